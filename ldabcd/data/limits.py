@@ -1,0 +1,40 @@
+"""How large a table may be. Past a limit it is refused, before it can exhaust the memory."""
+
+from __future__ import annotations
+
+from ldabcd.errors import InputError
+
+MAX_BYTES = 1024**3
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 100_000_000
+# JSON and workbooks pass through Python objects, which take several times the room of their text.
+MAX_JSON_BYTES = 256 * 1024**2
+MAX_SHEET_CELLS = 25_000_000
+
+
+def check_bytes(size: int, *, unpacked: bool = False, limit: int | None = None) -> None:
+    """Refuse a file of more than `limit` bytes (by default `MAX_BYTES`)."""
+    limit = MAX_BYTES if limit is None else limit
+    if size > limit:
+        raise InputError(
+            f"The file is over the limit of {limit / 1024**2:,.0f} MB{' once unpacked' if unpacked else ''}. "
+            "Save a sample of its rows, or only the columns you need."
+        )
+
+
+def check_shape(rows: int, columns: int, *, cell_limit: int | None = None) -> None:
+    """Refuse a table with too many rows, columns or cells (by default `MAX_CELLS`)."""
+    cell_limit = MAX_CELLS if cell_limit is None else cell_limit
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"The table has {columns:,} columns, over the limit of {MAX_COLUMNS:,}. "
+            "Save only the columns you need, with one row for each thing to be grouped."
+        )
+    if rows > MAX_ROWS:
+        raise InputError(f"The table is over the limit of {MAX_ROWS:,} rows. Save a sample of its rows.")
+    if rows * columns > cell_limit:
+        raise InputError(
+            f"The table is over the limit of {cell_limit:,} cells (rows × columns). "
+            "Save a sample of its rows, or only the columns you need."
+        )
