@@ -1,0 +1,38 @@
+"""Find the groups in a table, and the columns that make each one a group.
+
+The names in ``__all__`` are public. Everything else is internal and may change.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ldabcd.errors import InputError
+
+if TYPE_CHECKING:
+    from ldabcd.data.reading import read_table
+    from ldabcd.data.samples import load_sample
+    from ldabcd.estimator import LDABCD
+    from ldabcd.runs import load_run, save_run
+
+__all__ = ["LDABCD", "InputError", "load_run", "load_sample", "read_table", "save_run"]
+
+# Imported on first use, so that `ldabcd --help` does not wait for scikit-learn.
+_HOMES = {
+    "LDABCD": "ldabcd.estimator",
+    "load_run": "ldabcd.runs",
+    "load_sample": "ldabcd.data.samples",
+    "read_table": "ldabcd.data.reading",
+    "save_run": "ldabcd.runs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ldabcd' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

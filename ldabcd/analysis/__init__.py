@@ -1,0 +1,1 @@
+"""Questions asked of a result: projections, descriptions, CQ landscapes, comparisons."""

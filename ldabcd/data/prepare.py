@@ -1,0 +1,174 @@
+"""From a table's feature columns to the matrix that the engine searches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_numeric_dtype
+
+from ldabcd.data.roles import column_kind
+from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
+from ldabcd.engine.space import VectorSpace
+from ldabcd.errors import InputError
+
+_MOST_LEVELS = 30
+# Two rows of different categories lie 2 apart, like the two sides of an even yes/no column once scaled.
+_LEVEL_HEIGHT = np.sqrt(2)
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One input column: a number with its ``scale``, or a category with its ``levels``."""
+
+    position: int
+    name: str
+    scale: Scale | None = None
+    levels: tuple[str, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return len(self.levels) if len(self.levels) > 2 else 1
+
+    def encode(self, column: pd.Series) -> np.ndarray:
+        """The column's ``width`` matrix columns."""
+        if self.scale is not None:
+            return self.scale.apply(_numbers(column, self.name))[:, None]
+        words = _words(column)
+        codes = pd.Index(self.levels).get_indexer(words)
+        if self.width == 1:
+            return np.array([-1.0, 1.0, np.nan])[codes][:, None]
+        encoded = (codes[:, None] == np.arange(self.width)) * np.float32(_LEVEL_HEIGHT)
+        encoded[words.isna().to_numpy()] = np.nan
+        return encoded
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """How a table with these ``columns`` becomes a matrix.
+
+    ``features`` are in an order that follows from their values, so the table's own order does not matter.
+    """
+
+    columns: tuple[str, ...]
+    features: tuple[Feature, ...]
+    metric: str
+
+    def space(self, table: pd.DataFrame) -> VectorSpace:
+        """The space of a table whose columns stand where the fitted table's did."""
+        return self._space(table, [feature.position for feature in self.features])
+
+    def space_by_name(self, table: pd.DataFrame) -> VectorSpace:
+        """The space of a table that has the feature columns somewhere, under the same names."""
+        names = [str(name) for name in table.columns]
+        if tuple(names) == self.columns:
+            return self.space(table)
+        unclear = [
+            f.name for f in self.features if names.count(f.name) != 1 or self.columns.count(f.name) != 1
+        ]
+        if unclear:
+            raise InputError(
+                f"The new rows need exactly one column for each of: {listed(unclear)}. "
+                "Columns are matched by name: add or rename them."
+            )
+        return self._space(table, [names.index(feature.name) for feature in self.features])
+
+    def _space(self, table: pd.DataFrame, positions: list[int]) -> VectorSpace:
+        widths = [feature.width for feature in self.features]
+        values = np.empty((len(table), sum(widths)), np.float32, order="F")
+        for feature, position, end in zip(self.features, positions, np.cumsum(widths), strict=True):
+            values[:, end - feature.width : end] = feature.encode(table.iloc[:, position])
+        owner = np.repeat([feature.position for feature in self.features], widths)
+        return VectorSpace(values, owner, len(self.columns), self.metric)
+
+
+def prepare(
+    table: pd.DataFrame, positions: Sequence[int], scaling: str, metric: str
+) -> tuple[Preparation, VectorSpace, list[str]]:
+    """Fit a preparation to the columns at these positions; also its space, and notes for the user."""
+    names = tuple(str(name) for name in table.columns)
+    fitted = {p: _fit_feature(table.iloc[:, p], p, names[p], scaling) for p in positions}
+    features = [pair[0] for pair in sorted(filter(None, fitted.values()), key=lambda pair: pair[1])]
+    if not features:
+        raise InputError(
+            f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be told apart. "
+            "Choose columns that hold at least two different values."
+        )
+    if scaling == "none":
+        widest = max((f.scale.spread for f in features if f.scale), default=1.0)
+        features = [replace(f, scale=Scale(f.scale.centre, widest)) if f.scale else f for f in features]
+    preparation = Preparation(names, tuple(features), metric)
+    space = preparation.space(table)
+    notes = []
+    if flat := [names[p] for p, pair in fitted.items() if pair is None]:
+        notes.append(f"Left out because they are constant or empty: {listed(flat)}.")
+    if bent := [f.name for f in sorted(features, key=lambda f: f.position) if f.scale and f.scale.bend]:
+        notes.append(f"Compared on a logarithmic scale because they are skewed: {listed(bent)}.")
+    return preparation, space, notes + _missing_notes(space)
+
+
+def _fit_feature(column: pd.Series, position: int, name: str, scaling: str) -> tuple[Feature, float] | None:
+    """The feature and a key to sort it by that units do not change; None if the column does not vary."""
+    plainly_numeric = is_numeric_dtype(column) and not is_bool_dtype(column)
+    kind = "number" if plainly_numeric else column_kind(column)
+    if kind in ("number", "date"):
+        ordinary = ordinary_values(_numbers(column, name))
+        if not len(ordinary) or ordinary[0] == ordinary[-1]:
+            return None
+        unit = (ordinary - ordinary[0]) / (ordinary[-1] - ordinary[0])
+        return Feature(position, name, scale=fit_scale(ordinary, scaling)), float(unit.mean() + unit.std())
+    counts = _words(column).value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    if len(counts) < 2:
+        return None
+    levels = tuple(counts.index[:_MOST_LEVELS])
+    return Feature(position, name, levels=levels), 2 + float(np.square(counts / counts.sum()).sum())
+
+
+def _numbers(column: pd.Series, name: str) -> np.ndarray:
+    """Floats, with NaN for missing and infinite cells. Dates count in seconds."""
+    if not is_numeric_dtype(column):
+        if column_kind(column) == "date":
+            dates = pd.to_datetime(column, errors="coerce", utc=True, format="mixed")
+            numbers = (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+        else:
+            numbers = pd.to_numeric(column.astype(object), errors="coerce")
+        words = np.flatnonzero(numbers.isna() & _words(column).notna())
+        if len(words):
+            raise InputError(
+                f"Column {name!r} should hold numbers, but row {words[0] + 1} has {column.iloc[words[0]]!r}. "
+                "Correct or empty that cell."
+            )
+        column = numbers
+    values = column.to_numpy(float, na_value=np.nan, copy=True)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _words(column: pd.Series) -> pd.Series:
+    """Cells as text, so that 1, 1.0 and "1" are one category."""
+    codes, distinct = pd.factorize(column)
+    words = [
+        str(int(v)) if isinstance(v, float) and v.is_integer() else str(v).strip() or None for v in distinct
+    ]
+    return pd.Series(np.array([*words, None], object)[codes], column.index, object)
+
+
+def _missing_notes(space: VectorSpace) -> list[str]:
+    firsts = np.unique(space.owner, return_index=True)[1]
+    gaps = sum(np.isnan(space.values[:, first]).astype(np.int32) for first in firsts)
+    if not np.any(gaps):
+        return []
+    note = (
+        f"Missing or infinite cells: {np.sum(gaps):,}, in {np.count_nonzero(gaps):,} of {space.n_rows:,} rows. "
+        "No row was dropped: each is compared on the columns that it has."
+    )
+    if blank := np.count_nonzero(gaps == len(firsts)):
+        note += f" Rows with no value in any feature, which cannot be placed: {blank:,}."
+    return [note]
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,121 @@
+"""Equivalent PCs: the distinct small sets of columns that each recover a cluster."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+
+from ldabcd.engine.quality import spaced
+from ldabcd.engine.search import Discovery
+from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.parameters import Settings
+
+_MOST_FOUND = 12
+_MOST_ALTERNATIVES = 5
+_PAIRED_COLUMNS = 6
+_LARGEST_SET = 6
+# An alternative recovers the cluster at least this well, relative to the defining PC.
+_GOOD_ENOUGH = 0.93
+_PROBES = 120
+_OUTSIDERS = 1200
+_VOTERS = 3
+
+
+def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> list[tuple[np.ndarray, float]]:
+    """PCs for a cluster, its own first, each with the F1 at which it recovers the cluster."""
+    recovery = Recovery(space, discovery.members)
+    if settings.search != "guided":
+        return [(weights, recovery.by_neighbours(weights)) for weights in _distinct(discovery)]
+    own = discovery.weights
+    # Distance from the centre is far cheaper, and serves wherever the cluster is round enough.
+    by_centre = recovery.by_centre(own) if isinstance(space, VectorSpace) else 0.0
+    measure = recovery.by_centre if by_centre >= 0.85 else recovery.by_neighbours
+    full = by_centre if by_centre >= 0.85 else measure(own)
+    columns = [int(c) for c in space.active[np.argsort(-own[space.active], kind="stable")] if own[c]]
+    known: dict[frozenset[int], float] = {}
+
+    def switched_on(chosen: frozenset[int]) -> np.ndarray:
+        return np.bincount(list(chosen), minlength=space.n_weights).astype(float)
+
+    def score(chosen: frozenset[int]) -> float:
+        if chosen not in known:
+            known[chosen] = measure(switched_on(chosen))
+        return known[chosen]
+
+    def suffices(chosen: frozenset[int]) -> bool:
+        return score(chosen) >= _GOOD_ENOUGH * full > 0
+
+    sets: list[frozenset[int]] = []
+    if len(columns) > 1 and not discovery.weak:
+        sets = [
+            single for single in (frozenset([c]) for c in columns[: 3 * _PAIRED_COLUMNS]) if suffices(single)
+        ]
+        rest = [c for c in columns if frozenset([c]) not in sets]
+        rest.sort(key=lambda c: -known.get(frozenset([c]), 0))
+        for size in range(2, _LARGEST_SET + 1):
+            if len(sets) >= _MOST_ALTERNATIVES or size >= len(columns):
+                break
+            # Every pair of the best columns; larger sets from a shorter list.
+            pool = rest[: _PAIRED_COLUMNS if size == 2 else size + 2]
+            trials = [frozenset(group) for group in combinations(pool, size)]
+            fresh = [trial for trial in trials if not any(smaller <= trial for smaller in sets)]
+            sets += sorted(filter(suffices, fresh), key=lambda chosen: -score(chosen))
+            if size >= 3 and sets:
+                break
+    return [(own, full)] + [(switched_on(chosen), score(chosen)) for chosen in sets[:_MOST_ALTERNATIVES]]
+
+
+def _distinct(discovery: Discovery) -> list[np.ndarray]:
+    """The best PCs that agents found, leaving out near-copies."""
+    kept: list[np.ndarray] = []
+    for find in discovery.finds:
+        shape = find.weights / find.weights.max()
+        if all(np.abs(shape - other / other.max()).max() > 0.25 for other in kept):
+            kept.append(find.weights)
+        if len(kept) == _MOST_FOUND:
+            break
+    return kept
+
+
+class Recovery:
+    """How well a PC tells one cluster's rows from the others, as an F1 score on a sample."""
+
+    def __init__(self, space: Space, members: np.ndarray) -> None:
+        self._groups = np.flatnonzero(members), np.flatnonzero(~members)
+        inside, outside = spaced(self._groups[0], _PROBES), spaced(self._groups[1], _OUTSIDERS)
+        self._space = space
+        self._sample = space.take(np.concatenate([inside, outside]))
+        self._is_member = np.arange(self._sample.n_rows) < len(inside)
+        self._mass = np.where(
+            self._is_member, members.sum() / len(inside), (~members).sum() / max(len(outside), 1)
+        )
+        if isinstance(self._sample, VectorSpace):
+            values = self._sample.values
+            centre = np.ma.masked_invalid(values[self._is_member]).mean(axis=0).filled(0)
+            self._squares = np.nan_to_num(np.square(values - centre))
+            self._owner = self._sample.owner
+
+    def by_centre(self, weights: np.ndarray) -> float:
+        """The best F1 of a ball around the cluster's centre."""
+        radius = self._squares @ weights[self._owner]
+        order = np.argsort(radius)
+        mass = self._mass[order]
+        f1 = 2 * np.cumsum(mass * self._is_member[order]) / (np.cumsum(mass) + len(self._groups[0]))
+        # A ball cannot part rows at the same distance.
+        return float(f1[np.append(np.diff(radius[order]) > 0, True)].max())
+
+    def by_neighbours(self, weights: np.ndarray) -> float:
+        """The F1 of giving each row the side of most of its nearest neighbours."""
+        inside, outside = self._groups
+        thinning = min(1, 300 / (len(inside) + len(outside)))
+        inside = spaced(inside, max(round(len(inside) * thinning), 20))
+        outside = spaced(outside, max(round(len(outside) * thinning), 20))
+        distances = self._space.take(np.concatenate([inside, outside])).dissimilarities(weights)
+        np.fill_diagonal(distances, np.inf)
+        # The side whose k-th nearest row is closer wins a vote among 2k − 1 neighbours.
+        sides = np.split(np.nan_to_num(distances, nan=np.inf), [len(inside)], axis=1)
+        rank = max(0, min(_VOTERS, len(inside) - 1, len(outside) - 1) - 1)
+        near, far = (np.partition(side, rank, axis=1)[:, rank] for side in sides)
+        voted = (near < far) + 0.5 * (near == far)
+        return float(2 * voted[: len(inside)].sum() / (voted.sum() + len(inside)))

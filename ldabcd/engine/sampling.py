@@ -1,0 +1,42 @@
+"""Which rows a search looks at, chosen so that row order and copied rows do not matter."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ldabcd.engine.space import Space, VectorSpace
+
+# Identical rows count once if fewer than this many such rows are expected by coincidence.
+_COINCIDENCE = 1e-3
+
+
+def searched_rows(space: Space, most: int, seed: int) -> np.ndarray:
+    """Positions of at most ``most`` rows, in a random order: any stretch of them is a fair sample."""
+    rows = _without_copies(space) if isinstance(space, VectorSpace) else np.arange(space.n_rows)
+    return rows[np.random.default_rng(seed).permutation(len(rows))[:most]]
+
+
+def _without_copies(space: VectorSpace) -> np.ndarray:
+    """Rows with any value, sorted by their values. Repeats stay only where few-valued columns explain them."""
+    key, known = np.zeros(space.n_rows), np.zeros(space.n_rows, bool)
+    factors = np.random.default_rng(0).uniform(1, 2, space.values.shape[1])
+    for factor, column in zip(factors, space.values.T, strict=True):
+        missing = np.isnan(column)
+        key += factor * np.where(missing, math.pi * 100, column.astype(float))
+        known |= ~missing
+    order = np.flatnonzero(known)[np.argsort(key[known])]
+    starts = np.flatnonzero(np.diff(key[order], prepend=-np.inf))
+    if len(starts) == len(order):
+        return order
+    rows, counts = order[starts], np.diff(starts, append=len(order))
+    counts //= np.gcd.reduce(counts)
+    repeated = np.flatnonzero(counts > 1)
+    expected = np.full(len(repeated), math.log(counts.sum()))
+    for column in space.values.T if len(repeated) else ():
+        ordered, values = np.sort(column[rows]), column[rows[repeated]]
+        ties = np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values, "left")
+        expected += np.log((ties - 1 + 1e-3) / len(rows))
+    counts[repeated[expected < math.log(_COINCIDENCE)]] = 1
+    return np.repeat(rows, counts)

@@ -1,0 +1,95 @@
+"""The rounds that every search goes through: plan tasks, run them in parallel, take in the reports."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.metacluster import Find
+from ldabcd.engine.runners import Runner, Task
+from ldabcd.engine.walk import Walk
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """A cluster as a search hands it over. ``members`` is a mask over the searched rows."""
+
+    members: np.ndarray
+    weights: np.ndarray
+    cq: float
+    walk: Walk
+    finds: list[Find]
+    evidence: Evidence = field(default_factory=Evidence)
+    weak: bool = False
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A cluster of a search that is still running. ``size`` may be estimated on a sample."""
+
+    size: int
+    cq: float
+    features: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback is told after each round. ``history`` has a row (PCs tried, mean CQ) a round."""
+
+    fraction: float
+    n_pcs: int
+    history: np.ndarray
+    clusters: tuple[Sighting, ...]
+
+
+# Returns True to stop the search and keep what it has found.
+Callback = Callable[[Progress], bool | None]
+
+
+class Policy(Protocol):
+    """How a search chooses PCs and what it keeps. Only its tasks leave this thread."""
+
+    n_pcs: int
+
+    def plan(self) -> list[Task]:
+        """The next round's tasks; none once every agent has stopped."""
+
+    def take_in(self, reports: list[Any]) -> None:
+        """Take the tasks' results, in the tasks' order."""
+
+    def fraction(self) -> float:
+        """A guess at the share of the search that is done."""
+
+    def mean_cq(self) -> float:
+        """The mean CQ of the clusters accepted so far; NaN if none."""
+
+    def discoveries(self) -> list[Discovery]:
+        """The merged clusters as they stand."""
+
+
+def run_rounds(
+    policy: Policy, run: Runner, callback: Callback | None, n_rows: int
+) -> tuple[np.ndarray, bool]:
+    """Search to the end. Returns the history of mean CQ, and whether the callback stopped the search.
+
+    Agents exchange news only between rounds, so the result does not depend on where or when tasks run.
+    """
+    history: list[tuple[int, float]] = []
+    fraction = 0.0
+    while tasks := policy.plan():
+        policy.take_in(run(tasks))
+        history.append((policy.n_pcs, policy.mean_cq()))
+        if callback is not None:
+            fraction = min(max(fraction, policy.fraction()), 1.0)
+            sightings = tuple(
+                Sighting(round(d.members.mean() * n_rows), d.cq, tuple(np.flatnonzero(d.weights).tolist()))
+                for d in policy.discoveries()
+                if not d.weak
+            )
+            if callback(Progress(fraction, policy.n_pcs, np.array(history), sightings)):
+                return np.array(history), True
+    return np.array(history).reshape(-1, 2), False

@@ -1,0 +1,149 @@
+"""Each parameter's range, default and help, defined once for the estimator, command line and widgets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from ldabcd.errors import InputError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    symbol: str
+    kind: type
+    default: Any
+    help: str
+    bounds: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    # A slider's ends and step, where narrower than what is allowed.
+    slider: tuple[float, float, float] | None = None
+    up_front: bool = False
+
+    def check(self, value: Any) -> None:
+        """Raise InputError unless the value is allowed."""
+        if value is None and self.default is None:
+            return
+        if self.choices:
+            allowed = isinstance(value, str) and value in self.choices
+            wanted = "one of " + ", ".join(map(repr, self.choices))
+        elif self.bounds:
+            low, high = self.bounds
+            number = isinstance(value, Integral if self.kind is int else Real) and not isinstance(value, bool)
+            allowed = number and low <= value <= high
+            wanted = f"a {'whole ' if self.kind is int else ''}number from {low:,} to {high:,}"
+        else:
+            allowed, wanted = value in (True, False), "True or False"
+        if not allowed:
+            raise InputError(f"{self.name} must be {wanted}; got {value!r}.")
+
+
+# fmt: off
+PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
+    Parameter("tau_cq", "Minimum cluster quality", "τ_CQ", float, None,
+              "A cluster is accepted only if its quality (CQ) reaches this; raise it to keep only the "
+              "most clear-cut.", bounds=(-100, 2), slider=(0.0, 1.1, 0.01), up_front=True),
+    Parameter("beta", "Sharpness", "β", float, 3.0,
+              "How fast similarity fades with distance; raise it to judge rows by their closest "
+              "neighbours only.", bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True),
+    Parameter("theta", "Merge tolerance", "θ", float, 0.15,
+              "Two finds that mostly overlap become one cluster if they disagree on at most this share "
+              "of all rows.", bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True),
+    Parameter("n_agents", "Agents", "", int, 4,
+              "More agents try more column weights: a more thorough search that takes longer.",
+              bounds=(1, 1024), slider=(1, 32, 1), up_front=True),
+    Parameter("tau_expl", "Explorer share", "τ_EXPL", float, 0.75,
+              "The share of agents that look for new clusters; the others improve those already found.",
+              bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True),
+    Parameter("search", "Search", "", str, "guided",
+              "Guided learns the column weights and tests each cluster against chance; the other two are "
+              "the paper's.", choices=("guided", "uniform", "explore-exploit")),
+    Parameter("pc_space", "Column weights", "PC", str, "real",
+              "Whether a column's weight is any number from 0 to 1, or only on or off.",
+              choices=("real", "boolean")),
+    Parameter("quality", "Quality measure", "CQ", str, "cq2",
+              "CQ1 is one minus conductance; CQ2 sets conductance against the best that the graph allows.",
+              choices=("cq2", "cq1")),
+    Parameter("metric", "Distance", "d", str, "euclidean",
+              "How the differences in the weighted columns add up to a distance between two rows.",
+              choices=("euclidean", "manhattan")),
+    Parameter("scaling", "Scaling", "", str, "auto",
+              "How columns are made comparable: auto and log even out skewed columns first, standard uses "
+              "the spread, range uses the extremes, none keeps the units.",
+              choices=("auto", "standard", "log", "range", "none")),
+    Parameter("assign_leftover", "Give every row a cluster", "", bool, False,
+              "Put each row that belongs to no cluster into the nearest one."),
+    Parameter("tau_stop", "Patience", "τ_stop", int, 20,
+              "An agent stops after this many tries in a row that bring nothing new.",
+              bounds=(1, 100_000), slider=(1, 200, 1)),
+    Parameter("max_pcs", "Most tries per agent", "", int, 300,
+              "An agent stops after trying this many sets of column weights, whatever it is finding.",
+              bounds=(1, 1_000_000), slider=(10, 2000, 10)),
+    Parameter("tau_energy", "Cost of a step", "τ_energy", float, 0.2,
+              "The energy that a step costs, times the row count; raise it for shorter walks.",
+              bounds=(0.001, 100), slider=(0.05, 2.0, 0.05)),
+    Parameter("walk_size", "Longest walk", "z", int, None,
+              "Stop each walk once it has visited this many different rows.",
+              bounds=(2, 1_000_000), slider=(2, 500, 1)),
+    Parameter("eigen_solver", "Eigenvalue solver", "λ₂", str, "lanczos",
+              "Lanczos is quick; the power method is the paper's and far slower.",
+              choices=("lanczos", "power")),
+    Parameter("n_jobs", "Cores", "", int, None,
+              "How many agents work at once (all cores if unset or -1); the result does not depend on it.",
+              bounds=(-1024, 1024)),
+    Parameter("random_state", "Seed", "", int, None,
+              "The same seed, data and settings give the same result.", bounds=(0, 2**32 - 1)),
+)}
+# fmt: on
+
+DEFAULTS: dict[str, Any] = {name: parameter.default for name, parameter in PARAMETERS.items()}
+
+
+def default_tau_cq(search: str, quality: str) -> float:
+    """The threshold used when ``tau_cq`` is None.
+
+    The paper's searches have no other filter; the guided one also asks for evidence against chance.
+    """
+    if search == "guided":
+        return 0.3 if quality == "cq2" else 0.0
+    return 0.9 if quality == "cq2" else 0.4
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The parameters that steer the engine, checked and with τ_CQ decided."""
+
+    tau_cq: float
+    beta: float
+    theta: float
+    n_agents: int
+    tau_expl: float
+    search: str
+    pc_space: str
+    quality: str
+    tau_stop: int
+    max_pcs: int
+    tau_energy: float
+    walk_size: int | None
+    eigen_solver: str
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Settings:
+        """Settings from any mapping of parameters; those it lacks take their defaults."""
+        values = {field.name: given.get(field.name, DEFAULTS[field.name]) for field in fields(cls)}
+        for name, value in values.items():
+            PARAMETERS[name].check(value)
+            values[name] = None if value is None else PARAMETERS[name].kind(value)
+        if values["tau_cq"] is None:
+            values["tau_cq"] = default_tau_cq(values["search"], values["quality"])
+        return cls(**values)
+
+    @property
+    def n_explorers(self) -> int:
+        if self.search == "uniform":
+            return self.n_agents
+        return max(1, round(self.n_agents * self.tau_expl))

@@ -1,0 +1,1 @@
+"""Results and analyses in, Plotly figures out."""

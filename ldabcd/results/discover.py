@@ -1,0 +1,60 @@
+"""One search from start to finish: space in, result out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ldabcd.engine.object_spaces import ObjectSpace
+from ldabcd.engine.paper import PaperSearch
+from ldabcd.engine.runners import Runner
+from ldabcd.engine.sampling import searched_rows
+from ldabcd.engine.search import Callback, run_rounds
+from ldabcd.engine.space import Space
+from ldabcd.parameters import Settings
+from ldabcd.results.assemble import assemble
+from ldabcd.results.types import Cluster, Result
+
+_GRAPH_ROWS = 1000
+_OBJECTS = 300
+
+
+def discover(
+    space: Space,
+    settings: Settings,
+    seed: int,
+    run: Runner,
+    callback: Callback | None = None,
+    leftover: bool = False,
+    notes: Sequence[str] = (),
+) -> Result:
+    most = _OBJECTS if isinstance(space, ObjectSpace) else _GRAPH_ROWS
+    searched = searched_rows(space, most, seed)
+    policy = PaperSearch(space.take(searched), settings, seed)
+    history, stopped = run_rounds(policy, run, callback, space.n_rows)
+    clusters, weak = assemble(space, searched, policy.discoveries(), settings, leftover, run)
+    if len(searched) == most < space.n_rows:
+        notes = [
+            *notes,
+            f"Agents searched a sample of {most:,} rows; clusters were then extended to all rows.",
+        ]
+    advice = "" if clusters else _advice(weak, settings, len(searched), stopped)
+    return Result(clusters, weak, history, space.n_rows, len(searched), seed, stopped, tuple(notes), advice)
+
+
+def _advice(weak: Sequence[Cluster], settings: Settings, n_searched: int, stopped: bool) -> str:
+    if stopped:
+        return "The search was stopped before it had found a cluster. Run it again and let it finish."
+    short = [cluster.cq for cluster in weak if cluster.evidence.strong and cluster.cq < settings.tau_cq]
+    if short or settings.search != "guided":
+        best = f" (the best reached {max(short):.2f})" if short else ""
+        other = "" if settings.search == "guided" else ", or use the guided search"
+        return f"No cluster reached the minimum quality of {settings.tau_cq:g}{best}. Lower tau_cq{other}."
+    if n_searched < 40:
+        return (
+            f"No clear clusters: {n_searched} distinct rows are too few to tell any but the plainest groups from "
+            "chance. Look at the weak candidates, or add rows."
+        )
+    return (
+        "No clear clusters: nothing in these columns stands out from chance, so the rows may well form one "
+        "cloud. Look at the weak candidates, choose other columns, or try more agents."
+    )

@@ -1,0 +1,94 @@
+"""The types of a search's result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.region import Region
+from ldabcd.engine.walk import Walk
+
+
+@dataclass(frozen=True, eq=False)
+class PC:
+    """A parameter configuration, one weight for each input column, and one cluster's quality under it.
+
+    ``cq`` repeats ``cq1`` or ``cq2``, whichever drove the run. ``recovery`` is the F1 with which the
+    cluster's rows are told from the others under these weights alone.
+    """
+
+    weights: np.ndarray
+    cq: float
+    cq1: float
+    cq2: float
+    recovery: float
+
+    @property
+    def features(self) -> np.ndarray:
+        return np.flatnonzero(self.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """A group of rows and the columns that make it one.
+
+    ``members`` are row positions. ``weights`` is the defining PC, under which ``cq``, ``cq1`` and ``cq2``
+    were measured (on a sample, if ``estimated``). ``pcs`` are the equivalent PCs by falling CQ, the
+    defining one among them. ``inside`` gives the positions of the clusters that this one lies within.
+    """
+
+    members: np.ndarray = field(repr=False)
+    weights: np.ndarray
+    cq: float
+    cq1: float
+    cq2: float
+    pcs: tuple[PC, ...] = field(repr=False)
+    evidence: Evidence
+    inside: tuple[int, ...]
+    weak: bool
+    estimated: bool
+    # The PCs under which agents met this cluster, one a row, and the CQ that each gave.
+    tried_weights: np.ndarray = field(repr=False)
+    tried_cq: np.ndarray = field(repr=False)
+    walk: Walk = field(repr=False)
+    region: Region = field(repr=False)
+
+    @property
+    def features(self) -> np.ndarray:
+        return np.flatnonzero(self.weights)
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """All that one search found. ``history`` has a row (PCs tried, mean CQ) for each round."""
+
+    clusters: tuple[Cluster, ...]
+    weak: tuple[Cluster, ...]
+    history: np.ndarray
+    n_rows: int
+    n_searched: int
+    seed: int
+    stopped: bool
+    # Plain sentences on what was done to the data, for the user.
+    notes: tuple[str, ...]
+    # Why nothing was found and what to try next; empty if there are clusters.
+    advice: str
+
+    def memberships(self) -> np.ndarray:
+        table = np.zeros((self.n_rows, len(self.clusters)), bool)
+        for position, cluster in enumerate(self.clusters):
+            table[cluster.members, position] = True
+        return table
+
+
+def best_labels(memberships: np.ndarray) -> np.ndarray:
+    """Each row's first cluster, or -1."""
+    if not memberships.shape[1]:
+        return np.full(len(memberships), -1)
+    return np.where(memberships.any(axis=1), memberships.argmax(axis=1), -1)

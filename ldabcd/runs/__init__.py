@@ -1,0 +1,1 @@
+"""Making, saving, reopening and exporting runs."""
