@@ -5,6 +5,7 @@ from __future__ import annotations
 from ldabcd.errors import InputError
 
 MAX_BYTES = 1024**3
+MAX_LINE_BYTES = 8 * 1024**2
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
@@ -25,7 +26,6 @@ def check_bytes(size: int, *, unpacked: bool = False, limit: int | None = None) 
 
 def check_shape(rows: int, columns: int, *, cell_limit: int | None = None) -> None:
     """Refuse a table with too many rows, columns or cells (by default `MAX_CELLS`)."""
-    cell_limit = MAX_CELLS if cell_limit is None else cell_limit
     if columns > MAX_COLUMNS:
         raise InputError(
             f"The table has {columns:,} columns, over the limit of {MAX_COLUMNS:,}. "
@@ -33,8 +33,23 @@ def check_shape(rows: int, columns: int, *, cell_limit: int | None = None) -> No
         )
     if rows > MAX_ROWS:
         raise InputError(f"The table is over the limit of {MAX_ROWS:,} rows. Save a sample of its rows.")
-    if rows * columns > cell_limit:
+    check_cells(rows * columns, cell_limit)
+
+
+def check_cells(cells: int, limit: int | None = None) -> None:
+    """Refuse more than `limit` cells (by default `MAX_CELLS`)."""
+    limit = MAX_CELLS if limit is None else limit
+    if cells > limit:
         raise InputError(
-            f"The table is over the limit of {cell_limit:,} cells (rows × columns). "
+            f"The table is over the limit of {limit:,} cells (rows × columns). "
             "Save a sample of its rows, or only the columns you need."
+        )
+
+
+def check_line(size: int) -> None:
+    """Refuse a line of text too long to be a row."""
+    if size > MAX_LINE_BYTES:
+        raise InputError(
+            f"A line of the file is over the limit of {MAX_LINE_BYTES / 1024**2:,.0f} MB. "
+            "Save the table with one row on each line."
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -124,3 +125,13 @@ class Report:
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """A few names for a sentence."""
+    shown = ", ".join(repr(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,31 +1,163 @@
-"""The reader's entry points."""
+"""The reader's entry points: recognise the format, then run its stages."""
 
 from __future__ import annotations
 
-import io
-from pathlib import Path
+import re
+import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from ldabcd.data.reading.options import Decision, Reading, ReadOptions
+from ldabcd.data.reading import arff, orange, records
+from ldabcd.data.reading.columns import build_table
+from ldabcd.data.reading.delimited import split_text
+from ldabcd.data.reading.encoding import to_utf8
+from ldabcd.data.reading.grid import RawTable
+from ldabcd.data.reading.layout import find_table
+from ldabcd.data.reading.options import Reading, ReadOptions, Report
+from ldabcd.data.reading.parquet import PARQUET, read_parquet
+from ldabcd.data.reading.source import ZIP, Source, load
+from ldabcd.data.reading.workbook import XLS, read_workbook
 from ldabcd.errors import InputError
 
-SUFFIXES = (".csv", ".tsv", ".txt")
+SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".dat", ".data", ".psv", ".tab", ".arff"),
+    *(".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ".json", ".jsonl", ".ndjson"),
+    *(".gz", ".bz2", ".xz", ".zip"),
+)
+_TITLES = {
+    "text": "delimited text",
+    "excel": "an Excel workbook",
+    "parquet": "Parquet",
+    "json": "JSON",
+    "arff": "ARFF",
+    "orange": "an Orange table",
+}
+_DETECT = ReadOptions()
+_MOST_WARNINGS = 20
 
 
-def read(source: Any, name: str | None = None, options: ReadOptions = ReadOptions()) -> Reading:  # noqa: B008
-    """Read delimited text."""
+def read(source: Source, name: str | None = None, options: ReadOptions = _DETECT) -> Reading:
+    """Read a table, with the account of what was decided. `name` is the file's name, for bytes."""
+    report = Report()
+    if options.encoding and hasattr(source, "encoding"):
+        raise InputError("This text is already decoded. Pass a path or bytes to choose the encoding.")
     try:
-        data = Path(source).read_bytes() if isinstance(source, str | Path) else source
-        data = data if isinstance(data, bytes) else data.read()
-        stream = io.BytesIO(data.encode() if isinstance(data, str) else data)
-        table = pd.read_csv(stream, sep=options.separator, engine="python")
-    except Exception as error:
-        raise InputError(f"The file could not be read: {error}") from error
-    return Reading(table, (Decision("format", "text", "Read as delimited text."),), (), ())
+        kind, raw = _extract(*load(source, name, report), options, report)
+        table = build_table(raw, options, report)
+    except MemoryError:
+        raise InputError(
+            "There is not enough memory to read this file. Save a sample of its rows, or only the "
+            "columns you need."
+        ) from None
+    report.decide("format", kind, f"Read as {_TITLES[kind]}.")
+    decisions = (report.decisions[-1], *report.decisions[:-1])
+    shown = report.warnings[:_MOST_WARNINGS]
+    if hidden := len(report.warnings) - len(shown):
+        shown.append(f"There are {hidden:,} more warnings. Check the separator, header and missing markers.")
+    table.attrs["notes"] = [decision.text for decision in decisions] + shown
+    if report.roles:
+        table.attrs["roles"] = report.roles
+    return Reading(table, decisions, tuple(shown), report.sheets)
 
 
-def read_table(source: Any, **options: Any) -> pd.DataFrame:
-    """Read a file into a table."""
-    return read(source, options=ReadOptions(**options)).table
+def read_table(
+    source: Source,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    thousands: str | None = None,
+    header: bool | None = None,
+    skip_rows: int | None = None,
+    skip_footer: int | None = None,
+    comment: str | None = None,
+    sheet: str | None = None,
+    missing: Sequence[str] | None = None,
+    text_columns: Sequence[str] | None = None,
+    number_columns: Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """Read a table as people save them: text, Excel, Parquet, JSON, ARFF or Orange, packed or not.
+
+    Every option left at None is detected.
+
+    Parameters
+    ----------
+    source : path, bytes or open file
+        A local file. Wrap a table's text in `io.StringIO`.
+    format : {"text", "excel", "parquet", "json", "arff", "orange"}, optional
+    encoding : str, optional
+        Such as "utf-8" or "cp1252".
+    separator : str, optional
+        One character, or "whitespace".
+    decimal, thousands : str, optional
+        The marks inside numbers. `thousands` may also be "space" or "none".
+    header : bool, optional
+        Whether the table's first row holds the column names.
+    skip_rows, skip_footer : int, optional
+        Lines above the table, and rows of notes or totals below it.
+    comment : str, optional
+        What starts a comment line, or "none".
+    sheet : str, optional
+        The name of a worksheet.
+    missing : list of str, optional
+        What means "no value", in place of the usual markers. Blank cells always do.
+    text_columns, number_columns : list of str, optional
+        Names of columns to keep as text, and to read as numbers whatever else they hold.
+
+    Returns
+    -------
+    DataFrame
+        Every column, with unique names, numbers parsed and nothing imputed. `attrs["notes"]` says
+        what was decided. Anything doubtful is also a `UserWarning`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read. The message names the cause and the remedy.
+    """
+    given: dict[str, Any] = {option: value for option, value in locals().items() if option != "source"}
+    reading = read(source, options=ReadOptions(**given))
+    for text in reading.warnings:
+        warnings.warn(text, stacklevel=2)
+    return reading.table
+
+
+def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> tuple[str, RawTable]:
+    """The format and its columns. Content decides before the suffix, since files get misnamed."""
+    kind = options.format
+    if not data or data.isspace():
+        raise InputError("The file is empty. Check that it was saved in full, or choose another.")
+    if kind == "excel" or (not kind and data.startswith((ZIP, XLS))):
+        return "excel", find_table(read_workbook(data, options, report), options, report)
+    if kind == "parquet" or (not kind and data.startswith(PARQUET + b"\x15")):
+        return "parquet", read_parquet(data)
+    data = to_utf8(data, options.encoding, report)
+    if not kind:
+        _refuse_non_tables(data)
+    if kind == "arff" or (not kind and arff.is_arff(data)):
+        return "arff", arff.read_arff(data)
+    if kind == "json" or (not kind and (records.is_json(data) or suffix in (".json", ".jsonl", ".ndjson"))):
+        return "json", records.read_json(data, options, report)
+    grid, separator = split_text(data, options, report)
+    if kind == "orange" or (
+        not kind and options.header is not False and orange.has_orange_header(grid, suffix)
+    ):
+        return "orange", orange.read_orange(grid)
+    table = find_table(grid, options, report)
+    table.separator = separator
+    if not kind:
+        orange.apply_prefixes(table)
+    return "text", table
+
+
+def _refuse_non_tables(data: bytes) -> None:
+    if re.match(rb"\s*<(!doctype|html|\?xml|table|head|meta)[\s>]", data, re.IGNORECASE):
+        raise InputError(
+            "The file is a web page or XML, not a table. Download the raw file, or open it in a "
+            "spreadsheet program and save it as CSV."
+        )
+    if data.startswith(b"version https://git-lfs"):
+        raise InputError("The file is a Git LFS pointer, not the data. Run `git lfs pull` and open it again.")

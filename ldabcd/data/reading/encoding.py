@@ -1,0 +1,126 @@
+"""Turn text in any encoding, with any line ending, into UTF-8 with line feeds."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from ldabcd.data.reading.options import Report
+from ldabcd.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
+_CODE_PAGES += ["gb18030", "big5", "cp932", "euc_jp", "cp949", "koi8_r", "mac_roman", "cp850"]
+_ESCAPED = re.compile("[\udc80-\udcff]")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
+_PROBE = 65536
+
+
+def to_utf8(data: bytes, encoding: str | None, report: Report) -> bytes:
+    """The text as valid UTF-8, without byte-order mark, NULs or carriage returns."""
+    encoding = encoding or _wide_encoding(data)
+    if encoding:
+        data = _recode(data, encoding)
+        report.decide("encoding", encoding, f"The text is in {encoding.upper()}.")
+    else:
+        _refuse_binary(data)
+        data = _from_unmarked(data, report)
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # Joined files carry a byte-order mark each; DOS ended a file with Ctrl-Z.
+    return data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").removesuffix(b"\x1a")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:_PROBE]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) / 6, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _recode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError as error:
+        where = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
+        raise InputError(
+            f"The file is not valid {encoding}{where}. It may be cut short; if not, choose another encoding."
+        ) from None
+
+
+def _refuse_binary(data: bytes) -> None:
+    head = data[:_PROBE]
+    controls = len(re.findall(rb"[\x02-\x08\x0e-\x19]", head))
+    if controls > max(2, len(head) / 100) or head.startswith((b"%PDF", b"\x89PNG", b"SQLite format")):
+        raise InputError(
+            "The file is not a table in a known format. Save it as CSV, Excel, Parquet, JSON or ARFF."
+        )
+
+
+def _from_unmarked(data: bytes, report: Report) -> bytes:
+    bad_at = _first_invalid(data)
+    if bad_at is None:
+        report.decide("encoding", "utf-8", "The text is in UTF-8.")
+        return data
+    line = data.count(b"\n", 0, bad_at) + 1 if b"\n" in data else data.count(b"\r", 0, bad_at) + 1
+    text = data.decode(errors="surrogateescape")
+    bad = len(data) - len(text.encode(errors="ignore"))
+    good = len(text) - bad - len(text.encode("ascii", errors="ignore"))
+    if good >= bad:
+        report.decide("encoding", None, "The text is in UTF-8, apart from stray bytes.")
+        report.warn(
+            f"Line {line:,} holds a byte that is not UTF-8 ({bad:,} in the file). Such bytes were read as "
+            "Western European letters. Set the encoding if they look wrong."
+        )
+        return _ESCAPED.sub(lambda found: found[0].translate(_WESTERN), text).encode()
+    del text
+    words = _foreign_words(data, bad_at)
+    encoding = _guess_code_page(words)
+    report.decide("encoding", encoding, f"The text is in the code page {encoding}.")
+    report.warn(
+        f"The file does not name its encoding, so {encoding} is a guess: line {line:,} then holds "
+        f"{words[0].decode(encoding, errors='replace')[:40]!r}. Set the encoding if that looks wrong."
+    )
+    return data.decode(encoding, errors="replace").encode()
+
+
+def _first_invalid(data: bytes) -> int | None:
+    if data.isascii():
+        return None
+    start = 0
+    while start < len(data):
+        block = data[start : start + 64 * _PROBE]
+        try:
+            start += codecs.utf_8_decode(block, "strict", start + len(block) == len(data))[1]
+        except UnicodeDecodeError as error:
+            return start + error.start
+    return None
+
+
+def _foreign_words(data: bytes, start: int) -> list[bytes]:
+    """The cells with bytes beyond ASCII. Columns of digits would drown them in a guess."""
+    near = re.split(rb"[,;\t\r\n\"]", data[max(0, start - 100) : start + 16 * _PROBE])
+    return list(dict.fromkeys(cell for cell in near if not cell.isascii()))[:500]
+
+
+def _guess_code_page(words: list[bytes]) -> str:
+    sample = b" ".join(words)
+    western = sample.decode("cp1252", errors="replace")
+    # Western text has an accent here and there. Other scripts, read as Western, are runs of accents,
+    # or symbols in the middle of words.
+    odd = re.findall(r"[^\0-\x7f]{3,}|\ufffd|[a-z][¡-¬®-³µ¶¸-¿ˆ˜†‡‰ƒ][a-z]|[a-z][À-Þ][a-z]", western)
+    if len(odd) <= len(words) / 10:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,131 @@
+"""Get the bytes of a file, unpacked, without ever holding more than the limit."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from ldabcd.data import limits
+from ldabcd.data.reading.options import Report
+from ldabcd.errors import InputError
+
+Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+
+ZIP = b"PK\x03\x04"
+_PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
+_BLOCK = 4 * 1024**2
+
+
+def load(source: Source, name: str | None, report: Report) -> tuple[bytes, str]:
+    """The unpacked content, and the suffix of its name in lower case."""
+    data = _raw_bytes(source)
+    if name is None:
+        path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+        name = str(path)
+    name = name.lower()
+    try:
+        for magic, packer in _PACKERS.items():
+            if re.match(magic, data):
+                data = _unpack(packer.open(io.BytesIO(data)))
+                name = re.sub(r"\.(gz|bz2|xz)$", "", name)
+                break
+        if data.startswith(ZIP):
+            data, name = _open_archive(data, name, report)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"The file is damaged, cut short or locked, and cannot be unpacked ({error}). "
+            "Download or save it again."
+        ) from error
+    return data, PurePosixPath(name).suffix
+
+
+def _raw_bytes(source: Source) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        limits.check_bytes(len(source))
+        return bytes(source)
+    if isinstance(source, str | os.PathLike):
+        return _file_bytes(os.fspath(source))
+    if not hasattr(source, "read"):
+        raise InputError(f"Expected a path, bytes or an open file, not {type(source).__name__}.")
+    try:
+        # An upload that was read before stands at its end.
+        if getattr(source, "seekable", bool)():
+            source.seek(0)
+        return _drain(source)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"The open file cannot be read ({error}). Pass its path instead.") from error
+
+
+def _file_bytes(text: str) -> bytes:
+    if re.match(r"[a-zA-Z][\w+.-]+://|https?:/", text):
+        raise InputError("Only local files are read, not web addresses. Download the file and open that.")
+    if "\n" in text:
+        raise InputError("This looks like a table's text, not a path. Wrap it in io.StringIO.")
+    try:
+        path = Path(text).expanduser()
+        if path.is_dir():
+            raise InputError(f"{text} is a folder. Name a file inside it.")
+        limits.check_bytes(path.stat().st_size)
+        with path.open("rb") as stream:
+            return _drain(stream)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"There is no file {text}. Check its name and folder.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"The file cannot be opened ({error}). Check its name and permissions.") from error
+
+
+def _drain(stream: IO[Any]) -> bytes:
+    content = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        content.write(block.encode(errors="replace") if isinstance(block, str) else block)
+        limits.check_bytes(content.tell())
+    return content.getvalue()
+
+
+def _unpack(stream: IO[bytes]) -> bytes:
+    # Measure first and keep nothing, so that a small file that unpacks without end costs no memory.
+    size = 0
+    with stream:
+        while block := stream.read(_BLOCK):
+            size += len(block)
+            limits.check_bytes(size, unpacked=True)
+        stream.seek(0)
+        return _drain(stream)
+
+
+def _open_archive(data: bytes, name: str, report: Report) -> tuple[bytes, str]:
+    """A workbook as it is, or the one file in a zip archive."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never yields more than a member's declared size.
+        limits.check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
+        names = archive.namelist()
+        if "[Content_Types].xml" in names:
+            return data, name
+        if "mimetype" in names:
+            raise InputError("This is an OpenDocument file. Save it as .xlsx or CSV.")
+        files = [n for n in names if not re.search(r"/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e)", n, re.I)]
+        if len(files) != 1:
+            raise InputError(
+                f"The zip archive holds {len(files)} files. Unpack it and open the table itself."
+            )
+        report.decide("format", None, f"Unpacked {files[0]} from the zip archive.")
+        content = _drain(archive.open(files[0]))
+    if content.startswith(ZIP):
+        with zipfile.ZipFile(io.BytesIO(content)) as inner:
+            limits.check_bytes(sum(member.file_size for member in inner.infolist()), unpacked=True)
+    return content, files[0].lower()
