@@ -1,0 +1,142 @@
+"""Serving the dashboard on loopback and driving it in Chromium, for the benchmarks and the browser tests."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Browser, Locator, expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[1]
+# Generous, since only a failure ever waits this long.
+PATIENCE_SECONDS = 90
+
+_IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('svg'))"""
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    pid: int
+
+
+@contextmanager
+def serve(**environment: str) -> Iterator[Server]:
+    """`streamlit run app.py` on a free port, with the address that the app's own settings give."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
+    command += [f"--server.port={port}", "--server.headless=true"]
+    process = subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not _listens(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError("The dashboard did not start.")
+            time.sleep(0.05)
+        yield Server(f"http://127.0.0.1:{port}", process.pid)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("LDABCD_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    flags = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    with sync_playwright() as playwright:
+        # With no path, Playwright uses its own browser, or says how to install it.
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class Dashboard:
+    """One visitor in a window 1280 px wide. ``page`` is Playwright's."""
+
+    def __init__(
+        self, browser: Browser, url: str, dark: bool = False, height: int = 900, **context: Any
+    ) -> None:
+        self.url = url
+        self._context = browser.new_context(
+            viewport={"width": 1280, "height": height}, color_scheme="dark" if dark else "light", **context
+        )
+        self._context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.page = self._context.new_page()
+
+    def __enter__(self) -> Dashboard:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._context.close()
+
+    def open(self, path: str = "") -> None:
+        """Follow a link from outside, which starts a new session."""
+        self.page.goto(f"{self.url}/{path}")
+        expect(self.page.get_by_role("heading", level=1)).to_be_visible()
+        self.settle()
+
+    def go(self, title: str) -> None:
+        """Change page by the navigation bar."""
+        self.page.get_by_role("link", name=title, exact=True).first.click()
+        expect(self.page).to_have_title(f"{title} · ldabcd")
+        self.settle()
+
+    def button(self, name: str) -> Locator:
+        return self.page.get_by_role("button", name=name).filter(visible=True).first
+
+    def keyed(self, key: str) -> Locator:
+        """The element or container with this Streamlit key."""
+        return self.page.locator(f".st-key-{key}")
+
+    def see(self, text: Any) -> None:
+        """Wait until the text, or a match of the pattern, is visible."""
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def choose(self, label: str, option: str) -> None:
+        """Pick from a drop-down list."""
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+
+    def upload(self, path: Path, key: str = "upload") -> None:
+        self.keyed(key).locator("input[type=file]").set_input_files(path)
+
+    def run_sample(self) -> None:
+        """From a first visit to the penguins' clusters."""
+        self.open("clusters")
+        self.button("Try it on penguins").click()
+        self.see_results()
+
+    def see_results(self) -> None:
+        expect(self.keyed("headline")).to_be_visible()
+        self.settle()
+
+    def settle(self) -> None:
+        """Wait until the script has ended and its figures are drawn. Wait for a sign of the change first."""
+        self.page.wait_for_function(_IDLE)
+        self.check()
+
+    def check(self) -> None:
+        if tracebacks := self.page.get_by_test_id("stException").all_inner_texts():
+            raise AssertionError(tracebacks[0])

@@ -1,0 +1,80 @@
+"""The look that all figures share, and users' text made safe for them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+# After Okabe and Ito's and Paul Tol's colour-blind-safe sets, keeping those that show on white and on black.
+_COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933", "#aa4499")
+_SYMBOLS = ("circle", "diamond", "square", "cross", "x")
+ACCENT = "#6370e0"
+WEAK = "#8d7f70"
+REST = "#9aa0ad"
+# For lines and text that must show on either background.
+INK = "#7b8294"
+SEQUENTIAL = "Viridis"
+# For a weight from 0 to 1: nothing at 0, so that the page shows through.
+WEIGHT_SCALE = [[0, "rgba(99,112,224,0.05)"], [1, "rgba(99,112,224,1)"]]
+
+_GRID = "rgba(128,134,150,0.2)"
+_CLEAR = "rgba(0,0,0,0)"
+_AXIS = {"gridcolor": _GRID, "zeroline": False, "automargin": True}
+# The dashboard overrides a template's colours with its own theme's; elsewhere these apply.
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#6b7284"},
+        "colorway": _COLOURS,
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "hovermode": "closest",
+    }
+}
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
+
+
+def cluster_colour(position: int) -> str:
+    """The colour of the cluster at this position of a result; grey for -1, the rows in none."""
+    return REST if position < 0 else _COLOURS[position % len(_COLOURS)]
+
+
+def cluster_symbol(position: int) -> str:
+    """A marker shape, so that colour is never the only sign and clusters past the eighth still differ."""
+    return _SYMBOLS[max(position, 0) % len(_SYMBOLS)]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
+    """The figure in the shared look, with any further layout settings."""
+    figure.update_layout(
+        template=_TEMPLATE,
+        height=height,
+        margin={"l": 8, "r": 8, "t": 28, "b": 8},
+        paper_bgcolor=_CLEAR,
+        plot_bgcolor=_CLEAR,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
+        hoverlabel={"namelength": -1, "align": "left"},
+    )
+    return figure.update_layout(**layout)
+
+
+def shortened(text: object, most: int | None) -> str:
+    """The text on one line. A long one loses its middle, since long names often differ only at the end."""
+    line = " ".join(str(text).split())
+    if most is None or len(line) <= most:
+        return line
+    tail = most // 3
+    return f"{line[: most - tail - 1]}…{line[len(line) - tail :]}"
+
+
+def plain(text: object, most: int | None = 32) -> str:
+    """Users' text for a title, tick, legend or hover: shortened, and never read as HTML, TeX or a template.
+
+    Two shortened names may be alike, so place them on an axis by ``tickvals``, not as categories.
+    """
+    return shortened(text, most).translate(_ENTITIES)
