@@ -1,0 +1,88 @@
+"""One column's values inside a cluster against the other rows, in the table's own units."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ldabcd.analysis.original_values import Values, member_mask, original_values
+from ldabcd.plots.theme import REST, plain, styled, translucent
+from ldabcd.results.run import Run
+from ldabcd.results.types import Cluster
+
+_BINS = 24
+_MOST_LEVELS = 6
+
+# A legend entry, a colour, and the known cells.
+_Side = tuple[str, str, np.ndarray]
+
+
+def distribution(run: Run, cluster: Cluster, position: int, colour: str) -> go.Figure:
+    """Each side is drawn as shares of its own rows, so that a small cluster shows beside a large rest."""
+    values, inside = original_values(run, position), member_mask(run, cluster)
+    known = ~np.isnan(values.cells)
+    sides = [
+        ("Other rows", REST, values.cells[known & ~inside]),
+        ("This cluster", colour, values.cells[known & inside]),
+    ]
+    figure = _histograms(values, sides) if values.levels is None else _bars(values.levels, sides)
+    return styled(
+        figure,
+        210,
+        showlegend=False,
+        title={"text": plain(values.name, 40), "font": {"size": 14}, "x": 0, "xref": "paper"},
+        xaxis_fixedrange=True,
+        yaxis={"tickformat": ".0%", "fixedrange": True, "rangemode": "tozero", "nticks": 4},
+    )
+
+
+def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
+    edges, logarithmic = _edges([cells for *_, cells in sides if len(cells)], values.is_date)
+    x: Any = (edges * 1000).astype("datetime64[ms]") if values.is_date else edges
+    figure = go.Figure(layout={"xaxis": {"type": "log", "dtick": 1} if logarithmic else {}})
+    for name, colour, cells in sides:
+        shares = np.histogram(cells, edges)[0] / max(len(cells), 1)
+        figure.add_scatter(
+            x=np.repeat(x, 2),
+            y=np.concatenate([[0], np.repeat(shares, 2), [0]]),
+            name=name,
+            mode="lines",
+            line={"color": colour, "width": 1.5},
+            fill="tozeroy",
+            fillcolor=translucent(colour, 0.25 if colour == REST else 0.5),
+            hovertemplate=f"{name}: %{{y:.1%}} near %{{x}}<extra></extra>",
+        )
+    return figure
+
+
+def _edges(sides: list[np.ndarray], is_date: bool) -> tuple[np.ndarray, bool]:
+    """Bin edges that leave out wild values, and whether they are spaced logarithmically."""
+    ends = np.array([np.quantile(cells, [0, 0.02, 0.5, 0.98, 1]) for cells in sides])
+    usual_low, usual_high = ends[:, 1].min(), ends[:, 3].max()
+    reach = (usual_high - usual_low) / 2 or np.inf
+    low, high = max(ends[:, 0].min(), usual_low - reach), min(ends[:, 4].max(), usual_high + reach)
+    if not is_date and low > 0 and high > 100 * low and ends[:, 2].min() < high / 20:
+        return np.geomspace(low, high, _BINS + 1), True
+    if high == low or (high - low < 1e6 and all(np.array_equal(cells, cells.round()) for cells in sides)):
+        # Whole numbers need whole bins, or some bins would catch more values than others.
+        step = np.ceil((high - low + 1) / _BINS)
+        return np.floor(low) - 0.5 + step * np.arange(np.ceil((high - np.floor(low) + 1) / step) + 1), False
+    return np.linspace(low, high, _BINS + 1), False
+
+
+def _bars(levels: tuple[str, ...], sides: list[_Side]) -> go.Figure:
+    shares = np.array([np.bincount(c.astype(int), minlength=len(levels)) / max(len(c), 1) for *_, c in sides])
+    top = np.argsort(-shares.max(axis=0), kind="stable")[:_MOST_LEVELS]
+    ticks = {"tickvals": list(range(len(top))), "ticktext": [plain(levels[level], 14) for level in top]}
+    figure = go.Figure(layout={"xaxis": ticks})
+    for (name, colour, _), share in zip(sides, shares, strict=True):
+        figure.add_bar(
+            y=share[top],
+            name=name,
+            marker_color=translucent(colour, 0.5) if colour == REST else colour,
+            hovertext=[plain(levels[level], 80) for level in top],
+            hovertemplate=f"%{{hovertext}}<br>{name}: %{{y:.1%}}<extra></extra>",
+        )
+    return figure
