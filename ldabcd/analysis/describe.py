@@ -60,12 +60,6 @@ def traits(run: Run, cluster: Cluster) -> list[Trait]:
 def _number_trait(values: Values, own: np.ndarray, others: np.ndarray) -> Trait:
     low, high = np.quantile(own, _USUAL, method="nearest")
     other_low, other_high = np.quantile(others, _USUAL, method="nearest")
-    step = _step(values, (high - low, other_high - other_low, abs(low - other_low)), own)
-
-    def span(start: float, end: float) -> str:
-        first, last = values.text(start, step), values.text(end, step)
-        return first if first == last else f"{first} to {last}"
-
     # How much more often the cluster lies above, or below, some cut than the other rows do.
     cuts = np.concatenate([own, others])
     lead = _share_up_to(others, cuts) - _share_up_to(own, cuts)
@@ -77,15 +71,17 @@ def _number_trait(values: Values, own: np.ndarray, others: np.ndarray) -> Trait:
     else:
         narrow = high - low < 0.5 * (other_high - other_low)
         word, strength = "in a narrow middle band" if narrow else "in the middle", higher + lower
-    text = f"{values.name} is {word} ({span(low, high)}, others mostly {span(other_low, other_high)})"
-    return Trait(values.position, text, strength)
+    spans = f"{_span(values, low, high)}, others mostly {_span(values, other_low, other_high)}"
+    return Trait(values.position, f"{values.name} is {word} ({spans})", strength)
 
 
-def _step(values: Values, widths: tuple[float, ...], own: np.ndarray) -> float:
-    """The precision worth quoting: about two digits of the narrower range."""
-    width = min([width for width in widths[:2] if width > 0] or [widths[2]])
-    whole = not values.is_date and np.array_equal(own, np.round(own))
-    return max(width / 10, 1.0) if whole else width / 10
+def _span(values: Values, low: float, high: float) -> str:
+    """The range to two or three digits of its width, but a small end is not rounded away."""
+    if low == high:
+        return values.text(low, 0.0 if values.is_date or float(low).is_integer() else abs(low) * 1e-6)
+    step = (high - low) / 20
+    steps = [step if values.is_date else max(min(step, abs(end) / 10), step / 1000) for end in (low, high)]
+    return " to ".join(map(values.text, (low, high), steps))
 
 
 def _share_up_to(cells: np.ndarray, cuts: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.describe import describe
+from ldabcd.analysis.describe import describe, percent
 from ldabcd.analysis.original_values import heaviest_features
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
@@ -45,6 +45,24 @@ def evidence_sentence(run: Run, cluster: Cluster) -> str:
     if run.parameters["search"] == "guided":
         return cluster.evidence.sentence
     return "The paper's searches do not test clusters against chance; the guided search does."
+
+
+def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
+    """The other sets of columns that find the cluster too, best first."""
+    sets = {frozenset(pc.features.tolist()): pc for pc in cluster.pcs}
+    sets.pop(frozenset(cluster.features.tolist()), None)
+    return [column_names(run, pc.weights) for pc in sets.values()]
+
+
+def headline(run: Run) -> str:
+    """How many clusters there are and how many rows they leave out, or else why there are none."""
+    count, n_rows = len(run.result.clusters), len(run.table)
+    if not count:
+        return run.result.advice
+    left = int((~run.result.memberships().any(axis=1)).sum())
+    rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({percent(left / n_rows)})."
+    early = " The search was stopped early, so there may be more." if run.result.stopped else ""
+    return f"{count} cluster{'s' * (count > 1)}. {rows if left else 'Every row is in a cluster.'}{early}"
 
 
 def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:

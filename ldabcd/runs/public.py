@@ -49,7 +49,7 @@ class SavedRun:
         self.roles: dict[str, str] = {column.name: column.role for column in run.roles}
 
     def export(self, folder: str | PathLike[str]) -> list[Path]:
-        """Write the CSV files, the workbook and the report, with ``names`` as it is now. Returns the paths."""
+        """Write the CSV files, workbook and report, with ``names`` as it is now; return the paths."""
         return export_folder(
             replace(self._run, names=checked_names(self.names, len(self._run.names))), folder
         )

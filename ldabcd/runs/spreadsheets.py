@@ -142,4 +142,4 @@ def _cells(column: pd.Series) -> list[Any]:
 def _is_excel_number(cell: Any) -> bool:
     if isinstance(cell, float | np.floating | Decimal):
         return math.isfinite(cell)
-    return isinstance(cell, int | np.integer) and abs(cell) < _EXCEL_INTEGER
+    return isinstance(cell, int | np.integer) and abs(int(cell)) < _EXCEL_INTEGER

@@ -1,0 +1,68 @@
+"""A run, printed for programs. Keys may be added, but never renamed or removed."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ldabcd.analysis.agreement import purity
+from ldabcd.analysis.describe import describe
+from ldabcd.analysis.original_values import heaviest_features
+from ldabcd.analysis.rule import range_rule
+from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_word, named_clusters
+from ldabcd.data.reading import Reading
+from ldabcd.results.run import Run
+from ldabcd.results.types import PC, Cluster, best_labels
+
+
+def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
+    return {
+        "source": run.source.name,
+        "rows": len(run.table),
+        "columns": [{"name": name, "role": c.role} for name, c in zip(run.columns, run.roles, strict=True)],
+        "parameters": run.parameters,
+        "reading": [decision.text for decision in reading.decisions] if reading else [],
+        "warnings": list(reading.warnings) if reading else [],
+        "notes": list(run.result.notes),
+        "advice": run.result.advice,
+        "stopped": bool(run.result.stopped),
+        "clusters": [_cluster(run, name, cluster) for name, cluster in named_clusters(run)],
+        "weak": [_cluster(run, name, cluster) for name, cluster in named_clusters(run, weak=True)],
+        "labels": best_labels(run.result.memberships()).tolist(),
+    }
+
+
+def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
+    rule, agreement = range_rule(run, cluster), purity(run, cluster)
+    tested = run.parameters["search"] == "guided"
+    return {
+        "name": name,
+        "size": cluster.size,
+        "description": describe(run, cluster),
+        **_pc(run, cluster),
+        "estimated": bool(cluster.estimated),
+        "evidence": {
+            "verdict": evidence_word(run, cluster),
+            "chance": _number(cluster.evidence.chance) if tested else None,
+            "text": evidence_sentence(run, cluster),
+        },
+        "rule": {"text": rule.text, "precision": rule.precision, "recall": rule.recall},
+        "purity": agreement and {"label": agreement.label, "share": agreement.share},
+        "inside": [int(outer) for outer in cluster.inside],
+        "pcs": [{**_pc(run, pc), "recovery": _number(pc.recovery)} for pc in cluster.pcs],
+        "members": cluster.members.tolist(),
+    }
+
+
+def _pc(run: Run, pc: PC | Cluster) -> dict[str, Any]:
+    return {
+        "columns": column_names(run, pc.weights),
+        "weights": pc.weights[heaviest_features(run, pc.weights, None)].tolist(),
+        "cq": _number(pc.cq),
+        "cq1": _number(pc.cq1),
+        "cq2": _number(pc.cq2),
+    }
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,91 @@
+"""A run, printed for people."""
+
+from __future__ import annotations
+
+from ldabcd.analysis.agreement import contingency, purity
+from ldabcd.analysis.describe import describe, percent
+from ldabcd.analysis.rule import range_rule
+from ldabcd.analysis.summary import (
+    alternatives,
+    column_names,
+    evidence_sentence,
+    evidence_word,
+    headline,
+    named_clusters,
+)
+from ldabcd.cli.terminal import say, say_table
+from ldabcd.data.prepare import listed
+from ldabcd.data.reading import Reading
+from ldabcd.results.run import Run
+from ldabcd.results.types import Cluster
+
+_INDENT = "  "
+_MOST_LABELS = 10
+_MOST_NAMES = 12
+_ROLE_TITLES = {"label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
+
+
+def print_run(run: Run, reading: Reading | None, with_weak: bool) -> None:
+    _print_table(run, reading)
+    say()
+    say(headline(run))
+    for name, cluster in named_clusters(run):
+        _print_cluster(run, name, cluster)
+    _print_labels(run)
+    # With no cluster to show, the candidates are what there is to look at.
+    if with_weak or not run.result.clusters:
+        for name, cluster in named_clusters(run, weak=True):
+            _print_cluster(run, name, cluster)
+    elif run.result.weak:
+        say()
+        say(f"Weak candidates, which fell short: {len(run.result.weak)}. Add --weak to see them.")
+
+
+def _print_table(run: Run, reading: Reading | None) -> None:
+    say(f"{run.source.name}: {len(run.table):,} rows, {len(run.columns):,} columns. Seed {run.result.seed}.")
+    if reading and reading.decisions:
+        say(" ".join(decision.text for decision in reading.decisions), _INDENT)
+    say(f"Features: {listed([run.columns[position] for position in run.features], _MOST_NAMES)}.", _INDENT, 2)
+    for role, title in _ROLE_TITLES.items():
+        by_reason: dict[str, list[str]] = {}
+        for column in run.roles:
+            if column.role == role:
+                by_reason.setdefault(column.reason, []).append(str(column.name))
+        for reason, names in by_reason.items():
+            say(f"{title}: {listed(names, _MOST_NAMES)}. {reason}", _INDENT, 2)
+    for note in run.result.notes:
+        say(note, _INDENT, 2)
+
+
+def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
+    say()
+    say(
+        f"{name}: {cluster.size:,} rows ({percent(cluster.size / len(run.table))}), "
+        f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}, "
+        f"evidence {evidence_word(run, cluster)}"
+    )
+    say(describe(run, cluster), _INDENT)
+    rule = range_rule(run, cluster)
+    facts = {
+        "Columns": listed(column_names(run, cluster.weights), _MOST_NAMES),
+        "Also by": "; ".join(" + ".join(names) for names in alternatives(run, cluster)),
+        "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)})",
+        "Evidence": evidence_sentence(run, cluster),
+        "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
+    }
+    if agreement := purity(run, cluster):
+        facts["Label"] = f"{percent(agreement.share)} {agreement.label}"
+    for title, text in facts.items():
+        if text:
+            say(f"{title + ':':<10}{text}", _INDENT, 10)
+
+
+def _print_labels(run: Run) -> None:
+    counts = contingency(run)
+    if counts is not None and run.result.clusters and counts.shape[1] <= _MOST_LABELS:
+        say()
+        body = [
+            [name, *(f"{n:,}" for n in row)]
+            for name, row in zip(counts.index, counts.to_numpy(), strict=True)
+        ]
+        say_table([[run.columns[run.position_of("label") or 0], *counts.columns], *body])

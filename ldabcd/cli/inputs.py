@@ -1,0 +1,95 @@
+"""From the arguments to a table and its columns' roles."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ldabcd.cli.arguments import flag
+from ldabcd.data.prepare import listed
+from ldabcd.data.reading import Reading, ReadOptions, read
+from ldabcd.data.roles import ColumnRole, Role, suggest_roles
+from ldabcd.data.samples import SAMPLES, load_sample
+from ldabcd.errors import InputError
+from ldabcd.results.run import Source
+from ldabcd.runs.saved.file import SUFFIX
+
+
+def read_options(arguments: Namespace) -> dict[str, Any]:
+    given = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def open_table(
+    file: str, options: dict[str, Any], defaults: dict[str, Any] | None = None
+) -> tuple[Reading, Source]:
+    """Standard input for "-", else the file of that name, else the sample."""
+    how = ReadOptions(**(defaults or {}) | options)
+    if file == "-":
+        return read(sys.stdin.buffer, None, how), Source("-", False, options)
+    path = Path(file).expanduser()
+    if file in SAMPLES and not path.is_file():
+        if options:
+            raise InputError(
+                f"{file} is a sample, so it takes no {flag(next(iter(options)))}. Leave that out."
+            )
+        return Reading(load_sample(file), (), (), ()), Source(file, is_sample=True)
+    if not path.exists() and file == path.stem:
+        raise InputError(f"There is no file or sample named {file}. The samples are: {', '.join(SAMPLES)}.")
+    if path.suffix == SUFFIX:
+        raise InputError(f"{file} is a saved run, not a table. To see its clusters: ldabcd show {file}")
+    return read(path, None, how), Source(path.name, False, options)
+
+
+def chosen_roles(table: pd.DataFrame, arguments: Namespace) -> list[ColumnRole]:
+    """The suggested roles, overruled by the flags."""
+    columns = [str(name) for name in table.columns]
+    wanted: dict[str, tuple[Role, str]] = {}
+    by_flag: list[tuple[Role, str, list[str]]] = [
+        ("feature", "--features", arguments.features),
+        ("ignored", "--ignore", arguments.ignore),
+        ("label", "--label", [] if arguments.label is None else [arguments.label]),
+        ("identifier", "--identifier", [] if arguments.identifier is None else [arguments.identifier]),
+    ]
+    for role, given_by, names in by_flag:
+        for name in names:
+            _require_column(name, columns, given_by)
+            if wanted.setdefault(name, (role, given_by))[0] != role:
+                raise InputError(f"{name!r} is in both {wanted[name][1]} and {given_by}. Give it one role.")
+    # Naming the features, the label or the identifier sets aside those that were suggested.
+    claimed = {role: given_by for role, given_by, names in by_flag if names and role != "ignored"}
+
+    def decide(column: ColumnRole) -> ColumnRole:
+        if column.name in wanted:
+            return replace(column, role=wanted[column.name][0], reason="You chose this.")
+        if column.role in claimed:
+            return replace(column, role="ignored", reason=f"It is not named by {claimed[column.role]}.")
+        return column
+
+    return [decide(column) for column in suggest_roles(table)]
+
+
+def _require_column(name: str, columns: list[str], given_by: str) -> None:
+    if name in columns:
+        return
+    hint = f"The columns are: {listed(columns, 30)}."
+    if all(part.strip() in columns for part in name.split(",")):
+        hint = "Put spaces, not commas, between names."
+    elif close := get_close_matches(name, columns, 1):
+        hint = f"Did you mean {close[0]!r}?"
+    raise InputError(f"{given_by} names {name!r}, but the table has no such column. {hint}")
+
+
+def protect_inputs(inputs: Iterable[str], outputs: Iterable[str | Path]) -> None:
+    """Refuse to write over a file that the command reads."""
+    for output in (Path(path).expanduser() for path in outputs):
+        for source in (Path(path).expanduser() for path in inputs):
+            if output.exists() and source.exists() and output.samefile(source):
+                raise InputError(f"Writing {output} would replace the file being read. Choose another place.")
