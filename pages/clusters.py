@@ -1,6 +1,55 @@
-"""The Clusters page."""
+"""The Clusters page: what the search found, or its progress while it works."""
 
-from ldabcd.dashboard.page import require_run, start_page
+import streamlit as st
 
-start_page("Clusters")
-require_run()
+from ldabcd.analysis.describe import percent
+from ldabcd.analysis.overlaps import coverage
+from ldabcd.dashboard.dataset import source_title
+from ldabcd.dashboard.page import offer_run, show_notices, start_page
+from ldabcd.dashboard.running import running_job, show_progress
+from ldabcd.dashboard.sections.downloads import show_export
+from ldabcd.dashboard.sections.one_cluster import show_one_cluster
+from ldabcd.dashboard.sections.overview import show_overview
+from ldabcd.dashboard.sections.scatter import show_scatter
+from ldabcd.dashboard.state import cached
+from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.widgets import bound, choices
+
+state = start_page("Clusters", bare=True)
+
+if job := running_job():
+    st.title("Looking for clusters", anchor=False)
+    show_progress(job, in_full=True)
+    st.stop()
+if (run := state.run) is None:
+    st.title("Clusters", anchor=False)
+    offer_run()
+    st.stop()
+
+result = run.result
+found = counted(len(result.clusters), "cluster") if result.clusters else "No clear clusters"
+facts = [counted(result.n_rows, "row"), f"{counted(len(run.features), 'column')} searched"]
+if result.clusters:
+    left_out = cached(run, "coverage", lambda: coverage(result)).in_none
+    share = f"{counted(left_out, 'row')} ({percent(left_out / result.n_rows)}) in no cluster"
+    facts.append(share if left_out else "every row in a cluster")
+facts.append(f"run {state.number(run)}")
+with st.container(key="headline", gap=None):
+    st.title(f"{found} in {md(source_title(run.source), 50)}", anchor=False)
+    stopped = " &ensp; :orange-badge[Stopped early: there may be more to find]" if result.stopped else ""
+    st.markdown(f":gray[{' · '.join(facts)}]{stopped}")
+show_notices(run)
+
+views = {
+    "Overview": show_overview,
+    "One cluster": show_one_cluster,
+    "Scatter": show_scatter,
+    "Export": show_export,
+}
+if not choices(run):
+    del views["One cluster"]
+tabs = st.tabs(list(views), **bound("view", state.view, lambda view: setattr(state, "view", view)))
+for tab, show in zip(tabs, views.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(run)

@@ -1,6 +1,85 @@
-"""The Data page."""
+"""The Data page: load a table, check how it was read, and choose its columns."""
 
-from ldabcd.dashboard.page import require_run, start_page
+import streamlit as st
 
-start_page("Data")
-require_run()
+from ldabcd.dashboard.dataset import source_title
+from ldabcd.dashboard.navigation import go_to, link_to
+from ldabcd.dashboard.page import run_sample, show_heading, start_page
+from ldabcd.dashboard.running import start_run
+from ldabcd.dashboard.sections.reading import choose_sheet, show_reading
+from ldabcd.dashboard.sections.roles import choose_roles, show_roles
+from ldabcd.dashboard.sections.sources import own_table, sample_table
+from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.widgets import show_rows
+
+STEPS = {
+    ":material/bubble_chart: Which rows belong together": (
+        "You need not say how many groups there are. They may overlap, and a row may belong to none."
+    ),
+    ":material/tune: Which columns make each group": (
+        "Every group gets its own column weights, so one that shows in two columns of forty is still found."
+    ),
+    ":material/verified: Whether it is more than chance": (
+        "Each group comes with its evidence. If the table is one cloud, you are told so."
+    ),
+}
+
+state = start_page("Data", bare=True)
+dataset, upload = state.dataset, state.upload
+
+with st.container():
+    if dataset is None:
+        show_heading("Find the groups in a table, and the columns that make each one a group")
+        for (title, text), cell in zip(STEPS.items(), st.columns(3, gap="large"), strict=True):
+            cell.markdown(f"**{title}**  \n:gray[{text}]")
+        if st.button("Try it on penguins", type="primary", icon=":material/play_arrow:"):
+            run_sample()
+            go_to("clusters")
+        st.space("xsmall")
+    else:
+        show_heading("Data")
+
+own, sample = st.columns([3, 2], border=True)
+with own:
+    own_table()
+with sample:
+    sample_table()
+
+with st.container():
+    if state.data_error:
+        st.error(md(state.data_error), title="The file could not be read", icon=":material/error:")
+        if upload is not None:
+            show_reading(upload, None)
+        if dataset is not None:
+            st.caption("The table below is the one that was loaded before.")
+if dataset is None:
+    st.stop()
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    shape = f"{counted(len(dataset.table), 'row')}, {counted(len(dataset.roles), 'column')}"
+    st.header(f"{md(source_title(dataset.source), 44)} &ensp; :gray[:small[{shape}]]", anchor=False)
+    link_to("run", "Settings")
+    if st.button(
+        "Find clusters", type="primary", icon=":material/play_arrow:", disabled=bool(dataset.obstacle)
+    ):
+        start_run()
+        go_to("clusters")
+
+with st.container():
+    if dataset.obstacle:
+        st.warning(md(dataset.obstacle), title="This table cannot be searched", icon=":material/block:")
+    if dataset.reading is not None:
+        for warning in dataset.reading.warnings:
+            st.warning(md(warning), icon=":material/warning:")
+        if upload is not None and not state.data_error:
+            choose_sheet(upload, dataset.reading)
+            show_reading(upload, dataset.reading)
+
+choosing, reasons = st.columns([2, 3], gap="medium")
+with choosing:
+    choose_roles(dataset)
+with reasons:
+    show_roles(dataset)
+
+st.subheader("Preview", anchor=False)
+show_rows(dataset.table)

@@ -1,6 +1,54 @@
-"""The Run page."""
+"""The Run page: the search's settings, and the button that starts it."""
 
-from ldabcd.dashboard.page import require_run, start_page
+import streamlit as st
 
-start_page("Run")
-require_run()
+from ldabcd.dashboard.dataset import source_title
+from ldabcd.dashboard.navigation import go_to, link_to
+from ldabcd.dashboard.page import offer_run, run_sample, start_page
+from ldabcd.dashboard.running import start_run
+from ldabcd.dashboard.sections.settings import show_settings
+from ldabcd.dashboard.state import FIRST_SETTINGS
+from ldabcd.dashboard.text import counted, md
+from ldabcd.parameters import PARAMETERS
+
+UP_FRONT = [name for name, parameter in PARAMETERS.items() if parameter.up_front] + ["scaling"]
+
+state = start_page(
+    "Run", "The defaults suit most tables. Change a setting to see what it does: earlier runs are kept."
+)
+dataset = state.dataset
+
+with st.container():
+    if dataset is not None and dataset.obstacle:
+        offer_run()
+    else:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            if dataset is None:
+                st.markdown(
+                    "**No table yet.** Try these settings on a sample, or bring your own.", width="stretch"
+                )
+            else:
+                searched = counted(len(dataset.positions("feature")), "column")
+                st.markdown(
+                    f"**{md(source_title(dataset.source), 60)}** &ensp; "
+                    f"{counted(len(dataset.table), 'row')}, searched on {searched}",
+                    width="stretch",
+                )
+            link_to("data", "Change the table" if dataset else "Load your own table")
+            label = "Run" if dataset else "Try it on penguins"
+            if st.button(label, key="run", type="primary", icon=":material/play_arrow:"):
+                (start_run if dataset else run_sample)()
+                go_to("clusters")
+
+st.space("xsmall")
+show_settings(UP_FRONT)
+with st.expander("More settings", icon=":material/tune:"):
+    show_settings([name for name in PARAMETERS if name not in UP_FRONT])
+st.button(
+    "Back to the defaults",
+    type="tertiary",
+    icon=":material/undo:",
+    disabled=state.settings == FIRST_SETTINGS,
+    on_click=state.settings.update,
+    args=(FIRST_SETTINGS,),
+)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import streamlit as st
 
 from ldabcd.dashboard.dataset import Dataset, source_title
-from ldabcd.dashboard.navigation import ensure_routed, link_to
+from ldabcd.dashboard.navigation import ensure_routed, go_to, link_to
+from ldabcd.dashboard.opening import open_launch_file, open_sample
 from ldabcd.dashboard.running import collect_run, running_job, show_progress, start_run
 from ldabcd.dashboard.state import Visit, visit
 from ldabcd.dashboard.text import md
@@ -15,25 +16,30 @@ from ldabcd.results.run import Run
 FIRST_SAMPLE = "penguins"
 
 
-def start_page(title: str, lead: str = "", own_progress: bool = False) -> Visit:
-    """Every page's first call: routing, the heading, and the progress of a search that is under way."""
+def start_page(title: str, lead: str = "", bare: bool = False) -> Visit:
+    """Every page's first call: routing, then (unless ``bare``) the heading and any search's progress."""
     ensure_routed()
     st.set_page_config(page_title=f"{title} · ldabcd")
     collect_run()
-    if not own_progress:
-        st.title(title, anchor=False)
-        if lead:
-            st.caption(lead)
-    # Always there, so that the elements below keep their places when the search ends.
-    with st.container():
-        if not own_progress and (job := running_job()):
-            show_progress(job, in_full=False)
+    if open_launch_file() and title == "Data":
+        go_to("clusters")
+    if not bare:
+        show_heading(title, lead)
     return visit()
 
 
+def show_heading(title: str, lead: str = "") -> None:
+    # One container, so that the elements below keep their places when the search ends.
+    with st.container():
+        st.title(title, anchor=False)
+        if lead:
+            st.caption(lead)
+        if job := running_job():
+            show_progress(job, in_full=False)
+
+
 def run_sample(name: str = FIRST_SAMPLE) -> None:
-    state = visit()
-    state.dataset, state.upload, state.data_error = Dataset.of_sample(name), None, ""
+    open_sample(name)
     start_run()
 
 
@@ -50,11 +56,16 @@ def require_run() -> Run:
     if (run := visit().run) is None:
         offer_run()
         st.stop()
+    show_notices(run)
+    return run
+
+
+def show_notices(run: Run) -> None:
+    """Say if the latest search failed, or if the table or the settings have changed since this run."""
     with st.container():
         if running_job() is None:
             _show_failure()
             _show_changes(run)
-    return run
 
 
 def require_clusters() -> Run:
@@ -73,6 +84,10 @@ def offer_run() -> None:
         return
     _show_failure()
     dataset = visit().dataset
+    if dataset is not None and dataset.obstacle:
+        st.warning(md(dataset.obstacle), title="This table cannot be searched", icon=":material/block:")
+        link_to("data", "Go to the table")
+        return
     with st.container(border=True):
         if dataset is None:
             st.markdown("**No table yet.** See what this page does on a sample, or bring your own data.")

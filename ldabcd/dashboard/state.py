@@ -44,6 +44,8 @@ class Visit:
     run: Run | None = None
     selected: int = 0
     show_weak: bool = False
+    # The open tab of the Clusters page.
+    view: str = "Overview"
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
     # Why the last file or run failed, until the next attempt.
     data_error: str = ""
@@ -70,7 +72,7 @@ class Visit:
     def show_run(self, run: Run) -> None:
         """Make a run of the history the one that the result pages show."""
         if run is not self.run:
-            self.run, self.selected = run, 0
+            self.run, self.selected, self.view = run, 0, "Overview"
 
     def restore(self, run: Run) -> None:
         """Go back to a run's table, roles and settings."""

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -20,6 +22,8 @@ from ldabcd.results.types import Cluster
 POLL_SECONDS = 0.4
 # Past this many characters in all, clusters' names are a list instead of a row of buttons.
 _MOST_PILL_TEXT = 80
+_MOST_SHOWN_CELLS = 20_000
+_MOST_SHOWN_COLUMNS = 200
 
 
 @dataclass(frozen=True)
@@ -66,14 +70,30 @@ def bound(key: str, value: Any, keep: Callable[[Any], object]) -> dict[str, Any]
 
 
 def show_figure(figure: go.Figure, key: str, alt: str | None = None, select: bool = False) -> Any:
-    """Draw a figure in the page's theme. With ``select``, returns the selected points."""
+    """Draw a figure in the page's theme. With ``select``, returns what is selected on it."""
     unwanted = ["autoScale2d", "zoomIn2d", "zoomOut2d", "resetCameraLastSave3d", "sendChartToCloud"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted, "showTips": False}
     if not select:
         config["modeBarButtonsToRemove"] = [*unwanted, "lasso2d", "select2d"]
         st.plotly_chart(figure, key=key, config=config, alt=alt)
         return None
-    return st.plotly_chart(figure, key=key, config=config, alt=alt, on_select="rerun").selection.points
+    return st.plotly_chart(figure, key=key, config=config, alt=alt, on_select="rerun").selection
+
+
+def show_rows(table: pd.DataFrame, rows: np.ndarray | None = None, height: int = 300) -> None:
+    """The first of these rows (default: all), numbered from 1 as in the figures, saying what is left out."""
+    rows = np.arange(len(table)) if rows is None else rows
+    n_columns = min(table.shape[1], _MOST_SHOWN_COLUMNS)
+    first = rows[: _MOST_SHOWN_CELLS // max(n_columns, 20)]
+    shown = table.iloc[first, :n_columns].set_axis(pd.Index(first + 1, name="Row"))
+    st.dataframe(shown, height=height if len(first) > 8 else "auto", placeholder="")
+    left_out = [
+        f"the first {count:,} of {total:,} {noun}"
+        for count, total, noun in ((len(first), len(rows), "rows"), (n_columns, table.shape[1], "columns"))
+        if count < total
+    ]
+    if left_out:
+        st.caption(f"Showing {' and '.join(left_out)}.")
 
 
 def watch_job(job: Job[Any], key: str, show_detail: Callable[[Any], None] | None = None) -> None:

@@ -1,0 +1,79 @@
+"""Short accounts of a cluster, which several tabs show."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.analysis.describe import describe, percent
+from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_word
+from ldabcd.dashboard.state import cached, visit
+from ldabcd.dashboard.text import counted, dot, md
+from ldabcd.dashboard.widgets import Choice
+from ldabcd.plots.theme import shortened
+from ldabcd.results.run import Run
+from ldabcd.results.types import Cluster
+
+_BADGES = {
+    "very strong": ":green-badge[:material/verified: Not chance: very strong evidence]",
+    "strong": ":green-badge[:material/verified: Not chance: strong evidence]",
+    "moderate": ":blue-badge[:material/check: Moderate evidence]",
+    "weak": ":orange-badge[:material/help: May be chance]",
+    "not tested": ":gray-badge[Not tested against chance]",
+}
+
+
+def show_card(run: Run, choice: Choice) -> None:
+    cluster = choice.cluster
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.markdown(f"{dot(choice.colour)} **{md(choice.name, 40)}** &ensp; {size_text(run, cluster)}")
+            st.markdown(
+                evidence_badge(run, cluster), help=md(evidence_sentence(run, cluster)), width="content"
+            )
+        st.markdown(description(run, cluster))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster)}"]
+            st.caption(
+                " · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)), width="stretch"
+            )
+            st.button(
+                "Look closer",
+                key=f"closer_{choice.position}",
+                type="tertiary",
+                icon=":material/arrow_forward:",
+                icon_position="right",
+                on_click=_look_closer,
+                args=(choice.position,),
+            )
+
+
+def _look_closer(position: int) -> None:
+    state = visit()
+    state.selected, state.view = position, "One cluster"
+
+
+def description(run: Run, cluster: Cluster) -> str:
+    return md(cached(run, ("description", cluster), lambda: describe(run, cluster)))
+
+
+def size_text(run: Run, cluster: Cluster) -> str:
+    return f"{counted(cluster.size, 'row')} ({percent(cluster.size / len(run.table))})"
+
+
+def quality_text(cluster: Cluster) -> str:
+    return f"{'≈ ' if cluster.estimated else ''}{cluster.cq:.2f}"
+
+
+def evidence_badge(run: Run, cluster: Cluster) -> str:
+    return _BADGES[evidence_word(run, cluster)]
+
+
+def columns_text(run: Run, cluster: Cluster, most: int = 3) -> str:
+    names = [shortened(name, 30) for name in column_names(run, cluster.weights)]
+    if len(names) > most + 1:
+        return md(f"{', '.join(names[:most])} and {len(names) - most} more")
+    return md(", ".join(names))
+
+
+def nesting_text(run: Run, cluster: Cluster) -> str:
+    return "Lies inside " + ", ".join(md(run.names[outer], 30) for outer in cluster.inside)

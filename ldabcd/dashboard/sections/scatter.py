@@ -1,0 +1,150 @@
+"""The Scatter tab: the rows on principal axes, with a lasso."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+import numpy as np
+import streamlit as st
+
+from ldabcd.analysis.describe import percent, traits
+from ldabcd.analysis.projection import Projection, project, shown_rows, thinning_note
+from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, within_outline
+from ldabcd.analysis.summary import column_names
+from ldabcd.dashboard.sections.downloads import download_rows
+from ldabcd.dashboard.state import cached, visit
+from ldabcd.dashboard.text import counted, dot, md
+from ldabcd.dashboard.widgets import choices, pick_cluster, show_figure, show_rows
+from ldabcd.plots.scatter import cluster_scatter, column_scatter, loadings_chart
+from ldabcd.results.run import Run
+from ldabcd.results.types import Cluster
+
+_ALL, _OWN = "All columns", "One cluster's columns"
+# Below this accuracy a selection is hardly better told from the rest than by tossing a coin.
+_TELLING = 0.65
+
+
+def projection_of(run: Run, cluster: Cluster | None) -> Projection:
+    """The drawn rows under a cluster's own PC, or under all columns."""
+    rows = cached(run, "shown rows", lambda: shown_rows(run.result))
+    weights = None if cluster is None else cluster.weights
+    return cached(run, ("projection", cluster), lambda: project(run.space, weights, rows))
+
+
+def show_thinning(run: Run, projection: Projection) -> None:
+    notes = [thinning_note(len(projection.rows), len(run.table))]
+    if projection.estimated:
+        notes.append("The axes are estimated on a sample.")
+    if any(notes):
+        st.caption(" ".join(notes))
+
+
+def show_scatter(run: Run) -> None:
+    number = visit().number(run)
+    kept: dict[str, Any] = {"required": True, "persist_state": "session"}
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        under = st.segmented_control(
+            "Look at", (_ALL, _OWN), default=_ALL, key="under", disabled=not choices(run), **kept
+        )
+        three_d = st.segmented_control("Axes", ("2-D", "3-D"), default="2-D", key="axes", **kept) == "3-D"
+        coloured = st.selectbox(
+            "Colour by",
+            range(-1, len(run.columns)),
+            format_func=lambda position: "Clusters found" if position < 0 else run.columns[position],
+            key=f"colour_{number}",
+            persist_state="session",
+            width=280,
+        )
+    choice = pick_cluster(run) if under == _OWN and choices(run) else None
+    cluster, focus = (choice.cluster, choice.position) if choice else (None, None)
+    projection = projection_of(run, cluster)
+    if coloured < 0:
+        figure = cluster_scatter(run, projection, focus, three_d)
+    else:
+        figure = column_scatter(run, projection, coloured, three_d)
+
+    picture, side = st.columns([2, 1], gap="medium")
+    with picture:
+        rows = np.zeros(0, int)
+        if three_d:
+            show_figure(figure, "scatter_3d", "The rows on their three main axes")
+        else:
+            # A selection means nothing on other axes, so each view has a key of its own.
+            key = f"lasso_{number}_{focus}_{coloured}"
+            drawn = show_figure(
+                figure.update_layout(dragmode="lasso"), key, "The rows on two axes", select=True
+            )
+            rows = _selected_rows(run, cluster, projection, drawn)
+        show_thinning(run, projection)
+    with side:
+        if len(rows):
+            _explain(run, rows)
+        else:
+            _explain_axes(run, projection, three_d)
+    if len(rows):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.subheader("The selected rows", anchor=False, width="content")
+            download_rows(run, rows, "selection")
+        show_rows(run.table, rows)
+
+
+def _selected_rows(run: Run, cluster: Cluster | None, projection: Projection, drawn: Any) -> np.ndarray:
+    """The selected points' rows and, on a thinned figure, the undrawn rows within the same outline."""
+    rows = np.unique(np.array([np.ravel(point["customdata"])[0] for point in drawn.points], int))
+    outlines = [(np.array(lasso["x"]), np.array(lasso["y"])) for lasso in drawn.lasso]
+    outlines += [(np.array(box["x"])[[0, 1, 1, 0]], np.array(box["y"])[[0, 0, 1, 1]]) for box in drawn.box]
+    if not len(rows) or not outlines or len(projection.rows) == len(run.table):
+        return rows
+    weights = None if cluster is None else cluster.weights
+    points = cached(run, ("all points", cluster), lambda: project(run.space, weights).points)
+    within = np.concatenate([within_outline(points, xs, ys) for xs, ys in outlines])
+    return np.union1d(rows, np.setdiff1d(within, projection.rows))
+
+
+def _explain_axes(run: Run, projection: Projection, three_d: bool) -> None:
+    n_axes = 3 if three_d else 2
+    st.subheader("What the axes are made of", anchor=False)
+    st.caption(
+        f"This picture keeps {percent(projection.explained[:n_axes].sum())} of the variance. The loadings say "
+        "how closely a column follows each axis, from −1 to +1."
+    )
+    show_figure(loadings_chart(projection, run.columns, n_axes), "loadings", "The axes' loadings by column")
+    hint = (
+        "Drag to turn. The lasso works in 2-D."
+        if three_d
+        else "Draw around points to see what sets them apart."
+    )
+    st.markdown(f":primary[:material/lasso_select:] {hint}")
+
+
+def _explain(run: Run, rows: np.ndarray) -> None:
+    st.subheader(f"{counted(len(rows), 'row')} selected", anchor=False)
+    is_selected = np.zeros(len(run.table), bool)
+    is_selected[rows] = True
+    counts = [(int(is_selected[choice.cluster.members].sum()), choice) for choice in choices(run)]
+    leading = sorted(counts, key=lambda pair: -pair[0])[:4]
+    st.markdown(" &ensp; ".join(f"{dot(c.colour)} {n:,} in {md(c.name, 24)}" for n, c in leading if n))
+    if min(len(rows), len(run.table) - len(rows)) < LEAST_ROWS:
+        st.caption(f"To compare them with the rest, select at least {LEAST_ROWS} rows and leave as many out.")
+    else:
+        _explain_columns(
+            run, cached(run, ("selection", hash(rows.tobytes())), lambda: explain_selection(run, rows))
+        )
+    st.caption("Double-click the picture to clear the selection.")
+
+
+def _explain_columns(run: Run, selection: Selection) -> None:
+    if selection.accuracy < _TELLING:
+        st.markdown("No few columns tell these rows from the rest.")
+        return
+    found = traits(run, cast(Cluster, selection))
+    st.markdown("**What sets them apart**\n" + "".join(f"\n- {md(trait.text)}" for trait in found))
+    names = ", ".join(md(name, 30) for name in column_names(run, selection.weights))
+    quality = f"{'≈ ' if selection.estimated else ''}{selection.quality.cq(run.settings.quality):.2f}"
+    st.markdown(
+        f"**Their column weights (PC)**  \n1 on {names}; 0 elsewhere. This tells them from the rest "
+        f"{percent(selection.accuracy)} of the time, with quality (CQ) {quality}."
+    )
+    st.caption(
+        "Rows that lie together in a picture always differ from the rest, so this is no test of chance."
+    )
