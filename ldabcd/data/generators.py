@@ -65,12 +65,13 @@ def diagonal_blobs(seed: int = 0) -> Design:
 
 
 def stripes(seed: int = 0) -> Design:
-    """Two columns. Each cluster is tight in the second and spread over all of the first."""
+    """Two columns. Cluster 0 is a long stripe, tight in the second only, below two short ones."""
     rng = np.random.default_rng(seed)
-    heights = np.array([0.15, 0.6, 0.85])
-    labels = np.repeat(np.arange(3), [80, 60, 60])
-    X = np.column_stack([rng.uniform(size=len(labels)), rng.normal(heights[labels], 0.03)])
-    return _shuffled(rng, X, labels, ((1,),) * 3)
+    labels = np.repeat(np.arange(3), [100, 50, 50])
+    # The gap between the short stripes becomes the graph's best cut as soon as the first column counts.
+    left, right = np.array([[0, 0, 0.8], [1, 0.2, 1]])[:, labels]
+    X = np.column_stack([rng.uniform(left, right), rng.normal(np.where(labels == 0, 0.4, 0.6), 0.02)])
+    return _shuffled(rng, X, labels, ((1,), (0, 1), (0, 1)))
 
 
 def hidden_groups(

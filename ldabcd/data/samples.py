@@ -115,7 +115,7 @@ _SAMPLES = (
     Sample(
         "stripes",
         "Stripes",
-        "Three clusters that are tight in the second column and spread over the first.",
+        "A long stripe that needs only the second column, below two short ones that need both.",
         _PAPER,
         "group",
         _numbered(2),

@@ -28,9 +28,11 @@ class _Attribute:
     zero: str
 
 
-def is_arff(data: bytes) -> bool:
+def is_arff(data: bytes, suffix: str) -> bool:
+    """Whether the first line after the comments is a declaration or, in a .arff file, any early line is."""
     start = re.search(rb"^[ \t]*[^%#\s].*", data[: 2**20], re.MULTILINE)
-    return start is not None and re.match(rb"\s*@(relation|attribute)\s", start[0], re.IGNORECASE) is not None
+    head = data[: 2**20] if suffix == ".arff" or start is None else start[0]
+    return re.search(rb"(?im)^[ \t]*@(relation|attribute)\s", head) is not None
 
 
 def read_arff(data: bytes) -> RawTable:

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.reading import missing, numbers
+from ldabcd.data.reading import missing, numbers, spelling
 from ldabcd.data.reading.conventions import choose_decimals
 from ldabcd.data.reading.grid import Cells, RawTable, flags
 from ldabcd.data.reading.options import ReadOptions, Report, listed
@@ -83,6 +83,12 @@ class _ColumnReader:
     def weigh(self, name: str, cells: Cells) -> numbers.Marks | None:
         """The column's evidence on the decimal mark, or None if it is plainly not numbers."""
         absent = missing.find(cells.text, self.markers)
+        if (
+            absent.all()
+            and self.options.missing is None
+            and not missing.find(cells.text, missing.AS_BLANK).all()
+        ):
+            return None
         written, _ = _written(cells, absent)
         if name not in (self.options.number_columns or ()) and len(written) == (~absent).sum() > 0:
             sample = numbers.spread(written).to_pylist()[:: 1 + min(len(written), 500) // 100]
@@ -118,18 +124,14 @@ class _ColumnReader:
         return self._finish(name, values)
 
     def text(self, name: str, cells: Cells) -> pd.Series:
-        text = cells.text
+        as_written = name in (self.options.text_columns or ())
         markers = self.options.missing
         if markers is None:
-            markers = () if name in (self.options.text_columns or ()) else missing.markers_among_words(text)
-        absent = missing.find(text, markers)
+            markers = () if as_written else missing.markers_among_words(cells.text)
+        absent = missing.find(cells.text, markers)
         self._count_markers(cells, absent)
-        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
-            text = pa.array([unicodedata.normalize("NFC", cell) for cell in text.to_pylist()], pa.string())
-        # Exports write ="007" to stop a spreadsheet from dropping the zeros.
-        if pc.any(pc.starts_with(text, '="')).as_py():
-            text = pc.replace_substring_regex(text, r'^="(\d*)"$', r"\1")
-        return pc.if_else(absent, pa.scalar(None, pa.string()), text).to_pandas()
+        text = pc.if_else(absent, pa.scalar(None, pa.string()), cells.text)
+        return (text if as_written else spelling.tidy(name, text, self.report)).to_pandas()
 
     def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
         """A column whose type the file stores. Only the user's options change it."""

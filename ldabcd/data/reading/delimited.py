@@ -28,12 +28,16 @@ Row = tuple[int, list[str]]
 def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, str]:
     """The cells of UTF-8 text, without its comments; and the separator."""
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-    data, declared = _without_wrapping(data)
+    data, declared = _declared_separator(data)
     start = line_start(data, options.skip_rows or 0)
     first_line = 1 + (options.skip_rows or 0)
     marks = _COMMENT_MARKS if options.comment is None else (options.comment,)
     marks = () if options.comment in ("", "none") else marks
     sample = _sample(data, start, marks)
+    if not options.separator and _is_quoted_whole(sample):
+        report.decide("separator", None, "Each line was wrapped in quotes as a whole, and was unwrapped.")
+        data = data[:start] + re.sub(rb'(?m)^"|"$|"(")', rb"\1", data[start:])
+        sample = _sample(data, start, marks)
     separator = options.separator or declared or separators.find_separator(sample)
     width = separators.usual_width(separators.split_sample(sample, separator))
     limits.check_shape(0, width)
@@ -48,7 +52,7 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
         split = lambda line: separators.split_line(line, separator)  # noqa: E731
     if marks and len(grid):
         grid = _without_comments(grid, marks, width, split, options.comment is not None, report)
-    return grid, separator
+    return replace(grid, spaced=separator == WHITESPACE), separator
 
 
 def line_start(data: bytes, skipped: int) -> int:
@@ -69,10 +73,8 @@ def text_lines(data: bytes, start: int = 0) -> Iterator[str]:
         yield line.decode()
 
 
-def _without_wrapping(data: bytes) -> tuple[bytes, str | None]:
-    """Blank out a Markdown code fence and Excel's `sep=;` line, keeping the line numbers."""
-    if fence := re.match(rb"(\s*)```.*", data):
-        data = fence[1] + data[fence.end() :].rstrip().removesuffix(b"```")
+def _declared_separator(data: bytes) -> tuple[bytes, str | None]:
+    """Blank out Excel's `sep=;` line, keeping the line numbers."""
     if declared := re.match(rb'"?sep=([\t -~])"?[,;\t]*(?=\n)', data, re.IGNORECASE):
         separator = declared[1].decode()
         return data[declared.end() :], WHITESPACE if separator == " " else separator
@@ -93,6 +95,13 @@ def _sample(data: bytes, start: int, marks: tuple[str, ...]) -> list[str]:
     # Rows that start with a colour or a rank, such as #1, outnumber the rest.
     rows = [line for line in comments[:_SAMPLE_LINES] if re.match(r"#\w", line)]
     return lines + rows if len(rows) > len(lines) else lines
+
+
+def _is_quoted_whole(lines: list[str]) -> bool:
+    """Whether a spreadsheet took each line for one cell, and saved it so."""
+    if len(lines) < 2 or not all(re.fullmatch(r'"(?:[^"]|"")*+"', line) for line in lines):
+        return False
+    return any(all(mark in line for line in lines) for mark in ",;\t")
 
 
 def _describe(separator: str, report: Report) -> None:

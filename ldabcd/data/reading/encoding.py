@@ -114,13 +114,28 @@ def _foreign_words(data: bytes, start: int) -> list[bytes]:
 
 def _guess_code_page(words: list[bytes]) -> str:
     sample = b" ".join(words)
-    western = sample.decode("cp1252", errors="replace")
-    # Western text has an accent here and there. Other scripts, read as Western, are runs of accents,
-    # or symbols in the middle of words.
-    odd = re.findall(r"[^\0-\x7f]{3,}|\ufffd|[a-z][¡-¬®-³µ¶¸-¿ˆ˜†‡‰ƒ][a-z]|[a-z][À-Þ][a-z]", western)
-    if len(odd) <= len(words) / 10:
-        return "cp1252"
+    for encoding in ("cp1252", "cp1250", "mac_roman"):
+        if _oddities(sample.decode(encoding, errors="replace")) <= len(words) / 10:
+            return encoding
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    guess = best.encoding if best else "cp1252"
+    # On a few words, any pair of high bytes passes for Korean or Chinese.
+    if guess in ("cp949", "gb18030", "big5", "cp932", "euc_jp") and _is_cased_cyrillic(sample):
+        return "cp1251"
+    if guess == "cp949" and re.search("[\u4e00-\u9fff]", sample.decode(guess, errors="replace")):
+        return "gb18030"
+    return guess
+
+
+def _oddities(text: str) -> int:
+    """Latin text has an accent here and there. Misread, it has runs of them, or signs inside words."""
+    inside = re.findall(r"(?<=[a-z])[^\0-\x7f](?=[a-z])", text)
+    signs = sum(not letter.islower() and letter not in "’‘´·–—…\u00a0\u00ad" for letter in inside)
+    return signs + len(re.findall(r"[^\0-\x7f]{4,}|(?<![A-Za-z])[^\0-\x7f]{3}(?![A-Za-z])|\ufffd", text))
+
+
+def _is_cased_cyrillic(sample: bytes) -> bool:
+    runs = re.findall(r"[^\0-\x7f]+", sample.decode("cp1251", errors="replace"))
+    return sum(re.fullmatch("[А-ЯЁ]?[а-яё]+", run) is not None for run in runs) >= 0.9 * len(runs)

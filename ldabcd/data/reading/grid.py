@@ -43,6 +43,8 @@ class Grid:
     widths: np.ndarray
     # The last comment above the table, split into cells: it may hold the column names.
     comment: tuple[str, ...] = ()
+    # Cells were cut at spaces, so a blank cell or a name of two words changes a row's length.
+    spaced: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)

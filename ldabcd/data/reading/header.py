@@ -12,6 +12,7 @@ from ldabcd.data.reading.missing import AMONG_NUMBERS
 from ldabcd.data.reading.numbers import looks_numeric
 
 HEAD_ROWS = 200
+_HEADER_ROWS = 4
 _RULE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:")
 
 
@@ -70,6 +71,10 @@ class Head:
         if self._names_in_numbers(first):
             plain = all(map(_is_year, self._values(self.rows[first]))) or self.counts(self.rows[first])[1]
             return Top(first, self._below_units(first), None if plain else "numbers in order")
+        # Too few names, with no others in sight, may mean that cells were cut at a decimal comma.
+        above = [cell for cell in self.rows[first - 1] if cell] if first else []
+        if len(above) > 1 and all(map(is_word, above)) and self.lines[first] - self.lines[first - 1] == 1:
+            return Top(first - 1, first)
         return Top(None, first)
 
     def _is_title(self, index: int) -> bool:
@@ -78,8 +83,8 @@ class Head:
         if self._is_rule(index) or (len(cells) <= 2 and cells[0].endswith((":", "=")) and is_word(cells[0])):
             return True
         if len(cells) == 1 < self.fill:
-            # One name may stand over row names and one column.
-            return is_word(cells[0]) and not (self.fill == 2 and row[1:2] == cells) or self.widths[index] == 1
+            over_row_names = self.width == 2 and self.numeric == [1] and (row[1] or self.widths[index] == 1)
+            return not over_row_names and (is_word(cells[0]) or self.widths[index] == 1)
         sparse = len(cells) <= max(2, self.fill / 3) and len(cells) < self.fill and is_word(cells[0])
         set_apart = any(b - a > 1 for a, b in pairwise(self.lines[index : index + 12]))
         short = self.widths[index] < self.width - 1 and len(cells) <= self.fill / 2
@@ -98,6 +103,7 @@ class Head:
         block = 0
         for index, row in enumerate(self.rows if may_skip else self.rows[:1]):
             block += index > 0 and self.lines[index] - self.lines[index - 1] > 1
+            block += self.widths[index] > self.width
             if may_skip and self._is_title(index):
                 continue
             numbers, words = self.counts(row)
@@ -108,7 +114,8 @@ class Head:
                 scores[index] = (fits, len(cells) + len(set(cells)), len(cells), block, -index)
             elif numbers and len(cells) >= self.fill:
                 break
-        best = max(scores, key=scores.__getitem__, default=None)
+        # Names stand close to their data. Prose further up may have as many words by chance.
+        best = max(list(scores)[-_HEADER_ROWS:], key=scores.__getitem__, default=None)
         if best is None:
             return None
         # Rows of data above it would be lost: then it is a row with stray words.
@@ -117,8 +124,8 @@ class Head:
         return None if lost or self._is_stray(best) else best
 
     def _outranks(self, index: int, scores: dict[int, tuple[float, ...]]) -> bool:
-        distinct = max(len(set(self.rows[other]) - {""}) for other in scores)
-        return distinct < filled(self.rows[index]) - 1 and self._names_in_numbers(index)
+        groups = all(len(set(self.rows[other]) - {""}) < self.fill - 1 for other in scores)
+        return groups and self._names_in_numbers(index)
 
     def _is_stray(self, index: int) -> bool:
         """Whether a row with as many numbers as words has a category that the rows below repeat."""
@@ -131,12 +138,16 @@ class Head:
     def _below_units(self, header: int) -> int:
         """The first row of data: rows of units or descriptions have words where numbers belong."""
         index = header + 1
-        while index < min(header + 4, len(self.rows) - 1):
+        while index < min(header + _HEADER_ROWS, len(self.rows) - 1):
             numbers, words = self.counts(self.rows[index])
             is_units = words > max(4 * numbers, len(self.numeric) / 4) and not self._recurring(index)
             # With one column of numbers, a named row with a word in it is more likely a slip.
             others = filled(self.rows[index]) - words
-            if not (self._is_rule(index) or (is_units and (words > 1 or not others) and self.width > 1)):
+            # A dash stands for "no unit". A row of data would have a name or a number too.
+            dashes = set(self.rows[index]) <= {"", "-"}
+            if not (
+                dashes or self._is_rule(index) or (is_units and (words > 1 or not others) and self.width > 1)
+            ):
                 break
             index += 1
         return index

@@ -65,6 +65,15 @@ def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Repor
         report.decide("header", False, "There are no column names, so the columns are numbered.")
         return None
     line = head.lines[top.header]
+    if grid.spaced and not head.width - 1 <= head.widths[top.header] <= max(
+        head.widths[top.data :], default=head.width
+    ):
+        report.decide("header", None, "No line names each column once, so the columns are numbered.")
+        report.warn(
+            f"Line {line:,} has {counted(head.widths[top.header], 'word')} for {head.width:,} columns, so it "
+            f"was left out: {_quote(head.rows[top.header])}. Put quotes around names that hold spaces."
+        )
+        return None
     report.decide("header", True, f"Line {line:,} holds the column names.")
     if top.doubt:
         report.warn(
@@ -73,7 +82,9 @@ def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Repor
     names = head.rows[top.header][: head.widths[top.header]]
     for index in range(top.header + 1, top.data):
         row = head.rows[index]
-        if any(map(str.isalnum, "".join(row))) or "%" in row:
+        if not any(map(str.isalnum, "".join(row))) and "%" not in row:
+            report.decide("skip_rows", None, f"Line {head.lines[index]:,} has only dashes, and was left out.")
+        else:
             report.warn(f"Line {head.lines[index]:,} was left out as units or descriptions: {_quote(row)}.")
             names = _with_subnames(names, row)
     if top.header and head.lines[top.header - 1] == line - 1 and filled(head.rows[top.header - 1]) > 1:

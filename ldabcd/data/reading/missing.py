@@ -38,12 +38,33 @@ _ONLY_AMONG_NUMBERS = (
     "#nv",
     "-nan",
 )
-_SIGNS = ("-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "*", "??", "$-", "$ -")
+_SIGNS = (
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    ".",
+    "..",
+    "...",
+    "…",
+    ":",
+    "*",
+    "**",
+    "***",
+    "****",
+    "*****",
+    "??",
+    "$-",
+    "$ -",
+)
 AMONG_NUMBERS = frozenset(
     spelling
     for word in (*AMONG_WORDS, *_ONLY_AMONG_NUMBERS, *_SIGNS)
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
+# A column of nothing but these is empty, while one of nothing but "None" is text.
+AS_BLANK = (*AMONG_WORDS, *_SIGNS)
 SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 

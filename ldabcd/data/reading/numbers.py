@@ -36,6 +36,7 @@ _TO_ASCII = str.maketrans(_SAME)
 # Applied in order. Each is a pattern and its replacement, in the syntax that Python and Arrow share.
 _UNDRESS = (
     (r"^'", ""),
+    (r"(\d) ?\*+$", r"\1"),
     (rf"^([-+(]?) ?{_CURRENCY} ?", r"\1"),
     (rf" ?(?:{_CURRENCY}|%|‰)(\)|-)?$", r"\1"),
     (r"^\( ?([\d.,' ]*\d) ?\)$", r"-\1"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -41,8 +42,8 @@ _MOST_WARNINGS = 20
 def read(source: Source, name: str | None = None, options: ReadOptions = _DETECT) -> Reading:
     """Read a table, with the account of what was decided. `name` is the file's name, for bytes."""
     report = Report()
-    if options.encoding and hasattr(source, "encoding"):
-        raise InputError("This text is already decoded. Pass a path or bytes to choose the encoding.")
+    if hasattr(source, "encoding"):  # a text stream is already decoded
+        options = replace(options, encoding=None)
     try:
         kind, raw = _extract(*load(source, name, report), options, report)
         table = build_table(raw, options, report)
@@ -130,14 +131,14 @@ def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> 
     kind = options.format
     if not data or data.isspace():
         raise InputError("The file is empty. Check that it was saved in full, or choose another.")
-    if kind == "excel" or (not kind and data.startswith((ZIP, XLS))):
+    if kind == "excel" or (not kind and data.startswith((ZIP, *XLS))):
         return "excel", find_table(read_workbook(data, options, report), options, report)
     if kind == "parquet" or (not kind and data.startswith(PARQUET + b"\x15")):
         return "parquet", read_parquet(data)
-    data = to_utf8(data, options.encoding, report)
+    data = _without_fence(to_utf8(data, options.encoding, report))
     if not kind:
         _refuse_non_tables(data)
-    if kind == "arff" or (not kind and arff.is_arff(data)):
+    if kind == "arff" or (not kind and arff.is_arff(data, suffix)):
         return "arff", arff.read_arff(data)
     if kind == "json" or (not kind and (records.is_json(data) or suffix in (".json", ".jsonl", ".ndjson"))):
         return "json", records.read_json(data, options, report)
@@ -151,6 +152,12 @@ def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> 
     if not kind:
         orange.apply_prefixes(table)
     return "text", table
+
+
+def _without_fence(data: bytes) -> bytes:
+    """Blank out the Markdown code fence around pasted text, keeping the line numbers."""
+    fence = re.match(rb"(\s*)```.*", data)
+    return fence[1] + data[fence.end() :].rstrip().removesuffix(b"```") if fence else data
 
 
 def _refuse_non_tables(data: bytes) -> None:

@@ -30,7 +30,7 @@ def find_separator(lines: list[str]) -> str:
         cells = [cell.strip() for row in rows[-60:] if len(row) == width for cell in row[:50]]
         numeric = sum(map(looks_numeric, cells)) / max(1, len(cells))
         # Names and sentences split at spaces too, but not into numbers, nor from the first line on.
-        if width < 2 or (separator == WHITESPACE and not numeric and evenness < 1):
+        if width < 2 or (separator == WHITESPACE and numeric < 0.2 and (scores or evenness < 1)):
             continue
         if evenness >= 0.4 or (separator != WHITESPACE and all(len(row) > 1 for row in rows)):
             scores[separator] = evenness + numeric / 2 + prior

@@ -22,7 +22,8 @@ from ldabcd.data.reading.numbers import looks_numeric
 from ldabcd.data.reading.options import ReadOptions, Report, listed
 from ldabcd.errors import InputError
 
-XLS = b"\xd0\xcf\x11\xe0"
+# An Office container, or the bare worksheets that instruments and old programs write.
+XLS = (b"\xd0\xcf\x11\xe0", b"\t\x00\x04\x00", b"\t\x02\x06\x00", b"\t\x04\x06\x00")
 # Marks a cell stored as a number while it travels as text. XML cannot hold this character.
 _NUMBER = "\x01"
 _PREVIEW_ROWS = 200

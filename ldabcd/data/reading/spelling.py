@@ -1,0 +1,44 @@
+"""Make text that looks the same be the same, so that one category does not become two."""
+
+from __future__ import annotations
+
+import unicodedata
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ldabcd.data.reading.options import Report
+
+_MOST_SPELLINGS = 100
+
+
+def tidy(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
+    """A column of text in composed letters and ordinary spaces, with one spelling for each category."""
+    if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        cells = [cell and unicodedata.normalize("NFC", cell) for cell in text.to_pylist()]
+        text = pc.replace_substring(pa.chunked_array([cells], pa.string()), "\u00a0", " ")
+    # Exports write ="007" to stop a spreadsheet from dropping the zeros.
+    if pc.any(pc.starts_with(text, '="')).as_py():
+        text = pc.replace_substring_regex(text, r'^="(\d*)"$', r"\1")
+    return _unify(name, text, report)
+
+
+def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
+    counts = pc.value_counts(text.drop_null())
+    if len(counts) > min(_MOST_SPELLINGS, len(text) / 2):
+        return text
+    commonest: dict[str, str] = {}
+    changed = []
+    for item in sorted(counts.to_pylist(), key=lambda item: (-item["counts"], item["values"])):
+        written = item["values"]
+        key = unicodedata.normalize("NFKC", written).casefold().removesuffix(".")
+        # In short codes the case carries meaning: Aa and AA, Co and CO.
+        if (len(key) >= 4 or key in ("yes", "no")) and commonest.setdefault(key, written) != written:
+            text = pc.if_else(pc.equal(text, written), commonest[key], text)
+            changed.append(f"{written!r} as {commonest[key]!r}")
+    if changed:
+        report.warn(
+            f"Column {name!r} spells a category in several ways. Read {', '.join(changed[:3])}"
+            f"{' and so on' if len(changed) > 3 else ''}. Add it to the text columns to keep them apart."
+        )
+    return text

@@ -1,0 +1,134 @@
+"""One column at a time: how numbers are written, and what is not a number."""
+
+import pandas as pd
+import pytest
+
+from ldabcd.data.reading import ReadOptions, read
+from ldabcd.errors import InputError
+
+
+def column(written, separator=",", **options):
+    text = f"k{separator}x\n" + "".join(f'r{row}{separator}"{cell}"\n' for row, cell in enumerate(written))
+    result = read(text.encode(), options=ReadOptions(**options))
+    return [None if pd.isna(value) else value for value in result.table["x"]], " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        (["1,234.5", "12", "1,000,000"], [1234.5, 12, 1e6]),
+        (["1.234,5", "12", "1.000"], [1234.5, 12, 1000]),
+        (["1 234,5", "1\u00a0000", "2\u202f000"], [1234.5, 1000, 2000]),
+        (["1'234.50", "1’000", "12.–"], [1234.5, 1000, 12]),
+        (["12,34,567.5", "1,00,000"], [1234567.5, 100000]),
+        (["0,232", "1", "1,125"], [0.232, 1, 1.125]),
+        (["950", "1,200"], [950, 1200]),
+        (["1.125", "2.375"], [1.125, 2.375]),
+        (["$1.34 ", "-$5", "$-6", "($1,200.00)"], [1.34, -5, -6, -1200]),
+        (["12,50 €", "3 €"], [12.5, 3]),
+        (["CHF 12.50", "CHF 3"], [12.5, 3]),
+        (["58.1%", "-3 %", "(2%)"], [58.1, -3, -2]),
+        (["−1.5", "2.5-", "+3", "– 4"], [-1.5, -2.5, 3, -4]),
+        (["1e-3", "2.5E+04", "1.5D+02", "3504.", ".5"], [0.001, 25000, 150, 3504, 0.5]),
+        (["1,5E-3", "2"], [0.0015, 2]),
+        (["１２.５", "٣", "4*"], [12.5, 3, 4]),
+        (["12.5 kg", "3 kg"], [12.5, 3]),
+        (["1", " ? ", "NA", "n/a", "-", "..", "#DIV/0!", " ", "***", "2"], [1, *[None] * 8, 2]),
+        (["12", "123456789012345678"], [12, 123456789012345678.0]),
+    ],
+)
+def test_numbers(written, expected):
+    assert column(written) == (expected, "")
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        ["007", "012", "120"],
+        [*map(str, range(90210, 90240)), "02134"],
+        ["1234567890123456789", "1234567890123456780"],
+        ["2020-01-02", "2020-01-03"],
+        ["01.02.2020", "03.04.2020"],
+        ["1.2.3", "10.0.0.1"],
+        ["12:30", "1:15"],
+        ["3 kg", "4 lb"],
+        ["0x1F", "0x20"],
+    ],
+)
+def test_text_stays_as_written(written):
+    assert column(written) == (written, "")
+
+
+def test_a_spreadsheet_guard_is_removed_from_codes():
+    assert read(b'k,x\n="007",1\n="012",2').table["k"].tolist() == ["007", "012"]
+
+
+@pytest.mark.parametrize(
+    ("written", "separator", "guess", "decimal", "other"),
+    [
+        (["1,234", "2,500"], ",", [1234, 2500], ",", [1.234, 2.5]),
+        (["1,234", "2,500"], ";", [1.234, 2.5], ".", [1234, 2500]),
+        (["950", "1.200"], ";", [950, 1200], ".", [950, 1.2]),
+        (["950", "1.200"], ",", [950, 1.2], ",", [950, 1200]),
+    ],
+)
+def test_an_ambiguous_mark_is_named_and_can_be_settled(written, separator, guess, decimal, other):
+    values, warning = column(written, separator)
+    assert values == guess
+    assert "decimals or thousands" in warning and f"decimal mark to {decimal!r}" in warning
+    assert column(written, separator, decimal=decimal) == (other, "")
+
+
+def test_other_columns_settle_an_ambiguous_one():
+    result = read(b"a;b;c\n0,5;1,250;1.200\n1,5;2,750;950\n")
+    assert result.table.to_dict("list") == {"a": [0.5, 1.5], "b": [1.25, 2.75], "c": [1200, 950]}
+    assert result.warnings == ()
+
+
+def test_one_late_cell_settles_the_mark():
+    values, warning = column(["1,250"] * 1234 + ["2,5"] + ["1,250"] * 2000)
+    assert (values[0], values[1234], warning) == (1.25, 2.5, "")
+
+
+@pytest.mark.parametrize("word", ["about 5", "inf", "1e999", "1.2.3", "<0.5"])
+def test_a_stray_is_reported_with_its_row(word):
+    values, warning = column(["1.5", "2", word, "4"])
+    assert values == [1.5, 2, None, 4]
+    assert f"{word!r} in row 3 (line 4 of the file)" in warning
+
+
+def test_a_frequent_word_among_measurements_is_a_gap():
+    values, warning = column([*map(str, range(20)), *["not known"] * 25])
+    assert values == [*range(20), *[None] * 25]
+    assert "'not known' in row 21" in warning
+
+
+def test_a_top_category_is_not_thrown_away():
+    written = ["0", "1", "2"] * 20 + ["3+"] * 4
+    values, warning = column(written)
+    assert values == written and "kept as text" in warning
+    assert column(written, number_columns=["x"])[0] == [0, 1, 2] * 20 + [None] * 4
+
+
+@pytest.mark.parametrize(
+    ("written", "expected", "message"),
+    [
+        (["1.5", "2,5", "3.5"], [1.5, 2.5, 3.5], "mixes decimal points and commas"),
+        (["$1", "€2"], [1, 2], "not converted"),
+        (["1", "-999", "3"], [1, -999, 3], "missing markers"),
+    ],
+)
+def test_suspicious_columns_are_read_with_a_warning(written, expected, message):
+    values, warning = column(written)
+    assert values == expected and message in warning
+
+
+def test_column_options():
+    assert column(["1", "-999.0", "x", "3"], missing=["-999", "x"]) == ([1, None, None, 3], "")
+    assert column(["NA", "b", "c"], missing=[]) == (["NA", "b", "c"], "")
+    assert column(["1.50", "NA", "2"], text_columns=["x"]) == (["1.50", "NA", "2"], "")
+    assert column(["007", "012"], number_columns="x") == ([7, 12], "")
+    assert column(["1,234", "2,500"], thousands="none") == ([1.234, 2.5], "")
+    assert column(["1.234", "2.500"], thousands=".") == ([1234, 2500], "")
+    with pytest.raises(InputError, match="no column 'z'"):
+        column(["1"], text_columns=["z"])

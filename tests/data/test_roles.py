@@ -1,0 +1,148 @@
+"""Roles: identifiers and classes stay out of the search, and measurements stay in."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn import datasets
+
+from ldabcd.data.reading import read
+from ldabcd.data.roles import column_kind, suggest_roles
+
+N = 120
+RNG = np.random.default_rng(0)
+FRACTIONS = RNG.normal(size=(N, 3))
+CODES = RNG.integers(1, 4, N)
+WORDS = np.array(["red", "green", "blue"])[CODES - 1]
+DISTINCT = RNG.choice(5000, N, replace=False)
+DAYS = pd.date_range("2020-01-01", periods=N)
+
+
+def table_with(name, values, position=1):
+    table = pd.DataFrame(FRACTIONS, columns=list("abc"))
+    table.insert(position, name, values)
+    return table
+
+
+def roles_of(table):
+    return [role.role for role in suggest_roles(table)]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "expected"),
+    [
+        ("n", np.arange(N), "identifier"),
+        ("n", RNG.permutation(N) + 1001.0, "identifier"),
+        ("n", RNG.choice(150, N, replace=False), "identifier"),
+        ("CustomerID", DISTINCT, "identifier"),
+        ("store_id", CODES, "identifier"),
+        ("ZIP Code", DISTINCT, "identifier"),
+        ("Unnamed: 0", np.sort(DISTINCT), "identifier"),
+        ("who", [f"person {n}" for n in range(N)], "identifier"),
+        ("code", [f"{n:05d}" for n in DISTINCT], "identifier"),
+        ("when", DAYS, "ignored"),
+        *(("when", DAYS.strftime(form), "ignored") for form in ("%d.%m.%Y", "%b %d, %Y", "%Y-%m", "%FT%TZ")),
+        ("when", DAYS.date, "ignored"),
+        ("order_date", 44000 + DISTINCT, "ignored"),
+        ("town", [f"town {n % 40}" for n in range(N)], "ignored"),
+        ("same", 1.5, "ignored"),
+        ("none", np.nan, "ignored"),
+        ("cluster", CODES, "ignored"),
+        ("clusters", WORDS, "ignored"),
+        ("in Big birds", CODES > 1, "ignored"),
+        ("Class", CODES, "label"),
+        ("wine_class", CODES, "label"),
+        ("species", WORDS, "label"),
+        ("species_id", CODES, "label"),
+        ("Outcome", CODES % 2, "label"),
+        ("type", WORDS, "label"),
+        ("income", DISTINCT, "feature"),
+        ("index", DISTINCT, "feature"),
+        ("uric_acid", DISTINCT, "feature"),
+        ("paid", DISTINCT, "feature"),
+        ("sales_to_date", 44000 + DISTINCT, "feature"),
+        ("class_size", CODES, "feature"),
+        ("number of species", CODES, "feature"),
+        ("species", RNG.integers(1, 25, N), "feature"),
+        ("sales target", CODES * 1000, "feature"),
+        ("target", FRACTIONS[:, 0], "feature"),
+        ("y", RNG.integers(0, 9, N), "feature"),
+        ("in stock", DISTINCT, "feature"),
+        ("time", np.arange(N) / 10, "feature"),
+        ("fuel_type", WORDS, "feature"),
+        ("smoker", CODES > 1, "feature"),
+        ("x", pd.Series([str(v) for v in FRACTIONS[:, 0]], dtype=object), "feature"),
+        ("x", pd.array([None, *DISTINCT[1:]], dtype="Int64"), "feature"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_role(name, values, expected):
+    table = table_with(name, values)
+    assert roles_of(table) == ["feature", expected, "feature", "feature"]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "expected"),
+    [
+        ("column 4", CODES, "label"),
+        ("colour", WORDS, "label"),
+        ("rooms", CODES, "feature"),
+        (3, CODES, "feature"),
+        ("smoker", np.where(CODES > 1, "Yes", "No"), "feature"),
+    ],
+)
+def test_last_column(name, values, expected):
+    assert roles_of(table_with(name, values, position=3))[-1] == expected
+
+
+def test_a_file_without_names_may_start_with_its_class():
+    assert roles_of(table_with("column 1", np.sort(CODES), position=0))[0] == "label"
+
+
+def test_the_last_of_many_ratings_is_a_rating():
+    ratings = pd.DataFrame(RNG.integers(1, 6, (N, 4)), columns=[f"column {n}" for n in (1, 2, 3, 4)])
+    assert set(roles_of(ratings)) == {"feature"}
+
+
+def test_there_is_one_label_at_most():
+    table = table_with("class", CODES).assign(label=WORDS, type=WORDS)
+    assert roles_of(table) == ["feature", "ignored", "feature", "feature", "label", "feature"]
+
+
+def test_a_declared_class_wins():
+    table = read(b"v\tclass\tk\nc\td\td\n\t\tclass\n" + b"1.5\ta\tx\n2.5\tb\ty\n" * 5).table
+    assert roles_of(table) == ["feature", "ignored", "label"]
+
+
+def test_odd_names_and_cells():
+    table = pd.DataFrame(FRACTIONS, columns=[0, 0, ("a", 1)]).assign(tags=[[n] for n in range(N)])
+    assert [(role.name, role.role) for role in suggest_roles(table)] == [
+        (0, "feature"),
+        (0, "feature"),
+        (("a", 1), "feature"),
+        ("tags", "identifier"),
+    ]
+    assert suggest_roles(pd.DataFrame()) == []
+
+
+@pytest.mark.parametrize("load", [datasets.load_wine, datasets.load_breast_cancer, datasets.load_linnerud])
+@pytest.mark.parametrize(("factor", "shift"), [(1, 0), (1e-12, 0), (1, 1e9), (1e12, 0)])
+def test_measurements_are_features_in_any_order_and_units(load, factor, shift):
+    table = load(as_frame=True).data * factor + shift
+    shuffled = table.sample(frac=1, random_state=0).sample(frac=1, axis=1, random_state=0)
+    assert set(roles_of(table)) == set(roles_of(shuffled)) == {"feature"}
+
+
+@pytest.mark.parametrize(
+    ("values", "kind"),
+    [
+        (pd.Series([1, "2.5", None, " "], dtype=object), "number"),
+        (pd.Series([1, 2, 1], dtype="category"), "category"),
+        (pd.Series([True, None, False]), "category"),
+        (pd.Series(["", " ", None]), "empty"),
+        (pd.Series(["12 March 2020", "1 Apr 2021"]), "date"),
+        (pd.Series(["May", "June", "May", "May"]), "category"),
+        (pd.Series(["a", "b", "c", "d"]), "text"),
+    ],
+)
+def test_column_kind(values, kind):
+    assert column_kind(values) == kind
