@@ -1,0 +1,107 @@
+"""Experiment 1: how pure walks of a set size are on four UCI tables."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.estimator import LDABCD
+from ldabcd.experiments.report import Report, Table, mean_and_spread
+from ldabcd.experiments.trial import Experiment, Record, Trial
+from ldabcd.experiments.uci import TABLES
+
+
+class _Case(NamedTuple):
+    table: str
+    z: int
+    tau_cq: float
+    papers_purity: int
+    papers_count: int
+
+
+_CASES = (
+    _Case("Wine", 40, 0.9, 100, 3),
+    _Case("Breast Cancer", 160, 0.9, 100, 1),
+    _Case("Iris", 40, 0.9, 100, 1),
+    _Case("Iris", 40, 0.5, 76, 3),
+    _Case("E-Coli", 50, 0.9, 91, 3),
+)
+_QUOTED = pd.DataFrame(
+    [["Wine", "82.31", "86.80", "88.02", "91.76"], ["Breast Cancer", "93.26", "94.66", "94.37", "96.02"]],
+    columns=["Table", "Nibble", "Approximate PageRank", "MARW, a = 3", "MARW, a = 4"],
+)
+
+
+def _measure(trial: Trial) -> list[Record]:
+    records: list[Record] = []
+    for name, table in TABLES.items():
+        if (loaded := table.load(trial.folder)) is None:
+            continue
+        X, classes = loaded
+        for case in (case for case in _CASES if case.table == name):
+            model = trial.fit(X, search="uniform", walk_size=case.z, tau_cq=case.tau_cq)
+            walks = [classes[cluster.walk.visited()] for cluster in model.clusters_]
+            records.append(
+                {"table": name, "search": f"uniform, z = {case.z}, τ_CQ = {case.tau_cq}", "case": case}
+                | {"walk_purity": _percent([np.mean(walk == walk[0]) for walk in walks])}
+                | _of_clusters(model, classes)
+            )
+        records.append({"table": name, "search": "guided"} | _of_clusters(trial.fit(X), classes))
+    return records
+
+
+def _of_clusters(model: LDABCD, classes: np.ndarray) -> Record:
+    return {
+        "purity": _percent([np.bincount(classes[c.members]).max() / c.size for c in model.clusters_]),
+        "count": len(model.clusters_),
+        "coverage": 100 * np.mean(model.labels_ >= 0),
+    }
+
+
+def _percent(shares: list[float]) -> float:
+    return 100 * float(np.mean(shares)) if shares else np.nan
+
+
+def _summarise(records: pd.DataFrame) -> Report:
+    rows, findings = [], []
+    for (table, search), runs in records.groupby(["table", "search"], sort=False):
+        case = runs["case"].iloc[0]
+        rows.append(
+            {
+                "Table": table,
+                "Search": search,
+                "Walk purity %": mean_and_spread(runs["walk_purity"], 1),
+                "Paper's": "–" if search == "guided" else str(case.papers_purity),
+                "Cluster purity %": mean_and_spread(runs["purity"], 1),
+                "Clusters": mean_and_spread(runs["count"], 1),
+                "Paper's count": "–" if search == "guided" else str(case.papers_count),
+                "Coverage %": mean_and_spread(runs["coverage"], 0),
+            }
+        )
+        if empty := int((runs["count"] == 0).sum()):
+            findings.append(f"{table} ({search}): {empty} of {len(runs)} runs accepted no cluster.")
+    notes = [
+        f"{name} was skipped: name a folder that holds {table.csv} or {table.original}."
+        for name, table in TABLES.items()
+        if name not in set(records["table"])
+    ]
+    tables = (
+        Table("Purity, clusters and coverage (mean ± standard deviation)", pd.DataFrame(rows)),
+        Table("Walk purity % of other methods, as quoted in the paper and not rerun", _QUOTED),
+    )
+    return Report(tables=tables, findings=tuple(findings), notes=tuple(notes))
+
+
+PURITY = Experiment(
+    "purity",
+    "1. Purity of walks",
+    "Do walks stopped at z rows stay within one known class?",
+    "Real PCs, default scaling and otherwise default settings; the guided search has no z. Walk purity is "
+    "the paper's measure: the share of a cluster's best walk that has the class of its first row. Cluster "
+    "purity is the share of a cluster's commonest class. Both are averaged over a run's clusters. Coverage "
+    "is the share of rows in any cluster.",
+    _measure,
+    _summarise,
+)
