@@ -1,6 +1,26 @@
-"""The How it works page."""
+"""The How it works page: the two quality measures, an agent's walk, and the paper's experiments."""
 
-from ldabcd.dashboard.page import require_run, start_page
+import streamlit as st
 
-start_page("How it works")
-require_run()
+from ldabcd.dashboard.experiments import show_experiments
+from ldabcd.dashboard.lesson import show_lesson
+from ldabcd.dashboard.page import start_page
+from ldabcd.dashboard.replay import show_replay
+
+SECTIONS = {
+    "CQ1 vs CQ2": show_lesson,
+    "Watch an agent": show_replay,
+    "The paper's experiments": show_experiments,
+}
+
+start_page(
+    "How it works",
+    "Agents walk among similar rows under different column weights, and keep the sets of rows that score a "
+    "high cluster quality (CQ).",
+)
+for tab, show in zip(
+    st.tabs(list(SECTIONS), key="learn_view", on_change="rerun"), SECTIONS.values(), strict=True
+):
+    if tab.open:
+        with tab:
+            show()

@@ -1,6 +1,49 @@
-"""The Column weights page."""
+"""The Column weights page: which columns make one cluster a group, and what other weights would do."""
 
-from ldabcd.dashboard.page import require_run, start_page
+import streamlit as st
 
-start_page("Column weights")
-require_run()
+from ldabcd.analysis.alternatives import stand_in_sentence
+from ldabcd.dashboard import pc_space
+from ldabcd.dashboard.page import require_clusters, start_page
+from ldabcd.dashboard.text import md
+from ldabcd.dashboard.widgets import pick_cluster
+
+VIEWS = {
+    "Equivalent weights": pc_space.show_equivalents,
+    "Two weights": pc_space.show_two_weights,
+    "On or off": pc_space.show_boolean,
+    "One at a time": pc_space.show_one_at_a_time,
+    "Try your own": pc_space.show_trial,
+}
+
+start_page(
+    "Column weights",
+    "A weight says how much a column counts when rows are compared; the paper calls a set of weights a PC. "
+    "See which columns a cluster needs, and how its quality (CQ) changes with them.",
+)
+run = require_clusters()
+choice = pick_cluster(run)
+subject = pc_space.Subject.of(run, choice)
+
+with st.container(border=True, key="stand_ins"):
+    if len(run.features) == 1:
+        st.markdown(
+            f"This run has one feature, **{subject.names(run.features)}**. Only the proportions between "
+            "weights matter, so there is nothing to weigh: every weight above 0 gives the same quality."
+        )
+    else:
+        st.markdown(md(stand_in_sentence(choice.cluster, run.columns)))
+    if choice.cluster.weak:
+        st.caption(
+            "This is a weak candidate. Any set of rows has weights that suit it, even one due to chance."
+        )
+
+if len(run.features) == 1:
+    pc_space.show_trial(subject)
+else:
+    for tab, show in zip(
+        st.tabs(list(VIEWS), key="weights_view", on_change="rerun"), VIEWS.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                show(subject)

@@ -1,0 +1,81 @@
+"""Rerunning the paper's experiments in the background, and showing their reports."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.dashboard.state import visit
+from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.widgets import show_figure, watch_job
+from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Report
+from ldabcd.plots.experiments import mean_cq_curves, report_surfaces
+
+_FIRST_SEEDS = 3
+_MOST_SEEDS = 30
+
+
+def show_experiments() -> None:
+    st.markdown(
+        "Rerun the experiments of the LD-ABCD paper (Bianchi, Maiorino, Livi, Rizzi and Sadeghian) on the "
+        "bundled data, and read our results beside the paper's. Your own table and runs are not touched."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Experiment",
+            list(EXPERIMENTS),
+            format_func=lambda name: EXPERIMENTS[name].title,
+            key="experiment",
+            persist_state="session",
+            width=380,
+        )
+        st.number_input(
+            "Repeats (seeds)",
+            1,
+            _MOST_SEEDS,
+            _FIRST_SEEDS,
+            help=f"More repeats give steadier figures and take longer. The manual's use {DEFAULT_SEEDS}.",
+            key="experiment_seeds",
+            persist_state="session",
+            width=160,
+        )
+        job = visit().jobs.get(f"experiment {name}")
+        busy = job is not None and not job.done
+        st.button(
+            "Run the experiment",
+            type="primary",
+            icon=":material/play_arrow:",
+            on_click=_start,
+            disabled=busy,
+        )
+    experiment = EXPERIMENTS[name]
+    st.subheader(md(experiment.question), anchor=False)
+    st.caption(md(experiment.settings))
+    if job is None:
+        return
+    if busy:
+        with st.container(border=True):
+            watch_job(job, "experiment")
+            st.caption("It goes on if you change page. Stop keeps the repeats that have finished.")
+    elif job.error:
+        st.error(md(job.error), title="The experiment could not run", icon=":material/error:")
+    elif job.result is not None:
+        _show_report(job.result, job.seconds)
+
+
+def _start() -> None:
+    name, seeds = st.session_state["experiment"], st.session_state["experiment_seeds"]
+    visit().start_job(f"experiment {name}", lambda job: EXPERIMENTS[name].run(seeds, callback=job.report))
+
+
+def _show_report(report: Report, seconds: float) -> None:
+    for table in report.tables:
+        st.markdown(f"**{md(table.title)}**")
+        cells = table.frame.map(md).rename(columns=md)
+        st.table(cells, border="horizontal", hide_index=True, alt=table.title)
+    if report.curves:
+        show_figure(mean_cq_curves(report.curves), "experiment_curves", "Mean CQ over time for each search")
+    if report.surfaces:
+        show_figure(report_surfaces(report.surfaces), "experiment_surfaces", "CQ1 and CQ2 over two weights")
+    if sentences := (*report.findings, *report.notes):
+        st.markdown("\n".join(f"- {md(sentence)}" for sentence in sentences))
+    st.caption(f"{counted(report.n_seeds, 'repeat')} in {seconds:.1f} s.")

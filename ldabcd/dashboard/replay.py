@@ -1,0 +1,49 @@
+"""Watching the agent that met a cluster."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.analysis.alternatives import heaviest_first
+from ldabcd.analysis.replay import make_replay, walk_story
+from ldabcd.dashboard.page import require_clusters
+from ldabcd.dashboard.state import cached, visit
+from ldabcd.dashboard.text import md
+from ldabcd.dashboard.widgets import pick_cluster, show_figure
+from ldabcd.data.prepare import listed
+from ldabcd.plots.replay import walk_animation
+
+
+def show_replay() -> None:
+    st.markdown(
+        "An agent hops from a row to a similar one. Each step costs **energy**, and it earns energy while "
+        "the **conductance** of the rows it has visited falls: while they look more and more like a group. "
+        "The walk ends when the energy is spent or it has seen enough rows."
+    )
+    run = require_clusters()
+    choice = pick_cluster(run)
+    cluster = choice.cluster
+    replay = cached(run, ("replay", cluster), lambda: make_replay(run, cluster))
+    st.markdown(walk_story(run, cluster))
+    # A chart keeps its first frames for as long as it keeps its key.
+    key = f"walk_{visit().number(run)}_{choice.position}"
+    show_figure(walk_animation(replay, choice.name, choice.colour), key, "The agent's walk, step by step")
+
+    used = listed([md(run.columns[column], 40) for column in heaviest_first(cluster.walk.weights)], 5)
+    notes = [f"The rows are laid out under the weights that the agent walked with, which use {used}."]
+    if replay.projection.n_axes < 2:
+        notes.append("That leaves one direction, so points are spread at random from top to bottom.")
+    if run.settings.search == "guided":
+        notes.append(
+            "Conductance is on the graph of the rows that the agent was looking at, which may be only part "
+            "of the table. It is not the cluster's CQ. Now and then the agent jumps back to its first row."
+        )
+    else:
+        notes.append(
+            "Conductance is on the agent's own graph, which is sharper than the one that CQ is scored on."
+        )
+    if len(replay.projection.rows) < len(run.table):
+        notes.append(
+            f"Showing {len(replay.projection.rows):,} of {len(run.table):,} rows, with all it visited."
+        )
+    st.caption(" ".join(notes))

@@ -1,0 +1,152 @@
+"""Figures with a row for each column: equivalent PCs, on/off choices, and one weight at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from ldabcd.analysis.alternatives import is_own
+from ldabcd.analysis.landscape import COARSE_GRID, Scores
+from ldabcd.plots.surfaces import MARK, MEASURES, colour_axis, colour_range
+from ldabcd.plots.theme import INK, plain, styled, translucent
+from ldabcd.results.types import Cluster
+
+MOST_BARS = 20
+_ROW_HEIGHT = 26
+# Each PC's bars run from 0 to 1; the next PC starts this far along.
+_PITCH = 1.15
+
+
+def barred_columns(cluster: Cluster) -> list[int]:
+    """Every column that an equivalent PC uses; first those that small PCs rest on."""
+    reliance = np.sum([pc.weights / pc.weights.sum() for pc in cluster.pcs], axis=0)
+    return [int(column) for column in np.argsort(-reliance, kind="stable") if reliance[column]]
+
+
+def equivalent_bars(cluster: Cluster, columns: Sequence[str], colour: str) -> go.Figure:
+    """The equivalent PCs from left to right by rank, with a bar for each weight."""
+    shown = barred_columns(cluster)[:MOST_BARS]
+    ranks, rows = np.divmod(np.arange(len(cluster.pcs) * len(shown)), len(shown))
+    weights = np.concatenate([pc.weights[shown] for pc in cluster.pcs])
+    common = {"y": rows, "base": ranks * _PITCH, "orientation": "h", "width": 0.7, "showlegend": False}
+    notes = [f"{plain(columns[shown[row]], 60)}: {w:.2f}" for row, w in zip(rows, weights, strict=True)]
+    common |= {"hovertext": notes, "hoverinfo": "text"}
+    figure = go.Figure(
+        [
+            go.Bar(x=np.ones(len(rows)), marker_color=translucent(INK, 0.12), **common),
+            go.Bar(x=weights, marker_color=colour, **common),
+        ]
+    )
+    heads = [f"PC {rank}" + " (own)" * is_own(pc, cluster) for rank, pc in enumerate(cluster.pcs, start=1)]
+    xaxis = {
+        "tickvals": np.arange(len(heads)) * _PITCH + 0.5,
+        "ticktext": heads,
+        "range": [0, max(len(heads), 3) * _PITCH - (_PITCH - 1)],
+        "side": "top",
+        "showgrid": False,
+        "fixedrange": True,
+    }
+    height = 44 + _ROW_HEIGHT * len(shown)
+    return styled(
+        figure, height, barmode="overlay", xaxis=xaxis, yaxis=name_axis([columns[c] for c in shown])
+    )
+
+
+def boolean_ranking(scores: Scores, shown: Sequence[int], columns: Sequence[str], colour: str) -> go.Figure:
+    """Each on/off choice from left to right as ranked: its CQ1 and CQ2 above, its columns below."""
+    names, on = [columns[column] for column in shown], scores.pcs[:, list(shown)] > 0
+    ranks = np.arange(1, len(on) + 1)
+    notes = [
+        f"<b>CQ2 {cq2:.3f}, CQ1 {cq1:.3f}</b><br>" + "<br>".join(plain(names[i]) for i in np.flatnonzero(row))
+        for row, cq1, cq2 in zip(on, scores.cq1, scores.cq2, strict=True)
+    ]
+    heights = [230, _ROW_HEIGHT * len(shown)]
+    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=heights, vertical_spacing=0.03)
+    size = 11 if len(on) < 64 else 6
+    for values, name, symbol, ink in (
+        (scores.cq2, "CQ2", "circle", colour),
+        (scores.cq1, "CQ1", "diamond-open", INK),
+    ):
+        points = go.Scatter(
+            x=ranks,
+            y=np.maximum(values, 0),
+            name=name,
+            mode="markers",
+            marker={"color": ink, "size": size, "symbol": np.where(values < 0, "triangle-down", symbol)},
+            hovertext=notes,
+            hoverinfo="text",
+        )
+        figure.add_trace(points, 1, 1)
+    switches = go.Heatmap(
+        x=ranks,
+        z=on.T.astype(int),
+        zmin=0,
+        zmax=1,
+        colorscale=[[0, translucent(INK, 0.12)], [1, colour]],
+        showscale=False,
+        xgap=4 if len(on) < 64 else 1,
+        ygap=4,
+        hovertext=[notes] * len(shown),
+        hoverinfo="text",
+    )
+    figure.add_trace(switches, 2, 1)
+    figure.update_xaxes(range=[0.5, len(on) + 0.5], showticklabels=False, showgrid=False)
+    return styled(
+        figure,
+        80 + sum(heights),
+        yaxis={"title": "Quality", "fixedrange": True},
+        yaxis2=name_axis(names),
+        xaxis2_title="Choices of columns, best first (filled: the column is on)",
+    )
+
+
+def weight_profiles(
+    scores: Scores, shown: Sequence[int], held: np.ndarray, columns: Sequence[str]
+) -> go.Figure:
+    """A row for each column: quality as its weight alone goes from 0 to 1. CQ1 beside CQ2."""
+    names = [columns[column] for column in shown]
+    titles = [measure.upper() for measure in MEASURES]
+    figure = make_subplots(1, 2, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.12)
+    for column, measure in enumerate(MEASURES, start=1):
+        values, axis = scores.cq(measure), "coloraxis" if column == 1 else "coloraxis2"
+        cells = go.Heatmap(
+            z=values,
+            x=COARSE_GRID,
+            coloraxis=axis,
+            ygap=2,
+            hovertext=[[plain(name, 60)] * len(COARSE_GRID) for name in names],
+            hovertemplate=f"%{{hovertext}} at %{{x:.1f}}<br>{measure.upper()}: %{{z:.3f}}<extra></extra>",
+            hoverongaps=False,
+        )
+        own = go.Scatter(
+            x=held[list(shown)],
+            y=np.arange(len(shown)),
+            mode="markers",
+            marker=MARK | {"symbol": "diamond", "size": 10},
+            name="The cluster's weight",
+            showlegend=column == 1,
+            hovertemplate="The cluster's weight: %{x:.2f}<extra></extra>",
+        )
+        figure.add_traces([cells, own], 1, column)
+        figure.layout[axis] = colour_axis(values, colour_range(values), x=(0.445, 1.005)[column - 1])
+    figure.update_xaxes(
+        title="Weight of the column", tickvals=COARSE_GRID, range=[-0.1, 1.1], fixedrange=True
+    )
+    figure.update_xaxes(showgrid=False).update_yaxes(name_axis(names)).update_annotations(font_size=14)
+    plot = max(150, _ROW_HEIGHT * len(shown))
+    return styled(figure, plot + 115, legend_y=1 + 26 / plot, margin_t=60)
+
+
+def name_axis(names: Sequence[str], most: int = 32) -> dict[str, Any]:
+    """An axis with these names from top to bottom, at positions 0, 1, 2 and so on."""
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [plain(name, most) for name in names],
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+        "fixedrange": True,
+    }

@@ -1,0 +1,60 @@
+"""Which clusters are found at each value of a swept setting."""
+
+from __future__ import annotations
+
+import plotly.graph_objects as go
+
+from ldabcd.analysis.sweep import Sweep
+from ldabcd.plots.pcs import name_axis
+from ldabcd.plots.theme import INK, REST, cluster_colour, plain, styled
+
+MOST_TRACKS = 24
+
+
+def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
+    """A row for each cluster, with a dot and its size wherever it was found."""
+    tracks, values = sweep.named_tracks()[:MOST_TRACKS], sorted(sweep.values)
+    figure, labels = go.Figure(), []
+    for row, (name, track) in enumerate(tracks):
+        seen = [track.seen.get(value) for value in values]
+        colour = REST if track.origin is None else cluster_colour(track.origin)
+        columns = "<br>".join(plain(sweep.run.columns[column]) for column in track.features[:5])
+        notes = [
+            f"<b>{plain(name)}</b>: {a.size:,} rows, CQ {a.cq:.2f}<br>{a.overlap:.0%} overlap with its first "
+            f"appearance, which was in:<br>{columns}"
+            if a
+            else ""
+            for a in seen
+        ]
+        figure.add_scatter(
+            x=list(range(len(values))),
+            y=[row if a else None for a in seen],
+            mode="lines+markers+text",
+            line={"color": colour, "width": 3},
+            marker={"color": colour, "size": 13},
+            text=[f"{a.size:,}" if a else "" for a in seen],
+            textposition="top center",
+            textfont={"size": 12},
+            hovertext=notes,
+            hoverinfo="text",
+        )
+        missing = [position for position, a in enumerate(seen) if a is None]
+        cross = {"symbol": "x-thin", "size": 6, "line": {"color": INK, "width": 1}}
+        figure.add_scatter(
+            x=missing,
+            y=[row] * len(missing),
+            mode="markers",
+            marker=cross,
+            hovertext="Not found",
+            hoverinfo="text",
+        )
+        labels.append(f"{name} · {len(track.seen)} of {len(values)}")
+    xaxis = {
+        "title": axis_title,
+        "tickvals": list(range(len(values))),
+        "ticktext": [f"{value:g}" for value in values],
+        "range": [-0.4, len(values) - 0.6],
+        "fixedrange": True,
+    }
+    yaxis = name_axis(labels, 40) | {"range": [len(labels) - 0.5, -0.8]}
+    return styled(figure, 100 + 42 * len(tracks), xaxis=xaxis, yaxis=yaxis, showlegend=False)

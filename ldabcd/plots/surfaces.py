@@ -1,0 +1,129 @@
+"""Heatmaps of cluster quality over two column weights."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from ldabcd.analysis.landscape import GRID, Scores
+from ldabcd.plots.theme import SEQUENTIAL, plain, styled
+from ldabcd.results.types import Cluster
+
+MEASURES = ("cq1", "cq2")
+# One scale for both measures. CQ2 goes a little past 1, and its plunge below 0 would hide all the rest.
+COMMON_RANGE = (0.0, 1.2)
+_LEAST_SPAN = 0.1
+# White with a dark edge shows on every colour of the scale, and on either page.
+MARK = {"color": "white", "line": {"color": "#1c2130", "width": 1.2}}
+
+
+def colour_range(values: np.ndarray) -> tuple[float, float]:
+    """The values' range, not so narrow that noise looks like shape, nor far below 0 if any lie above it."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    if high > _LEAST_SPAN:
+        low = max(low, 0)
+    return min(low, high - _LEAST_SPAN), high
+
+
+def colour_axis(values: np.ndarray, limits: tuple[float, float], **bar: Any) -> dict[str, Any]:
+    """A colour scale whose end labels say when values run past them."""
+    ticks = np.linspace(*limits, 5)
+    labels = [f"{tick:.2f}" for tick in ticks]
+    labels[0] = "≤ " * bool(np.nanmin(values) < limits[0]) + labels[0]
+    labels[-1] = "≥ " * bool(np.nanmax(values) > limits[1]) + labels[-1]
+    bar = {"thickness": 12, "outlinewidth": 0, "tickvals": ticks, "ticktext": labels} | bar
+    return {"colorscale": SEQUENTIAL, "cmin": limits[0], "cmax": limits[1], "colorbar": bar}
+
+
+def weight_surfaces(
+    surface: Scores,
+    cluster: Cluster,
+    held: np.ndarray,
+    axes: tuple[int, int],
+    names: Sequence[str],
+    measure: str,
+) -> go.Figure:
+    """CQ1 beside CQ2, each on its own scale, with the agents' tries (scored by ``measure``) and the peak."""
+    x, y = axes
+    figure = make_subplots(1, 2, subplot_titles=[m.upper() for m in MEASURES], horizontal_spacing=0.17)
+    tried = np.atleast_2d(cluster.tried_weights)[:, [x, y]] if len(cluster.tried_cq) else np.empty((0, 2))
+    places, which, counts = np.unique(tried.round(2), axis=0, return_inverse=True, return_counts=True)
+    notes = [
+        f"Tried {count:,}×, with other weights of its own<br>Best {measure.upper()} then: "
+        f"{cluster.tried_cq[which.ravel() == place].max():.2f}"
+        for place, count in enumerate(counts)
+    ]
+    for column, shown in enumerate(MEASURES, start=1):
+        values, peak = surface.cq(shown), surface.best(shown)
+        axis = "coloraxis" if column == 1 else "coloraxis2"
+        figure.add_trace(_heatmap(values, GRID, shown.upper(), names, axis), 1, column)
+        marks = (
+            ("Tried by agents", places, "circle", 7, notes),
+            (
+                "The cluster's weights",
+                held[None, [x, y]],
+                "diamond",
+                14,
+                ["The weights that the others are held at"],
+            ),
+            (
+                "Highest on the map",
+                surface.pcs[peak][None, [x, y]],
+                "star",
+                17,
+                [f"Highest: {values[peak]:.3f}"],
+            ),
+        )
+        for name, points, symbol, size, text in marks:
+            trace = go.Scatter(
+                x=points[:, 0],
+                y=points[:, 1],
+                mode="markers",
+                marker=MARK | {"symbol": symbol, "size": size},
+                name=name,
+                legendgroup=name,
+                showlegend=column == 1,
+                hovertext=text,
+                hoverinfo="text",
+            )
+            figure.add_trace(trace, 1, column)
+        figure.layout[axis] = colour_axis(values, colour_range(values), x=(0.42, 1.005)[column - 1])
+    _weight_axes(figure, GRID)
+    figure.update_xaxes(title_text=f"Weight of {plain(names[0])}")
+    figure.update_yaxes(title_text=f"Weight of {plain(names[1])}")
+    return styled(figure, 460, legend_y=1.08, margin_t=60)
+
+
+def comparable_surfaces(
+    panels: Sequence[tuple[str, np.ndarray]], names: Sequence[str], levels: np.ndarray = GRID
+) -> go.Figure:
+    """Titled surfaces, four to a row, all on one colour scale."""
+    rows = math.ceil(len(panels) / 4)
+    titles = [plain(title, 40) for title, _ in panels]
+    figure = make_subplots(rows, 4, subplot_titles=titles, horizontal_spacing=0.035, vertical_spacing=0.2)
+    for index, (title, (_, values)) in enumerate(zip(titles, panels, strict=True)):
+        figure.add_trace(_heatmap(values, levels, title, names, "coloraxis"), index // 4 + 1, index % 4 + 1)
+    _weight_axes(figure, levels)
+    figure.update_xaxes(title_text=f"Weight of {plain(names[0], 22)}", row=rows)
+    figure.update_yaxes(title_text=f"Weight of {plain(names[1], 22)}", col=1)
+    every = np.array([values for _, values in panels])
+    return styled(figure, 20 + 290 * rows, coloraxis=colour_axis(every, COMMON_RANGE))
+
+
+def _heatmap(
+    values: np.ndarray, levels: np.ndarray, title: str, names: Sequence[str], axis: str
+) -> go.Heatmap:
+    weights = f"{plain(names[0])}: %{{x:.1f}}<br>{plain(names[1])}: %{{y:.1f}}"
+    hover = f"{weights}<br><b>{title}: %{{z:.3f}}</b><extra></extra>"
+    return go.Heatmap(z=values, x=levels, y=levels, coloraxis=axis, hovertemplate=hover, hoverongaps=False)
+
+
+def _weight_axes(figure: go.Figure, levels: np.ndarray) -> None:
+    half = (levels[1] - levels[0]) / 2
+    axis = {"range": [-half, 1 + half], "tickvals": [0, 0.5, 1], "showgrid": False, "fixedrange": True}
+    figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=14)
