@@ -37,7 +37,8 @@ _DATE_WORDS = {"date", "timestamp", "datetime", "dob", "birthday"}
 _YES_NO = {"yes", "no", "y", "n", "true", "false", "t", "f"}
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)|(19|20)\d\d[-/](0[1-9]|1[0-2])"
-    r"|(\w+,? )?(\d\d?[-. ]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+(\d\d?,? )?\d{2,4})"
+    r"|(\w+,? )?(\d\d?[-. ]+)?"
+    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+(\d\d?,? )?\d{2,4})"
     r"([T, ]+\d\d?:\d\d.*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?",
     re.IGNORECASE,
 )
@@ -101,11 +102,11 @@ def suggest_roles(table: pd.DataFrame) -> list[ColumnRole]:
         return _with_label_by_place(roles, facts)
     label = max(claims, key=lambda position: (claims[position], position))
     for position in claims.keys() - {label}:
-        role = roles[position]
+        rival = roles[position]
         if claims[position] == _HINTED:
-            roles[position] = replace(role, role="feature", reason=_FEATURE_REASONS[role.kind])
+            roles[position] = replace(rival, role="feature", reason=_FEATURE_REASONS[rival.kind])
         else:
-            roles[position] = replace(role, role="ignored", reason="It looks like a second class column.")
+            roles[position] = replace(rival, role="ignored", reason="It looks like a second class column.")
     return roles
 
 

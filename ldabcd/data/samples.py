@@ -75,7 +75,7 @@ _SAMPLES = (
     Sample(
         "hidden_groups",
         "Hidden groups",
-        "1,000 rows and 12 columns. Four groups each show in a few columns only; a fifth of the rows is noise.",
+        "Four groups in 1,000 rows, each visible in a few of 12 columns. A fifth of the rows is noise.",
         _OURS,
         "group",
         _numbered(12),

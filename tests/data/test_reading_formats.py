@@ -60,6 +60,11 @@ def old_workbook(rows):
     return b"".join(struct.pack("<HH", kind, len(body)) + body for kind, body in [*records, (0x000A, b"")])
 
 
+def with_shared_text(rows):
+    pd.DataFrame(rows).to_excel(stream := io.BytesIO(), engine="xlsxwriter")
+    return stream.getvalue()
+
+
 def zipped(files):
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
@@ -176,7 +181,8 @@ def test_parquet_types():
 
 
 def test_json_is_flattened_and_keeps_codes():
-    data = b'{"id": 1234567890123456789, "at": {"x": 1.234}, "zip": "007"}\n{"id": 1234567890123456788, "new": true}'
+    data = b'{"id": 1234567890123456789, "at": {"x": 1.234}, "zip": "007"}\n'
+    data += b'{"id": 1234567890123456788, "new": true}'
     assert cells(read(data)) == {
         "id": ["1234567890123456789", "1234567890123456788"],
         "at.x": [1.234, None],
@@ -267,6 +273,7 @@ TOO_LARGE = {
     "zip": zipped({"t.csv": LONG}),
     "xlsx": saved(workbook(Data=[["a" * 30_000 + str(n)] for n in range(9)])),
     "parquet": parquet(pa.table({"a": ["x" * 200_000]}), compression="zstd"),
+    "xlsx repeats": with_shared_text([["x" * 1000]] * 200),
     "parquet dictionary": parquet(pa.table({"a": ["x" * 1000] * 1000})),
 }
 

@@ -40,6 +40,7 @@ SAME_TABLE = {
     "sep line": "sep=:\n" + CSV.replace(",", ":"),
     "carriage returns": CSV.replace("\n", "\r"),
     "windows": "\ufeff" + CSV.replace("\n", "\r\n") + "\x1a",
+    "doubled carriage returns": CSV.replace("\n", "\r\r\n"),
     "trailing separators": CSV.replace("\n", ",\n"),
     "trailing separators below the names": "name,x,n\n" + ROWS.replace("\n", ",\n"),
     "empty rows": "\n\nname,x,n\n,,\nAnn,1.5,10\n  \nBob,2.5,20\nCy,3.25,35\n,,\n\n",
@@ -70,21 +71,48 @@ def test_reads_the_same_table_without_a_warning(text):
 OTHER_TABLES = {
     "no names": (ROWS, NAMELESS),
     "no names, a title": ("My data\n" + ROWS, NAMELESS),
-    "no names, gaps first": ("?,,1\n2,3,4\n5,6,8", {"column 1": [None, 2, 5], "column 2": [None, 3, 6], "column 3": [1, 4, 8]}),
+    "no names, gaps first": (
+        "?,,1\n2,3,4\n5,6,8",
+        {"column 1": [None, 2, 5], "column 2": [None, 3, 6], "column 3": [1, 4, 8]},
+    ),
     "no names, only words": ("a,x\nb,y\na,x\nb,x", {"column 1": list("abab"), "column 2": list("xyxx")}),
-    "no names, years": ("1990,1995\n1985,1999\n1970,2001", {"column 1": [1990, 1985, 1970], "column 2": [1995, 1999, 2001]}),
+    "no names, years": (
+        "1990,1995\n1985,1999\n1970,2001",
+        {"column 1": [1990, 1985, 1970], "column 2": [1995, 1999, 2001]},
+    ),
     "only words": ("p,q\na,x\nb,y\na,x", {"p": list("aba"), "q": list("xyx")}),
     "years as names": ("land,2019,2020\nA,1,2\nB,4,3", {"land": ["A", "B"], "2019": [1, 4], "2020": [2, 3]}),
-    "years under a group": ("land,Year,,\n,2018,2019,2020\nA,1,2,5\nB,4,3,7", {"land": ["A", "B"], "2018": [1, 4], "2019": [2, 3], "2020": [5, 7]}),
-    "an empty first row": ("k,a,b,c\nA,,,\nB,1,2,3\nC,4,5,6", {"k": list("ABC"), "a": [None, 1, 4], "b": [None, 2, 5], "c": [None, 3, 6]}),
-    "an empty last row": ("k,a,b\nB,1,2\nC,4,5\nD,,", {"k": list("BCD"), "a": [1, 4, None], "b": [2, 5, None]}),
-    "R write.table": ('"a" "b"\n"r 1" 1 2\n"r 2" 3 4\n', {"unnamed 1": ["r 1", "r 2"], "a": [1, 3], "b": [2, 4]}),
+    "years under a group": (
+        "land,Year,,\n,2018,2019,2020\nA,1,2,5\nB,4,3,7",
+        {"land": ["A", "B"], "2018": [1, 4], "2019": [2, 3], "2020": [5, 7]},
+    ),
+    "an empty first row": (
+        "k,a,b,c\nA,,,\nB,1,2,3\nC,4,5,6",
+        {"k": list("ABC"), "a": [None, 1, 4], "b": [None, 2, 5], "c": [None, 3, 6]},
+    ),
+    "an empty last row": (
+        "k,a,b\nB,1,2\nC,4,5\nD,,",
+        {"k": list("BCD"), "a": [1, 4, None], "b": [2, 5, None]},
+    ),
+    "R write.table": (
+        '"a" "b"\n"r 1" 1 2\n"r 2" 3 4\n',
+        {"unnamed 1": ["r 1", "r 2"], "a": [1, 3], "b": [2, 4]},
+    ),
     "R, one column": ('"a"\n"r" 1.5\n"s" 3\n"t" 4\n', {"unnamed 1": list("rst"), "a": [1.5, 3, 4]}),
-    "blank and repeated names": (",a,a,a (2)\nr,1,2,3\ns,4,5,6", {"unnamed 1": ["r", "s"], "a": [1, 4], "a (3)": [2, 5], "a (2)": [3, 6]}),
-    "merged names": ("Sepal,,Petal,\nL,W,L,W\n1,2,3,4\n5,6,7,9", {"Sepal L": [1, 5], "Sepal W": [2, 6], "Petal L": [3, 7], "Petal W": [4, 9]}),
+    "blank and repeated names": (
+        ",a,a,a (2)\nr,1,2,3\ns,4,5,6",
+        {"unnamed 1": ["r", "s"], "a": [1, 4], "a (3)": [2, 5], "a (2)": [3, 6]},
+    ),
+    "merged names": (
+        "Sepal,,Petal,\nL,W,L,W\n1,2,3,4\n5,6,7,9",
+        {"Sepal L": [1, 5], "Sepal W": [2, 6], "Petal L": [3, 7], "Petal W": [4, 9]},
+    ),
     "a column named #": ("#,k\n1,a\n2,b", {"#": [1, 2], "k": ["a", "b"]}),
     "a name starting with %": ("% fat,k\n1,a\n2,b", {"% fat": [1, 2], "k": ["a", "b"]}),
-    "rows starting with #": ("c,n\n#ff0000,1\n#00ff00,2\n#0000ff,5", {"c": ["#ff0000", "#00ff00", "#0000ff"], "n": [1, 2, 5]}),
+    "rows starting with #": (
+        "c,n\n#ff0000,1\n#00ff00,2\n#0000ff,5",
+        {"c": ["#ff0000", "#00ff00", "#0000ff"], "n": [1, 2, 5]},
+    ),
     "#N/A first": ("a,b\n1,2\n#N/A,3\n4,5", {"a": [1, None, 4], "b": [2, 3, 5]}),
     "one column": ("x\n1\n2", {"x": [1, 2]}),
     "one column, two words": ("body mass\n1\n2", {"body mass": [1, 2]}),
@@ -93,12 +121,18 @@ OTHER_TABLES = {
     "a line break in a cell": ('"a\nb",c\n"x\n\ny",1\nz,2', {"a b": ["x\n\ny", "z"], "c": [1, 2]}),
     "escaped quotes": ('a,b\n"say \\"hi\\", Al",1\n"""q""",2', {"a": ['say "hi", Al', '"q"'], "b": [1, 2]}),
     "inches": ('a,b\n12" disc,1\n7" disc,2', {"a": ['12" disc', '7" disc'], "b": [1, 2]}),
-    "spaces inside aligned cells": ("the city  n\nNew York  1\nOslo      2\nSan Juan  4", {"the city": ["New York", "Oslo", "San Juan"], "n": [1, 2, 4]}),
+    "spaces inside aligned cells": (
+        "the city  n\nNew York  1\nOslo      2\nSan Juan  4",
+        {"the city": ["New York", "Oslo", "San Juan"], "n": [1, 2, 4]},
+    ),
     "lists in cells": ("a,b\n1,x;y\n2,y;z\n3,x;z", {"a": [1, 2, 3], "b": ["x;y", "y;z", "x;z"]}),
     "Namibia": ("c,n\nNA,1\nDE,NA\nFR,3", {"c": ["NA", "DE", "FR"], "n": [1, None, 3]}),
-    "words that are answers": ("c,n\nNone,1\nNa,2\nNA,3\n ? ,4", {"c": ["None", "Na", None, None], "n": [1, 2, 3, 4]}),
+    "words that are answers": (
+        "c,n\nNone,1\nNa,2\nNA,3\n ? ,4",
+        {"c": ["None", "Na", None, None], "n": [1, 2, 3, 4]},
+    ),
     "Orange prefixes": ("C#x,cD#k\n1,a\n2,b", {"x": [1, 2], "k": ["a", "b"]}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("text", "expected"), OTHER_TABLES.values(), ids=OTHER_TABLES)
@@ -112,15 +146,49 @@ WARNED = {
     "units": ("name,x,n\n,cm,kg\n" + ROWS, PLAIN, "Line 2 was left out as units"),
     "types": ("name,x,n\nString,Float,Int\n" + ROWS, PLAIN, "Line 2 was left out as units"),
     "total": (CSV + "Total,7.25,65\n", PLAIN, "Line 5 was left out as a summary"),
-    "cut off": ("a,b,c\n1,2,3\n4,5,6\n7,8", {"a": [1, 4, 7], "b": [2, 5, 8], "c": [3, 6, None]}, "Line 4 has 2 cells"),
-    "too long": ("a,b\n1,2\n3,4,5\n6,7", {"a": [1, 3, 6], "b": [2, 4, 7], "unnamed 3": [None, 5, None]}, "Line 3 has 3 cells"),
-    "unclosed quote": ('a,b\n"x,1\ny,2\nz,3', {"a": ['"x', "y", "z"], "b": [1, 2, 3]}, "Line 2 opens a quote"),
-    "two stray quotes": ('a,b\n"x,1\ny",2\nz,3', {"a": ['"x', 'y"', "z"], "b": [1, 2, 3]}, "Line 2 opens a quote"),
-    "positions as names": ("0,1\n0.5,0.25\n0.75,0.1", {"0": [0.5, 0.75], "1": [0.25, 0.1]}, "numbers in order"),
-    "names with spaces": ("bill length bill depth\n1 2\n3 5\n6 4", {"column 1": [1, 3, 6], "column 2": [2, 5, 4]}, "4 words for 2"),
-    "a word in the first row": ("1,oops,3\n4,5,2\n7,1,9", {"column 1": [1, 4, 7], "column 2": [None, 5, 1], "column 3": [3, 2, 9]}, "'oops' in row 1"),
+    "cut off": (
+        "a,b,c\n1,2,3\n4,5,6\n7,8",
+        {"a": [1, 4, 7], "b": [2, 5, 8], "c": [3, 6, None]},
+        "Line 4 has 2 cells",
+    ),
+    "too long": (
+        "a,b\n1,2\n3,4,5\n6,7",
+        {"a": [1, 3, 6], "b": [2, 4, 7], "unnamed 3": [None, 5, None]},
+        "Line 3 has 3 cells",
+    ),
+    "unclosed quote": (
+        'a,b\n"x,1\ny,2\nz,3',
+        {"a": ['"x', "y", "z"], "b": [1, 2, 3]},
+        "Line 2 opens a quote",
+    ),
+    "two stray quotes": (
+        'a,b\n"x,1\ny",2\nz,3',
+        {"a": ['"x', 'y"', "z"], "b": [1, 2, 3]},
+        "Line 2 opens a quote",
+    ),
+    "positions as names": (
+        "0,1\n0.5,0.25\n0.75,0.1",
+        {"0": [0.5, 0.75], "1": [0.25, 0.1]},
+        "numbers in order",
+    ),
+    "names with spaces": (
+        "bill length bill depth\n1 2\n3 5\n6 4",
+        {"column 1": [1, 3, 6], "column 2": [2, 5, 4]},
+        "4 words for 2",
+    ),
+    "a word in the first row": (
+        "1,oops,3\n4,5,2\n7,1,9",
+        {"column 1": [1, 4, 7], "column 2": [None, 5, 1], "column 3": [3, 2, 9]},
+        "'oops' in row 1",
+    ),
+    "percentiles as names": (
+        "name,25%,50%\na,1,3\nb,2,4",
+        {"name": ["a", "b"], "25%": [1, 2], "50%": [3, 4]},
+        "set header to false",
+    ),
+    "a note with a number": (CSV + "\nChecked,12,\n", PLAIN, "Line 6 was left out as a note"),
     "spellings": ("k\nmale\nmale\nMALE\nmale.\nmale\nmale", {"k": ["male"] * 6}, "'MALE' as 'male'"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("text", "expected", "warning"), WARNED.values(), ids=WARNED)
@@ -128,36 +196,6 @@ def test_warns_of_what_is_doubtful(text, expected, warning):
     result = reading(text)
     assert cells(result) == expected
     assert warning in result.warnings[0]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-def test_unicode_needs_no_guess(encoding):
-    result = reading("ville,été\nZürich,1\n東京,2\n".encode(encoding))
-    assert cells(result) == {"ville": ["Zürich", "東京"], "été": [1, 2]}
-    assert result.warnings == ()
-
-
-@pytest.mark.parametrize(
-    ("encoding", "words"),
-    [
-        ("cp1252", ["Zürich", "Málaga", "Besançon"]),
-        ("cp1251", ["Москва", "Нижний Новгород", "Казань"]),
-        ("cp1250", ["Wrocław", "Białystok", "Częstochowa", "Elbląg", "Łódź"]),
-        ("gb18030", ["北京市", "上海市", "中华人民共和国", "我们的城市"]),
-        ("cp932", ["東京都", "さいたま市", "これはテストです"]),
-        ("cp949", ["서울특별시", "부산광역시", "대한민국의 도시"]),
-    ],
-)
-def test_a_code_page_is_guessed_aloud(encoding, words):
-    result = reading(("city,n\n" + "".join(f"{word},1\n" for word in words)).encode(encoding))
-    assert cells(result)["city"] == words
-    assert "is a guess: line 2" in result.warnings[0]
-
-
-def test_a_stray_byte_late_in_the_file_spoils_no_other_letter():
-    result = reading(("city,n\n" + "Zürich,1\n" * 20_000).encode() + b"M\xe1laga,2\n")
-    assert result.table["city"].iloc[[0, -1]].tolist() == ["Zürich", "Málaga"]
-    assert "Line 20,002" in result.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -223,10 +261,16 @@ def test_rows_and_line_numbers_survive_batch_boundaries(monkeypatch, quoting):
 
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(
-    st.lists(st.tuples(st.floats(-1e9, 1e9), st.integers(-50, 10**9), st.sampled_from(["a b", "c,d", 'e"f', "g;h"])), min_size=1, max_size=12),
+    st.lists(
+        st.tuples(
+            st.floats(-1e9, 1e9), st.integers(-50, 10**9), st.sampled_from(["a b", "c,d", 'e"f', "g;h"])
+        ),
+        min_size=1,
+        max_size=12,
+    ),
     st.sampled_from(",;\t|"),
     st.sampled_from(".,"),
-)  # fmt: skip
+)
 def test_what_pandas_writes_comes_back(rows, separator, decimal):
     table = pd.DataFrame([*rows, (0.5, 1, "z")], columns=["x", "n", "word"])
     text = table.to_csv(index=False, sep=separator, decimal=decimal)

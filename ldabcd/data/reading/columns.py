@@ -43,7 +43,7 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
         if not isinstance(cells, Cells):
             columns[name] = reader.stored(name, cells)
             continue
-        values = reader.numbers(name, cells, decimals[name], marks[name]) if name in marks else None
+        values = reader.values(name, cells, decimals[name], marks[name]) if name in marks else None
         columns[name] = reader.text(name, cells) if values is None else values
     reader.summarise()
     report.roles = {names[position]: role for position, role in raw.declared_roles.items()}
@@ -97,7 +97,7 @@ class _ColumnReader:
                 return None
         return numbers.weigh_marks(written)
 
-    def numbers(self, name: str, cells: Cells, decimal: str, marks: numbers.Marks) -> np.ndarray | None:
+    def values(self, name: str, cells: Cells, decimal: str, marks: numbers.Marks) -> np.ndarray | None:
         """The column's values, or None if it is better kept as text."""
         absent = missing.find(cells.text, self.markers)
         written, unit = _written(cells, absent)
@@ -162,8 +162,8 @@ class _ColumnReader:
         parsed[failed] = numbers.parse(written.take(failed), "," if decimal == "." else ".", "")
         if len(mended := failed[~np.isnan(parsed[failed])]):
             self.report.warn(
-                f"Column {name!r} mixes decimal points and commas, as in {written[int(mended[0])].as_py()!r}. "
-                "Both were read as decimal marks."
+                f"Column {name!r} mixes decimal points and commas, as in "
+                f"{written[int(mended[0])].as_py()!r}. Both were read as decimal marks."
             )
 
     def _accept_strays(

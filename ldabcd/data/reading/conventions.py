@@ -32,8 +32,8 @@ def choose_decimals(
         cell = marks[names[0]].doubtful or ""
         value = cell.replace(_OTHER[decimal], "").replace(",", ".")
         report.warn(
-            f"In {listed(names)}, the {_NAMES[mark]} in {cell!r} could mark decimals or thousands. It was read "
-            f"as {value}. If that is wrong, set the decimal mark to {_OTHER[decimal]!r}."
+            f"In {listed(names)}, the {_NAMES[mark]} in {cell!r} could mark decimals or thousands. "
+            f"It was read as {value}. If that is wrong, set the decimal mark to {_OTHER[decimal]!r}."
         )
     _describe(marks, chosen, report)
     return chosen

@@ -28,10 +28,11 @@ Row = tuple[int, list[str]]
 def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, str]:
     """The cells of UTF-8 text, without its comments; and the separator."""
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    limits.check_shape(data.count(b"\n") // 2, 0)  # a quick first look, allowing for blank lines
     data, declared = _declared_separator(data)
     start = line_start(data, options.skip_rows or 0)
     first_line = 1 + (options.skip_rows or 0)
-    marks = _COMMENT_MARKS if options.comment is None else (options.comment,)
+    marks: tuple[str, ...] = _COMMENT_MARKS if options.comment is None else (options.comment,)
     marks = () if options.comment in ("", "none") else marks
     sample = _sample(data, start, marks)
     if not options.separator and _is_quoted_whole(sample):
@@ -177,8 +178,9 @@ def _quoted_rows(
             taken.clear()
     if unclosed:
         report.warn(
-            f"Line {unclosed[0]:,} opens a quote that it does not close ({counted(len(unclosed), 'such line')}). "
-            "The quote was read as an ordinary character. Check that the file is complete."
+            f"Line {unclosed[0]:,} opens a quote that it does not close "
+            f"({counted(len(unclosed), 'such line')}). The quote was read as an ordinary character. "
+            "Check that the file is complete."
         )
 
 

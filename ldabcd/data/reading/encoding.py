@@ -31,7 +31,8 @@ def to_utf8(data: bytes, encoding: str | None, report: Report) -> bytes:
         _refuse_binary(data)
         data = _from_unmarked(data, report)
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        # Python's csv module doubles the carriage return when a file is opened carelessly on Windows.
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Joined files carry a byte-order mark each; DOS ended a file with Ctrl-Z.
     return data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").removesuffix(b"\x1a")
 

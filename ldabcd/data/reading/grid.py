@@ -82,7 +82,7 @@ def text_cells(values: Sequence[str], typed: np.ndarray | None = None) -> Cells:
 
 
 def build_grid(batches: Iterable[tuple[pa.ListArray, np.ndarray]], cell_limit: int | None = None) -> Grid:
-    """Join batches of (rows, line numbers) into a grid without empty rows, checking the limits as it grows."""
+    """Join batches of (rows, line numbers) into a grid without empty rows, within the limits."""
     chunks: list[list[pa.Array]] = []
     lines, widths = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
     count = 0
@@ -108,7 +108,8 @@ def build_grid(batches: Iterable[tuple[pa.ListArray, np.ndarray]], cell_limit: i
 def batched(rows: Iterable[tuple[int, list[str]]]) -> Iterable[tuple[pa.ListArray, np.ndarray]]:
     """Pack (line number, cells) pairs for `build_grid`, so that few Python strings live at once."""
     cells: list[str] = []
-    offsets, numbers = [0], []
+    numbers: list[int] = []
+    offsets, size = [0], 0
 
     def pack() -> tuple[pa.ListArray, np.ndarray]:
         packed = pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(cells, pa.string()))
@@ -117,6 +118,9 @@ def batched(rows: Iterable[tuple[int, list[str]]]) -> Iterable[tuple[pa.ListArra
     for number, row in rows:
         if not row:
             continue
+        # A workbook stores a repeated text once, so its cells can far outweigh the file.
+        size += sum(map(len, row))
+        limits.check_bytes(size, unpacked=True)
         cells += row
         offsets.append(len(cells))
         numbers.append(number)

@@ -14,6 +14,7 @@ from ldabcd.data.reading.numbers import looks_numeric
 HEAD_ROWS = 200
 _HEADER_ROWS = 4
 _RULE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:")
+_USUAL_NAME = re.compile(r"(\w+[ _])?(name|id|country|region|sample|gene|date|label|class)", re.IGNORECASE)
 
 
 def is_word(cell: str) -> bool:
@@ -69,8 +70,10 @@ class Head:
         if header or self._names_in_words(first):
             return Top(first, first + 1 + self._is_rule(first + 1))
         if self._names_in_numbers(first):
-            plain = all(map(_is_year, self._values(self.rows[first]))) or self.counts(self.rows[first])[1]
-            return Top(first, self._below_units(first), None if plain else "numbers in order")
+            years = all(map(_is_year, self._values(self.rows[first])))
+            return Top(first, self._below_units(first), None if years else "numbers in order")
+        if self._has_name_among_numbers(first):
+            return Top(first, self._below_units(first), "numbers beside words")
         # Too few names, with no others in sight, may mean that cells were cut at a decimal comma.
         above = [cell for cell in self.rows[first - 1] if cell] if first else []
         if len(above) > 1 and all(map(is_word, above)) and self.lines[first] - self.lines[first - 1] == 1:
@@ -159,8 +162,16 @@ class Head:
             return False
         return self._recurring(index) < filled(row) / 2
 
+    def _has_name_among_numbers(self, index: int) -> bool:
+        """A word that no other row has is far likelier a name than a slip that fell in the first row."""
+        row = self.rows[index]
+        if self._recurring(index):
+            return False
+        lone_word = self.counts(row)[1] > 0 and len(self.rows) > 10
+        return lone_word or any(_USUAL_NAME.fullmatch(cell) for cell in row)
+
     def _values(self, row: list[str]) -> list[float]:
-        cells = (row[position].replace(",", ".") for position in self.numeric)
+        cells = (row[position].replace(",", ".").removesuffix("%") for position in self.numeric)
         return [float(cell) for cell in cells if re.fullmatch(r"-?\d+(\.\d+)?", cell)]
 
     def _names_in_numbers(self, index: int) -> bool:
@@ -176,8 +187,8 @@ class Head:
             alone = len(values) == 1 and (self.fill == 1 or any(years))
             return not alone and sum(years) <= len(years) * (0.8 if stepped else 0.3)
         hinted = self.counts(row)[1] > 0 or (not row[0] and all(other[0] for other in self.body))
-        counting = values == list(range(len(values))) and not any("." in cell for cell in row)
-        if counting and len(values) >= 2:
+        counting = any(values == list(range(start, start + len(values))) for start in (0, 1))
+        if counting and len(values) >= 2 + values[0] and not any("." in cell for cell in row):
             fractions = any(value % 1 for other in below for value in other)
             return hinted or fractions or len(values) >= 5
         ordered_below = sum(len(other) > 1 and _in_order(other) for other in below)

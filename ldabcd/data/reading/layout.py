@@ -20,6 +20,7 @@ _TOTAL = re.compile(
 )
 _NOTE = re.compile(r"(sources?|notes?|quelle|fuente|fonte)\b|[*†©(\[]|.*:( |$)|(\S+ ){5}", re.IGNORECASE)
 _TAIL_ROWS = 100
+_KEEP_FOOTER = "If it is data, set the footer rows to skip to 0."
 
 
 def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
@@ -77,7 +78,8 @@ def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Repor
     report.decide("header", True, f"Line {line:,} holds the column names.")
     if top.doubt:
         report.warn(
-            f"Line {line:,} holds {top.doubt} and was read as column names. If it is data, set header to false."
+            f"Line {line:,} holds {top.doubt} and was read as column names. "
+            "If it is data, set header to false."
         )
     names = head.rows[top.header][: head.widths[top.header]]
     for index in range(top.header + 1, top.data):
@@ -133,8 +135,7 @@ def _footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report:
             and pc.sum(pc.equal(grid.columns[row.index(label)].text, label)).as_py() == 1
         ):
             report.warn(
-                f"Line {grid.lines[index]:,} was left out as a summary row: {_quote(row)}. "
-                "If it is data, set the footer rows to skip to 0."
+                f"Line {grid.lines[index]:,} was left out as a summary row: {_quote(row)}. {_KEEP_FOOTER}"
             )
             stop = index
             continue
@@ -148,6 +149,10 @@ def _footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report:
         # A short last line with a number in it is a row that was cut off, not a note.
         if is_word(label) and (set_apart or (unlike_data and not numbers)):
             stop = index
+            if numbers:
+                report.warn(
+                    f"Line {grid.lines[index]:,} was left out as a note: {_quote(row)}. {_KEEP_FOOTER}"
+                )
     if count := len(grid) - stop:
         text = f"Skipped {counted(count, 'row')} below the table, starting {_quote(tail[stop - start])}."
         report.decide("skip_footer", count, text)
@@ -210,9 +215,11 @@ def _check_widths(grid: Grid, width: int, used: list[bool], report: Report) -> N
     needed = max((position + 1 for position in range(min(width, len(used))) if used[position]), default=0)
     if (short := grid.widths < needed).any():
         first = short.argmax()
+        shifted = " A blank between spaces shifts the cells after it: write NA there." if grid.spaced else ""
         report.warn(
             f"Line {grid.lines[first]:,} has {counted(int(grid.widths[first]), 'cell')} where the table has "
-            f"{needed:,} ({counted(int(short.sum()), 'such row')}). The last cells were read as missing."
+            f"{needed:,} ({counted(int(short.sum()), 'such row')}). "
+            f"The last cells were read as missing.{shifted}"
         )
 
 

@@ -22,7 +22,7 @@ Splitter = Callable[[str], list[str]]
 
 def find_separator(lines: list[str]) -> str:
     """The separator that cuts these lines most evenly, and into the most numbers."""
-    scores = {}
+    scores: dict[str, float] = {}
     for separator, prior in _PRIORS.items():
         rows = split_sample(lines, separator)
         width = usual_width(rows)
