@@ -114,6 +114,31 @@ class Dashboard:
         """Wait until the text, or a match of the pattern, is visible."""
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
+    def tab(self, name: str) -> None:
+        """Open a tab, and wait for its content."""
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        panel = self.page.get_by_role("tabpanel", name=name, exact=True)
+        panel.get_by_test_id("stElementContainer").first.wait_for(state="attached")
+        self.settle()
+
+    def download(self, button: str) -> Path:
+        with self.page.expect_download() as started:
+            self.button(button).click()
+        return started.value.path()
+
+    def lasso(self, left: float, right: float) -> None:
+        """Draw around a band of the scatter, whose edges are given as shares of its width."""
+        area = self.page.locator("[class*=st-key-lasso] .nsewdrag")
+        area.scroll_into_view_if_needed()
+        box = area.bounding_box()
+        assert box is not None
+        corners = [(left, 0.5), (left, 0.005), (right, 0.005), (right, 0.995), (left, 0.995), (left, 0.55)]
+        for number, (across, down) in enumerate(corners):
+            self.page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
+            if number == 0:
+                self.page.mouse.down()
+        self.page.mouse.up()
+
     def choose(self, label: str, option: str) -> None:
         """Pick from a drop-down list."""
         self.page.get_by_role("combobox", name=label).click()
@@ -126,6 +151,14 @@ class Dashboard:
         """From a first visit to the penguins' clusters."""
         self.open("clusters")
         self.button("Try it on penguins").click()
+        self.see_results()
+
+    def run_file(self, path: Path) -> None:
+        """From the Data page to a file's clusters."""
+        self.upload(path)
+        expect(self.page.get_by_role("heading", level=2)).to_contain_text(path.name)
+        self.settle()
+        self.button("Find clusters").click()
         self.see_results()
 
     def see_results(self) -> None:

@@ -14,7 +14,7 @@ from ldabcd.dashboard.widgets import show_rows
 
 STEPS = {
     ":material/bubble_chart: Which rows belong together": (
-        "You need not say how many groups there are. They may overlap, and a row may belong to none."
+        "You need not say how many groups there are. They may overlap, and leave rows out."
     ),
     ":material/tune: Which columns make each group": (
         "Every group gets its own column weights, so one that shows in two columns of forty is still found."
@@ -55,10 +55,11 @@ with st.container():
 if dataset is None:
     st.stop()
 
+st.space("xxsmall")
 with st.container(horizontal=True, vertical_alignment="center"):
     shape = f"{counted(len(dataset.table), 'row')}, {counted(len(dataset.roles), 'column')}"
     st.header(f"{md(source_title(dataset.source), 44)} &ensp; :gray[:small[{shape}]]", anchor=False)
-    link_to("run", "Settings")
+    link_to("run", "Change the settings first")
     if st.button(
         "Find clusters", type="primary", icon=":material/play_arrow:", disabled=bool(dataset.obstacle)
     ):

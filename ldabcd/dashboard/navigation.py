@@ -10,6 +10,11 @@ import streamlit as st
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries pages/ inside the package; a checkout has it beside the package.
 _FOLDER = (_PACKAGE if (_PACKAGE / "pages").is_dir() else _PACKAGE.parent) / "pages"
+_LOGO = """<svg xmlns="http://www.w3.org/2000/svg" width="104" height="24" viewBox="0 0 104 24">
+<circle cx="7" cy="16" r="6" fill="#2b83c6"/><circle cx="14" cy="5.5" r="4.5" fill="#e69f00"/>
+<circle cx="19" cy="16" r="3.5" fill="#009e73"/>
+<text x="29" y="19" font-family="sans-serif" font-size="19" font-weight="700" fill="#6370e0"
+textLength="64">ldabcd</text></svg>"""
 
 # Each page's file name and address: its title and icon.
 PAGES = {
@@ -26,6 +31,7 @@ def route() -> None:
     """Draw the navigation bar and run the page that the address names."""
     st.session_state["routed"] = True
     st.set_page_config(page_icon=":material/bubble_chart:", layout="wide")
+    st.logo(_LOGO, size="medium")
     # Streamlit gives the default page no address of its own, so the default only forwards to a real one.
     home = st.Page(lambda: go_to("data"), title="ldabcd", default=True, visibility="hidden")
     pages = [st.Page(_path(name), title=t, icon=f":material/{icon}:") for name, (t, icon) in PAGES.items()]

@@ -80,13 +80,16 @@ def show_figure(figure: go.Figure, key: str, alt: str | None = None, select: boo
     return st.plotly_chart(figure, key=key, config=config, alt=alt, on_select="rerun").selection
 
 
-def show_rows(table: pd.DataFrame, rows: np.ndarray | None = None, height: int = 300) -> None:
+def show_rows(table: pd.DataFrame, rows: np.ndarray | None = None, height: int = 318) -> None:
     """The first of these rows (default: all), numbered from 1 as in the figures, saying what is left out."""
     rows = np.arange(len(table)) if rows is None else rows
     n_columns = min(table.shape[1], _MOST_SHOWN_COLUMNS)
     first = rows[: _MOST_SHOWN_CELLS // max(n_columns, 20)]
     shown = table.iloc[first, :n_columns].set_axis(pd.Index(first + 1, name="Row"))
-    st.dataframe(shown, height=height if len(first) > 8 else "auto", placeholder="")
+    # Streamlit's four decimals would show these as zeros.
+    tiny = shown.select_dtypes("float").abs().max().between(0, 0.01, inclusive="neither")
+    formats = {str(name): st.column_config.NumberColumn(format="scientific") for name in tiny.index[tiny]}
+    st.dataframe(shown, height=height if len(first) > 8 else "auto", placeholder="", column_config=formats)
     left_out = [
         f"the first {count:,} of {total:,} {noun}"
         for count, total, noun in ((len(first), len(rows), "rows"), (n_columns, table.shape[1], "columns"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ldabcd.plots.theme import WEIGHT_SCALE, cluster_colour, plain, styled
+from ldabcd.plots.theme import WEIGHT_SCALE, cell_text, cluster_colour, plain, styled
 from ldabcd.results.run import Run
 
 MOST_COLUMNS = 40
@@ -70,7 +70,7 @@ def _grid(shades: np.ndarray, texts: list[list[str]], hover: list[list[str]], va
             colorscale=WEIGHT_SCALE,
             showscale=False,
             text=texts,
-            texttemplate="%{text}",
+            **cell_text("%{text}"),
             hovertext=hover,
             hovertemplate=f"%{{hovertext}}<br>{value}<extra></extra>",
             xgap=3,
@@ -87,5 +87,5 @@ def _cluster_ticks(run: Run) -> list[str]:
 
 
 def _axis(ticks: list[str]) -> dict[str, Any]:
-    fixed = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    fixed = {"showgrid": False, "zeroline": False, "fixedrange": True, "ticks": ""}
     return fixed | {"tickvals": list(range(len(ticks))), "ticktext": ticks}

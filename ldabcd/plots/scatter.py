@@ -17,10 +17,12 @@ from ldabcd.plots.theme import (
     REST,
     SEQUENTIAL,
     WEAK,
+    cell_text,
     cluster_colour,
     cluster_symbol,
     plain,
     styled,
+    translucent,
 )
 from ldabcd.results.run import Run
 from ldabcd.results.types import best_labels
@@ -63,7 +65,7 @@ def column_scatter(run: Run, projection: Projection, position: int, three_d: boo
     if column.dtype.kind in "iufM" and column.nunique() > _MOST_LEVELS:
         layers.append(("", known, _scale_marker(column[known], title)))
         return _scatter(run, projection, layers, position, three_d, True).update_layout(showlegend=False)
-    words = column.map(_cell_text, na_action="ignore").astype(object)
+    words = column.map(_written, na_action="ignore").astype(object)
     common = sorted(words.value_counts().index[:_MOST_LEVELS])
     layers.append(("Other values", known & ~words.isin(common).to_numpy(), _marker(-1) | {"symbol": "x"}))
     # From the palette's far end, so that a value is not mistaken for one of the first clusters.
@@ -81,9 +83,13 @@ def loadings_chart(projection: Projection, columns: Sequence[str], n_axes: int =
         x=[f"Axis {axis + 1}" for axis in range(loadings.shape[1])],
         zmin=-1,
         zmax=1,
-        colorscale=[[0, "rgba(213,94,0,0.7)"], [0.5, "rgba(150,150,150,0.05)"], [1, ACCENT]],
+        colorscale=[
+            [0, "rgba(213,94,0,0.7)"],
+            [0.5, "rgba(150,150,150,0.05)"],
+            [1, translucent(ACCENT, 0.7)],
+        ],
         showscale=False,
-        texttemplate="%{z:+.2f}",
+        **cell_text("%{z:+.2f}"),
         xgap=3,
         ygap=3,
         hovertext=[[plain(columns[p], 120)] * loadings.shape[1] for p in top],
@@ -93,8 +99,8 @@ def loadings_chart(projection: Projection, columns: Sequence[str], n_axes: int =
     return styled(
         go.Figure(heatmap),
         50 + 32 * len(top),
-        xaxis={"side": "top", "fixedrange": True, "showgrid": False},
-        yaxis={"autorange": "reversed", "fixedrange": True, "showgrid": False, **ticks},
+        xaxis={"side": "top", "fixedrange": True, "showgrid": False, "ticks": ""},
+        yaxis={"autorange": "reversed", "fixedrange": True, "showgrid": False, "ticks": "", **ticks},
     )
 
 
@@ -167,10 +173,10 @@ def _hover_texts(run: Run, rows: np.ndarray, coloured: int | None) -> np.ndarray
         if position is not None:
             codes, cells = pd.factorize(run.table.iloc[rows, position])
             name = plain(run.columns[position])
-            lines = [f"<br>{name}: {plain(_cell_text(cell), 48)}" for cell in cells]
+            lines = [f"<br>{name}: {plain(_written(cell), 48)}" for cell in cells]
             texts += np.array([*lines, f"<br>{name}: missing"], object)[codes]
     return texts
 
 
-def _cell_text(cell: object) -> str:
+def _written(cell: object) -> str:
     return number_text(float(f"{cell:.12g}")) if isinstance(cell, float | np.floating) else str(cell)

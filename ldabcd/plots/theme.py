@@ -16,7 +16,7 @@ REST = "#9aa0ad"
 INK = "#7b8294"
 SEQUENTIAL = "Viridis"
 # For a weight from 0 to 1: nothing at 0, so that the page shows through.
-WEIGHT_SCALE = [[0, "rgba(99,112,224,0.05)"], [1, "rgba(99,112,224,1)"]]
+WEIGHT_SCALE = [[0, "rgba(99,112,224,0.05)"], [1, "rgba(99,112,224,0.75)"]]
 
 _GRID = "rgba(128,134,150,0.2)"
 _CLEAR = "rgba(0,0,0,0)"
@@ -49,6 +49,11 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def cell_text(template: str) -> dict[str, Any]:
+    """Heatmap arguments for text in the page's own colour; Plotly's choice assumes a white page."""
+    return {"texttemplate": f'<span style="fill:currentColor">{template}</span>', "textfont": {"size": 12}}
+
+
 def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
     """The figure in the shared look, with any further layout settings."""
     figure.update_layout(
@@ -58,6 +63,7 @@ def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
         paper_bgcolor=_CLEAR,
         plot_bgcolor=_CLEAR,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
+        modebar={"bgcolor": _CLEAR, "color": REST, "activecolor": ACCENT},
         hoverlabel={"namelength": -1, "align": "left"},
     )
     return figure.update_layout(**layout)

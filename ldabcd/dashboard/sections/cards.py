@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from ldabcd.analysis.describe import describe, percent
+from ldabcd.analysis.describe import Trait, describe, percent, traits
 from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_word
 from ldabcd.dashboard.state import cached, visit
 from ldabcd.dashboard.text import counted, dot, md
@@ -53,7 +53,27 @@ def _look_closer(position: int) -> None:
 
 
 def description(run: Run, cluster: Cluster) -> str:
-    return md(cached(run, ("description", cluster), lambda: describe(run, cluster)))
+    """The cluster's sentence, with its findings in bold."""
+
+    def marked() -> str:
+        rest, parts = describe(run, cluster), []
+        for trait in traits_of(run, cluster):
+            before, found, after = rest.partition(trait.text)
+            if found and before in ("", ", ", " and "):
+                parts.append(before + trait_text(trait))
+                rest = after
+        return "".join(parts) + md(rest)
+
+    return cached(run, ("description", cluster), marked)
+
+
+def traits_of(run: Run, cluster: Cluster) -> list[Trait]:
+    return cached(run, ("traits", cluster), lambda: traits(run, cluster))
+
+
+def trait_text(trait: Trait) -> str:
+    finding, _, figures = trait.text.rpartition(" (")
+    return f"**{md(finding)}** :gray[({md(figures)}]" if finding else md(trait.text)
 
 
 def size_text(run: Run, cluster: Cluster) -> str:

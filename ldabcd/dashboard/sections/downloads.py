@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePath
 
 import numpy as np
@@ -13,14 +14,15 @@ from ldabcd.dashboard.opening import receive_file
 from ldabcd.dashboard.state import Upload, visit
 from ldabcd.dashboard.text import counted, md
 from ldabcd.dashboard.widgets import show_rows
-from ldabcd.data.reading import read
+from ldabcd.data.reading import ReadOptions, read
 from ldabcd.errors import InputError
 from ldabcd.results.run import Run
 from ldabcd.runs.exports import EXPORTS, workbook_bytes
 from ldabcd.runs.labelled import assign_rows, labelled_table
+from ldabcd.runs.new_rows import carried_options, doubts
 from ldabcd.runs.reproduce import python_code, shell_command
 from ldabcd.runs.saved.file import SUFFIX, run_bytes
-from ldabcd.runs.spreadsheets import csv_bytes
+from ldabcd.runs.spreadsheets import csv_bytes, excel_obstacle
 
 # A larger workbook takes longer to write than a browser waits.
 _WORKBOOK_CELLS = 1_000_000
@@ -34,11 +36,13 @@ _FILES = {
 }
 
 
-def download(label: str, make: Callable[[], bytes], file_name: str, width: int | None = None) -> None:
+def download(label: str, make: Callable[[], bytes], file_name: str, wide: bool = False) -> None:
     """A button that builds its file only when it is pressed."""
     safe_name = re.sub(r"[^\w.-]+", "_", file_name)
     icon = ":material/download:"
-    st.download_button(label, make, safe_name, on_click="ignore", icon=icon, width=width or "content")
+    st.download_button(
+        label, make, safe_name, on_click="ignore", icon=icon, width="stretch" if wide else "content"
+    )
 
 
 def download_rows(run: Run, rows: np.ndarray, name: str) -> None:
@@ -47,16 +51,13 @@ def download_rows(run: Run, rows: np.ndarray, name: str) -> None:
 
 
 def show_export(run: Run) -> None:
-    files, code = st.columns([6, 5], gap="large")
-    with files:
-        st.subheader("Download", anchor=False)
-        _files(run)
-    with code:
-        st.subheader("Repeat this run", anchor=False)
-        if not run.source.is_sample:
-            st.caption(f"Run either in the folder that holds {md(run.source.name)}.")
-        st.code(python_code(run), "python", wrap_lines=True)
-        st.code(shell_command(run), "bash", wrap_lines=True)
+    st.subheader("Download", anchor=False)
+    _files(run)
+    st.subheader("Repeat this run", anchor=False)
+    where = "" if run.source.is_sample else f" Run either in the folder that holds {md(run.source.name)}."
+    st.caption(f"The same clusters from Python, or from the command line.{where}")
+    st.code(python_code(run), "python", wrap_lines=True)
+    st.code(shell_command(run), "bash", wrap_lines=True)
     if run.result.clusters:
         st.subheader("Assign new rows to these clusters", anchor=False)
         st.caption("Give a file with the searched columns, in any order. They are matched by name.")
@@ -69,23 +70,17 @@ def show_export(run: Run) -> None:
 
 def _files(run: Run) -> None:
     stem = _stem(run.source.name)
-    files = {
-        f"{stem}-{name}": (label, holds, lambda name=name: EXPORTS[name](run))
-        for name, (label, holds) in _FILES.items()
-    }
-    if run.table.size > _WORKBOOK_CELLS:
-        holds = "Clusters and column weights. The rows are too many for it: take them as CSV."
-        files[f"{stem}-results.xlsx"] = (
-            "Workbook (Excel)",
-            holds,
-            lambda: workbook_bytes(run, with_rows=False),
-        )
-    holds = "Data, settings, names and results. Drop it on the Data page to go on."
-    files[stem + SUFFIX] = ("Save the run", holds, lambda: run_bytes(run))
-    for file_name, (label, holds, make) in files.items():
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            download(label, make, file_name, width=210)
-            st.caption(holds, width="stretch")
+    files = {f"{stem}-{name}": (*words, EXPORTS[name]) for name, words in _FILES.items()}
+    if run.table.size > _WORKBOOK_CELLS or excel_obstacle(run.table):
+        holds = "Clusters and column weights. The table is too large for it: take the rows as CSV."
+        files[f"{stem}-results.xlsx"] = ("Workbook (Excel)", holds, partial(workbook_bytes, with_rows=False))
+    holds = "Data, settings and results. Upload it to reopen it."
+    files[stem + SUFFIX] = ("Save the run", holds, run_bytes)
+    cells = [cell for _ in range(2) for cell in st.columns(3, gap="medium")]
+    for cell, (file_name, (label, holds, make)) in zip(cells, files.items(), strict=True):
+        with cell, st.container(gap="xsmall"):
+            download(label, partial(make, run), file_name, wide=True)
+            st.caption(holds)
 
 
 def _assigned(run: Run, upload: Upload) -> None:
@@ -93,14 +88,14 @@ def _assigned(run: Run, upload: Upload) -> None:
     key = (visit().number(run), upload, *run.names)
     if st.session_state.get("assigned", (None,))[0] != key:
         try:
-            reading = read(upload.content, upload.name)
-            outcome = (assign_rows(run, reading.table), reading)
+            reading = read(upload.content, upload.name, ReadOptions(**carried_options(run)))
+            outcome = (assign_rows(run, reading.table), reading, doubts(run, reading.table))
         except InputError as error:
             st.error(md(f"{upload.name}: {error}"), title="These rows could not be assigned")
             return
         st.session_state["assigned"] = (key, *outcome)
-    _, table, reading = st.session_state["assigned"]
-    for warning in reading.warnings:
+    _, table, reading, unlike = st.session_state["assigned"]
+    for warning in (*reading.warnings, *unlike):
         st.warning(md(warning))
     first = table.columns[reading.table.shape[1]]
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):

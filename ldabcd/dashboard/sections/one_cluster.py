@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from ldabcd.analysis.agreement import purity
-from ldabcd.analysis.describe import percent, traits
+from ldabcd.analysis.describe import percent
 from ldabcd.analysis.original_values import heaviest_features
 from ldabcd.analysis.rule import range_rule
 from ldabcd.analysis.summary import evidence_sentence
@@ -94,7 +94,7 @@ def _finding(run: Run, choice: Choice) -> None:
 
 def _distributions(run: Run, choice: Choice) -> None:
     cluster = choice.cluster
-    telling = [trait.position for trait in cached(run, ("traits", cluster), lambda: traits(run, cluster))]
+    telling = [trait.position for trait in cards.traits_of(run, cluster)]
     positions = list(dict.fromkeys(telling + heaviest_features(run, cluster.weights, None)))
     st.subheader("Its defining columns", anchor=False)
     st.markdown(

@@ -61,14 +61,11 @@ def show_reading(upload: Upload, reading: Reading | None) -> None:
             for name, cell in zip(names[start : start + 4], st.columns(4), strict=False):
                 with cell:
                     _option(name, upload, reading)
-        st.button(
-            "Back to automatic",
-            type="tertiary",
-            icon=":material/undo:",
-            disabled=not upload.options,
-            on_click=open_upload,
-            args=(replace(upload, options={}),),
-        )
+        if st.button(
+            "Back to automatic", type="tertiary", icon=":material/undo:", disabled=not upload.options
+        ):
+            open_upload(replace(upload, options={}))
+            st.rerun()
 
 
 def _option(name: str, upload: Upload, reading: Reading | None) -> None:

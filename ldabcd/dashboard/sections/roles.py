@@ -23,6 +23,7 @@ def choose_roles(dataset: Dataset) -> None:
     st.multiselect(
         "Columns to search on (features)",
         placeholder="Choose columns",
+        wrap=True,
         help="Clusters are looked for in these. Each may hold numbers, categories or yes and no.",
         **common,
         **bound("features", dataset.positions("feature"), lambda chosen: _assign("feature", chosen)),

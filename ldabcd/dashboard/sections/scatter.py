@@ -11,11 +11,13 @@ from ldabcd.analysis.describe import percent, traits
 from ldabcd.analysis.projection import Projection, project, shown_rows, thinning_note
 from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, within_outline
 from ldabcd.analysis.summary import column_names
+from ldabcd.dashboard.sections.cards import trait_text
 from ldabcd.dashboard.sections.downloads import download_rows
 from ldabcd.dashboard.state import cached, visit
 from ldabcd.dashboard.text import counted, dot, md
 from ldabcd.dashboard.widgets import choices, pick_cluster, show_figure, show_rows
 from ldabcd.plots.scatter import cluster_scatter, column_scatter, loadings_chart
+from ldabcd.plots.theme import REST, cluster_colour
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 
@@ -42,7 +44,7 @@ def show_thinning(run: Run, projection: Projection) -> None:
 def show_scatter(run: Run) -> None:
     number = visit().number(run)
     kept: dict[str, Any] = {"required": True, "persist_state": "session"}
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    with st.container(horizontal=True, gap="medium"):
         under = st.segmented_control(
             "Look at", (_ALL, _OWN), default=_ALL, key="under", disabled=not choices(run), **kept
         )
@@ -89,7 +91,7 @@ def show_scatter(run: Run) -> None:
 
 
 def _selected_rows(run: Run, cluster: Cluster | None, projection: Projection, drawn: Any) -> np.ndarray:
-    """The selected points' rows and, on a thinned figure, the undrawn rows within the same outline."""
+    """The selected points' rows and, on a thinned figure, the undrawn rows in the same outline."""
     rows = np.unique(np.array([np.ravel(point["customdata"])[0] for point in drawn.points], int))
     outlines = [(np.array(lasso["x"]), np.array(lasso["y"])) for lasso in drawn.lasso]
     outlines += [(np.array(box["x"])[[0, 1, 1, 0]], np.array(box["y"])[[0, 0, 1, 1]]) for box in drawn.box]
@@ -105,7 +107,7 @@ def _explain_axes(run: Run, projection: Projection, three_d: bool) -> None:
     n_axes = 3 if three_d else 2
     st.subheader("What the axes are made of", anchor=False)
     st.caption(
-        f"This picture keeps {percent(projection.explained[:n_axes].sum())} of the variance. The loadings say "
+        f"This picture keeps {percent(projection.explained[:n_axes].sum())} of the variance. Loadings say "
         "how closely a column follows each axis, from −1 to +1."
     )
     show_figure(loadings_chart(projection, run.columns, n_axes), "loadings", "The axes' loadings by column")
@@ -119,11 +121,14 @@ def _explain_axes(run: Run, projection: Projection, three_d: bool) -> None:
 
 def _explain(run: Run, rows: np.ndarray) -> None:
     st.subheader(f"{counted(len(rows), 'row')} selected", anchor=False)
-    is_selected = np.zeros(len(run.table), bool)
-    is_selected[rows] = True
-    counts = [(int(is_selected[choice.cluster.members].sum()), choice) for choice in choices(run)]
-    leading = sorted(counts, key=lambda pair: -pair[0])[:4]
-    st.markdown(" &ensp; ".join(f"{dot(c.colour)} {n:,} in {md(c.name, 24)}" for n, c in leading if n))
+    inside = run.result.memberships()[rows]
+    counts = [
+        (int(n), name, cluster_colour(i))
+        for i, (n, name) in enumerate(zip(inside.sum(0), run.names, strict=True))
+    ]
+    counts.append((int((~inside.any(axis=1)).sum()), "no cluster", REST))
+    leading = sorted(counts, key=lambda count: -count[0])[:4]
+    st.markdown(" &ensp; ".join(f"{dot(colour)} {n:,} in {md(name, 24)}" for n, name, colour in leading if n))
     if min(len(rows), len(run.table) - len(rows)) < LEAST_ROWS:
         st.caption(f"To compare them with the rest, select at least {LEAST_ROWS} rows and leave as many out.")
     else:
@@ -138,7 +143,7 @@ def _explain_columns(run: Run, selection: Selection) -> None:
         st.markdown("No few columns tell these rows from the rest.")
         return
     found = traits(run, cast(Cluster, selection))
-    st.markdown("**What sets them apart**\n" + "".join(f"\n- {md(trait.text)}" for trait in found))
+    st.markdown("**What sets them apart**\n" + "".join(f"\n- {trait_text(trait)}" for trait in found))
     names = ", ".join(md(name, 30) for name in column_names(run, selection.weights))
     quality = f"{'≈ ' if selection.estimated else ''}{selection.quality.cq(run.settings.quality):.2f}"
     st.markdown(

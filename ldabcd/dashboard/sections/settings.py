@@ -27,6 +27,8 @@ _UNSET = {"random_state": "New for each run", "n_jobs": "All", "walk_size": "No 
 
 def show_settings(names: Sequence[str]) -> None:
     for start in range(0, len(names), 3):
+        if start:
+            st.space("xxsmall")
         for name, cell in zip(names[start : start + 3], st.columns(3, gap="large"), strict=False):
             with cell, st.container(gap="xsmall"):
                 _widget(PARAMETERS[name])
@@ -37,7 +39,7 @@ def _widget(parameter: Parameter) -> None:
     settings, name = visit().settings, parameter.name
     # τ_CQ follows the search and the measure for as long as it stands at their default.
     automatic = default_tau_cq(settings["search"], settings["quality"]) if name == "tau_cq" else None
-    value = automatic if settings[name] is None else parameter.kind(settings[name])
+    value: Any = automatic if settings[name] is None else parameter.kind(settings[name])
 
     def keep(new: Any) -> None:
         visit().settings[name] = None if new == automatic else new

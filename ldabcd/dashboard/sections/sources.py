@@ -41,15 +41,9 @@ def sample_table() -> None:
     dataset = visit().dataset
     sample = SAMPLES.get(dataset.source.name) if dataset and dataset.source.is_sample else None
     st.subheader("A sample", anchor=False)
-    st.selectbox(
-        "Sample",
-        list(SAMPLES),
-        index=None,
-        format_func=lambda name: SAMPLES[name].title,
-        placeholder="Choose a sample",
-        label_visibility="collapsed",
-        **bound("sample", sample and sample.name, lambda name: name and open_sample(name)),
-    )
+    chosen = bound("sample", sample and sample.name, lambda name: open_sample(name) if name else None)
+    chosen |= {"index": None, "placeholder": "Choose a sample", "label_visibility": "collapsed"}
+    st.selectbox("Sample", list(SAMPLES), format_func=lambda name: SAMPLES[name].title, **chosen)
     if sample:
         st.caption(f"{md(sample.description)} {md(sample.credit)}")
     else:
