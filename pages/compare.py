@@ -6,7 +6,9 @@ from ldabcd.dashboard.comparing import show_history, show_two_runs
 from ldabcd.dashboard.page import require_run, start_page
 from ldabcd.dashboard.sweeping import show_sweep
 
-start_page("Compare runs", "A cluster that survives another seed or other settings is one to trust.")
+start_page(
+    "Compare runs", "A cluster that survives another seed or other settings is no accident of one search."
+)
 run = require_run()
 show_history()
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ldabcd.analysis.alternatives import stand_in_sentence
 from ldabcd.dashboard import pc_space
+from ldabcd.dashboard.navigation import link_to
 from ldabcd.dashboard.page import require_clusters, start_page
 from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import pick_cluster
@@ -47,3 +48,10 @@ else:
         if tab.open:
             with tab:
                 show(subject)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.caption(
+        "Higher is better. **CQ1**, from 0 to 1, says how well the cluster keeps to itself. **CQ2** compares "
+        "that with the best that any set of rows could do; about 1 is as good as it gets."
+    )
+    link_to("learn", "CQ1 vs CQ2")

@@ -54,7 +54,9 @@ def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
         if len(good) == 1:
             return f"This cluster rests on {named(own)} together. No smaller set was found that does as well."
         heavy = np.flatnonzero(np.all([pc.weights >= pc.weights.max() / 2 for pc in good], axis=0))
-        shared = f"All of them lean on {named(heavy)}." if len(heavy) else "No column is heavy in them all."
+        shared = (
+            f"All of them lean on {named(heavy)}." if len(heavy) else "No one column is heavy in all of them."
+        )
         return f"{len(good)} weightings of the same {len(own)} columns pick out this cluster. {shared}"
     if len(smallest) == 1:
         only = smallest[0]

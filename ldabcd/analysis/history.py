@@ -40,13 +40,14 @@ def differences(first: Run, second: Run) -> list[str]:
     for name in _STEERING:
         before, after = setting_text(first, name), setting_text(second, name)
         if before != after:
-            found.append(f"{setting_label(name)} {before} against {after}")
+            label = setting_label(name)
+            found.append(f"{label[0].lower()}{label[1:]} {before} against {after}")
     ours, theirs = ([run.columns[position] for position in run.features] for run in (first, second))
     for side, run, own, other in (("first", first, ours, theirs), ("second", second, theirs, ours)):
         if extra := [name for name in own if name not in other]:
-            found.append(f"Only the {side} searched {listed(extra, 4)}")
+            found.append(f"only the {side} searched {listed(extra, 4)}")
         if run.result.stopped:
-            found.append(f"The {side} was stopped early")
+            found.append(f"the {side} was stopped early")
     return found
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ldabcd.analysis.describe import percent
 from ldabcd.analysis.landscape import Landscape, Scores, affordable_rows, mask_of, ranked_columns
 from ldabcd.data.generators import diagonal_blobs, stripes
 from ldabcd.engine.quality import Quality
@@ -30,6 +31,8 @@ class Example:
     axis_names: tuple[str, ...]
     subject: str = "the cluster"
     about: str = ""
+    # A column known to say nothing about the set.
+    idle_axis: int | None = None
 
     @property
     def random_members(self) -> np.ndarray:
@@ -75,7 +78,8 @@ def design_example(name: str) -> Example:
             "Blobs": "The cluster overlaps a neighbour in x and another in y, so it needs both columns.",
             "Stripes": "The cluster is tight in y and spread over all of x, so it needs only y.",
         }[name]
-    return Example(VectorSpace.of(values), members, np.ones(2), (0, 1), ("x", "y"), subject, about)
+    idle_axis = 0 if name == "Stripes" else None
+    return Example(VectorSpace.of(values), members, np.ones(2), (0, 1), ("x", "y"), subject, about, idle_axis)
 
 
 def cluster_example(run: Run, cluster: Cluster) -> Example:
@@ -142,48 +146,40 @@ def surface_sentences(lesson: Lesson) -> list[str]:
     return sentences
 
 
-def cautions(lesson: Lesson) -> list[tuple[str, str]]:
-    """Where each measure misleads, as (headline, explanation), in this lesson's own numbers."""
+def cautions(lesson: Lesson) -> dict[str, str]:
+    """Where each measure misleads: headlines, and explanations in this lesson's own numbers."""
+    example, surface = lesson.example, lesson.chosen.surface
     lows, highs = zip(lesson.chosen.extremes("cq2"), lesson.random.extremes("cq2"), strict=True)
-    found = [
-        (
-            "A high score does not prove a cluster.",
-            f"At β = {lesson.beta:g}, half of an even cloud with no clusters gets CQ2 {lesson.cloud.cq2:.2f} "
-            f"and CQ1 {lesson.cloud.cq1:.2f}. CQ2 asks only whether a cut is about the best that its graph "
-            "allows. That is why the guided search also tests each cluster against chance.",
-        )
-    ]
+    found = {}
+    found["A high score does not prove a cluster."] = (
+        f"At β = {lesson.beta:g}, half of an even cloud with no clusters gets CQ2 {lesson.cloud.cq2:.2f} "
+        f"and CQ1 {lesson.cloud.cq1:.2f}. CQ2 asks only whether a set is about the best that its graph "
+        "allows. That is why the guided search also tests each cluster against chance."
+    )
     if highs[1] >= _CONVINCING:
-        found.append(
-            (
-                "CQ2 can flatter a random set.",
-                f"Here the random set reaches {highs[1]:.2f}. When all rows are much alike, no cut "
-                "is good, so any cut is close to the best. A higher β sharpens the graph.",
-            )
+        found["CQ2 can flatter a random set."] = (
+            f"Here the random set reaches {highs[1]:.2f}. When all links weigh much the same, no set is "
+            "good, so any set is close to the best. A higher β sharpens the graph."
+        )
+    idle = example.idle_axis
+    if surface is not None and idle is not None and (weight := surface.pcs[surface.best("cq2")][idle]) > 0:
+        found["CQ2's peak can lie at the wrong weights."] = (
+            f"It gives {example.axis_names[idle]} weight {weight:.1f}, though that column says nothing about "
+            "the cluster. A useless column blurs the whole graph, which lowers the bar as well as the score."
         )
     past = f"Here it reaches {max(highs):.2f}" if max(highs) >= 1.005 else "Here it does not; try a low β"
-    found.append(
-        (
-            "CQ2 can pass 1.",
-            f"{past}. The paper's lower bound, 1 − λ₂, is twice what Cheeger's inequality promises, so a set "
-            "can beat it. Scores are not clipped, because that would tie the best weights.",
-        )
+    found["CQ2 can pass 1."] = (
+        f"{past}. The paper's lower bound, 1 − λ₂, is twice what Cheeger's inequality promises, so a set "
+        "can beat it. Scores are not clipped, because that would tie the best weights."
     )
     below = f"Here it falls to {min(lows):.2f}" if min(lows) <= -0.005 else "Here it does not; try a high β"
-    found.append(
-        (
-            "CQ2 can fall far below 0.",
-            f"{below}. Where the graph has a nearly perfect cut, the bounds close in on zero and every "
-            "other set lies far beyond them.",
-        )
+    found["CQ2 can fall far below 0."] = (
+        f"{below}. Any set beyond the upper bound is negative, and both bounds shrink towards zero where "
+        "some other set is almost cut off from the rest."
     )
-    share = float(lesson.example.members.mean())
-    found.append(
-        (
-            "CQ1 has no fixed meaning.",
-            f"A random set does not score 0: this one, {share:.0%} of the rows, gets "
-            f"{lesson.random.quality.cq1:.2f}. That floor moves with the set's size, and a good cluster's "
-            "score moves with β and the table, so no one threshold suits every table.",
-        )
+    found["CQ1 has no fixed meaning."] = (
+        f"This random set, {percent(example.members.mean())} of the rows, gets "
+        f"{lesson.random.quality.cq1:.2f}. What chance scores moves with the set's size, and a good "
+        "cluster's score moves with β and the table, so no one threshold suits every table."
     )
     return found

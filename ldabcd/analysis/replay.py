@@ -34,7 +34,10 @@ class Replay:
 def make_replay(run: Run, cluster: Cluster) -> Replay:
     walk, members = cluster.walk, mask_of(cluster, run.space.n_rows)
     rows = np.union1d(thinned(members.astype(int), _BACKGROUND_ROWS), walk.rows)
-    stops = np.unique(np.linspace(0, len(walk.rows) - 1, _MOST_FRAMES).round().astype(int))
+    steps = len(walk.rows)
+    # A long walk finds most of its rows early, so its frames start close together.
+    spread = np.linspace(0, 1, _MOST_FRAMES) ** 2 * max(steps - _MOST_FRAMES, 0)
+    stops = np.unique(np.minimum(np.arange(_MOST_FRAMES) + spread.round().astype(int), steps - 1))
     projection = project(run.space, walk.weights, rows)
     return Replay(walk, projection, members[rows], np.searchsorted(rows, walk.rows), stops)
 
@@ -46,8 +49,8 @@ def walk_story(run: Run, cluster: Cluster) -> str:
     inside = int(np.isin(visited, cluster.members).sum())
     share = "all" if inside == len(visited) else f"{inside:,}" if inside else "none"
     facts = (
-        f"In {len(walk.rows) - 1:,} steps it visits {len(visited):,} rows, {share} of them among the "
-        f"cluster's {cluster.size:,}."
+        f"In {len(walk.rows) - 1:,} recorded steps it visits {len(visited):,} rows, {share} of them among "
+        f"the cluster's {cluster.size:,}."
     )
     if settings.search == "guided":
         return (

@@ -77,7 +77,9 @@ class Sweep:
         elif len(own) == 1:
             opening = f"The run's one cluster {'comes' if lasting else 'does not come'} back at {tried}."
         else:
-            count = {0: "None of the", len(own): "All of the"}.get(lasting, f"{lasting} of the")
+            count = {0: "None of the", len(own): "All of the" if len(own) > 2 else "Both of the"}.get(
+                lasting, f"{lasting} of the"
+            )
             verb = "comes" if lasting <= 1 else "come"
             opening = f"{count} run's {len(own)} clusters {verb} back at {tried}."
         others = {0: "No other cluster appears", 1: "1 other cluster appears"}

@@ -80,8 +80,9 @@ def show_two_runs(current: Run) -> None:
     comparison = cached(second, ("comparison", state.number(first)), lambda: compare_runs(first, second))
     with st.container(border=True, key="comparison"):
         st.markdown(_headline(first, second, comparison))
+        differing = "; ".join(differences(first, second))
         st.caption(
-            md(". ".join(differences(first, second)) or "The settings and features are the same") + "."
+            f"What differs: {md(differing)}." if differing else "The settings and features are the same."
         )
     if comparison.pairs:
         _show_pairs(first, second, comparison)
@@ -144,7 +145,7 @@ def _show_pairs(first: Run, second: Run, comparison: Comparison) -> None:
         columns = listed([md(name, 28) for name in column_names(run, cluster.weights)], 3)
         return (
             f"{dot(cluster_colour(position))} **{md(run.names[position], 40)}** · "
-            f"{counted(cluster.size, 'row')} · CQ {cluster.cq:.2f}  \n:small[{columns}]"
+            f"{counted(cluster.size, 'row')} · CQ {cluster.cq:.2f}  \n:gray[{columns}]"
         )
 
     rows = [

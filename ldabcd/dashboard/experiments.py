@@ -38,25 +38,26 @@ def show_experiments() -> None:
             persist_state="session",
             width=160,
         )
-        job = visit().jobs.get(f"experiment {name}")
-        busy = job is not None and not job.done
+        jobs = {known: visit().jobs.get(f"experiment {known}") for known in EXPERIMENTS}
+        # One at a time, so that experiments never hold all of the server's workers.
+        busy = next((job for job in jobs.values() if job is not None and not job.done), None)
         st.button(
             "Run the experiment",
             type="primary",
             icon=":material/play_arrow:",
             on_click=_start,
-            disabled=busy,
+            disabled=busy is not None,
         )
-    experiment = EXPERIMENTS[name]
+    if busy is not None:
+        with st.container(border=True):
+            watch_job(busy, "experiment")
+            st.caption("It goes on if you change page. Stop keeps the repeats that have finished.")
+    experiment, job = EXPERIMENTS[name], jobs[name]
     st.subheader(md(experiment.question), anchor=False)
     st.caption(md(experiment.settings))
-    if job is None:
+    if job is None or job is busy:
         return
-    if busy:
-        with st.container(border=True):
-            watch_job(job, "experiment")
-            st.caption("It goes on if you change page. Stop keeps the repeats that have finished.")
-    elif job.error:
+    if job.error:
         st.error(md(job.error), title="The experiment could not run", icon=":material/error:")
     elif job.result is not None:
         _show_report(job.result, job.seconds)

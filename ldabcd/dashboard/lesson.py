@@ -31,10 +31,10 @@ _BETA = PARAMETERS["beta"]
 def show_lesson() -> None:
     st.markdown(
         "Link every two rows by how alike they are. A set's **conductance** (φ) is the share of its links' "
-        "weight that leads outside it. **CQ1** is 1 − φ. **CQ2** asks how close φ comes to the best that any "
-        "set could reach in the same graph."
+        "weight that leads outside it (measured from the smaller side). **CQ1** is 1 − "
+        "φ. **CQ2** asks how close φ comes to the best that any set could reach in the same graph."
     )
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns([2, 3], gap="large")
     source = left.segmented_control(
         "Example", [*DESIGNS, _OWN], default=DESIGNS[0], required=True, key="example", persist_state="session"
     )
@@ -57,7 +57,7 @@ def show_lesson() -> None:
     if lesson.chosen.surface is not None:
         _show_surfaces(lesson, own=source == _OWN)
     st.subheader("Where they mislead", anchor=False)
-    st.markdown("\n".join(f"- **{headline}** {text}" for headline, text in cautions(lesson)))
+    st.markdown("\n".join(f"- **{headline}** {text}" for headline, text in cautions(lesson).items()))
 
 
 def _pick_beta(start: float, key: str) -> float:
@@ -104,7 +104,7 @@ def _show_sets(lesson: Lesson, colour: str, own: bool) -> None:
 
 def _show_surfaces(lesson: Lesson, own: bool) -> None:
     st.subheader("Under other column weights", anchor=False)
-    st.markdown(md(" ".join(surface_sentences(lesson))))
+    st.markdown("  \n".join(map(md, surface_sentences(lesson))))
     show_figure(
         lesson_surfaces(lesson), "lesson_surfaces", "Both measures for both sets as two weights change"
     )
@@ -114,5 +114,5 @@ def _show_surfaces(lesson: Lesson, own: bool) -> None:
         else ""
     )
     st.caption(
-        f"All four maps share one colour scale, and yellow is better. Point at a cell for its value.{held}"
+        f"All four maps share one colour scale, and lighter is better. Point at a cell for its value.{held}"
     )

@@ -92,8 +92,10 @@ def show_equivalents(subject: Subject) -> None:
     notes = ["A full bar is weight 1. The PC marked “own” is the one that defines the cluster."]
     if (used := len(barred_columns(cluster))) > MOST_BARS:
         notes.append(f"Showing the {MOST_BARS} heaviest of {used:,} columns.")
-    if cluster.estimated:
-        notes.append("The scores were measured on a sample of the rows.")
+    sample = ", on a sample" if cluster.estimated else ""
+    notes.append(
+        f"These scores date from the search{sample}; the other views score the final cluster afresh."
+    )
     st.caption(" ".join(notes))
 
 

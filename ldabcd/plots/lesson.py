@@ -65,15 +65,13 @@ def bounds_ruler(lesson: Lesson, colour: str) -> go.Figure:
     points = go.Scatter(
         x=[q.conductance for q in qualities],
         y=[0, 1],
-        mode="markers+text",
+        mode="markers",
         marker={"color": [colour, INK], "size": 14, "symbol": ["diamond", "circle"]},
-        text=[f" φ = {q.conductance:.2f}" for q in qualities],
-        textposition="middle right",
         cliponaxis=False,
         showlegend=False,
-        hoverinfo="skip",
+        hovertemplate="φ = %{x:.3f}<extra></extra>",
     )
-    end = max(1.15, *(q.upper for q in qualities)) * 1.02
+    end = max(1, *(q.upper for q in qualities)) * 1.02
     xaxis = {"title": "Conductance φ (lower is better)", "range": [-0.02, end], "fixedrange": True}
     return styled(go.Figure([band, points]), 190, xaxis=xaxis, yaxis=name_axis(names), showlegend=True)
 

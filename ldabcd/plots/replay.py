@@ -60,13 +60,14 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
     return styled(
         figure,
         520,
-        xaxis={"range": _padded(points[:, 0]), "showticklabels": False},
-        yaxis={"range": _padded(points[:, 1]), "showticklabels": False},
+        xaxis={"range": _padded(points[:, 0]), "showticklabels": False, "showgrid": False},
+        yaxis={"range": _padded(points[:, 1]), "showticklabels": False, "showgrid": False},
+        legend_itemsizing="trace",
         xaxis2=steps,
         xaxis3=steps,
         yaxis2={"range": [0, walk.energy.max() * 1.1], "fixedrange": True},
         yaxis3={"range": [0, 1.05], "fixedrange": True},
-        margin_b=90,
+        margin_b=70,
         **_controls(replay.stops),
     )
 
@@ -100,10 +101,12 @@ def _controls(stops: np.ndarray) -> dict[str, Any]:
     slider = {
         "steps": [{"label": str(step)} | showing([str(step)]) for step in stops],
         "active": len(stops) - 1,
-        "currentvalue": {"prefix": "Step ", "xanchor": "left", "offset": 2},
+        "currentvalue": {"prefix": "Step ", "xanchor": "left", "offset": 4, "font": {"color": INK}},
+        # The steps' labels feed the line above; under the rail they would only crowd it.
+        "font": {"color": translucent(INK, 0)},
         "x": 0.14,
         "len": 0.86,
-        "y": -0.06,
+        "y": -0.05,
         "bgcolor": REST,
         "borderwidth": 0,
         "ticklen": 0,

@@ -65,7 +65,7 @@ def weight_surfaces(
         marks = (
             ("Tried by agents", places, "circle", 7, notes),
             (
-                "The cluster's weights",
+                "Starting weights",
                 held[None, [x, y]],
                 "diamond",
                 14,
@@ -105,7 +105,9 @@ def comparable_surfaces(
     """Titled surfaces, four to a row, all on one colour scale."""
     rows = math.ceil(len(panels) / 4)
     titles = [plain(title, 40) for title, _ in panels]
-    figure = make_subplots(rows, 4, subplot_titles=titles, horizontal_spacing=0.035, vertical_spacing=0.2)
+    figure = make_subplots(
+        rows, 4, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.025, vertical_spacing=0.15
+    )
     for index, (title, (_, values)) in enumerate(zip(titles, panels, strict=True)):
         figure.add_trace(_heatmap(values, levels, title, names, "coloraxis"), index // 4 + 1, index % 4 + 1)
     _weight_axes(figure, levels)

@@ -28,5 +28,5 @@ def test_thinning_keeps_the_walk_and_lays_it_out_under_its_own_weights():
 
 def test_the_story_counts_distinct_rows_and_those_in_the_cluster():
     story = walk_story(*walked([5, 6, 5, 700, 6]))
-    assert "In 4 steps it visits 3 rows, 2 of them among the cluster's 100" in story
+    assert "In 4 recorded steps it visits 3 rows, 2 of them among the cluster's 100" in story
     assert "grown" not in walk_story(*walked([5, 6], "uniform"))
