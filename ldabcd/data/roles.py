@@ -100,7 +100,7 @@ def suggest_roles(table: pd.DataFrame) -> list[ColumnRole]:
             claims[position] = claim
     if not claims:
         return _with_label_by_place(roles, facts)
-    label = max(claims, key=lambda position: (claims[position], position))
+    label = max(claims, key=lambda position: (claims[position], facts[position].kind != "number", position))
     for position in claims.keys() - {label}:
         rival = roles[position]
         if claims[position] == _HINTED:

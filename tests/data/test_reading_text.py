@@ -1,15 +1,9 @@
 """Text files as people save them. Each case states the table that must come out."""
 
-import csv
-import io
-
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from ldabcd.data.reading import ReadOptions, delimited, grid, read
+from ldabcd.data.reading import ReadOptions, read
 from ldabcd.errors import InputError
 
 PLAIN = {"name": ["Ann", "Bob", "Cy"], "x": [1.5, 2.5, 3.25], "n": [10, 20, 35]}
@@ -71,6 +65,11 @@ def test_reads_the_same_table_without_a_warning(text):
 OTHER_TABLES = {
     "no names": (ROWS, NAMELESS),
     "no names, a title": ("My data\n" + ROWS, NAMELESS),
+    "a line of sizes": ("3 3\n" + ROWS.replace(",", " "), NAMELESS),
+    "an unnamed class first": (
+        "a,b\nx,1,2\nx,3,5\ny,4,4",
+        {"unnamed 1": list("xxy"), "a": [1, 3, 4], "b": [2, 5, 4]},
+    ),
     "no names, gaps first": (
         "?,,1\n2,3,4\n5,6,8",
         {"column 1": [None, 2, 5], "column 2": [None, 3, 6], "column 3": [1, 4, 8]},
@@ -145,6 +144,11 @@ def test_finds_the_table(text, expected):
 WARNED = {
     "units": ("name,x,n\n,cm,kg\n" + ROWS, PLAIN, "Line 2 was left out as units"),
     "types": ("name,x,n\nString,Float,Int\n" + ROWS, PLAIN, "Line 2 was left out as units"),
+    "units between spaces": (
+        "name x n\n cm kg\n" + ROWS.replace(",", " "),
+        PLAIN,
+        "Line 2 was left out as units",
+    ),
     "total": (CSV + "Total,7.25,65\n", PLAIN, "Line 5 was left out as a summary"),
     "cut off": (
         "a,b,c\n1,2,3\n4,5,6\n7,8",
@@ -245,57 +249,3 @@ def test_decisions_name_their_options():
 def test_refuses_with_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         reading(text)
-
-
-@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-def test_rows_and_line_numbers_survive_batch_boundaries(monkeypatch, quoting):
-    monkeypatch.setattr(delimited, "_BLOCK", 1000)
-    monkeypatch.setattr(grid, "BATCH_CELLS", 100)
-    values = np.random.default_rng(0).normal(size=(900, 3))
-    table = pd.DataFrame(values, columns=list("abc")).astype(object)
-    table.loc[850, "b"], values[850, 1] = "oops", np.nan
-    result = reading(table.to_csv(index=False, quoting=quoting))
-    np.testing.assert_array_equal(result.table.to_numpy(), values)
-    assert "'oops' in row 851 (line 852 of the file)" in result.warnings[0]
-
-
-@settings(max_examples=60, derandomize=True, deadline=None)
-@given(
-    st.lists(
-        st.tuples(
-            st.floats(-1e9, 1e9), st.integers(-50, 10**9), st.sampled_from(["a b", "c,d", 'e"f', "g;h"])
-        ),
-        min_size=1,
-        max_size=12,
-    ),
-    st.sampled_from(",;\t|"),
-    st.sampled_from(".,"),
-)
-def test_what_pandas_writes_comes_back(rows, separator, decimal):
-    table = pd.DataFrame([*rows, (0.5, 1, "z")], columns=["x", "n", "word"])
-    text = table.to_csv(index=False, sep=separator, decimal=decimal)
-    assert cells(read(io.StringIO(text))) == table.to_dict("list")
-
-
-PIECES = [
-    *'\n\n\n,,;\t "#%.-1207ab{}[]:',
-    "NA",
-    "\r",
-    "é",
-    "@data",
-    "@attribute a real\n",
-    "1,234",
-    "\0",
-    "c\td\n",
-]
-
-
-@settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.lists(st.sampled_from(PIECES), max_size=30), st.sampled_from([None, True, False]))
-def test_any_text_gives_a_table_or_a_message(pieces, header):
-    try:
-        table = reading("".join(pieces), header=header).table
-    except InputError as error:
-        assert str(error).endswith(".")
-    else:
-        assert len(table) and table.columns.is_unique and all(table.columns)

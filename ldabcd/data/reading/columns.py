@@ -11,10 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading import missing, numbers, spelling
 from ldabcd.data.reading.conventions import choose_decimals
 from ldabcd.data.reading.grid import Cells, RawTable, flags
-from ldabcd.data.reading.options import ReadOptions, Report, listed
+from ldabcd.data.reading.report import Report, listed
 from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.numbers import Marks
-from ldabcd.data.reading.options import ReadOptions, Report, listed
+from ldabcd.data.reading.report import Report, listed
 
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}

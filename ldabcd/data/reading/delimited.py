@@ -13,9 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data import limits
+from ldabcd.data.read_options import SEPARATOR_NAMES, WHITESPACE, ReadOptions
 from ldabcd.data.reading import separator as separators
 from ldabcd.data.reading.grid import Grid, batched, build_grid, flags
-from ldabcd.data.reading.options import SEPARATOR_NAMES, WHITESPACE, ReadOptions, Report, counted
+from ldabcd.data.reading.report import Report, counted
 
 _COMMENT_MARKS = ("#", "%", "//")
 _BLOCK = 4 * 1024**2

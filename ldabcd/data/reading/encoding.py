@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from ldabcd.data.reading.options import Report
+from ldabcd.data.reading.report import Report
 from ldabcd.errors import InputError
 
 _MARKS = (

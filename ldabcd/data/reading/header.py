@@ -145,11 +145,13 @@ class Head:
             numbers, words = self.counts(self.rows[index])
             is_units = words > max(4 * numbers, len(self.numeric) / 4) and not self._recurring(index)
             # With one column of numbers, a named row with a word in it is more likely a slip.
-            others = filled(self.rows[index]) - words
+            is_named = filled(self.rows[index]) > words and self.widths[index] >= self.width
             # A dash stands for "no unit". A row of data would have a name or a number too.
             dashes = set(self.rows[index]) <= {"", "-"}
             if not (
-                dashes or self._is_rule(index) or (is_units and (words > 1 or not others) and self.width > 1)
+                dashes
+                or self._is_rule(index)
+                or (is_units and (words > 1 or not is_named) and self.width > 1)
             ):
                 break
             index += 1

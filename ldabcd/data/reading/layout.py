@@ -8,9 +8,10 @@ from collections import Counter
 import numpy as np
 import pyarrow.compute as pc
 
+from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.grid import Cells, Grid, RawTable, flags, text_cells
 from ldabcd.data.reading.header import HEAD_ROWS, Head, Top, filled, is_word
-from ldabcd.data.reading.options import ReadOptions, Report, counted
+from ldabcd.data.reading.report import Report, counted
 from ldabcd.errors import InputError
 
 _TOTAL = re.compile(
@@ -27,6 +28,11 @@ def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
     """The named columns of the table that a grid holds."""
     if not len(grid):
         raise InputError("The file is empty, or has nothing but comments and skipped lines. Choose another.")
+    if options.skip_rows is None and _starts_with_its_size(grid):
+        report.decide(
+            "skip_rows", int(grid.lines[0]), "Skipped the first line, which gives the table's size."
+        )
+        grid = grid.keep(np.arange(1, len(grid)))
     head = Head(grid.rows(0, HEAD_ROWS), grid.lines[:HEAD_ROWS].tolist(), grid.widths[:HEAD_ROWS].tolist())
     top = head.find_top(options.header, may_skip=options.skip_rows is None)
     names = _names(grid, head, top, options, report)
@@ -48,6 +54,13 @@ def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
     names = _fit_names(names, grid, head, used, report)
     kept = [position for position, name in enumerate(names) if name or used[position]]
     return RawTable([names[i] for i in kept], [grid.columns[i] for i in kept], grid.lines)
+
+
+def _starts_with_its_size(grid: Grid) -> bool:
+    """Benchmark files often start with a short line that counts their rows."""
+    if len(grid) < 3 or grid.widths[0] >= grid.widths[1:].min():
+        return False
+    return str(len(grid) - 1) in grid.rows(0, 1)[0][:2]
 
 
 def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Report) -> list[str] | None:
@@ -177,7 +190,7 @@ def _without_repeats(grid: Grid, rows: np.ndarray, names: list[str], report: Rep
 def _fit_names(names: list[str], grid: Grid, head: Head, used: list[bool], report: Report) -> list[str]:
     """One name, perhaps blank, for each column of the grid."""
     if head.width == len(names) + 1 and used[len(names)] and (grid.widths == head.width).mean() > 0.9:
-        if _are_row_names(grid.columns[0]):
+        if head.numeric == list(range(1, head.width)) or _are_row_names(grid.columns[0]):
             report.decide("header", True, "There is one name too few, so the first column holds row names.")
             names = ["", *names]
         else:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ldabcd.data import limits
+from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.grid import Cells, Grid, RawTable, text_cells
 from ldabcd.data.reading.layout import find_table
-from ldabcd.data.reading.options import ReadOptions, Report
+from ldabcd.data.reading.report import Report
 from ldabcd.errors import InputError
 
 _NO_TABLE = 'The JSON holds no table. Save it as a list of records, such as [{"x": 1}, {"x": 2}].'

@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
+from ldabcd.data.read_options import WHITESPACE
 from ldabcd.data.reading.missing import AMONG_NUMBERS
 from ldabcd.data.reading.numbers import looks_numeric
-from ldabcd.data.reading.options import WHITESPACE
 
 # Stands in for the separator of a one-column file; NULs are removed on decoding.
 NO_SEPARATOR = "\0"
@@ -101,7 +101,8 @@ def _around_numbers(line: str) -> list[str]:
         else:
             cells.append(cell)
         after_word = is_word
-    return cells
+    # A line of nothing but words holds names or units.
+    return cells if len(cells) > 1 else _at_spaces(line)
 
 
 def _evenness(rows: list[list[str]], width: int) -> float:

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from ldabcd.data import limits
-from ldabcd.data.reading.options import Report
+from ldabcd.data.reading.report import Report
 from ldabcd.errors import InputError
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]

@@ -7,7 +7,7 @@ import unicodedata
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.reading.options import Report
+from ldabcd.data.reading.report import Report
 
 _MOST_SPELLINGS = 100
 

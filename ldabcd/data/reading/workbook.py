@@ -17,9 +17,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ldabcd.data import limits
+from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.grid import Cells, Grid, batched, build_grid, flags
 from ldabcd.data.reading.numbers import looks_numeric
-from ldabcd.data.reading.options import ReadOptions, Report, listed
+from ldabcd.data.reading.report import Report, listed
 from ldabcd.errors import InputError
 
 # An Office container, or the bare worksheets that instruments and old programs write.
