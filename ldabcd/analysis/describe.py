@@ -6,9 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.analysis.original_values import Values, compared_rows, heaviest_features, joined, original_values
+from ldabcd.analysis.original_values import (
+    Group,
+    Values,
+    compared_rows,
+    heaviest_features,
+    joined,
+    original_values,
+)
 from ldabcd.results.run import Run
-from ldabcd.results.types import Cluster
 
 _MOST_TRAITS = 3
 _MOST_LEVELS = 3
@@ -28,9 +34,9 @@ class Trait:
     strength: float
 
 
-def describe(run: Run, cluster: Cluster) -> str:
+def describe(run: Run, cluster: Group) -> str:
     """A sentence on the cluster's most telling columns. It is plain text and holds users' own words."""
-    if cluster.size == len(run.table):
+    if len(cluster.members) == len(run.table):
         return "It holds every row."
     found = traits(run, cluster)
     least = max(_LEAST_STRENGTH, _WORTH_ADDING * found[0].strength) if found else 0
@@ -44,7 +50,7 @@ def describe(run: Run, cluster: Cluster) -> str:
     return f"No column alone sets it apart; it was found in {joined(names)} together."
 
 
-def traits(run: Run, cluster: Cluster) -> list[Trait]:
+def traits(run: Run, cluster: Group) -> list[Trait]:
     """A trait for each of the cluster's heaviest defining columns, the most telling first."""
     inside, outside = compared_rows(run, cluster)
     found = []
@@ -76,12 +82,16 @@ def _number_trait(values: Values, own: np.ndarray, others: np.ndarray) -> Trait:
 
 
 def _span(values: Values, low: float, high: float) -> str:
-    """The range to two or three digits of its width, but a small end is not rounded away."""
+    """The range to three digits, and closer where it is narrow or a small end would round to zero."""
     if low == high:
         return values.text(low, 0.0 if values.is_date or float(low).is_integer() else abs(low) * 1e-6)
     step = (high - low) / 20
-    steps = [step if values.is_date else max(min(step, abs(end) / 10), step / 1000) for end in (low, high)]
-    return " to ".join(map(values.text, (low, high), steps))
+    if values.is_date:
+        return f"{values.text(low, step)} to {values.text(high, step)}"
+    step = min(step, max(abs(low), abs(high)) / 100)
+    crosses_zero = low < 0 < high
+    ends = [values.text(end, step if crosses_zero else min(step, abs(end) / 10)) for end in (low, high)]
+    return " to ".join(ends)
 
 
 def _share_up_to(cells: np.ndarray, cuts: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,20 @@ import pandas as pd
 from ldabcd.data.prepare import _numbers, _words
 from ldabcd.data.roles import column_kind
 from ldabcd.results.run import Run
-from ldabcd.results.types import Cluster
 
 _ROWS_A_SIDE = 4000
 _MOST_COLUMNS = 12
 _DAY = 86_400
+
+
+class Group(Protocol):
+    """Rows and the weights that set them apart: a cluster, or a selection made by hand."""
+
+    @property
+    def members(self) -> np.ndarray: ...
+
+    @property
+    def weights(self) -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
@@ -45,13 +55,13 @@ def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> 
     return Values(position, feature.name, _numbers(column, feature.name), is_date=is_date)
 
 
-def member_mask(run: Run, cluster: Cluster) -> np.ndarray:
+def member_mask(run: Run, cluster: Group) -> np.ndarray:
     mask = np.zeros(len(run.table), bool)
     mask[cluster.members] = True
     return mask
 
 
-def compared_rows(run: Run, cluster: Cluster) -> tuple[np.ndarray, np.ndarray]:
+def compared_rows(run: Run, cluster: Group) -> tuple[np.ndarray, np.ndarray]:
     """The members and the other rows, each thinned at random (but always alike) if there are many."""
     rng = np.random.default_rng(0)
     inside, outside = (

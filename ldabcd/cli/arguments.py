@@ -9,7 +9,7 @@ from dataclasses import fields
 from typing import Any, NoReturn
 
 from ldabcd.cli import terminal
-from ldabcd.data.reading.options import FORMATS, OPTION_HELP, ReadOptions
+from ldabcd.data.read_options import FORMATS, OPTION_HELP, ReadOptions
 from ldabcd.parameters import PARAMETERS, Parameter
 
 # As in the dashboard, so that one command gives one answer. In Python, None draws a new seed.

@@ -8,7 +8,7 @@ from typing import Any
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES
 from ldabcd.parameters import DEFAULTS, PARAMETERS
-from ldabcd.results.run import Run
+from ldabcd.results.run import Run, Source
 
 # More features than this are left unlisted, if they are the ones that would be chosen anyway.
 _MOST_LISTED = 12
@@ -19,16 +19,23 @@ _STOPPED = "# This run was stopped early. Run to its end, it may find other clus
 def python_code(run: Run) -> str:
     """A script that leaves the same clusters in ``model``, when run in the folder of the table's file."""
     if run.source.is_sample:
-        loader, arguments = "load_sample", [repr(run.source.name)]
+        imports, loading = "LDABCD, load_sample", _call("table = load_sample", [repr(run.source.name)])
+    elif run.source == Source():
+        imports, loading = (
+            "LDABCD",
+            "# table is the DataFrame that was searched; a saved run has it as .table",
+        )
     else:
         options = [f"{name}={value!r}" for name, value in _read_options(run).items()]
-        loader, arguments = "read_table", [repr(run.source.name), *options]
+        imports, loading = (
+            "LDABCD, read_table",
+            _call("table = read_table", [repr(run.source.name), *options]),
+        )
     settings = [f"{name}={value!r}" for name, value in _changed_parameters(run).items()]
     if features := _listed_features(run):
         settings.append(f"features={features!r}")
     return (
-        f"{_STOPPED if run.result.stopped else ''}from ldabcd import LDABCD, {loader}\n\n"
-        f"{_call(f'table = {loader}', arguments)}\n"
+        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
         f"{_call('model = LDABCD', settings)}.fit(table)\n"
     )
 

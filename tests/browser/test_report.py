@@ -1,0 +1,31 @@
+from ldabcd.results.run import Source
+from ldabcd.runs.report import report_html
+from tests.planted import blobs, blobs_run
+
+MARKUP = "</script><img src=x><b>$a$</b>\"'"
+
+
+def test_the_report_draws_offline_and_shows_users_text_literally(browser, tmp_path):
+    table = blobs().replace({"a": MARKUP}).rename(columns={"x": MARKUP, "kind": f"{MARKUP}!"})
+    run = blobs_run(table, features=[MARKUP, "y"], label=f"{MARKUP}!", names=[MARKUP, "plain"])
+    run.source = Source(MARKUP)
+    path = tmp_path / "report.html"
+    path.write_text(report_html(run), "utf-8")
+
+    with browser.new_context(offline=True) as context:
+        page, requests, errors = context.new_page(), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.goto(path.as_uri())
+        page.wait_for_function(
+            "() => [...document.querySelectorAll('.chart')].every(c => c.querySelector('svg'))"
+        )
+
+        assert page.locator(".chart").first.locator(".scatterlayer .point").count() == 120
+        assert page.locator("h1").inner_text() == f"Clusters in {MARKUP}"
+        assert page.locator("#cluster-2 .lead").inner_text().startswith(f"{MARKUP} is high")
+        assert page.locator("#cluster-2 .gtitle").first.text_content() == MARKUP
+        assert page.locator("img").count() == 0
+    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
+    assert not errors
