@@ -28,7 +28,7 @@ def sentence(inside, outside):
             np.linspace(49, 51, 101),
             "v is spread widely (5 to 95, others mostly 49.1 to 50.9).",
         ),
-        (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7800)."),
+        (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7750)."),
     ],
 )
 def test_a_number_column_is_placed_against_the_other_rows(inside, outside, expected):
