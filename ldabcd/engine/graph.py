@@ -53,7 +53,7 @@ class Graph:
         return SOLVERS[self.solver](self.affinity, self.degree)
 
     def conductance(self, members: np.ndarray) -> float:
-        """The weight leaving a set (a mask) over the smaller of its volume and the rest's; 1 if either is empty."""
+        """The weight leaving a set (a mask) over its volume or the rest's, if less; 1 if either is empty."""
         inside, outside = self.degree[members].sum(), self.degree[~members].sum()
         smaller = members if inside <= outside else ~members
         if not smaller.any():

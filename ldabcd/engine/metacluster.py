@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,13 @@ from ldabcd.engine.evidence import Evidence
 from ldabcd.engine.walk import Walk
 
 # A smaller rise of a meta-cluster's mean CQ is not news, or agents would never stop.
-_CQ_TOLERANCE = 1e-3
+_CQ_TOLERANCE = 0.01
+# A meta-cluster is rare if walks put most of its rows in commoner ones this many times as often,
+_OUTNUMBERED = 4
+# or if it has less than this share of the commonest one's walks.
+_RARE = 0.05
+# Sets that share this much of their rows count as lying inside, or as covered.
+_MOSTLY = 0.8
 
 
 @dataclass(frozen=True)
@@ -40,11 +46,13 @@ class MetaCluster:
     def __init__(self, finds: Iterable[Find]) -> None:
         self.finds: list[Find] = []
         self._votes: np.ndarray | int = 0
+        self._walks: set[int] = set()
         self.add(finds)
 
     def add(self, finds: Iterable[Find]) -> None:
         for find in finds:
             self.finds.append(find)
+            self._walks.add(id(find.walk))
             self._votes = self._votes + find.members.astype(np.int32)
         self.finds.sort(key=lambda find: -find.cq)
         self.members = np.asarray(2 * self._votes >= len(self.finds))
@@ -52,6 +60,11 @@ class MetaCluster:
     @property
     def best(self) -> Find:
         return self.finds[0]
+
+    @property
+    def n_walks(self) -> int:
+        """How many walks led here. An exploiter's find shares the walk of the one it improves."""
+        return len(self._walks)
 
     @property
     def mean_cq(self) -> float:
@@ -80,3 +93,23 @@ def merge(metas: Iterable[MetaCluster], theta: float) -> list[MetaCluster]:
         if len(merged) == len(waiting):
             return merged
         waiting = merged
+
+
+def by_products(metas: Sequence[MetaCluster]) -> list[bool]:
+    """Which meta-clusters, given commonest first, say nothing new: rare ones, and unions of others.
+
+    CQ cannot tell: any good cut of the graph scores well, however many clusters lie on each side.
+    """
+    if not metas:
+        return []
+    members, walks = np.array([meta.members for meta in metas]), np.array([meta.n_walks for meta in metas])
+    sizes = members.sum(axis=1)
+    votes = members * walks[:, None]
+    for_commoner = np.cumsum(votes, axis=0) - votes
+    outnumbered = (members & (for_commoner >= _OUTNUMBERED * votes)).sum(axis=1)
+    spare = (2 * outnumbered >= sizes) | (walks < _RARE * walks[0])
+    for whole in np.flatnonzero(~spare):
+        shared = (members & members[whole]).sum(axis=1)
+        parts = ~spare & (shared >= _MOSTLY * sizes) & (sizes < _MOSTLY * sizes[whole])
+        spare[whole] = (members[parts].any(axis=0) & members[whole]).sum() >= _MOSTLY * sizes[whole]
+    return spare.tolist()

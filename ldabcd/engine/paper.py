@@ -3,25 +3,40 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from ldabcd.engine.agent import exploit, explore
-from ldabcd.engine.metacluster import Find, MetaCluster, absorb, merge
+from ldabcd.engine.metacluster import Find, MetaCluster, absorb, by_products, merge
 from ldabcd.engine.runners import Task
 from ldabcd.engine.search import Discovery
 from ldabcd.engine.space import Space
 from ldabcd.parameters import Settings
 
+_MOST_WEAK = 8
+
 
 @dataclass
 class _Agent:
     number: int
+    clustered: np.ndarray  # the rows in any cluster that it has accepted
     metas: list[MetaCluster] = field(default_factory=list)
     tried: int = 0
     fruitless: int = 0
+    # What it is trying to improve this round; None while it explores.
+    exploiting: Find | None = None
+
+    def keep(self, find: Find, theta: float) -> bool:
+        """Add a find to its meta-clusters. True if that is news.
+
+        There is no end to new ways of cutting rows that it knows, so a new meta-cluster needs new rows.
+        """
+        count, fresh = len(self.metas), find.members & ~self.clustered
+        changed = absorb(self.metas, MetaCluster([find]), theta)
+        self.clustered |= find.members
+        return changed and (len(self.metas) == count or 2 * fresh.sum() > find.members.sum())
 
 
 class PaperSearch:
@@ -30,38 +45,35 @@ class PaperSearch:
     def __init__(self, space: Space, settings: Settings, seed: int) -> None:
         self._space, self._settings, self._seed = space, settings, seed
         self._rng = np.random.default_rng(seed)
-        self._agents = [_Agent(number) for number in range(settings.n_agents)]
-        self._pool: list[Find] = []  # the relevant PCs, each with its cluster
-        self._round: list[tuple[_Agent, int | None]] = []  # who is at work, and on which entry of the pool
+        self._agents = [_Agent(number, np.zeros(space.n_rows, bool)) for number in range(settings.n_agents)]
+        self._pool: list[MetaCluster] = []  # shared: every accepted cluster, with its relevant PCs
+        self._turns = self._explored = 0  # counted from when there is something to exploit
         self.n_pcs = 0
 
     def plan(self) -> list[Task]:
-        settings = self._settings
-        self._round = []
         tasks: list[Task] = []
-        for agent in self._agents:
-            if agent.fruitless >= settings.tau_stop or agent.tried >= settings.max_pcs:
-                continue
+        for agent in self._at_work():
             seed = [self._seed, agent.number, agent.tried]
-            entry = None
-            if agent.number >= settings.n_explorers and self._pool:
-                entry = int(self._rng.integers(len(self._pool)))
-                tasks.append(partial(exploit, self._space, self._pool[entry], settings, seed))
+            agent.exploiting = known = self._draw_relevant() if self._exploits_next() else None
+            if known is None:
+                tasks.append(partial(explore, self._space, self._settings, seed))
             else:
-                tasks.append(partial(explore, self._space, settings, seed))
-            self._round.append((agent, entry))
+                tasks.append(
+                    partial(exploit, self._space, known.members, known.weights, self._settings, seed)
+                )
         return tasks
 
     def take_in(self, reports: list) -> None:
-        for (agent, entry), report in zip(self._round, reports, strict=True):
-            if entry is None:
-                finds = report
-                self._pool += finds
-            else:
-                finds = [report] if report.cq > self._pool[entry].cq else []
-                self._pool[entry] = finds[0] if finds else self._pool[entry]
-            news = [absorb(agent.metas, MetaCluster([find]), self._settings.theta) for find in finds]
-            agent.fruitless = 0 if any(news) else agent.fruitless + 1
+        for agent, report in zip(self._at_work(), reports, strict=True):
+            finds = report
+            if (known := agent.exploiting) is not None:
+                weights, cq = report
+                finds = [replace(known, weights=weights, cq=cq)] if cq > known.cq else []
+            news = False
+            for find in finds:
+                news |= agent.keep(find, self._settings.theta)
+                absorb(self._pool, MetaCluster([find]), self._settings.theta)
+            agent.fruitless = 0 if news else agent.fruitless + 1
             agent.tried += 1
             self.n_pcs += 1
 
@@ -71,8 +83,34 @@ class PaperSearch:
         return self.n_pcs / (self.n_pcs + left)
 
     def mean_cq(self) -> float:
-        return sum(find.cq for find in self._pool) / len(self._pool) if self._pool else math.nan
+        """Each accepted cluster counts with the best PC found for it so far."""
+        if not self._pool:
+            return math.nan
+        return float(np.average([m.best.cq for m in self._pool], weights=[m.n_walks for m in self._pool]))
 
     def discoveries(self) -> list[Discovery]:
         metas = merge((meta for agent in self._agents for meta in agent.metas), self._settings.theta)
-        return [Discovery(m.members, m.best.weights, m.best.cq, m.best.walk, m.finds) for m in metas]
+        metas.sort(key=lambda meta: -meta.n_walks)
+        found = [
+            Discovery(m.members, m.best.weights, m.best.cq, m.best.walk, m.finds, weak=weak)
+            for m, weak in zip(metas, by_products(metas), strict=True)
+        ]
+        return [d for d in found if not d.weak] + [d for d in found if d.weak][:_MOST_WEAK]
+
+    def _at_work(self) -> list[_Agent]:
+        settings = self._settings
+        return [a for a in self._agents if a.fruitless < settings.tau_stop and a.tried < settings.max_pcs]
+
+    def _exploits_next(self) -> bool:
+        """Whether one more explorer would take the explorers' share of the turns above τ_EXPL."""
+        if self._settings.search == "uniform" or not self._pool:
+            return False
+        self._turns += 1
+        too_many = (self._explored + 1) / self._turns > self._settings.tau_expl
+        self._explored += not too_many
+        return too_many
+
+    def _draw_relevant(self) -> Find:
+        """One of the accepted clusters at random, with its best PC."""
+        walks = np.array([meta.n_walks for meta in self._pool])
+        return self._pool[self._rng.choice(len(walks), p=walks / walks.sum())].best

@@ -58,6 +58,8 @@ class Walker:
     def start(self, allowed: np.ndarray) -> int:
         """A vertex drawn from the stationary distribution, among those allowed."""
         reach = np.cumsum(self.degree * allowed)
+        if reach[-1] == 0:  # a sparse graph may have only isolated vertices left
+            reach = np.cumsum(allowed)
         return int(np.searchsorted(reach, self._rng.random() * reach[-1], side="right"))
 
     def walk(self, allowed: np.ndarray, size: int | None = None, restart: float = 0.0) -> Walk:
