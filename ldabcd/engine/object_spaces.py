@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,10 @@ Dissimilarity = Callable[[Any, Any, np.ndarray], float]
 
 _SCALING_AXES = 8
 _SYMMETRY_TOLERANCE = 1e-6
+_DIAGONAL_TOLERANCE = 1e-3
+# Graphs are float32, and sum many of these.
+_LARGEST = 1e30
+_MOST_REMEMBERED = 64
 
 
 def classical_scaling(dissimilarities: np.ndarray, n_axes: int = _SCALING_AXES) -> np.ndarray:
@@ -28,11 +32,25 @@ def classical_scaling(dissimilarities: np.ndarray, n_axes: int = _SCALING_AXES) 
 
 
 def _check_values(values: np.ndarray, what: str) -> None:
-    for bad, fault in ((~np.isfinite(values), "is not finite"), (values < 0, "is negative")):
+    faults = {
+        "is not finite": ~np.isfinite(values),
+        "is negative": values < 0,
+        "is too large": values > _LARGEST,
+    }
+    for fault, bad in faults.items():
         if bad.any():
             raise InputError(
-                f"{what} gives {values[bad][0]}, which {fault}. Dissimilarities must be finite and 0 or more."
+                f"{what} gives {values[bad][0]}, which {fault}. Dissimilarities must be finite numbers "
+                f"from 0 to {_LARGEST:g}."
             )
+
+
+def _check_diagonal(matrix: np.ndarray, what: str) -> None:
+    if (own := matrix.diagonal().max()) > _DIAGONAL_TOLERANCE * matrix.max():
+        raise InputError(
+            f"{what} puts an object {own:g} away from itself. Its diagonal must be 0; if it holds "
+            "similarities, turn them into dissimilarities first, for example as 1 − similarity."
+        )
 
 
 def _check_symmetry(forth: np.ndarray, back: np.ndarray, what: str) -> None:
@@ -51,6 +69,8 @@ class ObjectSpace:
     objects: Sequence[Any]
     d: Dissimilarity
     n_weights: int
+    # Calling ``d`` is the whole cost of a search, and Boolean PCs come up again and again.
+    _known: dict[bytes, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def n_rows(self) -> int:
@@ -67,19 +87,30 @@ class ObjectSpace:
         if other is not None:
             pairs = [(a, b) for a in self.objects for b in other.objects]
             return self._measure(pairs, weights).reshape(self.n_rows, other.n_rows).astype(np.float32)
+        key = np.asarray(weights, float).tobytes()
+        if key in self._known:
+            return self._known[key].copy()
+        matrix = self._square(weights)
+        if len(self._known) < _MOST_REMEMBERED:
+            self._known[key] = matrix.copy()
+        return matrix
+
+    def coordinates(self, weights: np.ndarray) -> np.ndarray:
+        return classical_scaling(self.dissimilarities(weights))
+
+    def _square(self, weights: np.ndarray) -> np.ndarray:
         first, second = np.triu_indices(self.n_rows, 1)
-        pairs = [(self.objects[i], self.objects[j]) for i, j in zip(first, second, strict=True)]
+        pairs = [
+            (self.objects[i], self.objects[j]) for i, j in zip(first.tolist(), second.tolist(), strict=True)
+        ]
         forth = self._measure(pairs, weights)
-        # Every pair both ways would double the cost; a spread of them is checked under every PC.
-        stride = max(1, len(pairs) // 1000)
+        # Every pair both ways doubles the cost, so after the first PC only a spread of them is checked.
+        stride = max(1, len(pairs) // 500) if self._known else 1
         back = self._measure([(b, a) for a, b in pairs[::stride]], weights)
         _check_symmetry(forth[::stride], back, "The dissimilarity")
         matrix = np.zeros((self.n_rows, self.n_rows), np.float32)
         matrix[first, second] = matrix[second, first] = forth
         return matrix
-
-    def coordinates(self, weights: np.ndarray) -> np.ndarray:
-        return classical_scaling(self.dissimilarities(weights))
 
     def _measure(self, pairs: list[tuple[Any, Any]], weights: np.ndarray) -> np.ndarray:
         own = np.array(weights, float)
@@ -119,6 +150,7 @@ class StackSpace:
             _check_values(matrix, f"Matrix {position}")
             if fitted is None:
                 _check_symmetry(matrix, matrix.T, f"Matrix {position}")
+                _check_diagonal(matrix, f"Matrix {position}")
         means = stack.mean(axis=(1, 2)) if fitted is None else fitted.means
         return cls(stack, means, np.arange(stack.shape[1]))
 

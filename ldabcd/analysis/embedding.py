@@ -1,0 +1,49 @@
+"""A flat picture of a fitted model's objects, with or without coordinates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ldabcd.analysis.projection import project
+from ldabcd.engine.object_spaces import StackSpace
+from ldabcd.engine.space import VectorSpace
+from ldabcd.errors import InputError
+
+if TYPE_CHECKING:
+    from ldabcd.estimator import LDABCD
+
+
+def embed(model: LDABCD, X: Any, weights: Any = None) -> np.ndarray:
+    """Place objects in a plane so that their distances follow the model's dissimilarity.
+
+    Your own dissimilarities are projected by classical scaling, and tables by PCA.
+
+    Parameters
+    ----------
+    model : LDABCD
+        A fitted model.
+    X : objects, table or stack of matrices
+        As for ``predict``; with ``metric="precomputed"``, the stack that was fitted.
+    weights : array of shape (n_weights,), default=None
+        The PC to look through, such as a cluster's ``weights``. If unset, all weights are 1.
+
+    Returns
+    -------
+    ndarray of shape (n_objects, 2)
+    """
+    space = model._space_of(X)
+    if isinstance(space, StackSpace) and space.n_rows != space.stack.shape[2]:
+        raise InputError("Projecting needs the dissimilarities among the objects. Pass the fitted stack.")
+    pc = np.ones(space.n_weights) if weights is None else np.asarray(weights, float)
+    if pc.shape != (space.n_weights,) or not np.all((pc >= 0) & (pc <= 1)) or not pc[space.active].any():
+        raise InputError(
+            f"weights must be {space.n_weights} numbers from 0 to 1, not all 0; got {weights!r}."
+        )
+    if isinstance(space, VectorSpace):
+        projection = project(space, pc)
+        axes = projection.points[:, : projection.n_axes]
+    else:
+        axes = space.coordinates(pc) if space.n_rows else np.zeros((0, 2))
+    return np.pad(axes.astype(float), ((0, 0), (0, 2)))[:, :2]
