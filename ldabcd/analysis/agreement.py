@@ -66,7 +66,10 @@ def _labels(run: Run) -> tuple[np.ndarray, list[str]] | None:
     if (position := run.position_of("label")) is None:
         return None
     column = run.table.iloc[:, position]
-    codes, distinct = pd.factorize(column)
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # cells such as lists
+        codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
     words = _words(pd.Series(distinct))
     numeric = column.dtype.kind in "iuf"
     names = sorted(set(words.dropna()), key=float if numeric else str)

@@ -12,7 +12,9 @@ import threading
 import time
 import webbrowser
 from argparse import Namespace
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
+from typing import TextIO
 
 from ldabcd.cli import terminal
 from ldabcd.cli.arguments import COMMANDS
@@ -32,9 +34,12 @@ def main(arguments: Namespace) -> int:
     if not address.is_loopback:
         terminal.warn(f"Anyone who can reach {host} can use the dashboard; it has no login.")
     reachable = ("::1" if address.version == 6 else "127.0.0.1") if address.is_unspecified else host
-    threading.Thread(target=_announce, args=(reachable, port, not arguments.no_browser), daemon=True).start()
+    announcement = (reachable, port, not arguments.no_browser, sys.stdout)
+    threading.Thread(target=_announce, args=announcement, daemon=True).start()
     sys.argv = ["streamlit", "run", str(app_path()), *streamlit_flags(host, port, address.is_unspecified)]
-    runpy.run_module("streamlit", run_name="__main__")
+    # Streamlit prints a line as it stops, and cannot stop if that meets a closed pipe.
+    with Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
+        runpy.run_module("streamlit", run_name="__main__")
     return terminal.DONE
 
 
@@ -58,6 +63,7 @@ def streamlit_flags(host: str, port: int, on_every_address: bool) -> list[str]:
         "--server.showEmailPrompt=false",
         "--browser.gatherUsageStats=false",
         "--logger.hideWelcomeMessage=true",  # it would ask a web service for this machine's public address
+        "--logger.level=warning",
         *(f"--server.allowedHosts={name}" for name in dict.fromkeys(names)),
     ]
 
@@ -97,7 +103,7 @@ def _free_port(host: str, wanted: int | None) -> tuple[int, ipaddress.IPv4Addres
     )
 
 
-def _announce(host: str, port: int, with_browser: bool) -> None:
+def _announce(host: str, port: int, with_browser: bool, output: TextIO) -> None:
     while True:
         try:
             socket.create_connection((host, port), timeout=1).close()
@@ -105,7 +111,8 @@ def _announce(host: str, port: int, with_browser: bool) -> None:
         except OSError:
             time.sleep(0.1)
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    print(f"The dashboard is at {url}\nPress Ctrl-C to stop it.", flush=True)
+    with suppress(BrokenPipeError):
+        print(f"The dashboard is at {url}\nPress Ctrl-C to stop it.", file=output, flush=True)
     # Without a screen, webbrowser would start a text browser in this terminal.
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & set(os.environ)
     if with_browser and has_screen:

@@ -100,6 +100,9 @@ def test_the_dashboard_answers_to_this_machines_names_only_whatever_the_folder_s
             with pytest.raises(InvalidStatus, match="403"):
                 open_session("rebound.invalid")
         finally:
+            server.stdout.close()  # as when Ctrl-C also ends a `| tee`
             server.send_signal(signal.SIGINT)
-            server.communicate()
+            with suppress(subprocess.TimeoutExpired):
+                server.wait(60)
+            server.kill()
     assert server.returncode == 0
