@@ -41,7 +41,7 @@ def deliver(run: Run, arguments: Namespace, reading: Reading | None = None, save
         if arguments.out is not None:
             names = [path.name for path in export_folder(run, arguments.out, terminal.warn)]
             written.append(f"Wrote {', '.join(names)} in {arguments.out}.")
-    except InputError:
+    except (InputError, KeyboardInterrupt):
         _print(run, arguments, reading, written)
         raise
     _print(run, arguments, reading, written)

@@ -1,6 +1,7 @@
 import io
 import json
 import signal
+import socket
 import sys
 from dataclasses import fields
 
@@ -64,6 +65,14 @@ def test_ctrl_c_keeps_and_saves_what_was_found(ldabcd, monkeypatch):
     assert "stopped early" in outcome.out
     assert load_run("part.ldabcd").model.clusters_
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_an_unreachable_scheduler_gets_a_message(ldabcd):
+    with socket.socket() as deaf:  # holds a port without listening on it
+        deaf.bind(("127.0.0.1", 0))
+        outcome = ldabcd("run", "blobs.csv", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert outcome.status == 1
+    assert "Cannot reach a Dask scheduler" in outcome.err
 
 
 def test_help_lists_every_parameter_and_reading_option(ldabcd):

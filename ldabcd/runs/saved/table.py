@@ -123,9 +123,9 @@ def _restore_array(stored: dict[str, Any], parts: Reader) -> Any:
             levels = _as_index(_restore_column(stored["levels"], parts))
             return pd.Categorical.from_codes(parts.array(stored["codes"]), levels, stored["ordered"])
         case "zoned":
-            return pd.DatetimeIndex(parts.array(stored["utc"]), tz="UTC").tz_convert(
-                restore_zone(stored["zone"])
-            )
+            # Given a name, pandas picks its own kind of zone, as it did for the original.
+            zone = stored["zone"] if isinstance(stored["zone"], str) else restore_zone(stored["zone"])
+            return pd.DatetimeIndex(parts.array(stored["utc"]), tz="UTC").tz_convert(zone)
         case "period":
             return pd.PeriodIndex.from_ordinals(parts.array(stored["ordinals"]), freq=stored["frequency"])
         case "interval":
