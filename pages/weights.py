@@ -33,7 +33,7 @@ with st.container(border=True, key="stand_ins"):
             "weights matter, so there is nothing to weigh: every weight above 0 gives the same quality."
         )
     else:
-        st.markdown(md(stand_in_sentence(choice.cluster, run.columns)))
+        st.markdown(md(stand_in_sentence(choice.cluster, subject.labels)))
     if choice.cluster.weak:
         st.caption(
             "This is a weak candidate. Any set of rows has weights that suit it, even one due to chance."
@@ -49,9 +49,11 @@ else:
             with tab:
                 show(subject)
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.caption(
-        "Higher is better. **CQ1**, from 0 to 1, says how well the cluster keeps to itself. **CQ2** compares "
-        "that with the best that any set of rows could do; about 1 is as good as it gets."
-    )
+meaning, link = st.columns([6, 1], vertical_alignment="center")
+meaning.caption(
+    "Higher is better. **CQ1**, from 0 to 1, says how well the cluster keeps to itself. **CQ2** compares "
+    "that with the best that any set of rows could do, and about 1 is as good as it gets. A useless "
+    "column can raise CQ2, since it lowers that bar too, so look for weights that both favour.",
+)
+with link:
     link_to("learn", "CQ1 vs CQ2")

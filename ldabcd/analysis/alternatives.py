@@ -1,4 +1,4 @@
-"""A cluster's equivalent PCs as a table, and in words: which columns suffice and which can be swapped."""
+"""A cluster's equivalent PCs in words: which columns suffice and which can be swapped."""
 
 from __future__ import annotations
 
@@ -6,13 +6,14 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
+from ldabcd.analysis.original_values import joined
 from ldabcd.results.types import PC, Cluster
 
 # A PC counts as an alternative if it recovers the cluster this well, relative to the cluster's own.
 _ABOUT_AS_WELL = 0.9
 _MOST_NAMED = 4
+_LINE = 95
 
 
 def is_own(pc: PC, cluster: Cluster) -> bool:
@@ -24,17 +25,12 @@ def heaviest_first(weights: np.ndarray) -> list[int]:
     return [int(column) for column in np.argsort(-weights, kind="stable") if weights[column]]
 
 
-def ranked_pcs(cluster: Cluster, columns: Sequence[str]) -> pd.DataFrame:
-    """One row for each equivalent PC, best first."""
-    return pd.DataFrame(
-        {
-            "Rank": [f"{rank} (own)" if is_own(pc, cluster) else str(rank) for rank, pc in _ranked(cluster)],
-            "Columns": [_named(heaviest_first(pc.weights), columns, " + ", 6) for pc in cluster.pcs],
-            "CQ1": [pc.cq1 for pc in cluster.pcs],
-            "CQ2": [pc.cq2 for pc in cluster.pcs],
-            "Recovery": [pc.recovery for pc in cluster.pcs],
-        }
-    )
+def pc_label(weights: np.ndarray, columns: Sequence[str]) -> str:
+    """The columns that a PC uses, heaviest first, as many as fit on a line."""
+    names = [columns[column] for column in heaviest_first(weights)]
+    fitting = max(1, int(np.searchsorted(np.cumsum([len(name) + 3 for name in names]), _LINE)))
+    more = [f"{len(names) - fitting:,} more"] if len(names) > fitting else []
+    return " + ".join(names[:fitting] + more)
 
 
 def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
@@ -45,8 +41,8 @@ def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
     sets = list(dict.fromkeys(frozenset(pc.features.tolist()) for pc in good))
     smallest = sorted((s for s in sets if not any(other < s for other in sets)), key=len)
 
-    def named(chosen: Iterable[int], last: str = " and ") -> str:
-        return _named(sorted(chosen), columns, last)
+    def named(chosen: Iterable[int], word: str = "and") -> str:
+        return _named(sorted(chosen), columns, word)
 
     if len(smallest) == 1 and smallest[0] == own:
         if len(own) == 1:
@@ -64,7 +60,7 @@ def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
     singles = [column for chosen in smallest if len(chosen) == 1 for column in chosen]
     if len(singles) > 1:
         return (
-            f"{'Either' if len(singles) == 2 else 'Any one of'} {named(singles, ' or ')} alone is enough to "
+            f"{'Either' if len(singles) == 2 else 'Any one of'} {named(singles, 'or')} alone is enough to "
             "pick out this cluster, so they can stand in for each other."
         )
     opening = (
@@ -80,17 +76,12 @@ def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
     return f"{opening} {in_use}, {named(swappable)} can stand in for each other."
 
 
-def _ranked(cluster: Cluster) -> Iterable[tuple[int, PC]]:
-    return enumerate(cluster.pcs, start=1)
-
-
 def _enough(names: str, count: int) -> str:
     return f"The column {names} alone is enough" if count == 1 else f"The columns {names} are enough"
 
 
-def _named(positions: Sequence[int], columns: Sequence[str], last: str, most: int = _MOST_NAMED) -> str:
+def _named(positions: Sequence[int], columns: Sequence[str], word: str) -> str:
     names = [columns[position] for position in positions]
-    if len(names) > most + 1:
-        names[most:] = [f"{len(names) - most} more"]
-    between = last if last == " + " else ", "
-    return names[0] if len(names) == 1 else between.join(names[:-1]) + last + names[-1]
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
+    return joined(names, word)

@@ -17,6 +17,8 @@ from ldabcd.results.types import Cluster
 GRID = np.linspace(0, 1, 11)
 COARSE_GRID = np.linspace(0, 1, 6)
 MOST_BOOLEAN_COLUMNS = 7
+# Scores closer than this are not worth telling apart.
+NO_DIFFERENCE = 0.01
 # Up to this many matrix columns cost less than the graph itself; past it the sample shrinks to keep pace.
 _FREE_WIDTH = 80
 _LEAST_ROWS = 160
@@ -109,7 +111,7 @@ def cluster_landscape(run: Run, cluster: Cluster) -> Landscape:
 
 
 def ranked_columns(run: Run, cluster: Cluster) -> list[int]:
-    """The feature columns by the cluster's weight, then by how far its rows differ from the rest in each."""
+    """The feature columns by weight × how far the cluster differs from the rest; then the unweighted."""
     space, members = run.space, mask_of(cluster, run.space.n_rows)
     inside, outside = (
         np.nan_to_num(space.values[spaced(np.flatnonzero(side), _RANKING_ROWS)])
@@ -119,4 +121,5 @@ def ranked_columns(run: Run, cluster: Cluster) -> list[int]:
     if len(outside):
         apart = np.hypot(inside.mean(axis=0) - outside.mean(axis=0), inside.std(axis=0) - outside.std(axis=0))
         np.maximum.at(contrast, space.owner, apart)
-    return sorted(run.features, key=lambda column: (-cluster.weights[column], -contrast[column]))
+    weights = cluster.weights
+    return sorted(run.features, key=lambda c: (not weights[c], -weights[c] * contrast[c], -contrast[c]))

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.analysis.describe import percent
-from ldabcd.analysis.landscape import Landscape, Scores, affordable_rows, mask_of, ranked_columns
+from ldabcd.analysis.landscape import (
+    NO_DIFFERENCE,
+    Landscape,
+    Scores,
+    affordable_rows,
+    mask_of,
+    ranked_columns,
+)
 from ldabcd.data.generators import diagonal_blobs, stripes
 from ldabcd.engine.quality import Quality
 from ldabcd.engine.space import VectorSpace
@@ -31,8 +38,6 @@ class Example:
     axis_names: tuple[str, ...]
     subject: str = "the cluster"
     about: str = ""
-    # A column known to say nothing about the set.
-    idle_axis: int | None = None
 
     @property
     def random_members(self) -> np.ndarray:
@@ -65,7 +70,7 @@ class Lesson:
 
 
 def design_example(name: str) -> Example:
-    """One of DESIGNS: the paper's two, and a cloud with nothing in it. Both columns weigh the same."""
+    """One of DESIGNS: the paper's two, and a cloud with nothing in it. Each has the weights it needs."""
     subject = "the cluster"
     if name == "No clusters":
         values = np.random.default_rng(0).random((_CLOUD_ROWS, 2))
@@ -78,8 +83,8 @@ def design_example(name: str) -> Example:
             "Blobs": "The cluster overlaps a neighbour in x and another in y, so it needs both columns.",
             "Stripes": "The cluster is tight in y and spread over all of x, so it needs only y.",
         }[name]
-    idle_axis = 0 if name == "Stripes" else None
-    return Example(VectorSpace.of(values), members, np.ones(2), (0, 1), ("x", "y"), subject, about, idle_axis)
+    weights = np.array([0.0, 1.0]) if name == "Stripes" else np.ones(2)
+    return Example(VectorSpace.of(values), members, weights, (0, 1), ("x", "y"), subject, about)
 
 
 def cluster_example(run: Run, cluster: Cluster) -> Example:
@@ -139,16 +144,16 @@ def surface_sentences(lesson: Lesson) -> list[str]:
             f"{best[axis]:.1f} on {name}" for axis, name in zip(example.axes, example.axis_names, strict=True)
         )
         low, high = np.nanmin(values), np.nanmax(values)
-        peak = f"is highest with weight {where}" if high - low >= 0.01 else "hardly depends on the weights"
-        sentences.append(
-            f"{measure.upper()} of {example.subject} runs from {low:.2f} to {high:.2f}, and {peak}."
-        )
+        course = f"runs from {low:.2f} to {high:.2f}, and is highest with weight {where}"
+        if high - low < NO_DIFFERENCE:
+            course = f"stays at about {high:.2f}, whatever these two weights are"
+        sentences.append(f"{measure.upper()} of {example.subject} {course}.")
     return sentences
 
 
 def cautions(lesson: Lesson) -> dict[str, str]:
     """Where each measure misleads: headlines, and explanations in this lesson's own numbers."""
-    example, surface = lesson.example, lesson.chosen.surface
+    example = lesson.example
     lows, highs = zip(lesson.chosen.extremes("cq2"), lesson.random.extremes("cq2"), strict=True)
     found = {}
     found["A high score does not prove a cluster."] = (
@@ -160,12 +165,6 @@ def cautions(lesson: Lesson) -> dict[str, str]:
         found["CQ2 can flatter a random set."] = (
             f"Here the random set reaches {highs[1]:.2f}. When all links weigh much the same, no set is "
             "good, so any set is close to the best. A higher β sharpens the graph."
-        )
-    idle = example.idle_axis
-    if surface is not None and idle is not None and (weight := surface.pcs[surface.best("cq2")][idle]) > 0:
-        found["CQ2's peak can lie at the wrong weights."] = (
-            f"It gives {example.axis_names[idle]} weight {weight:.1f}, though that column says nothing about "
-            "the cluster. A useless column blurs the whole graph, which lowers the bar as well as the score."
         )
     past = f"Here it reaches {max(highs):.2f}" if max(highs) >= 1.005 else "Here it does not; try a low β"
     found["CQ2 can pass 1."] = (

@@ -57,7 +57,9 @@ def walk_story(run: Run, cluster: Cluster) -> str:
             f"This is the short walk that first met the cluster. {facts} The cluster was then grown from "
             "those rows, so its final rows and column weights can differ from the walk's."
         )
-    kept = "all of its rows" if settings.walk_size else "its rows up to the step of lowest conductance"
+    kept = "all of its rows"
+    if not settings.walk_size:
+        kept = "its rows up to the lowest conductance, added close rows that it missed and dropped strays"
     finds = len(cluster.tried_cq)
     merged = " Similar finds were then merged with it by vote." if finds > 1 else ""
     return f"This is the walk behind the cluster's best find. {facts} The agent kept {kept}.{merged}"

@@ -95,8 +95,11 @@ def _show_sets(lesson: Lesson, colour: str, own: bool) -> None:
             bounds_ruler(lesson, colour), "bounds", "Each set's conductance against the Cheeger bounds"
         )
         sample = f" Computed on a sample of {lesson.n_scored} of {n_rows:,} rows." if lesson.n_scored else ""
+        under = (
+            "the cluster's own weights" if own else "weight {:g} on x and {:g} on y".format(*example.weights)
+        )
         st.caption(
-            f"{'Under the same weights' if own else 'Both columns weigh the same'}. The paper's bounds on "
+            f"Scored with {under}. The paper's bounds on "
             "the best conductance are 1 − λ₂ and √(8(1 − λ₂)), where λ₂ is the graph's second "
             f"eigenvalue.{sample}"
         )

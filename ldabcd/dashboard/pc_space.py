@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import streamlit as st
 
-from ldabcd.analysis.alternatives import heaviest_first, is_own, ranked_pcs
+from ldabcd.analysis.alternatives import is_own, pc_label
 from ldabcd.analysis.landscape import (
     GRID,
     MOST_BOOLEAN_COLUMNS,
+    NO_DIFFERENCE,
     Landscape,
     cluster_landscape,
     ranked_columns,
@@ -23,14 +26,11 @@ from ldabcd.dashboard.widgets import Choice, show_figure
 from ldabcd.data.prepare import listed
 from ldabcd.plots.pcs import MOST_BARS, barred_columns, boolean_ranking, equivalent_bars, weight_profiles
 from ldabcd.plots.scatter import cluster_scatter
-from ldabcd.plots.surfaces import weight_surfaces
+from ldabcd.plots.surfaces import MEASURES, weight_surfaces
+from ldabcd.plots.theme import shortened
 from ldabcd.results.run import Run
 
-CQ1_HELP = "1 minus conductance: the share of the cluster's similarity that stays inside it. From 0 to 1."
-CQ2_HELP = (
-    "Conductance against the best that any set of rows could reach under these weights. About 1 is as good "
-    "as it gets; it can pass 1 and fall below 0."
-)
+_LONGEST_NAME = 40
 _COLUMNS_A_PAGE = 20
 _FIRST_SLIDERS = 6
 _MOST_SLIDERS = 12
@@ -38,7 +38,7 @@ _MOST_SLIDERS = 12
 
 @dataclass(frozen=True)
 class Subject:
-    """The chosen cluster, with what every view needs. ``ranked`` has the features, its heaviest first."""
+    """The chosen cluster, with what every view needs. ``ranked`` has the features by relevance."""
 
     run: Run
     choice: Choice
@@ -53,12 +53,23 @@ class Subject:
             run, choice, landscape, cached(run, ("ranked", cluster), lambda: ranked_columns(run, cluster))
         )
 
+    @cached_property
+    def labels(self) -> list[str]:
+        """Column names short enough for a widget. Those that would then read alike get their numbers."""
+        names = [shortened(name, _LONGEST_NAME) for name in self.run.columns]
+        uses = Counter(names)
+        return [name if uses[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
+
+    @cached_property
+    def pc_labels(self) -> list[str]:
+        return [pc_label(pc.weights, self.labels) for pc in self.choice.cluster.pcs]
+
     def key(self, name: str) -> str:
         """A widget's key, so that each cluster of each run keeps its own choices."""
         return f"{name}_{visit().number(self.run)}_{self.choice.position}"
 
     def names(self, columns: list[int]) -> str:
-        return listed([md(self.run.columns[column], 40) for column in columns], 5)
+        return listed([md(self.run.columns[column], _LONGEST_NAME) for column in columns], 5)
 
     def note_method(self, *more: str) -> None:
         rows = counted(len(self.run.table), "row")
@@ -71,25 +82,18 @@ class Subject:
 def show_equivalents(subject: Subject) -> None:
     run, cluster = subject.run, subject.choice.cluster
     st.markdown("Sets of column weights (PCs) that each pick out this cluster, best first.")
-    recovery = "How well these weights alone tell the cluster's rows from the others (F1 score)."
-    st.dataframe(
-        ranked_pcs(cluster, run.columns),
-        hide_index=True,
-        height="content",
-        alt="The cluster's equivalent PCs with their quality",
-        column_config={
-            "Rank": st.column_config.TextColumn("PC", width=80, help=f"By {run.settings.quality.upper()}."),
-            "Columns": st.column_config.TextColumn("Columns, heaviest first", width=640),
-            "CQ1": st.column_config.NumberColumn(format="%.3f", width=70, help=CQ1_HELP),
-            "CQ2": st.column_config.NumberColumn(format="%.3f", width=70, help=CQ2_HELP),
-            "Recovery": st.column_config.NumberColumn(
-                "Picks out its rows", format="%.2f", width=130, help=recovery
-            ),
-        },
-    )
+    # A Markdown table, because st.dataframe would clip long names and st.table wrap them narrowly.
+    lines = ["| PC | Columns, heaviest first | CQ1 | CQ2 | Recovery |", "|-|-|-:|-:|-:|"]
+    for rank, (pc, label) in enumerate(zip(cluster.pcs, subject.pc_labels, strict=True), start=1):
+        own = "&nbsp;(own)" * is_own(pc, cluster)
+        lines.append(f"| {rank}{own} | {md(label)} | {pc.cq1:.3f} | {pc.cq2:.3f} | {pc.recovery:.2f} |")
+    st.markdown("\n".join(lines))
     figure = equivalent_bars(cluster, run.columns, subject.choice.colour)
     show_figure(figure, "equivalent_bars", "The weight of each column in each equivalent PC")
-    notes = ["A full bar is weight 1. The PC marked “own” is the one that defines the cluster."]
+    notes = [
+        "A full bar is weight 1, and the PC marked “own” defines the cluster. Recovery is how well a PC "
+        "tells the cluster's rows from the others (F1 score, 1 at best)."
+    ]
     if (used := len(barred_columns(cluster))) > MOST_BARS:
         notes.append(f"Showing the {MOST_BARS} heaviest of {used:,} columns.")
     sample = ", on a sample" if cluster.estimated else ""
@@ -108,11 +112,16 @@ def show_two_weights(subject: Subject) -> None:
     surface, measure = subject.landscape.surface(held, x, y), run.settings.quality
     row, column = surface.best(measure)
     values = surface.cq(measure)
-    st.markdown(
-        f"Yellow is better. {measure.upper()} runs from {np.nanmin(values):.2f} to "
-        f"**{values[row, column]:.2f}**, which it reaches with weight {GRID[column]:.1f} on "
-        f"**{subject.names([x])}** and {GRID[row]:.1f} on **{subject.names([y])}**."
-    )
+    if np.nanmax(values) - np.nanmin(values) < NO_DIFFERENCE:
+        st.markdown(
+            f"These two weights hardly matter: {measure.upper()} stays at about {values[row, column]:.2f}."
+        )
+    else:
+        st.markdown(
+            f"Yellow is better. {measure.upper()} runs from {np.nanmin(values):.2f} to "
+            f"**{values[row, column]:.2f}**, which it reaches with weight {GRID[column]:.1f} on "
+            f"**{subject.names([x])}** and {GRID[row]:.1f} on **{subject.names([y])}**."
+        )
     figure = weight_surfaces(surface, cluster, held, (x, y), [run.columns[x], run.columns[y]], measure)
     show_figure(figure, "surfaces", "CQ1 and CQ2 of the cluster as two weights change")
     notes = ["Each map has its own colour scale. Circles are the PCs under which agents met this cluster."]
@@ -128,11 +137,13 @@ def show_boolean(subject: Subject) -> None:
     among = f"the {len(shown)} columns"
     if others := len(subject.ranked) - len(shown):
         among = f"the cluster's {len(shown)} leading columns, with the other {others:,} off"
-    st.markdown(
-        f"All {len(scores.pcs)} ways to switch on or off {among} (Boolean PCs). The best by "
-        f"{measure.upper()}, at {scores.cq(measure)[0]:.2f}, uses "
-        f"**{subject.names(heaviest_first(scores.pcs[0]))}**."
-    )
+    lines = [f"All {len(scores.pcs)} ways to switch on or off {among} (Boolean PCs), by {measure.upper()}."]
+    for name in MEASURES:
+        best = scores.best(name)
+        used = [column for column in shown if scores.pcs[best][column]]
+        columns = f"all {len(used)} columns" if len(used) == len(shown) > 2 else subject.names(used)
+        lines.append(f"- The highest {name.upper()}, {scores.cq(name)[best]:.2f}, comes with **{columns}**.")
+    st.markdown("\n".join(lines))
     figure = boolean_ranking(scores, shown, run.columns, subject.choice.colour)
     show_figure(figure, "boolean", "The cluster's quality under every on/off choice of columns")
     subject.note_method(*["A triangle stands for a CQ2 below 0."] * bool((scores.cq2 < 0).any()))
@@ -141,8 +152,9 @@ def show_boolean(subject: Subject) -> None:
 def show_one_at_a_time(subject: Subject) -> None:
     run, held, ranked = subject.run, subject.choice.cluster.weights, subject.ranked
     st.markdown(
-        "Each row moves one column's weight and holds the others. A row that turns **yellower to the right** "
-        "is a column that helps; one that darkens blurs the cluster; an even one makes little difference."
+        "Each row moves one column's weight and holds the others. Where a row turns **yellower to the "
+        "right**, more weight raises the score; where it stays even, that column alone makes little "
+        "difference."
     )
     first = 0
     if len(ranked) > _COLUMNS_A_PAGE:
@@ -173,14 +185,13 @@ def show_trial(subject: Subject) -> None:
             st.info("With every weight at 0 no two rows differ. Raise at least one.", icon=":material/tune:")
             return
         with st.container(horizontal=True):
-            for measure, meaning in (("cq1", CQ1_HELP), ("cq2", CQ2_HELP)):
+            for measure in MEASURES:
                 change = round(quality.cq(measure) - before.cq(measure), 3)
                 st.metric(
                     f"Quality ({measure.upper()})",
                     f"{quality.cq(measure):.3f}",
                     f"{change:+.3f}" if change else 0,
                     delta_description="from the start",
-                    help=meaning,
                 )
         rows = cached(run, "trial_rows", lambda: shown_rows(run.result))
         figure = cluster_scatter(run, project(run.space, weights, rows), focus=choice.position)
@@ -189,7 +200,7 @@ def show_trial(subject: Subject) -> None:
 
 
 def _pick_column(subject: Subject, label: str, options: list[int], key: str) -> int:
-    names = subject.run.columns
+    names = subject.labels
     return st.selectbox(
         label, options, format_func=names.__getitem__, key=subject.key(key), persist_state="session"
     )
@@ -198,9 +209,7 @@ def _pick_column(subject: Subject, label: str, options: list[int], key: str) -> 
 def _pick_pc(subject: Subject, label: str, key: str) -> np.ndarray:
     cluster = subject.choice.cluster
     options = {"The cluster's own weights": cluster.weights}
-    for rank, (pc, columns) in enumerate(
-        zip(cluster.pcs, ranked_pcs(cluster, subject.run.columns)["Columns"], strict=True), start=1
-    ):
+    for rank, (pc, columns) in enumerate(zip(cluster.pcs, subject.pc_labels, strict=True), start=1):
         if not is_own(pc, cluster):
             options[f"PC {rank}: {columns}"] = pc.weights
     if len(options) == 1:
@@ -209,7 +218,7 @@ def _pick_pc(subject: Subject, label: str, key: str) -> np.ndarray:
 
 
 def _weight_sliders(subject: Subject, start: np.ndarray) -> np.ndarray:
-    columns, weights = subject.run.columns, start.astype(float)
+    weights = start.astype(float)
     # Another starting PC gets sliders of its own, and so does a reset.
     resets = st.session_state.get(subject.key("resets"), 0)
     prefix = subject.key(f"weight_{hash(start.tobytes()):x}")
@@ -219,8 +228,8 @@ def _weight_sliders(subject: Subject, start: np.ndarray) -> np.ndarray:
             shown = st.multiselect(
                 "Columns with a slider; the others keep their starting weight",
                 shown,
-                default=sorted(shown, key=lambda column: -start[column])[:_FIRST_SLIDERS],
-                format_func=columns.__getitem__,
+                default=sorted(shown, key=lambda column: not start[column])[:_FIRST_SLIDERS],
+                format_func=subject.labels.__getitem__,
                 max_selections=_MOST_SLIDERS,
                 key=f"{prefix}_columns",
                 persist_state="session",
@@ -228,7 +237,7 @@ def _weight_sliders(subject: Subject, start: np.ndarray) -> np.ndarray:
     with st.container(gap="xsmall"):
         for column in shown:
             weights[column] = st.slider(
-                md(columns[column], 44),
+                md(subject.labels[column]),
                 0.0,
                 1.0,
                 float(start[column]),

@@ -18,7 +18,7 @@ def show_replay() -> None:
     st.markdown(
         "An agent hops from a row to a similar one. Each step costs **energy**, and it earns energy while "
         "the **conductance** of the rows it has visited falls: while they look more and more like a group. "
-        "The walk ends when the energy is spent or it has seen enough rows."
+        "The walk ends when the energy is spent, it has seen enough rows, or it has left the group."
     )
     run = require_clusters()
     choice = pick_cluster(run)

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ldabcd.analysis.alternatives import ranked_pcs, stand_in_sentence
+from ldabcd.analysis.alternatives import pc_label, stand_in_sentence
 from ldabcd.results.types import PC
 
 COLUMNS = ("a", "b", "c", "d")
@@ -34,7 +34,7 @@ def test_the_sentence_follows_the_pcs(pcs, expected):
     assert expected in stand_in_sentence(cluster_with(*pcs), COLUMNS)
 
 
-def test_the_table_names_columns_by_weight_and_marks_the_own_pc():
-    table = ranked_pcs(cluster_with((0.2, 0, 1, 0), (0, 0, 1, 0)), COLUMNS)
-    assert table["Rank"].tolist() == ["1 (own)", "2"]
-    assert table["Columns"].tolist() == ["c + a", "c"]
+def test_a_label_names_the_heaviest_columns_that_fit():
+    weights = np.array([0.2, 0, 1, 0.1])
+    assert pc_label(weights, COLUMNS) == "c + a + d"
+    assert pc_label(weights, [name * 60 for name in COLUMNS]) == "c" * 60 + " + 2 more"

@@ -37,8 +37,6 @@ def test_the_text_is_true_of_the_numbers(design, beta):
     assert numbers_in(said["CQ2 can pass 1."]) == ([highest] if highest > 1 else [])
     assert numbers_in(said["CQ2 can fall far below 0."]) == ([lowest] if lowest < 0 else [])
     assert ("CQ2 can flatter a random set." in said) == (np.nanmax(random.surface.cq2) >= 0.9)
-    x_helps = np.nanmax(chosen.surface.cq2) > np.nanmax(chosen.surface.cq2[:, 0])
-    assert ("CQ2's peak can lie at the wrong weights." in said) == (design == "Stripes" and x_helps)
 
 
 def test_half_of_an_even_cloud_scores_like_a_cluster():
