@@ -45,8 +45,8 @@ class Parameter:
 # fmt: off
 PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("tau_cq", "Minimum cluster quality", "τ_CQ", float, None,
-              "A cluster is accepted only if its quality (CQ) reaches this; raise it to keep only the "
-              "most clear-cut.", bounds=(-100, 2), slider=(0.0, 1.1, 0.01), up_front=True),
+              "A cluster is accepted only if its quality (CQ) reaches this; 0 accepts any, and higher keeps "
+              "only the most clear-cut.", bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True),
     Parameter("beta", "Sharpness", "β", float, 3.0,
               "How fast similarity fades with distance; raise it to judge rows by their closest "
               "neighbours only.", bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True),
@@ -103,13 +103,16 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
 DEFAULTS: dict[str, Any] = {name: parameter.default for name, parameter in PARAMETERS.items()}
 
 
-def default_tau_cq(search: str, quality: str) -> float:
+def default_tau_cq(search: str, quality: str, walk_size: int | None = None) -> float:
     """The threshold used when ``tau_cq`` is None.
 
-    The paper's searches have no other filter; the guided one also asks for evidence against chance.
+    The guided search accepts by evidence: beside one very distant cluster, all others have a low CQ2.
+    The paper's searches have no other filter. A walk of a set size is only part of its cluster.
     """
     if search == "guided":
-        return 0.3 if quality == "cq2" else 0.0
+        return 0.0
+    if walk_size:
+        return 0.7 if quality == "cq2" else 0.2
     return 0.9 if quality == "cq2" else 0.4
 
 
@@ -139,8 +142,12 @@ class Settings:
             PARAMETERS[name].check(value)
             values[name] = None if value is None else PARAMETERS[name].kind(value)
         if values["tau_cq"] is None:
-            values["tau_cq"] = default_tau_cq(values["search"], values["quality"])
+            values["tau_cq"] = default_tau_cq(values["search"], values["quality"], values["walk_size"])
         return cls(**values)
+
+    def accepts(self, cq: float) -> bool:
+        """CQ2 can fall far below 0; a threshold of 0 still accepts anything."""
+        return max(cq, 0) >= self.tau_cq
 
     @property
     def n_explorers(self) -> int:

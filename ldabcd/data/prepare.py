@@ -37,7 +37,7 @@ class Feature:
         if self.scale is not None:
             return self.scale.apply(_numbers(column, self.name))[:, None]
         words = _words(column)
-        codes = pd.Index(self.levels).get_indexer(words)
+        codes = pd.Index(self.levels, object).get_indexer(pd.Index(words, object))
         if self.width == 1:
             return np.array([-1.0, 1.0, np.nan])[codes][:, None]
         encoded = (codes[:, None] == np.arange(self.width)) * np.float32(_LEVEL_HEIGHT)
@@ -130,7 +130,7 @@ def _numbers(column: pd.Series, name: str) -> np.ndarray:
     """Floats, with NaN for missing and infinite cells. Dates count in seconds."""
     if not is_numeric_dtype(column):
         if column_kind(column) == "date":
-            dates = pd.to_datetime(column, errors="coerce", utc=True, format="mixed")
+            dates = pd.to_datetime(column.astype(object), errors="coerce", utc=True, format="mixed")
             numbers = (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
         else:
             numbers = pd.to_numeric(column.astype(object), errors="coerce")

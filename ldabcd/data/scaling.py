@@ -12,6 +12,8 @@ _FITTED_VALUES = 4000
 # Values are drawn in logarithmically beyond this many spreads, so that a wild one stays merely far.
 _LIMIT = 5.0
 _SKEWED = {"auto": 1.0, "log": 0.5}
+# A short rating scale is left as it is.
+_LEAST_STEPS = 12
 # A logarithm starts at least this many spreads below the lowest value.
 _LEAST_SHIFT = 0.05
 
@@ -73,7 +75,7 @@ def fit_scale(ordinary: np.ndarray, scaling: str) -> Scale:
     spread = float(unit.std() * width)
     scaled = (unit - unit.mean()) / unit.std()
     skew = _skew(scaled)
-    if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(np.diff(ordinary)) < 4:
+    if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(np.diff(ordinary)) < _LEAST_STEPS:
         return Scale(centre, spread)
     # The mildest bend that removes the skew, or else the strongest allowed.
     low, high = 0.0, 1 / (abs(scaled[0] if skew > 0 else scaled[-1]) + _LEAST_SHIFT)

@@ -32,6 +32,11 @@ def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> li
     by_centre = recovery.by_centre(own) if isinstance(space, VectorSpace) else 0.0
     measure = recovery.by_centre if by_centre >= 0.85 else recovery.by_neighbours
     full = by_centre if by_centre >= 0.85 else measure(own)
+    if full < _GOOD_ENOUGH and discovery.rule is not None:
+        # A ring is tight in no column that matters: then the PC it was found under defines it.
+        found_under = np.ceil(discovery.rule) if settings.pc_space == "boolean" else discovery.rule
+        if full < _GOOD_ENOUGH * (better := measure(found_under)):
+            own, full = found_under, better
     columns = [int(c) for c in space.active[np.argsort(-own[space.active], kind="stable")] if own[c]]
     known: dict[frozenset[int], float] = {}
 

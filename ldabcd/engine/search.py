@@ -25,6 +25,8 @@ class Discovery:
     finds: list[Find]
     evidence: Evidence = field(default_factory=Evidence)
     weak: bool = False
+    # The weights under which its members are told from other rows, if not those of its PC.
+    rule: np.ndarray | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ldabcd.engine.equivalents import equivalent_pcs
+from ldabcd.engine.guided.assess import assess
 from ldabcd.engine.quality import Scorer
 from ldabcd.engine.region import fit_region
 from ldabcd.engine.runners import Runner
@@ -36,7 +37,7 @@ def assemble(
     described = run(partial(_describe, sample, discovery, settings) for discovery in found)
     described = [replace(c, walk=c.walk.among(searched)) for c in sorted(described, key=lambda c: -c.cq)]
     # The rounded mean of accepted finds can score below any of them.
-    described = [replace(c, weak=True) if c.cq < settings.tau_cq else c for c in described]
+    described = [replace(c, weak=True) if not settings.accepts(c.cq) else c for c in described]
     if len(searched) < space.n_rows / 2:
         described = [replace(c, estimated=True) for c in described]
     clusters = _nest(_extend(space, [c for c in described if not c.weak], run))
@@ -53,7 +54,8 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings) -> Cluste
         pcs.append(PC(weights, quality.cq(settings.quality), quality.cq1, quality.cq2, recovery))
     ranked = sorted(pcs, key=lambda pc: -pc.cq)
     # The paper's searches know a cluster only by its list of PCs; the guided one has learnt the first.
-    defining = pcs[0] if settings.search == "guided" else ranked[0]
+    guided = settings.search == "guided"
+    defining = pcs[0] if guided else ranked[0]
     walk, tried = discovery.walk, discovery.finds[:_MOST_TRIED]
     steps = slice(_MOST_STEPS)
     return Cluster(
@@ -63,16 +65,20 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings) -> Cluste
         cq1=defining.cq1,
         cq2=defining.cq2,
         pcs=tuple(ranked),
-        evidence=discovery.evidence,
+        evidence=discovery.evidence
+        if guided
+        else assess(sample, discovery.members, defining.weights, settings),
         inside=(),
         weak=discovery.weak,
         estimated=score.estimated,
         tried_weights=np.array([find.weights for find in tried]),
-        tried_cq=np.array([find.cq for find in tried]),
+        tried_cq=np.array([score(f.weights).cq(settings.quality) if np.isnan(f.cq) else f.cq for f in tried]),
         walk=replace(
             walk, rows=walk.rows[steps], energy=walk.energy[steps], conductance=walk.conductance[steps]
         ),
-        region=fit_region(sample, discovery.members, defining.weights),
+        region=fit_region(
+            sample, discovery.members, defining.weights if discovery.rule is None else discovery.rule
+        ),
     )
 
 

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ldabcd.engine.guided.objects import GuidedObjectSearch
+from ldabcd.engine.guided.policy import GuidedSearch
 from ldabcd.engine.object_spaces import ObjectSpace
 from ldabcd.engine.paper import PaperSearch
 from ldabcd.engine.runners import Runner
 from ldabcd.engine.sampling import searched_rows
-from ldabcd.engine.search import Callback, run_rounds
-from ldabcd.engine.space import Space
+from ldabcd.engine.search import Callback, Policy, run_rounds
+from ldabcd.engine.space import Space, VectorSpace
 from ldabcd.parameters import Settings
 from ldabcd.results.assemble import assemble
 from ldabcd.results.types import Cluster, Result
 
-_GRAPH_ROWS = 1000
-_OBJECTS = 300
+# The most that agents search. The paper's build whole graphs; guided ones scan, and graph only small parts.
+_GRAPH_ROWS, _OBJECTS = 1000, 300
+_GUIDED_ROWS, _GUIDED_CELLS = 50_000, 2_000_000
 
 
 def discover(
@@ -27,9 +30,9 @@ def discover(
     leftover: bool = False,
     notes: Sequence[str] = (),
 ) -> Result:
-    most = _OBJECTS if isinstance(space, ObjectSpace) else _GRAPH_ROWS
+    most = _most_rows(space, settings)
     searched = searched_rows(space, most, seed)
-    policy = PaperSearch(space.take(searched), settings, seed)
+    policy = _policy(space.take(searched), settings, seed)
     history, stopped = run_rounds(policy, run, callback, space.n_rows)
     clusters, weak = assemble(space, searched, policy.discoveries(), settings, leftover, run)
     if len(searched) == most < space.n_rows:
@@ -41,10 +44,26 @@ def discover(
     return Result(clusters, weak, history, space.n_rows, len(searched), seed, stopped, tuple(notes), advice)
 
 
+def _most_rows(space: Space, settings: Settings) -> int:
+    if not isinstance(space, VectorSpace):
+        return _OBJECTS if isinstance(space, ObjectSpace) else _GRAPH_ROWS
+    if settings.search != "guided":
+        return _GRAPH_ROWS
+    return min(max(_GUIDED_CELLS // len(space.owner), 2 * _GRAPH_ROWS), _GUIDED_ROWS)
+
+
+def _policy(sample: Space, settings: Settings, seed: int) -> Policy:
+    if settings.search != "guided":
+        return PaperSearch(sample, settings, seed)
+    if isinstance(sample, VectorSpace):
+        return GuidedSearch(sample, settings, seed)
+    return GuidedObjectSearch(sample, settings, seed)
+
+
 def _advice(weak: Sequence[Cluster], settings: Settings, n_searched: int, stopped: bool) -> str:
     if stopped:
         return "The search was stopped before it had found a cluster. Run it again and let it finish."
-    short = [cluster.cq for cluster in weak if cluster.evidence.strong and cluster.cq < settings.tau_cq]
+    short = [cluster.cq for cluster in weak if cluster.evidence.strong and not settings.accepts(cluster.cq)]
     if short or settings.search != "guided":
         best = f" (the best reached {max(short):.2f})" if short else ""
         other = "" if settings.search == "guided" else ", or use the guided search"

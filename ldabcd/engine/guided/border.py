@@ -1,0 +1,127 @@
+"""Whether two neighbouring groups are really two."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.guided.chance import SADDLE, STRAIGHT, WINDING, gap_evidence
+from ldabcd.engine.guided.neighbours import Neighbourhood, nearest
+from ldabcd.engine.guided.valley import Valley, find_saddle, find_valley
+
+# Neighbours this close, relative to the groups' size, trace their shape; farther ones cannot.
+_TRACED = 0.3
+_RIDGE = 4.0
+_MARGIN_NEIGHBOURS = 2
+_PLAUSIBLE_Z = 2.1
+# How full a gap may be. A winding border can pick out a cloud's emptiest path, so it must be emptier.
+_FULLEST_WINDING, _FULLEST_STRAIGHT, _FULLEST_SADDLE = 0.5, 0.7, 0.9
+
+
+@dataclass(frozen=True)
+class Border:
+    """The two sides as a border draws them. A ``plausible`` one counts in a table known to have groups."""
+
+    first: np.ndarray
+    second: np.ndarray
+    evidence: Evidence
+    plausible: bool
+
+    def rank(self) -> tuple[bool, float, float]:
+        """Lower is more convincing."""
+        return not self.plausible, self.evidence.chance, -self.evidence.z
+
+
+def examine(
+    near: Neighbourhood, first: np.ndarray, second: np.ndarray, log_tries: float, winding: bool = True
+) -> Border:
+    """The best of the border as it stands and the straight one nearest to it."""
+    rows = np.concatenate([first, second])
+    places = math.log(len(near.points) / len(rows))
+    points = near.points[rows].astype(float)
+    points -= points.mean(axis=0)
+    traced = np.median(near.radius[rows]) < _TRACED * np.sqrt(np.square(points).sum() / len(rows))
+
+    def border(a: np.ndarray, b: np.ndarray, valley: Valley, tries: float) -> Border:
+        evidence = gap_evidence(valley, tries + log_tries + places)
+        hinted = (
+            tries == SADDLE
+            and not traced
+            and valley.observed < 0.6 * valley.expected
+            and valley.z**2 > _PLAUSIBLE_Z**2 + 2 * (places + log_tries)
+        )
+        return Border(a, b, evidence, hinted or evidence.chance < 0.05)
+
+    borders = [border(first, second, _winding(near, first, second) if winding else Valley(), WINDING)]
+    side = np.arange(len(rows)) >= len(first)
+    along, boundary = _discriminant(points, side)
+    redrawn = along > boundary
+    if min((~redrawn[~side]).mean(), redrawn[side].mean()) > 0.3:
+        a, b = rows[~redrawn], rows[redrawn]
+        if _solid(points, near.radius[rows], along, boundary):
+            centres = np.median(along[~redrawn]), np.median(along[redrawn])
+            saddle = find_saddle(along, centres[0], boundary, centres[1], _FULLEST_SADDLE)
+            borders.append(border(a, b, saddle, SADDLE))
+            borders.append(border(a, b, find_valley(along, boundary, _FULLEST_STRAIGHT), STRAIGHT))
+        elif borders[0].evidence.z > 1.5 and (redrawn != side).any():
+            borders.append(border(a, b, _winding(near, a, b), WINDING))
+    return min(borders, key=Border.rank)
+
+
+def _winding(near: Neighbourhood, first: np.ndarray, second: np.ndarray) -> Valley:
+    """The valley along: distance to the nearest rows of one group, less that to the other's."""
+    if min(len(first), len(second)) <= _MARGIN_NEIGHBOURS:
+        return Valley()
+    rows = np.concatenate([first, second])
+    to_first, to_second = (
+        nearest(near.distances, rows, group, _MARGIN_NEIGHBOURS)[1].mean(axis=1) for group in (first, second)
+    )
+    margin = to_first - to_second
+    # Narrower gaps than the neighbourhoods at the border are what a cut picks out of any cloud.
+    closest = np.argsort(np.abs(margin))[: max(10, len(rows) // 10)]
+    return find_valley(margin, 0.0, _FULLEST_WINDING, float(np.median(near.radius[rows[closest]])))
+
+
+def _discriminant(points: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, float]:
+    """Positions along a ridge discriminant, and the boundary on it, redrawing the sides until they settle.
+
+    Each row is placed by a fit that leaves it out; otherwise the fit itself would open a gap.
+    """
+    m, width = points.shape
+    scatter = points.T @ points
+    count = np.count_nonzero(side)
+    within = np.trace(scatter) - np.square(side @ points).sum() * m / (count * (m - count))
+    solved = points @ np.linalg.inv(scatter + (_RIDGE * within / m + 1e-9) * np.eye(width))
+    leverage = np.minimum(np.einsum("ij,ij->i", solved, points), 0.9)
+    for _ in range(8):
+        target = side - count / m
+        along = (solved @ (target @ points) - leverage * target) / (1 - leverage)
+        sizes = np.array([m - count, count])
+        means = np.bincount(side, along) / sizes
+        variances = np.bincount(side, along * along) / sizes - means**2
+        # Equally many spreads from either centre, with the spreads drawn towards each other.
+        spreads = (np.maximum(variances, 0) + 1e-12) ** 0.25
+        boundary = float(means @ spreads[::-1] / spreads.sum())
+        previous, side = side, along > boundary
+        count = np.count_nonzero(side)
+        if min(count, m - count) < 3 or np.count_nonzero(previous != side) <= m // 200:
+            break
+    return along, boundary
+
+
+def _solid(points: np.ndarray, radius: np.ndarray, along: np.ndarray, boundary: float) -> bool:
+    """Whether the line between the sides' centres runs through the rows. Any arc has a dip along its chord."""
+    side = along > boundary
+    ends = np.array([points[~side].mean(axis=0), points[side].mean(axis=0)])
+    places = along[~side].mean(), boundary, along[side].mean()
+    share = (boundary - places[0]) / (places[2] - places[0])
+    count = max(5, len(points) // 8)
+    for spot, place in zip((ends[0], ends[0] + share * (ends[1] - ends[0]), ends[1]), places, strict=True):
+        level = np.argpartition(np.abs(along - place), count - 1)[:count]
+        closest = np.sqrt(np.partition(np.square(points - spot).sum(axis=1), 2)[2])
+        if closest > radius[level].mean():
+            return False
+    return True

@@ -1,0 +1,103 @@
+"""What guided agents report, and how reports of the same rows become one meta-cluster."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.metacluster import alike
+from ldabcd.engine.walk import Walk
+
+
+class Form(Enum):
+    """How a candidate was told from the other rows."""
+
+    SUBSPACE_BALL = auto()  # compact in some columns, and mostly spread in the others
+    ROUND_BALL = auto()  # compact all round
+    PART = auto()  # of a division under all columns
+    PARTIAL_PART = auto()  # of a division under some columns
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Sorted rows, their PC, and the weights (``rule``) under which they were told from the rest.
+
+    ``gain`` is, for each dimension, the nats by which membership narrows down a row's value.
+    """
+
+    form: Form
+    rows: np.ndarray
+    weights: np.ndarray
+    rule: np.ndarray
+    gain: np.ndarray
+    evidence: Evidence
+    walk: Walk
+
+    @property
+    def is_ball(self) -> bool:
+        return self.form in (Form.SUBSPACE_BALL, Form.ROUND_BALL)
+
+    @property
+    def worth(self) -> float:
+        return len(self.rows) * float(self.gain.sum())
+
+
+@dataclass(eq=False)
+class Entry:
+    """A meta-cluster: its best candidate's members (a mask), and every candidate merged into it."""
+
+    best: Candidate
+    members: np.ndarray
+    merged: list[Candidate]
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self.best.rows
+
+    @property
+    def evidence(self) -> Evidence:
+        return min((candidate.evidence for candidate in self.merged), key=lambda e: (e.chance, -e.z))
+
+    @property
+    def is_part(self) -> bool:
+        """Whether a division under all columns has it, whichever candidate stands for it."""
+        return any(candidate.form is Form.PART for candidate in self.merged)
+
+
+def mask_of(rows: np.ndarray, n_rows: int) -> np.ndarray:
+    members = np.zeros(n_rows, bool)
+    members[rows] = True
+    return members
+
+
+def same(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
+    """Alike, and differing on at most 2θ of their union, so that a cluster nested in another survives."""
+    return alike(a, b, theta) and bool(np.count_nonzero(a ^ b) <= 2 * theta * np.count_nonzero(a | b))
+
+
+def enter(entries: list[Entry], candidate: Candidate, n_rows: int, theta: float) -> bool:
+    """Merge into the most similar entry, or make a new one and return True."""
+    members = mask_of(candidate.rows, n_rows)
+    similar = [entry for entry in entries if same(entry.members, members, theta)]
+    if not similar:
+        entries.append(Entry(candidate, members, [candidate]))
+        return True
+    entry = min(similar, key=lambda entry: int(np.count_nonzero(entry.members ^ members)))
+    entry.merged.append(candidate)
+    if _preferred(candidate, entry.best):
+        entry.best, entry.members = candidate, members
+    return False
+
+
+def _preferred(new: Candidate, old: Candidate) -> bool:
+    """The worthier one, except that a round ball yields to a part that has its tails and is nearly as tight."""
+    if new.is_ball == old.is_ball:
+        if {new.form, old.form} == {Form.PART, Form.PARTIAL_PART}:
+            return new.worth * (1.1 if new.form is Form.PART else 1 / 1.1) > old.worth
+        return new.worth > 1.001 * old.worth
+    ball, part = (new, old) if new.is_ball else (old, new)
+    fuller = ball.form is Form.ROUND_BALL and len(part.rows) > 1.01 * len(ball.rows)
+    return (part if part.worth > (0.8 if fuller else 1.1) * ball.worth else ball) is new

@@ -1,0 +1,126 @@
+"""Compact clusters: a walk's rows and their PC improve each other until neither changes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import gammainc
+
+from ldabcd.engine.distances import weighted_distances
+from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.guided.chance import BALL, gap_evidence, log_choices
+from ldabcd.engine.guided.cloud import DEFINING, Cloud, tightness
+from ldabcd.engine.guided.neighbours import spacing
+from ldabcd.engine.guided.valley import find_valley
+from ldabcd.engine.quality import spaced
+
+LEAST_ROWS = 6
+_MOST_ROUNDS = 14
+# The density, in standard units, of rows that belong to nothing: about that of a uniform column.
+_BACKGROUND = 0.3
+_FULLEST = 0.4
+_LEAST_TIGHTNESS = 0.25
+
+
+@dataclass(frozen=True)
+class Ball:
+    """Members (a mask) within ``edge`` of a centre, by distance in their own spreads."""
+
+    members: np.ndarray
+    tightness: np.ndarray  # per dimension; 0 where not used
+    precision: np.ndarray
+    radius: np.ndarray
+    edge: float
+
+    def is_slice(self, cloud: Cloud) -> bool:
+        """Whether the ball cuts through a larger group, in its own columns or, where that can be seen, in all."""
+        size = int(self.members.sum())
+        count = min(2 * size, len(self.members))
+        nearby = spaced(np.sort(np.argpartition(self.radius, count - 1)[:count]), 300)
+        points, inside = np.nan_to_num(cloud.values[nearby]), self.members[nearby]
+        if inside.all() or not inside.any():
+            return False
+        k = int(np.clip(inside.sum() // 10, 4, 8))
+
+        def linked(weights: np.ndarray, lonely: np.ndarray, limit: float) -> int:
+            # Crowded rows beyond a gap are another cluster; only those that reach the ball count.
+            crowded = ~inside & (lonely < limit)
+            return int(np.sum(spacing(points[crowded], points[inside], weights, 1) < lonely[crowded]))
+
+        own = (self.precision > 0).astype(float)
+        lonely = spacing(points, points, own, k)
+        if linked(own, lonely, np.quantile(lonely[inside], 0.75)) > 1 + 0.015 * inside.sum():
+            return True
+        lonely = spacing(points, points, cloud.salience, k)
+        usual = float(np.median(lonely[inside]))
+        traced = usual**2 < 0.2 * points[inside].var(axis=0) @ cloud.salience
+        return bool(traced and linked(cloud.salience, lonely, 1.6 * usual) >= 2)
+
+    def evidence(self) -> Evidence:
+        # In few columns the background rises too slowly with the radius to show a far side; its logarithm helps.
+        valleys = [find_valley(scale(self.radius), scale(self.edge), 0.9) for scale in (np.asarray, np.log1p)]
+        valley = max(valleys, key=lambda v: v.z * (v.observed < _FULLEST * v.expected))
+        if valley.observed >= _FULLEST * valley.expected:
+            return Evidence()
+        used = int(np.count_nonzero(self.precision))
+        # The ball could have been anywhere, in any columns, with a fitted spread in each.
+        places = -math.log(self.members.mean())
+        return gap_evidence(valley, BALL + places + log_choices(used, len(self.precision)) + used / 2)
+
+
+def settle(cloud: Cloud, rows: np.ndarray) -> Ball | None:
+    """Alternate PC from rows and rows from PC. None if the rows turn out tight in no column."""
+    n = len(cloud.values)
+    ball = None
+    for _ in range(_MOST_ROUNDS):
+        size = len(rows)
+        if not LEAST_ROWS <= size <= n - LEAST_ROWS:
+            return None
+        mean, variance = cloud.moments(rows)
+        share = size / n
+        other_mean = -share * mean / (1 - share)
+        other_variance = np.maximum((1 - share * (variance + mean**2)) / (1 - share) - other_mean**2, 0)
+        tight = tightness(variance, other_variance, mean - other_mean)
+        # Among many columns, a few rows are somewhat tight in some by chance.
+        chance = math.sqrt((1 + math.log(len(mean))) / size)
+        used = (tight >= max(_LEAST_TIGHTNESS, DEFINING * tight.max())) & (1 - variance**0.5 > chance)
+        if not used.any():
+            return None
+        if ball is not None:  # the last edge cut the tails off
+            half = np.count_nonzero(ball.precision) / 2
+            variance = variance * gammainc(half, ball.edge**2 / 2) / gammainc(half + 1, ball.edge**2 / 2)
+        precision = np.where(used, 1 / variance, 0)
+        radius = weighted_distances(mean[None], cloud.values, precision, False)[0]
+        if cloud.gaps:
+            radius[np.isnan(radius)] = np.inf
+        edge = _edge(variance[used], share)
+        members = radius <= edge
+        ball = Ball(members, np.where(used, tight, 0), precision, radius, edge)
+        previous, rows = rows, np.flatnonzero(members)
+        if abs(len(rows) - size) <= size // 200 and members[previous].sum() >= size - size // 200:
+            break
+    if ball is None:
+        return None
+    edge = _emptiest(ball.radius, ball.edge)
+    members = ball.radius <= edge
+    return (
+        replace(ball, members=members, edge=edge) if LEAST_ROWS <= members.sum() <= n - LEAST_ROWS else None
+    )
+
+
+def _emptiest(radius: np.ndarray, edge: float) -> float:
+    """Move the edge out while the rows thin out: where there is no background, they are the cluster's tail."""
+    steps = edge + 0.25 * np.arange(-1, 9)
+    within = np.searchsorted(np.sort(radius[radius <= steps[-1]]), steps, side="right")
+    around = within[2:] - within[:-2]
+    return float(steps[1 + int(np.argmax(around <= 1.3 * around.min() + 1))])
+
+
+def _edge(variance: np.ndarray, share: float) -> float:
+    """Where a Gaussian cluster of this share stops outweighing the background, within sensible bounds."""
+    used = len(variance)
+    odds = math.log(share / (1 - share)) - float(np.log(_BACKGROUND * np.sqrt(2 * np.pi * variance)).sum())
+    middle = math.sqrt(used - 0.5)
+    return float(np.clip(math.sqrt(max(2 * odds, 0)), middle + 1.2, middle + 3.5))

@@ -1,0 +1,155 @@
+"""The guided search without columns: each PC gives coordinates, which are searched like a small table."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ldabcd.engine.evidence import FALSE_ALARM_LEVEL
+from ldabcd.engine.guided.assess import cloud_under
+from ldabcd.engine.guided.candidate import same
+from ldabcd.engine.guided.policy import GuidedSearch
+from ldabcd.engine.metacluster import Find
+from ldabcd.engine.pcs import neighbouring_pc, random_pc
+from ldabcd.engine.quality import Scorer
+from ldabcd.engine.runners import Task, run_in_turn
+from ldabcd.engine.search import Discovery, run_rounds
+from ldabcd.engine.space import Space
+from ldabcd.parameters import Settings
+
+# Searching one PC's coordinates takes about this many tries, and counts as such towards τ_stop.
+_TRIES_A_PC = 7
+_MOST_WEAK = 4
+
+
+def search_under(space: Space, weights: np.ndarray, settings: Settings, seed: int) -> list[tuple[Find, bool]]:
+    """The clusters that show under one PC, each with whether it is weak."""
+    flat = cloud_under(space, weights)[0]
+    if not flat.values.any():
+        return []
+    inner = replace(settings, n_agents=1, tau_expl=1.0, tau_stop=_TRIES_A_PC, tau_cq=0.0, pc_space="real")
+    search = GuidedSearch(flat, inner, seed)
+    run_rounds(search, run_in_turn, None, flat.n_rows)
+    found = []
+    for discovery in search.discoveries():
+        # Each weight is one more view in which chance could show a gap.
+        chance = min(1.0, discovery.evidence.chance * (1 + len(space.active)))
+        cq = Scorer(space, discovery.members, settings.beta, settings.eigen_solver)(weights).cq(
+            settings.quality
+        )
+        walk, evidence = replace(discovery.walk, weights=weights), replace(discovery.evidence, chance=chance)
+        found.append((Find(discovery.members, weights, cq, walk, evidence), discovery.weak))
+    return found
+
+
+class GuidedObjectSearch:
+    """Explorers try each weight alone, then all, then random PCs; exploiters step from a cluster's best."""
+
+    def __init__(self, space: Space, settings: Settings, seed: int) -> None:
+        self._space, self._settings = space, settings
+        self._rng = np.random.default_rng(seed)
+        singles = list(np.eye(space.n_weights)[space.active])
+        self._opening = [*singles, np.sum(singles, axis=0)] if len(singles) > 1 else singles
+        self._metas: list[list[Find]] = []  # each with its most convincing find first
+        self._doubtful: list[Find] = []
+        self._tried: set[bytes] = set()
+        self._fruitless = 0
+        self.n_pcs = 0
+
+    def plan(self) -> list[Task]:
+        settings = self._settings
+        while self._opening or self._rounds_left():
+            pcs, self._opening = self._opening[: settings.n_agents], self._opening[settings.n_agents :]
+            self._fruitless += _TRIES_A_PC * (not pcs)
+            pcs = pcs or [self._next_pc(agent) for agent in range(settings.n_agents)]
+            fresh = {key: pc for pc in pcs if (key := (pc / pc.max()).tobytes()) not in self._tried}
+            self._tried.update(fresh)
+            if fresh:
+                seed = int(self._rng.integers(2**31))
+                return [partial(search_under, self._space, pc, settings, seed) for pc in fresh.values()]
+        return []
+
+    def take_in(self, reports: list[list[tuple[Find, bool]]]) -> None:
+        self.n_pcs += len(reports)
+        before = len(self._selected())
+        for find, weak in (pair for report in reports for pair in report):
+            meta = next(
+                (m for m in self._metas if same(m[0].members, find.members, self._settings.theta)), None
+            )
+            if weak:
+                self._doubtful.append(find)
+            elif meta is None:
+                self._metas.append([find])
+            else:
+                meta.append(find)
+                meta.sort(key=lambda find: -find.evidence.z)
+        if len(self._selected()) > before:
+            self._fruitless = 0
+
+    def fraction(self) -> float:
+        return self.n_pcs / (
+            self.n_pcs + len(self._opening) + self._rounds_left() * self._settings.n_agents + 1
+        )
+
+    def mean_cq(self) -> float:
+        accepted = [discovery.cq for discovery in self.discoveries() if not discovery.weak]
+        return sum(accepted) / len(accepted) if accepted else math.nan
+
+    def discoveries(self) -> list[Discovery]:
+        found = []
+        for meta in self._selected():
+            first, ranked = meta[0], sorted(meta, key=lambda find: -find.cq)
+            weak = not self._settings.accepts(ranked[0].cq)
+            found.append(
+                Discovery(
+                    first.members, ranked[0].weights, ranked[0].cq, first.walk, ranked, first.evidence, weak
+                )
+            )
+        most = len(found) + _MOST_WEAK
+        for find in sorted(
+            [*self._doubtful, *(m[0] for m in self._metas)], key=lambda find: -find.evidence.z
+        ):
+            if len(found) < most and not any(same(find.members, other.members, 0.25) for other in found):
+                evidence = replace(find.evidence, strong=False)
+                found.append(
+                    Discovery(find.members, find.weights, find.cq, find.walk, [find], evidence, True)
+                )
+        return found
+
+    def _rounds_left(self) -> int:
+        settings = self._settings
+        if self.n_pcs >= settings.max_pcs * settings.n_agents:
+            return 0
+        return max(0, math.ceil((settings.tau_stop - self._fruitless) / _TRIES_A_PC))
+
+    def _next_pc(self, agent: int) -> np.ndarray:
+        known = self._selected()
+        if agent < self._settings.n_explorers or not known:
+            return random_pc(self._space, self._settings.pc_space, self._rng)
+        best = max(known[self._rng.integers(len(known))], key=lambda find: find.cq)
+        return neighbouring_pc(self._space, best.weights, self._settings.pc_space, self._rng)
+
+    def _selected(self) -> list[list[Find]]:
+        """By falling evidence, leaving out near-copies, overlaps of two others, and unions of others."""
+        if not any(meta[0].evidence.chance <= FALSE_ALARM_LEVEL for meta in self._metas):
+            return []
+        kept: list[list[Find]] = []
+        for meta in sorted(self._metas, key=lambda meta: -meta[0].evidence.z):
+            members = meta[0].members
+            around = [other[0].members for other in kept if other[0].members[members].mean() >= 0.8]
+            overlap = any(np.mean(a[b]) < 0.8 and np.mean(b[a]) < 0.8 for a in around for b in around)
+            if not overlap and not any(same(members, other[0].members, 0.25) for other in kept):
+                kept.append(meta)
+
+        def is_union(members: np.ndarray) -> bool:
+            inside = [
+                m[0].members
+                for m in kept
+                if m[0].members is not members and members[m[0].members].mean() >= 0.8
+            ]
+            return len(inside) > 1 and np.any(inside, axis=0)[members].mean() >= 0.8
+
+        return [meta for meta in kept if not is_union(meta[0].members)]

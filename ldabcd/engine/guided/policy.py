@@ -1,0 +1,141 @@
+"""The guided search on a table: who tries what in each round."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, count, islice, repeat, zip_longest
+from typing import Any
+
+import numpy as np
+
+from ldabcd.engine.guided.candidate import Candidate, Entry, same
+from ldabcd.engine.guided.cloud import Cloud
+from ldabcd.engine.guided.compact import LEAST_ROWS
+from ldabcd.engine.guided.divide import Division, divide
+from ldabcd.engine.guided.leads import Survey
+from ldabcd.engine.guided.ledger import Ledger
+from ldabcd.engine.guided.prospect import prospect
+from ldabcd.engine.guided.views import best_division, candidate_of, division_pcs, look_inside
+from ldabcd.engine.runners import Task
+from ldabcd.engine.search import Discovery
+from ldabcd.engine.space import VectorSpace
+from ldabcd.parameters import Settings
+
+_TRIES_A_ROUND = 7
+_WORTH_SHOWING_Z = 2.0
+
+Job = tuple[Task, Callable[[Any], None]]  # a task, and what to do with its report
+
+
+@dataclass
+class _Agent:
+    tried: int = 0
+    fruitless: int = 0
+
+
+class GuidedSearch:
+    """Explorers divide the table and follow leads among unexplained rows; exploiters work inside clusters."""
+
+    def __init__(self, space: VectorSpace, settings: Settings, seed: int) -> None:
+        self._settings = settings
+        self._cloud = Cloud.of(space, np.random.default_rng(seed))
+        self._ledger = Ledger(space, self._cloud, settings)
+        self._seeds = ([seed, number] for number in count())
+        self._everyone = np.arange(space.n_rows)
+        self._explorers = [_Agent() for _ in range(settings.n_explorers)]
+        # With too few agents for a whole exploiter, an explorer takes that role by turns.
+        self._exploiters = max(settings.n_agents - settings.n_explorers, int(settings.tau_expl < 1))
+        self._examined: list[np.ndarray] = []
+        self._jobs: list[Job] = []
+        self._divisions: list[Division] = []
+        self.n_pcs = 0
+        self._look_over(self._everyone)
+
+    def plan(self) -> list[Task]:
+        self._jobs = [*self._first_divisions(), *self._explorations(), *self._exploitations()]
+        return [task for task, _ in self._jobs]
+
+    def take_in(self, reports: list[Any]) -> None:
+        for (_, take), report in zip(self._jobs, reports, strict=True):
+            take(report)
+        self._ledger.proven |= any(division.proven for division in self._divisions)
+        self._take_divisions(self._divisions, self._everyone)
+        self._divisions = []
+        explained = np.zeros(len(self._everyone), bool)
+        for entry in self._ledger.selected():
+            explained |= entry.members & entry.best.is_ball
+        unexplained = np.flatnonzero(~explained)
+        if abs(len(unexplained) - len(self._survey.rows)) >= LEAST_ROWS:
+            self._look_over(unexplained if len(unexplained) >= 2 * LEAST_ROWS else self._everyone)
+
+    def fraction(self) -> float:
+        left = sum(map(self._tries_left, self._explorers)) + 3 * len(self._unexamined())
+        return self.n_pcs / (self.n_pcs + left + 1)
+
+    def mean_cq(self) -> float:
+        return self._ledger.mean_cq()
+
+    def discoveries(self) -> list[Discovery]:
+        return self._ledger.discoveries()
+
+    def _look_over(self, rows: np.ndarray) -> None:
+        """Deal leads in rotation: two columns, one column, all columns."""
+        self._survey = survey = Survey.of(self._cloud, rows)
+        self._leads = chain(chain.from_iterable(zip_longest(survey.pairs, survey.bumps, [])), repeat(None))
+
+    def _first_divisions(self) -> Iterator[Job]:
+        for weights, log_tries in [] if self.n_pcs else division_pcs(self._cloud, self._survey):
+            task = partial(divide, self._cloud, weights, log_tries, self._settings, next(self._seeds))
+            yield task, self._divisions.append
+
+    def _explorations(self) -> Iterator[Job]:
+        for agent in self._explorers:
+            if leads := list(islice(self._leads, min(_TRIES_A_ROUND, self._tries_left(agent)))):
+                task = partial(prospect, self._cloud, self._survey, leads, self._settings, next(self._seeds))
+                yield task, partial(self._take_tries, agent)
+
+    def _exploitations(self) -> Iterator[Job]:
+        for entry in self._unexamined()[: self._exploiters * _TRIES_A_ROUND]:
+            self._examined.append(entry.members)
+            task = partial(
+                look_inside, self._cloud, entry.rows, entry.is_part, self._settings, next(self._seeds)
+            )
+            yield task, partial(self._take_inside, entry.rows)
+
+    def _tries_left(self, agent: _Agent) -> int:
+        return max(0, min(self._settings.tau_stop - agent.fruitless, self._settings.max_pcs - agent.tried))
+
+    def _unexamined(self) -> list[Entry]:
+        if len(self._examined) >= self._exploiters * self._settings.max_pcs:
+            return []
+        large = [entry for entry in self._ledger.selected() if len(entry.rows) >= 4 * LEAST_ROWS]
+        return [entry for entry in large if not any(same(entry.members, m, 0.05) for m in self._examined)]
+
+    def _take_tries(self, agent: _Agent, candidates: list[Candidate | None]) -> None:
+        for candidate in candidates:
+            agent.fruitless = 0 if self._take_ball(candidate) else agent.fruitless + 1
+            agent.tried += 1
+
+    def _take_ball(self, candidate: Candidate | None) -> bool:
+        self.n_pcs += 1
+        if candidate is None:
+            return False
+        self._ledger.proven |= candidate.evidence.strong
+        return self._ledger.record(candidate, doubtful=not candidate.evidence.strong)
+
+    def _take_inside(self, rows: np.ndarray, report: tuple[list[Candidate | None], list[Division]]) -> None:
+        for candidate in report[0]:
+            self._take_ball(candidate)
+        self._take_divisions([d for d in report[1] if d.proven or not d.partial], rows)
+
+    def _take_divisions(self, divisions: list[Division], rows: np.ndarray) -> None:
+        self.n_pcs += len(divisions)
+        if (best := best_division(divisions)) is None:
+            return
+        for part in best.parts:
+            self._ledger.record(candidate_of(self._cloud, part, best, rows), doubtful=False)
+        for part in best.doubtful:
+            if rows is self._everyone or part.evidence.z > _WORTH_SHOWING_Z:
+                self._ledger.record(candidate_of(self._cloud, part, best, rows), doubtful=True)

@@ -1,0 +1,136 @@
+"""From overlapping candidates to a set of clusters in which each adds something."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ldabcd.engine.guided.background import is_background
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form
+from ldabcd.engine.guided.cloud import Cloud
+from ldabcd.engine.quality import spaced
+
+_PROBES = 200
+# The share of its rows that must be in no rival: for an entry to be taken, and to stay.
+_NEW_ROWS, _OWN_ROWS = 0.6, 0.35
+# Under a few columns the shadows of known clusters make borders in the noise, so such a part must be all new.
+_NEW_ROWS_IF_PARTIAL = 0.9
+# Or a ball must narrow its rows down by this many nats more than the others do.
+_NEW_GAIN = 0.7
+# Gains in one dimension that differ by less than this are one gain, measured on different rows.
+_GAIN_NOISE = 0.2
+# A child is distinctly narrower than its parent from this ratio of gains on.
+_NARROWER = 1.2
+_WITHIN = 0.8
+
+
+class Selector:
+    """Takes entries by worth while they add something, then drops those that later ones explain."""
+
+    def __init__(self, cloud: Cloud) -> None:
+        self._cloud = cloud
+        self._backgrounds: dict[bytes, bool] = {}
+        self._children: dict[tuple[Candidate, Candidate], bool] = {}
+
+    def select(self, entries: Sequence[Entry]) -> list[Entry]:
+        kept: list[Entry] = []
+        for entry in sorted(self._admitted(entries), key=lambda entry: -entry.best.worth):
+            if self._adds(entry, kept, _NEW_ROWS):
+                kept.append(entry)
+        for entry in sorted(kept, key=lambda entry: -len(entry.rows)):
+            rest = [other for other in kept if other is not entry]
+            if not self._adds(entry, rest, _OWN_ROWS):
+                kept = rest
+        return kept
+
+    def _admitted(self, entries: Sequence[Entry]) -> list[Entry]:
+        """The graph on all columns sees round clusters better than a ball does, unless they lie in noise."""
+        parts = [entry for entry in entries if entry.is_part]
+        round_balls = [entry for entry in entries if entry.best.form is Form.ROUND_BALL and not entry.is_part]
+        if len(parts) < 2 or not round_balls:
+            return list(entries)
+
+        def straddles(ball: Entry) -> bool:
+            met = [p for p in parts if p.members[ball.rows].mean() >= 0.1 and not _within(ball, p)]
+            return len(met) >= 2
+
+        whole = [
+            entry
+            for entry in entries
+            if entry.best.is_ball and not (entry in round_balls and straddles(entry))
+        ]
+        rest = (
+            np.flatnonzero(~np.any([entry.members for entry in whole], axis=0))
+            if whole
+            else parts[0].rows[:0]
+        )
+        in_noise = len(rest) > 0.05 * len(self._cloud.values) and self._is_background(rest)
+        return [entry for entry in entries if entry not in round_balls or (in_noise and entry in whole)]
+
+    def _adds(self, entry: Entry, kept: Sequence[Entry], new_rows: float) -> bool:
+        candidate = entry.best
+        probes = spaced(entry.rows, _PROBES)
+        met = [other for other in kept if other.members[probes].any()]
+        parent = min((o for o in met if _within(entry, o)), key=lambda other: len(other.rows), default=None)
+        if parent is not None and not self._is_child(entry, parent):
+            return False
+        held = np.any([o.members[probes] for o in met if _within(o, entry)] or [np.zeros(1)], axis=0)
+        if candidate.is_ball and held.mean() < 1 - _OWN_ROWS and _narrows(candidate, probes, met):
+            return True
+        # What encloses an entry does not explain it, unless two unrelated clusters do: then it is their overlap.
+        rivals = [o for o in met if parent is None or not (o is parent or _within(parent, o))]
+        own = entry.rows
+        for rival in rivals:
+            own = own[~rival.members[own]]
+        partial = candidate.form is Form.PARTIAL_PART and not entry.is_part
+        if len(own) < (_NEW_ROWS_IF_PARTIAL if partial else new_rows) * len(entry.rows):
+            return False
+        return candidate.is_ball or parent is not None or not self._is_background(own)
+
+    def _is_background(self, rows: np.ndarray) -> bool:
+        key = rows.tobytes()
+        if key not in self._backgrounds:
+            self._backgrounds[key] = is_background(self._cloud, rows)
+        return self._backgrounds[key]
+
+    def _is_child(self, entry: Entry, parent: Entry) -> bool:
+        """Whether rows inside a cluster are a cluster, rather than its fine texture or what a sibling leaves."""
+        child = entry.best
+        narrower = child.gain.sum() >= _NARROWER * parent.best.gain.sum()
+        if not entry.is_part and not (narrower and entry.evidence.chance < (1e-4 if child.is_ball else 1)):
+            return False
+        key = (child, parent.best)
+        if key not in self._children:
+            cloud, rows = self._cloud.take(parent.rows), np.flatnonzero(entry.members[parent.rows])
+            if not narrower:
+                spread = cloud.moments(np.arange(len(parent.rows)))[1] * cloud.salience
+                coarse = spread > 0.05 * spread.max()
+                cloud = replace(cloud, values=cloud.values[:, coarse], salience=cloud.salience[coarse])
+            # Where it differs from its siblings, it must be about as tight as the parent is in its columns.
+            apart = cloud.profile(rows, cloud.others(rows))[0]
+            variance = cloud.moments(rows)[1][apart >= apart.max() - 0.2 * abs(apart.max())].min()
+            as_tight = -0.5 * np.log(variance) >= 0.5 * parent.best.gain.max() - _GAIN_NOISE
+            self._children[key] = bool(as_tight) and not is_background(cloud, rows)
+        return self._children[key]
+
+
+def _within(inner: Entry, outer: Entry) -> bool:
+    return (
+        len(inner.rows) < 0.9 * len(outer.rows)
+        and outer.members[spaced(inner.rows, _PROBES)].mean() >= _WITHIN
+    )
+
+
+def _narrows(candidate: Candidate, probes: np.ndarray, others: Sequence[Entry]) -> bool:
+    """Whether it says much more than the others about most of its rows, or nearly everything about a third."""
+    used = np.flatnonzero(candidate.gain)
+    explained = np.zeros((len(probes), len(used)))
+    for other in others:
+        shared = other.members[probes]
+        explained[shared] = np.maximum(explained[shared], other.best.gain[used])
+    added = np.sort(np.maximum(candidate.gain[used] - explained - _GAIN_NOISE, 0).sum(axis=1))
+    whole = candidate.gain.sum()
+    most, third = added[len(added) // 2], added[2 * len(added) // 3]
+    return bool(most >= max(_NEW_GAIN, 0.1 * whole) or third >= max(_NEW_GAIN, 0.5 * whole))
