@@ -21,6 +21,7 @@ _MOST_LEVELS = 3
 # A range is quoted without the outer 5% on each side.
 _USUAL = (0.05, 0.95)
 _LEAST_STRENGTH = 0.25
+_CLEAR = 0.5
 # Beside the most telling column, another is named only if it is at least this telling, as a share.
 _WORTH_ADDING = 0.5
 
@@ -70,13 +71,18 @@ def _number_trait(values: Values, own: np.ndarray, others: np.ndarray) -> Trait:
     cuts = np.concatenate([own, others])
     lead = _share_up_to(others, cuts) - _share_up_to(own, cuts)
     higher, lower = float(lead.max()), float(-lead.min())
+    width, other_width = high - low, other_high - other_low
+    strength = higher + lower
     if min(higher, lower) < max(0.12, 0.2 * max(higher, lower)):
-        word, strength = "high" if higher > lower else "low", max(higher, lower)
-    elif high - low > other_high - other_low:
-        word, strength = "spread widely", higher + lower
+        strength = max(higher, lower)
+        word = ("" if strength >= _CLEAR else "somewhat ") + ("high" if higher > lower else "low")
+    elif width > other_width:
+        word = "spread widely"
+    elif width >= other_width / 2:
+        word = "in the middle"
     else:
-        narrow = high - low < 0.5 * (other_high - other_low)
-        word, strength = "in a narrow middle band" if narrow else "in the middle", higher + lower
+        central = min(higher, lower) >= max(higher, lower) / 2
+        word = "in a narrow middle band" if central else "in a narrow band"
     spans = f"{_span(values, low, high)}, others mostly {_span(values, other_low, other_high)}"
     return Trait(values.position, f"{values.name} is {word} ({spans})", strength)
 

@@ -37,14 +37,11 @@ def column_names(run: Run, weights: np.ndarray) -> list[str]:
 
 
 def evidence_word(run: Run, cluster: Cluster) -> str:
-    """The verdict on a cluster's evidence. The paper's searches do not test against chance."""
-    return cluster.evidence.verdict if run.parameters["search"] == "guided" else "not tested"
+    return cluster.evidence.verdict
 
 
 def evidence_sentence(run: Run, cluster: Cluster) -> str:
-    if run.parameters["search"] == "guided":
-        return cluster.evidence.sentence
-    return "The paper's searches do not test clusters against chance; the guided search does."
+    return cluster.evidence.sentence
 
 
 def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
@@ -73,7 +70,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             cluster.size,
             cluster.size / len(run.table),
             cluster.cq,
-            evidence_word(run, cluster),
+            cluster.evidence.verdict,
             ", ".join(column_names(run, cluster.weights)),
             ", ".join(run.names[outer] for outer in cluster.inside),
             describe(run, cluster),

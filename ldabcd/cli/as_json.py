@@ -9,7 +9,7 @@ from ldabcd.analysis.agreement import purity
 from ldabcd.analysis.describe import describe
 from ldabcd.analysis.original_values import heaviest_features
 from ldabcd.analysis.rule import range_rule
-from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_word, named_clusters
+from ldabcd.analysis.summary import column_names, named_clusters
 from ldabcd.data.reading import Reading
 from ldabcd.results.run import Run
 from ldabcd.results.types import PC, Cluster, best_labels
@@ -34,7 +34,6 @@ def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
 
 def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
     rule, agreement = range_rule(run, cluster), purity(run, cluster)
-    tested = run.parameters["search"] == "guided"
     return {
         "name": name,
         "size": cluster.size,
@@ -42,9 +41,9 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
         **_pc(run, cluster),
         "estimated": bool(cluster.estimated),
         "evidence": {
-            "verdict": evidence_word(run, cluster),
-            "chance": _number(cluster.evidence.chance) if tested else None,
-            "text": evidence_sentence(run, cluster),
+            "verdict": cluster.evidence.verdict,
+            "chance": _number(cluster.evidence.chance),
+            "text": cluster.evidence.sentence,
         },
         "rule": {"text": rule.text, "precision": rule.precision, "recall": rule.recall},
         "purity": agreement and {"label": agreement.label, "share": agreement.share},

@@ -5,14 +5,7 @@ from __future__ import annotations
 from ldabcd.analysis.agreement import contingency, purity
 from ldabcd.analysis.describe import describe, percent
 from ldabcd.analysis.rule import range_rule
-from ldabcd.analysis.summary import (
-    alternatives,
-    column_names,
-    evidence_sentence,
-    evidence_word,
-    headline,
-    named_clusters,
-)
+from ldabcd.analysis.summary import alternatives, column_names, headline, named_clusters
 from ldabcd.cli.terminal import say, say_table
 from ldabcd.data.prepare import listed
 from ldabcd.data.reading import Reading
@@ -62,7 +55,7 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     say(
         f"{name}: {cluster.size:,} rows ({percent(cluster.size / len(run.table))}), "
         f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}, "
-        f"evidence {evidence_word(run, cluster)}"
+        f"evidence {cluster.evidence.verdict}"
     )
     say(describe(run, cluster), _INDENT)
     rule = range_rule(run, cluster)
@@ -70,7 +63,7 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
         "Columns": listed(column_names(run, cluster.weights), _MOST_NAMES),
         "Also by": "; ".join(" + ".join(names) for names in alternatives(run, cluster)),
         "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)})",
-        "Evidence": evidence_sentence(run, cluster),
+        "Evidence": cluster.evidence.sentence,
         "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
     }
     if agreement := purity(run, cluster):

@@ -16,7 +16,7 @@ from ldabcd.analysis.agreement import contingency, purity
 from ldabcd.analysis.describe import describe, percent, traits
 from ldabcd.analysis.projection import project, shown_rows, thinning_note
 from ldabcd.analysis.rule import range_rule
-from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_word, headline, named_clusters
+from ldabcd.analysis.summary import column_names, headline, named_clusters
 from ldabcd.data.prepare import listed
 from ldabcd.data.samples import SAMPLES
 from ldabcd.parameters import PARAMETERS
@@ -71,8 +71,8 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "share": cluster.size / len(run.table),
         "description": describe(run, cluster),
         "columns": listed(column_names(run, cluster.weights), 5),
-        "verdict": evidence_word(run, cluster),
-        "evidence": evidence_sentence(run, cluster),
+        "verdict": cluster.evidence.verdict,
+        "evidence": cluster.evidence.sentence,
         "inside": [run.names[outer] for outer in cluster.inside],
         "rule": range_rule(run, cluster),
         "purity": purity(run, cluster),

@@ -28,6 +28,12 @@ def sentence(inside, outside):
             np.linspace(49, 51, 101),
             "v is spread widely (5 to 95, others mostly 49.1 to 50.9).",
         ),
+        (np.arange(30, 131), np.arange(101), "v is somewhat high (35 to 125, others mostly 5 to 95)."),
+        (
+            np.linspace(24, 26, 101),
+            np.arange(101),
+            "v is in a narrow band (24.1 to 25.9, others mostly 5 to 95).",
+        ),
         (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7750)."),
     ],
 )

@@ -32,12 +32,6 @@ def test_the_summary_has_a_row_for_each_cluster():
     assert headline(nested_run()) == "2 clusters. 40 rows are in none (33%)."
 
 
-def test_the_papers_searches_claim_no_evidence():
-    run = blobs_run()
-    run.parameters["search"] = "uniform"
-    assert set(summary_table(run).evidence) == {"not tested"}
-
-
 def test_the_pc_table_names_columns_and_weights():
     run = blobs_run()
     assert pc_table(run, run.result.clusters[1]).to_dict("records") == [

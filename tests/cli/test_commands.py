@@ -21,7 +21,7 @@ from tests.planted import blobs, blobs_run
 
 
 def test_run_prints_the_clusters_and_writes_the_files(ldabcd, folder):
-    blobs().mask(lambda table: table == table.x[0]).to_csv("gap.csv", sep=";", decimal=",", index=False)
+    blobs().mask(lambda table: table == table.x[100]).to_csv("gap.csv", sep=";", decimal=",", index=False)
     outcome = ldabcd("run", "gap.csv", "--label", "kind", "--out", "out", "--save", "gap.ldabcd")
     assert outcome.status == 0
     for expected in ("semicolon", "Missing or infinite cells: 1", "3 clusters.", "x is high", "100% b"):

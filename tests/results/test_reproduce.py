@@ -33,7 +33,7 @@ def awkward_file_run():
     table = read_table(name, **options)
     wanted = ("feature", "feature", "label", "ignored")
     roles = [replace(column, role=role) for column, role in zip(suggest_roles(table), wanted, strict=True)]
-    parameters = {"beta": 4.5, "tau_cq": -1e-7, "metric": "manhattan", "assign_leftover": True}
+    parameters = {"beta": 4.5, "tau_cq": 1e-7, "metric": "manhattan", "assign_leftover": True}
     parameters["random_state"] = np.random.RandomState(1)
     return make_run(table, roles, Source(name, False, options), parameters)
 
