@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -43,7 +45,9 @@ def examine(
     places = math.log(len(near.points) / len(rows))
     points = near.points[rows].astype(float)
     points -= points.mean(axis=0)
-    traced = np.median(near.radius[rows]) < _TRACED * np.sqrt(np.square(points).sum() / len(rows))
+    traced = points.shape[1] <= 2 or np.median(near.radius[rows]) < _TRACED * np.sqrt(
+        np.square(points).sum() / len(rows)
+    )
 
     def border(a: np.ndarray, b: np.ndarray, valley: Valley, tries: float) -> Border:
         evidence = gap_evidence(valley, tries + log_tries + places)
@@ -57,7 +61,7 @@ def examine(
 
     borders = [border(first, second, _winding(near, first, second) if winding else Valley(), WINDING)]
     side = np.arange(len(rows)) >= len(first)
-    along, boundary = _discriminant(points, side)
+    along, boundary = _discriminant(points, side, near.blur and partial(near.blur.surplus, rows))
     redrawn = along > boundary
     if min((~redrawn[~side]).mean(), redrawn[side].mean()) > 0.3:
         a, b = rows[~redrawn], rows[redrawn]
@@ -85,7 +89,7 @@ def _winding(near: Neighbourhood, first: np.ndarray, second: np.ndarray) -> Vall
     return find_valley(margin, 0.0, _FULLEST_WINDING, float(np.median(near.radius[rows[closest]])))
 
 
-def _discriminant(points: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, float]:
+def _discriminant(points: np.ndarray, side: np.ndarray, surplus: Callable | None) -> tuple[np.ndarray, float]:
     """Positions along a ridge discriminant, and the boundary on it, redrawing the sides until they settle.
 
     Each row is placed by a fit that leaves it out; otherwise the fit itself would open a gap.
@@ -94,11 +98,13 @@ def _discriminant(points: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, flo
     scatter = points.T @ points
     count = np.count_nonzero(side)
     within = np.trace(scatter) - np.square(side @ points).sum() * m / (count * (m - count))
-    solved = points @ np.linalg.inv(scatter + (_RIDGE * within / m + 1e-9) * np.eye(width))
-    leverage = np.minimum(np.einsum("ij,ij->i", solved, points), 0.9)
+    inverse = np.linalg.inv(scatter + (_RIDGE * within / m + 1e-9) * np.eye(width))
+    leverage = np.minimum(np.einsum("ij,ij->i", points @ inverse, points), 0.9)
     for _ in range(8):
         target = side - count / m
-        along = (solved @ (target @ points) - leverage * target) / (1 - leverage)
+        direction = inverse @ (target @ points)
+        along = points @ direction - (surplus(direction) if surplus else 0)
+        along = (along - leverage * target) / (1 - leverage)
         sizes = np.array([m - count, count])
         means = np.bincount(side, along) / sizes
         variances = np.bincount(side, along * along) / sizes - means**2

@@ -97,7 +97,9 @@ def _preferred(new: Candidate, old: Candidate) -> bool:
     if new.is_ball == old.is_ball:
         if {new.form, old.form} == {Form.PART, Form.PARTIAL_PART}:
             return new.worth * (1.1 if new.form is Form.PART else 1 / 1.1) > old.worth
-        return new.worth > 1.001 * old.worth
+        # A round cluster's core is tighter than the whole of it, which must not make the core win.
+        growth = len(new.rows) / len(old.rows) if new.form is Form.ROUND_BALL else 1
+        return new.worth * growth > 1.001 * old.worth
     ball, part = (new, old) if new.is_ball else (old, new)
     fuller = ball.form is Form.ROUND_BALL and len(part.rows) > 1.01 * len(ball.rows)
     return (part if part.worth > (0.8 if fuller else 1.1) * ball.worth else ball) is new

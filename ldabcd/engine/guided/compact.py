@@ -35,28 +35,18 @@ class Ball:
     edge: float
 
     def is_slice(self, cloud: Cloud) -> bool:
-        """Whether the ball cuts through a larger group, in its own columns or, where that can be seen, in all."""
-        size = int(self.members.sum())
-        count = min(2 * size, len(self.members))
+        """Whether rows as crowded as the members lie right outside: then the ball cuts through a group."""
+        count = min(2 * int(self.members.sum()), len(self.members))
         nearby = spaced(np.sort(np.argpartition(self.radius, count - 1)[:count]), 300)
-        points, inside = np.nan_to_num(cloud.values[nearby]), self.members[nearby]
+        points, inside = np.nan_to_num(cloud.values[np.ix_(nearby, self.precision > 0)]), self.members[nearby]
         if inside.all() or not inside.any():
             return False
-        k = int(np.clip(inside.sum() // 10, 4, 8))
-
-        def linked(weights: np.ndarray, lonely: np.ndarray, limit: float) -> int:
-            # Crowded rows beyond a gap are another cluster; only those that reach the ball count.
-            crowded = ~inside & (lonely < limit)
-            return int(np.sum(spacing(points[crowded], points[inside], weights, 1) < lonely[crowded]))
-
-        own = (self.precision > 0).astype(float)
-        lonely = spacing(points, points, own, k)
-        if linked(own, lonely, np.quantile(lonely[inside], 0.75)) > 1 + 0.015 * inside.sum():
-            return True
-        lonely = spacing(points, points, cloud.salience, k)
-        usual = float(np.median(lonely[inside]))
-        traced = usual**2 < 0.2 * points[inside].var(axis=0) @ cloud.salience
-        return bool(traced and linked(cloud.salience, lonely, 1.6 * usual) >= 2)
+        ones = np.ones(points.shape[1])
+        lonely = spacing(points, points, ones, int(np.clip(inside.sum() // 10, 4, 8)))
+        crowded = ~inside & (lonely < np.quantile(lonely[inside], 0.75))
+        # Crowded rows beyond a gap are another cluster; only those that reach the ball count.
+        reaching = spacing(points[crowded], points[inside], ones, 1) < lonely[crowded]
+        return bool(reaching.sum() > 1 + 0.015 * inside.sum())
 
     def evidence(self) -> Evidence:
         # In few columns the background rises too slowly with the radius to show a far side; its logarithm helps.

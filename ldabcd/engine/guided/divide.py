@@ -10,7 +10,7 @@ from sklearn.utils.extmath import randomized_svd
 from ldabcd.engine.distances import weighted_distances
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
-from ldabcd.engine.guided.neighbours import Neighbourhood
+from ldabcd.engine.guided.neighbours import Blur, Neighbourhood
 from ldabcd.engine.guided.tiling import Part, tile
 from ldabcd.engine.quality import spaced
 from ldabcd.engine.space import FAR
@@ -49,9 +49,15 @@ def divide(
     graphed = spaced(
         np.arange(len(rows)), _FLAT_GRAPH_ROWS if len(used) <= 3 and not partial else _GRAPH_ROWS
     )
-    stretch = weights[used] if cloud.manhattan else np.sqrt(weights[used])
-    points = _points(values[rows] * stretch.astype(np.float32), graphed, cloud.manhattan, rng)
-    near = Neighbourhood.of(points[graphed], settings.beta, cloud.manhattan)
+    stretch = (weights[used] if cloud.manhattan else np.sqrt(weights[used])).astype(np.float32)
+    points = _filled(values[rows] * stretch, graphed, cloud.manhattan, rng)
+    axes = _main_axes(points[graphed])
+    points = points @ axes
+    noise = np.nan_to_num(values[rows[graphed]] - cloud.sharp[np.ix_(rows[graphed], used)]) * stretch
+    blur = (
+        Blur(noise @ axes, noise.std(axis=0)[:, None] * axes) if noise.std() > 0.05 * stretch.mean() else None
+    )
+    near = Neighbourhood.of(points[graphed], settings.beta, cloud.manhattan, blur)
     tiling = tile(near, cloud.pc(weights), log_tries, settings, rng)
     parts = tiling.parts or tiling.doubtful
     labels = np.full(len(graphed), -1)
@@ -68,8 +74,8 @@ def divide(
     return Division(weights, partial, *((parts, []) if tiling.parts else ([], parts)), tiling.proven)
 
 
-def _points(values: np.ndarray, graphed: np.ndarray, manhattan: bool, rng: np.random.Generator) -> np.ndarray:
-    """Missing cells filled from the nearest row that has them; many columns cut to their main axes."""
+def _filled(values: np.ndarray, graphed: np.ndarray, manhattan: bool, rng: np.random.Generator) -> np.ndarray:
+    """Missing cells filled from the nearest row that has them."""
     missing = np.isnan(values)
     if missing.any():
         donors, ones = values[spaced(graphed, 500)], np.ones(values.shape[1])
@@ -82,12 +88,18 @@ def _points(values: np.ndarray, graphed: np.ndarray, manhattan: bool, rng: np.ra
                 chosen = donors[able[distances[needy][:, able].argmin(axis=1)], column] if len(able) else 0
                 values[block[needy], column] = chosen
         values[missing] += 0.02 * rng.standard_normal(np.count_nonzero(missing)) * values.std()
-    if values.shape[1] <= _MOST_AXES:
-        return values
-    values -= values[graphed].mean(axis=0)
-    if values.shape[1] > 200:
-        return values @ randomized_svd(values[graphed], _MOST_AXES, n_iter=4, random_state=0)[2].T
-    return values @ np.linalg.eigh(values[graphed].T @ values[graphed])[1][:, -_MOST_AXES:]
+    return values
+
+
+def _main_axes(points: np.ndarray) -> np.ndarray:
+    """The columns themselves if they are few, or else their widest principal axes."""
+    width = points.shape[1]
+    if width <= _MOST_AXES:
+        return np.eye(width, dtype=np.float32)
+    centred = points - points.mean(axis=0)
+    if width > 200:
+        return randomized_svd(centred, _MOST_AXES, n_iter=4, random_state=0)[2].T
+    return np.linalg.eigh(centred.T @ centred)[1][:, -_MOST_AXES:]
 
 
 def _closest(points: np.ndarray, known: np.ndarray, manhattan: bool) -> np.ndarray:

@@ -14,6 +14,19 @@ _NEIGHBOURS = 10
 
 
 @dataclass(frozen=True)
+class Blur:
+    """The noise that hides ties in some points, and each column's share of it along the points' axes."""
+
+    noise: np.ndarray
+    columns: np.ndarray
+
+    def surplus(self, rows: np.ndarray, direction: np.ndarray) -> np.ndarray:
+        """Noise along a direction beyond what hides its coarsest column: many columns' steps hide each other."""
+        shares = np.abs(self.columns @ direction)
+        return (1 - shares.max() / (np.linalg.norm(shares) + 1e-30)) * (self.noise[rows] @ direction)
+
+
+@dataclass(frozen=True)
 class Neighbourhood:
     """Points with all their distances, each one's distance to its k-th neighbour, and the graph."""
 
@@ -21,9 +34,10 @@ class Neighbourhood:
     distances: np.ndarray
     radius: np.ndarray
     affinity: csr_array
+    blur: Blur | None = None
 
     @classmethod
-    def of(cls, points: np.ndarray, beta: float, manhattan: bool) -> Neighbourhood:
+    def of(cls, points: np.ndarray, beta: float, manhattan: bool, blur: Blur | None = None) -> Neighbourhood:
         """Edges to the nearest few weigh exp(−β · d / the two ends' mean radius)."""
         n = len(points)
         distances = weighted_distances(points, points, np.ones(points.shape[1]), manhattan)
@@ -35,7 +49,7 @@ class Neighbourhood:
         one_way = csr_array(
             (strength.ravel(), which.ravel(), np.arange(n + 1) * which.shape[1]), shape=(n, n)
         )
-        return cls(points, distances, radius, csr_array(one_way + one_way.T))
+        return cls(points, distances, radius, csr_array(one_way + one_way.T), blur)
 
 
 def spacing(points: np.ndarray, among: np.ndarray, weights: np.ndarray, k: int) -> np.ndarray:

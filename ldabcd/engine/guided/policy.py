@@ -17,6 +17,7 @@ from ldabcd.engine.guided.divide import Division, divide
 from ldabcd.engine.guided.leads import Survey
 from ldabcd.engine.guided.ledger import Ledger
 from ldabcd.engine.guided.prospect import prospect
+from ldabcd.engine.guided.tiling import Part
 from ldabcd.engine.guided.views import best_division, candidate_of, division_pcs, look_inside
 from ldabcd.engine.runners import Task
 from ldabcd.engine.search import Discovery
@@ -25,6 +26,7 @@ from ldabcd.parameters import Settings
 
 _TRIES_A_ROUND = 7
 _WORTH_SHOWING_Z = 2.0
+_TIGHT_GAIN = 0.5
 
 Job = tuple[Task, Callable[[Any], None]]  # a task, and what to do with its report
 
@@ -55,6 +57,8 @@ class GuidedSearch:
 
     def plan(self) -> list[Task]:
         self._jobs = [*self._first_divisions(), *self._explorations(), *self._exploitations()]
+        if not self._jobs:
+            self._offer_the_rest()
         return [task for task, _ in self._jobs]
 
     def take_in(self, reports: list[Any]) -> None:
@@ -103,6 +107,20 @@ class GuidedSearch:
                 look_inside, self._cloud, entry.rows, entry.is_part, self._settings, next(self._seeds)
             )
             yield task, partial(self._take_inside, entry.rows)
+
+    def _offer_the_rest(self) -> None:
+        """What balls leave over has no far side to show a gap on, yet may be a cluster: theirs is its gap too."""
+        balls = [entry for entry in self._ledger.selected() if entry.best.is_ball]
+        parts = [entry.members for entry in self._ledger.selected() if entry.is_part]
+        rest = self._survey.rows
+        if balls and len(rest) < len(self._everyone) and not any(part[rest].mean() > 0.1 for part in parts):
+            nearest = min(balls, key=lambda entry: entry.evidence.z)
+            part = Part(rest, nearest.evidence, nearest.best.walk)
+            candidate = candidate_of(
+                self._cloud, part, Division(self._cloud.salience, True, [], [], False), self._everyone
+            )
+            if np.count_nonzero(candidate.gain > _TIGHT_GAIN) >= 2:
+                self._ledger.record(candidate, doubtful=False)
 
     def _tries_left(self, agent: _Agent) -> int:
         return max(0, min(self._settings.tau_stop - agent.fruitless, self._settings.max_pcs - agent.tried))

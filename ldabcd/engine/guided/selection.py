@@ -24,6 +24,7 @@ _GAIN_NOISE = 0.2
 # A child is distinctly narrower than its parent from this ratio of gains on.
 _NARROWER = 1.2
 _WITHIN = 0.8
+_EMPTY = 0.1
 
 
 class Selector:
@@ -36,7 +37,7 @@ class Selector:
 
     def select(self, entries: Sequence[Entry]) -> list[Entry]:
         kept: list[Entry] = []
-        for entry in sorted(self._admitted(entries), key=lambda entry: -entry.best.worth):
+        for entry in sorted(self._admitted(_not_outdone(entries)), key=lambda entry: -entry.best.worth):
             if self._adds(entry, kept, _NEW_ROWS):
                 kept.append(entry)
         for entry in sorted(kept, key=lambda entry: -len(entry.rows)):
@@ -111,9 +112,26 @@ class Selector:
             # Where it differs from its siblings, it must be about as tight as the parent is in its columns.
             apart = cloud.profile(rows, cloud.others(rows))[0]
             variance = cloud.moments(rows)[1][apart >= apart.max() - 0.2 * abs(apart.max())].min()
-            as_tight = -0.5 * np.log(variance) >= 0.5 * parent.best.gain.max() - _GAIN_NOISE
+            as_tight = -0.5 * np.log(variance) >= 0.7 * parent.best.gain.max() - 0.4 + 1.5 / len(rows) ** 0.5
             self._children[key] = bool(as_tight) and not is_background(cloud, rows)
         return self._children[key]
+
+
+def _not_outdone(entries: Sequence[Entry]) -> list[Entry]:
+    """Drop a ball with a half-full gap if it lies mostly in a part with an empty and more significant one."""
+
+    def empty(entry: Entry) -> bool:
+        return entry.evidence.observed < _EMPTY * entry.evidence.expected
+
+    clear = [entry for entry in entries if not all(c.is_ball for c in entry.merged) and empty(entry)]
+    return [
+        entry
+        for entry in entries
+        if not entry.best.is_ball
+        or entry.is_part
+        or empty(entry)
+        or not any(p.evidence.z > entry.evidence.z and p.members[entry.rows].mean() > 0.5 for p in clear)
+    ]
 
 
 def _within(inner: Entry, outer: Entry) -> bool:

@@ -51,7 +51,7 @@ def best_division(divisions: list[Division]) -> Division | None:
     """The one with the most evidence in all. One that leaves columns out has to win clearly."""
 
     def evidence(division: Division) -> float:
-        return sum(min(part.evidence.z, 6) for part in division.parts) * (0.7 if division.partial else 1)
+        return sum(part.evidence.z for part in division.parts) * (0.7 if division.partial else 1)
 
     return max(divisions, key=evidence, default=None)
 
