@@ -156,7 +156,7 @@ def _scatter(
         camera = {"eye": {"x": 1.3, "y": -1.45, "z": 0.7}, "center": {"z": -0.15}}
         return styled(go.Figure(traces), 520, scene=scene | {"aspectmode": "cube", "camera": camera})
     xaxis, yaxis = (axis | {"showgrid": True, "zeroline": False} for axis in axes[:2])
-    return styled(go.Figure(traces), 480, xaxis=xaxis, yaxis=yaxis, showlegend=True)
+    return styled(go.Figure(traces), 480, xaxis=xaxis, yaxis=yaxis, showlegend=True, modebar_orientation="v")
 
 
 def _axis_title(projection: Projection, axis: int, short: bool) -> str:
@@ -171,9 +171,9 @@ def _hover_texts(run: Run, rows: np.ndarray, coloured: int | None) -> np.ndarray
     texts = np.array([f"<b>Row {row + 1:,}</b>" for row in rows.tolist()], object)
     for position in dict.fromkeys((run.position_of("identifier"), run.position_of("label"), coloured)):
         if position is not None:
-            codes, cells = pd.factorize(run.table.iloc[rows, position])
+            codes, cells = pd.factorize(run.table.iloc[rows, position].map(_written, na_action="ignore"))
             name = plain(run.columns[position])
-            lines = [f"<br>{name}: {plain(_written(cell), 48)}" for cell in cells]
+            lines = [f"<br>{name}: {plain(cell, 48)}" for cell in cells]
             texts += np.array([*lines, f"<br>{name}: missing"], object)[codes]
     return texts
 

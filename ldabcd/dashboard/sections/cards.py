@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
+
 import streamlit as st
 
 from ldabcd.analysis.describe import Trait, describe, percent, traits
@@ -9,6 +11,7 @@ from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_wo
 from ldabcd.dashboard.state import cached, visit
 from ldabcd.dashboard.text import counted, dot, md
 from ldabcd.dashboard.widgets import Choice
+from ldabcd.data.prepare import listed
 from ldabcd.plots.theme import shortened
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
@@ -88,11 +91,11 @@ def evidence_badge(run: Run, cluster: Cluster) -> str:
     return _BADGES[evidence_word(run, cluster)]
 
 
-def columns_text(run: Run, cluster: Cluster, most: int = 3) -> str:
+def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:
+    """As many of the defining columns as fit in ``room`` characters, heaviest first."""
     names = [shortened(name, 30) for name in column_names(run, cluster.weights)]
-    if len(names) > most + 1:
-        return md(f"{', '.join(names[:most])} and {len(names) - most} more")
-    return md(", ".join(names))
+    count = sum(length <= room for length in accumulate(len(name) + 2 for name in names))
+    return md(listed(names, count if count < len(names) - 1 else len(names)))
 
 
 def nesting_text(run: Run, cluster: Cluster) -> str:

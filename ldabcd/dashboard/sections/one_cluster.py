@@ -38,7 +38,7 @@ def show_one_cluster(run: Run) -> None:
         projection = projection_of(run, choice.cluster)
         figure = cluster_scatter(run, projection, choice.position).update_layout(height=400)
         show_figure(figure, "own_scatter", "The cluster among the other rows, in its own columns")
-        st.caption(f"As seen in its own columns (its PC): {cards.columns_text(run, choice.cluster, 4)}.")
+        st.caption(f"As seen in its own columns (its PC): {cards.columns_text(run, choice.cluster, 110)}.")
         show_thinning(run, projection)
         link_to("weights", "Would other columns do as well?")
     _distributions(run, choice)

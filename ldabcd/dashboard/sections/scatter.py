@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -128,7 +128,7 @@ def _explain(run: Run, rows: np.ndarray) -> None:
     ]
     counts.append((int((~inside.any(axis=1)).sum()), "no cluster", REST))
     leading = sorted(counts, key=lambda count: -count[0])[:4]
-    st.markdown(" &ensp; ".join(f"{dot(colour)} {n:,} in {md(name, 24)}" for n, name, colour in leading if n))
+    st.markdown("  \n".join(f"{dot(colour)} {n:,} in {md(name, 24)}" for n, name, colour in leading if n))
     if min(len(rows), len(run.table) - len(rows)) < LEAST_ROWS:
         st.caption(f"To compare them with the rest, select at least {LEAST_ROWS} rows and leave as many out.")
     else:
@@ -142,7 +142,7 @@ def _explain_columns(run: Run, selection: Selection) -> None:
     if selection.accuracy < _TELLING:
         st.markdown("No few columns tell these rows from the rest.")
         return
-    found = traits(run, cast(Cluster, selection))
+    found = traits(run, selection)
     st.markdown("**What sets them apart**\n" + "".join(f"\n- {trait_text(trait)}" for trait in found))
     names = ", ".join(md(name, 30) for name in column_names(run, selection.weights))
     quality = f"{'≈ ' if selection.estimated else ''}{selection.quality.cq(run.settings.quality):.2f}"

@@ -1,0 +1,42 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd.analysis.selection import explain_selection, within_outline
+from ldabcd.data.roles import suggest_roles
+from ldabcd.results.run import Source
+from ldabcd.runs.make import make_run
+
+
+@pytest.fixture(scope="module")
+def run():
+    rng = np.random.default_rng(0)
+    table = (
+        pd.DataFrame(rng.uniform(size=(600, 20))).add_prefix("x").assign(kind=rng.choice(list("abc"), 600))
+    )
+    roles = [replace(column, role="feature") for column in suggest_roles(table)]
+    return make_run(table, roles, Source(), {"random_state": 0, "n_agents": 1}, lambda _: True)
+
+
+def test_a_concave_outline():
+    points = np.random.default_rng(0).uniform(-1, 3, (2000, 2))
+    x, y = points.T
+    in_the_l = (x > 0) & (y > 0) & (x < 2) & (y < 2) & ((x < 1) | (y < 1))
+    found = within_outline(points, np.array([0, 2, 2, 1, 1, 0]), np.array([0, 0, 1, 1, 2, 2]))
+    assert list(found) == list(np.flatnonzero(in_the_l))
+
+
+@pytest.mark.parametrize(
+    ("query", "columns"),
+    [("x3 > 0.5 and x11 < 0.5", [3, 11]), ("0.4 < x7 < 0.6", [7]), ("kind == 'b'", [20])],
+)
+def test_the_columns_that_chose_the_rows_are_found(run, query, columns):
+    selection = explain_selection(run, run.table.query(query).index.to_numpy())
+    assert list(np.flatnonzero(selection.weights)) == columns
+    assert selection.accuracy > 0.9
+
+
+def test_random_rows_have_no_telling_columns(run):
+    assert explain_selection(run, np.arange(0, 600, 3)).accuracy < 0.65

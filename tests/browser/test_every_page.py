@@ -1,0 +1,69 @@
+"""What must hold on all six pages."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browsing import Dashboard, serve
+from ldabcd.dashboard.navigation import PAGES
+
+TITLES = [title for title, _ in PAGES.values()]
+MARKUP = "![x](y) <b>$a$</b>"
+
+# Markup that took effect: an image, a formula, or an element of the name's own.
+RENDERED = """() => [...document.querySelectorAll('img[src$="y"], a[href="y"], .katex, b, strong, tspan')]
+    .filter(e => e.matches('img, a') || /^(\\$a\\$|a+)$/.test(e.textContent)).map(e => e.outerHTML)"""
+
+# Text that reaches past the window, or past the edge of its figure.
+CLIPPED = """() => {
+    const out = (e, frame) => { const a = e.getBoundingClientRect(), b = frame.getBoundingClientRect();
+        return a.width > 0 && (a.left < b.left - 2 || a.right > b.right + 2
+            || (frame !== main && (a.top < b.top - 2 || a.bottom > b.bottom + 2))) };
+    const main = document.querySelector('[data-testid=stMain]');
+    return [...main.querySelectorAll('h1, h2, h3, p, button, .xtick text, .ytick text, .gtitle')]
+        .filter(e => out(e, e.matches('text') ? e.closest('svg') : main)).map(e => e.textContent);
+}"""
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_direct_link_works_on_a_fresh_server(browser, name):
+    with serve() as server, Dashboard(browser, server.url) as app:
+        app.open(name)
+        expect(app.page).to_have_title(f"{PAGES[name][0]} · ldabcd")
+        for title in TITLES:
+            expect(app.page.get_by_role("link", name=title, exact=True).first).to_be_visible()
+        expect(app.page.get_by_text("Page not found")).to_have_count(0)
+        app.go("Data" if name == "run" else "Run")
+
+
+def test_awkward_names_are_shown_literally_and_nothing_is_clipped(app, tmp_path):
+    rng = np.random.default_rng(0)
+    group = np.arange(240) % 3
+    names = [MARKUP] + [
+        f"A survey question that goes on for far longer than any label, part {n}" for n in range(39)
+    ]
+    values = rng.normal(size=(240, 40))
+    values[:, 0] += 20 * (group == 0) - 20 * (group == 1)
+    values[:, 1:3] += 7 * group[:, None]
+    table = pd.DataFrame(values.round(3), columns=names).assign(label=np.array([MARKUP, "b", "c"])[group])
+    table.to_csv(tmp_path / "survey.csv", index=False)
+    app.open("data")
+    app.run_file(tmp_path / "survey.csv")
+
+    def inspect(place):
+        app.settle()
+        assert app.page.evaluate(RENDERED) == [], place
+        assert app.page.evaluate(CLIPPED) == [], place
+        return MARKUP in app.page.get_by_test_id("stMain").text_content()
+
+    shown_on = set()
+    for title in TITLES:
+        app.go(title)
+        if inspect(title):
+            shown_on.add(title)
+        for tab in app.page.get_by_role("tab").all_inner_texts()[1:]:
+            app.tab(tab.strip())
+            if inspect(f"{title}: {tab}"):
+                shown_on.add(title)
+    assert shown_on >= {"Data", "Clusters", "Column weights"}

@@ -1,0 +1,115 @@
+"""What an analyst does from start to finish, in a real browser."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browsing import Dashboard
+from ldabcd import load_run, load_sample
+from ldabcd.data.roles import suggest_roles
+from ldabcd.results.run import Source
+from ldabcd.runs.make import make_run
+from ldabcd.runs.saved.file import write_run
+
+
+def two_groups(small, large):
+    """Groups far apart in `height` and `width`, the small one high in both, beside a column of noise."""
+    rng = np.random.default_rng(0)
+    is_small = rng.permutation(small + large) < small
+    values = rng.triangular(-2, 0, 2, (len(is_small), 3)) + np.outer(is_small, [16, 16, 0])
+    table = pd.DataFrame(values.round(3), columns=["height", "width", "noise"])
+    table.insert(0, "id", [f"P{row:05}" for row in range(len(table))])
+    return table, is_small
+
+
+def test_one_click_leads_from_a_first_visit_to_a_finding(app, browser, server):
+    app.open()
+    app.button("Try it on penguins").click()
+    app.see_results()
+    app.see(re.compile(r"\d clusters in Palmer penguins"))
+    app.button("Look closer").click()
+    app.see("A rule that picks it out")
+    app.see("Not chance")
+
+    with Dashboard(browser, server.url) as stranger:
+        stranger.open("clusters")
+        stranger.see("No table yet")
+
+
+def test_upload_to_download_and_back(app, tmp_path):
+    table, is_small = two_groups(60, 140)
+    table.to_csv(tmp_path / "parts.csv", sep=";", decimal=",", index=False)
+    app.open("data")
+    app.run_file(tmp_path / "parts.csv")
+    app.see("2 clusters in parts.csv")
+
+    app.tab("One cluster")
+    app.button("Rename").click()
+    app.page.get_by_role("textbox", name="Name").fill("Keepers")
+    app.page.get_by_role("dialog").get_by_role("button", name="Save").click()
+    expect(app.keyed("cluster")).to_contain_text("Keepers")
+    app.settle()
+
+    app.tab("Export")
+    rows = pd.read_csv(app.download("Rows (CSV)"))
+    pd.testing.assert_frame_equal(rows[table.columns], table)
+    assert (pd.crosstab(rows["cluster"], is_small) > 0).to_numpy().sum() == 2
+    saved = app.download("Save the run").rename(tmp_path / "parts.ldabcd")
+    assert load_run(saved).names[0] == "Keepers"
+
+    app.open("data")
+    app.upload(saved)
+    app.see("2 clusters in parts.csv")
+    app.see("Keepers")
+
+
+@pytest.mark.parametrize(("small", "large"), [(60, 140), (3000, 7000)], ids=["every row drawn", "thinned"])
+def test_lasso_gives_the_rows_and_the_columns_that_set_them_apart(app, tmp_path, small, large):
+    table, is_small = two_groups(small, large)
+    table.to_csv(tmp_path / "parts.csv", index=False)
+    app.open("data")
+    app.run_file(tmp_path / "parts.csv")
+    app.tab("Scatter")
+    app.see("What the axes are made of")
+    app.settle()
+    assert app.page.get_by_text("of 10,000 rows, drawn at random").count() == (large > 1000)
+
+    app.lasso(0.5, 0.995)
+    app.see(f"{small:,} rows selected")
+    app.see(re.compile(r"1 on (height|width); 0 elsewhere"))
+    rows = pd.read_csv(app.download(f"Download {small:,} rows"))
+    assert list(rows["id"]) == list(table["id"][is_small])
+
+
+def test_a_run_goes_on_across_pages_and_stop_keeps_what_it_found(app, tmp_path):
+    # A saved run brings settings past the sliders' ends, with which only Stop can end the search.
+    table = load_sample("iris")
+    endless = {
+        "search": "uniform",
+        "tau_stop": 100_000,
+        "max_pcs": 1_000_000,
+        "n_agents": 1,
+        "random_state": 0,
+    }
+    run = make_run(table, suggest_roles(table), Source("iris", is_sample=True), endless, lambda _: True)
+    write_run(tmp_path / "endless.ldabcd", run)
+    app.open("data")
+    app.upload(tmp_path / "endless.ldabcd")
+    app.see_results()
+    app.go("Run")
+    app.keyed("run").get_by_role("button").click()
+    app.see(re.compile(r"[1-9]\d* clusters? so far"))
+    app.see("Mean quality (CQ)")
+
+    app.go("Data")
+    app.see("150 rows, 5 columns")
+    expect(app.keyed("progress")).to_contain_text("Searching Iris")
+    app.go("Clusters")
+    app.see("Found so far")
+    app.button("Stop").click()
+    expect(app.keyed("headline")).to_contain_text(
+        re.compile(r"\d+ clusters? in Iris.*run 2.*Stopped early", re.S)
+    )
