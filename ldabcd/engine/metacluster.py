@@ -36,8 +36,17 @@ def alike(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
 
     θ alone would merge any two small clusters, even disjoint ones.
     """
-    differing = np.count_nonzero(a ^ b)
-    return bool(differing <= theta * len(a) and np.count_nonzero(a & b) > differing)
+    return _alike(_bits(a), _bits(b), theta * len(a))
+
+
+def _bits(mask: np.ndarray) -> int:
+    """A mask as one integer, which compares many times faster than an array."""
+    return int.from_bytes(np.packbits(mask).tobytes())
+
+
+def _alike(a: int, b: int, most_differing: float) -> bool:
+    differing = (a ^ b).bit_count()
+    return differing <= most_differing and (a & b).bit_count() > differing
 
 
 class MetaCluster:
@@ -56,6 +65,7 @@ class MetaCluster:
             self._votes = self._votes + find.members.astype(np.int32)
         self.finds.sort(key=lambda find: -find.cq)
         self.members = np.asarray(2 * self._votes >= len(self.finds))
+        self.bits = _bits(self.members)
 
     @property
     def best(self) -> Find:
@@ -73,11 +83,12 @@ class MetaCluster:
 
 def absorb(metas: list[MetaCluster], newcomer: MetaCluster, theta: float) -> bool:
     """Merge into the most similar meta-cluster, or join the list. True if that is news."""
-    similar = [meta for meta in metas if alike(meta.members, newcomer.members, theta)]
+    most_differing = theta * len(newcomer.members)
+    similar = [meta for meta in metas if _alike(meta.bits, newcomer.bits, most_differing)]
     if not similar:
         metas.append(MetaCluster(newcomer.finds))
         return True
-    nearest = min(similar, key=lambda meta: int(np.count_nonzero(meta.members ^ newcomer.members)))
+    nearest = min(similar, key=lambda meta: (meta.bits ^ newcomer.bits).bit_count())
     before = nearest.mean_cq
     nearest.add(newcomer.finds)
     return nearest.mean_cq > before + _CQ_TOLERANCE
@@ -96,7 +107,7 @@ def merge(metas: Iterable[MetaCluster], theta: float) -> list[MetaCluster]:
 
 
 def by_products(metas: Sequence[MetaCluster]) -> list[bool]:
-    """Which meta-clusters, given commonest first, say nothing new: rare ones, and unions of others.
+    """Which meta-clusters, given commonest first, say nothing new: rare ones, and unions of commoner ones.
 
     CQ cannot tell: any good cut of the graph scores well, however many clusters lie on each side.
     """
@@ -110,6 +121,7 @@ def by_products(metas: Sequence[MetaCluster]) -> list[bool]:
     spare = (2 * outnumbered >= sizes) | (walks < _RARE * walks[0])
     for whole in np.flatnonzero(~spare):
         shared = (members & members[whole]).sum(axis=1)
-        parts = ~spare & (shared >= _MOSTLY * sizes) & (sizes < _MOSTLY * sizes[whole])
+        within = (shared >= _MOSTLY * sizes) & (sizes < _MOSTLY * sizes[whole])
+        parts = within & ~spare & (walks >= walks[whole])
         spare[whole] = (members[parts].any(axis=0) & members[whole]).sum() >= _MOSTLY * sizes[whole]
     return spare.tolist()

@@ -9,12 +9,14 @@ from functools import partial
 import numpy as np
 
 from ldabcd.engine.agent import exploit, explore
-from ldabcd.engine.metacluster import Find, MetaCluster, absorb, by_products, merge
+from ldabcd.engine.metacluster import Find, MetaCluster, absorb, alike, by_products, merge
 from ldabcd.engine.runners import Task
 from ldabcd.engine.search import Discovery
 from ldabcd.engine.space import Space
 from ldabcd.parameters import Settings
 
+# The global merge is quadratic, and a low τ_CQ leaves an agent with thousands of scraps.
+_MOST_HANDED_IN = 50
 _MOST_WEAK = 8
 
 
@@ -89,13 +91,17 @@ class PaperSearch:
         return float(np.average([m.best.cq for m in self._pool], weights=[m.n_walks for m in self._pool]))
 
     def discoveries(self) -> list[Discovery]:
-        metas = merge((meta for agent in self._agents for meta in agent.metas), self._settings.theta)
-        metas.sort(key=lambda meta: -meta.n_walks)
-        found = [
-            Discovery(m.members, m.best.weights, m.best.cq, m.best.walk, m.finds, weak=weak)
-            for m, weak in zip(metas, by_products(metas), strict=True)
-        ]
+        handed_in = (
+            meta for agent in self._agents for meta in _commonest_first(agent.metas)[:_MOST_HANDED_IN]
+        )
+        metas = _commonest_first(merge(handed_in, self._settings.theta))
+        found = [self._discovery(meta, weak) for meta, weak in zip(metas, by_products(metas), strict=True)]
         return [d for d in found if not d.weak] + [d for d in found if d.weak][:_MOST_WEAK]
+
+    def _discovery(self, meta: MetaCluster, weak: bool) -> Discovery:
+        # The mean moves as finds come in, and can leave early ones behind: their PCs are not equivalent.
+        finds = [f for f in meta.finds if alike(f.members, meta.members, self._settings.theta)] or meta.finds
+        return Discovery(meta.members, finds[0].weights, finds[0].cq, finds[0].walk, finds, weak=weak)
 
     def _at_work(self) -> list[_Agent]:
         settings = self._settings
@@ -114,3 +120,7 @@ class PaperSearch:
         """One of the accepted clusters at random, with its best PC."""
         walks = np.array([meta.n_walks for meta in self._pool])
         return self._pool[self._rng.choice(len(walks), p=walks / walks.sum())].best
+
+
+def _commonest_first(metas: list[MetaCluster]) -> list[MetaCluster]:
+    return sorted(metas, key=lambda meta: (-meta.n_walks, -meta.best.cq))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
@@ -107,31 +108,56 @@ def _connect(address: str) -> Any:
 
 
 def _on_dask(client: Any) -> Runner:
-    def gather(futures: list[Any]) -> list[Any]:
-        # Dask waits for ever when the last worker is gone; a lost worker's tasks it reruns by itself.
-        for future in futures:
-            while not future.done():
-                try:
-                    future.exception(timeout=1)
-                except TimeoutError:
-                    _await_worker(client)
+    from distributed import KilledWorker
+
+    def run_batch(batch: list[Task]) -> list[Any]:
+        futures = [client.submit(_perform, task, pure=False) for task in batch]
+        _await(client, futures)
         return list(client.gather(futures))
 
     def run(tasks: Iterable[Task]) -> list[Any]:
         results: list[Any] = []
         waiting = iter(tasks)
-        while batch := list(islice(waiting, _DASK_BATCH)):
-            results += gather([client.submit(_perform, task, pure=False) for task in batch])
+        try:
+            while batch := list(islice(waiting, _DASK_BATCH)):
+                results += run_batch(batch)
+        except KilledWorker as error:
+            raise InputError(
+                "Every Dask worker that took one of the tasks died. Check the workers' logs, that they have "
+                "enough memory, and that they run the same version of ldabcd."
+            ) from error
+        except Exception as error:
+            # Dask reports a lost scheduler in many ways, some of them as a bare Exception.
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise InputError(
+                "The connection to the Dask scheduler was lost during the run. Check that it is running and "
+                "run again, or leave it out to run on this machine."
+            ) from error
         return results
 
     return run
 
 
-def _await_worker(client: Any) -> None:
+def _await(client: Any, futures: list[Any]) -> None:
+    """Dask reruns a lost worker's tasks by itself, but would wait for ever once the last one is gone."""
+    deadline = time.monotonic() + _WORKER_SECONDS
+    for future in futures:
+        while not future.done():
+            try:
+                future.exception(timeout=1)
+            except TimeoutError:
+                if _has_workers(client):
+                    deadline = time.monotonic() + _WORKER_SECONDS
+                elif time.monotonic() > deadline:
+                    raise InputError(
+                        "The Dask scheduler has no workers, or no longer answers. Start a worker that has "
+                        "ldabcd installed (dask worker ADDRESS) and run again."
+                    ) from None
+
+
+def _has_workers(client: Any) -> bool:
     try:
-        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-    except (TimeoutError, OSError) as error:
-        raise InputError(
-            "The Dask scheduler has no workers, or no longer answers. Start a worker that has ldabcd "
-            "installed (dask worker ADDRESS) and run again."
-        ) from error
+        return bool(client.nthreads(callback_timeout=_CONNECT_SECONDS))
+    except OSError:
+        return False
