@@ -17,16 +17,21 @@ class _Case(NamedTuple):
     table: str
     z: int
     tau_cq: float
-    papers_purity: int
-    papers_count: int
+    papers_purity: str = "–"
+    papers_count: str = "–"
 
 
+# The paper's own thresholds, and for every table 0.7, which a walk through part of a cluster can reach.
 _CASES = (
-    _Case("Wine", 40, 0.9, 100, 3),
-    _Case("Breast Cancer", 160, 0.9, 100, 1),
-    _Case("Iris", 40, 0.9, 100, 1),
-    _Case("Iris", 40, 0.5, 76, 3),
-    _Case("E-Coli", 50, 0.9, 91, 3),
+    _Case("Wine", 40, 0.9, "100", "3"),
+    _Case("Wine", 40, 0.7),
+    _Case("Breast Cancer", 160, 0.9, "100", "1"),
+    _Case("Breast Cancer", 160, 0.7),
+    _Case("Iris", 40, 0.9, "100", "1"),
+    _Case("Iris", 40, 0.7),
+    _Case("Iris", 40, 0.5, "76", "3"),
+    _Case("E-Coli", 50, 0.9, "91", "3"),
+    _Case("E-Coli", 50, 0.7),
 )
 _QUOTED = pd.DataFrame(
     [["Wine", "82.31", "86.80", "88.02", "91.76"], ["Breast Cancer", "93.26", "94.66", "94.37", "96.02"]],
@@ -73,15 +78,15 @@ def _summarise(records: pd.DataFrame) -> Report:
                 "Table": table,
                 "Search": search,
                 "Walk purity %": mean_and_spread(runs["walk_purity"], 1),
-                "Paper's": "–" if search == "guided" else str(case.papers_purity),
+                "Paper's": "–" if search == "guided" else case.papers_purity,
                 "Cluster purity %": mean_and_spread(runs["purity"], 1),
                 "Clusters": mean_and_spread(runs["count"], 1),
-                "Paper's count": "–" if search == "guided" else str(case.papers_count),
+                "Paper's count": "–" if search == "guided" else case.papers_count,
                 "Coverage %": mean_and_spread(runs["coverage"], 0),
             }
         )
         if empty := int((runs["count"] == 0).sum()):
-            findings.append(f"{table} ({search}): {empty} of {len(runs)} runs accepted no cluster.")
+            findings.append(f"{table} ({search}): {empty} of {len(runs)} runs found no cluster.")
     notes = [
         f"{name} was skipped: name a folder that holds {table.csv} or {table.original}."
         for name, table in TABLES.items()

@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ldabcd.analysis.landscape import GRID, Landscape
 from ldabcd.data.generators import diagonal_blobs, stripes
-from ldabcd.engine.quality import Scorer
 from ldabcd.engine.space import VectorSpace
 from ldabcd.experiments.report import Report, Surface, Table, mean_and_spread
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.parameters import DEFAULTS
 
 _DESIGNS = {"blobs": diagonal_blobs, "stripes": stripes}
-_STEPS = np.linspace(0, 1, 11)
+_PAPERS_PEAK = {"blobs": "equal weights", "stripes": "near (0, 1)"}
+_MEASURES = ("cq1", "cq2")
 
 
 def _measure(trial: Trial) -> list[Record]:
@@ -24,26 +25,41 @@ def _measure(trial: Trial) -> list[Record]:
         shuffled = np.random.default_rng(trial.seed).permutation(good)
         for kind, members in (("good", good), ("random", shuffled)):
             trial.keep_going()
-            score = Scorer(VectorSpace.of(design.X), members, DEFAULTS["beta"])
-            grids = np.full((2, len(_STEPS), len(_STEPS)), np.nan)
-            for i, j in list(np.ndindex(grids.shape[1:]))[1:]:
-                quality = score(_STEPS[[j, i]])
-                grids[:, i, j] = quality.cq1, quality.cq2
-            records.append({"design": name, "cluster": kind, "cq1": grids[0], "cq2": grids[1]})
+            scores = Landscape(VectorSpace.of(design.X), members, DEFAULTS["beta"]).surface(np.zeros(2), 0, 1)
+            records.append({"design": name, "cluster": kind, "cq1": scores.cq1, "cq2": scores.cq2})
     return records
 
 
 def _summarise(records: pd.DataFrame) -> Report:
     rows, surfaces = [], []
     for (design, cluster), runs in records.groupby(["design", "cluster"], sort=False):
-        means = [np.mean(list(runs[measure]), axis=0) for measure in ("cq1", "cq2")]
-        surfaces.append(Surface(f"{design}, {cluster} cluster", _STEPS, *means))
+        means = {measure: np.mean(list(runs[measure]), axis=0) for measure in _MEASURES}
+        surfaces.append(Surface(f"{design}, {cluster} cluster", GRID, **means))
         row = {"Design": design, "Cluster": cluster}
-        for measure in ("cq1", "cq2"):
-            row[f"Lowest {measure.upper()}"] = mean_and_spread(runs[measure].map(np.nanmin), 2)
-            row[f"Highest {measure.upper()}"] = mean_and_spread(runs[measure].map(np.nanmax), 2)
-        rows.append(row)
-    return Report(tables=(Table("Over all PCs", pd.DataFrame(rows)),), surfaces=tuple(surfaces))
+        for measure in _MEASURES:
+            lowest, highest = runs[measure].map(np.nanmin), runs[measure].map(np.nanmax)
+            row[measure.upper()] = f"{lowest.mean():.2f} to {mean_and_spread(highest, 2)}"
+        for measure in _MEASURES:
+            row[f"Best PC by {measure.upper()}"] = _peak(means[measure]) if cluster == "good" else "–"
+        rows.append(row | {"Paper's": _PAPERS_PEAK[design] if cluster == "good" else "–"})
+    findings = [_contrast(design, runs) for design, runs in records.groupby("design", sort=False)]
+    table = Table("Lowest to highest value over all PCs", pd.DataFrame(rows))
+    return Report(tables=(table,), surfaces=tuple(surfaces), findings=tuple(findings))
+
+
+def _peak(surface: np.ndarray) -> str:
+    """The best PC, scaled so that its larger weight is 1: only proportions matter."""
+    second, first = GRID[list(np.unravel_index(np.nanargmax(surface), surface.shape))]
+    return f"({first / max(first, second):.1f}, {second / max(first, second):.1f})"
+
+
+def _contrast(design: str, runs: pd.DataFrame) -> str:
+    good, random = (runs[runs["cluster"] == kind] for kind in ("good", "random"))
+    cq1, cq2 = (np.nanmean(np.stack(list(good[m])) - np.stack(list(random[m]))) for m in _MEASURES)
+    return (
+        f"On the {design}, averaged over PCs, the good cluster beats the random one by {cq1:.2f} in CQ1 "
+        f"and by {cq2:.2f} in CQ2. The paper reports the wider margin for CQ2."
+    )
 
 
 SURFACES = Experiment(

@@ -1,0 +1,108 @@
+"""The paper's experiments on bundled data, each for one seed."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+
+from ldabcd import InputError
+from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS
+from ldabcd.experiments.uci import TABLES
+
+
+@cache
+def report(name):
+    return EXPERIMENTS[name].run(seeds=1, n_jobs=1)
+
+
+def rows(name, *keys):
+    return report(name).tables[0].frame.set_index(list(keys))
+
+
+def number(cell):
+    return float(cell.split()[0])
+
+
+def test_walks_are_pure_on_wine_and_iris_and_missing_tables_are_skipped():
+    table = rows("purity", "Table", "Search")
+    for name, count in (("Wine", 3), ("Iris", 1)):
+        row = table.loc[name, "uniform, z = 40, τ_CQ = 0.9"]
+        assert number(row["Walk purity %"]) >= 95
+        assert number(row["Clusters"]) == int(row["Paper's count"]) == count
+    assert number(table.loc[("Iris", "uniform, z = 40, τ_CQ = 0.5"), "Walk purity %"]) < 90
+    assert number(table.loc[("Wine", "guided"), "Cluster purity %"]) >= 85
+    assert [note.split(" was skipped")[0] for note in report("purity").notes] == ["Breast Cancer", "E-Coli"]
+
+
+@pytest.mark.parametrize("search", ["uniform", "explore-exploit", "guided"])
+def test_top_pcs_drop_the_noisy_column(search):
+    assert rows("relevant-pcs", "Search").loc[search, "Top PC drops the noise"] == "4 of 4"
+
+
+@pytest.mark.parametrize("search", ["uniform", "guided"])
+def test_either_column_and_both_are_listed(search):
+    assert rows("equivalent-pcs", "Search").loc[search, "Lists each column and both"] == "4 of 4"
+
+
+def test_exploiters_raise_mean_cq_above_uniform_search():
+    uniform, exploiting, _ = report("exploitation").curves
+    assert exploiting.mean[-1] > uniform.mean[-1] > uniform.mean[0]
+    assert list(rows("exploitation", "Search")["Found"]) == ["10 of 10"] * 3
+
+
+def test_cq2_parts_good_from_random_clusters_by_more_than_cq1():
+    surfaces = report("surfaces").surfaces
+    for good, random in (surfaces[:2], surfaces[2:]):
+        assert np.nanmean(good.cq2 - random.cq2) > np.nanmean(good.cq1 - random.cq1) > 0
+    assert rows("surfaces", "Design", "Cluster").loc[("stripes", "good"), "Best PC by CQ1"] == "(0.0, 1.0)"
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_a_report_states_its_settings_in_markdown_and_json(name):
+    assert f"{EXPERIMENTS[name].settings} Seed 0." in report(name).markdown()
+    tables = json.loads(json.dumps(report(name).as_dict(), allow_nan=False))["tables"]
+    assert all(cell in report(name).markdown() for row in tables[0]["rows"] for cell in row.values())
+
+
+def test_stopping_keeps_the_finished_seeds():
+    stopped = EXPERIMENTS["surfaces"].run(callback=lambda fraction, text: fraction > 0)
+    assert (stopped.stopped, stopped.n_seeds) == (True, 1)
+    assert stopped.notes == (f"Stopped after 1 of {DEFAULT_SEEDS} seeds.",)
+    assert stopped.tables[0].frame.equals(report("surfaces").tables[0].frame)
+    calls = []
+    mid_search = EXPERIMENTS["exploitation"].run(callback=lambda *told: calls.append(told) or len(calls) == 3)
+    assert (mid_search.stopped, mid_search.tables, len(calls)) == (True, (), 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "text"),
+    [
+        ("E-Coli", "ecoli.csv", "a,b,c,d,e,f,g,class\n1,2,3,4,5,6,7,x\n7,6,5,4,3,2,1,y\n"),
+        ("E-Coli", "ecoli.data", "ONE_ECOLI   1  2  3  4  5  6  7   x\nTWO_ECOLI  7  6  5  4  3  2  1 y\n"),
+        (
+            "Breast Cancer",
+            "breast-cancer-wisconsin.data",
+            "100,1,2,3,4,5,6,7,8,9,2\n101,1,1,1,1,1,?,1,1,1,2\n102,9,8,7,6,5,4,3,2,1,4\n",
+        ),
+    ],
+)
+def test_uci_files_are_read_without_identifiers_or_incomplete_rows(tmp_path, name, file, text):
+    (tmp_path / file).write_text(text)
+    X, classes = TABLES[name].load(tmp_path)
+    rising = list(range(1, TABLES[name].n_features + 1))
+    assert (X.tolist(), classes.tolist()) == ([rising, rising[::-1]], [0, 1])
+
+
+@pytest.mark.parametrize("text", ["", "a,b\n1,x\n", "a,b,c,d,e,f,g,class\n1,2,3,oops,5,6,7,x\n"])
+def test_a_wrong_file_is_refused_by_name(tmp_path, text):
+    (tmp_path / "ecoli.csv").write_text(text)
+    with pytest.raises(InputError, match=r"ecoli\.csv.*Use UCI's ecoli\.data"):
+        TABLES["E-Coli"].load(tmp_path)
+
+
+def test_bad_arguments_are_refused(tmp_path):
+    with pytest.raises(InputError, match="no folder"):
+        EXPERIMENTS["purity"].run(folder=tmp_path / "absent")
+    with pytest.raises(InputError, match="at least 1 seed"):
+        EXPERIMENTS["purity"].run(seeds=0)
