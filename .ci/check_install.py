@@ -46,21 +46,21 @@ def check_run(ldabcd: Path, folder: Path) -> None:
     require("Plotly" in (folder / "out/report.html").read_text("utf-8"), "the report has no figures")
 
 
-def check_dashboard(ldabcd: Path, folder: Path) -> None:
-    """Open the saved run, and visit every page."""
+def check_dashboard(ldabcd: Path, folder: Path, scripts: list[Path]) -> None:
+    """Open the saved run's clusters, and then the pages of these scripts."""
     command: list[str | Path] = [ldabcd, "run.ldabcd", "--no-browser"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None
             url = server.stdout.readline().rpartition(" ")[2].strip()
             require(url.startswith("http://127.0.0.1:"), "the dashboard did not start on 127.0.0.1")
-            visit_pages(url)
+            visit_pages(url, scripts)
         finally:
             server.send_signal(signal.SIGINT)
     require(server.returncode == 0, f"the dashboard ended with status {server.returncode}")
 
 
-def visit_pages(url: str) -> None:
+def visit_pages(url: str, scripts: list[Path]) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=os.environ.get("LDABCD_CHROMIUM") or shutil.which("chromium")
@@ -69,7 +69,7 @@ def visit_pages(url: str) -> None:
         page.set_default_timeout(PATIENCE_MS)
         page.goto(f"{url}/clusters")
         page.locator(".js-plotly-plot").first.wait_for()
-        for script in sorted(CHECKOUT.glob("pages/*.py")):
+        for script in scripts:
             page.goto(f"{url}/{script.stem}")
             page.locator("h1, [data-testid=stException]").first.wait_for()
             page.locator("[data-test-script-state=notRunning]").wait_for()
@@ -102,7 +102,9 @@ def main() -> None:
             folder.mkdir()
             check_files(environment)
             check_run(environment / "bin/ldabcd", folder)
-            check_dashboard(environment / "bin/ldabcd", folder)
+            # Both installs hold the same files, so one tour of the pages is enough.
+            scripts = sorted(CHECKOUT.glob("pages/*.py")) if origin == "wheel" else []
+            check_dashboard(environment / "bin/ldabcd", folder, scripts)
             print(f"Installed from {origin}: both commands work.")
 
 
