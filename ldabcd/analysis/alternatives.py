@@ -45,6 +45,8 @@ def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
         return _named(sorted(chosen), columns, word)
 
     if len(smallest) == 1 and smallest[0] == own:
+        if cluster.weak:
+            return f"This candidate was met in {named(own)}."
         if len(own) == 1:
             return f"One column, {named(own)}, defines this cluster. No stand-in for it was found."
         if len(good) == 1:

@@ -13,7 +13,7 @@ from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 
 USUAL_VALUES: dict[str, tuple[float, ...]] = {
-    "tau_cq": (0.3, 0.5, 0.7, 0.8, 0.9, 1.0),
+    "tau_cq": (0, 0.5, 0.7, 0.8, 0.9, 1.0),
     "beta": (1, 2, 3, 5, 8, 12),
     "theta": (0.02, 0.05, 0.1, 0.15, 0.25, 0.4),
     "n_agents": (1, 2, 4, 8, 16),

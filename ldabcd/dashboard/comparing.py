@@ -18,7 +18,7 @@ from ldabcd.dashboard.widgets import show_figure
 from ldabcd.data.prepare import listed
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.scatter import cluster_scatter
-from ldabcd.plots.theme import cluster_colour
+from ldabcd.plots.theme import cluster_colour, shortened
 from ldabcd.results.run import Run
 
 _LISTED_SETTINGS = ("tau_cq", "beta", "theta", "n_agents", "random_state")
@@ -30,7 +30,7 @@ def show_history() -> None:
     state, column = visit(), st.column_config
     rows = [
         {
-            "Run": state.title(run) + " (stopped)" * run.result.stopped,
+            "Run": shortened(state.title(run), 40) + " (stopped)" * run.result.stopped,
             "Rows": len(run.table),
             "Features": len(run.features),
             "Clusters": len(run.result.clusters),
@@ -164,7 +164,10 @@ def _show_pairs(first: Run, second: Run, comparison: Comparison) -> None:
         height="content" if len(rows) <= _UNSCROLLED_PAIRS else 520,
         alt="Each cluster beside its match in the other run",
     )
-    st.caption("Overlap is the rows that two clusters share, out of the rows in either.")
+    st.caption(
+        "Overlap is the rows that two clusters share, out of the rows in either. Each run keeps its own "
+        "names and colours, so a match may have two."
+    )
 
 
 def _show_run(run: Run, key: str) -> None:

@@ -17,7 +17,8 @@ _MOST_SEEDS = 30
 def show_experiments() -> None:
     st.markdown(
         "Rerun the experiments of the LD-ABCD paper (Bianchi, Maiorino, Livi, Rizzi and Sadeghian) on the "
-        "bundled data, and read our results beside the paper's. Your own table and runs are not touched."
+        "bundled data, and read our results beside the paper's. Breast Cancer and E-Coli are not bundled: "
+        "for those, run `ldabcd experiments --data FOLDER` in a terminal."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(

@@ -30,9 +30,7 @@ def show_replay() -> None:
     show_figure(walk_animation(replay, choice.name, choice.colour), key, "The agent's walk, step by step")
 
     used = listed([md(run.columns[column], 40) for column in heaviest_first(cluster.walk.weights)], 5)
-    notes = [f"The rows are laid out under the weights that the agent walked with, which use {used}."]
-    if replay.projection.n_axes < 2:
-        notes.append("That leaves one direction, so points are spread at random from top to bottom.")
+    notes = [f"The agent compared rows by {used}."]
     if run.settings.search == "guided":
         notes.append(
             "Conductance is on the graph of the rows that the agent was looking at, which may be only part "
@@ -42,8 +40,8 @@ def show_replay() -> None:
         notes.append(
             "Conductance is on the agent's own graph, which is sharper than the one that CQ is scored on."
         )
-    if len(replay.projection.rows) < len(run.table):
+    if len(replay.rows) < len(run.table):
         notes.append(
-            f"Showing {len(replay.projection.rows):,} of {len(run.table):,} rows, with all it visited."
+            f"Showing {len(replay.rows):,} of {len(run.table):,} rows, among them every row visited."
         )
     st.caption(" ".join(notes))

@@ -12,6 +12,7 @@ from ldabcd.analysis.replay import Replay
 from ldabcd.plots.surfaces import MARK
 from ldabcd.plots.theme import INK, REST, plain, styled, translucent
 
+_AGENT = "#ffd84d"
 _TRAIL_STEPS = 12
 _MILLISECONDS = 8000
 _SLOWEST_FRAME = 350
@@ -19,7 +20,7 @@ _SLOWEST_FRAME = 350
 
 def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
     """Opens on the finished walk. It plays in the browser, so the server does nothing for a frame."""
-    walk, points = replay.walk, replay.projection.points
+    walk, points = replay.walk, replay.points
     figure = make_subplots(
         2,
         2,
@@ -44,9 +45,13 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
 
     dot = {"mode": "markers", "marker": MARK | {"size": 11}, "showlegend": False}
     looks: list[dict[str, Any]] = [
-        {"mode": "markers", "name": "Visited", "marker": MARK | {"color": colour, "size": 9}},
+        {"mode": "markers", "name": "Visited", "marker": MARK | {"size": 8}},
         {"mode": "lines", "name": "Last steps", "line": {"color": INK, "width": 1.5}},
-        {"mode": "markers", "name": "Agent", "marker": MARK | {"symbol": "star", "size": 18}},
+        {
+            "mode": "markers",
+            "name": "Agent",
+            "marker": MARK | {"symbol": "star", "size": 20, "color": _AGENT},
+        },
         dot | {"xaxis": "x2", "yaxis": "y2"},
         dot | {"xaxis": "x3", "yaxis": "y3"},
     ]
@@ -59,34 +64,57 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
     steps = {"range": [0, max(len(walk.rows) - 1, 1)], "fixedrange": True}
     return styled(
         figure,
-        520,
-        xaxis={"range": _padded(points[:, 0]), "showticklabels": False, "showgrid": False},
-        yaxis={"range": _padded(points[:, 1]), "showticklabels": False, "showgrid": False},
+        540,
+        xaxis={
+            "title": plain(replay.axis_titles[0], 60),
+            "range": _padded(points[:, 0]),
+            "showticklabels": False,
+            "showgrid": False,
+        },
+        yaxis={
+            "title": plain(replay.axis_titles[1], 48),
+            "range": _padded(points[:, 1]),
+            "showticklabels": False,
+            "showgrid": False,
+        },
         legend_itemsizing="trace",
         xaxis2=steps,
-        xaxis3=steps,
+        xaxis3=steps | {"title": "Step"},
         yaxis2={"range": [0, walk.energy.max() * 1.1], "fixedrange": True},
         yaxis3={"range": [0, 1.05], "fixedrange": True},
-        margin_b=70,
-        **_controls(replay.stops),
+        margin_b=90,
+        **_controls(replay),
     )
 
 
 def _places(replay: Replay, step: int) -> list[dict[str, Any]]:
     """Where the moving parts are at a step: visited rows, trail, agent, and a dot on each curve."""
     path = replay.path[: step + 1]
-    spots = (replay.projection.points[which] for which in (np.unique(path), path[-_TRAIL_STEPS:], path[-1:]))
+    spots = (replay.points[which] for which in (np.unique(path), path[-_TRAIL_STEPS:], path[-1:]))
     places = [{"x": spot[:, 0], "y": spot[:, 1]} for spot in spots]
     curves = (replay.walk.energy, replay.walk.conductance)
     return places + [{"x": [int(step)], "y": [max(float(curve[step]), 0)]} for curve in curves]
 
 
 def _padded(values: np.ndarray) -> list[float]:
-    margin = 0.05 * float(np.ptp(values)) or 1
+    margin = 0.05 * float(np.ptp(values)) or 0.1
     return [float(values.min()) - margin, float(values.max()) + margin]
 
 
-def _controls(stops: np.ndarray) -> dict[str, Any]:
+def _zoom_button(points: np.ndarray, visited: np.ndarray) -> dict[str, Any]:
+    """Switches between all rows and the walk's surroundings: a short walk can be a speck among them."""
+    whole, close = {}, {}
+    for axis, name in enumerate(("xaxis.range", "yaxis.range")):
+        whole[name] = _padded(points[:, axis])
+        low, high = _padded(visited[:, axis])
+        margin = max(0.25 * (high - low), 0.02 * float(np.ptp(points[:, axis])))
+        close[name] = [low - margin, high + margin]
+    return {"label": "Zoom in / out", "method": "relayout", "args": [close], "args2": [whole]}
+
+
+def _controls(replay: Replay) -> dict[str, Any]:
+    stops = replay.stops
+
     def showing(frames: Any, milliseconds: int = 0) -> dict[str, Any]:
         timing = {"frame": {"duration": milliseconds, "redraw": False}, "transition": {"duration": 0}}
         return {"method": "animate", "args": [frames, timing | {"mode": "immediate", "fromcurrent": True}]}
@@ -94,19 +122,20 @@ def _controls(stops: np.ndarray) -> dict[str, Any]:
     buttons = [
         {"label": "▶ Play"} | showing(None, min(_MILLISECONDS // len(stops), _SLOWEST_FRAME)),
         {"label": "Pause"} | showing([None]),
+        _zoom_button(replay.points, replay.points[replay.path]),
     ]
     # Plotly turns a button near white under the pointer, so its colours cannot follow the page's theme.
     menu = {"bgcolor": "#eceefb", "bordercolor": INK, "font": {"color": "#1c2130"}, "showactive": False}
-    menu |= {"type": "buttons", "direction": "left", "x": 0, "xanchor": "left", "y": -0.1, "yanchor": "top"}
+    menu |= {"type": "buttons", "direction": "left", "x": 0, "xanchor": "left", "y": -0.16, "yanchor": "top"}
     slider = {
         "steps": [{"label": str(step)} | showing([str(step)]) for step in stops],
         "active": len(stops) - 1,
         "currentvalue": {"prefix": "Step ", "xanchor": "left", "offset": 4, "font": {"color": INK}},
         # The steps' labels feed the line above; under the rail they would only crowd it.
         "font": {"color": translucent(INK, 0)},
-        "x": 0.14,
-        "len": 0.86,
-        "y": -0.05,
+        "x": 0.26,
+        "len": 0.74,
+        "y": -0.11,
         "bgcolor": REST,
         "borderwidth": 0,
         "ticklen": 0,

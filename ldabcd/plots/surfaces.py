@@ -54,30 +54,20 @@ def weight_surfaces(
     tried = np.atleast_2d(cluster.tried_weights)[:, [x, y]] if len(cluster.tried_cq) else np.empty((0, 2))
     places, which, counts = np.unique(tried.round(2), axis=0, return_inverse=True, return_counts=True)
     notes = [
-        f"Tried {count:,}×, with other weights of its own<br>Best {measure.upper()} then: "
-        f"{cluster.tried_cq[which.ravel() == place].max():.2f}"
+        f"Tried {count:,}×; the other weights may have differed<br>"
+        f"Best {measure.upper()} then: {cluster.tried_cq[which.ravel() == place].max():.2f}"
         for place, count in enumerate(counts)
     ]
     for column, shown in enumerate(MEASURES, start=1):
         values, peak = surface.cq(shown), surface.best(shown)
         axis = "coloraxis" if column == 1 else "coloraxis2"
         figure.add_trace(_heatmap(values, GRID, shown.upper(), names, axis), 1, column)
+        highest = surface.pcs[peak][None, [x, y]]
+        # From large to small, so that marks in one place do not hide each other.
         marks = (
+            ("Starting weights", held[None, [x, y]], "diamond", 20, ["The weights that the map starts from"]),
+            ("Highest on the map", highest, "star", 17, [f"Highest: {values[peak]:.3f}"]),
             ("Tried by agents", places, "circle", 7, notes),
-            (
-                "Starting weights",
-                held[None, [x, y]],
-                "diamond",
-                14,
-                ["The weights that the others are held at"],
-            ),
-            (
-                "Highest on the map",
-                surface.pcs[peak][None, [x, y]],
-                "star",
-                17,
-                [f"Highest: {values[peak]:.3f}"],
-            ),
         )
         for name, points, symbol, size, text in marks:
             trace = go.Scatter(

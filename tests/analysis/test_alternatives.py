@@ -12,7 +12,7 @@ COLUMNS = ("a", "b", "c", "d")
 def cluster_with(*pcs):
     """The first PC is the cluster's own. A fifth number is a PC's recovery."""
     made = [PC(np.array(pc[:4], float), 1, 0.5, 1, pc[4] if len(pc) > 4 else 1) for pc in pcs]
-    return SimpleNamespace(pcs=made, weights=made[0].weights, features=made[0].features)
+    return SimpleNamespace(weak=False, pcs=made, weights=made[0].weights, features=made[0].features)
 
 
 @pytest.mark.parametrize(

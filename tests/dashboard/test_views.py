@@ -1,0 +1,191 @@
+"""The Column weights, How it works and Compare runs pages."""
+
+import json
+import threading
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from ldabcd.dashboard import sweeping
+from ldabcd.dashboard.state import Visit
+from ldabcd.dashboard.text import md
+from ldabcd.data.roles import suggest_roles
+from ldabcd.engine.quality import Scorer
+from ldabcd.results.run import Source
+from ldabcd.runs.make import make_run
+
+ROOT = Path(__file__).parents[2]
+AWKWARD = "![x](y) <b>$a$</b>"
+WEIGHT_VIEWS = ("Equivalent weights", "Two weights", "On or off", "One at a time", "Try your own")
+PAPER = {"search": "uniform", "pc_space": "boolean", "metric": "manhattan", "max_pcs": 4, "n_agents": 2}
+
+
+@cache
+def run_on(n_columns, n_rows=120, category=False, **parameters):
+    """Two groups, far apart in the first three columns."""
+    second = np.arange(n_rows) >= n_rows // 3
+    values = np.random.default_rng(0).normal(size=(n_rows, n_columns))
+    values[second, :3] += 14
+    table = pd.DataFrame(values, columns=[AWKWARD, *(f"c{k}" for k in range(1, n_columns))])
+    if category:
+        table["kind"] = np.where(second, np.resize(["p", "q"], n_rows), "r")
+    roles = [replace(column, role="feature") for column in suggest_roles(table)]
+    return make_run(table, roles, Source(f"{n_columns}.csv"), {"random_state": 0, "n_jobs": 1} | parameters)
+
+
+class Page:
+    """One page for a visitor with these runs. AppTest forgets the open tab, so each rerun names it again."""
+
+    def __init__(self, name, *runs):
+        self.visit, self._tab = Visit(), {}
+        for run in runs:
+            self.visit.add_run(run)
+            self.visit.restore(run)
+        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=60).switch_page(f"pages/{name}.py")
+        self.app.session_state["visit"] = self.visit
+        self._name = name
+
+    def show(self, tab=None):
+        self._tab = {f"{self._name}_view": tab} if tab else self._tab
+        for key, value in self._tab.items():
+            self.app.session_state[key] = value
+        self.app.run()
+        assert not self.app.exception
+        return self
+
+    def press(self, label):
+        next(button for button in self.app.button if button.label == label).click()
+        return self.show()
+
+    def finish_jobs(self):
+        assert all(job.wait(60) for job in self.visit.jobs.values())
+        return self.show()
+
+    @property
+    def text(self):
+        parts = [*self.app.markdown, *self.app.caption, *self.app.info, *self.app.subheader]
+        return "\n".join(part.value for part in parts)
+
+    @property
+    def figures(self):
+        return [json.loads(chart.proto.spec) for chart in self.app.get("plotly_chart")]
+
+
+@pytest.mark.parametrize("name", ["weights", "compare"])
+def test_a_page_without_a_run_offers_one(name):
+    assert [button.label for button in Page(name).show().app.button] == ["Try it on penguins"]
+
+
+@pytest.mark.parametrize(
+    "table", [{"n_columns": 2}, {"n_columns": 40}, {"n_columns": 3, "category": True, **PAPER}], ids=str
+)
+def test_every_view_of_the_weights_draws_and_keeps_names_literal(table):
+    page = Page("weights", run_on(**table))
+    for view in WEIGHT_VIEWS:
+        (figure,) = page.show(view).figures
+        assert "<b>$a$" not in page.text + json.dumps(figure) + "".join(s.label for s in page.app.slider)
+    assert md(AWKWARD) in [slider.label for slider in page.app.slider]
+
+
+def test_sliders_give_the_engines_quality_and_survive_all_zeros():
+    run = run_on(2)
+    page = Page("weights", run).show("Try your own")
+    for slider in page.app.slider:
+        slider.set_value(0.2 if slider.label == "c1" else 0.9)
+    expected = Scorer(run.space, run.result.memberships()[:, 0], 3)(np.array([0.9, 0.2]))
+    assert [float(m.value) for m in page.show().app.metric] == pytest.approx(
+        [expected.cq1, expected.cq2], abs=1e-3
+    )
+    assert "on all 120 rows" in page.text
+    for slider in page.app.slider:
+        slider.set_value(0.0)
+    assert "every weight at 0" in page.show().text
+    assert len(page.press("Reset").app.metric) == 2
+
+
+def test_a_sample_is_announced():
+    assert "a sample of 400 of the 450 rows" in Page("weights", run_on(2, 450)).show("On or off").text
+
+
+def test_one_feature_has_nothing_to_weigh_but_still_has_a_lesson_and_a_walk():
+    assert "nothing to weigh" in Page("weights", run_on(1)).show().text
+    page = Page("learn", run_on(1))
+    page.app.session_state["example"] = "Your cluster"
+    assert len(page.show().figures) == 2
+    assert "Spread at random" in json.dumps(page.show("Watch an agent").figures)
+
+
+def test_the_lesson_needs_no_run_and_follows_beta():
+    page = Page("learn").show()
+    assert len(page.figures) == 3
+    assert "flatter a random set" not in page.text
+    page.app.slider(key="lesson_beta").set_value(0.5)
+    assert "flatter a random set" in page.show().text
+
+
+@pytest.mark.parametrize(
+    ("table", "story"),
+    [({"n_columns": 2}, "then grown"), ({"n_columns": 3, "category": True, **PAPER}, "The agent kept")],
+)
+def test_the_replay_tells_which_walk_it_is(table, story):
+    run = run_on(**table)
+    page = Page("learn", run).show("Watch an agent")
+    assert story in page.text
+    assert page.figures[0]["frames"][-1]["name"] == str(len(run.result.clusters[0].walk.rows) - 1)
+
+
+def test_an_experiment_runs_in_the_background():
+    page = Page("learn").show("The paper's experiments")
+    page.app.selectbox(key="experiment").set_value("surfaces")
+    page.app.number_input(key="experiment_seeds").set_value(1)
+    page.press("Run the experiment").finish_jobs()
+    assert "1 repeat in" in page.text
+    assert len(page.figures[0]["data"]) == 8
+
+
+def test_a_second_seed_is_offered_and_compared():
+    run = run_on(2)
+    page = Page("compare", run).show().press("Run with another seed").finish_jobs()
+    assert "seed 0 against 1" in page.text
+    assert "**2 clusters are in both**" in page.text
+    assert page.app.dataframe[0].value["random_state"].tolist() == ["1", "0"]
+
+
+def test_runs_on_other_tables_and_runs_without_clusters_compare():
+    assert "cannot be matched" in Page("compare", run_on(2), run_on(1)).show().text
+    assert "The tables differ" in Page("compare", run_on(2), run_on(2, 450)).show().text
+    empty = replace(run_on(2), result=replace(run_on(2).result, clusters=()), names=[])
+    assert "**No cluster is in both**" in Page("compare", empty, run_on(2)).show().text
+
+
+def test_a_sweep_shows_which_clusters_persist_and_leaves_the_history_alone():
+    page = Page("compare", run_on(2)).show("Sweep a setting")
+    page.app.multiselect(key="swept_tau_cq").set_value([0.3, 1.1])
+    page.press("Start the sweep").finish_jobs()
+    assert "None of the run's 2 clusters comes back at all 2 values" in page.text
+    _, sweep = page.visit.jobs["sweep"].result
+    assert [list(track.seen) for track in sweep.tracks] == [[0.3], [0.3]]
+    assert len(page.visit.history) == 1
+
+
+def test_a_stopped_sweep_keeps_only_the_finished_values(monkeypatch):
+    page, reached, stopped = Page("compare", run_on(2)), threading.Event(), threading.Event()
+
+    def pausing_at_the_second_value(table, roles, source, parameters, callback):
+        if parameters["tau_cq"] == 0.5:
+            reached.set()
+            stopped.wait(60)
+        return make_run(table, roles, source, parameters, callback)
+
+    monkeypatch.setattr(sweeping, "make_run", pausing_at_the_second_value)
+    page.show("Sweep a setting").press("Start the sweep")
+    assert reached.wait(60)
+    page.press("Stop")
+    stopped.set()
+    assert "stopped early" in page.finish_jobs().text
+    assert page.visit.jobs["sweep"].result[1].values == [0]
