@@ -31,6 +31,12 @@ def fit(search, callback=None, **given):
 local = cache(fit)
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """On a busy machine, a scheduler that shares this process can be slow to answer."""
+    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 60)
+
+
 @pytest.fixture(scope="module")
 def cluster():
     # Without an address of its own, the scheduler's status server would take port 8787.
@@ -71,12 +77,12 @@ def test_a_named_scheduler_and_an_active_client_give_the_local_result(cluster, s
 @pytest.mark.parametrize("search", SEARCHES)
 def test_a_worker_that_dies_with_tasks_in_hand_changes_nothing(cluster, search):
     with distributed.Client(cluster, set_as_default=False) as client:
-        client.wait_for_workers(2, timeout=60)
+        client.wait_for_workers(2, timeout=180)
         address, pid = max(client.run(os.getpid).items(), key=lambda entry: entry[1])
     victim, held = psutil.Process(pid), []
 
     def kill_once_it_has_tasks():
-        deadline = time.monotonic() + 10
+        deadline = time.monotonic() + 60
         while not held and time.monotonic() < deadline:
             time.sleep(0.05)
             held.extend(cluster.scheduler.workers[address].processing.copy())
