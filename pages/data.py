@@ -48,7 +48,7 @@ with sample:
 with st.container():
     if state.data_error:
         st.error(md(state.data_error), title="The file could not be read", icon=":material/error:")
-        if upload is not None:
+        if upload is not None and upload.content:
             show_reading(upload, None)
         if dataset is not None:
             st.caption("The table below is the one that was loaded before.")

@@ -113,6 +113,6 @@ def thinning_note(n_shown: int, n_rows: int) -> str:
     if n_shown >= n_rows:
         return ""
     return (
-        f"Showing {n_shown:,} of {n_rows:,} rows, drawn at random from each cluster, with small clusters "
-        "given more than their share. Counts and downloads cover every row."
+        f"Showing {n_shown:,} of {n_rows:,} rows, drawn at random from each cluster (more of small ones). "
+        "Counts and downloads cover every row."
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import threading
 import time
@@ -78,6 +79,8 @@ class Job(Generic[T]):
         finally:
             _places.release()
             self._finished.set()
+            # Frees what closed visits and dropped runs held; Streamlit's own collection is switched off.
+            gc.collect()
 
     def _take_turn(self) -> bool:
         while not _workers.acquire(timeout=0.1):

@@ -120,4 +120,6 @@ def _show_changes(run: Run) -> None:
             width="stretch",
         )
         st.button("Run again", type="primary", on_click=start_run, disabled=state.dataset is None)
-        st.button("Undo the changes", on_click=state.restore, args=(run,))
+        # Going back would discard a new table, which may not be saved anywhere else.
+        if state.dataset is not None and state.dataset.table is run.table:
+            st.button("Undo the changes", on_click=state.restore, args=(run,))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 from ldabcd.plots.theme import shortened
 
@@ -16,6 +18,13 @@ def md(text: object, most: int | None = None) -> str:
     """Markdown that shows the text as it is, on one line, shortened to ``most`` characters if given."""
     line = _STILL_ACTIVE.sub(_WORD_JOINER, shortened(text, most))
     return _PUNCTUATION.sub(lambda mark: "\\" + mark[0], line)
+
+
+def short_names(names: Sequence[str], most: int = 36) -> list[str]:
+    """Plain names for a list to choose from, shortened wherever that leaves them distinct."""
+    short = [shortened(name, most) for name in names]
+    counts = Counter(short)
+    return [brief if counts[brief] == 1 else name for brief, name in zip(short, names, strict=True)]
 
 
 def dot(colour: str) -> str:

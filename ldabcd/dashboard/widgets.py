@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -24,6 +25,11 @@ POLL_SECONDS = 0.4
 _MOST_PILL_TEXT = 80
 _MOST_SHOWN_CELLS = 20_000
 _MOST_SHOWN_COLUMNS = 200
+
+# A job's last poll may arrive after the page has moved on, which Streamlit would report in the terminal.
+logging.getLogger("streamlit.runtime.app_session").addFilter(
+    lambda record: "does not exist anymore" not in record.getMessage()
+)
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ldabcd.analysis.original_values import Values, member_mask, original_values
-from ldabcd.plots.theme import REST, plain, styled, translucent
+from ldabcd.plots.theme import REST, plain, shortened, styled, translucent
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 
@@ -28,11 +29,19 @@ def distribution(run: Run, cluster: Cluster, position: int, colour: str) -> go.F
         ("This cluster", colour, values.cells[known & inside]),
     ]
     figure = _histograms(values, sides) if values.levels is None else _bars(values.levels, sides)
+    lines = textwrap.wrap(shortened(values.name, 52), 30)
     return styled(
         figure,
-        210,
+        220,
         showlegend=False,
-        title={"text": plain(values.name, 40), "font": {"size": 14}, "x": 0, "xref": "paper"},
+        title={
+            "text": "<br>".join(map(plain, lines)),
+            "font": {"size": 13},
+            "x": 0,
+            "y": 0.93,
+            "yanchor": "top",
+        },
+        margin={"l": 48, "r": 16, "t": 16 + 16 * len(lines), "b": 40},
         xaxis_fixedrange=True,
         yaxis={"tickformat": ".0%", "fixedrange": True, "rangemode": "tozero", "nticks": 4},
     )

@@ -41,6 +41,7 @@ def weight_heatmap(run: Run) -> go.Figure:
         figure,
         50 + 36 * len(clusters) + (5 * longest if slanted else 0),
         xaxis=_axis(ticks) | {"side": "top", "tickangle": -45 if slanted else 0},
+        margin_r=4 * longest if slanted else 8,
         yaxis=_axis(_cluster_ticks(run)) | {"autorange": "reversed"},
     )
 
@@ -87,5 +88,11 @@ def _cluster_ticks(run: Run) -> list[str]:
 
 
 def _axis(ticks: list[str]) -> dict[str, Any]:
-    fixed = {"showgrid": False, "zeroline": False, "fixedrange": True, "ticks": ""}
+    fixed = {
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        "ticks": "",
+        "ticklabeloverflow": "allow",
+    }
     return fixed | {"tickvals": list(range(len(ticks))), "ticktext": ticks}

@@ -28,7 +28,7 @@ from ldabcd.results.run import Run
 from ldabcd.results.types import best_labels
 
 # Browsers allow few WebGL contexts on a page, so small figures do without.
-_MOST_SVG_POINTS = 1200
+MOST_SVG_POINTS = 1200
 _MOST_LEVELS = 8
 _MOST_LOADINGS = 8
 
@@ -59,6 +59,9 @@ def cluster_scatter(
 def column_scatter(run: Run, projection: Projection, position: int, three_d: bool = False) -> go.Figure:
     """Rows coloured by one column of the table: a scale for numbers and dates, else its commonest values."""
     column = run.table.iloc[projection.rows, position]
+    if run.roles[position].kind == "date":
+        dates = pd.to_datetime(column.astype(str), errors="coerce", utc=True, format="mixed")
+        column = dates if dates.count() == column.count() else column
     known = column.notna().to_numpy()
     title = plain(run.columns[position], 24)
     layers: list[_Layer] = [("Missing", ~known, _marker(-1))]
@@ -130,7 +133,7 @@ def _scatter(
 ) -> go.Figure:
     count = len(projection.rows)
     size = 8 if count < 600 else 6 if count < 2500 else 4.5
-    kind = "scatter3d" if three_d else "scattergl" if webgl and count > _MOST_SVG_POINTS else "scatter"
+    kind = "scatter3d" if three_d else "scattergl" if webgl and count > MOST_SVG_POINTS else "scatter"
     hover = _hover_texts(run, projection.rows, coloured)
     traces = [
         {
@@ -155,8 +158,12 @@ def _scatter(
         scene = dict(zip(("xaxis", "yaxis", "zaxis"), axes, strict=True))
         camera = {"eye": {"x": 1.3, "y": -1.45, "z": 0.7}, "center": {"z": -0.15}}
         return styled(go.Figure(traces), 520, scene=scene | {"aspectmode": "cube", "camera": camera})
-    xaxis, yaxis = (axis | {"showgrid": True, "zeroline": False} for axis in axes[:2])
-    return styled(go.Figure(traces), 480, xaxis=xaxis, yaxis=yaxis, showlegend=True, modebar_orientation="v")
+    # Margins that are wide enough from the start spare Plotly a second drawing.
+    fixed = {"showgrid": True, "zeroline": False, "automargin": False}
+    xaxis, yaxis = (axis | fixed | {"title_standoff": 8} for axis in axes[:2])
+    margin = {"l": 36, "b": 40, "t": 48}
+    figure = styled(go.Figure(traces), 480, xaxis=xaxis, yaxis=yaxis, margin=margin, showlegend=True)
+    return figure.update_layout(modebar_orientation="v")
 
 
 def _axis_title(projection: Projection, axis: int, short: bool) -> str:

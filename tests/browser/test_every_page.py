@@ -45,7 +45,7 @@ def test_awkward_names_are_shown_literally_and_nothing_is_clipped(app, tmp_path)
     ]
     values = rng.normal(size=(240, 40))
     values[:, 0] += 20 * (group == 0) - 20 * (group == 1)
-    values[:, 1:3] += 7 * group[:, None]
+    values[:, 1:22] += 5 * group[:, None]
     table = pd.DataFrame(values.round(3), columns=names).assign(label=np.array([MARKUP, "b", "c"])[group])
     table.to_csv(tmp_path / "survey.csv", index=False)
     app.open("data")

@@ -88,6 +88,8 @@ def quality_text(cluster: Cluster) -> str:
 
 
 def evidence_badge(run: Run, cluster: Cluster) -> str:
+    if cluster.weak and cluster.evidence.strong and cluster.cq < run.settings.tau_cq:
+        return ":orange-badge[Not chance, but below the minimum quality]"
     return _BADGES[evidence_word(run, cluster)]
 
 

@@ -34,9 +34,8 @@ def show_overview(run: Run) -> None:
         projection = projection_of(run, None)
         figure = cluster_scatter(run, projection)
         show_figure(figure, "overview_scatter", "The rows on their two main axes, coloured by cluster")
-        st.caption(
-            "Each point is a row. Clusters that mingle here may part in their own columns: see Scatter."
-        )
+        advice = " Clusters that mingle here may part in their own columns: see Scatter."
+        st.caption("Each point is a row." + advice * bool(run.result.clusters))
         show_thinning(run, projection)
     if run.result.clusters:
         _weights(run)
@@ -113,7 +112,9 @@ def _summary(run: Run) -> None:
         hide_index=True,
         column_config={
             "Share": st.column_config.NumberColumn(format="percent"),
-            "CQ": st.column_config.NumberColumn("Quality (CQ)", format="%.2f"),
+            "CQ": st.column_config.NumberColumn(
+                "Quality (CQ)", format="≈ %.2f" if table["estimated"].any() else "%.2f"
+            ),
             "Defining columns": st.column_config.TextColumn(width="large"),
         },
     )

@@ -9,6 +9,7 @@ import streamlit as st
 
 from ldabcd.dashboard.dataset import Dataset
 from ldabcd.dashboard.state import visit
+from ldabcd.dashboard.text import short_names
 from ldabcd.dashboard.widgets import bound
 from ldabcd.data.roles import Role
 
@@ -16,10 +17,8 @@ _ROLE_WORDS = {"feature": "Searched", "label": "Label", "identifier": "Identifie
 
 
 def choose_roles(dataset: Dataset) -> None:
-    common: dict[str, Any] = {
-        "options": range(len(dataset.roles)),
-        "format_func": lambda position: dataset.roles[position].name,
-    }
+    names = short_names([column.name for column in dataset.roles])
+    common: dict[str, Any] = {"options": range(len(names)), "format_func": names.__getitem__}
     st.multiselect(
         "Columns to search on (features)",
         placeholder="Choose columns",
@@ -58,19 +57,17 @@ def _assign(role: Role, positions: list[int]) -> None:
 def show_roles(dataset: Dataset) -> None:
     roles = pd.DataFrame(
         {
-            "Column": [column.name for column in dataset.roles],
+            "Column": short_names([column.name for column in dataset.roles]),
             "Role": [_ROLE_WORDS[column.role] for column in dataset.roles],
             "Why": [column.reason for column in dataset.roles],
             "Missing": dataset.table.isna().sum().to_numpy(),
         }
     )
-    is_long = max(map(len, roles["Column"]), default=0) > 28
     st.dataframe(
         roles,
         hide_index=True,
         height=318 if len(roles) > 8 else "auto",
         column_config={
-            "Column": st.column_config.TextColumn(width=220 if is_long else None),
             "Missing": st.column_config.NumberColumn(format="localized", help="Empty cells in the column"),
         },
     )

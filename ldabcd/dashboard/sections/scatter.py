@@ -8,15 +8,15 @@ import numpy as np
 import streamlit as st
 
 from ldabcd.analysis.describe import percent, traits
-from ldabcd.analysis.projection import Projection, project, shown_rows, thinning_note
+from ldabcd.analysis.projection import MOST_POINTS, Projection, project, shown_rows, thinning_note
 from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, within_outline
 from ldabcd.analysis.summary import column_names
 from ldabcd.dashboard.sections.cards import trait_text
 from ldabcd.dashboard.sections.downloads import download_rows
 from ldabcd.dashboard.state import cached, visit
-from ldabcd.dashboard.text import counted, dot, md
+from ldabcd.dashboard.text import counted, dot, md, short_names
 from ldabcd.dashboard.widgets import choices, pick_cluster, show_figure, show_rows
-from ldabcd.plots.scatter import cluster_scatter, column_scatter, loadings_chart
+from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter, column_scatter, loadings_chart
 from ldabcd.plots.theme import REST, cluster_colour
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
@@ -26,11 +26,11 @@ _ALL, _OWN = "All columns", "One cluster's columns"
 _TELLING = 0.65
 
 
-def projection_of(run: Run, cluster: Cluster | None) -> Projection:
-    """The drawn rows under a cluster's own PC, or under all columns."""
-    rows = cached(run, "shown rows", lambda: shown_rows(run.result))
+def projection_of(run: Run, cluster: Cluster | None, most: int = MOST_SVG_POINTS) -> Projection:
+    """The drawn rows under a cluster's own PC, or under all columns. The default suits a side picture."""
+    rows = cached(run, ("shown rows", most), lambda: shown_rows(run.result, most))
     weights = None if cluster is None else cluster.weights
-    return cached(run, ("projection", cluster), lambda: project(run.space, weights, rows))
+    return cached(run, ("projection", cluster, most), lambda: project(run.space, weights, rows))
 
 
 def show_thinning(run: Run, projection: Projection) -> None:
@@ -52,14 +52,14 @@ def show_scatter(run: Run) -> None:
         coloured = st.selectbox(
             "Colour by",
             range(-1, len(run.columns)),
-            format_func=lambda position: "Clusters found" if position < 0 else run.columns[position],
+            format_func=[*short_names(run.columns), "Clusters found"].__getitem__,
             key=f"colour_{number}",
             persist_state="session",
             width=280,
         )
     choice = pick_cluster(run) if under == _OWN and choices(run) else None
     cluster, focus = (choice.cluster, choice.position) if choice else (None, None)
-    projection = projection_of(run, cluster)
+    projection = projection_of(run, cluster, MOST_POINTS)
     if coloured < 0:
         figure = cluster_scatter(run, projection, focus, three_d)
     else:

@@ -20,7 +20,9 @@ def own_table() -> None:
         if st.button("Paste text instead", type="tertiary", icon=":material/content_paste:"):
             _paste()
     if upload := receive_file("A table or a saved run", "upload"):
-        if open_upload(upload):
+        with st.spinner(f"Reading {md(upload.name, 60)}…"):
+            is_run = open_upload(upload)
+        if is_run:
             go_to("clusters")
         st.rerun()
     st.caption(
