@@ -36,14 +36,6 @@ def column_names(run: Run, weights: np.ndarray) -> list[str]:
     return [run.columns[position] for position in heaviest_features(run, weights, None)]
 
 
-def evidence_word(run: Run, cluster: Cluster) -> str:
-    return cluster.evidence.verdict
-
-
-def evidence_sentence(run: Run, cluster: Cluster) -> str:
-    return cluster.evidence.sentence
-
-
 def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
     """The other sets of columns that find the cluster too, best first."""
     sets = {frozenset(pc.features.tolist()): pc for pc in cluster.pcs}

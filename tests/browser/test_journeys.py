@@ -29,7 +29,7 @@ def test_one_click_leads_from_a_first_visit_to_a_finding(app, browser, server):
     app.open()
     app.button("Try it on penguins").click()
     app.see_results()
-    app.see(re.compile(r"\d clusters in Palmer penguins"))
+    app.see("3 clusters in Palmer penguins")
     app.button("Look closer").click()
     app.see("A rule that picks it out")
     app.see("Not chance")

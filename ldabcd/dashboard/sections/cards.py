@@ -7,7 +7,7 @@ from itertools import accumulate
 import streamlit as st
 
 from ldabcd.analysis.describe import Trait, describe, percent, traits
-from ldabcd.analysis.summary import column_names, evidence_sentence, evidence_word
+from ldabcd.analysis.summary import column_names
 from ldabcd.dashboard.state import cached, visit
 from ldabcd.dashboard.text import counted, dot, md
 from ldabcd.dashboard.widgets import Choice
@@ -21,7 +21,6 @@ _BADGES = {
     "strong": ":green-badge[:material/verified: Not chance: strong evidence]",
     "moderate": ":blue-badge[:material/check: Moderate evidence]",
     "weak": ":orange-badge[:material/help: May be chance]",
-    "not tested": ":gray-badge[Not tested against chance]",
 }
 
 
@@ -30,9 +29,7 @@ def show_card(run: Run, choice: Choice) -> None:
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.markdown(f"{dot(choice.colour)} **{md(choice.name, 40)}** &ensp; {size_text(run, cluster)}")
-            st.markdown(
-                evidence_badge(run, cluster), help=md(evidence_sentence(run, cluster)), width="content"
-            )
+            st.markdown(evidence_badge(run, cluster), help=md(cluster.evidence.sentence), width="content")
         st.markdown(description(run, cluster))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster)}"]
@@ -88,9 +85,9 @@ def quality_text(cluster: Cluster) -> str:
 
 
 def evidence_badge(run: Run, cluster: Cluster) -> str:
-    if cluster.weak and cluster.evidence.strong and cluster.cq < run.settings.tau_cq:
+    if cluster.weak and cluster.evidence.strong and not run.settings.accepts(cluster.cq):
         return ":orange-badge[Not chance, but below the minimum quality]"
-    return _BADGES[evidence_word(run, cluster)]
+    return _BADGES[cluster.evidence.verdict]
 
 
 def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:

@@ -8,7 +8,6 @@ from ldabcd.analysis.agreement import purity
 from ldabcd.analysis.describe import percent
 from ldabcd.analysis.original_values import heaviest_features
 from ldabcd.analysis.rule import range_rule
-from ldabcd.analysis.summary import evidence_sentence
 from ldabcd.dashboard.navigation import link_to
 from ldabcd.dashboard.sections import cards
 from ldabcd.dashboard.sections.downloads import download_rows
@@ -77,8 +76,8 @@ def _finding(run: Run, choice: Choice) -> None:
 
     nesting = f" {cards.nesting_text(run, cluster)}." if cluster.inside else ""
     st.markdown(f"**What sets it apart**  \n{cards.description(run, cluster)}{nesting}")
-    evidence = md(evidence_sentence(run, cluster))
-    if cluster.cq < run.settings.tau_cq:
+    evidence = md(cluster.evidence.sentence)
+    if not run.settings.accepts(cluster.cq):
         evidence += f" Its quality is below the minimum of {run.settings.tau_cq:g}."
     st.markdown(f"**Is it chance?** &ensp; {cards.evidence_badge(run, cluster)}  \n{evidence}")
     rule = cached(run, ("rule", cluster), lambda: range_rule(run, cluster))
