@@ -78,7 +78,10 @@ def fit_scale(ordinary: np.ndarray, scaling: str) -> Scale:
     if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(np.diff(ordinary)) < _LEAST_STEPS:
         return Scale(centre, spread)
     # The mildest bend that removes the skew, or else the strongest allowed.
-    low, high = 0.0, 1 / (abs(scaled[0] if skew > 0 else scaled[-1]) + _LEAST_SHIFT)
+    edge = scaled[0] if skew > 0 else scaled[-1]
+    # A steep logarithm would tear a pile of zeros away from the small values beside it.
+    shift = max(_LEAST_SHIFT, 3 * (np.count_nonzero(scaled == edge) - 1) / len(scaled))
+    low, high = 0.0, 1 / (abs(edge) + shift)
     for _ in range(12):
         bend = (low + high) / 2
         bent = _bent(scaled, np.copysign(bend, skew))

@@ -36,7 +36,7 @@ def assess(space: Space, members: np.ndarray, weights: np.ndarray, settings: Set
     if ball is not None and same(ball.members, members, 0.15) and not ball.is_slice(cloud):
         found.append(ball.evidence())
     points = cloud.values * np.sqrt(cloud.salience, dtype=np.float32)
-    border = examine(Neighbourhood.of(points, settings.beta, False), rows, others, _LOG_TRIES)
+    border = examine(Neighbourhood.of(points, settings.beta, False), rows, others, _LOG_TRIES, winding=True)
     if same(np.isin(np.arange(len(members)), border.first), members, 0.15):
         found.append(border.evidence)
     return min(found, key=lambda evidence: (evidence.chance, -evidence.z))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.special import expit
 
 from ldabcd.engine.evidence import Evidence
 from ldabcd.engine.guided.chance import SADDLE, STRAIGHT, WINDING, gap_evidence
@@ -16,7 +17,11 @@ from ldabcd.engine.guided.valley import Valley, find_saddle, find_valley
 
 # Neighbours this close, relative to the groups' size, trace their shape; farther ones cannot.
 _TRACED = 0.3
-_RIDGE = 4.0
+_RIDGE = 0.3
+_FIRMNESS = 1.5
+# Redrawing a border that walks drew takes few rounds; one from a blind cut takes many.
+_REDRAWS, _BLIND_REDRAWS = 6, 30
+_SETTLED = 0.004
 _MARGIN_NEIGHBOURS = 2
 _PLAUSIBLE_Z = 2.1
 # How full a gap may be. A winding border can pick out a cloud's emptiest path, so it must be emptier.
@@ -38,7 +43,13 @@ class Border:
 
 
 def examine(
-    near: Neighbourhood, first: np.ndarray, second: np.ndarray, log_tries: float, winding: bool = True
+    near: Neighbourhood,
+    first: np.ndarray,
+    second: np.ndarray,
+    log_tries: float,
+    *,
+    winding: bool = False,
+    blind: bool = False,
 ) -> Border:
     """The best of the border as it stands and the straight one nearest to it."""
     rows = np.concatenate([first, second])
@@ -57,11 +68,13 @@ def examine(
             and valley.observed < 0.6 * valley.expected
             and valley.z**2 > _PLAUSIBLE_Z**2 + 2 * (places + log_tries)
         )
-        return Border(a, b, evidence, hinted or evidence.chance < 0.05)
+        return Border(a, b, evidence, hinted or evidence.chance < 0.025)
 
     borders = [border(first, second, _winding(near, first, second) if winding else Valley(), WINDING)]
     side = np.arange(len(rows)) >= len(first)
-    along, boundary = _discriminant(points, side, near.blur and partial(near.blur.surplus, rows))
+    along, boundary = _discriminant(
+        points, side, near.blur and partial(near.blur.surplus, rows), _BLIND_REDRAWS if blind else _REDRAWS
+    )
     redrawn = along > boundary
     if min((~redrawn[~side]).mean(), redrawn[side].mean()) > 0.3:
         a, b = rows[~redrawn], rows[redrawn]
@@ -89,7 +102,9 @@ def _winding(near: Neighbourhood, first: np.ndarray, second: np.ndarray) -> Vall
     return find_valley(margin, 0.0, _FULLEST_WINDING, float(np.median(near.radius[rows[closest]])))
 
 
-def _discriminant(points: np.ndarray, side: np.ndarray, surplus: Callable | None) -> tuple[np.ndarray, float]:
+def _discriminant(
+    points: np.ndarray, side: np.ndarray, surplus: Callable | None, rounds: int
+) -> tuple[np.ndarray, float]:
     """Positions along a ridge discriminant, and the boundary on it, redrawing the sides until they settle.
 
     Each row is placed by a fit that leaves it out; otherwise the fit itself would open a gap.
@@ -100,20 +115,22 @@ def _discriminant(points: np.ndarray, side: np.ndarray, surplus: Callable | None
     within = np.trace(scatter) - np.square(side @ points).sum() * m / (count * (m - count))
     inverse = np.linalg.inv(scatter + (_RIDGE * within / m + 1e-9) * np.eye(width))
     leverage = np.minimum(np.einsum("ij,ij->i", points @ inverse, points), 0.9)
-    for _ in range(8):
-        target = side - count / m
+    share = side.astype(float)  # how far each row belongs to the second side
+    for _ in range(rounds):
+        target = share - share.mean()
         direction = inverse @ (target @ points)
         along = points @ direction - (surplus(direction) if surplus else 0)
         along = (along - leverage * target) / (1 - leverage)
-        sizes = np.array([m - count, count])
-        means = np.bincount(side, along) / sizes
-        variances = np.bincount(side, along * along) / sizes - means**2
+        sides = np.array([1 - share, share])
+        sizes = sides.sum(axis=1)
+        means = sides @ along / sizes
+        variances = np.maximum(sides @ (along * along) / sizes - means**2, 0) + 1e-12
         # Equally many spreads from either centre, with the spreads drawn towards each other.
-        spreads = (np.maximum(variances, 0) + 1e-12) ** 0.25
+        spreads = variances**0.25
         boundary = float(means @ spreads[::-1] / spreads.sum())
-        previous, side = side, along > boundary
-        count = np.count_nonzero(side)
-        if min(count, m - count) < 3 or np.count_nonzero(previous != side) <= m // 200:
+        odds = _FIRMNESS * (means[1] - means[0]) * (along - boundary) / (sizes @ variances / m)
+        previous, share = share, expit(odds)
+        if min(share.sum(), m - share.sum()) < 3 or np.abs(share - previous).sum() <= _SETTLED * m:
             break
     return along, boundary
 

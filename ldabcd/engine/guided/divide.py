@@ -46,9 +46,10 @@ def divide(
     rows = np.flatnonzero(~np.isnan(values).all(axis=1) & (~far | (far.sum() >= LEAST_ROWS)))
     if len(rows) < 2 * LEAST_ROWS:
         return Division(weights, partial, [], [], False)
-    graphed = spaced(
-        np.arange(len(rows)), _FLAT_GRAPH_ROWS if len(used) <= 3 and not partial else _GRAPH_ROWS
-    )
+    # Filled cells can make clumps of their own, so complete rows are graphed where they are the majority.
+    complete = np.flatnonzero(~np.isnan(values[rows]).any(axis=1))
+    graphed = complete if len(complete) >= max(0.6 * len(rows), 2 * LEAST_ROWS) else np.arange(len(rows))
+    graphed = spaced(graphed, _FLAT_GRAPH_ROWS if len(used) <= 3 and not partial else _GRAPH_ROWS)
     stretch = (weights[used] if cloud.manhattan else np.sqrt(weights[used])).astype(np.float32)
     points = _filled(values[rows] * stretch, graphed, cloud.manhattan, rng)
     axes = _main_axes(points[graphed])

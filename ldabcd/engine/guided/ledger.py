@@ -76,11 +76,12 @@ class Ledger:
         best = entry.best
         cq = self._score(entry) if proven else math.nan
         walked = {c.walk.weights.tobytes(): c.walk for c in entry.merged[:_MOST_TRIED]}
-        finds = [Find(entry.members, best.weights, cq, best.walk)]
-        finds += [Find(entry.members, walk.weights, math.nan, walk) for walk in walked.values()]
+        walk = max((c.walk for c in entry.merged), key=lambda walk: entry.members[walk.visited()].sum())
+        finds = [Find(entry.members, best.weights, cq, walk)]
+        finds += [Find(entry.members, w.weights, math.nan, w) for w in walked.values()]
         weak = not (proven and self._settings.accepts(cq))
         evidence = replace(entry.evidence, strong=proven)
-        return Discovery(entry.members, best.weights, cq, best.walk, finds, evidence, weak, best.rule)
+        return Discovery(entry.members, best.weights, cq, walk, finds, evidence, weak, best.rule)
 
     def _score(self, entry: Entry) -> float:
         if entry.best not in self._cq:

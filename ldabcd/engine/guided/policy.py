@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ldabcd.engine.guided.candidate import Candidate, Entry, same
+from ldabcd.engine.guided.background import is_background
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form, same
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
 from ldabcd.engine.guided.divide import Division, divide
@@ -18,7 +19,7 @@ from ldabcd.engine.guided.leads import Survey
 from ldabcd.engine.guided.ledger import Ledger
 from ldabcd.engine.guided.prospect import prospect
 from ldabcd.engine.guided.tiling import Part
-from ldabcd.engine.guided.views import best_division, candidate_of, division_pcs, look_inside
+from ldabcd.engine.guided.views import best_division, candidate_of, division_pcs, is_promising, look_inside
 from ldabcd.engine.runners import Task
 from ldabcd.engine.search import Discovery
 from ldabcd.engine.space import VectorSpace
@@ -54,9 +55,13 @@ class GuidedSearch:
         self._divisions: list[Division] = []
         self.n_pcs = 0
         self._look_over(self._everyone)
+        self._whole_survey: Survey | None = self._survey  # until the table has been divided
 
     def plan(self) -> list[Task]:
-        self._jobs = [*self._first_divisions(), *self._explorations(), *self._exploitations()]
+        self._jobs = [*self._explorations(), *self._exploitations()]
+        if self._whole_survey and self.n_pcs and self._should_divide():
+            self._jobs += self._table_divisions(self._whole_survey)
+            self._whole_survey = None
         if not self._jobs:
             self._offer_the_rest()
         return [task for task, _ in self._jobs]
@@ -89,8 +94,18 @@ class GuidedSearch:
         self._survey = survey = Survey.of(self._cloud, rows)
         self._leads = chain(chain.from_iterable(zip_longest(survey.pairs, survey.bumps, [])), repeat(None))
 
-    def _first_divisions(self) -> Iterator[Job]:
-        for weights, log_tries in [] if self.n_pcs else division_pcs(self._cloud, self._survey):
+    def _should_divide(self) -> bool:
+        """Dividing is the costly step, and needless where subspace clusters and noise are all there is."""
+        forms = {entry.best.form for entry in self._ledger.selected()}
+        if forms != {Form.SUBSPACE_BALL}:
+            return True
+        rest = self._survey.rows
+        if self._jobs or len(rest) == len(self._everyone):
+            return False
+        return is_promising(self._survey) or not is_background(self._cloud, rest)
+
+    def _table_divisions(self, survey: Survey) -> Iterator[Job]:
+        for weights, log_tries in division_pcs(self._cloud, survey):
             task = partial(divide, self._cloud, weights, log_tries, self._settings, next(self._seeds))
             yield task, self._divisions.append
 
@@ -129,6 +144,8 @@ class GuidedSearch:
         if len(self._examined) >= self._exploiters * self._settings.max_pcs:
             return []
         large = [entry for entry in self._ledger.selected() if len(entry.rows) >= 4 * LEAST_ROWS]
+        if self._whole_survey:  # the table's division comes first, and may settle these
+            large = [entry for entry in large if entry.best.form is Form.SUBSPACE_BALL]
         return [entry for entry in large if not any(same(entry.members, m, 0.05) for m in self._examined)]
 
     def _take_tries(self, agent: _Agent, candidates: list[Candidate | None]) -> None:

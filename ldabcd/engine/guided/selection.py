@@ -68,7 +68,9 @@ class Selector:
             else parts[0].rows[:0]
         )
         in_noise = len(rest) > 0.05 * len(self._cloud.values) and self._is_background(rest)
-        return [entry for entry in entries if entry not in round_balls or (in_noise and entry in whole)]
+        parted = np.any([part.members for part in parts], axis=0)
+        unseen = [ball for ball in round_balls if parted[ball.rows].mean() < 0.5]
+        return [e for e in entries if e not in round_balls or e in unseen or (in_noise and e in whole)]
 
     def _adds(self, entry: Entry, kept: Sequence[Entry], new_rows: float) -> bool:
         candidate = entry.best

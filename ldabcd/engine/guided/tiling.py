@@ -19,6 +19,8 @@ _HALVINGS = 3
 _AXES = 3
 # Groups that share more than this of the smaller one's edge weight are joined without a test.
 _PLAINLY_ONE = 0.25
+# Above this share no gap runs between them, though in many columns a straight border may.
+_PLAINLY_UNBROKEN = 0.1
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,7 @@ class _Groups:
     def __init__(self, near: Neighbourhood, labels: np.ndarray, walks: list[Walk], log_tries: float) -> None:
         self._near, self._walks, self._tiles, self._log_tries = near, walks, labels, log_tries
         self._edges = near.affinity.tocoo()
+        self._plainly_one = _PLAINLY_ONE if near.points.shape[1] > 2 else _PLAINLY_UNBROKEN
         self._labels = np.unique(labels, return_inverse=True)[1]
         self._count = int(self._labels.max()) + 1 + 2**_HALVINGS
         self._standing: dict[tuple[int, int], Border] = {}
@@ -108,12 +111,13 @@ class _Groups:
             a, b = pair
             volumes = self._links[[a, b]].sum(axis=1)
             last = np.count_nonzero(self._sizes) == 2
-            thin = (
-                self._links[a, b] < _PLAINLY_ONE * volumes.min() and self._sizes[[a, b]].min() >= LEAST_ROWS
-            )
-            if thin or (last and self._sizes[[a, b]].min() >= 3):
+            shared = self._links[a, b] / (volumes.min() + 1e-30)
+            smaller = self._sizes[[a, b]].min()
+            if (shared < self._plainly_one and smaller >= LEAST_ROWS) or (last and smaller >= 3):
                 first, second = np.flatnonzero(self._labels == a), np.flatnonzero(self._labels == b)
-                border = examine(self._near, first, second, self._log_tries)
+                border = examine(
+                    self._near, first, second, self._log_tries, winding=shared < _PLAINLY_UNBROKEN
+                )
                 if min(len(border.first), len(border.second)) >= LEAST_ROWS and stands(border):
                     self._standing[pair] = border
                     if redraws and len(border.first) != self._sizes[a]:
@@ -140,9 +144,7 @@ class _Groups:
             points = self._near.points[rows] - self._near.points[rows].mean(axis=0)
             sides = (points @ np.linalg.eigh(points.T @ points)[1][:, ::-1][:, :_AXES] > 0).T
             borders = [
-                examine(
-                    self._near, rows[~side], rows[side], self._log_tries + 1.5 * bool(axis), winding=False
-                )
+                examine(self._near, rows[~side], rows[side], self._log_tries + 1.5 * bool(axis), blind=True)
                 for axis, side in enumerate(sides)
                 if side.any() and not side.all()
             ]

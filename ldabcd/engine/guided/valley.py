@@ -43,7 +43,7 @@ def find_saddle(values: np.ndarray, low: float, boundary: float, high: float, fu
     slopes = np.sqrt(level) * pulls / pulls.sum() / (counts[[0, 2]] + 0.5) / 2
     influence = slopes @ kernels[[0, 2]] - kernels[1] / (2 * np.sqrt(counts[1] + 0.5))
     variance = max(influence @ influence, 0.2 + 0.2 * np.square(slopes) @ counts[[0, 2]])
-    z = (np.sqrt(level) - np.sqrt(counts[1] + 0.5)) / np.sqrt(variance)
+    z = (np.sqrt(level) - np.sqrt(counts[1] + 1)) / np.sqrt(variance)
     return Valley(max(float(z), 0.0), boundary, round(counts[1]), level / fullest)
 
 

@@ -18,6 +18,11 @@ _PROMISING_Z = 4.5
 _INSIDE_BALL, _INSIDE_PART = 1.0, 8.0
 
 
+def is_promising(survey: Survey) -> bool:
+    """Whether some columns go together, or one has a dip: without either there is nothing to divide."""
+    return bool(max(survey.promise.max(), survey.dip.max() + 1) > _PROMISING_Z)
+
+
 def division_pcs(cloud: Cloud, survey: Survey) -> list[tuple[np.ndarray, float]]:
     """All columns, the promising ones, the best pair and the most uneven one; each with its log tries."""
     count = len(cloud.owner)
@@ -40,7 +45,7 @@ def look_inside(
     """An exploiter's turn: follow the leads within a cluster, and divide it if its columns go together."""
     survey = Survey.of(cloud, rows)
     found = prospect(cloud, survey, [*survey.pairs[:1], *survey.bumps[:1]], settings, seed)
-    if survey.promise.max() < _PROMISING_Z:
+    if not is_promising(survey):
         return found, []
     inner, allowance = cloud.take(rows), _INSIDE_PART if is_part else _INSIDE_BALL
     pcs = division_pcs(cloud, survey)[:2]
