@@ -63,17 +63,10 @@ class Report:
 
     def as_dict(self) -> dict[str, Any]:
         """The report in types that JSON has, with None for NaN."""
-
-        def plain(part: Curve | Surface) -> dict[str, Any]:
-            return {
-                name: value if isinstance(value, str) else np.where(np.isnan(value), None, value).tolist()  # type: ignore[call-overload]
-                for name, value in vars(part).items()
-            }
-
         return vars(self) | {
             "tables": [{"title": t.title, "rows": t.frame.to_dict("records")} for t in self.tables],
-            "curves": [plain(curve) for curve in self.curves],
-            "surfaces": [plain(surface) for surface in self.surfaces],
+            "curves": [_plain(curve) for curve in self.curves],
+            "surfaces": [_plain(surface) for surface in self.surfaces],
         }
 
 
@@ -85,6 +78,13 @@ def mean_and_spread(values: pd.Series, digits: int) -> str:
 
 def count_of(flags: pd.Series) -> str:
     return f"{int(flags.sum())} of {len(flags)}"
+
+
+def _plain(part: Curve | Surface) -> dict[str, Any]:
+    return {
+        name: value if isinstance(value, str) else np.ma.masked_invalid(value).tolist()
+        for name, value in vars(part).items()
+    }
 
 
 def _aligned(frame: pd.DataFrame) -> str:
