@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from ldabcd import InputError
+from ldabcd.data.generators import equivalent_columns
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS
 from ldabcd.experiments.uci import TABLES
+from ldabcd.parameters import DEFAULTS
+from tests.engine import references
 
 
 @cache
@@ -40,9 +43,18 @@ def test_top_pcs_drop_the_noisy_column(search):
     assert rows("relevant-pcs", "Search").loc[search, "Top PC drops the noise"] == "4 of 4"
 
 
-@pytest.mark.parametrize("search", ["uniform", "guided"])
-def test_either_column_and_both_are_listed(search):
-    assert rows("equivalent-pcs", "Search").loc[search, "Lists each column and both"] == "4 of 4"
+def test_either_column_and_both_are_listed_wherever_they_reach_tau_cq():
+    design = equivalent_columns(0)
+    scaled = design.X / design.X.std(axis=0)
+
+    def cq(label, columns):
+        distances = references.distances(scaled, scaled, np.bincount(columns, minlength=4))
+        return references.cq2(references.affinity(distances, DEFAULTS["beta"]), design.labels == label)
+
+    lowest = [min(cq(k, [a]), cq(k, [b]), cq(k, [a, b])) for k, (a, b) in enumerate(design.features)]
+    table = rows("equivalent-pcs", "Search")
+    assert table.loc["uniform", "Found"] == table.loc["guided", "Lists each column and both"] == "4 of 4"
+    assert number(table.loc["uniform", "Lists each column and both"]) == sum(q >= 0.8 for q in lowest) >= 3
 
 
 def test_exploiters_raise_mean_cq_above_uniform_search():
