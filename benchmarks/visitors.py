@@ -1,6 +1,6 @@
 """Several browsers use one dashboard at once: does each get its own result, and does memory level off?
 
-python benchmarks/visitors.py [--visitors 5] [--rows 20000] [--rounds 16]
+python benchmarks/visitors.py [--visitors 5] [--rows 20000] [--rounds 20]
 """
 
 from __future__ import annotations
@@ -56,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=5)
     parser.add_argument("--rows", type=int, default=20_000)
-    parser.add_argument("--rounds", type=int, default=MOST_RUNS + 6)
+    parser.add_argument("--rounds", type=int, default=2 * MOST_RUNS)
     given = parser.parse_args()
     print(f"{given.visitors} visitors, each with a new table of {given.rows:,} rows × 20 columns a round")
     print(f"{'Round':>5}{'all have results, s':>22}{'worst ARI':>12}{'server, MiB':>14}")

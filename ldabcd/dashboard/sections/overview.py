@@ -123,7 +123,7 @@ def _summary(run: Run) -> None:
 def _notes(run: Run) -> None:
     notes = list(run.result.notes)
     if any(choice.cluster.estimated for choice in choices(run)):
-        notes.append("A figure marked ≈ is estimated on a sample. Counts of rows are exact.")
+        notes.append("A figure marked ≈ is estimated on a sample. Cluster sizes are exact.")
     if notes:
         st.subheader("What was done to the data", anchor=False)
         st.markdown("\n".join(f"- {md(note)}" for note in notes))

@@ -38,7 +38,9 @@ def show_settings(names: Sequence[str]) -> None:
 def _widget(parameter: Parameter) -> None:
     settings, name = visit().settings, parameter.name
     # τ_CQ follows the search and the measure for as long as it stands at their default.
-    automatic = default_tau_cq(settings["search"], settings["quality"]) if name == "tau_cq" else None
+    automatic = None
+    if name == "tau_cq":
+        automatic = default_tau_cq(settings["search"], settings["quality"], settings["walk_size"])
     value: Any = automatic if settings[name] is None else parameter.kind(settings[name])
 
     def keep(new: Any) -> None:
