@@ -25,11 +25,11 @@ _VOTERS = 3
 def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> list[tuple[np.ndarray, float]]:
     """PCs for a cluster, its own first, each with the F1 at which it recovers the cluster."""
     recovery = Recovery(space, discovery.members)
-    if settings.search != "guided":
+    if settings.search != "guided" or not isinstance(space, VectorSpace):
         return [(weights, recovery.by_neighbours(weights)) for weights in _distinct(discovery)]
     own = discovery.weights
     # Distance from the centre is far cheaper, and serves wherever the cluster is round enough.
-    by_centre = recovery.by_centre(own) if isinstance(space, VectorSpace) else 0.0
+    by_centre = recovery.by_centre(own)
     measure = recovery.by_centre if by_centre >= 0.85 else recovery.by_neighbours
     full = by_centre if by_centre >= 0.85 else measure(own)
     if full < _GOOD_ENOUGH and discovery.rule is not None:

@@ -13,8 +13,8 @@ class Evidence:
     """Why a cluster is, or is not, more than chance.
 
     ``kind`` is "gap" (few rows lie at its edge: ``observed``, where one mode would put ``expected`` or
-    more), "shape" (it touches its neighbour but is spread differently) or "none". ``z`` is the test's
-    statistic in standard deviations, and ``chance`` its approximate p-value after allowing for the search.
+    more) or "none". ``z`` is the test's statistic in standard deviations, and ``chance`` its approximate
+    p-value after allowing for the search.
     """
 
     kind: str = "none"
@@ -36,15 +36,10 @@ class Evidence:
     def sentence(self) -> str:
         if self.kind == "none":
             return "Nothing sets it apart from its neighbours, so it may well be chance."
-        if self.kind == "shape":
-            finding = "It touches its neighbour, but its rows are spread in a different way."
-        else:
-            rows = {0: "No rows lie", 1: "Only 1 row lies"}.get(
-                self.observed, f"Only {self.observed:,} rows lie"
-            )
-            finding = (
-                f"{rows} in the gap at its edge, where one unbroken cloud would put about {self.expected:,}."
-            )
+        rows = {0: "No rows lie", 1: "Only 1 row lies"}.get(self.observed, f"Only {self.observed:,} rows lie")
+        finding = (
+            f"{rows} in the gap at its edge, where one unbroken cloud would put about {self.expected:,}."
+        )
         if self.chance > FALSE_ALARM_LEVEL:
             if self.strong:
                 return f"{finding} Alone that could be chance; it counts because the table has clear groups."

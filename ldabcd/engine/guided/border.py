@@ -11,19 +11,21 @@ import numpy as np
 from scipy.special import expit
 
 from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.guided.chance import SADDLE, STRAIGHT, WINDING, gap_evidence
+from ldabcd.engine.guided.chance import AXIS, SADDLE, STRAIGHT, WINDING, gap_evidence
 from ldabcd.engine.guided.neighbours import Neighbourhood, nearest
 from ldabcd.engine.guided.valley import Valley, find_saddle, find_valley
 
 # Neighbours this close, relative to the groups' size, trace their shape; farther ones cannot.
 _TRACED = 0.3
 _RIDGE = 0.3
+_ROWS_AN_AXIS = 20
 _FIRMNESS = 1.5
 # Redrawing a border that walks drew takes few rounds; one from a blind cut takes many.
 _REDRAWS, _BLIND_REDRAWS = 6, 30
 _SETTLED = 0.004
 _MARGIN_NEIGHBOURS = 2
-_PLAUSIBLE_Z = 2.1
+# Once a table is known to have groups, a saddle this significant and this deep counts as a border.
+_PLAUSIBLE_Z, _FULLEST_HINT = 2.0, 0.6
 # How full a gap may be. A winding border can pick out a cloud's emptiest path, so it must be emptier.
 _FULLEST_WINDING, _FULLEST_STRAIGHT, _FULLEST_SADDLE = 0.5, 0.7, 0.9
 
@@ -53,22 +55,18 @@ def examine(
 ) -> Border:
     """The best of the border as it stands and the straight one nearest to it."""
     rows = np.concatenate([first, second])
-    places = math.log(len(near.points) / len(rows))
+    picked = log_tries + math.log(len(near.points) / len(rows))
     points = near.points[rows].astype(float)
     points -= points.mean(axis=0)
     traced = points.shape[1] <= 2 or np.median(near.radius[rows]) < _TRACED * np.sqrt(
         np.square(points).sum() / len(rows)
     )
 
-    def border(a: np.ndarray, b: np.ndarray, valley: Valley, tries: float) -> Border:
-        evidence = gap_evidence(valley, tries + log_tries + places)
-        hinted = (
-            tries == SADDLE
-            and not traced
-            and valley.observed < 0.6 * valley.expected
-            and valley.z**2 > _PLAUSIBLE_Z**2 + 2 * (places + log_tries)
-        )
-        return Border(a, b, evidence, hinted or evidence.chance < 0.025)
+    def border(a: np.ndarray, b: np.ndarray, valley: Valley, tries: float, hint: bool = False) -> Border:
+        evidence = gap_evidence(valley, tries + picked)
+        deep = valley.observed < _FULLEST_HINT * valley.expected
+        hinted = hint and deep and valley.z**2 > _PLAUSIBLE_Z**2 + 2 * (picked + tries - SADDLE)
+        return Border(a, b, evidence, hinted or evidence.strong)
 
     borders = [border(first, second, _winding(near, first, second) if winding else Valley(), WINDING)]
     side = np.arange(len(rows)) >= len(first)
@@ -81,8 +79,9 @@ def examine(
         if _solid(points, near.radius[rows], along, boundary):
             centres = np.median(along[~redrawn]), np.median(along[redrawn])
             saddle = find_saddle(along, centres[0], boundary, centres[1], _FULLEST_SADDLE)
-            borders.append(border(a, b, saddle, SADDLE))
-            borders.append(border(a, b, find_valley(along, boundary, _FULLEST_STRAIGHT), STRAIGHT))
+            fitted = AXIS * _fitted_axes(*points.shape)
+            borders.append(border(a, b, saddle, SADDLE + fitted, hint=not traced))
+            borders.append(border(a, b, find_valley(along, boundary, _FULLEST_STRAIGHT), STRAIGHT + fitted))
         elif borders[0].evidence.z > 1.5 and (redrawn != side).any():
             borders.append(border(a, b, _winding(near, a, b), WINDING))
     return min(borders, key=Border.rank)
@@ -102,6 +101,11 @@ def _winding(near: Neighbourhood, first: np.ndarray, second: np.ndarray) -> Vall
     return find_valley(margin, 0.0, _FULLEST_WINDING, float(np.median(near.radius[rows[closest]])))
 
 
+def _fitted_axes(n_rows: int, width: int) -> int:
+    """Few rows are fitted on their widest axes only: with enough axes, any rows show a gap."""
+    return min(width, max(4, n_rows // _ROWS_AN_AXIS))
+
+
 def _discriminant(
     points: np.ndarray, side: np.ndarray, surplus: Callable | None, rounds: int
 ) -> tuple[np.ndarray, float]:
@@ -113,7 +117,8 @@ def _discriminant(
     scatter = points.T @ points
     count = np.count_nonzero(side)
     within = np.trace(scatter) - np.square(side @ points).sum() * m / (count * (m - count))
-    inverse = np.linalg.inv(scatter + (_RIDGE * within / m + 1e-9) * np.eye(width))
+    spreads, axes = (widest[..., -_fitted_axes(m, width) :] for widest in np.linalg.eigh(scatter))
+    inverse = axes / (spreads + _RIDGE * within / m + 1e-9) @ axes.T
     leverage = np.minimum(np.einsum("ij,ij->i", points @ inverse, points), 0.9)
     share = side.astype(float)  # how far each row belongs to the second side
     for _ in range(rounds):

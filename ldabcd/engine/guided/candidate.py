@@ -11,6 +11,9 @@ from ldabcd.engine.evidence import Evidence
 from ldabcd.engine.metacluster import alike
 from ldabcd.engine.walk import Walk
 
+# Its own tails loosen a cluster by less than this many nats a column; stray rows, by more.
+_TAILS = 0.35
+
 
 class Form(Enum):
     """How a candidate was told from the other rows."""
@@ -67,6 +70,11 @@ class Entry:
         return any(candidate.form is Form.PART for candidate in self.merged)
 
 
+def is_clear(evidence: Evidence) -> bool:
+    """Whether a gap is all but empty."""
+    return evidence.observed < 0.1 * evidence.expected
+
+
 def mask_of(rows: np.ndarray, n_rows: int) -> np.ndarray:
     members = np.zeros(n_rows, bool)
     members[rows] = True
@@ -101,5 +109,8 @@ def _preferred(new: Candidate, old: Candidate) -> bool:
         growth = len(new.rows) / len(old.rows) if new.form is Form.ROUND_BALL else 1
         return new.worth * growth > 1.001 * old.worth
     ball, part = (new, old) if new.is_ball else (old, new)
+    if is_clear(part.evidence) and not is_clear(ball.evidence) and part.evidence.z > ball.evidence.z:
+        return part is new
     fuller = ball.form is Form.ROUND_BALL and len(part.rows) > 1.01 * len(ball.rows)
-    return (part if part.worth > (0.8 if fuller else 1.1) * ball.worth else ball) is new
+    looser = (ball.gain - part.gain)[ball.gain > 0].mean() if ball.gain.any() else 0
+    return (part if (fuller and looser < _TAILS) or part.worth > 1.1 * ball.worth else ball) is new

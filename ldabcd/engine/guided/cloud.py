@@ -48,11 +48,13 @@ class Cloud:
         is_level = np.bincount(space.owner)[space.owner] > 1
         for dimension, column in enumerate(values.T):
             ordinary = np.abs(column) <= FAR
+            if not ordinary.any() or not np.ptp(column[ordinary]):  # a rare "yes" is far, yet no outlier
+                ordinary = ~np.isnan(column)
             if not ordinary.any():
                 continue
             variance = float(column[ordinary].var())
             # Two categories differ in two dimensions, so each needs more blur.
-            blur = _blur(column, np.sqrt(variance)) * (np.sqrt(2) if is_level[dimension] else 1)
+            blur = _blur(column, ordinary, np.sqrt(variance)) * (np.sqrt(2) if is_level[dimension] else 1)
             column += blur * rng.standard_normal(len(column), np.float32)
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)
             for matrix in (values, sharp):
@@ -98,13 +100,13 @@ class Cloud:
         return mean, np.where(count > max(1, len(rows) // 4), squares / np.maximum(count - 1, 1) + 1e-8, 1)
 
 
-def _blur(column: np.ndarray, spread: float) -> np.ndarray:
+def _blur(column: np.ndarray, ordinary: np.ndarray, spread: float) -> np.ndarray:
     """Each cell's noise: half the recording step, and more for a value that many rows share.
 
     Without it every tie, and every pile of zeros, would be a perfectly tight cluster.
     """
     distinct, which, counts = np.unique(column, return_inverse=True, return_counts=True)
-    known = np.abs(distinct) <= FAR
+    known = np.bincount(which, ordinary) > 0
     if known.sum() < 2:
         return np.zeros(len(column), np.float32)
     steps = np.diff(distinct[known])

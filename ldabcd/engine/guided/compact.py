@@ -50,7 +50,9 @@ class Ball:
 
     def evidence(self) -> Evidence:
         # In few columns the background rises too slowly with the radius to show a far side; its logarithm helps.
-        valleys = [find_valley(scale(self.radius), scale(self.edge), 0.9) for scale in (np.asarray, np.log1p)]
+        count = min(8 * int(self.members.sum()) + 500, len(self.radius))
+        nearby = np.partition(self.radius, count - 1)[:count]
+        valleys = [find_valley(scale(nearby), scale(self.edge), 0.9) for scale in (np.asarray, np.log1p)]
         valley = max(valleys, key=lambda v: v.z * (v.observed < _FULLEST * v.expected))
         if valley.observed >= _FULLEST * valley.expected:
             return Evidence()

@@ -91,9 +91,12 @@ class Ledger:
         return self._cq[entry.best]
 
     def _is_lone_value(self, candidate: Candidate) -> bool:
-        """One category, or mostly one value of one column, is there for anyone to see: no discovery."""
+        """One category or value of one column, or all but that one, is there for anyone to see."""
         columns = np.flatnonzero(candidate.weights)
         if len(columns) > 1:
             return False
-        values = self._space.values[np.ix_(candidate.rows, self._space.owner == columns[0])]
-        return bool(values.shape[1] > 1 or 2 * np.unique(values, return_counts=True)[1].max() > len(values))
+        values = self._space.values[:, self._space.owner == columns[0]]
+        sides = values[candidate.rows], np.delete(values, candidate.rows, axis=0)
+        return values.shape[1] > 1 or any(
+            2 * np.unique(side, return_counts=True)[1].max(initial=0) > len(side) for side in sides
+        )

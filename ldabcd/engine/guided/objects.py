@@ -101,12 +101,13 @@ class GuidedObjectSearch:
     def discoveries(self) -> list[Discovery]:
         found = []
         for meta in self._selected():
-            first, ranked = meta[0], sorted(meta, key=lambda find: -find.cq)
-            weak = not self._settings.accepts(ranked[0].cq)
+            # CQ2 often rises with a useless weight, so the sparsest of the convincing PCs defines the cluster.
+            convincing = [find for find in meta if find.evidence.z >= 0.9 * meta[0].evidence.z]
+            best = min(convincing, key=lambda find: find.weights.sum() / find.weights.max())
+            finds = [best, *sorted((f for f in meta if f is not best), key=lambda find: -find.cq)]
+            weak = not self._settings.accepts(best.cq)
             found.append(
-                Discovery(
-                    first.members, ranked[0].weights, ranked[0].cq, first.walk, ranked, first.evidence, weak
-                )
+                Discovery(best.members, best.weights, best.cq, best.walk, finds, best.evidence, weak)
             )
         most = len(found) + _MOST_WEAK
         for find in sorted(
@@ -141,7 +142,10 @@ class GuidedObjectSearch:
             members = meta[0].members
             around = [other[0].members for other in kept if other[0].members[members].mean() >= 0.8]
             overlap = any(np.mean(a[b]) < 0.8 and np.mean(b[a]) < 0.8 for a in around for b in around)
-            if not overlap and not any(same(members, other[0].members, 0.25) for other in kept):
+            faint_child = bool(around) and meta[0].evidence.chance > 1e-4
+            if not (overlap or faint_child) and not any(
+                same(members, other[0].members, 0.25) for other in kept
+            ):
                 kept.append(meta)
 
         def is_union(members: np.ndarray) -> bool:

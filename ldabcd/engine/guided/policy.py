@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ldabcd.engine.guided.background import is_background
-from ldabcd.engine.guided.candidate import Candidate, Entry, Form, same
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, same
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
 from ldabcd.engine.guided.divide import Division, divide
@@ -58,10 +58,14 @@ class GuidedSearch:
         self._whole_survey: Survey | None = self._survey  # until the table has been divided
 
     def plan(self) -> list[Task]:
-        self._jobs = [*self._explorations(), *self._exploitations()]
-        if self._whole_survey and self.n_pcs and self._should_divide():
-            self._jobs += self._table_divisions(self._whole_survey)
-            self._whole_survey = None
+        self._jobs = list(self._explorations())
+        dividing = False
+        if self._whole_survey and self.n_pcs:
+            if dividing := self._should_divide():
+                self._jobs += self._table_divisions(self._whole_survey)
+            if dividing or not self._jobs:
+                self._whole_survey = None
+        self._jobs += self._exploitations(early=dividing or self._whole_survey is not None)
         if not self._jobs:
             self._offer_the_rest()
         return [task for task, _ in self._jobs]
@@ -115,8 +119,12 @@ class GuidedSearch:
                 task = partial(prospect, self._cloud, self._survey, leads, self._settings, next(self._seeds))
                 yield task, partial(self._take_tries, agent)
 
-    def _exploitations(self) -> Iterator[Job]:
-        for entry in self._unexamined()[: self._exploiters * _TRIES_A_ROUND]:
+    def _exploitations(self, early: bool) -> Iterator[Job]:
+        """Until the table's division is settled, only clusters that it cannot overturn are worth the work."""
+        waiting = self._unexamined()
+        if early:
+            waiting = [e for e in waiting if e.best.form is Form.SUBSPACE_BALL and is_clear(e.evidence)]
+        for entry in waiting[: self._exploiters * _TRIES_A_ROUND]:
             self._examined.append(entry.members)
             task = partial(
                 look_inside, self._cloud, entry.rows, entry.is_part, self._settings, next(self._seeds)
@@ -144,8 +152,6 @@ class GuidedSearch:
         if len(self._examined) >= self._exploiters * self._settings.max_pcs:
             return []
         large = [entry for entry in self._ledger.selected() if len(entry.rows) >= 4 * LEAST_ROWS]
-        if self._whole_survey:  # the table's division comes first, and may settle these
-            large = [entry for entry in large if entry.best.form is Form.SUBSPACE_BALL]
         return [entry for entry in large if not any(same(entry.members, m, 0.05) for m in self._examined)]
 
     def _take_tries(self, agent: _Agent, candidates: list[Candidate | None]) -> None:

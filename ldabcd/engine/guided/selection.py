@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ldabcd.engine.guided.background import is_background
-from ldabcd.engine.guided.candidate import Candidate, Entry, Form
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.quality import spaced
 
@@ -24,7 +24,6 @@ _GAIN_NOISE = 0.2
 # A child is distinctly narrower than its parent from this ratio of gains on.
 _NARROWER = 1.2
 _WITHIN = 0.8
-_EMPTY = 0.1
 
 
 class Selector:
@@ -102,7 +101,9 @@ class Selector:
         """Whether rows inside a cluster are a cluster, rather than its fine texture or what a sibling leaves."""
         child = entry.best
         narrower = child.gain.sum() >= _NARROWER * parent.best.gain.sum()
-        if not entry.is_part and not (narrower and entry.evidence.chance < (1e-4 if child.is_ball else 1)):
+        # Among the many corners of a cluster, a ball or a small piece needs more than usual evidence.
+        picked = (child.is_ball and not entry.is_part) or 10 * len(entry.rows) < len(parent.rows)
+        if not (narrower or entry.is_part) or (picked and entry.evidence.chance > 1e-4):
             return False
         key = (child, parent.best)
         if key not in self._children:
@@ -120,20 +121,17 @@ class Selector:
 
 
 def _not_outdone(entries: Sequence[Entry]) -> list[Entry]:
-    """Drop a ball with a half-full gap if it lies mostly in a part with an empty and more significant one."""
-
-    def empty(entry: Entry) -> bool:
-        return entry.evidence.observed < _EMPTY * entry.evidence.expected
-
-    clear = [entry for entry in entries if not all(c.is_ball for c in entry.merged) and empty(entry)]
-    return [
-        entry
-        for entry in entries
-        if not entry.best.is_ball
-        or entry.is_part
-        or empty(entry)
-        or not any(p.evidence.z > entry.evidence.z and p.members[entry.rows].mean() > 0.5 for p in clear)
+    """Drop a ball with a half-full gap if it lies mostly in a part with a clear and more significant one."""
+    clear = [
+        entry for entry in entries if not all(c.is_ball for c in entry.merged) and is_clear(entry.evidence)
     ]
+
+    def outdone(entry: Entry) -> bool:
+        if not entry.best.is_ball or entry.is_part or is_clear(entry.evidence):
+            return False
+        return any(p.evidence.z > entry.evidence.z and p.members[entry.rows].mean() > 0.5 for p in clear)
+
+    return [entry for entry in entries if not outdone(entry)]
 
 
 def _within(inner: Entry, outer: Entry) -> bool:

@@ -35,7 +35,7 @@ def division_pcs(cloud: Cloud, survey: Survey) -> list[tuple[np.ndarray, float]]
     pcs = [(cloud.salience, 0.0)]
     for used in chosen:
         if not any(np.array_equal(used, weights > 0) for weights, _ in pcs):
-            pcs.append((cloud.salience * used, 1 + min(3.0, log_choices(int(used.sum()), count) / 2)))
+            pcs.append((cloud.salience * used, 1 + min(4.5, log_choices(int(used.sum()), count))))
     return [(weights, tries) for weights, tries in pcs if weights.any()]
 
 
@@ -49,7 +49,7 @@ def look_inside(
         return found, []
     inner, allowance = cloud.take(rows), _INSIDE_PART if is_part else _INSIDE_BALL
     pcs = division_pcs(cloud, survey)[:2]
-    return found, [divide(inner, weights, allowance + 2 * tries, settings, seed) for weights, tries in pcs]
+    return found, [divide(inner, weights, allowance + 1.5 * tries, settings, seed) for weights, tries in pcs]
 
 
 def best_division(divisions: list[Division]) -> Division | None:

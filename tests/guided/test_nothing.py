@@ -1,0 +1,44 @@
+"""Where there is nothing to find, nothing is reported, and the user is told what to try."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd import LDABCD
+
+ONE_MODE = {
+    "uniform": lambda rng, shape: rng.random(shape),
+    "correlated": lambda rng, shape: rng.normal(size=shape) @ rng.normal(size=(shape[1], shape[1])),
+    "skewed": lambda rng, shape: rng.lognormal(size=shape),
+    "heavy tails": lambda rng, shape: rng.standard_t(3, shape),
+    "ratings": lambda rng, shape: rng.binomial(4, 0.6, shape),
+    "yes/no": lambda rng, shape: rng.random(shape) < 0.4,
+    "many zeros": lambda rng, shape: np.maximum(rng.normal(size=shape), 0),
+}
+
+
+@pytest.mark.parametrize("kind", ONE_MODE)
+def test_one_mode_gives_no_cluster(kind, fit):
+    for seed, shape in enumerate([(120, 2), (250, 5), (600, 15)]):
+        model = fit(ONE_MODE[kind](np.random.default_rng(seed), shape))
+        assert model.clusters_ == [] and model.memberships_.shape == (shape[0], 0)
+        assert set(model.labels_) == {-1}
+
+
+def test_an_empty_result_warns_and_keeps_weak_candidates():
+    with pytest.warns(UserWarning, match="No clear clusters.*weak candidates"):
+        model = LDABCD(random_state=0).fit(np.random.default_rng(0).random((300, 4)))
+    assert model.weak_clusters_
+    assert all(
+        c.weak and c.evidence.verdict == "weak" and "chance" in c.evidence.sentence
+        for c in model.weak_clusters_
+    )
+
+
+@pytest.mark.parametrize("levels", ["ab", "abc", "abcdefgh"])
+def test_a_lone_category_is_no_discovery(levels, fit):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(3000, 2)), columns=["x", "y"])
+    table["kind"] = rng.choice(list(levels), 3000)
+    assert fit(table, features=list(table)).clusters_ == []
+    assert fit(table, features=["kind"]).clusters_ == []

@@ -1,0 +1,60 @@
+"""τ_CQ, β, θ and the agent counts each have their effect on the guided search."""
+
+import numpy as np
+import pytest
+
+from ldabcd import LDABCD
+from ldabcd.data.generators import hidden_groups
+
+X = hidden_groups(1, 600, 12, 3, 0.2).X
+
+
+@pytest.fixture(scope="module")
+def nested():
+    rng = np.random.default_rng(0)
+    table = rng.random((1500, 12))
+    table[:300, :4] = rng.normal(0.3, 0.02, (300, 4))
+    table[:180, 4:8] = rng.normal(0.7, 0.02, (180, 4))
+    return table
+
+
+@pytest.mark.parametrize("quality", ["cq1", "cq2"])
+def test_tau_cq_moves_the_poorer_clusters_to_the_weak_ones(quality, fit):
+    best, second, third = fit(X, quality=quality).clusters_
+    assert best.cq == getattr(best, quality)
+    strict = fit(X, quality=quality, tau_cq=(best.cq + second.cq) / 2)
+    assert [cluster.size for cluster in strict.clusters_] == [best.size]
+    assert {second.size, third.size} <= {cluster.size for cluster in strict.weak_clusters_}
+
+
+def test_a_threshold_that_nothing_reaches_is_named():
+    with pytest.warns(UserWarning, match="best reached .* Lower tau_cq"):
+        LDABCD(tau_cq=1.9, random_state=0).fit(X)
+
+
+def test_a_sharper_kernel_cuts_less_of_a_cluster(fit):
+    soft, sharp = (fit(X, beta=beta).clusters_ for beta in (1, 10))
+    assert max(cluster.cq1 for cluster in soft) < min(cluster.cq1 for cluster in sharp)
+
+
+def test_a_wider_theta_merges_a_cluster_with_the_one_inside_it(nested, fit):
+    assert len(fit(nested).clusters_) == 2
+    assert len(fit(nested, theta=0.3).clusters_) == 1
+
+
+def test_more_agents_and_more_patience_try_more_pcs(fit):
+    def tried(**parameters):
+        return fit(X, **parameters).history_[-1, 0]
+
+    assert tried(n_agents=1) < tried() < tried(n_agents=12)
+    assert tried(tau_stop=3) < tried() < tried(tau_stop=60)
+    assert tried(tau_expl=0.25) < tried()
+
+
+def test_only_exploiters_look_inside_a_cluster(fit):
+    rng = np.random.default_rng(0)
+    table = rng.random((1500, 30))
+    table[:700, :20] = rng.normal(0.3, 0.02, (700, 20))
+    table[:70, 20:26] = rng.normal(0.7, 0.02, (70, 6))
+    assert [cluster.size for cluster in fit(table, n_agents=1, tau_stop=2, tau_expl=1).clusters_] == [700]
+    assert [cluster.size for cluster in fit(table, n_agents=1, tau_stop=2).clusters_] == [70, 700]

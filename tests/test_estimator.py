@@ -1,0 +1,118 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.datasets import make_blobs, make_moons
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from ldabcd import LDABCD, InputError, load_sample
+from ldabcd.data.generators import hidden_groups
+from ldabcd.parameters import DEFAULTS, PARAMETERS
+
+pytestmark = pytest.mark.filterwarnings("ignore:No cl")
+DESIGN = hidden_groups(0, 1200, 10, 3, 0.25)
+
+
+@parametrize_with_checks([LDABCD(n_agents=1, tau_stop=3, n_jobs=1)])
+def test_scikit_learn_checks(estimator, check):
+    check(estimator)
+
+
+def test_every_parameter_is_defined_once_and_documented():
+    assert LDABCD().get_params().items() >= DEFAULTS.items()
+    assert all(parameter.help in LDABCD.__doc__ for parameter in PARAMETERS.values())
+
+
+@pytest.mark.parametrize("search", ["guided", "uniform"])
+@pytest.mark.parametrize("leftover", [False, True])
+def test_labels_memberships_and_predict_agree(search, leftover):
+    table = load_sample("penguins")
+    model = LDABCD(search=search, assign_leftover=leftover, random_state=0).fit(table)
+    for position, cluster in enumerate(model.clusters_):
+        assert np.array_equal(cluster.members, np.flatnonzero(model.memberships_[:, position]))
+    assert list(model.labels_) == [list(row).index(True) if row.any() else -1 for row in model.memberships_]
+    assert np.array_equal(model.predict(table), model.labels_)
+    assert np.array_equal(model.predict_memberships(table.iloc[::-1, ::-1]), model.memberships_[::-1])
+    assert (model.labels_.min() == -1) != leftover
+
+
+@pytest.mark.parametrize("table", [(DESIGN.X, DESIGN.labels), make_moons(1200, noise=0.06, random_state=0)])
+def test_new_rows_go_to_their_own_group(table):
+    X, labels = table
+    order = np.random.default_rng(0).permutation(len(X))
+    old, new = order[:800], order[800:]
+    model = pickle.loads(pickle.dumps(LDABCD(random_state=0).fit(X[old])))
+    group_of = np.array(
+        [np.bincount(labels[old][c.members] + 1).argmax() - 1 for c in model.clusters_] + [-1]
+    )
+    assert np.mean(group_of[model.predict(X[new])] == labels[new]) > 0.97
+    assert model.predict(X[:1] + 1000) == [-1]
+
+
+def test_leftover_rows_go_to_the_nearest_cluster():
+    X, _ = make_blobs(200, centers=[[0, 0], [20, 20]], random_state=0)
+    model = LDABCD(assign_leftover=True, random_state=0).fit(X)
+    assert np.array_equal(model.predict([[-15, -15], [40, 40]]), model.predict([[0, 0], [20, 20]]))
+
+
+def test_the_label_and_the_identifier_never_reach_the_search():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 3)), columns=list("abc"))
+    plain = LDABCD(random_state=0).fit(table)
+    model = LDABCD(random_state=0).fit(table.assign(id=range(300), label=np.repeat([0, 9], 150)))
+    assert [list(c.members) for c in model.weak_clusters_] == [list(c.members) for c in plain.weak_clusters_]
+    assert model.notes_[0] == "Not used as features: id (identifier), label (label)."
+
+
+def test_the_callers_data_is_left_alone():
+    X = np.where(np.eye(1200, 10), np.inf, DESIGN.X)
+    before = X.copy()
+    assert len(LDABCD(random_state=0).fit(X).clusters_) == 3
+    assert np.array_equal(X, before)
+
+
+@pytest.mark.parametrize("scaling", PARAMETERS["scaling"].choices)
+def test_every_scaling_finds_plain_groups(scaling):
+    assert len(LDABCD(scaling=scaling, random_state=0).fit(DESIGN.X).clusters_) == 3
+
+
+@pytest.mark.parametrize("search", PARAMETERS["search"].choices)
+def test_tiny_and_degenerate_tables_do_not_crash(search):
+    rng = np.random.default_rng(0)
+    tables = [rng.normal(size=(n, d)) for n in (3, 4, 7, 13, 25) for d in (1, 40)]
+    tables += [
+        np.eye(30),
+        np.tile([[0.0, 0], [1, 1]], (40, 1)),
+        np.where(np.eye(20), 1e300, np.nan) * np.arange(20)[:, None],
+    ]
+    tables[-1][0] = 1
+    for X in tables:
+        assert LDABCD(search=search, tau_stop=4, random_state=0).fit(X).labels_.shape == (len(X),)
+
+
+@pytest.mark.parametrize(
+    ("table", "parameters", "message"),
+    [
+        (pd.DataFrame({"a": [1.0]}), {}, "at least 3 rows"),
+        (pd.DataFrame({"name": [f"row {i}" for i in range(50)]}), {}, "no numeric or categorical column"),
+        (np.ones((20, 2)), {}, "No feature column varies"),
+        ([["a", "b"]] * 5, {}, "DataFrame if some columns hold text"),
+        (DESIGN.X, {"features": ["x99"]}, "no column 'x99'"),
+        (DESIGN.X, {"beta": -1}, "beta must be a number from"),
+        (DESIGN.X, {"theta": float("nan")}, "theta must be"),
+        (DESIGN.X, {"n_agents": 2.5}, "n_agents must be a whole number"),
+        (DESIGN.X, {"search": "best"}, "search must be one of 'guided'"),
+    ],
+)
+def test_bad_input_is_named(table, parameters, message):
+    with pytest.raises(InputError, match=message):
+        LDABCD(**parameters).fit(table)
+
+
+def test_new_rows_with_a_missing_column_or_a_word_are_named():
+    table = pd.DataFrame(DESIGN.X).add_prefix("c")
+    model = LDABCD(random_state=0).fit(table)
+    with pytest.raises(InputError, match="each of: c3"):
+        model.predict(table.drop(columns="c3"))
+    with pytest.raises(InputError, match="row 2 has 'tall'"):
+        model.predict(table[:2].assign(c3=[1, "tall"]))
