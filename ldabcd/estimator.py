@@ -18,7 +18,7 @@ from ldabcd.engine.runners import open_runner
 from ldabcd.engine.search import Callback
 from ldabcd.engine.space import Space
 from ldabcd.errors import InputError
-from ldabcd.parameters import DEFAULTS, PARAMETERS, Settings
+from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter, Settings
 from ldabcd.results.assign import memberships
 from ldabcd.results.discover import discover
 from ldabcd.results.types import Result, best_labels
@@ -157,7 +157,8 @@ class LDABCD(ClusterMixin, BaseEstimator):
         self.labels_ = best_labels(self.memberships_)
         self.history_, self.notes_ = result.history, list(result.notes)
         for stale in ("n_features_in_", "feature_names_in_"):
-            vars(self).pop(stale, None)
+            if hasattr(self, stale):
+                delattr(self, stale)
         if preparation is not None:
             self.n_features_in_ = len(preparation.columns)
             if named:
@@ -216,10 +217,11 @@ class LDABCD(ClusterMixin, BaseEstimator):
 
 
 def _parameter_entries() -> str:
-    return "\n    ".join(
-        f"{p.name} : {' or '.join(map(repr, p.choices)) or p.kind.__name__}, default={p.default!r}\n        {p.help}"
-        for p in PARAMETERS.values()
-    )
+    def entry(parameter: Parameter) -> str:
+        kind = " or ".join(map(repr, parameter.choices)) or parameter.kind.__name__
+        return f"{parameter.name} : {kind}, default={parameter.default!r}\n        {parameter.help}"
+
+    return "\n    ".join(map(entry, PARAMETERS.values()))
 
 
 LDABCD.__doc__ = (LDABCD.__doc__ or "").replace("{parameters}", _parameter_entries())

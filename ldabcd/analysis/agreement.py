@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.prepare import _words
+from ldabcd.data.cells import as_words
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 
@@ -70,7 +70,7 @@ def _labels(run: Run) -> tuple[np.ndarray, list[str]] | None:
         codes, distinct = pd.factorize(column)
     except (TypeError, NotImplementedError):  # cells such as lists
         codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
-    words = _words(pd.Series(distinct))
+    words = as_words(pd.Series(distinct))
     numeric = column.dtype.kind in "iuf"
     names = sorted(set(words.dropna()), key=float if numeric else str)
     places = pd.Index(names, dtype=object).get_indexer(words)

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.prepare import _numbers, _words
+from ldabcd.data.cells import as_numbers, as_words
 from ldabcd.data.roles import column_kind
 from ldabcd.results.run import Run
 
@@ -49,10 +49,10 @@ def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> 
     column = run.table.iloc[:, position]
     column = column if rows is None else column.iloc[rows]
     if feature.scale is None:
-        codes, levels = pd.factorize(_words(column))
+        codes, levels = pd.factorize(as_words(column))
         return Values(position, feature.name, np.where(codes < 0, np.nan, codes), tuple(levels))
     is_date = column.dtype.kind not in "iuf" and column_kind(column.dropna().iloc[:200]) == "date"
-    return Values(position, feature.name, _numbers(column, feature.name), is_date=is_date)
+    return Values(position, feature.name, as_numbers(column, feature.name), is_date=is_date)
 
 
 def member_mask(run: Run, cluster: Group) -> np.ndarray:

@@ -42,7 +42,7 @@ def as_objects(data: Any) -> list[Any]:
 def require_rows(count: int) -> None:
     if count < LEAST_ROWS:
         raise InputError(
-            f"Finding groups needs at least {LEAST_ROWS} rows, and the table has {count} (n_samples = {count}). "
+            f"Finding groups needs at least {LEAST_ROWS} rows, and the table has n_samples = {count}. "
             "Load a table with more rows."
         )
 
@@ -54,8 +54,8 @@ def suggested_features(table: pd.DataFrame) -> tuple[list[int], list[str]]:
     others = [f"{role.name} ({role.role})" for role in roles if role.role != "feature"]
     if not positions:
         raise InputError(
-            f"The table has no numeric or categorical column to search on; it has {listed(others) or 'no columns'}. "
-            "Check that it was read correctly, or choose the feature columns yourself."
+            f"The table has no numeric or categorical column to search on; it has "
+            f"{listed(others) or 'no columns'}. Check that it was read correctly, or choose the features."
         )
     return positions, [f"Not used as features: {listed(others)}."] if others else []
 

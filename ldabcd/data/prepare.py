@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
+from ldabcd.data.cells import as_numbers, as_words
 from ldabcd.data.roles import column_kind
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
 from ldabcd.engine.space import VectorSpace
@@ -35,8 +36,8 @@ class Feature:
     def encode(self, column: pd.Series) -> np.ndarray:
         """The column's ``width`` matrix columns."""
         if self.scale is not None:
-            return self.scale.apply(_numbers(column, self.name))[:, None]
-        words = _words(column)
+            return self.scale.apply(as_numbers(column, self.name))[:, None]
+        words = as_words(column)
         codes = pd.Index(self.levels, object).get_indexer(pd.Index(words, object))
         if self.width == 1:
             return np.array([-1.0, 1.0, np.nan])[codes][:, None]
@@ -93,8 +94,8 @@ def prepare(
     features = [pair[0] for pair in sorted(filter(None, fitted.values()), key=lambda pair: pair[1])]
     if not features:
         raise InputError(
-            f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be told apart. "
-            "Choose columns that hold at least two different values."
+            f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be "
+            "told apart. Choose columns that hold at least two different values."
         )
     if scaling == "none":
         widest = max((f.scale.spread for f in features if f.scale), default=1.0)
@@ -114,45 +115,16 @@ def _fit_feature(column: pd.Series, position: int, name: str, scaling: str) -> t
     plainly_numeric = is_numeric_dtype(column) and not is_bool_dtype(column)
     kind = "number" if plainly_numeric else column_kind(column)
     if kind in ("number", "date"):
-        ordinary = ordinary_values(_numbers(column, name))
+        ordinary = ordinary_values(as_numbers(column, name))
         if not len(ordinary) or ordinary[0] == ordinary[-1]:
             return None
         unit = (ordinary - ordinary[0]) / (ordinary[-1] - ordinary[0])
         return Feature(position, name, scale=fit_scale(ordinary, scaling)), float(unit.mean() + unit.std())
-    counts = _words(column).value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    counts = as_words(column).value_counts().sort_index().sort_values(ascending=False, kind="stable")
     if len(counts) < 2:
         return None
     levels = tuple(counts.index[:_MOST_LEVELS])
     return Feature(position, name, levels=levels), 2 + float(np.square(counts / counts.sum()).sum())
-
-
-def _numbers(column: pd.Series, name: str) -> np.ndarray:
-    """Floats, with NaN for missing and infinite cells. Dates count in seconds."""
-    if not is_numeric_dtype(column):
-        if column_kind(column) == "date":
-            dates = pd.to_datetime(column.astype(object), errors="coerce", utc=True, format="mixed")
-            numbers = (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
-        else:
-            numbers = pd.to_numeric(column.astype(object), errors="coerce")
-        words = np.flatnonzero(numbers.isna() & _words(column).notna())
-        if len(words):
-            raise InputError(
-                f"Column {name!r} should hold numbers, but row {words[0] + 1} has {column.iloc[words[0]]!r}. "
-                "Correct or empty that cell."
-            )
-        column = numbers
-    values = column.to_numpy(float, na_value=np.nan, copy=True)
-    values[np.isinf(values)] = np.nan
-    return values
-
-
-def _words(column: pd.Series) -> pd.Series:
-    """Cells as text, so that 1, 1.0 and "1" are one category."""
-    codes, distinct = pd.factorize(column)
-    words = [
-        str(int(v)) if isinstance(v, float) and v.is_integer() else str(v).strip() or None for v in distinct
-    ]
-    return pd.Series(np.array([*words, None], object)[codes], column.index, object)
 
 
 def _missing_notes(space: VectorSpace) -> list[str]:

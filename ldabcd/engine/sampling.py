@@ -19,9 +19,9 @@ def searched_rows(space: Space, most: int, seed: int) -> np.ndarray:
 
 
 def _without_copies(space: VectorSpace) -> np.ndarray:
-    """Rows with any value, sorted by their values. Repeats stay only where few-valued columns explain them."""
+    """Rows with any value, sorted by their values. Repeats stay only if few-valued columns explain them."""
     key, known = np.zeros(space.n_rows), np.zeros(space.n_rows, bool)
-    factors = np.random.default_rng(0).uniform(1, 2, space.values.shape[1])
+    factors = 1 + np.random.default_rng(0).random(len(space.owner))
     for factor, column in zip(factors, space.values.T, strict=True):
         missing = np.isnan(column)
         key += factor * np.where(missing, math.pi * 100, column.astype(float))

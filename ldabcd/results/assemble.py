@@ -32,7 +32,7 @@ def assemble(
     leftover: bool,
     run: Runner,
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
-    """The clusters, best first, and the weak candidates. ``searched`` gives the sample's rows in ``space``."""
+    """The clusters, best first, and the weak candidates. ``searched`` is the sample's rows in ``space``."""
     sample = space.take(searched)
     described = run(partial(_describe, sample, discovery, settings) for discovery in found)
     described = [replace(c, walk=c.walk.among(searched)) for c in sorted(described, key=lambda c: -c.cq)]

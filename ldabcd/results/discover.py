@@ -70,8 +70,8 @@ def _advice(weak: Sequence[Cluster], settings: Settings, n_searched: int, stoppe
         return f"No cluster reached the minimum quality of {settings.tau_cq:g}{best}. Lower tau_cq{other}."
     if n_searched < 40:
         return (
-            f"No clear clusters: {n_searched} distinct rows are too few to tell any but the plainest groups from "
-            "chance. Look at the weak candidates, or add rows."
+            f"No clear clusters: {n_searched} distinct rows are too few to tell any but the plainest "
+            "groups from chance. Look at the weak candidates, or add rows."
         )
     return (
         "No clear clusters: nothing in these columns stands out from chance, so the rows may well form one "

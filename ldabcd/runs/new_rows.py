@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ldabcd.data.prepare import _words, listed
+from ldabcd.data.cells import as_words
+from ldabcd.data.prepare import listed
 from ldabcd.results.run import Run
 
 
@@ -34,7 +35,7 @@ def doubts(run: Run, table: pd.DataFrame) -> list[str]:
         if len(column) and column.isna().all():
             found.append(f"{feature.name} is empty, so rows were placed by their other columns.")
         elif feature.scale is None:
-            known = set(_words(run.table.iloc[:, feature.position]).dropna())
-            if unseen := [word for word in _words(column).dropna().unique() if word not in known]:
+            known = set(as_words(run.table.iloc[:, feature.position]).dropna())
+            if unseen := [word for word in as_words(column).dropna().unique() if word not in known]:
                 found.append(f"{feature.name} has categories that the run never saw: {listed(unseen)}.")
     return found

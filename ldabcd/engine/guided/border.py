@@ -71,7 +71,10 @@ def examine(
     borders = [border(first, second, _winding(near, first, second) if winding else Valley(), WINDING)]
     side = np.arange(len(rows)) >= len(first)
     along, boundary = _discriminant(
-        points, side, near.blur and partial(near.blur.surplus, rows), _BLIND_REDRAWS if blind else _REDRAWS
+        points,
+        side,
+        partial(near.blur.surplus, rows) if near.blur else None,
+        _BLIND_REDRAWS if blind else _REDRAWS,
     )
     redrawn = along > boundary
     if min((~redrawn[~side]).mean(), redrawn[side].mean()) > 0.3:
@@ -141,7 +144,7 @@ def _discriminant(
 
 
 def _solid(points: np.ndarray, radius: np.ndarray, along: np.ndarray, boundary: float) -> bool:
-    """Whether the line between the sides' centres runs through the rows. Any arc has a dip along its chord."""
+    """Whether the line between the sides' centres runs through the rows: an arc dips along its chord."""
     side = along > boundary
     ends = np.array([points[~side].mean(axis=0), points[side].mean(axis=0)])
     places = along[~side].mean(), boundary, along[side].mean()

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import reduce
 
 import numpy as np
 
@@ -81,6 +83,10 @@ def mask_of(rows: np.ndarray, n_rows: int) -> np.ndarray:
     return members
 
 
+def union_of(entries: Iterable[Entry], n_rows: int) -> np.ndarray:
+    return reduce(np.logical_or, (entry.members for entry in entries), np.zeros(n_rows, bool))
+
+
 def same(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
     """Alike, and differing on at most 2θ of their union, so that a cluster nested in another survives."""
     return alike(a, b, theta) and bool(np.count_nonzero(a ^ b) <= 2 * theta * np.count_nonzero(a | b))
@@ -101,7 +107,7 @@ def enter(entries: list[Entry], candidate: Candidate, n_rows: int, theta: float)
 
 
 def _preferred(new: Candidate, old: Candidate) -> bool:
-    """The worthier one, except that a round ball yields to a part that has its tails and is nearly as tight."""
+    """The worthier one, but a ball yields to a part with a clearer gap, or one that adds its tails."""
     if new.is_ball == old.is_ball:
         if {new.form, old.form} == {Form.PART, Form.PARTIAL_PART}:
             return new.worth * (1.1 if new.form is Form.PART else 1 / 1.1) > old.worth

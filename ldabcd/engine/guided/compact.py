@@ -49,10 +49,14 @@ class Ball:
         return bool(reaching.sum() > 1 + 0.015 * inside.sum())
 
     def evidence(self) -> Evidence:
-        # In few columns the background rises too slowly with the radius to show a far side; its logarithm helps.
+
         count = min(8 * int(self.members.sum()) + 500, len(self.radius))
         nearby = np.partition(self.radius, count - 1)[:count]
-        valleys = [find_valley(scale(nearby), scale(self.edge), 0.9) for scale in (np.asarray, np.log1p)]
+        # In few columns the background rises too slowly to show a far side, except on a logarithmic scale.
+        valleys = [
+            find_valley(nearby, self.edge, 0.9),
+            find_valley(np.log1p(nearby), math.log1p(self.edge), 0.9),
+        ]
         valley = max(valleys, key=lambda v: v.z * (v.observed < _FULLEST * v.expected))
         if valley.observed >= _FULLEST * valley.expected:
             return Evidence()
@@ -103,7 +107,7 @@ def settle(cloud: Cloud, rows: np.ndarray) -> Ball | None:
 
 
 def _emptiest(radius: np.ndarray, edge: float) -> float:
-    """Move the edge out while the rows thin out: where there is no background, they are the cluster's tail."""
+    """Move the edge out while the rows thin out: without a background, they are the cluster's tail."""
     steps = edge + 0.25 * np.arange(-1, 9)
     within = np.searchsorted(np.sort(radius[radius <= steps[-1]]), steps, side="right")
     around = within[2:] - within[:-2]

@@ -56,7 +56,7 @@ def _excess(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 
 def _correlation_z(bins: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Each dimension's strongest correlation with another column's, less what so many pairs give by chance."""
+    """Each dimension's strongest correlation with another column's, less what chance would give."""
     sample = bins[:, :2000]
     centred = np.where(sample == _BINS, 0, sample - np.float32(_BINS - 1) / 2)
     centred -= centred.mean(axis=1, keepdims=True)
@@ -111,7 +111,7 @@ class Survey:
 
 
 def follow(lead: Lead, survey: Survey) -> tuple[list[int], np.ndarray]:
-    """Narrow a lead by each further dimension in which its rows crowd; return dimensions, and positions in the survey."""
+    """Narrow a lead by each further dimension in which its rows crowd. Rows are positions in the survey."""
     bins, shares, dimensions = survey.bins, survey.shares, list(lead.dimensions)
     inside = np.ones(bins.shape[1], bool)
     for dimension, first in zip(lead.dimensions, lead.bins, strict=True):

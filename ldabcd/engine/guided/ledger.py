@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldabcd.engine.guided.candidate import Candidate, Entry, enter, same
+from ldabcd.engine.guided.candidate import Candidate, Entry, enter, same, union_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.selection import Selector
 from ldabcd.engine.metacluster import Find
@@ -59,7 +59,7 @@ class Ledger:
         """The selected clusters, then the best few doubtful ones that are not just pieces of them."""
         shown = list(self.selected())
         found = [self._discovery(entry, proven=True) for entry in shown]
-        covered = np.any([entry.members for entry in shown] or [np.zeros(self._space.n_rows)], axis=0)
+        covered = union_of(shown, self._space.n_rows)
         unproven = self._doubtful + ([] if self.proven else self._entries)
         for entry in sorted(unproven, key=lambda e: (e.evidence.chance, -(e.evidence.z**2) * len(e.rows))):
             if len(shown) == len(self._selected) + _MOST_WEAK:

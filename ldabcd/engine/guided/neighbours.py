@@ -21,7 +21,7 @@ class Blur:
     columns: np.ndarray
 
     def surplus(self, rows: np.ndarray, direction: np.ndarray) -> np.ndarray:
-        """Noise along a direction beyond what hides its coarsest column: many columns' steps hide each other."""
+        """Noise along a direction beyond what its coarsest column needs: many columns' steps even out."""
         shares = np.abs(self.columns @ direction)
         return (1 - shares.max() / (np.linalg.norm(shares) + 1e-30)) * (self.noise[rows] @ direction)
 

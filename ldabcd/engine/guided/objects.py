@@ -101,7 +101,7 @@ class GuidedObjectSearch:
     def discoveries(self) -> list[Discovery]:
         found = []
         for meta in self._selected():
-            # CQ2 often rises with a useless weight, so the sparsest of the convincing PCs defines the cluster.
+            # CQ2 often rises with a useless weight, so the sparsest convincing PC defines the cluster.
             convincing = [find for find in meta if find.evidence.z >= 0.9 * meta[0].evidence.z]
             best = min(convincing, key=lambda find: find.weights.sum() / find.weights.max())
             finds = [best, *sorted((f for f in meta if f is not best), key=lambda find: -find.cq)]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ldabcd.engine.guided.background import is_background
-from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, same
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, same, union_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
 from ldabcd.engine.guided.divide import Division, divide
@@ -76,10 +76,8 @@ class GuidedSearch:
         self._ledger.proven |= any(division.proven for division in self._divisions)
         self._take_divisions(self._divisions, self._everyone)
         self._divisions = []
-        explained = np.zeros(len(self._everyone), bool)
-        for entry in self._ledger.selected():
-            explained |= entry.members & entry.best.is_ball
-        unexplained = np.flatnonzero(~explained)
+        balls = [entry for entry in self._ledger.selected() if entry.best.is_ball]
+        unexplained = np.flatnonzero(~union_of(balls, len(self._everyone)))
         if abs(len(unexplained) - len(self._survey.rows)) >= LEAST_ROWS:
             self._look_over(unexplained if len(unexplained) >= 2 * LEAST_ROWS else self._everyone)
 
@@ -132,7 +130,7 @@ class GuidedSearch:
             yield task, partial(self._take_inside, entry.rows)
 
     def _offer_the_rest(self) -> None:
-        """What balls leave over has no far side to show a gap on, yet may be a cluster: theirs is its gap too."""
+        """What balls leave over has no far side to show a gap on, yet may be a cluster; it shares theirs."""
         balls = [entry for entry in self._ledger.selected() if entry.best.is_ball]
         parts = [entry.members for entry in self._ledger.selected() if entry.is_part]
         rest = self._survey.rows

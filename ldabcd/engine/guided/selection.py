@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ldabcd.engine.guided.background import is_background
-from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, union_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.quality import spaced
 
@@ -23,7 +23,9 @@ _NEW_GAIN = 0.7
 _GAIN_NOISE = 0.2
 # A child is distinctly narrower than its parent from this ratio of gains on.
 _NARROWER = 1.2
+_AS_TIGHT = 0.7
 _WITHIN = 0.8
+_BEYOND_DOUBT = 1e-4
 
 
 class Selector:
@@ -46,30 +48,23 @@ class Selector:
         return kept
 
     def _admitted(self, entries: Sequence[Entry]) -> list[Entry]:
-        """The graph on all columns sees round clusters better than a ball does, unless they lie in noise."""
+        """In noise, balls know better than parts; elsewhere, parts know round clusters better than balls."""
         parts = [entry for entry in entries if entry.is_part]
-        round_balls = [entry for entry in entries if entry.best.form is Form.ROUND_BALL and not entry.is_part]
-        if len(parts) < 2 or not round_balls:
-            return list(entries)
+        round_balls = [e for e in entries if e.best.form is Form.ROUND_BALL and not e.is_part]
 
         def straddles(ball: Entry) -> bool:
-            met = [p for p in parts if p.members[ball.rows].mean() >= 0.1 and not _within(ball, p)]
-            return len(met) >= 2
+            return sum(p.members[ball.rows].mean() >= 0.1 and not _within(ball, p) for p in parts) >= 2
 
-        whole = [
-            entry
-            for entry in entries
-            if entry.best.is_ball and not (entry in round_balls and straddles(entry))
-        ]
-        rest = (
-            np.flatnonzero(~np.any([entry.members for entry in whole], axis=0))
-            if whole
-            else parts[0].rows[:0]
-        )
-        in_noise = len(rest) > 0.05 * len(self._cloud.values) and self._is_background(rest)
-        parted = np.any([part.members for part in parts], axis=0)
-        unseen = [ball for ball in round_balls if parted[ball.rows].mean() < 0.5]
-        return [e for e in entries if e not in round_balls or e in unseen or (in_noise and e in whole)]
+        balls = [e for e in entries if e.best.is_ball and not (e in round_balls and straddles(e))]
+        rest = ~self._union(balls)
+        if balls and rest.mean() > 0.05 and self._is_background(np.flatnonzero(rest)):
+            cuts = [e for e in entries if rest[e.rows].mean() > 0.5 and e.evidence.chance > _BEYOND_DOUBT]
+            return [e for e in entries if e in balls or not (e.best.is_ball or e in cuts)]
+        parted = self._union(parts if len(parts) > 1 else [])
+        return [e for e in entries if e not in round_balls or parted[e.rows].mean() < 0.5]
+
+    def _union(self, entries: Sequence[Entry]) -> np.ndarray:
+        return union_of(entries, len(self._cloud.values))
 
     def _adds(self, entry: Entry, kept: Sequence[Entry], new_rows: float) -> bool:
         candidate = entry.best
@@ -78,14 +73,12 @@ class Selector:
         parent = min((o for o in met if _within(entry, o)), key=lambda other: len(other.rows), default=None)
         if parent is not None and not self._is_child(entry, parent):
             return False
-        held = np.any([o.members[probes] for o in met if _within(o, entry)] or [np.zeros(1)], axis=0)
+        held = self._union([other for other in met if _within(other, entry)])[probes]
         if candidate.is_ball and held.mean() < 1 - _OWN_ROWS and _narrows(candidate, probes, met):
             return True
-        # What encloses an entry does not explain it, unless two unrelated clusters do: then it is their overlap.
+        # What encloses an entry is no rival, but a second, unrelated cluster is: then it is their overlap.
         rivals = [o for o in met if parent is None or not (o is parent or _within(parent, o))]
-        own = entry.rows
-        for rival in rivals:
-            own = own[~rival.members[own]]
+        own = entry.rows[~self._union(rivals)[entry.rows]]
         partial = candidate.form is Form.PARTIAL_PART and not entry.is_part
         if len(own) < (_NEW_ROWS_IF_PARTIAL if partial else new_rows) * len(entry.rows):
             return False
@@ -100,10 +93,12 @@ class Selector:
     def _is_child(self, entry: Entry, parent: Entry) -> bool:
         """Whether rows inside a cluster are a cluster, rather than its fine texture or what a sibling leaves."""
         child = entry.best
-        narrower = child.gain.sum() >= _NARROWER * parent.best.gain.sum()
+        gain, parent_gain = child.gain, parent.best.gain
+        new_column = gain[parent_gain == 0].max(initial=0) >= _AS_TIGHT * parent_gain.max() > 0
+        narrower = new_column or gain.sum() >= _NARROWER * parent_gain.sum()
         # Among the many corners of a cluster, a ball or a small piece needs more than usual evidence.
         picked = (child.is_ball and not entry.is_part) or 10 * len(entry.rows) < len(parent.rows)
-        if not (narrower or entry.is_part) or (picked and entry.evidence.chance > 1e-4):
+        if not (narrower or entry.is_part) or (picked and entry.evidence.chance > _BEYOND_DOUBT):
             return False
         key = (child, parent.best)
         if key not in self._children:
@@ -115,7 +110,7 @@ class Selector:
             # Where it differs from its siblings, it must be about as tight as the parent is in its columns.
             apart = cloud.profile(rows, cloud.others(rows))[0]
             variance = cloud.moments(rows)[1][apart >= apart.max() - 0.2 * abs(apart.max())].min()
-            as_tight = -0.5 * np.log(variance) >= 0.7 * parent.best.gain.max() - 0.4 + 1.5 / len(rows) ** 0.5
+            as_tight = -0.5 * np.log(variance) >= _AS_TIGHT * parent_gain.max() - 0.4 + 1.5 / len(rows) ** 0.5
             self._children[key] = bool(as_tight) and not is_background(cloud, rows)
         return self._children[key]
 
@@ -142,7 +137,7 @@ def _within(inner: Entry, outer: Entry) -> bool:
 
 
 def _narrows(candidate: Candidate, probes: np.ndarray, others: Sequence[Entry]) -> bool:
-    """Whether it says much more than the others about most of its rows, or nearly everything about a third."""
+    """Whether it says much more than the others about most of its rows, or nearly all about a third."""
     used = np.flatnonzero(candidate.gain)
     explained = np.zeros((len(probes), len(used)))
     for other in others:

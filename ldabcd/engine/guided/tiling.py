@@ -134,7 +134,7 @@ class _Groups:
             self._standing = {p: border for p, border in self._standing.items() if a not in p and b not in p}
 
     def halve(self) -> bool:
-        """Try each group across its longest axes: in many columns, neighbours blur a border that a line finds."""
+        """Cut each group across its longest axes: in many columns, a line finds borders that walks blur."""
         halved = False
         for group in np.flatnonzero(self._sizes >= 4 * LEAST_ROWS):
             rows = np.flatnonzero(self._labels == group)
