@@ -133,8 +133,8 @@ def _missing_notes(space: VectorSpace) -> list[str]:
     if not np.any(gaps):
         return []
     note = (
-        f"Missing or infinite cells: {np.sum(gaps):,}, in {np.count_nonzero(gaps):,} of {space.n_rows:,} rows. "
-        "No row was dropped: each is compared on the columns that it has."
+        f"Missing or infinite cells: {np.sum(gaps):,}, in {np.count_nonzero(gaps):,} of {space.n_rows:,} "
+        "rows. No row was dropped: each is compared on the columns that it has."
     )
     if blank := np.count_nonzero(gaps == len(firsts)):
         note += f" Rows with no value in any feature, which cannot be placed: {blank:,}."

@@ -249,3 +249,8 @@ def test_decisions_name_their_options():
 def test_refuses_with_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         reading(text)
+
+
+def test_numbers_inside_notes_do_not_turn_a_csv_into_spaced_text():
+    rows = "".join(f"n{i}x,some words {i}\n" for i in range(50))
+    assert cells(reading("name,note\n" + rows))["note"][7] == "some words 7"

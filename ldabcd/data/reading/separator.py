@@ -23,6 +23,7 @@ Splitter = Callable[[str], list[str]]
 def find_separator(lines: list[str]) -> str:
     """The separator that cuts these lines most evenly, and into the most numbers."""
     scores: dict[str, float] = {}
+    fits_all = False
     for separator, prior in _PRIORS.items():
         rows = split_sample(lines, separator)
         width = usual_width(rows)
@@ -32,6 +33,10 @@ def find_separator(lines: list[str]) -> str:
         # Names and sentences split at spaces too, but not into numbers, nor from the first line on.
         if width < 2 or (separator == WHITESPACE and numeric < 0.2 and (scores or evenness < 1)):
             continue
+        # Another separator that fits every line, the header too, is not beaten by numbers inside its text.
+        if separator == WHITESPACE and evenness < 1 and fits_all:
+            continue
+        fits_all |= evenness == 1 and len(rows[0]) == width
         if evenness >= 0.4 or (separator != WHITESPACE and all(len(row) > 1 for row in rows)):
             scores[separator] = evenness + numeric / 2 + prior
     best = max(scores, key=scores.__getitem__, default=NO_SEPARATOR)

@@ -14,7 +14,8 @@ from ldabcd.engine.metacluster import alike
 from ldabcd.engine.walk import Walk
 
 # Its own tails loosen a cluster by less than this many nats a column; stray rows, by more.
-_TAILS = 0.35
+# A ball in a subspace has more rows to stray in, and is allowed half.
+_TAILS = 0.3
 
 
 class Form(Enum):
@@ -117,6 +118,7 @@ def _preferred(new: Candidate, old: Candidate) -> bool:
     ball, part = (new, old) if new.is_ball else (old, new)
     if is_clear(part.evidence) and not is_clear(ball.evidence) and part.evidence.z > ball.evidence.z:
         return part is new
-    fuller = ball.form is Form.ROUND_BALL and len(part.rows) > 1.01 * len(ball.rows)
+    fuller = len(part.rows) > (1.01 if ball.form is Form.ROUND_BALL else 1.04) * len(ball.rows)
+    tails = (_TAILS + 1.5 / len(ball.rows) ** 0.5) / (1 if ball.form is Form.ROUND_BALL else 2)
     looser = (ball.gain - part.gain)[ball.gain > 0].mean() if ball.gain.any() else 0
-    return (part if (fuller and looser < _TAILS) or part.worth > 1.1 * ball.worth else ball) is new
+    return (part if (fuller and looser < tails) or part.worth > 1.1 * ball.worth else ball) is new

@@ -64,9 +64,9 @@ class Ledger:
         for entry in sorted(unproven, key=lambda e: (e.evidence.chance, -(e.evidence.z**2) * len(e.rows))):
             if len(shown) == len(self._selected) + _MOST_WEAK:
                 break
-            informative = covered[entry.rows].mean() < 0.5 or (
-                not entry.best.is_ball and entry.evidence.z > 0
-            )
+            new = covered[entry.rows].mean() < 0.5 or not entry.best.is_ball
+            # Beside real clusters only near misses are of interest; without any, the best there is.
+            informative = new and (entry.evidence.chance < 1 or not self._selected)
             if informative and not any(same(entry.members, other.members, 0.25) for other in shown):
                 shown.append(entry)
                 found.append(self._discovery(entry, proven=False))

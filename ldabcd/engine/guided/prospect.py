@@ -22,6 +22,7 @@ _STARTS = 12
 _DENSITY_ROWS = 5000
 # A ball lives in a subspace if its other columns hold this many times the spread of its own.
 _SUBSPACE = 3.0
+_LEAST_GAIN = 0.4
 
 
 def prospect(
@@ -89,6 +90,8 @@ def _grow(cloud: Cloud, walk: Walk) -> Candidate | None:
     rows = np.flatnonzero(ball.members)
     used = ball.precision > 0
     gain = cloud.profile(rows, cloud.others(rows))[1] * used
+    if gain.max() < _LEAST_GAIN:  # most of the table, less a few rows to one side
+        return None
     spread = cloud.moments(rows)[1] * cloud.salience
     form = Form.SUBSPACE_BALL if spread[~used].sum() > _SUBSPACE * spread[used].sum() else Form.ROUND_BALL
     rule = cloud.pc(ball.precision * cloud.stretch**2) ** (0.5 if cloud.manhattan else 1)

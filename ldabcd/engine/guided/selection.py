@@ -37,8 +37,11 @@ class Selector:
         self._children: dict[tuple[Candidate, Candidate], bool] = {}
 
     def select(self, entries: Sequence[Entry]) -> list[Entry]:
+        return self._sift(self._admitted(_not_outdone(entries)))
+
+    def _sift(self, entries: Sequence[Entry]) -> list[Entry]:
         kept: list[Entry] = []
-        for entry in sorted(self._admitted(_not_outdone(entries)), key=lambda entry: -entry.best.worth):
+        for entry in sorted(entries, key=lambda entry: -entry.best.worth):
             if self._adds(entry, kept, _NEW_ROWS):
                 kept.append(entry)
         for entry in sorted(kept, key=lambda entry: -len(entry.rows)):
@@ -56,9 +59,13 @@ class Selector:
             return sum(p.members[ball.rows].mean() >= 0.1 and not _within(ball, p) for p in parts) >= 2
 
         balls = [e for e in entries if e.best.is_ball and not (e in round_balls and straddles(e))]
-        rest = ~self._union(balls)
+        rest = ~self._union(self._sift(balls))
         if balls and rest.mean() > 0.05 and self._is_background(np.flatnonzero(rest)):
-            cuts = [e for e in entries if rest[e.rows].mean() > 0.5 and e.evidence.chance > _BEYOND_DOUBT]
+            cuts = [
+                e
+                for e in entries
+                if rest[e.rows].mean() > 0.5 and e.best.gain.max() < _NEW_GAIN + _GAIN_NOISE
+            ]
             return [e for e in entries if e in balls or not (e.best.is_ball or e in cuts)]
         parted = self._union(parts if len(parts) > 1 else [])
         return [e for e in entries if e not in round_balls or parted[e.rows].mean() < 0.5]
@@ -76,7 +83,7 @@ class Selector:
         held = self._union([other for other in met if _within(other, entry)])[probes]
         if candidate.is_ball and held.mean() < 1 - _OWN_ROWS and _narrows(candidate, probes, met):
             return True
-        # What encloses an entry is no rival, but a second, unrelated cluster is: then it is their overlap.
+        # What encloses an entry is no rival. A second, unrelated cluster is: then it is their overlap.
         rivals = [o for o in met if parent is None or not (o is parent or _within(parent, o))]
         own = entry.rows[~self._union(rivals)[entry.rows]]
         partial = candidate.form is Form.PARTIAL_PART and not entry.is_part
@@ -91,7 +98,7 @@ class Selector:
         return self._backgrounds[key]
 
     def _is_child(self, entry: Entry, parent: Entry) -> bool:
-        """Whether rows inside a cluster are a cluster, rather than its fine texture or what a sibling leaves."""
+        """Whether rows inside a cluster are one too, and not its fine texture or what a sibling leaves."""
         child = entry.best
         gain, parent_gain = child.gain, parent.best.gain
         new_column = gain[parent_gain == 0].max(initial=0) >= _AS_TIGHT * parent_gain.max() > 0
