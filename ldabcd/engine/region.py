@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ldabcd.engine.quality import spaced
 from ldabcd.engine.space import Space, VectorSpace
 
-_MOST_EXEMPLARS = 2000
+_MOST_EXEMPLARS, _CONDENSED = 2000, 64
 _MEMBERS_ALWAYS_KEPT = 200
 _BLOCK_CELLS = 2_000_000
 # How far past the outermost known member a new one may lie, as a multiple.
@@ -76,7 +77,7 @@ def fit_region(space: Space, members: np.ndarray, weights: np.ndarray) -> Region
     radius = _radius(space, centre, weights)
     members = members & np.isfinite(radius) if np.isfinite(radius[members]).any() else members
     last_member, first_other = float(radius[members].max()), float(radius[~members].min(initial=np.inf))
-    rows = spaced(np.flatnonzero(members), _MEMBERS_ALWAYS_KEPT)
+    rows, disputed = spaced(np.flatnonzero(members), _MEMBERS_ALWAYS_KEPT), np.empty(0, int)
     if last_member < first_other:
         inner = outer = min((last_member + first_other) / 2, _MARGIN * last_member + 1e-6)
     else:
@@ -85,7 +86,34 @@ def fit_region(space: Space, members: np.ndarray, weights: np.ndarray) -> Region
         rows = np.union1d(rows, spaced(disputed, _MOST_EXEMPLARS))
     exemplars, is_member = _by_majority(space.take(rows), members[rows], weights, centre)
     reach = _reach(exemplars.take(np.flatnonzero(is_member)), weights)
-    return Region(weights, exemplars, is_member, reach, centre, inner, outer)
+    region = Region(weights, exemplars, is_member, reach, centre, inner, outer)
+    if len(unseen := spaced(np.setdiff1d(disputed, rows), _MOST_EXEMPLARS)) < _MOST_EXEMPLARS // 4:
+        return region
+    # On a large table a few averaged exemplars are far quicker, and in many columns also more often right.
+    rivals = region, _condensed(region)
+    errors = [np.mean(rival.contains(space.take(unseen)) != members[unseen]) for rival in rivals]
+    return rivals[bool(errors[1] <= errors[0] + 0.002)]
+
+
+def _condensed(region: Region) -> Region:
+    """The same region with each side's exemplars averaged into a few, by k-means."""
+    full = region.exemplars
+    assert isinstance(full, VectorSpace)
+    sides = []
+    for chosen in (region.is_member, ~region.is_member):
+        side = full.take(np.flatnonzero(chosen))
+        means = side.take(spaced(np.arange(side.n_rows), math.ceil(_CONDENSED * chosen.mean())))
+        for _ in range(5 if side.n_rows else 0):
+            closest = side.dissimilarities(region.weights, means).argmin(axis=1)
+            means = replace(
+                means, values=np.array([side.values[closest == k].mean(axis=0) for k in np.unique(closest)])
+            )
+        sides.append(means.values)
+    exemplars = replace(full, values=np.concatenate(sides))
+    few = replace(region, exemplars=exemplars, is_member=np.arange(exemplars.n_rows) < len(sides[0]))
+    return replace(
+        few, reach=_MARGIN * float(few.distances(full.take(np.flatnonzero(region.is_member)))[0].max())
+    )
 
 
 def _by_majority(

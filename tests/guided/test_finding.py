@@ -30,9 +30,17 @@ def far_apart(seed):
     return make_blobs(300, centers=[[0, 0], [8, 0], [300, 300]], random_state=seed)
 
 
+def spirals(seed):
+    turn = np.linspace(1.5, 12, 500 + seed)
+    arm = np.column_stack([turn * np.cos(turn), turn * np.sin(turn)])
+    return np.vstack([arm, -arm]), np.repeat([0, 1], len(arm))
+
+
 TABLES = {
+    "spirals": spirals,
     "moons": lambda seed: make_moons(500, noise=0.06, random_state=seed),
     "rings": lambda seed: make_circles(600, noise=0.04, factor=0.5, random_state=seed),
+    "large rings": lambda seed: make_circles(5000, noise=0.05, factor=0.5, random_state=seed),
     "unequal": lambda seed: make_blobs([800, 80, 25], centers=8 * np.eye(3, 5), random_state=seed),
     "tiny": lambda seed: make_blobs(30, centers=[[0, 0], [12, 12]], random_state=seed),
     "one column": lambda seed: make_blobs(300, centers=[[0], [8]], random_state=seed),
@@ -110,6 +118,11 @@ def test_half_a_percent_of_a_large_table_is_found_and_extended_to_all_rows(fit):
     rare, _ = sorted(model.clusters_, key=lambda cluster: cluster.size)
     assert np.count_nonzero(rare.members >= 99_500) > 490 and rare.size < 515
     assert rare.estimated and any("sample of 50,000" in note for note in model.notes_)
+
+
+def test_touching_groups_of_a_large_table_are_found(fit, agreement):
+    X, labels = make_blobs(20_000, centers=4.2 * np.eye(3, 10), random_state=0)
+    assert agreement(fit(X), labels) > 0.97
 
 
 def test_a_category_can_define_a_cluster_with_one_weight(fit, agreement):

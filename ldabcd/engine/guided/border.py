@@ -27,6 +27,7 @@ _MARGIN_NEIGHBOURS = 2
 # Once a table is known to have groups, a saddle this significant and this deep counts as a border.
 _PLAUSIBLE_Z, _FULLEST_HINT = 2.0, 0.6
 # How full a gap may be. A winding border can pick out a cloud's emptiest path, so it must be emptier.
+# Many columns blur a gap, so there a saddle may be nearly full.
 _FULLEST_WINDING, _FULLEST_STRAIGHT, _FULLEST_SADDLE = 0.5, 0.7, 0.9
 
 
@@ -81,13 +82,18 @@ def examine(
         a, b = rows[~redrawn], rows[redrawn]
         if _solid(points, near.radius[rows], along, boundary):
             centres = np.median(along[~redrawn]), np.median(along[redrawn])
-            saddle = find_saddle(along, centres[0], boundary, centres[1], _FULLEST_SADDLE)
+            saddle = find_saddle(
+                along, centres[0], boundary, centres[1], _FULLEST_STRAIGHT if traced else _FULLEST_SADDLE
+            )
             fitted = AXIS * _fitted_axes(*points.shape)
             borders.append(border(a, b, saddle, SADDLE + fitted, hint=not traced))
             borders.append(border(a, b, find_valley(along, boundary, _FULLEST_STRAIGHT), STRAIGHT + fitted))
         elif borders[0].evidence.z > 1.5 and (redrawn != side).any():
             borders.append(border(a, b, _winding(near, a, b), WINDING))
-    return min(borders, key=Border.rank)
+    best = min(borders, key=Border.rank)
+    if best.plausible and traced and _runs_on(near, best.first, best.second):
+        return border(first, second, Valley(), WINDING)
+    return best
 
 
 def _winding(near: Neighbourhood, first: np.ndarray, second: np.ndarray) -> Valley:
@@ -141,6 +147,16 @@ def _discriminant(
         if min(share.sum(), m - share.sum()) < 3 or np.abs(share - previous).sum() <= _SETTLED * m:
             break
     return along, boundary
+
+
+def _runs_on(near: Neighbourhood, first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two sides meet without a break or a thinning, as two turns of one spiral do."""
+    smaller, larger = sorted((first, second), key=len)
+    which, apart = (column[:, 0] for column in nearest(near.distances, smaller, larger, 1))
+    closest = np.argsort(apart)[:3]
+    meeting = near.radius[np.concatenate([smaller[closest], which[closest]])].mean()
+    heart = max(np.quantile(near.radius[side], 0.25) for side in (first, second))
+    return bool(apart[closest[0]] < 0.5 * meeting and meeting < 1.15 * heart)
 
 
 def _solid(points: np.ndarray, radius: np.ndarray, along: np.ndarray, boundary: float) -> bool:

@@ -8,7 +8,7 @@ from ldabcd.engine.evidence import FALSE_ALARM_LEVEL, Evidence
 from ldabcd.engine.guided.valley import Valley
 
 # The logarithm of how many independent tries each test amounts to, set on one-mode tables.
-BALL, WINDING, STRAIGHT, SADDLE = 2.8, 3.4, 3.0, -0.4
+BALL, WINDING, STRAIGHT, SADDLE = 2.8, 4.3, 3.0, -0.4
 # And more for each axis that a straight border was fitted on.
 AXIS = 0.08
 

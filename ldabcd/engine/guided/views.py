@@ -48,7 +48,10 @@ def look_inside(
     if not is_promising(survey):
         return found, []
     inner, allowance = cloud.take(rows), _INSIDE_PART if is_part else _INSIDE_BALL
-    pcs = division_pcs(cloud, survey)[:2]
+    # A ring seen along one column has a dip; a column is looked at alone only if it is tied to no other.
+    everything, *views = division_pcs(cloud, survey)
+    fair = [v for v in views if np.count_nonzero(v[0]) > 1 or survey.promise[v[0] > 0].max() < _PROMISING_Z]
+    pcs = [everything, *fair[:1]]
     return found, [divide(inner, weights, allowance + 1.5 * tries, settings, seed) for weights, tries in pcs]
 
 

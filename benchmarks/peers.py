@@ -1,0 +1,76 @@
+"""The methods that the benchmarks compare, and the score they are compared by."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from sklearn.cluster import HDBSCAN, KMeans
+from sklearn.mixture import GaussianMixture
+from sklearn.preprocessing import scale
+
+from ldabcd import LDABCD
+
+# Takes the table, the true number of groups (which only k-means may use) and a seed; gives rows × clusters.
+Method = Callable[[np.ndarray, int, int], np.ndarray]
+
+
+def memberships(labels: np.ndarray) -> np.ndarray:
+    return labels[:, None] == np.unique(labels[labels >= 0])
+
+
+def ldabcd(X: np.ndarray, k: int, seed: int, **parameters: int) -> np.ndarray:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No cl")
+        return LDABCD(random_state=seed).set_params(**parameters).fit(X).memberships_
+
+
+def hdbscan(X: np.ndarray, k: int, seed: int) -> np.ndarray:
+    return memberships(HDBSCAN(min_cluster_size=max(5, len(X) // 50), copy=True).fit_predict(scale(X)))
+
+
+def mixture_sweep(X: np.ndarray, k: int, seed: int) -> np.ndarray:
+    """Diagonal Gaussian mixtures of 1 to 15 components, chosen by BIC."""
+    scaled = scale(X)
+    fits = (
+        GaussianMixture(size, covariance_type="diag", random_state=seed).fit(scaled) for size in range(1, 16)
+    )
+    return memberships(min(fits, key=lambda fit: fit.bic(scaled)).predict(scaled))
+
+
+def kmeans_told_k(X: np.ndarray, k: int, seed: int) -> np.ndarray:
+    return memberships(KMeans(k, n_init=10, random_state=seed).fit_predict(scale(X)))
+
+
+METHODS: dict[str, Method] = {
+    "ldabcd": ldabcd,
+    "HDBSCAN": hdbscan,
+    "mixture sweep": mixture_sweep,
+    "k-means, told k": kmeans_told_k,
+}
+
+
+def matched_f1(labels: np.ndarray, found: np.ndarray) -> float:
+    """F1 of groups and clusters paired one to one, so that a missed and a spare one both cost."""
+    truth = memberships(labels)
+    f1 = 2 * (truth.T.astype(np.float32) @ found) / (truth.sum(axis=0)[:, None] + found.sum(axis=0))
+    return float(2 * f1[linear_sum_assignment(f1, maximize=True)].sum() / sum(f1.shape))
+
+
+def measure(method: Method, X: np.ndarray, labels: np.ndarray, seeds: int) -> tuple[float, float]:
+    """The mean score and the median seconds."""
+    scores, seconds = [], []
+    for seed in range(seeds):
+        started = time.perf_counter()
+        found = method(X, int(labels.max()) + 1, seed)
+        seconds.append(time.perf_counter() - started)
+        scores.append(matched_f1(labels, found))
+    return float(np.mean(scores)), float(np.median(seconds))
+
+
+def print_row(*cells: object, header: bool = False) -> None:
+    """One line of a Markdown table, as the docs hold it."""
+    print("| " + " | ".join(map(str, cells)) + " |" + ("\n" + "|---" * len(cells) + "|") * header, flush=True)
