@@ -14,6 +14,7 @@ import pytest
 
 from ldabcd.cli import main
 from ldabcd.cli.arguments import parse
+from ldabcd.parameters import PARAMETERS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -71,3 +72,13 @@ def test_a_broken_example_is_caught(text, error, tmp_path):
     (tmp_path / "page.md").write_text(text)
     with pytest.raises(error):
         run_page(tmp_path / "page.md")
+
+
+def test_the_parameter_table_is_the_one_in_the_code():
+    rows = {
+        line.split("`")[1]: line
+        for line in reversed((ROOT / "docs/parameters.md").read_text("utf-8").splitlines())
+        if line.startswith("| `")
+    }
+    for name, parameter in PARAMETERS.items():
+        assert parameter.help in rows[name] and f"`{parameter.default!r}`".replace("'", '"') in rows[name]
