@@ -139,11 +139,6 @@ class Dashboard:
                 self.page.mouse.down()
         self.page.mouse.up()
 
-    def choose(self, label: str, option: str) -> None:
-        """Pick from a drop-down list."""
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option).first.click()
-
     def upload(self, path: Path, key: str = "upload") -> None:
         self.keyed(key).locator("input[type=file]").set_input_files(path)
 

@@ -1,10 +1,10 @@
-"""How every page starts, and the gates for pages that need a table or a run."""
+"""How every page starts, and the gates for pages that need a run."""
 
 from __future__ import annotations
 
 import streamlit as st
 
-from ldabcd.dashboard.dataset import Dataset, source_title
+from ldabcd.dashboard.dataset import source_title
 from ldabcd.dashboard.navigation import ensure_routed, go_to, link_to
 from ldabcd.dashboard.opening import open_launch_file, open_sample
 from ldabcd.dashboard.running import collect_run, running_job, show_progress, start_run
@@ -41,14 +41,6 @@ def show_heading(title: str, lead: str = "") -> None:
 def run_sample(name: str = FIRST_SAMPLE) -> None:
     open_sample(name)
     start_run()
-
-
-def require_data() -> Dataset:
-    """The current table. Without one, offers a sample and ends the page."""
-    if (dataset := visit().dataset) is None:
-        offer_run()
-        st.stop()
-    return dataset
 
 
 def require_run() -> Run:
