@@ -80,7 +80,8 @@ def visit_pages(url: str, scripts: list[Path]) -> None:
 def git_url(scratch: Path) -> str:
     """A repository of the files that git would keep, so that uncommitted work is checked too."""
     copy = scratch / "repository"
-    shutil.copytree(CHECKOUT, copy, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__"))
+    left_out = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "__pycache__")
+    shutil.copytree(CHECKOUT, copy, ignore=left_out)
     run("git", "init", "--quiet", "--initial-branch=main", cwd=copy)
     run("git", "add", "--all", cwd=copy)
     run(

@@ -25,7 +25,8 @@ def test_the_report_draws_offline_and_shows_users_text_literally(browser, tmp_pa
         assert page.locator(".chart").first.locator(".scatterlayer .point").count() == 120
         assert page.locator("h1").inner_text() == f"Clusters in {MARKUP}"
         assert page.locator("#cluster-2 .lead").inner_text().startswith(f"{MARKUP} is high")
-        assert page.locator("#cluster-2 .gtitle").first.text_content() == MARKUP
+        title_lines = page.locator("#cluster-2 .gtitle").first.locator(".line").all_text_contents()
+        assert " ".join(title_lines) == MARKUP
         assert page.locator("img").count() == 0
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
     assert not errors

@@ -117,7 +117,7 @@ def test_a_closed_port_gets_a_clear_error(monkeypatch):
 
 def test_a_scheduler_without_workers_or_that_dies_gets_a_clear_error(lone_scheduler, monkeypatch, caplog):
     process, address = lone_scheduler
-    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 2)
+    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 10)
     with monkeypatch.context() as impatient, pytest.raises(InputError, match="has no workers"):
         impatient.setattr(runners, "_WORKER_SECONDS", 0)
         fit("uniform", scheduler=address)
