@@ -15,6 +15,13 @@ def tight_beside_diffuse(seed):
     return X, np.repeat([0, 1], [300, 200])
 
 
+def ears(seed):
+    rng = np.random.default_rng(seed)
+    groups = [((0.5, 0.5), 0.12, 300), ((0.25, 0.75), 0.045, 100), ((0.75, 0.75), 0.045, 100)]
+    X = np.vstack([rng.normal(centre, spread, (size, 2)) for centre, spread, size in groups])
+    return X, np.repeat(range(3), [300, 100, 100])
+
+
 def yes_no(seed):
     rng = np.random.default_rng(seed)
     labels, patterns = rng.integers(3, size=450), np.kron(np.eye(3, dtype=int), np.ones(5, int))
@@ -55,6 +62,17 @@ TABLES = {
 @pytest.mark.parametrize("name", TABLES)
 def test_groups_of_many_kinds_are_found(name, seed, fit, agreement):
     X, labels = TABLES[name](seed)
+    assert agreement(fit(X, random_state=seed), labels) > 0.93
+
+
+def test_tight_groups_on_the_flank_of_a_loose_one_are_mostly_parted_from_it(fit, agreement):
+    tables = [ears(seed) for seed in range(12)]
+    assert sum(agreement(fit(X), labels) > 0.85 for X, labels in tables) >= 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stretch_of_an_arc_is_no_group_on_its_flank(seed, fit, agreement):
+    X, labels = make_moons(400 * (seed + 1), noise=0.08, random_state=seed)
     assert agreement(fit(X, random_state=seed), labels) > 0.93
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldabcd.engine.guided.candidate import Candidate, Entry, enter, same, union_of
+from ldabcd.engine.guided.candidate import Candidate, Entry, Form, enter, same, union_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.selection import Selector
 from ldabcd.engine.metacluster import Find
@@ -50,6 +50,10 @@ class Ledger:
         if self.proven and self._changed:
             self._selected, self._changed = self._selector.select(self._entries), False
         return self._selected
+
+    def round_balls(self) -> list[Entry]:
+        """The meta-clusters that only a ball has shown, selected or not."""
+        return [e for e in self._entries if e.best.form is Form.ROUND_BALL and not e.is_part]
 
     def mean_cq(self) -> float:
         accepted = [cq for cq in map(self._score, self.selected()) if self._settings.accepts(cq)]

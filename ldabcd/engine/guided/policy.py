@@ -15,6 +15,7 @@ from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, sam
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
 from ldabcd.engine.guided.divide import Division, divide
+from ldabcd.engine.guided.flank import split_at_flanks
 from ldabcd.engine.guided.leads import Survey
 from ldabcd.engine.guided.ledger import Ledger
 from ldabcd.engine.guided.prospect import prospect
@@ -67,6 +68,7 @@ class GuidedSearch:
                 self._whole_survey = None
         self._jobs += self._exploitations(early=dividing or self._whole_survey is not None)
         if not self._jobs:
+            self._split_flanks()
             self._offer_the_rest()
         return [task for task, _ in self._jobs]
 
@@ -128,6 +130,15 @@ class GuidedSearch:
                 look_inside, self._cloud, entry.rows, entry.is_part, self._settings, next(self._seeds)
             )
             yield task, partial(self._take_inside, entry.rows)
+
+    def _split_flanks(self) -> None:
+        """A part overrules the round balls in it, so those that stand apart have to divide it."""
+        selected = self._ledger.selected()
+        overruled = [ball for ball in self._ledger.round_balls() if ball not in selected]
+        for entry in (entry for entry in selected if entry.is_part):
+            for part in split_at_flanks(self._cloud, entry, overruled, self._settings):
+                division = Division(self._cloud.salience, False, [], [], False)
+                self._ledger.record(candidate_of(self._cloud, part, division, self._everyone), doubtful=False)
 
     def _offer_the_rest(self) -> None:
         """What balls leave over has no far side to show a gap on, yet may be a cluster; it shares theirs."""
