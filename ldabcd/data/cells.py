@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from ldabcd.data.roles import column_kind
+from ldabcd.data.roles import cell_as_text, column_kind
 from ldabcd.errors import InputError
 
 
@@ -34,6 +34,7 @@ def as_words(column: pd.Series) -> pd.Series:
     """Cells as text, so that 1, 1.0 and "1" are one category."""
     codes, distinct = pd.factorize(column)
     words = [
-        str(int(v)) if isinstance(v, float) and v.is_integer() else str(v).strip() or None for v in distinct
+        str(int(v)) if isinstance(v, float) and v.is_integer() else cell_as_text(v).strip() or None
+        for v in distinct
     ]
     return pd.Series(np.array([*words, None], object)[codes], column.index, object)

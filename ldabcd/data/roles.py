@@ -269,14 +269,19 @@ def _words(name: object) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
+def cell_as_text(cell: object) -> str:
+    """Half of a surrogate pair is spelled out, since pandas' text columns cannot hold one."""
+    return str(cell).encode(errors="backslashreplace").decode()
+
+
 def _levels(series: pd.Series) -> pd.Series:
     """The distinct values as trimmed text, without blanks."""
     present = series.dropna()
     try:
-        distinct = pd.Series(present.unique())
-    except (TypeError, NotImplementedError):  # lists or dicts in the cells
-        distinct = present.map(str).drop_duplicates()
-    text = distinct.astype(str).str.strip()
+        text = pd.Series(present.unique()).astype(str)
+    except (TypeError, NotImplementedError, UnicodeError):  # lists, dicts, raw bytes or broken text
+        text = present.map(cell_as_text).drop_duplicates()
+    text = text.str.strip()
     return text[text != ""]
 
 

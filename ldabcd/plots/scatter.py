@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from ldabcd.analysis.original_values import number_text
 from ldabcd.analysis.projection import Projection
 from ldabcd.analysis.summary import named_clusters
+from ldabcd.data.roles import cell_as_text
 from ldabcd.plots.theme import (
     ACCENT,
     REST,
@@ -186,4 +187,4 @@ def _hover_texts(run: Run, rows: np.ndarray, coloured: int | None) -> np.ndarray
 
 
 def _written(cell: object) -> str:
-    return number_text(float(f"{cell:.12g}")) if isinstance(cell, float | np.floating) else str(cell)
+    return number_text(float(f"{cell:.12g}")) if isinstance(cell, float | np.floating) else cell_as_text(cell)

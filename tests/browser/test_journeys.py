@@ -113,3 +113,14 @@ def test_a_run_goes_on_across_pages_and_stop_keeps_what_it_found(app, tmp_path):
     expect(app.keyed("headline")).to_contain_text(
         re.compile(r"\d+ clusters? in Iris.*run 2.*Stopped early", re.S)
     )
+
+
+def test_an_agents_walk_plays_from_its_first_step_to_its_last(app):
+    app.run_sample()
+    app.go("How it works")
+    app.tab("Watch an agent")
+    step = app.page.locator(".slider-group > .slider-label")
+    last = step.text_content()
+    app.page.locator(".updatemenu-button", has_text="Play").click()
+    expect(step).not_to_have_text(last)
+    expect(step).to_have_text(last)

@@ -142,6 +142,8 @@ def test_measurements_are_features_in_any_order_and_units(load, factor, shift):
         (pd.Series(["12 March 2020", "1 Apr 2021"]), "date"),
         (pd.Series(["May", "June", "May", "May"]), "category"),
         (pd.Series(["a", "b", "c", "d"]), "text"),
+        (pd.Series([b"\xff", b"\xfe"] * 2), "category"),
+        (pd.Series(["a\udcff", "a\udcfe"] * 2, dtype=object), "category"),
     ],
 )
 def test_column_kind(values, kind):
