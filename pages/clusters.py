@@ -12,8 +12,9 @@ from ldabcd.dashboard.sections.one_cluster import show_one_cluster
 from ldabcd.dashboard.sections.overview import show_overview
 from ldabcd.dashboard.sections.scatter import show_scatter
 from ldabcd.dashboard.state import cached
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import bound, choices
+from ldabcd.data.wording import counted
 
 state = start_page("Clusters", bare=True)
 

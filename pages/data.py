@@ -9,8 +9,9 @@ from ldabcd.dashboard.running import start_run
 from ldabcd.dashboard.sections.reading import choose_sheet, show_reading
 from ldabcd.dashboard.sections.roles import choose_roles, show_roles
 from ldabcd.dashboard.sections.sources import own_table, sample_table
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import show_rows
+from ldabcd.data.wording import counted
 
 STEPS = {
     ":material/bubble_chart: Which rows belong together": (

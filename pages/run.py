@@ -8,7 +8,8 @@ from ldabcd.dashboard.page import offer_run, run_sample, start_page
 from ldabcd.dashboard.running import start_run
 from ldabcd.dashboard.sections.settings import show_settings
 from ldabcd.dashboard.state import FIRST_SETTINGS
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
+from ldabcd.data.wording import counted
 from ldabcd.parameters import PARAMETERS
 
 UP_FRONT = [name for name, parameter in PARAMETERS.items() if parameter.up_front] + ["scaling"]

@@ -1,13 +1,11 @@
-"""Runs' settings and outcomes in words, for setting them side by side."""
+"""Runs' settings in words, for setting them side by side."""
 
 from __future__ import annotations
 
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import listed
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.results.run import Run
 
@@ -49,11 +47,3 @@ def differences(first: Run, second: Run) -> list[str]:
         if run.result.stopped:
             found.append(f"the {side} was stopped early")
     return found
-
-
-def coverage(run: Run) -> float:
-    """The share of rows that are in some cluster."""
-    covered = np.zeros(run.result.n_rows, bool)
-    for cluster in run.result.clusters:
-        covered[cluster.members] = True
-    return float(covered.mean())

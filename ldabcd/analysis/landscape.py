@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from ldabcd.analysis.original_values import member_mask
 from ldabcd.engine.quality import SCORING_ROWS, Quality, Scorer, spaced
 from ldabcd.engine.space import Space, VectorSpace
 from ldabcd.results.run import Run
@@ -93,12 +94,6 @@ class Landscape:
         return self.scores(pcs[np.argsort(-self.scores(pcs).cq(measure), kind="stable")])
 
 
-def mask_of(cluster: Cluster, n_rows: int) -> np.ndarray:
-    mask = np.zeros(n_rows, bool)
-    mask[cluster.members] = True
-    return mask
-
-
 def affordable_rows(space: VectorSpace, weights: np.ndarray) -> int:
     """How many rows to score so that a surface around this PC takes about as long on any table."""
     width = np.count_nonzero(weights[space.owner])
@@ -106,13 +101,13 @@ def affordable_rows(space: VectorSpace, weights: np.ndarray) -> int:
 
 
 def cluster_landscape(run: Run, cluster: Cluster) -> Landscape:
-    members = mask_of(cluster, run.space.n_rows)
+    members = member_mask(run, cluster)
     return Landscape(run.space, members, run.settings.beta, affordable_rows(run.space, cluster.weights))
 
 
 def ranked_columns(run: Run, cluster: Cluster) -> list[int]:
     """The feature columns by weight × how far the cluster differs from the rest; then the unweighted."""
-    space, members = run.space, mask_of(cluster, run.space.n_rows)
+    space, members = run.space, member_mask(run, cluster)
     inside, outside = (
         np.nan_to_num(space.values[spaced(np.flatnonzero(side), _RANKING_ROWS)])
         for side in (members, ~members)

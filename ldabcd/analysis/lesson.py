@@ -12,9 +12,9 @@ from ldabcd.analysis.landscape import (
     Landscape,
     Scores,
     affordable_rows,
-    mask_of,
     ranked_columns,
 )
+from ldabcd.analysis.original_values import member_mask
 from ldabcd.data.generators import diagonal_blobs, stripes
 from ldabcd.engine.quality import Quality
 from ldabcd.engine.space import VectorSpace
@@ -90,7 +90,7 @@ def design_example(name: str) -> Example:
 def cluster_example(run: Run, cluster: Cluster) -> Example:
     """A run's cluster under its own PC, with its two leading columns as the axes."""
     axes = tuple(ranked_columns(run, cluster)[:2])
-    members = mask_of(cluster, run.space.n_rows)
+    members = member_mask(run, cluster)
     return Example(run.space, members, cluster.weights, axes, tuple(run.columns[axis] for axis in axes))
 
 

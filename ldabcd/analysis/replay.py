@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.analysis.landscape import mask_of, ranked_columns
+from ldabcd.analysis.landscape import ranked_columns
+from ldabcd.analysis.original_values import member_mask
 from ldabcd.analysis.projection import project, thinned
 from ldabcd.engine.walk import Walk
 from ldabcd.results.run import Run
@@ -34,7 +35,7 @@ class Replay:
 
 
 def make_replay(run: Run, cluster: Cluster) -> Replay:
-    walk, members = cluster.walk, mask_of(cluster, run.space.n_rows)
+    walk, members = cluster.walk, member_mask(run, cluster)
     rows = np.union1d(thinned(members.astype(int), _BACKGROUND_ROWS), walk.rows)
     steps = len(walk.rows)
     # A long walk finds most of its rows early, so its frames start close together.

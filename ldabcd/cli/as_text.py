@@ -7,8 +7,8 @@ from ldabcd.analysis.describe import describe, percent
 from ldabcd.analysis.rule import range_rule
 from ldabcd.analysis.summary import alternatives, column_names, headline, named_clusters
 from ldabcd.cli.terminal import say, say_table
-from ldabcd.data.prepare import listed
 from ldabcd.data.reading import Reading
+from ldabcd.data.wording import listed
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 

@@ -13,10 +13,10 @@ from typing import Any
 import pandas as pd
 
 from ldabcd.cli.arguments import flag
-from ldabcd.data.prepare import listed
 from ldabcd.data.reading import Reading, ReadOptions, read
 from ldabcd.data.roles import ColumnRole, Role, suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
+from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 from ldabcd.results.run import Source
 from ldabcd.runs.saved.file import SUFFIX

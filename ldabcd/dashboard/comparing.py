@@ -6,16 +6,17 @@ import pandas as pd
 import streamlit as st
 
 from ldabcd.analysis.describe import percent
-from ldabcd.analysis.history import coverage, differences, setting_label, setting_text, unusual_settings
+from ldabcd.analysis.history import differences, setting_label, setting_text, unusual_settings
 from ldabcd.analysis.matching import SAME_CLUSTER, Comparison, compare_runs
+from ldabcd.analysis.overlaps import coverage
 from ldabcd.analysis.projection import project, shown_rows, thinning_note
 from ldabcd.analysis.summary import column_names
 from ldabcd.dashboard.navigation import go_to, link_to
 from ldabcd.dashboard.running import running_job, start_run
 from ldabcd.dashboard.state import MOST_RUNS, cached, visit
-from ldabcd.dashboard.text import counted, dot, md
+from ldabcd.dashboard.text import dot, md
 from ldabcd.dashboard.widgets import show_figure
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import counted, listed
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.plots.theme import cluster_colour, shortened
@@ -34,7 +35,7 @@ def show_history() -> None:
             "Rows": len(run.table),
             "Features": len(run.features),
             "Clusters": len(run.result.clusters),
-            "In a cluster": 100 * coverage(run),
+            "In a cluster": 100 * _covered_share(run),
             **{name: setting_text(run, name) for name in _LISTED_SETTINGS},
             "Other settings": unusual_settings(run, besides=_LISTED_SETTINGS) or "defaults",
         }
@@ -185,3 +186,7 @@ def _show_run(run: Run, key: str) -> None:
     )
     if note := thinning_note(len(projection.rows), len(run.table)):
         st.caption(note)
+
+
+def _covered_share(run: Run) -> float:
+    return 1 - cached(run, "coverage", lambda: coverage(run.result)).in_none / run.result.n_rows

@@ -5,8 +5,9 @@ from __future__ import annotations
 import streamlit as st
 
 from ldabcd.dashboard.state import visit
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import show_figure, watch_job
+from ldabcd.data.wording import counted
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Report
 from ldabcd.plots.experiments import mean_cq_curves, report_surfaces
 

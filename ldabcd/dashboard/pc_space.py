@@ -21,9 +21,9 @@ from ldabcd.analysis.landscape import (
 )
 from ldabcd.analysis.projection import project, shown_rows, thinning_note
 from ldabcd.dashboard.state import cached, visit
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import Choice, show_figure
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import counted, listed
 from ldabcd.plots.pcs import MOST_BARS, barred_columns, boolean_ranking, equivalent_bars, weight_profiles
 from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.plots.surfaces import MEASURES, weight_surfaces

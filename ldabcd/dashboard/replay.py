@@ -10,7 +10,7 @@ from ldabcd.dashboard.page import require_clusters
 from ldabcd.dashboard.state import cached, visit
 from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import pick_cluster, show_figure
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import listed
 from ldabcd.plots.replay import walk_animation
 
 

@@ -9,9 +9,9 @@ import streamlit as st
 from ldabcd.dashboard.dataset import source_title
 from ldabcd.dashboard.jobs import Job
 from ldabcd.dashboard.state import visit
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import show_figure, watch_job
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import counted, listed
 from ldabcd.engine.search import Progress
 from ldabcd.plots.progress import mean_cq_curve
 from ldabcd.results.run import Run

@@ -30,7 +30,3 @@ def short_names(names: Sequence[str], most: int = 36) -> list[str]:
 def dot(colour: str) -> str:
     """Markdown for a dot in a cluster's colour."""
     return f':color[●]{{foreground="{colour}"}}'
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

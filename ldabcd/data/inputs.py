@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_array
 
-from ldabcd.data.prepare import listed
 from ldabcd.data.roles import suggest_roles
+from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 
 LEAST_ROWS = 3

@@ -12,6 +12,7 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 from ldabcd.data.cells import as_numbers, as_words
 from ldabcd.data.roles import column_kind
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
+from ldabcd.data.wording import listed
 from ldabcd.engine.space import VectorSpace
 from ldabcd.errors import InputError
 
@@ -139,8 +140,3 @@ def _missing_notes(space: VectorSpace) -> list[str]:
     if blank := np.count_nonzero(gaps == len(firsts)):
         note += f" Rows with no value in any feature, which cannot be placed: {blank:,}."
     return [note]
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -36,10 +36,10 @@ def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> li
         # A ring is tight in no column that matters: then the PC it was found under defines it.
         found_under = np.ceil(discovery.rule) if settings.pc_space == "boolean" else discovery.rule
         if full < _GOOD_ENOUGH * (better := measure(found_under)):
-            # Where that does as well, the columns in which it is tight still lead.
-            blend = found_under if settings.pc_space == "boolean" else (own + found_under) / 2
-            blended = measure(blend)
-            own, full = (blend, blended) if blended >= _GOOD_ENOUGH * better else (found_under, better)
+            blend, own, full = (own + found_under) / 2, found_under, better
+            # Where a blend does as well, the columns in which it is tight still lead.
+            if settings.pc_space != "boolean" and (blended := measure(blend)) >= _GOOD_ENOUGH * better:
+                own, full = blend, blended
     columns = [int(c) for c in space.active[np.argsort(-own[space.active], kind="stable")] if own[c]]
     known: dict[frozenset[int], float] = {}
 

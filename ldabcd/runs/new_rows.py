@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ldabcd.data.cells import as_words
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import listed
 from ldabcd.results.run import Run
 
 

@@ -17,8 +17,8 @@ from ldabcd.analysis.describe import describe, percent, traits
 from ldabcd.analysis.projection import project, shown_rows, thinning_note
 from ldabcd.analysis.rule import range_rule
 from ldabcd.analysis.summary import column_names, headline, named_clusters
-from ldabcd.data.prepare import listed
 from ldabcd.data.samples import SAMPLES
+from ldabcd.data.wording import listed
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.overview import weight_heatmap

@@ -9,9 +9,9 @@ import streamlit as st
 from ldabcd.analysis.describe import Trait, describe, percent, traits
 from ldabcd.analysis.summary import column_names
 from ldabcd.dashboard.state import cached, visit
-from ldabcd.dashboard.text import counted, dot, md
+from ldabcd.dashboard.text import dot, md
 from ldabcd.dashboard.widgets import Choice
-from ldabcd.data.prepare import listed
+from ldabcd.data.wording import counted, listed
 from ldabcd.plots.theme import shortened
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster

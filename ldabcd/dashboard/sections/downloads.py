@@ -12,9 +12,10 @@ import streamlit as st
 
 from ldabcd.dashboard.opening import receive_file
 from ldabcd.dashboard.state import Upload, visit
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import show_rows
 from ldabcd.data.reading import ReadOptions, read
+from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 from ldabcd.results.run import Run
 from ldabcd.runs.exports import EXPORTS, workbook_bytes

@@ -11,8 +11,9 @@ from ldabcd.dashboard.navigation import link_to
 from ldabcd.dashboard.sections.cards import show_card
 from ldabcd.dashboard.sections.scatter import projection_of, show_thinning
 from ldabcd.dashboard.state import cached, visit
-from ldabcd.dashboard.text import counted, md
+from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import Choice, bound, choices, show_figure
+from ldabcd.data.wording import counted
 from ldabcd.plots.overview import MOST_CLUSTERS, overlap_heatmap, weight_heatmap, weighted_columns
 from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.results.run import Run

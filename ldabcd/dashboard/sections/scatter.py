@@ -14,8 +14,9 @@ from ldabcd.analysis.summary import column_names
 from ldabcd.dashboard.sections.cards import trait_text
 from ldabcd.dashboard.sections.downloads import download_rows
 from ldabcd.dashboard.state import cached, visit
-from ldabcd.dashboard.text import counted, dot, md, short_names
+from ldabcd.dashboard.text import dot, md, short_names
 from ldabcd.dashboard.widgets import choices, pick_cluster, show_figure, show_rows
+from ldabcd.data.wording import counted
 from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter, column_scatter, loadings_chart
 from ldabcd.plots.theme import REST, cluster_colour
 from ldabcd.results.run import Run

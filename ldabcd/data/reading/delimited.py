@@ -16,7 +16,8 @@ from ldabcd.data import limits
 from ldabcd.data.read_options import SEPARATOR_NAMES, WHITESPACE, ReadOptions
 from ldabcd.data.reading import separator as separators
 from ldabcd.data.reading.grid import Grid, batched, build_grid, flags
-from ldabcd.data.reading.report import Report, counted
+from ldabcd.data.reading.report import Report
+from ldabcd.data.wording import counted
 
 _COMMENT_MARKS = ("#", "%", "//")
 _BLOCK = 4 * 1024**2

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.grid import Cells, Grid, RawTable, flags, text_cells
 from ldabcd.data.reading.header import HEAD_ROWS, Head, Top, filled, is_word
-from ldabcd.data.reading.report import Report, counted
+from ldabcd.data.reading.report import Report
+from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 
 _TOTAL = re.compile(

@@ -47,7 +47,3 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     """A few names for a sentence."""
     shown = ", ".join(repr(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -72,6 +72,11 @@ class Entry:
         """Whether a division under all columns has it, whichever candidate stands for it."""
         return any(candidate.form is Form.PART for candidate in self.merged)
 
+    @property
+    def is_round_ball(self) -> bool:
+        """Whether it is compact all round, and no division under all columns has it."""
+        return self.best.form is Form.ROUND_BALL and not self.is_part
+
 
 def is_clear(evidence: Evidence) -> bool:
     """Whether a gap is all but empty."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldabcd.engine.guided.candidate import Candidate, Entry, Form, enter, same, union_of
+from ldabcd.engine.guided.candidate import Candidate, Entry, enter, same, union_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.selection import Selector
 from ldabcd.engine.metacluster import Find
@@ -53,7 +53,7 @@ class Ledger:
 
     def round_balls(self) -> list[Entry]:
         """The meta-clusters that only a ball has shown, selected or not."""
-        return [e for e in self._entries if e.best.form is Form.ROUND_BALL and not e.is_part]
+        return [e for e in self._entries if e.is_round_ball]
 
     def mean_cq(self) -> float:
         accepted = [cq for cq in map(self._score, self.selected()) if self._settings.accepts(cq)]

@@ -137,8 +137,10 @@ class GuidedSearch:
         overruled = [ball for ball in self._ledger.round_balls() if ball not in selected]
         for entry in (entry for entry in selected if entry.is_part):
             for part in split_at_flanks(self._cloud, entry, overruled, self._settings):
-                division = Division(self._cloud.salience, False, [], [], False)
-                self._ledger.record(candidate_of(self._cloud, part, division, self._everyone), doubtful=False)
+                candidate = candidate_of(
+                    self._cloud, part, self._everyone, self._cloud.salience, partial=False
+                )
+                self._ledger.record(candidate, doubtful=False)
 
     def _offer_the_rest(self) -> None:
         """What balls leave over has no far side to show a gap on, yet may be a cluster; it shares theirs."""
@@ -148,9 +150,7 @@ class GuidedSearch:
         if balls and len(rest) < len(self._everyone) and not any(part[rest].mean() > 0.1 for part in parts):
             nearest = min(balls, key=lambda entry: entry.evidence.z)
             part = Part(rest, nearest.evidence, nearest.best.walk)
-            candidate = candidate_of(
-                self._cloud, part, Division(self._cloud.salience, True, [], [], False), self._everyone
-            )
+            candidate = candidate_of(self._cloud, part, self._everyone, self._cloud.salience, partial=True)
             if np.count_nonzero(candidate.gain > _TIGHT_GAIN) >= 2:
                 self._ledger.record(candidate, doubtful=False)
 
@@ -185,7 +185,11 @@ class GuidedSearch:
         if (best := best_division(divisions)) is None:
             return
         for part in best.parts:
-            self._ledger.record(candidate_of(self._cloud, part, best, rows), doubtful=False)
+            self._ledger.record(
+                candidate_of(self._cloud, part, rows, best.weights, best.partial), doubtful=False
+            )
         for part in best.doubtful:
             if rows is self._everyone or part.evidence.z > _WORTH_SHOWING_Z:
-                self._ledger.record(candidate_of(self._cloud, part, best, rows), doubtful=True)
+                self._ledger.record(
+                    candidate_of(self._cloud, part, rows, best.weights, best.partial), doubtful=True
+                )

@@ -53,7 +53,7 @@ class Selector:
     def _admitted(self, entries: Sequence[Entry]) -> list[Entry]:
         """In noise, balls know better than parts; elsewhere, parts know round clusters better than balls."""
         parts = [entry for entry in entries if entry.is_part]
-        round_balls = [e for e in entries if e.best.form is Form.ROUND_BALL and not e.is_part]
+        round_balls = [e for e in entries if e.is_round_ball]
 
         def straddles(ball: Entry) -> bool:
             return sum(p.members[ball.rows].mean() >= 0.1 and not _within(ball, p) for p in parts) >= 2

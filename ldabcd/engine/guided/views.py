@@ -64,14 +64,16 @@ def best_division(divisions: list[Division]) -> Division | None:
     return max(divisions, key=evidence, default=None)
 
 
-def candidate_of(cloud: Cloud, part: Part, division: Division, rows: np.ndarray) -> Candidate:
-    """A part of a division of these rows, with the PC that it suggests."""
+def candidate_of(
+    cloud: Cloud, part: Part, rows: np.ndarray, divided_by: np.ndarray, partial: bool
+) -> Candidate:
+    """A part of these rows, with the PC that it suggests. ``divided_by`` has a weight a dimension."""
     members = rows[part.rows]
     tight, gain = cloud.profile(members, cloud.others(members))
     own = np.where(tight >= max(TELLING, DEFINING * tight.max()), tight, 0)
-    graphed = cloud.pc(division.weights * cloud.stretch**2)
+    graphed = cloud.pc(divided_by * cloud.stretch**2)
     weights = cloud.pc(own) if own.any() else graphed
-    form = Form.PARTIAL_PART if division.partial else Form.PART
+    form = Form.PARTIAL_PART if partial else Form.PART
     return Candidate(
         form, members, weights, np.maximum(graphed, weights), gain, part.evidence, part.walk.among(rows)
     )
