@@ -13,10 +13,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from ldabcd.data.inputs import as_objects, as_table, named_features, require_rows, suggested_features
 from ldabcd.data.prepare import Preparation, prepare
-from ldabcd.engine.object_spaces import Dissimilarity, ObjectSpace, StackSpace
-from ldabcd.engine.runners import open_runner
-from ldabcd.engine.search import Callback
-from ldabcd.engine.space import Space
+from ldabcd.engine.core.object_spaces import Dissimilarity, ObjectSpace, StackSpace
+from ldabcd.engine.core.space import Space
+from ldabcd.engine.rounds import Callback
+from ldabcd.engine.runners.runner import open_runner
 from ldabcd.errors import InputError
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter, Settings
 from ldabcd.results.assign import memberships

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ldabcd.data.prepare import prepare
 from ldabcd.data.roles import ColumnRole, column_kind
-from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.region import fit_region
-from ldabcd.engine.walk import Walk
 from ldabcd.parameters import DEFAULTS
 from ldabcd.results.run import Run, Source
 from ldabcd.results.types import PC, Cluster, Result

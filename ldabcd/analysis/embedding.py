@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ldabcd.analysis.projection import project
-from ldabcd.engine.object_spaces import StackSpace
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.object_spaces import StackSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 
 if TYPE_CHECKING:

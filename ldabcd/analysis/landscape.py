@@ -10,8 +10,8 @@ from itertools import product
 import numpy as np
 
 from ldabcd.analysis.original_values import member_mask
-from ldabcd.engine.quality import SCORING_ROWS, Quality, Scorer, spaced
-from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.engine.core.quality import SCORING_ROWS, Quality, Scorer, spaced
+from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 

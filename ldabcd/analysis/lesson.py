@@ -16,8 +16,8 @@ from ldabcd.analysis.landscape import (
 )
 from ldabcd.analysis.original_values import member_mask
 from ldabcd.data.generators import diagonal_blobs, stripes
-from ldabcd.engine.quality import Quality
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.quality import Quality
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 

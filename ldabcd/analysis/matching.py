@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 
-from ldabcd.engine.runners import run_in_turn
+from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.errors import InputError
 from ldabcd.results.assign import memberships
 from ldabcd.results.run import Run

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.results.types import Result
 
 MOST_POINTS = 6000

@@ -9,7 +9,7 @@ import numpy as np
 from ldabcd.analysis.landscape import ranked_columns
 from ldabcd.analysis.original_values import member_mask
 from ldabcd.analysis.projection import project, thinned
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.walk import Walk
 from ldabcd.results.run import Run
 from ldabcd.results.types import Cluster
 

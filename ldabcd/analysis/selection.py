@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.quality import Quality, Scorer
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.quality import Quality, Scorer
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.results.run import Run
 
 LEAST_ROWS = 3

@@ -8,7 +8,7 @@ from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
 from ldabcd.cli.inputs import chosen_roles, open_table, read_options
 from ldabcd.cli.results import check_outputs, deliver
-from ldabcd.engine.search import Progress
+from ldabcd.engine.rounds import Progress
 from ldabcd.errors import InputError
 from ldabcd.parameters import PARAMETERS
 from ldabcd.runs.make import make_run

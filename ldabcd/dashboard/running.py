@@ -12,7 +12,7 @@ from ldabcd.dashboard.state import visit
 from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import show_figure, watch_job
 from ldabcd.data.wording import counted, listed
-from ldabcd.engine.search import Progress
+from ldabcd.engine.rounds import Progress
 from ldabcd.plots.progress import mean_cq_curve
 from ldabcd.results.run import Run
 from ldabcd.runs.make import make_run

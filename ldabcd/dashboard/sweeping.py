@@ -14,7 +14,7 @@ from ldabcd.dashboard.jobs import Job
 from ldabcd.dashboard.state import visit
 from ldabcd.dashboard.text import md
 from ldabcd.dashboard.widgets import show_figure, watch_job
-from ldabcd.engine.search import Progress
+from ldabcd.engine.rounds import Progress
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.persistence import MOST_TRACKS, persistence_chart
 from ldabcd.results.run import Run

@@ -13,7 +13,7 @@ from ldabcd.data.cells import as_numbers, as_words
 from ldabcd.data.roles import column_kind
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
 from ldabcd.data.wording import listed
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 
 _MOST_LEVELS = 30

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.quality import spaced
+from ldabcd.engine.core.quality import spaced
 
 _FITTED_VALUES = 4000
 # Values are drawn in logarithmically beyond this many spreads, so that a wild one stays merely far.

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ldabcd.engine.quality import spaced
-from ldabcd.engine.search import Discovery
-from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.rounds import Discovery
 from ldabcd.parameters import Settings
 
 _MOST_FOUND = 12

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.engine.quality import spaced
-from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.space import Space, VectorSpace
 
 _MOST_EXEMPLARS, _CONDENSED = 2000, 64
 _MEMBERS_ALWAYS_KEPT = 200

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ldabcd.analysis.landscape import GRID, Landscape
 from ldabcd.data.generators import diagonal_blobs, stripes
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.experiments.report import Report, Surface, Table, mean_and_spread
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.parameters import DEFAULTS

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from ldabcd.engine.core.quality import Scorer
+from ldabcd.engine.core.space import Space
 from ldabcd.engine.equivalents import equivalent_pcs
 from ldabcd.engine.guided.assess import assess
-from ldabcd.engine.quality import Scorer
 from ldabcd.engine.region import fit_region
-from ldabcd.engine.runners import Runner
-from ldabcd.engine.search import Discovery
-from ldabcd.engine.space import Space
+from ldabcd.engine.rounds import Discovery
+from ldabcd.engine.runners.runner import Runner
 from ldabcd.parameters import Settings
 from ldabcd.results.assign import memberships
 from ldabcd.results.types import PC, Cluster

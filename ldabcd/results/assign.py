@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.region import Region
-from ldabcd.engine.runners import Runner
-from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.engine.runners.runner import Runner
 
 _CHUNK_CELLS = 1_000_000
 

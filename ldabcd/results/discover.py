@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ldabcd.engine.core.object_spaces import ObjectSpace
+from ldabcd.engine.core.sampling import searched_rows
+from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.guided.objects import GuidedObjectSearch
 from ldabcd.engine.guided.policy import GuidedSearch
-from ldabcd.engine.object_spaces import ObjectSpace
-from ldabcd.engine.paper import PaperSearch
-from ldabcd.engine.runners import Runner
-from ldabcd.engine.sampling import searched_rows
-from ldabcd.engine.search import Callback, Policy, run_rounds
-from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.engine.paper.search import PaperSearch
+from ldabcd.engine.rounds import Callback, Policy, run_rounds
+from ldabcd.engine.runners.runner import Runner
 from ldabcd.parameters import Settings
 from ldabcd.results.assemble import assemble
 from ldabcd.results.types import Cluster, Result

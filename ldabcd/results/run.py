@@ -10,7 +10,7 @@ import pandas as pd
 
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.roles import ColumnRole
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.parameters import Settings
 from ldabcd.results.types import Result
 

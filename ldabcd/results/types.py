@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.region import Region
-from ldabcd.engine.walk import Walk
 
 
 @dataclass(frozen=True, eq=False)

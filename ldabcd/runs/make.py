@@ -9,7 +9,7 @@ import pandas as pd
 
 from ldabcd.data.inputs import require_rows
 from ldabcd.data.roles import ColumnRole
-from ldabcd.engine.search import Callback
+from ldabcd.engine.rounds import Callback
 from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD
 from ldabcd.parameters import PARAMETERS

@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ldabcd.data.inputs import as_table
 from ldabcd.data.roles import ColumnRole, suggest_roles
-from ldabcd.engine.quality import spaced
+from ldabcd.engine.core.quality import spaced
 from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD
 from ldabcd.results.run import Run, Source

@@ -4,7 +4,7 @@ from scipy.spatial.distance import cdist
 
 from ldabcd.analysis.landscape import Landscape, affordable_rows
 from ldabcd.data.generators import diagonal_blobs, noisy_columns
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 
 
 def by_the_book(X, members, weights, beta, metric="euclidean"):

@@ -3,7 +3,7 @@ import pytest
 from sklearn.decomposition import PCA
 
 from ldabcd.analysis.projection import project, thinned
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 
 
 @pytest.mark.parametrize("n_columns", [6, 240])

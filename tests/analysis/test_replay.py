@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import numpy as np
 
 from ldabcd.analysis.replay import make_replay, walk_story
-from ldabcd.engine.space import VectorSpace
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.core.walk import Walk
 from ldabcd.parameters import Settings
 
 

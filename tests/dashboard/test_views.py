@@ -15,7 +15,7 @@ from ldabcd.dashboard import sweeping
 from ldabcd.dashboard.state import Visit
 from ldabcd.dashboard.text import md
 from ldabcd.data.roles import suggest_roles
-from ldabcd.engine.quality import Scorer
+from ldabcd.engine.core.quality import Scorer
 from ldabcd.results.run import Source
 from ldabcd.runs.make import make_run
 

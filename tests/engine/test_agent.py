@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare, kstest
 
-from ldabcd.engine.agent import exploit, explore
-from ldabcd.engine.completion import complete, settle, until_exit
-from ldabcd.engine.graph import Graph
-from ldabcd.engine.object_spaces import ObjectSpace
-from ldabcd.engine.pcs import neighbouring_pc, random_pc
-from ldabcd.engine.space import VectorSpace
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.object_spaces import ObjectSpace
+from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.paper.agent import exploit, explore
+from ldabcd.engine.paper.completion import complete, settle, until_exit
 from ldabcd.parameters import Settings
 from tests.engine import references
 

@@ -12,7 +12,7 @@ from functools import cache
 import pytest
 
 from ldabcd import LDABCD, InputError
-from ldabcd.engine import runners
+from ldabcd.engine.runners import runner as runners
 from tests.engine.references import blobs, outcome
 
 distributed = pytest.importorskip("distributed")

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ldabcd.engine.distances import weighted_distances
-from ldabcd.engine.graph import Graph
-from ldabcd.engine.quality import Quality, Scorer
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.quality import Quality, Scorer
+from ldabcd.engine.core.space import VectorSpace
 from tests.engine import references
 
 

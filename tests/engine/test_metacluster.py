@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ldabcd.engine.metacluster import Find, MetaCluster, absorb, alike, by_products, merge
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.metacluster import Find, MetaCluster, absorb, alike, by_products, merge
+from ldabcd.engine.core.walk import Walk
 
 
 def rows(start, end):

@@ -6,7 +6,7 @@ from rapidfuzz.distance import Levenshtein
 from scipy.spatial.distance import cdist, pdist
 
 from ldabcd import LDABCD, InputError, embed
-from ldabcd.engine.object_spaces import ObjectSpace, StackSpace
+from ldabcd.engine.core.object_spaces import ObjectSpace, StackSpace
 from tests.engine.references import best_match
 
 every_search = pytest.mark.parametrize("search", ["uniform", "explore-exploit", "guided"])

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ldabcd import LDABCD, load_sample
-from ldabcd.engine.agent import exploit
-from ldabcd.engine.paper import PaperSearch
-from ldabcd.engine.runners import run_in_turn
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.paper.agent import exploit
+from ldabcd.engine.paper.search import PaperSearch
+from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.parameters import Settings
 from tests.engine.references import best_match, blobs, outcome
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.region import fit_region
-from ldabcd.engine.space import VectorSpace
 
 
 def two_sides(n, seed):

@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.stats import chisquare
 
-from ldabcd.engine.walk import Walker
+from ldabcd.engine.core.walk import Walker
 from tests.engine import references
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from ldabcd.engine.core.neighbours import nearest
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.evidence.valley import _scan, find_saddle, find_valley
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.leads import Survey, _scan_pairs
-from ldabcd.engine.guided.neighbours import nearest
-from ldabcd.engine.guided.valley import _scan, find_saddle, find_valley
-from ldabcd.engine.space import VectorSpace
 
 
 def test_nearest_agrees_with_sorting():

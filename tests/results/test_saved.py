@@ -6,12 +6,12 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from ldabcd.run.saved import archive, file
 
 from ldabcd import LDABCD, InputError, load_run, load_sample, save_run
 from ldabcd.data.roles import suggest_roles
 from ldabcd.results.run import Source
 from ldabcd.runs.make import make_run
-from ldabcd.runs.saved import archive, file
 from ldabcd.runs.saved.file import read_run, run_bytes, write_run
 from tests.planted import blobs, blobs_run
 

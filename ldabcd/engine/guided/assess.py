@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.guided.border import examine
+from ldabcd.engine.core.neighbours import Neighbourhood
+from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.evidence.border import examine
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.candidate import same
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS, settle
-from ldabcd.engine.guided.neighbours import Neighbourhood
-from ldabcd.engine.space import Space, VectorSpace
 from ldabcd.parameters import Settings
 
 # Allows for the many PCs and walks that the cluster was the pick of.

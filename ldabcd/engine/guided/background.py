@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ldabcd.engine.core.neighbours import spacing
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.space import FAR
 from ldabcd.engine.guided.cloud import Cloud
-from ldabcd.engine.guided.neighbours import spacing
-from ldabcd.engine.quality import spaced
-from ldabcd.engine.space import FAR
 
 # No flat column is tighter than this against any other rows.
 _TIGHT = 0.3

@@ -9,9 +9,9 @@ from functools import reduce
 
 import numpy as np
 
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.metacluster import alike
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.metacluster import alike
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
 
 # Its own tails loosen a cluster by less than this many nats a column; stray rows, by more.
 # A ball in a subspace has more rows to stray in, and is allowed half.

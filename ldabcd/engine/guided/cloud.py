@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.engine.quality import spaced
-from ldabcd.engine.space import FAR, VectorSpace
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.space import FAR, VectorSpace
 
 # Noise of half a step leaves no dip between two neighbouring values.
 _STEP_BLUR = 0.5

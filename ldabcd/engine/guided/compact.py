@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammainc
 
-from ldabcd.engine.distances import weighted_distances
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.guided.chance import BALL, gap_evidence, log_choices
+from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.neighbours import spacing
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.evidence.chance import BALL, gap_evidence, log_choices
+from ldabcd.engine.evidence.valley import find_valley
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.cloud import DEFINING, Cloud, tightness
-from ldabcd.engine.guided.neighbours import spacing
-from ldabcd.engine.guided.valley import find_valley
-from ldabcd.engine.quality import spaced
 
 LEAST_ROWS = 6
 _MOST_ROUNDS = 14

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from ldabcd.engine.distances import weighted_distances
+from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.neighbours import Blur, Neighbourhood
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.space import FAR
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
-from ldabcd.engine.guided.neighbours import Blur, Neighbourhood
 from ldabcd.engine.guided.tiling import Part, tile
-from ldabcd.engine.quality import spaced
-from ldabcd.engine.space import FAR
 from ldabcd.parameters import Settings
 
 _MOST_AXES = 12

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldabcd.engine.guided.border import examine
+from ldabcd.engine.core.neighbours import Neighbourhood, spacing
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.evidence.border import examine
 from ldabcd.engine.guided.candidate import Entry
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS
-from ldabcd.engine.guided.neighbours import Neighbourhood, spacing
 from ldabcd.engine.guided.tiling import Part
-from ldabcd.engine.quality import spaced
 from ldabcd.parameters import Settings
 
 _WITHIN = 0.9

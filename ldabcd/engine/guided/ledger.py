@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ldabcd.engine.core.metacluster import Find
+from ldabcd.engine.core.quality import Scorer
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.candidate import Candidate, Entry, enter, same, union_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.selection import Selector
-from ldabcd.engine.metacluster import Find
-from ldabcd.engine.quality import Scorer
-from ldabcd.engine.search import Discovery
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.rounds import Discovery
 from ldabcd.parameters import Settings
 
 _MOST_WEAK = 4

@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 
-from ldabcd.engine.evidence import FALSE_ALARM_LEVEL
+from ldabcd.engine.core.metacluster import Find
+from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
+from ldabcd.engine.core.quality import Scorer
+from ldabcd.engine.core.space import Space
+from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
 from ldabcd.engine.guided.assess import cloud_under
 from ldabcd.engine.guided.candidate import same
 from ldabcd.engine.guided.policy import GuidedSearch
-from ldabcd.engine.metacluster import Find
-from ldabcd.engine.pcs import neighbouring_pc, random_pc
-from ldabcd.engine.quality import Scorer
-from ldabcd.engine.runners import Task, run_in_turn
-from ldabcd.engine.search import Discovery, run_rounds
-from ldabcd.engine.space import Space
+from ldabcd.engine.rounds import Discovery, run_rounds
+from ldabcd.engine.runners.runner import Task, run_in_turn
 from ldabcd.parameters import Settings
 
 # Searching one PC's coordinates takes about this many tries, and counts as such towards τ_stop.

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, same, union_of
 from ldabcd.engine.guided.cloud import Cloud
@@ -21,9 +22,8 @@ from ldabcd.engine.guided.ledger import Ledger
 from ldabcd.engine.guided.prospect import prospect
 from ldabcd.engine.guided.tiling import Part
 from ldabcd.engine.guided.views import best_division, candidate_of, division_pcs, is_promising, look_inside
-from ldabcd.engine.runners import Task
-from ldabcd.engine.search import Discovery
-from ldabcd.engine.space import VectorSpace
+from ldabcd.engine.rounds import Discovery
+from ldabcd.engine.runners.runner import Task
 from ldabcd.parameters import Settings
 
 _TRIES_A_ROUND = 7

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldabcd.engine.distances import weighted_distances
-from ldabcd.engine.graph import Graph
+from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.walk import WALK_SHARPNESS, Walk, Walker
 from ldabcd.engine.guided.candidate import Candidate, Form, mask_of
 from ldabcd.engine.guided.cloud import Cloud
 from ldabcd.engine.guided.compact import LEAST_ROWS, settle
 from ldabcd.engine.guided.leads import Lead, Survey, follow
-from ldabcd.engine.quality import spaced
-from ldabcd.engine.walk import WALK_SHARPNESS, Walk, Walker
 from ldabcd.parameters import Settings
 
 _LOCAL_ROWS = 64

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, Entry, Form, is_clear, union_of
 from ldabcd.engine.guided.cloud import Cloud
-from ldabcd.engine.quality import spaced
 
 _PROBES = 200
 # The share of its rows that must be in no rival: for an entry to be taken, and to stay.

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.guided.border import Border, examine
+from ldabcd.engine.core.neighbours import Neighbourhood
+from ldabcd.engine.core.walk import Walk, Walker
+from ldabcd.engine.evidence.border import Border, examine
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.compact import LEAST_ROWS
-from ldabcd.engine.guided.neighbours import Neighbourhood
-from ldabcd.engine.walk import Walk, Walker
 from ldabcd.parameters import Settings
 
 _TILES = 50

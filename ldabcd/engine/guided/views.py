@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ldabcd.engine.evidence.chance import log_choices
 from ldabcd.engine.guided.candidate import Candidate, Form
-from ldabcd.engine.guided.chance import log_choices
 from ldabcd.engine.guided.cloud import DEFINING, TELLING, Cloud
 from ldabcd.engine.guided.divide import Division, divide
 from ldabcd.engine.guided.leads import Survey

@@ -12,10 +12,10 @@ import numpy as np
 
 from ldabcd.data.prepare import Feature, Preparation
 from ldabcd.data.scaling import Scale
-from ldabcd.engine.evidence import Evidence
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.region import Region
-from ldabcd.engine.space import VectorSpace
-from ldabcd.engine.walk import Walk
 from ldabcd.parameters import PARAMETERS
 from ldabcd.results.types import PC, Cluster, Result
 from ldabcd.runs.saved.archive import Reader, Writer, require

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.engine.completion import SETTLING_SHARPNESS, complete, until_exit
-from ldabcd.engine.graph import Graph
-from ldabcd.engine.metacluster import Find
-from ldabcd.engine.pcs import neighbouring_pc, random_pc
-from ldabcd.engine.quality import Quality
-from ldabcd.engine.space import Space
-from ldabcd.engine.walk import WALK_SHARPNESS, Walker
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.metacluster import Find
+from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
+from ldabcd.engine.core.quality import Quality
+from ldabcd.engine.core.space import Space
+from ldabcd.engine.core.walk import WALK_SHARPNESS, Walker
+from ldabcd.engine.paper.completion import SETTLING_SHARPNESS, complete, until_exit
 from ldabcd.parameters import Settings
 
 # A low τ_CQ accepts anything, and would cut the whole table into scraps under every PC.

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from ldabcd.engine.agent import exploit, explore
-from ldabcd.engine.metacluster import Find, MetaCluster, absorb, alike, by_products, merge
-from ldabcd.engine.runners import Task
-from ldabcd.engine.search import Discovery
-from ldabcd.engine.space import Space
+from ldabcd.engine.core.metacluster import Find, MetaCluster, absorb, alike, by_products, merge
+from ldabcd.engine.core.space import Space
+from ldabcd.engine.paper.agent import exploit, explore
+from ldabcd.engine.rounds import Discovery
+from ldabcd.engine.runners.runner import Task
 from ldabcd.parameters import Settings
 
 # The global merge is quadratic, and a low τ_CQ leaves an agent with thousands of scraps.

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ldabcd.engine.distances import weighted_distances
+from ldabcd.engine.core.distances import weighted_distances
 
 # A prepared value beyond this many spreads from its column's centre marks a far row.
 FAR = 6.0

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ldabcd.engine.spectrum import SOLVERS
+from ldabcd.engine.core.spectrum import SOLVERS
 
 # Keeps every edge a normal float32 above zero: the graph stays connected, and products stay fast.
 _LEAST_EXPONENT = -60.0

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.metacluster import Find
-from ldabcd.engine.runners import Runner, Task
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.metacluster import Find
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.runners.runner import Runner, Task
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.graph import Graph
-from ldabcd.engine.space import FAR, Space, VectorSpace
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.space import FAR, Space, VectorSpace
 
 SCORING_ROWS = 400
 # Below this, float32 cannot tell 1 − λ₂ from zero, and CQ2 would divide by nothing.

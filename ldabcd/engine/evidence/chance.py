@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ldabcd.engine.evidence import FALSE_ALARM_LEVEL, Evidence
-from ldabcd.engine.guided.valley import Valley
+from ldabcd.engine.evidence.valley import Valley
+from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL, Evidence
 
 # The logarithm of how many independent tries each test amounts to, set on one-mode tables.
 BALL, WINDING, STRAIGHT, SADDLE = 2.8, 4.3, 3.0, -0.4

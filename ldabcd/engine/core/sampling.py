@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ldabcd.engine.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space, VectorSpace
 
 # Identical rows count once if fewer than this many such rows are expected by coincidence.
 _COINCIDENCE = 1e-3

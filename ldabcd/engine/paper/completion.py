@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.engine.graph import Graph
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.walk import Walk
 
 # A multiple of β. On the walk's sharper kernel any border holds; on CQ's, a cluster takes in its neighbours.
 SETTLING_SHARPNESS = 4.0

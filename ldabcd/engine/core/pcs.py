@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.engine.space import Space
+from ldabcd.engine.core.space import Space
 
 _STEP = 0.3
 

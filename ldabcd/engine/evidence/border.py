@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.guided.chance import AXIS, SADDLE, STRAIGHT, WINDING, gap_evidence
-from ldabcd.engine.guided.neighbours import Neighbourhood, nearest
-from ldabcd.engine.guided.valley import Valley, find_saddle, find_valley
+from ldabcd.engine.core.neighbours import Neighbourhood, nearest
+from ldabcd.engine.evidence.chance import AXIS, SADDLE, STRAIGHT, WINDING, gap_evidence
+from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
+from ldabcd.engine.evidence.verdict import Evidence
 
 # Neighbours this close, relative to the groups' size, trace their shape; farther ones cannot.
 _TRACED = 0.3

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ldabcd.engine.evidence import Evidence
-from ldabcd.engine.walk import Walk
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
 
 # A smaller rise of a meta-cluster's mean CQ is not news, or agents would never stop.
 _CQ_TOLERANCE = 0.01

@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from scipy.sparse import csr_array
 
-from ldabcd.engine.distances import weighted_distances
+from ldabcd.engine.core.distances import weighted_distances
 
 _NEIGHBOURS = 10
 

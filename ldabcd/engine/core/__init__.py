@@ -1,0 +1,1 @@
+"""What every search builds on: spaces, distances, graphs, walks and cluster quality."""

@@ -1,0 +1,1 @@
+"""The tests against chance, and their calibration."""
