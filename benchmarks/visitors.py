@@ -17,7 +17,7 @@ from browsing import Dashboard, chromium, serve
 from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
-from ldabcd.dashboard.state import MOST_RUNS
+from ldabcd.dashboard.shell.state import MOST_RUNS
 from ldabcd.data.generators import hidden_groups
 
 

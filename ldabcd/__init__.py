@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ldabcd.data.reading import read_table
     from ldabcd.data.samples import load_sample
     from ldabcd.estimator import LDABCD
-    from ldabcd.runs import load_run, save_run
+    from ldabcd.export.saved_run import load_run, save_run
 
 __all__ = ["LDABCD", "InputError", "embed", "load_run", "load_sample", "read_table", "save_run"]
 
@@ -23,10 +23,10 @@ __all__ = ["LDABCD", "InputError", "embed", "load_run", "load_sample", "read_tab
 _HOMES = {
     "LDABCD": "ldabcd.estimator",
     "embed": "ldabcd.analysis.embedding",
-    "load_run": "ldabcd.runs",
+    "load_run": "ldabcd.export.saved_run",
     "load_sample": "ldabcd.data.samples",
     "read_table": "ldabcd.data.reading",
-    "save_run": "ldabcd.runs",
+    "save_run": "ldabcd.export.saved_run",
 }
 
 

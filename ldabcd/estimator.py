@@ -18,10 +18,10 @@ from ldabcd.engine.core.space import Space
 from ldabcd.engine.rounds import Callback
 from ldabcd.engine.runners.runner import open_runner
 from ldabcd.errors import InputError
+from ldabcd.model.cluster import Result, best_labels
+from ldabcd.model.fit import discover
+from ldabcd.model.membership import memberships
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter, Settings
-from ldabcd.results.assign import memberships
-from ldabcd.results.discover import discover
-from ldabcd.results.types import Result, best_labels
 
 
 class LDABCD(ClusterMixin, BaseEstimator):

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from ldabcd.analysis.describe import percent
-from ldabcd.analysis.overlaps import coverage
-from ldabcd.dashboard.dataset import source_title
-from ldabcd.dashboard.page import offer_run, show_notices, start_page
-from ldabcd.dashboard.running import running_job, show_progress
-from ldabcd.dashboard.sections.downloads import show_export
-from ldabcd.dashboard.sections.one_cluster import show_one_cluster
-from ldabcd.dashboard.sections.overview import show_overview
-from ldabcd.dashboard.sections.scatter import show_scatter
-from ldabcd.dashboard.state import cached
-from ldabcd.dashboard.text import md
-from ldabcd.dashboard.widgets import bound, choices
+from ldabcd.analysis.compare.overlaps import coverage
+from ldabcd.analysis.describe.sentence import percent
+from ldabcd.dashboard.clusters_page.downloads import show_export
+from ldabcd.dashboard.clusters_page.one_cluster import show_one_cluster
+from ldabcd.dashboard.clusters_page.overview import show_overview
+from ldabcd.dashboard.clusters_page.scatter import show_scatter
+from ldabcd.dashboard.shell.dataset import source_title
+from ldabcd.dashboard.shell.page import offer_run, show_notices, start_page
+from ldabcd.dashboard.shell.running import running_job, show_progress
+from ldabcd.dashboard.shell.state import cached
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import bound, choices
 from ldabcd.data.wording import counted
 
 state = start_page("Clusters", bare=True)

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from ldabcd.dashboard.comparing import show_history, show_two_runs
-from ldabcd.dashboard.page import require_run, start_page
-from ldabcd.dashboard.sweeping import show_sweep
+from ldabcd.dashboard.compare_page.comparing import show_history, show_two_runs
+from ldabcd.dashboard.compare_page.sweeping import show_sweep
+from ldabcd.dashboard.shell.page import require_run, start_page
 
 start_page(
     "Compare runs", "A cluster that survives another seed or other settings is no accident of one search."

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from ldabcd.dashboard.dataset import source_title
-from ldabcd.dashboard.navigation import go_to, link_to
-from ldabcd.dashboard.page import run_sample, show_heading, start_page
-from ldabcd.dashboard.running import start_run
-from ldabcd.dashboard.sections.reading import choose_sheet, show_reading
-from ldabcd.dashboard.sections.roles import choose_roles, show_roles
-from ldabcd.dashboard.sections.sources import own_table, sample_table
-from ldabcd.dashboard.text import md
-from ldabcd.dashboard.widgets import show_rows
+from ldabcd.dashboard.data_page.reading import choose_sheet, show_reading
+from ldabcd.dashboard.data_page.roles import choose_roles, show_roles
+from ldabcd.dashboard.data_page.sources import own_table, sample_table
+from ldabcd.dashboard.shell.dataset import source_title
+from ldabcd.dashboard.shell.navigation import go_to, link_to
+from ldabcd.dashboard.shell.page import run_sample, show_heading, start_page
+from ldabcd.dashboard.shell.running import start_run
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import show_rows
 from ldabcd.data.wording import counted
 
 STEPS = {

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from ldabcd.dashboard.experiments import show_experiments
-from ldabcd.dashboard.lesson import show_lesson
-from ldabcd.dashboard.page import start_page
-from ldabcd.dashboard.replay import show_replay
+from ldabcd.dashboard.learn_page.experiments import show_experiments
+from ldabcd.dashboard.learn_page.lesson import show_lesson
+from ldabcd.dashboard.learn_page.replay import show_replay
+from ldabcd.dashboard.shell.page import start_page
 
 SECTIONS = {
     "CQ1 vs CQ2": show_lesson,

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from ldabcd.dashboard.dataset import source_title
-from ldabcd.dashboard.navigation import go_to, link_to
-from ldabcd.dashboard.page import offer_run, run_sample, start_page
-from ldabcd.dashboard.running import start_run
-from ldabcd.dashboard.sections.settings import show_settings
-from ldabcd.dashboard.state import FIRST_SETTINGS
-from ldabcd.dashboard.text import md
+from ldabcd.dashboard.run_page.settings import show_settings
+from ldabcd.dashboard.shell.dataset import source_title
+from ldabcd.dashboard.shell.navigation import go_to, link_to
+from ldabcd.dashboard.shell.page import offer_run, run_sample, start_page
+from ldabcd.dashboard.shell.running import start_run
+from ldabcd.dashboard.shell.state import FIRST_SETTINGS
+from ldabcd.dashboard.shell.text import md
 from ldabcd.data.wording import counted
 from ldabcd.parameters import PARAMETERS
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from ldabcd.analysis.alternatives import stand_in_sentence
-from ldabcd.dashboard import pc_space
-from ldabcd.dashboard.navigation import link_to
-from ldabcd.dashboard.page import require_clusters, start_page
-from ldabcd.dashboard.text import md
-from ldabcd.dashboard.widgets import pick_cluster
+from ldabcd.analysis.describe.alternatives import stand_in_sentence
+from ldabcd.dashboard.shell.navigation import link_to
+from ldabcd.dashboard.shell.page import require_clusters, start_page
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import pick_cluster
+from ldabcd.dashboard.weights_page import pc_space
 
 VIEWS = {
     "Equivalent weights": pc_space.show_equivalents,

@@ -10,9 +10,9 @@ from ldabcd.data.roles import ColumnRole, column_kind
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.region import fit_region
+from ldabcd.model.cluster import PC, Cluster, Result
 from ldabcd.parameters import DEFAULTS
-from ldabcd.results.run import Run, Source
-from ldabcd.results.types import PC, Cluster, Result
+from ldabcd.run.record import Run, Source
 
 
 def planted_run(table, *masks, features=None, label=None, names=None, weak=()):

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.results.types import Result
+from ldabcd.model.cluster import Result
 
 MOST_POINTS = 6000
 _LEAST_OF_A_GROUP = 150

@@ -8,7 +8,7 @@ import numpy as np
 
 from ldabcd.engine.core.quality import Quality, Scorer
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.results.run import Run
+from ldabcd.run.record import Run
 
 LEAST_ROWS = 3
 _ROWS_A_SIDE = 250

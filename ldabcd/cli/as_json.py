@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ldabcd.analysis.agreement import purity
-from ldabcd.analysis.describe import describe
-from ldabcd.analysis.original_values import heaviest_features
-from ldabcd.analysis.rule import range_rule
-from ldabcd.analysis.summary import column_names, named_clusters
+from ldabcd.analysis.compare.agreement import purity
+from ldabcd.analysis.describe.original_values import heaviest_features
+from ldabcd.analysis.describe.rule import range_rule
+from ldabcd.analysis.describe.sentence import describe
+from ldabcd.analysis.describe.summary import column_names, named_clusters
 from ldabcd.data.reading import Reading
-from ldabcd.results.run import Run
-from ldabcd.results.types import PC, Cluster, best_labels
+from ldabcd.model.cluster import PC, Cluster, best_labels
+from ldabcd.run.record import Run
 
 
 def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from ldabcd.analysis.agreement import contingency, purity
-from ldabcd.analysis.describe import describe, percent
-from ldabcd.analysis.rule import range_rule
-from ldabcd.analysis.summary import alternatives, column_names, headline, named_clusters
+from ldabcd.analysis.compare.agreement import contingency, purity
+from ldabcd.analysis.describe.rule import range_rule
+from ldabcd.analysis.describe.sentence import describe, percent
+from ldabcd.analysis.describe.summary import alternatives, column_names, headline, named_clusters
 from ldabcd.cli.terminal import say, say_table
 from ldabcd.data.reading import Reading
 from ldabcd.data.wording import listed
-from ldabcd.results.run import Run
-from ldabcd.results.types import Cluster
+from ldabcd.model.cluster import Cluster
+from ldabcd.run.record import Run
 
 _INDENT = "  "
 _MOST_LABELS = 10

@@ -12,13 +12,13 @@ import numpy as np
 from ldabcd.cli import terminal
 from ldabcd.cli.inputs import open_table, protect_inputs, read_options
 from ldabcd.errors import InputError
-from ldabcd.results.types import best_labels
-from ldabcd.runs.atomic import check_writable, write_bytes
-from ldabcd.runs.labelled import with_clusters
-from ldabcd.runs.make import model_of
-from ldabcd.runs.new_rows import carried_options, doubts
-from ldabcd.runs.saved.file import read_run
-from ldabcd.runs.spreadsheets import csv_bytes, excel_bytes
+from ldabcd.export.labelled import with_clusters
+from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
+from ldabcd.model.cluster import best_labels
+from ldabcd.run.atomic import check_writable, write_bytes
+from ldabcd.run.make import model_of
+from ldabcd.run.new_rows import carried_options, doubts
+from ldabcd.run.saved.file import read_run
 
 
 def main(arguments: Namespace) -> int:

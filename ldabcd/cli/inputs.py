@@ -18,8 +18,8 @@ from ldabcd.data.roles import ColumnRole, Role, suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
-from ldabcd.results.run import Source
-from ldabcd.runs.saved.file import SUFFIX
+from ldabcd.run.record import Source
+from ldabcd.run.saved.file import SUFFIX
 
 
 def read_options(arguments: Namespace) -> dict[str, Any]:

@@ -12,10 +12,10 @@ from ldabcd.cli.as_text import print_run
 from ldabcd.cli.inputs import protect_inputs
 from ldabcd.data.reading import Reading
 from ldabcd.errors import InputError
-from ldabcd.results.run import Run
-from ldabcd.runs.atomic import check_writable
-from ldabcd.runs.exports import EXPORTS, export_folder
-from ldabcd.runs.saved.file import write_run
+from ldabcd.export.files import EXPORTS, export_folder
+from ldabcd.run.atomic import check_writable
+from ldabcd.run.record import Run
+from ldabcd.run.saved.file import write_run
 
 
 def check_outputs(source: str, folder: str | None, save: str | None = None) -> None:

@@ -11,7 +11,7 @@ from ldabcd.cli.results import check_outputs, deliver
 from ldabcd.engine.rounds import Progress
 from ldabcd.errors import InputError
 from ldabcd.parameters import PARAMETERS
-from ldabcd.runs.make import make_run
+from ldabcd.run.make import make_run
 
 
 def main(arguments: Namespace) -> int:

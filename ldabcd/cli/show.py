@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from ldabcd.cli import terminal
 from ldabcd.cli.results import check_outputs, deliver
-from ldabcd.runs.saved.file import read_run
+from ldabcd.run.saved.file import read_run
 
 
 def main(arguments: Namespace) -> int:

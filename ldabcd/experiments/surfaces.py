@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.landscape import GRID, Landscape
+from ldabcd.analysis.landscape.surface import GRID, Landscape
 from ldabcd.data.generators import diagonal_blobs, stripes
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.experiments.report import Report, Surface, Table, mean_and_spread

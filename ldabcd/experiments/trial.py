@@ -13,7 +13,7 @@ import pandas as pd
 from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD
 from ldabcd.experiments.report import Report
-from ldabcd.results.types import Cluster
+from ldabcd.model.cluster import Cluster
 
 DEFAULT_SEEDS = 10
 # A known cluster counts as found if some cluster matches its rows with this F1.

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ldabcd.analysis.original_values import Values, member_mask, original_values
+from ldabcd.analysis.describe.original_values import Values, member_mask, original_values
+from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import REST, plain, shortened, styled, translucent
-from ldabcd.results.run import Run
-from ldabcd.results.types import Cluster
+from ldabcd.run.record import Run
 
 _BINS = 24
 _MOST_LEVELS = 6

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
-from ldabcd.analysis.lesson import Lesson
+from ldabcd.analysis.landscape.lesson import Lesson
 from ldabcd.analysis.projection import project, thinned
 from ldabcd.plots.pcs import name_axis
 from ldabcd.plots.surfaces import MEASURES, comparable_surfaces

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ldabcd.plots.theme import WEIGHT_SCALE, cell_text, cluster_colour, plain, styled
-from ldabcd.results.run import Run
+from ldabcd.run.record import Run
 
 MOST_COLUMNS = 40
 MOST_CLUSTERS = 24

@@ -9,11 +9,11 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ldabcd.analysis.alternatives import is_own
-from ldabcd.analysis.landscape import COARSE_GRID, Scores
+from ldabcd.analysis.describe.alternatives import is_own
+from ldabcd.analysis.landscape.surface import COARSE_GRID, Scores
+from ldabcd.model.cluster import Cluster
 from ldabcd.plots.surfaces import MARK, MEASURES, colour_axis, colour_range
 from ldabcd.plots.theme import INK, plain, styled, translucent
-from ldabcd.results.types import Cluster
 
 MOST_BARS = 20
 _ROW_HEIGHT = 26

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import plotly.graph_objects as go
 
-from ldabcd.analysis.sweep import Sweep
+from ldabcd.analysis.compare.sweep import Sweep
 from ldabcd.plots.pcs import name_axis
 from ldabcd.plots.theme import INK, REST, cluster_colour, plain, styled
 

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ldabcd.analysis.replay import Replay
+from ldabcd.analysis.landscape.replay import Replay
 from ldabcd.plots.surfaces import MARK
 from ldabcd.plots.theme import INK, REST, plain, styled, translucent
 

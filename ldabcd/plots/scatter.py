@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ldabcd.analysis.original_values import number_text
+from ldabcd.analysis.describe.original_values import number_text
+from ldabcd.analysis.describe.summary import named_clusters
 from ldabcd.analysis.projection import Projection
-from ldabcd.analysis.summary import named_clusters
 from ldabcd.data.roles import cell_as_text
+from ldabcd.model.cluster import best_labels
 from ldabcd.plots.theme import (
     ACCENT,
     REST,
@@ -25,8 +26,7 @@ from ldabcd.plots.theme import (
     styled,
     translucent,
 )
-from ldabcd.results.run import Run
-from ldabcd.results.types import best_labels
+from ldabcd.run.record import Run
 
 # Browsers allow few WebGL contexts on a page, so small figures do without.
 MOST_SVG_POINTS = 1200

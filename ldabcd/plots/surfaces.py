@@ -10,9 +10,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ldabcd.analysis.landscape import GRID, Scores
+from ldabcd.analysis.landscape.surface import GRID, Scores
+from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import SEQUENTIAL, plain, styled
-from ldabcd.results.types import Cluster
 
 MEASURES = ("cq1", "cq2")
 # One scale for both measures. CQ2 goes a little past 1, and its plunge below 0 would hide all the rest.

@@ -6,8 +6,8 @@ import pytest
 
 from ldabcd.analysis.selection import explain_selection, within_outline
 from ldabcd.data.roles import suggest_roles
-from ldabcd.results.run import Source
-from ldabcd.runs.make import make_run
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Source
 
 
 @pytest.fixture(scope="module")

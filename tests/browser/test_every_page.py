@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browsing import Dashboard, serve
-from ldabcd.dashboard.navigation import PAGES
+from ldabcd.dashboard.shell.navigation import PAGES
 
 TITLES = [title for title, _ in PAGES.values()]
 MARKUP = "![x](y) <b>$a$</b>"

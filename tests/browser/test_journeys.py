@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from benchmarks.browsing import Dashboard
 from ldabcd import load_run, load_sample
 from ldabcd.data.roles import suggest_roles
-from ldabcd.results.run import Source
-from ldabcd.runs.make import make_run
-from ldabcd.runs.saved.file import write_run
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Source
+from ldabcd.run.saved.file import write_run
 
 
 def two_groups(small, large):

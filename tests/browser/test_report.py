@@ -1,5 +1,5 @@
-from ldabcd.results.run import Source
-from ldabcd.runs.report import report_html
+from ldabcd.export.report import report_html
+from ldabcd.run.record import Source
 from tests.planted import blobs, blobs_run
 
 MARKUP = "</script><img src=x><b>$a$</b>\"'"

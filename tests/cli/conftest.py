@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import pytest
 
 from ldabcd.cli import main
-from ldabcd.runs.saved.file import write_run
+from ldabcd.run.saved.file import write_run
 from tests.planted import blobs, blobs_run
 
 

@@ -13,10 +13,10 @@ from ldabcd.cli import run as run_command
 from ldabcd.cli.arguments import flag
 from ldabcd.data.reading import ReadOptions
 from ldabcd.experiments import EXPERIMENTS
+from ldabcd.export.files import EXPORTS
 from ldabcd.parameters import PARAMETERS
-from ldabcd.results.run import Source
-from ldabcd.runs.exports import EXPORTS
-from ldabcd.runs.saved.file import write_run
+from ldabcd.run.record import Source
+from ldabcd.run.saved.file import write_run
 from tests.planted import blobs, blobs_run
 
 

@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 from ldabcd import load_sample
 from ldabcd.parameters import PARAMETERS
-from ldabcd.runs.saved.file import write_run
+from ldabcd.run.saved.file import write_run
 
 APP = str(Path(__file__).parents[2] / "app.py")
 PENGUINS = load_sample("penguins")

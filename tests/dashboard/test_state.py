@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ldabcd.dashboard import jobs, state
-from ldabcd.dashboard.cache import Cache
-from ldabcd.dashboard.jobs import Job
-from ldabcd.dashboard.state import Visit
+from ldabcd.dashboard.shell import jobs, state
+from ldabcd.dashboard.shell.cache import Cache
+from ldabcd.dashboard.shell.jobs import Job
+from ldabcd.dashboard.shell.state import Visit
 from ldabcd.errors import InputError
-from ldabcd.results.run import Run
+from ldabcd.run.record import Run
 
 
 def until_stopped(started):

@@ -11,13 +11,13 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from ldabcd.dashboard import sweeping
-from ldabcd.dashboard.state import Visit
-from ldabcd.dashboard.text import md
+from ldabcd.dashboard.compare_page import sweeping
+from ldabcd.dashboard.shell.state import Visit
+from ldabcd.dashboard.shell.text import md
 from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.core.quality import Scorer
-from ldabcd.results.run import Source
-from ldabcd.runs.make import make_run
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Source
 
 ROOT = Path(__file__).parents[2]
 AWKWARD = "![x](y) <b>$a$</b>"

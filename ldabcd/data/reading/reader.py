@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 
 from ldabcd.data.read_options import ReadOptions
-from ldabcd.data.reading import arff, orange, records
-from ldabcd.data.reading.columns import build_table
-from ldabcd.data.reading.delimited import split_text
-from ldabcd.data.reading.encoding import to_utf8
+from ldabcd.data.reading.formats import arff, orange, records
+from ldabcd.data.reading.formats.delimited import split_text
+from ldabcd.data.reading.formats.parquet import PARQUET, read_parquet
+from ldabcd.data.reading.formats.workbook import XLS, read_workbook
 from ldabcd.data.reading.grid import RawTable
-from ldabcd.data.reading.layout import find_table
-from ldabcd.data.reading.parquet import PARQUET, read_parquet
+from ldabcd.data.reading.inference.columns import build_table
+from ldabcd.data.reading.inference.encoding import to_utf8
+from ldabcd.data.reading.inference.layout import find_table
 from ldabcd.data.reading.report import Reading, Report
 from ldabcd.data.reading.source import ZIP, Source, load
-from ldabcd.data.reading.workbook import XLS, read_workbook
 from ldabcd.errors import InputError
 
 SUFFIXES = (

@@ -1,0 +1,1 @@
+"""Clusters beside each other, beside known labels, and beside another run's."""

@@ -1,0 +1,90 @@
+"""Following clusters through runs that differ in one setting."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ldabcd.analysis.compare.matching import SAME_CLUSTER, overlaps, pair_up
+from ldabcd.analysis.describe.alternatives import heaviest_first
+from ldabcd.model.cluster import Cluster
+from ldabcd.run.record import Run
+
+USUAL_VALUES: dict[str, tuple[float, ...]] = {
+    "tau_cq": (0, 0.5, 0.7, 0.8, 0.9, 1.0),
+    "beta": (1, 2, 3, 5, 8, 12),
+    "theta": (0.02, 0.05, 0.1, 0.15, 0.25, 0.4),
+    "n_agents": (1, 2, 4, 8, 16),
+}
+
+
+@dataclass(frozen=True)
+class Appearance:
+    """A track's cluster in one run. ``overlap`` is with the rows that the track started from."""
+
+    size: int
+    cq: float
+    overlap: float
+
+
+@dataclass(eq=False)
+class Track:
+    """One cluster across a sweep. ``origin`` is its position in the starting run, or None if it is new."""
+
+    members: np.ndarray
+    features: list[int]
+    origin: int | None
+    seen: dict[float, Appearance] = field(default_factory=dict)
+
+
+class Sweep:
+    """Starts from a run's clusters, and takes in the clusters found at each value of one parameter."""
+
+    def __init__(self, run: Run, parameter: str) -> None:
+        self.run, self.parameter = run, parameter
+        self.values: list[float] = []
+        self.tracks = [_track(cluster, position) for position, cluster in enumerate(run.result.clusters)]
+
+    def add(self, value: float, clusters: Sequence[Cluster]) -> None:
+        known = [track.members for track in self.tracks]
+        overlap = overlaps(known, [cluster.members for cluster in clusters], self.run.result.n_rows)
+        for pair in pair_up(overlap, SAME_CLUSTER):
+            if pair.second is None:
+                continue
+            cluster = clusters[pair.second]
+            if pair.first is None:
+                self.tracks.append(_track(cluster, None))
+            track = self.tracks[-1 if pair.first is None else pair.first]
+            track.seen[value] = Appearance(cluster.size, cluster.cq, pair.overlap or 1.0)
+        self.values.append(value)
+
+    def named_tracks(self) -> list[tuple[str, Track]]:
+        """The starting run's clusters under their names, then the new ones, the most persistent first."""
+        new = sorted((t for t in self.tracks if t.origin is None), key=lambda track: -len(track.seen))
+        own = [(self.run.names[t.origin], t) for t in self.tracks if t.origin is not None]
+        return own + [(f"New {number}", track) for number, track in enumerate(new, start=1)]
+
+    @property
+    def sentence(self) -> str:
+        own = [track for track in self.tracks if track.origin is not None]
+        lasting = sum(len(track.seen) == len(self.values) for track in own)
+        new = len(self.tracks) - len(own)
+        tried = "the one value tried" if len(self.values) == 1 else f"all {len(self.values)} values"
+        if not own:
+            opening = "The run itself has no clusters."
+        elif len(own) == 1:
+            opening = f"The run's one cluster {'comes' if lasting else 'does not come'} back at {tried}."
+        else:
+            count = {0: "None of the", len(own): "All of the" if len(own) > 2 else "Both of the"}.get(
+                lasting, f"{lasting} of the"
+            )
+            verb = "comes" if lasting <= 1 else "come"
+            opening = f"{count} run's {len(own)} clusters {verb} back at {tried}."
+        others = {0: "No other cluster appears", 1: "1 other cluster appears"}
+        return f"{opening} {others.get(new, f'{new} other clusters appear')} along the way."
+
+
+def _track(cluster: Cluster, origin: int | None) -> Track:
+    return Track(cluster.members, heaviest_first(cluster.weights), origin)

@@ -1,0 +1,111 @@
+"""The two tables that sum up a run: its clusters, and their equivalent PCs."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.analysis.describe.original_values import heaviest_features
+from ldabcd.analysis.describe.sentence import describe, percent
+from ldabcd.model.cluster import Cluster
+from ldabcd.run.record import Run
+
+_SUMMARY = (
+    "name",
+    "size",
+    "share",
+    "CQ",
+    "evidence",
+    "defining columns",
+    "inside",
+    "description",
+    "estimated",
+)
+_PCS = ("cluster", "rank", "columns", "defining", "CQ1", "CQ2", "recovery")
+
+
+def named_clusters(run: Run, weak: bool = False) -> list[tuple[str, Cluster]]:
+    """The clusters with their names or, with ``weak``, the weak candidates with theirs."""
+    if weak:
+        return [(f"Weak candidate {number}", cluster) for number, cluster in enumerate(run.result.weak, 1)]
+    return list(zip(run.names, run.result.clusters, strict=True))
+
+
+def column_names(run: Run, weights: np.ndarray) -> list[str]:
+    """The names of the columns that a PC uses, heaviest first."""
+    return [run.columns[position] for position in heaviest_features(run, weights, None)]
+
+
+def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
+    """The other sets of columns that find the cluster too, best first."""
+    sets = {frozenset(pc.features.tolist()): pc for pc in cluster.pcs}
+    sets.pop(frozenset(cluster.features.tolist()), None)
+    return [column_names(run, pc.weights) for pc in sets.values()]
+
+
+def headline(run: Run) -> str:
+    """How many clusters there are and how many rows they leave out, or else why there are none."""
+    count, n_rows = len(run.result.clusters), len(run.table)
+    if not count:
+        return run.result.advice
+    left = int((~run.result.memberships().any(axis=1)).sum())
+    rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({percent(left / n_rows)})."
+    early = " The search was stopped early, so there may be more." if run.result.stopped else ""
+    return f"{count} cluster{'s' * (count > 1)}. {rows if left else 'Every row is in a cluster.'}{early}"
+
+
+def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
+    """A row for each cluster or, with ``weak``, for each weak candidate."""
+    rows = [
+        (
+            name,
+            cluster.size,
+            cluster.size / len(run.table),
+            cluster.cq,
+            cluster.evidence.verdict,
+            ", ".join(column_names(run, cluster.weights)),
+            ", ".join(run.names[outer] for outer in cluster.inside),
+            describe(run, cluster),
+            bool(cluster.estimated),
+        )
+        for name, cluster in named_clusters(run, weak)
+    ]
+    return pd.DataFrame(rows, columns=list(_SUMMARY))
+
+
+def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:
+    """A row for each equivalent PC of one cluster (default: of all), by falling CQ.
+
+    After the fixed columns comes "weight of NAME" for each column that one of these PCs uses.
+    """
+    chosen = named_clusters(run)
+    if cluster is not None:
+        chosen = [(name, c) for name, c in chosen + named_clusters(run, weak=True) if c is cluster]
+    entries = [(name, c, rank, pc) for name, c in chosen for rank, pc in enumerate(c.pcs, 1)]
+    used = [position for position in run.features if any(pc.weights[position] for *_, pc in entries)]
+    rows = [
+        (
+            name,
+            rank,
+            ", ".join(column_names(run, pc.weights)),
+            np.array_equal(pc.weights, c.weights),
+            pc.cq1,
+            pc.cq2,
+            pc.recovery,
+            *pc.weights[used].astype(float),
+        )
+        for name, c, rank, pc in entries
+    ]
+    headers = list(_PCS)
+    for position in used:
+        headers.append(unused_name(f"weight of {run.columns[position]}", headers))
+    return pd.DataFrame(rows, columns=headers)
+
+
+def unused_name(name: str, taken: list[str]) -> str:
+    """The name itself, or else with the first free "(2)", "(3)", … after it."""
+    candidate, number = name, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name} ({number})"
+    return candidate

@@ -1,0 +1,1 @@
+"""A cluster's quality under other column weights, and the lessons built on it."""

@@ -1,0 +1,101 @@
+"""Short accounts of a cluster, which several tabs show."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+
+import streamlit as st
+
+from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
+from ldabcd.analysis.describe.summary import column_names
+from ldabcd.dashboard.shell.state import cached, visit
+from ldabcd.dashboard.shell.text import dot, md
+from ldabcd.dashboard.shell.widgets import Choice
+from ldabcd.data.wording import counted, listed
+from ldabcd.model.cluster import Cluster
+from ldabcd.plots.theme import shortened
+from ldabcd.run.record import Run
+
+_BADGES = {
+    "very strong": ":green-badge[:material/verified: Not chance: very strong evidence]",
+    "strong": ":green-badge[:material/verified: Not chance: strong evidence]",
+    "moderate": ":blue-badge[:material/check: Moderate evidence]",
+    "weak": ":orange-badge[:material/help: May be chance]",
+}
+
+
+def show_card(run: Run, choice: Choice) -> None:
+    cluster = choice.cluster
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.markdown(f"{dot(choice.colour)} **{md(choice.name, 40)}** &ensp; {size_text(run, cluster)}")
+            st.markdown(evidence_badge(run, cluster), help=md(cluster.evidence.sentence), width="content")
+        st.markdown(description(run, cluster))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster)}"]
+            st.caption(
+                " · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)), width="stretch"
+            )
+            st.button(
+                "Look closer",
+                key=f"closer_{choice.position}",
+                type="tertiary",
+                icon=":material/arrow_forward:",
+                icon_position="right",
+                on_click=_look_closer,
+                args=(choice.position,),
+            )
+
+
+def _look_closer(position: int) -> None:
+    state = visit()
+    state.selected, state.view = position, "One cluster"
+
+
+def description(run: Run, cluster: Cluster) -> str:
+    """The cluster's sentence, with its findings in bold."""
+
+    def marked() -> str:
+        rest, parts = describe(run, cluster), []
+        for trait in traits_of(run, cluster):
+            before, found, after = rest.partition(trait.text)
+            if found and before in ("", ", ", " and "):
+                parts.append(before + trait_text(trait))
+                rest = after
+        return "".join(parts) + md(rest)
+
+    return cached(run, ("description", cluster), marked)
+
+
+def traits_of(run: Run, cluster: Cluster) -> list[Trait]:
+    return cached(run, ("traits", cluster), lambda: traits(run, cluster))
+
+
+def trait_text(trait: Trait) -> str:
+    finding, _, figures = trait.text.rpartition(" (")
+    return f"**{md(finding)}** :gray[({md(figures)}]" if finding else md(trait.text)
+
+
+def size_text(run: Run, cluster: Cluster) -> str:
+    return f"{counted(cluster.size, 'row')} ({percent(cluster.size / len(run.table))})"
+
+
+def quality_text(cluster: Cluster) -> str:
+    return f"{'≈ ' if cluster.estimated else ''}{cluster.cq:.2f}"
+
+
+def evidence_badge(run: Run, cluster: Cluster) -> str:
+    if cluster.weak and cluster.evidence.strong and not run.settings.accepts(cluster.cq):
+        return ":orange-badge[Not chance, but below the minimum quality]"
+    return _BADGES[cluster.evidence.verdict]
+
+
+def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:
+    """As many of the defining columns as fit in ``room`` characters, heaviest first."""
+    names = [shortened(name, 30) for name in column_names(run, cluster.weights)]
+    count = sum(length <= room for length in accumulate(len(name) + 2 for name in names))
+    return md(listed(names, count if count < len(names) - 1 else len(names)))
+
+
+def nesting_text(run: Run, cluster: Cluster) -> str:
+    return "Lies inside " + ", ".join(md(run.names[outer], 30) for outer in cluster.inside)

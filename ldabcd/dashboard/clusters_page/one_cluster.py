@@ -1,0 +1,110 @@
+"""The One cluster tab: what sets it apart, whether it is chance, and its rows."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.analysis.compare.agreement import purity
+from ldabcd.analysis.describe.original_values import heaviest_features
+from ldabcd.analysis.describe.rule import range_rule
+from ldabcd.analysis.describe.sentence import percent
+from ldabcd.dashboard.clusters_page import cards
+from ldabcd.dashboard.clusters_page.downloads import download_rows
+from ldabcd.dashboard.clusters_page.scatter import projection_of, show_thinning
+from ldabcd.dashboard.shell.navigation import link_to
+from ldabcd.dashboard.shell.state import cached, visit
+from ldabcd.dashboard.shell.text import dot, md
+from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, show_figure, show_rows
+from ldabcd.errors import InputError
+from ldabcd.export.saved_run import checked_names
+from ldabcd.plots.distributions import distribution
+from ldabcd.plots.scatter import cluster_scatter
+from ldabcd.plots.theme import REST
+from ldabcd.run.record import Run
+
+_CHARTS_A_PAGE = 4
+
+
+def show_one_cluster(run: Run) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        choice = pick_cluster(run)
+        if not choice.cluster.weak and st.button("Rename", type="tertiary", icon=":material/edit:"):
+            _rename(run, choice)
+    words, picture = st.columns([11, 10], gap="large")
+    with words:
+        _finding(run, choice)
+    with picture:
+        projection = projection_of(run, choice.cluster)
+        figure = cluster_scatter(run, projection, choice.position).update_layout(height=400)
+        show_figure(figure, "own_scatter", "The cluster among the other rows, in its own columns")
+        st.caption(f"As seen in its own columns (its PC): {cards.columns_text(run, choice.cluster, 110)}.")
+        show_thinning(run, projection)
+        link_to("weights", "Would other columns do as well?")
+    _distributions(run, choice)
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.subheader("Its rows", anchor=False, width="content")
+        download_rows(run, choice.cluster.members, choice.name)
+    show_rows(run.table, choice.cluster.members)
+
+
+@st.dialog("Rename the cluster")
+def _rename(run: Run, choice: Choice) -> None:
+    with st.form("rename", border=False):
+        names = list(run.names)
+        names[choice.position] = " ".join(st.text_input("Name", choice.name, max_chars=80).split())
+        if st.form_submit_button("Save", type="primary"):
+            try:
+                run.names[:] = checked_names(names, len(names))
+            except InputError as error:
+                st.error(md(error))
+            else:
+                st.rerun()
+
+
+def _finding(run: Run, choice: Choice) -> None:
+    cluster = choice.cluster
+    with st.container(horizontal=True, gap="large"):
+        st.metric("Rows", f"{cluster.size:,}", width="content")
+        st.metric("Of the table", percent(cluster.size / len(run.table)), width="content")
+        help_text = (
+            "How well it is cut off from the other rows: near 1 is clean. ≈ marks an estimate on a sample."
+        )
+        st.metric("Quality (CQ)", cards.quality_text(cluster), help=help_text, width="content")
+        if match := cached(run, ("purity", cluster), lambda: purity(run, cluster)):
+            help_text = "The share of its labelled rows that are of its commonest known class."
+            st.metric("Purity", percent(match.share), help=help_text, width="content")
+
+    nesting = f" {cards.nesting_text(run, cluster)}." if cluster.inside else ""
+    st.markdown(f"**What sets it apart**  \n{cards.description(run, cluster)}{nesting}")
+    evidence = md(cluster.evidence.sentence)
+    if not run.settings.accepts(cluster.cq):
+        evidence += f" Its quality is below the minimum of {run.settings.tau_cq:g}."
+    st.markdown(f"**Is it chance?** &ensp; {cards.evidence_badge(run, cluster)}  \n{evidence}")
+    rule = cached(run, ("rule", cluster), lambda: range_rule(run, cluster))
+    st.markdown(
+        f"**A rule that picks it out**  \n:primary-background[{md(rule.text)}]  \n{md(rule.sentence)}"
+    )
+    if match and (label := run.position_of("label")) is not None:
+        st.markdown(
+            f"**Against {md(run.columns[label], 40)}**  \nOf its labelled rows, {percent(match.share)} are "
+            f"{md(match.label, 40)}; it holds {percent(match.recall)} of that class."
+        )
+
+
+def _distributions(run: Run, choice: Choice) -> None:
+    cluster = choice.cluster
+    telling = [trait.position for trait in cards.traits_of(run, cluster)]
+    positions = list(dict.fromkeys(telling + heaviest_features(run, cluster.weights, None)))
+    st.subheader("Its defining columns", anchor=False)
+    st.markdown(
+        f":small[{dot(choice.colour)} {md(choice.name, 40)} &ensp; {dot(REST)} Other rows &ensp; "
+        ":gray[Each as a share of its own rows, the most telling column first.]]"
+    )
+    cells, page = st.columns(max(2, min(len(positions), _CHARTS_A_PAGE))), 1
+    if len(positions) > _CHARTS_A_PAGE:
+        key = f"columns_page_{visit().number(run)}_{choice.position}"
+        page = st.pagination(-(-len(positions) // _CHARTS_A_PAGE), key=key)
+    for place, position in enumerate(positions[(page - 1) * _CHARTS_A_PAGE : page * _CHARTS_A_PAGE]):
+        with cells[place]:
+            figure = distribution(run, cluster, position, choice.colour)
+            show_figure(figure, f"distribution_{place}", "A column's values, in the cluster and outside it")

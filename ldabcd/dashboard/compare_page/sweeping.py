@@ -1,0 +1,116 @@
+"""Running one table again at several values of a setting, in the background."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from ldabcd.analysis.compare.history import setting_label
+from ldabcd.analysis.compare.matching import SAME_CLUSTER
+from ldabcd.analysis.compare.sweep import USUAL_VALUES, Sweep
+from ldabcd.dashboard.shell.jobs import Job
+from ldabcd.dashboard.shell.state import visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import show_figure, watch_job
+from ldabcd.engine.rounds import Progress
+from ldabcd.parameters import PARAMETERS
+from ldabcd.plots.persistence import MOST_TRACKS, persistence_chart
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Run
+
+_JOB = "sweep"
+_MOST_VALUES = 10
+
+
+def show_sweep(run: Run) -> None:
+    state = visit()
+    st.markdown(
+        f"Repeat **{md(state.title(run), 60)}** with one setting changed, and see which clusters persist. "
+        "One that comes back at every value does not hinge on that setting."
+    )
+    job = state.jobs.get(_JOB)
+    busy = job is not None and not job.done
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Setting",
+            list(USUAL_VALUES),
+            format_func=setting_label,
+            key="swept",
+            persist_state="session",
+            width=290,
+        )
+        values = st.multiselect(
+            "Values",
+            _offered_values(name),
+            USUAL_VALUES[name],
+            format_func="{:g}".format,
+            max_selections=_MOST_VALUES,
+            key=f"swept_{name}",
+            persist_state="session",
+        )
+        if st.button(
+            "Start the sweep", type="primary", icon=":material/play_arrow:", disabled=busy or not values
+        ):
+            state.start_job(_JOB, partial(_sweep, run, state.title(run), name, sorted(values)))
+            st.rerun()
+    st.caption(PARAMETERS[name].help)
+    if job is None:
+        return
+    if busy:
+        with st.container(border=True):
+            watch_job(job, _JOB)
+            st.caption("It goes on if you change page. Stop keeps the values that have finished.")
+    elif job.error:
+        st.error(md(job.error), title="The sweep could not run", icon=":material/error:")
+    elif job.result is not None:
+        title, sweep = job.result
+        _show_result(title, sweep, job.stopping)
+
+
+def _offered_values(name: str) -> list[float]:
+    parameter = PARAMETERS[name]
+    assert parameter.slider is not None
+    low, high, step = parameter.slider
+    steps = np.arange(low, high + step / 2, step).round(2)
+    return sorted({parameter.kind(value) for value in (*steps, *USUAL_VALUES[name])})
+
+
+def _sweep(
+    run: Run, title: str, name: str, values: list[float], job: Job[tuple[str, Sweep]]
+) -> tuple[str, Sweep]:
+    sweep = Sweep(run, name)
+
+    def report(progress: Progress | None = None) -> bool:
+        done = len(sweep.values)
+        text = f"{setting_label(name)} at {values[done]:g}: run {done + 1} of {len(values)}"
+        return job.report((done + (progress.fraction if progress else 0)) / len(values), text)
+
+    for value in values:
+        if report():
+            break
+        result = make_run(run.table, run.roles, run.source, run.parameters | {name: value}, report).result
+        # A search that was cut short would make clusters look fragile.
+        if not result.stopped:
+            sweep.add(value, result.clusters)
+    return title, sweep
+
+
+def _show_result(title: str, sweep: Sweep, stopped: bool) -> None:
+    if not sweep.values:
+        st.info("The sweep was stopped before its first run had finished.", icon=":material/stop:")
+        return
+    label = setting_label(sweep.parameter)
+    st.subheader(f"{md(label)} on {md(title, 60)}", anchor=False)
+    st.markdown(sweep.sentence + " The sweep was stopped early." * stopped)
+    if not sweep.tracks:
+        return
+    show_figure(persistence_chart(sweep, label), "persistence", "The values at which each cluster was found")
+    more = len(sweep.tracks) - MOST_TRACKS
+    st.caption(
+        "A dot is a cluster that was found, with its number of rows; a cross, one that was not. It counts "
+        f"as the same cluster at an overlap of {SAME_CLUSTER:.0%} or more. Every run has the same seed."
+        + f" {more:,} more clusters are not drawn."
+        * (more > 0)
+    )

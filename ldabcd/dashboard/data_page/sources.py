@@ -1,0 +1,52 @@
+"""The Data page's ways to get a table: a file, pasted text or a sample."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.dashboard.shell.navigation import go_to
+from ldabcd.dashboard.shell.opening import open_sample, open_upload, receive_file
+from ldabcd.dashboard.shell.state import Upload, visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import bound
+from ldabcd.data.samples import SAMPLES
+
+PASTED = "pasted.txt"
+
+
+def own_table() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.subheader("Your own table", anchor=False, width="content")
+        if st.button("Paste text instead", type="tertiary", icon=":material/content_paste:"):
+            _paste()
+    if upload := receive_file("A table or a saved run", "upload"):
+        with st.spinner(f"Reading {md(upload.name, 60)}…"):
+            is_run = open_upload(upload)
+        if is_run:
+            go_to("clusters")
+        st.rerun()
+    st.caption(
+        "CSV, TSV, text, Excel, Parquet, JSON, ARFF, Orange .tab, gzip or zip; or a saved .ldabcd run."
+    )
+
+
+@st.dialog("Paste a table", width="medium")
+def _paste() -> None:
+    with st.form("paste", border=False):
+        text = st.text_area("Cells copied from a spreadsheet, or delimited text", height=260)
+        if st.form_submit_button("Read it", type="primary"):
+            open_upload(Upload(PASTED, text.encode(errors="replace")))
+            st.rerun()
+
+
+def sample_table() -> None:
+    dataset = visit().dataset
+    sample = SAMPLES.get(dataset.source.name) if dataset and dataset.source.is_sample else None
+    st.subheader("A sample", anchor=False)
+    chosen = bound("sample", sample and sample.name, lambda name: open_sample(name) if name else None)
+    chosen |= {"index": None, "placeholder": "Choose a sample", "label_visibility": "collapsed"}
+    st.selectbox("Sample", list(SAMPLES), format_func=lambda name: SAMPLES[name].title, **chosen)
+    if sample:
+        st.caption(f"{md(sample.description)} {md(sample.credit)}")
+    else:
+        st.caption("Penguins, Iris and Wine, the paper's designs, and a table with nothing to find.")

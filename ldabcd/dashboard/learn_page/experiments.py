@@ -1,0 +1,84 @@
+"""Rerunning the paper's experiments in the background, and showing their reports."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.dashboard.shell.state import visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import show_figure, watch_job
+from ldabcd.data.wording import counted
+from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Report
+from ldabcd.plots.experiments import mean_cq_curves, report_surfaces
+
+_FIRST_SEEDS = 3
+_MOST_SEEDS = 30
+
+
+def show_experiments() -> None:
+    st.markdown(
+        "Rerun the experiments of the LD-ABCD paper (Bianchi, Maiorino, Livi, Rizzi and Sadeghian) on the "
+        "bundled data, and read our results beside the paper's. Breast Cancer and E-Coli are not bundled: "
+        "for those, run `ldabcd experiments --data FOLDER` in a terminal."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Experiment",
+            list(EXPERIMENTS),
+            format_func=lambda name: EXPERIMENTS[name].title,
+            key="experiment",
+            persist_state="session",
+            width=380,
+        )
+        st.number_input(
+            "Repeats (seeds)",
+            1,
+            _MOST_SEEDS,
+            _FIRST_SEEDS,
+            help=f"More repeats give steadier figures and take longer. The manual's use {DEFAULT_SEEDS}.",
+            key="experiment_seeds",
+            persist_state="session",
+            width=160,
+        )
+        jobs = {known: visit().jobs.get(f"experiment {known}") for known in EXPERIMENTS}
+        # One at a time, so that experiments never hold all of the server's workers.
+        busy = next((job for job in jobs.values() if job is not None and not job.done), None)
+        st.button(
+            "Run the experiment",
+            type="primary",
+            icon=":material/play_arrow:",
+            on_click=_start,
+            disabled=busy is not None,
+        )
+    if busy is not None:
+        with st.container(border=True):
+            watch_job(busy, "experiment")
+            st.caption("It goes on if you change page. Stop keeps the repeats that have finished.")
+    experiment, job = EXPERIMENTS[name], jobs[name]
+    st.subheader(md(experiment.question), anchor=False)
+    st.caption(md(experiment.settings))
+    if job is None or job is busy:
+        return
+    if job.error:
+        st.error(md(job.error), title="The experiment could not run", icon=":material/error:")
+    elif job.result is not None:
+        _show_report(job.result, job.seconds)
+
+
+def _start() -> None:
+    name, seeds = st.session_state["experiment"], st.session_state["experiment_seeds"]
+    visit().start_job(f"experiment {name}", lambda job: EXPERIMENTS[name].run(seeds, callback=job.report))
+
+
+def _show_report(report: Report, seconds: float) -> None:
+    for table in report.tables:
+        st.markdown(f"**{md(table.title)}**")
+        cells = table.frame.map(md).rename(columns=md)
+        st.table(cells, border="horizontal", hide_index=True, alt=table.title)
+    if report.curves:
+        show_figure(mean_cq_curves(report.curves), "experiment_curves", "Mean CQ over time for each search")
+    if report.surfaces:
+        show_figure(report_surfaces(report.surfaces), "experiment_surfaces", "CQ1 and CQ2 over two weights")
+    if sentences := (*report.findings, *report.notes):
+        st.markdown("\n".join(f"- {md(sentence)}" for sentence in sentences))
+    st.caption(f"{counted(report.n_seeds, 'repeat')} in {seconds:.1f} s.")

@@ -1,0 +1,61 @@
+"""A widget for each parameter, made from its one definition."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from ldabcd.dashboard.shell.state import visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import bound
+from ldabcd.parameters import PARAMETERS, Parameter, default_tau_cq
+
+# How a choice is written where capitalising its name will not do.
+_WORDS = {
+    "cq1": "CQ1",
+    "cq2": "CQ2",
+    "real": "From 0 to 1",
+    "boolean": "On or off",
+    "uniform": "Uniform (the paper's)",
+    "explore-exploit": "Explore and exploit (the paper's)",
+    "power": "Power method",
+}
+_UNSET = {"random_state": "New for each run", "n_jobs": "All", "walk_size": "No limit"}
+
+
+def show_settings(names: Sequence[str]) -> None:
+    for start in range(0, len(names), 3):
+        if start:
+            st.space("xxsmall")
+        for name, cell in zip(names[start : start + 3], st.columns(3, gap="large"), strict=False):
+            with cell, st.container(gap="xsmall"):
+                _widget(PARAMETERS[name])
+                st.caption(md(PARAMETERS[name].help))
+
+
+def _widget(parameter: Parameter) -> None:
+    settings, name = visit().settings, parameter.name
+    # τ_CQ follows the search and the measure for as long as it stands at their default.
+    automatic = None
+    if name == "tau_cq":
+        automatic = default_tau_cq(settings["search"], settings["quality"], settings["walk_size"])
+    value: Any = automatic if settings[name] is None else parameter.kind(settings[name])
+
+    def keep(new: Any) -> None:
+        visit().settings[name] = None if new == automatic else new
+
+    label = f"**{parameter.label}**" + (f" :gray[{md(parameter.symbol)}]" if parameter.symbol else "")
+    state = bound(f"setting_{name}", value, keep)
+    if parameter.choices:
+        st.selectbox(label, parameter.choices, format_func=lambda c: _WORDS.get(c, c.capitalize()), **state)
+    elif parameter.bounds is None:
+        st.toggle(label, **state)
+    elif parameter.slider and name not in _UNSET:
+        # A reopened run may hold a value beyond the slider's usual ends.
+        low, high, step = map(parameter.kind, parameter.slider)
+        st.slider(label, min(low, value), max(high, value), step=step, **state)
+    else:
+        low, high = map(parameter.kind, parameter.bounds)
+        st.number_input(label, low, high, value=None, placeholder=_UNSET.get(name), **state)

@@ -1,1 +1,0 @@
-"""The parts of the Data, Run and Clusters pages."""

@@ -1,0 +1,89 @@
+"""The visitor's search: starting it, showing it at work, and taking in its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ldabcd.dashboard.shell.dataset import source_title
+from ldabcd.dashboard.shell.jobs import Job
+from ldabcd.dashboard.shell.state import visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import show_figure, watch_job
+from ldabcd.data.wording import counted, listed
+from ldabcd.engine.rounds import Progress
+from ldabcd.plots.progress import mean_cq_curve
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Run
+
+_JOB = "run"
+_MOST_SIGHTINGS = 7
+
+
+@dataclass(frozen=True)
+class _Snapshot:
+    progress: Progress
+    columns: list[str]
+
+
+def start_run() -> None:
+    """Search the current table with the current settings, in the background."""
+    state = visit()
+    if (dataset := state.dataset) is None:
+        return
+    settings, title = dict(state.settings), source_title(dataset.source)
+    columns = [column.name for column in dataset.roles]
+
+    def work(job: Job[Run]) -> Run:
+        def report(progress: Progress) -> bool:
+            text = f"Searching {title}: {counted(len(progress.clusters), 'cluster')} so far"
+            return job.report(progress.fraction, text, _Snapshot(progress, columns))
+
+        job.report(0, f"Preparing {title}…")
+        return make_run(dataset.table, dataset.roles, dataset.source, settings, report)
+
+    state.run_error = ""
+    state.start_job(_JOB, work)
+
+
+def running_job() -> Job[Run] | None:
+    return visit().jobs.get(_JOB)
+
+
+def collect_run() -> Run | None:
+    """If the search has just ended, file its run or its error. Returns the new run."""
+    state, job = visit(), running_job()
+    if job is None or not job.done:
+        return None
+    state.run_error = job.error
+    if job.result is not None:
+        state.add_run(job.result)
+    state.jobs.pop(_JOB, None)
+    return job.result
+
+
+def show_progress(job: Job[Run], in_full: bool) -> None:
+    with st.container(border=True, key="progress"):
+        watch_job(job, _JOB, _show_snapshot if in_full else None)
+
+
+def _show_snapshot(snapshot: _Snapshot | None) -> None:
+    st.caption("Stop keeps what has been found. The search goes on if you change page.")
+    if snapshot is None:
+        return
+    progress = snapshot.progress
+    found, curve = st.columns(2, gap="large")
+    with found:
+        st.subheader("Found so far", anchor=False)
+        lines = [
+            f"- **{counted(sighting.size, 'row')}**, quality {sighting.cq:.2f}, in "
+            + md(listed([snapshot.columns[position] for position in sighting.features], 3), 90)
+            for sighting in progress.clusters[:_MOST_SIGHTINGS]
+        ]
+        if (more := len(progress.clusters) - len(lines)) > 0:
+            lines.append(f"- and {more:,} more")
+        st.markdown("\n".join(lines) or "Nothing yet.")
+    with curve:
+        st.subheader("Mean quality (CQ)", anchor=False)
+        show_figure(mean_cq_curve(progress.history), "progress_curve", "Mean cluster quality so far")

@@ -1,0 +1,130 @@
+"""All that the dashboard remembers about one visitor. Nothing here is shared between visitors."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from ldabcd.dashboard.shell.cache import Cache
+from ldabcd.dashboard.shell.dataset import Dataset, source_title
+from ldabcd.dashboard.shell.jobs import Job
+from ldabcd.parameters import DEFAULTS, PARAMETERS
+from ldabcd.run.record import Run
+
+T = TypeVar("T")
+
+MOST_RUNS = 10
+# Older runs are dropped once the history's tables and prepared matrices pass this many cells.
+MOST_HISTORY_CELLS = 40_000_000
+# A fixed seed, so that a change in the result comes from a change that the visitor made.
+FIRST_SETTINGS: dict[str, Any] = DEFAULTS | {"random_state": 0}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file as it arrived, kept so that it can be read again with other options."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Visit:
+    """``history`` is oldest first. ``selected`` counts through the clusters, then the weak candidates."""
+
+    dataset: Dataset | None = None
+    upload: Upload | None = None
+    settings: dict[str, Any] = field(default_factory=FIRST_SETTINGS.copy)
+    history: list[Run] = field(default_factory=list)
+    run: Run | None = None
+    selected: int = 0
+    show_weak: bool = False
+    # The open tab of the Clusters page.
+    view: str = "Overview"
+    jobs: dict[str, Job[Any]] = field(default_factory=dict)
+    # Why the last file or run failed, until the next attempt.
+    data_error: str = ""
+    run_error: str = ""
+    cache: Cache = field(default_factory=Cache)
+    _numbers: dict[Run, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        weakref.finalize(self, _stop_all, self.jobs)
+
+    def add_run(self, run: Run) -> None:
+        """Put a run in the history and make it the current one."""
+        if run not in self._numbers:
+            self._numbers[run] = max(self._numbers.values(), default=0) + 1
+            self.history.append(run)
+        self.show_run(run)
+        while self.history[0] is not run and (
+            len(self.history) > MOST_RUNS or _cells(self.history) > MOST_HISTORY_CELLS
+        ):
+            oldest = self.history.pop(0)
+            del self._numbers[oldest]
+            self.cache.forget(oldest)
+
+    def show_run(self, run: Run) -> None:
+        """Make a run of the history the one that the result pages show."""
+        if run is not self.run:
+            self.run, self.selected, self.view = run, 0, "Overview"
+
+    def restore(self, run: Run) -> None:
+        """Go back to a run's table, roles and settings."""
+        if self.dataset is None or self.dataset.table is not run.table:
+            self.dataset, self.upload = Dataset.of_run(run), None
+        else:
+            self.dataset = Dataset(run.table, run.roles, run.source, self.dataset.reading)
+        self.settings, self.data_error = dict(run.parameters), ""
+
+    def number(self, run: Run) -> int:
+        """A run's number in this visit, from 1; it stays when older runs are dropped."""
+        return self._numbers[run]
+
+    def title(self, run: Run) -> str:
+        return f"Run {self.number(run)} · {source_title(run.source)}"
+
+    def changes_since(self, run: Run) -> list[str]:
+        """What differs between a run and what the Run button would now do, in plain words."""
+        if self.dataset is None or self.dataset.table is not run.table:
+            return ["the table"]
+        roles_differ = [c.role for c in self.dataset.roles] != [c.role for c in run.roles]
+        return ["the columns' roles"] * roles_differ + [
+            PARAMETERS[name].label.lower()
+            for name, value in self.settings.items()
+            if value != run.parameters[name] and name != "n_jobs" and (name, value) != ("random_state", None)
+        ]
+
+    def start_job(self, name: str, work: Callable[[Job[T]], T]) -> Job[T]:
+        """Start work in the background, in place of this visitor's earlier job of that name."""
+        if name in self.jobs:
+            self.jobs[name].stop()
+        job = self.jobs[name] = Job(work)
+        return job
+
+
+def visit() -> Visit:
+    """The current visitor's state. Not for use inside a job."""
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit()
+    return st.session_state["visit"]
+
+
+def cached(run: Run | None, key: Hashable, compute: Callable[[], T]) -> T:
+    """``compute()``, remembered for this visitor under the run (if any) and the key."""
+    return visit().cache.get(run, key, compute)
+
+
+def _cells(runs: list[Run]) -> int:
+    tables = {id(run.table): run.table.size for run in runs}
+    return sum(tables.values()) + sum(len(run.table) * len(run.features) // 2 for run in runs)
+
+
+def _stop_all(jobs: dict[str, Job[Any]]) -> None:
+    for job in jobs.values():
+        job.stop()

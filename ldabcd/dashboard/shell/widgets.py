@@ -1,0 +1,122 @@
+"""Widgets that several pages share."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from ldabcd.analysis.describe.summary import named_clusters
+from ldabcd.dashboard.shell.jobs import Job
+from ldabcd.dashboard.shell.state import visit
+from ldabcd.dashboard.shell.text import dot, md
+from ldabcd.model.cluster import Cluster
+from ldabcd.plots.theme import WEAK, cluster_colour
+from ldabcd.run.record import Run
+
+POLL_SECONDS = 0.4
+# Past this many characters in all, clusters' names are a list instead of a row of buttons.
+_MOST_PILL_TEXT = 80
+_MOST_SHOWN_CELLS = 20_000
+_MOST_SHOWN_COLUMNS = 200
+
+# A job's last poll may arrive after the page has moved on, which Streamlit would report in the terminal.
+logging.getLogger("streamlit.runtime.app_session").addFilter(
+    lambda record: "does not exist anymore" not in record.getMessage()
+)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A cluster or weak candidate as pages show it. ``position`` counts on through the weak ones."""
+
+    position: int
+    name: str
+    colour: str
+    cluster: Cluster
+
+
+def choices(run: Run) -> list[Choice]:
+    """The clusters, then the weak candidates if the visitor asked for them or there is nothing else."""
+    named = named_clusters(run)
+    if visit().show_weak or not named:
+        named += named_clusters(run, weak=True)
+    return [
+        Choice(position, name, WEAK if cluster.weak else cluster_colour(position), cluster)
+        for position, (name, cluster) in enumerate(named)
+    ]
+
+
+def pick_cluster(run: Run, key: str = "cluster") -> Choice:
+    """The cluster picker, whose choice holds on every page. The run must have something to choose."""
+    options, state = choices(run), visit()
+    if state.selected >= len(options):
+        state.selected = 0
+    common = bound(key, state.selected, lambda position: setattr(state, "selected", position))
+    common |= {"label": "Cluster", "options": range(len(options)), "label_visibility": "collapsed"}
+    if sum(len(option.name) for option in options) <= _MOST_PILL_TEXT:
+        labels = [f"{dot(option.colour)} {md(option.name)}" for option in options]
+        st.pills(**common, format_func=labels.__getitem__, required=True)
+    else:
+        labels = [f"{option.name} ({option.cluster.size:,} rows)" for option in options]
+        st.selectbox(**common, format_func=labels.__getitem__, width=380)
+    return options[state.selected]
+
+
+def bound(key: str, value: Any, keep: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows a value held elsewhere, and hands each change to ``keep``."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: keep(st.session_state[key])}
+
+
+def show_figure(figure: go.Figure, key: str, alt: str | None = None, select: bool = False) -> Any:
+    """Draw a figure in the page's theme. With ``select``, returns what is selected on it."""
+    unwanted = ["autoScale2d", "zoomIn2d", "zoomOut2d", "resetCameraLastSave3d", "sendChartToCloud"]
+    config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted, "showTips": False}
+    if not select:
+        config["modeBarButtonsToRemove"] = [*unwanted, "lasso2d", "select2d"]
+        st.plotly_chart(figure, key=key, config=config, alt=alt)
+        return None
+    return st.plotly_chart(figure, key=key, config=config, alt=alt, on_select="rerun").selection
+
+
+def show_rows(table: pd.DataFrame, rows: np.ndarray | None = None, height: int = 318) -> None:
+    """The first of these rows (default: all), numbered from 1 as in the figures, saying what is left out."""
+    rows = np.arange(len(table)) if rows is None else rows
+    n_columns = min(table.shape[1], _MOST_SHOWN_COLUMNS)
+    first = rows[: _MOST_SHOWN_CELLS // max(n_columns, 20)]
+    shown = table.iloc[first, :n_columns].set_axis(pd.Index(first + 1, name="Row"))
+    # Streamlit's four decimals would show these as zeros.
+    tiny = shown.select_dtypes("float").abs().max().between(0, 0.01, inclusive="neither")
+    formats = {str(name): st.column_config.NumberColumn(format="scientific") for name in tiny.index[tiny]}
+    st.dataframe(shown, height=height if len(first) > 8 else "auto", placeholder="", column_config=formats)
+    left_out = [
+        f"the first {count:,} of {total:,} {noun}"
+        for count, total, noun in ((len(first), len(rows), "rows"), (n_columns, table.shape[1], "columns"))
+        if count < total
+    ]
+    if left_out:
+        st.caption(f"Showing {' and '.join(left_out)}.")
+
+
+def watch_job(job: Job[Any], key: str, show_detail: Callable[[Any], None] | None = None) -> None:
+    """A running job's progress with a Stop button, kept up to date. The page reruns when the job ends."""
+
+    @st.fragment(run_every=POLL_SECONDS)
+    def progress() -> None:
+        if job.done:
+            st.rerun()
+        text = "Waiting for other visitors' runs…" if job.waiting else job.text or "Starting…"
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            st.progress(job.fraction, "Stopping…" if job.stopping else md(text))
+            st.button("Stop", f"stop_{key}", on_click=job.stop, icon=":material/stop:", disabled=job.stopping)
+        if show_detail is not None:
+            show_detail(job.detail)
+
+    progress()

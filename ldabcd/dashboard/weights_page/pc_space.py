@@ -1,0 +1,252 @@
+"""The views of the Column weights page: one cluster's quality under other column weights."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import streamlit as st
+
+from ldabcd.analysis.describe.alternatives import is_own, pc_label
+from ldabcd.analysis.landscape.surface import (
+    GRID,
+    MOST_BOOLEAN_COLUMNS,
+    NO_DIFFERENCE,
+    Landscape,
+    cluster_landscape,
+    ranked_columns,
+)
+from ldabcd.analysis.projection import project, shown_rows, thinning_note
+from ldabcd.dashboard.shell.state import cached, visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import Choice, show_figure
+from ldabcd.data.wording import counted, listed
+from ldabcd.plots.pcs import MOST_BARS, barred_columns, boolean_ranking, equivalent_bars, weight_profiles
+from ldabcd.plots.scatter import cluster_scatter
+from ldabcd.plots.surfaces import MEASURES, weight_surfaces
+from ldabcd.plots.theme import shortened
+from ldabcd.run.record import Run
+
+_LONGEST_NAME = 40
+_COLUMNS_A_PAGE = 20
+_FIRST_SLIDERS = 6
+_MOST_SLIDERS = 12
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The chosen cluster, with what every view needs. ``ranked`` has the features by relevance."""
+
+    run: Run
+    choice: Choice
+    landscape: Landscape
+    ranked: list[int]
+
+    @classmethod
+    def of(cls, run: Run, choice: Choice) -> Subject:
+        cluster = choice.cluster
+        landscape = cached(run, ("landscape", cluster), lambda: cluster_landscape(run, cluster))
+        return cls(
+            run, choice, landscape, cached(run, ("ranked", cluster), lambda: ranked_columns(run, cluster))
+        )
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """Column names short enough for a widget. Those that would then read alike get their numbers."""
+        names = [shortened(name, _LONGEST_NAME) for name in self.run.columns]
+        uses = Counter(names)
+        return [name if uses[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
+
+    @cached_property
+    def pc_labels(self) -> list[str]:
+        return [pc_label(pc.weights, self.labels) for pc in self.choice.cluster.pcs]
+
+    def key(self, name: str) -> str:
+        """A widget's key, so that each cluster of each run keeps its own choices."""
+        return f"{name}_{visit().number(self.run)}_{self.choice.position}"
+
+    def names(self, columns: list[int]) -> str:
+        return listed([md(self.run.columns[column], _LONGEST_NAME) for column in columns], 5)
+
+    def note_method(self, *more: str) -> None:
+        rows = counted(len(self.run.table), "row")
+        scored = f"Every value is computed on all {rows}"
+        if self.landscape.estimated:
+            scored = f"Every value is computed on a sample of {self.landscape.n_scored:,} of the {rows}"
+        st.caption(" ".join([*more, f"{scored}, at sharpness β = {self.run.settings.beta:g}."]))
+
+
+def show_equivalents(subject: Subject) -> None:
+    run, cluster = subject.run, subject.choice.cluster
+    st.markdown("Sets of column weights (PCs) that each pick out this cluster, best first.")
+    # A Markdown table, because st.dataframe would clip long names and st.table wrap them narrowly.
+    lines = ["| PC | Columns, heaviest first | CQ1 | CQ2 | Recovery |", "|-|-|-:|-:|-:|"]
+    for rank, (pc, label) in enumerate(zip(cluster.pcs, subject.pc_labels, strict=True), start=1):
+        own = "&nbsp;(own)" * is_own(pc, cluster)
+        lines.append(f"| {rank}{own} | {md(label)} | {pc.cq1:.3f} | {pc.cq2:.3f} | {pc.recovery:.2f} |")
+    st.markdown("\n".join(lines))
+    figure = equivalent_bars(cluster, run.columns, subject.choice.colour)
+    show_figure(figure, "equivalent_bars", "The weight of each column in each equivalent PC")
+    notes = [
+        "A full bar is weight 1, and the PC marked “own” defines the cluster. Recovery is how well a PC "
+        "tells the cluster's rows from the others (F1 score, 1 at best)."
+    ]
+    if (used := len(barred_columns(cluster))) > MOST_BARS:
+        notes.append(f"Showing the {MOST_BARS} heaviest of {used:,} columns.")
+    sample = ", on a sample" if cluster.estimated else ""
+    notes.append(
+        f"These scores date from the search{sample}; the other views score the final cluster afresh."
+    )
+    st.caption(" ".join(notes))
+
+
+def show_two_weights(subject: Subject) -> None:
+    run, cluster, ranked = subject.run, subject.choice.cluster, subject.ranked
+    with st.container(horizontal=True):
+        x = _pick_column(subject, "Across", ranked, "x")
+        y = _pick_column(subject, "Up", [column for column in ranked if column != x], f"y{x}")
+        held = _pick_pc(subject, "Hold the other weights at", "held") if len(ranked) > 2 else cluster.weights
+    surface, measure = subject.landscape.surface(held, x, y), run.settings.quality
+    row, column = surface.best(measure)
+    values = surface.cq(measure)
+    if np.nanmax(values) - np.nanmin(values) < NO_DIFFERENCE:
+        st.markdown(
+            f"These two weights hardly matter: {measure.upper()} stays at about {values[row, column]:.2f}."
+        )
+    else:
+        st.markdown(
+            f"Yellow is better. {measure.upper()} runs from {np.nanmin(values):.2f} to "
+            f"**{values[row, column]:.2f}**, which it reaches with weight {GRID[column]:.1f} on "
+            f"**{subject.names([x])}** and {GRID[row]:.1f} on **{subject.names([y])}**."
+        )
+    figure = weight_surfaces(surface, cluster, held, (x, y), [run.columns[x], run.columns[y]], measure)
+    show_figure(figure, "surfaces", "CQ1 and CQ2 of the cluster as two weights change")
+    notes = ["Each map has its own colour scale. Circles are the PCs under which agents met this cluster."]
+    if np.isnan(values[0, 0]):
+        notes.append("The corner is blank because every weight is 0 there.")
+    subject.note_method(*notes)
+
+
+def show_boolean(subject: Subject) -> None:
+    run, shown = subject.run, subject.ranked[:MOST_BOOLEAN_COLUMNS]
+    measure = run.settings.quality
+    scores = subject.landscape.boolean(run.space.n_weights, shown, measure)
+    among = f"the {len(shown)} columns"
+    if others := len(subject.ranked) - len(shown):
+        among = f"the cluster's {len(shown)} leading columns, with the other {others:,} off"
+    lines = [f"All {len(scores.pcs)} ways to switch on or off {among} (Boolean PCs), by {measure.upper()}."]
+    for name in MEASURES:
+        best = scores.best(name)
+        used = [column for column in shown if scores.pcs[best][column]]
+        columns = f"all {len(used)} columns" if len(used) == len(shown) > 2 else subject.names(used)
+        lines.append(f"- The highest {name.upper()}, {scores.cq(name)[best]:.2f}, comes with **{columns}**.")
+    st.markdown("\n".join(lines))
+    figure = boolean_ranking(scores, shown, run.columns, subject.choice.colour)
+    show_figure(figure, "boolean", "The cluster's quality under every on/off choice of columns")
+    subject.note_method(*["A triangle stands for a CQ2 below 0."] * bool((scores.cq2 < 0).any()))
+
+
+def show_one_at_a_time(subject: Subject) -> None:
+    run, held, ranked = subject.run, subject.choice.cluster.weights, subject.ranked
+    st.markdown(
+        "Each row moves one column's weight and holds the others. Where a row turns **yellower to the "
+        "right**, more weight raises the score; where it stays even, that column alone makes little "
+        "difference."
+    )
+    first = 0
+    if len(ranked) > _COLUMNS_A_PAGE:
+        first = _COLUMNS_A_PAGE * st.selectbox(
+            f"Columns, of {len(ranked):,}, the most relevant first",
+            range(math.ceil(len(ranked) / _COLUMNS_A_PAGE)),
+            format_func=lambda k: (
+                f"{k * _COLUMNS_A_PAGE + 1} to {min((k + 1) * _COLUMNS_A_PAGE, len(ranked))}"
+            ),
+            key=subject.key("columns_page"),
+            width=320,
+        )
+    shown = ranked[first : first + _COLUMNS_A_PAGE]
+    figure = weight_profiles(subject.landscape.one_at_a_time(held, shown), shown, held, run.columns)
+    show_figure(figure, "profiles", "The cluster's quality as each weight changes alone")
+    subject.note_method("Each map has its own colour scale.")
+
+
+def show_trial(subject: Subject) -> None:
+    run, choice = subject.run, subject.choice
+    controls, outcome = st.columns([1, 2], gap="large")
+    with controls:
+        start = _pick_pc(subject, "Start from", "start")
+        weights = _weight_sliders(subject, start) if len(subject.ranked) > 1 else start
+    with outcome:
+        quality, before = subject.landscape.at(weights), subject.landscape.at(start)
+        if quality is None or before is None:
+            st.info("With every weight at 0 no two rows differ. Raise at least one.", icon=":material/tune:")
+            return
+        with st.container(horizontal=True):
+            for measure in MEASURES:
+                change = round(quality.cq(measure) - before.cq(measure), 3)
+                st.metric(
+                    f"Quality ({measure.upper()})",
+                    f"{quality.cq(measure):.3f}",
+                    f"{change:+.3f}" if change else 0,
+                    delta_description="from the start",
+                )
+        rows = cached(run, "trial_rows", lambda: shown_rows(run.result))
+        figure = cluster_scatter(run, project(run.space, weights, rows), focus=choice.position)
+        show_figure(figure, "trial", "The rows as they lie under these weights")
+        subject.note_method(thinning_note(len(rows), len(run.table)))
+
+
+def _pick_column(subject: Subject, label: str, options: list[int], key: str) -> int:
+    names = subject.labels
+    return st.selectbox(
+        label, options, format_func=names.__getitem__, key=subject.key(key), persist_state="session"
+    )
+
+
+def _pick_pc(subject: Subject, label: str, key: str) -> np.ndarray:
+    cluster = subject.choice.cluster
+    options = {"The cluster's own weights": cluster.weights}
+    for rank, (pc, columns) in enumerate(zip(cluster.pcs, subject.pc_labels, strict=True), start=1):
+        if not is_own(pc, cluster):
+            options[f"PC {rank}: {columns}"] = pc.weights
+    if len(options) == 1:
+        return cluster.weights
+    return options[st.selectbox(label, list(options), key=subject.key(key), persist_state="session")]
+
+
+def _weight_sliders(subject: Subject, start: np.ndarray) -> np.ndarray:
+    weights = start.astype(float)
+    # Another starting PC gets sliders of its own, and so does a reset.
+    resets = st.session_state.get(subject.key("resets"), 0)
+    prefix = subject.key(f"weight_{hash(start.tobytes()):x}")
+    shown = subject.ranked
+    if len(shown) > _FIRST_SLIDERS + 2:
+        with st.popover(f"Choose among {len(shown):,} columns", icon=":material/view_column:"):
+            shown = st.multiselect(
+                "Columns with a slider; the others keep their starting weight",
+                shown,
+                default=sorted(shown, key=lambda column: not start[column])[:_FIRST_SLIDERS],
+                format_func=subject.labels.__getitem__,
+                max_selections=_MOST_SLIDERS,
+                key=f"{prefix}_columns",
+                persist_state="session",
+            )
+    with st.container(gap="xsmall"):
+        for column in shown:
+            weights[column] = st.slider(
+                md(subject.labels[column]),
+                0.0,
+                1.0,
+                float(start[column]),
+                0.01,
+                key=f"{prefix}_{resets}_{column}",
+                persist_state="session",
+            )
+    if held := sum(1 for column in np.flatnonzero(start) if column not in shown):
+        st.caption(f"Also in use, at the starting weight: {counted(held, 'other column')}.")
+    reset = {subject.key("resets"): resets + 1}
+    st.button("Reset", icon=":material/restart_alt:", on_click=st.session_state.update, args=(reset,))
+    return weights

@@ -1,0 +1,242 @@
+"""Recognise each column as numbers or text, and account for every cell that does not fit."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.grid import Cells, RawTable, flags
+from ldabcd.data.reading.inference import missing, numbers, spelling
+from ldabcd.data.reading.inference.conventions import choose_decimals
+from ldabcd.data.reading.report import Report, listed
+from ldabcd.errors import InputError
+
+_STRAY_SHARE = 0.1
+_FEW_LEVELS = 10
+_EXACT_WHOLE = 2.0**53
+
+
+def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataFrame:
+    """The finished table. Empties `raw` as it goes, so that text and numbers are not both held."""
+    names = unique_names(raw.names, report)
+    for wanted in (*(options.text_columns or ()), *(options.number_columns or ())):
+        if wanted not in names:
+            raise InputError(f"There is no column {wanted!r}. The table has {listed(names, 20)}.")
+    reader = _ColumnReader(raw.lines, options, report)
+    forced = set(options.number_columns or ())
+    as_text = set(options.text_columns or ()) | ({names[i] for i in raw.declared_text} - forced)
+    marks = {
+        name: found
+        for name, cells in zip(names, raw.columns, strict=True)
+        if isinstance(cells, Cells) and name not in as_text and (found := reader.weigh(name, cells))
+    }
+    decimals = choose_decimals(marks, raw.separator, options, report)
+    columns = {}
+    for name in names:
+        cells = raw.columns.pop(0)
+        if not isinstance(cells, Cells):
+            columns[name] = reader.stored(name, cells)
+            continue
+        values = reader.values(name, cells, decimals[name], marks[name]) if name in marks else None
+        columns[name] = reader.text(name, cells) if values is None else values
+    reader.summarise()
+    report.roles = {names[position]: role for position, role in raw.declared_roles.items()}
+    return pd.DataFrame(columns, copy=False)
+
+
+def unique_names(names: list[str], report: Report) -> list[str]:
+    """Names on one line, none blank and no two alike."""
+    tidy = [unicodedata.normalize("NFC", " ".join(name.split())) for name in names]
+    tidy = [name or f"unnamed {position}" for position, name in enumerate(tidy, 1)]
+    taken, seen = set(tidy), Counter[str]()
+    unique = []
+    for name in tidy:
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name} ({seen[name]})" in taken:
+                seen[name] += 1
+            name = f"{name} ({seen[name]})"
+            taken.add(name)
+        unique.append(name)
+    if repeated := [name for name, count in seen.items() if count > 1]:
+        report.decide("header", True, f"Repeated column names were numbered: {listed(repeated)}.")
+    return unique
+
+
+class _ColumnReader:
+    """Converts columns one at a time, and gathers what it did into a few sentences."""
+
+    def __init__(self, lines: np.ndarray | None, options: ReadOptions, report: Report) -> None:
+        self.lines, self.options, self.report = lines, options, report
+        self.markers = missing.AMONG_NUMBERS if options.missing is None else options.missing
+        self.missing_numbers = numbers.parse(pa.array(options.missing or (), pa.string()), ".", "")
+        self.markers_seen: Counter[str] = Counter()
+        self.codes: list[str] = []
+        self.dressed: list[str] = []
+
+    def weigh(self, name: str, cells: Cells) -> numbers.Marks | None:
+        """The column's evidence on the decimal mark, or None if it is plainly not numbers."""
+        absent = missing.find(cells.text, self.markers)
+        if (
+            absent.all()
+            and self.options.missing is None
+            and not missing.find(cells.text, missing.AS_BLANK).all()
+        ):
+            return None
+        written, _ = _written(cells, absent)
+        if name not in (self.options.number_columns or ()) and len(written) == (~absent).sum() > 0:
+            sample = numbers.spread(written).to_pylist()[:: 1 + min(len(written), 500) // 100]
+            words = [cell for cell in sample if not numbers.looks_numeric(cell)]
+            if len(words) > 0.9 * len(sample) or (len(words) > len(sample) / 2 and len(set(words)) > 3):
+                return None
+        return numbers.weigh_marks(written)
+
+    def values(self, name: str, cells: Cells, decimal: str, marks: numbers.Marks) -> np.ndarray | None:
+        """The column's values, or None if it is better kept as text."""
+        absent = missing.find(cells.text, self.markers)
+        written, unit = _written(cells, absent)
+        forced = name in (self.options.number_columns or ())
+        if not forced and not marks.decimal and not marks.doubtful and _are_codes(written):
+            self.codes.append(name)
+            return None
+        parsed = numbers.parse_plain(written, decimal)
+        if parsed is None:
+            parsed = numbers.parse(written, decimal, self.options.thousands)
+            if marks.decimal and not marks.doubtful and not (self.options.decimal or self.options.thousands):
+                self._admit_other_mark(name, written, parsed, decimal)
+        values = np.full(len(absent), np.nan)
+        typed = np.zeros_like(absent) if cells.typed is None else cells.typed & ~absent
+        values[~absent & ~typed] = parsed
+        if typed.any():
+            values[typed] = np.asarray(pc.cast(cells.text.filter(typed), pa.float64()))
+        strays = np.flatnonzero(~absent & ~np.isfinite(values))
+        if len(strays) and not self._accept_strays(name, cells, values, strays, forced):
+            return None
+        values[strays] = np.nan
+        self._count_markers(cells, absent)
+        self._note_dress(name, written, unit)
+        return self._finish(name, values)
+
+    def text(self, name: str, cells: Cells) -> pd.Series:
+        as_written = name in (self.options.text_columns or ())
+        markers = self.options.missing
+        if markers is None:
+            markers = () if as_written else missing.markers_among_words(cells.text)
+        absent = missing.find(cells.text, markers)
+        self._count_markers(cells, absent)
+        text = pc.if_else(absent, pa.scalar(None, pa.string()), cells.text)
+        return (text if as_written else spelling.tidy(name, text, self.report)).to_pandas()
+
+    def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
+        """A column whose type the file stores. Only the user's options change it."""
+        if name in (self.options.text_columns or ()):
+            return column.astype(str).where(column.notna())
+        if column.dtype.kind in "iuf" and len(self.missing_numbers):
+            return column.mask(column.isin(self.missing_numbers))
+        return column
+
+    def summarise(self) -> None:
+        if self.markers_seen:
+            markers = tuple(marker for marker, _ in self.markers_seen.most_common())
+            count = self.markers_seen.total()
+            cells = "1 cell" if count == 1 else f"{count:,} cells"
+            self.report.decide("missing", markers, f"Read {listed(markers)} as missing, in {cells}.")
+        if self.codes:
+            text = f"Kept {listed(self.codes)} as text: leading zeros or very many digits mark a code."
+            self.report.decide("text_columns", tuple(self.codes), text)
+        if self.dressed:
+            text = (
+                f"Dropped currency, percent or unit signs in {listed(self.dressed)}; values are as written."
+            )
+            self.report.decide("number_columns", tuple(self.dressed), text)
+
+    def _admit_other_mark(self, name: str, written: numbers.Texts, parsed: np.ndarray, decimal: str) -> None:
+        """Read a 2,5 typed among 2.4 and 2.6."""
+        failed = np.flatnonzero(np.isnan(parsed))
+        parsed[failed] = numbers.parse(written.take(failed), "," if decimal == "." else ".", "")
+        if len(mended := failed[~np.isnan(parsed[failed])]):
+            self.report.warn(
+                f"Column {name!r} mixes decimal points and commas, as in "
+                f"{written[int(mended[0])].as_py()!r}. Both were read as decimal marks."
+            )
+
+    def _accept_strays(
+        self, name: str, cells: Cells, values: np.ndarray, strays: np.ndarray, forced: bool
+    ) -> bool:
+        good = values[np.isfinite(values)]
+        words = pc.unique(cells.text.take(strays))
+        levels = len(pd.unique(good))
+        share = len(strays) / (len(strays) + len(good))
+        rare = share <= _STRAY_SHARE or (len(strays) == 1 and len(good) >= 2)
+        # "0, 1, 2, 3+" is a set of categories, while "unknown" among measurements is a gap.
+        is_level = levels <= _FEW_LEVELS and len(strays) > 2 * len(words) and share > 0.02
+        accept = forced or (rare and not is_level) or (len(words) <= 3 and levels > _FEW_LEVELS)
+        shown = [f"{cells.text[int(row)].as_py()[:40]!r} in {self._place(row)}" for row in strays[:3]]
+        found = ", ".join(shown) + (f" and {len(strays) - 3:,} more" if len(strays) > 3 else "")
+        if accept:
+            verb = "It was" if len(strays) == 1 else "They were"
+            self.report.warn(
+                f"Column {name!r} holds numbers, except {found}. {verb} read as missing. "
+                "Mend the file, or add the column to the text columns."
+            )
+        elif share <= 0.5:
+            self.report.warn(
+                f"Column {name!r} mixes numbers with text: {found}. It was kept as text. "
+                "Add it to the number columns to read that text as missing."
+            )
+        return accept
+
+    def _place(self, row: int) -> str:
+        return f"row {row + 1:,}" + ("" if self.lines is None else f" (line {self.lines[row]:,} of the file)")
+
+    def _count_markers(self, cells: Cells, absent: np.ndarray) -> None:
+        if absent.any():
+            counts = pc.value_counts(cells.text.filter(absent)).to_pylist()
+            self.markers_seen.update({item["values"]: item["counts"] for item in counts if item["values"]})
+
+    def _note_dress(self, name: str, written: numbers.Texts, unit: str) -> None:
+        currencies = numbers.currencies(written)
+        if unit or currencies or pc.any(pc.ends_with(numbers.spread(written), "%")).as_py():
+            self.dressed.append(name)
+        if len(currencies) > 1:
+            self.report.warn(f"Column {name!r} mixes {listed(currencies)}. The amounts were not converted.")
+
+    def _finish(self, name: str, values: np.ndarray) -> np.ndarray:
+        if len(self.missing_numbers):
+            values[np.isin(values, self.missing_numbers)] = np.nan
+        low = np.fmin.reduce(values)
+        if low in missing.SENTINELS and np.any(values > low) and values[values > low].min() > low / 2:
+            self.report.warn(
+                f"Column {name!r} holds {low:g}, far below its other values. If that means "
+                '"no value", add it to the missing markers.'
+            )
+        whole = np.array_equal(values, np.floor(values)) and np.abs(values).max() < _EXACT_WHOLE
+        return values.astype(np.int64) if whole else values
+
+
+def _written(cells: Cells, absent: np.ndarray) -> tuple[numbers.Texts, str]:
+    """The cells that hold a value as text, less the unit that they all end with; and that unit."""
+    skip = absent if cells.typed is None else absent | cells.typed
+    written = cells.text.filter(~skip) if skip.any() else cells.text
+    unit = numbers.shared_unit(written) if len(written) == (~absent).sum() else ""
+    return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit
+
+
+def _are_codes(written: numbers.Texts) -> bool:
+    """Whether reading these digits as a number would lose some of them."""
+    digits = flags(pc.ascii_is_decimal(written))
+    if not len(digits) or digits.mean() < 0.5:
+        return False
+    lengths = np.asarray(pc.binary_length(written))
+    if lengths[digits].max() > 15 and np.median(lengths) >= lengths[digits].max() - 2:
+        return True
+    padded = digits & (lengths > 1) & flags(pc.starts_with(written, "0"))
+    # A lone "07" among ages is a slip; a lone "02134" among postcodes is not.
+    return bool(padded.mean() >= 0.1 or (padded & (lengths >= max(3, np.median(lengths)))).any())

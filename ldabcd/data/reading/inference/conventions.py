@@ -1,0 +1,72 @@
+"""Settle each column's decimal mark, from its own cells first and its neighbours' second."""
+
+from __future__ import annotations
+
+from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.inference.numbers import Marks
+from ldabcd.data.reading.report import Report, listed
+
+_NAMES = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+
+
+def choose_decimals(
+    marks: dict[str, Marks], separator: str | None, options: ReadOptions, report: Report
+) -> dict[str, str]:
+    """The decimal mark of each column. A guess is always a warning."""
+    if given := options.decimal or _OTHER.get(options.thousands or ""):
+        report.decide("decimal", given, f"The decimal mark is a {_NAMES[given]}.")
+        return dict.fromkeys(marks, given)
+    proven = {found.decimal for found in marks.values() if found.decimal}
+    shared = next(iter(proven)) if len(proven) == 1 else None
+    chosen: dict[str, str] = {}
+    guessed: dict[tuple[str, str], list[str]] = {}
+    for name, found in marks.items():
+        if found.decimal or not found.doubtful:
+            chosen[name] = found.decimal or shared or "."
+            continue
+        mark = "," if "," in found.doubtful else "."
+        chosen[name], sure = _settle(mark, found, shared, separator, options)
+        if not sure:
+            guessed.setdefault((mark, chosen[name]), []).append(name)
+    for (mark, decimal), names in guessed.items():
+        cell = marks[names[0]].doubtful or ""
+        value = cell.replace(_OTHER[decimal], "").replace(",", ".")
+        report.warn(
+            f"In {listed(names)}, the {_NAMES[mark]} in {cell!r} could mark decimals or thousands. "
+            f"It was read as {value}. If that is wrong, set the decimal mark to {_OTHER[decimal]!r}."
+        )
+    _describe(marks, chosen, report)
+    return chosen
+
+
+def _settle(
+    mark: str, found: Marks, shared: str | None, separator: str | None, options: ReadOptions
+) -> tuple[str, bool]:
+    """The likelier decimal mark for cells such as 1,234, and whether it is beyond reasonable doubt."""
+    if options.thousands is not None:
+        return mark, True
+    if shared:
+        # Files pieced together from two sources keep 1.234 as a fraction beside decimal commas.
+        return shared, not (shared == "," and mark == "." and not found.among_hundreds)
+    if mark == ",":
+        if found.among_hundreds:
+            return ".", separator != ";"
+        return ("," if separator == ";" else "."), False
+    if separator == ";":
+        return ("," if found.among_hundreds else "."), False
+    return ".", not found.among_hundreds
+
+
+def _describe(marks: dict[str, Marks], chosen: dict[str, str], report: Report) -> None:
+    used = {name: chosen[name] for name, found in marks.items() if found.decimal or found.doubtful}
+    if len(set(used.values())) == 2:
+        commas = [name for name, decimal in used.items() if decimal == ","]
+        report.decide("decimal", None, f"The decimal mark is a comma in {listed(commas)}, elsewhere a point.")
+    elif used:
+        decimal = next(iter(used.values()))
+        report.decide("decimal", decimal, f"The decimal mark is a {_NAMES[decimal]}.")
+    for decimal, mark in _OTHER.items():
+        grouped = [name for name in used if used[name] == decimal and mark in (marks[name].doubtful or "")]
+        if grouped:
+            report.decide("thousands", mark, f"A {_NAMES[mark]} marks thousands in {listed(grouped)}.")

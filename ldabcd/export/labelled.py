@@ -1,0 +1,49 @@
+"""A table with its rows' clusters added as columns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.analysis.describe.summary import unused_name
+from ldabcd.model.cluster import best_labels
+from ldabcd.run.make import model_of
+from ldabcd.run.record import Run
+
+
+def labelled_table(run: Run) -> pd.DataFrame:
+    """The run's table, row for row, with ``cluster``, ``clusters`` and ``in NAME`` added."""
+    return with_clusters(run.table, run.result.memberships(), run.names)
+
+
+def assign_rows(run: Run, table: pd.DataFrame) -> pd.DataFrame:
+    """Another table with the run's clusters added in the same way. Columns are matched by name."""
+    return with_clusters(table, model_of(run).predict_memberships(table), run.names)
+
+
+def with_clusters(table: pd.DataFrame, memberships: np.ndarray, names: Sequence[str]) -> pd.DataFrame:
+    first = np.array([*names, None], object)[best_labels(memberships)]
+    added = [("cluster", first), ("clusters", _all_names(memberships, names))]
+    added += [(f"in {name}", column) for name, column in zip(names, memberships.T, strict=True)]
+    taken = [str(name) for name in table.columns]
+    columns = {}
+    for name, cells in added:
+        taken.append(unused_name(name, taken))
+        columns[taken[-1]] = cells
+    flat = table.set_axis(table.columns.to_flat_index(), axis=1) if table.columns.nlevels > 1 else table
+    return pd.concat([flat, pd.DataFrame(columns, table.index)], axis=1)
+
+
+def _all_names(memberships: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    """Each row's clusters as one text. Rows share few patterns, so each pattern is spelt out once."""
+    pattern = np.zeros(len(memberships), np.int64)
+    for column in memberships.T:
+        pattern = pd.factorize(2 * pattern + column)[0]
+    examples = np.zeros(pattern.max(initial=-1) + 1, int)
+    examples[pattern] = np.arange(len(pattern))
+    texts = [
+        "; ".join(names[i] for i in np.flatnonzero(memberships[row]).tolist()) or None for row in examples
+    ]
+    return np.array(texts, object)[pattern]

@@ -1,0 +1,105 @@
+"""A run as one HTML page that opens offline. The layout is in report.html, which escapes all text."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from ldabcd.analysis.compare.agreement import contingency, purity
+from ldabcd.analysis.describe.rule import range_rule
+from ldabcd.analysis.describe.sentence import describe, percent, traits
+from ldabcd.analysis.describe.summary import column_names, headline, named_clusters
+from ldabcd.analysis.projection import project, shown_rows, thinning_note
+from ldabcd.data.samples import SAMPLES
+from ldabcd.data.wording import listed
+from ldabcd.export.reproduce import python_code, shell_command
+from ldabcd.model.cluster import Cluster
+from ldabcd.parameters import PARAMETERS
+from ldabcd.plots.distributions import distribution
+from ldabcd.plots.overview import weight_heatmap
+from ldabcd.plots.scatter import cluster_scatter
+from ldabcd.plots.theme import WEAK, cluster_colour
+from ldabcd.run.record import Run, Source
+
+_CHARTED_CLUSTERS = 16
+_CHARTED_COLUMNS = 3
+
+
+def report_html(run: Run) -> str:
+    """The page holds no rows of the table, but its scatter plot names each point's identifier and label."""
+    rows = shown_rows(run.result)
+    sample = SAMPLES.get(run.source.name) if run.source.is_sample else None
+    clusters = [
+        _cluster(run, name, cluster, cluster_colour(position), charted=position < _CHARTED_CLUSTERS)
+        for position, (name, cluster) in enumerate(named_clusters(run))
+    ]
+    values = run.parameters | {"tau_cq": run.settings.tau_cq}
+    return _template().render(
+        run=run,
+        title=sample.title if sample else run.source.name,
+        credit=sample.credit if sample else "",
+        headline=headline(run),
+        clusters=clusters,
+        weak=[_cluster(run, name, c, WEAK, charted=False) for name, c in named_clusters(run, weak=True)],
+        scatter=cluster_scatter(run, project(run.space, rows=rows), webgl=False),
+        thinning=thinning_note(len(rows), len(run.table)),
+        heatmap=weight_heatmap(run) if clusters else None,
+        counts=contingency(run) if clusters else None,
+        roles=_columns_by_role(run),
+        settings=[(p, values[p.name]) for p in PARAMETERS.values() if values[p.name] is not None],
+        python=python_code(run),
+        # A table that came from Python has no file to name.
+        command=shell_command(run) if run.source != Source() else "",
+        version=version("ldabcd"),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) -> dict[str, Any]:
+    telling = traits(run, cluster)[:_CHARTED_COLUMNS] if charted else []
+    return {
+        "name": name,
+        "colour": colour,
+        "found": cluster,
+        "share": cluster.size / len(run.table),
+        "description": describe(run, cluster),
+        "columns": listed(column_names(run, cluster.weights), 5),
+        "verdict": cluster.evidence.verdict,
+        "evidence": cluster.evidence.sentence,
+        "inside": [run.names[outer] for outer in cluster.inside],
+        "rule": range_rule(run, cluster),
+        "purity": purity(run, cluster),
+        "pcs": [(_weighted_names(run, pc.weights), pc) for pc in cluster.pcs],
+        "charts": [distribution(run, cluster, trait.position, colour) for trait in telling],
+    }
+
+
+def _weighted_names(run: Run, weights: np.ndarray) -> str:
+    """A PC's columns, with their weights unless these are all the same."""
+    names, values = column_names(run, weights), np.sort(weights[run.features])[::-1]
+    if values[0] != values[len(names) - 1]:
+        names = [f"{name} ({value:.2f})" for name, value in zip(names, values, strict=False)]
+    return listed(names, 12)
+
+
+def _columns_by_role(run: Run) -> dict[str, str]:
+    titles = {"feature": "Features", "label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
+    names = {role: [str(column.name) for column in run.roles if column.role == role] for role in titles}
+    return {titles[role]: listed(names[role], 60) for role in titles if names[role]}
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"percent": percent, "thousands": "{:,}".format, "two": "{:.2f}".format}
+    environment.filters["spec"] = go.Figure.to_json
+    return environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))

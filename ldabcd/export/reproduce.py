@@ -1,0 +1,91 @@
+"""The Python and the shell command that repeat a run."""
+
+from __future__ import annotations
+
+import shlex
+from typing import Any
+
+from ldabcd.data.roles import suggest_roles
+from ldabcd.data.samples import SAMPLES
+from ldabcd.parameters import DEFAULTS, PARAMETERS
+from ldabcd.run.record import Run, Source
+
+# More features than this are left unlisted, if they are the ones that would be chosen anyway.
+_MOST_LISTED = 12
+_LINE = 88
+_STOPPED = "# This run was stopped early. Run to its end, it may find other clusters.\n"
+
+
+def python_code(run: Run) -> str:
+    """A script that leaves the same clusters in ``model``, when run in the folder of the table's file."""
+    if run.source.is_sample:
+        imports, loading = "LDABCD, load_sample", _call("table = load_sample", [repr(run.source.name)])
+    elif run.source == Source():
+        imports, loading = (
+            "LDABCD",
+            "# table is the DataFrame that was searched; a saved run has it as .table",
+        )
+    else:
+        options = [f"{name}={value!r}" for name, value in _read_options(run).items()]
+        imports, loading = (
+            "LDABCD, read_table",
+            _call("table = read_table", [repr(run.source.name), *options]),
+        )
+    settings = [f"{name}={value!r}" for name, value in _changed_parameters(run).items()]
+    if features := _listed_features(run):
+        settings.append(f"features={features!r}")
+    return (
+        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
+        f"{_call('model = LDABCD', settings)}.fit(table)\n"
+    )
+
+
+def shell_command(run: Run) -> str:
+    """The same as one ``ldabcd run`` command, quoted for a POSIX shell."""
+    name = run.source.name
+    if not run.source.is_sample and (name.startswith("-") or name in SAMPLES):
+        name = f"./{name}"
+    given = _read_options(run) | _changed_parameters(run)
+    if features := _listed_features(run):
+        given["features"] = features
+    if (label := run.position_of("label")) is not None:
+        given["label"] = run.columns[label]
+    lines = [f"ldabcd run {shlex.quote(name)}"]
+    for flag in (_flag(option, value) for option, value in given.items()):
+        if len(lines[-1]) + len(flag) >= _LINE:
+            lines.append("   ")
+        lines[-1] += f" {flag}"
+    return (_STOPPED if run.result.stopped else "") + " \\\n".join(lines)
+
+
+def _read_options(run: Run) -> dict[str, Any]:
+    return {name: value for name, value in run.source.read_options.items() if value is not None}
+
+
+def _changed_parameters(run: Run) -> dict[str, Any]:
+    changed = {name: value for name, value in run.parameters.items() if value != DEFAULTS[name]}
+    return {name: PARAMETERS[name].kind(value) for name, value in changed.items() if name != "n_jobs"}
+
+
+def _listed_features(run: Run) -> list[str]:
+    chosen = [column.name for column in run.roles if column.role == "feature"]
+    if len(chosen) <= _MOST_LISTED:
+        return chosen
+    return [] if chosen == [c.name for c in suggest_roles(run.table) if c.role == "feature"] else chosen
+
+
+def _call(start: str, arguments: list[str]) -> str:
+    line = f"{start}({', '.join(arguments)})"
+    return line if len(line) <= _LINE else f"{start}(\n" + "".join(f"    {a},\n" for a in arguments) + ")"
+
+
+def _flag(option: str, value: Any) -> str:
+    name = option.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
+    words = [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
+    if option == "separator" and value == "\t":
+        words = ["tab"]
+    if any(word.startswith("-") for word in words):  # set apart, it would be taken for a flag
+        return " ".join(f"--{name}={shlex.quote(word)}" for word in words)
+    return shlex.join([f"--{name}", *words])

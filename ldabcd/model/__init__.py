@@ -1,0 +1,1 @@
+"""Fitting a space, and what a fit returns."""

@@ -1,0 +1,1 @@
+"""A run: the table, how it was searched and what was found. Making, saving and reopening one."""

@@ -1,0 +1,62 @@
+"""A finished run: the table, how it was searched, and what was found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ldabcd.data.prepare import Preparation
+from ldabcd.data.roles import ColumnRole
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.model.cluster import Result
+from ldabcd.parameters import Settings
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a table came from: a file's name with the reading options the user set, or a sample's name."""
+
+    name: str = "table"
+    is_sample: bool = False
+    read_options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Run:
+    """Everything that analyses, figures, exports and saved files are made from.
+
+    ``parameters`` has every name in PARAMETERS, with the seed that was used. ``names`` has one for each
+    cluster, and is the only part that changes.
+    """
+
+    table: pd.DataFrame
+    roles: tuple[ColumnRole, ...]
+    source: Source
+    parameters: dict[str, Any]
+    preparation: Preparation
+    result: Result
+    names: list[str]
+
+    @cached_property
+    def space(self) -> VectorSpace:
+        return self.preparation.space(self.table)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings.of(self.parameters)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Column names, by the positions that weights and features use."""
+        return self.preparation.columns
+
+    @property
+    def features(self) -> list[int]:
+        return sorted(feature.position for feature in self.preparation.features)
+
+    def position_of(self, role: str) -> int | None:
+        """The first column with this role, such as "label" or "identifier"."""
+        return next((position for position, column in enumerate(self.roles) if column.role == role), None)

@@ -1,0 +1,135 @@
+"""A whole run to and from one file."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any, get_args
+
+from ldabcd.data.roles import ColumnRole, Kind, Role
+from ldabcd.errors import InputError
+from ldabcd.parameters import DEFAULTS, PARAMETERS
+from ldabcd.run.atomic import replacing
+from ldabcd.run.record import Run, Source
+from ldabcd.run.saved.archive import MANIFEST, Damaged, Reader, Writer, require
+from ldabcd.run.saved.cells import restore_cell, store_cell
+from ldabcd.run.saved.preparation import restore_preparation, store_preparation
+from ldabcd.run.saved.result import ResultRestorer, store_result
+from ldabcd.run.saved.table import restore_table, store_table
+
+SUFFIX = ".ldabcd"
+FORMAT = "ldabcd-run"
+VERSION = 1
+
+
+def write_run(path: str | PathLike[str], run: Run) -> None:
+    with replacing(path) as file:
+        _write(file, run)
+
+
+def run_bytes(run: Run) -> bytes:
+    buffer = io.BytesIO()
+    _write(buffer, run)
+    return buffer.getvalue()
+
+
+def read_run(source: str | PathLike[str] | bytes) -> Run:
+    """The run in a file, given by its path or its content."""
+    if isinstance(source, bytes):
+        return _read(io.BytesIO(source), "The file")
+    try:
+        with Path(source).expanduser().open("rb") as file:
+            return _read(file, str(source))
+    except OSError as error:
+        raise InputError(
+            f"Cannot open {source}: {error.strerror}. Check the path of the saved run."
+        ) from error
+
+
+def _write(file: IO[bytes], run: Run) -> None:
+    with zipfile.ZipFile(file, "w") as archive:
+        out = Writer(archive)
+        parameters = {
+            name: None if v is None else PARAMETERS[name].kind(v) for name, v in run.parameters.items()
+        }
+        out.finish(
+            {
+                "format": FORMAT,
+                "version": VERSION,
+                "written_by": version("ldabcd"),
+                "source": {
+                    "name": run.source.name,
+                    "is_sample": run.source.is_sample,
+                    "read_options": {name: store_cell(v) for name, v in run.source.read_options.items()},
+                },
+                "parameters": parameters,
+                "names": list(run.names),
+                "roles": [{"role": r.role, "reason": r.reason, "kind": r.kind} for r in run.roles],
+                "table": store_table(run.table, out),
+                "preparation": store_preparation(run.preparation),
+                "result": store_result(run.result, out),
+            }
+        )
+
+
+def _read(file: IO[bytes], called: str) -> Run:
+    foreign = InputError(
+        f"{called} is not a saved ldabcd run. Choose a {SUFFIX} file that was written by the dashboard, "
+        "by ldabcd run --save or by save_run."
+    )
+    if file.read(2) != b"PK":
+        raise foreign
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if MANIFEST not in archive.namelist():
+                raise foreign
+            parts = Reader(archive)
+            manifest = parts.json(MANIFEST)
+            if manifest.get("format") != FORMAT:
+                raise foreign
+            require(type(manifest["version"]) is int and manifest["version"] >= 1, "it has no valid version")
+            if manifest["version"] > VERSION:
+                raise InputError(
+                    f"{called} was saved by a newer ldabcd, in format version {manifest['version']}; this "
+                    f"one reads up to version {VERSION}. Upgrade ldabcd to open it."
+                )
+            return _restore(manifest, parts)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a broken file can fail in zipfile, zlib, json, NumPy or pandas, in any way
+        cause = str(error) if isinstance(error, Damaged) else "it is incomplete or was altered"
+        raise InputError(f"{called} is damaged: {cause}. Copy it again, or save the run anew.") from error
+
+
+def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
+    table = restore_table(manifest["table"], parts)
+    preparation = restore_preparation(manifest["preparation"])
+    require(len(preparation.columns) == table.shape[1], "its columns do not match its table")
+    result = ResultRestorer(parts, preparation, len(table)).result(manifest["result"])
+    roles = tuple(
+        ColumnRole(name=name, role=stored["role"], reason=str(stored["reason"]), kind=stored["kind"])
+        for name, stored in zip(preparation.columns, manifest["roles"], strict=True)
+    )
+    require(all(r.role in get_args(Role) and r.kind in get_args(Kind) for r in roles), "a role is unknown")
+    names = [str(name) for name in manifest["names"]]
+    require(len(names) == len(result.clusters), "its names do not match its clusters")
+    source = Source(
+        name=str(manifest["source"]["name"]),
+        is_sample=bool(manifest["source"]["is_sample"]),
+        read_options={name: restore_cell(v) for name, v in manifest["source"]["read_options"].items()},
+    )
+    return Run(table, roles, source, _restore_parameters(manifest["parameters"]), preparation, result, names)
+
+
+def _restore_parameters(stored: dict[str, Any]) -> dict[str, Any]:
+    """A parameter that is newer than the file takes its default."""
+    parameters = {name: stored.get(name, default) for name, default in DEFAULTS.items()}
+    for name, value in parameters.items():
+        try:
+            PARAMETERS[name].check(value)
+        except InputError as error:
+            raise Damaged(f"its setting {name} is not valid") from error
+    return parameters

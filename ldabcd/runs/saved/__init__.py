@@ -1,1 +1,0 @@
-"""The saved-run format: a ZIP archive of JSON and plain arrays. docs/results-files.md specifies it."""

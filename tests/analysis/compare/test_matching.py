@@ -1,0 +1,77 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd.analysis.compare.matching import Pair, compare_runs, overlaps, pair_up
+from ldabcd.analysis.compare.sweep import Sweep
+from ldabcd.data.roles import suggest_roles
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Source
+
+
+def run_on(table):
+    return make_run(table, suggest_roles(table), Source(), {"random_state": 0, "n_jobs": 1})
+
+
+@pytest.fixture(scope="module")
+def run():
+    centres = np.repeat([[0, 0], [20, 0], [0, 20]], [40, 50, 60], axis=0)
+    return run_on(pd.DataFrame(np.random.default_rng(0).normal(centres), columns=["p", "q"]))
+
+
+def test_overlaps_are_jaccard_indices():
+    rng = np.random.default_rng(0)
+    first, second = ([np.flatnonzero(rng.random(50) < 0.3) for _ in range(count)] for count in (3, 4))
+    expected = [[len(set(a) & set(b)) / len(set(a) | set(b)) for b in second] for a in first]
+    assert overlaps(first, second, 50) == pytest.approx(np.array(expected))
+    assert overlaps([], second, 50).shape == (0, 4)
+    assert overlaps(first, [], 50).shape == (3, 0)
+
+
+def test_a_true_match_is_not_broken_up_for_two_loose_ones():
+    pairs = pair_up(np.array([[0.8, 0.45], [0.45, 0.1]]), least=0.2)
+    assert pairs == [Pair(0, 0, 0.8), Pair(1, None), Pair(None, 1)]
+
+
+def test_clusters_are_matched_whatever_their_order(run):
+    count = len(run.result.clusters)
+    other = replace(
+        run, table=run.table.copy(), result=replace(run.result, clusters=run.result.clusters[::-1])
+    )
+    comparison = compare_runs(run, other)
+    assert (comparison.basis, count > 1) == ("rows", True)
+    assert comparison.pairs == tuple(Pair(k, count - 1 - k, 1.0) for k in range(count))
+
+
+def test_another_table_with_the_same_columns_is_matched_by_value_not_by_position(run):
+    other = run_on(run.table.iloc[::-1, ::-1].reset_index(drop=True))
+    comparison = compare_runs(run, other)
+    assert comparison.basis == "carried"
+    for pair in comparison.pairs:
+        ours, theirs = run.result.clusters[pair.first], other.result.clusters[pair.second]
+        assert set(ours.members) == set(149 - theirs.members)
+
+
+def test_unrelated_tables_are_not_paired(run):
+    comparison = compare_runs(run, run_on(run.table.set_axis(["r", "s"], axis=1)))
+    assert comparison.basis == "none"
+    assert {pair.verdict for pair in comparison.pairs} == {"no match"}
+
+
+def test_a_sweep_follows_clusters_that_stay_go_and_arrive():
+    def cluster(start, end):
+        return SimpleNamespace(members=np.arange(start, end), size=end - start, cq=1, weights=np.ones(2))
+
+    result = SimpleNamespace(clusters=[cluster(0, 30), cluster(30, 60)], n_rows=100)
+    sweep = Sweep(SimpleNamespace(result=result, names=["stays", "goes"]), "beta")
+    sweep.add(1, [cluster(30, 60), cluster(0, 27)])
+    sweep.add(2, [cluster(70, 100), cluster(0, 30), cluster(30, 40)])
+    sweep.add(3, [cluster(3, 30), cluster(70, 95)])
+    tracks = dict(sweep.named_tracks())
+    seen = {name: list(track.seen) for name, track in tracks.items()}
+    assert seen == {"stays": [1, 2, 3], "goes": [1], "New 1": [2, 3], "New 2": [2]}
+    assert tracks["stays"].seen[1].overlap == 0.9
+    assert sweep.sentence.startswith("1 of the run's 2 clusters comes back at all 3 values. 2 other")

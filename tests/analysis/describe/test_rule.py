@@ -1,0 +1,61 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd.analysis.describe.rule import range_rule
+from tests.planted import planted_run
+
+
+def rule_for(table, mask):
+    run = planted_run(table, mask)
+    return range_rule(run, run.result.clusters[0])
+
+
+def test_a_box_is_recovered_without_the_idle_column():
+    table = pd.DataFrame(np.random.default_rng(0).integers(0, 10, (3000, 3)), columns=["a", "b", "idle"])
+    rule = rule_for(table, table.a.between(3, 5) & (table.b >= 7))
+    assert sorted(rule.text.split(" and ")) == ["3 ≤ a ≤ 5", "b ≥ 7"]
+    assert (rule.precision, rule.recall) == (1, 1)
+
+
+def test_the_cut_is_a_round_number_in_the_gap():
+    table = pd.DataFrame({"v": [1.234, 2.345, 3.771, 6.418, 7.5, 9.1]})
+    assert rule_for(table, table.v < 4).text == "v ≤ 5"
+
+
+def test_categories_are_named():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"city": rng.choice(["Oslo", "Bern", "Rome"], 900), "age": rng.integers(0, 9, 900)})
+    rule = rule_for(table, (table.city != "Rome") & (table.age <= 3))
+    assert re.fullmatch(r"age ≤ 3 and \(city is (Oslo or Bern|Bern or Oslo)\)", rule.text)
+
+
+@pytest.mark.parametrize(
+    ("rows", "unit", "offset"), [(400, 1, 0), (400, 1e-12, 0), (400, 1, 1e9), (30_000, 1e5, 0)]
+)
+def test_precision_and_recall_are_those_of_the_printed_rule_on_every_row(rows, unit, offset):
+    rng = np.random.default_rng(rows)
+    values = rng.normal(size=(rows, 4))
+    mask = np.linalg.norm(values - 0.5, axis=1) + rng.normal(0, 0.2, rows) < 1.6
+    values[rng.random(values.shape) < 0.03] = np.nan
+    table = pd.DataFrame(values * unit + offset, columns=list("abcd"))
+    rule = rule_for(table, mask)
+
+    matched = table.eval(rule.text.replace("≤", "<=").replace("≥", ">=").replace(",", "")).to_numpy()
+    assert len(rule.conditions) <= 3
+    assert rule.n_matched == matched.sum()
+    assert rule.precision == pytest.approx(mask[matched].mean())
+    assert rule.recall == pytest.approx(matched[mask].mean())
+    assert min(rule.precision, rule.recall) > 0.55
+
+
+def test_one_range_is_as_good_as_the_best_by_brute_force():
+    rng = np.random.default_rng(3)
+    values = rng.integers(0, 25, 500)
+    mask = rng.random(500) < np.exp(-((values - 11) ** 2) / 30)
+    ranges = [(values >= low) & (values <= high) for low in range(25) for high in range(low, 25)]
+    best = max(2 * (inside & mask).sum() / (inside.sum() + mask.sum()) for inside in ranges)
+    rule = rule_for(pd.DataFrame({"v": values}), mask)
+    assert 2 / (1 / rule.precision + 1 / rule.recall) == pytest.approx(best)

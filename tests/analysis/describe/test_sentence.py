@@ -1,0 +1,98 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd.analysis.describe.original_values import number_text
+from ldabcd.analysis.describe.sentence import describe, percent
+from tests.planted import planted_run
+
+
+def sentence(inside, outside):
+    table = pd.concat([pd.DataFrame(inside), pd.DataFrame(outside)], ignore_index=True)
+    run = planted_run(table, table.index < len(pd.DataFrame(inside)))
+    return describe(run, run.result.clusters[0])
+
+
+@pytest.mark.parametrize(
+    ("inside", "outside", "expected"),
+    [
+        (np.arange(200, 301), np.arange(101), "v is high (205 to 295, others mostly 5 to 95)."),
+        (np.arange(101), np.arange(200, 301), "v is low (5 to 95, others mostly 205 to 295)."),
+        (
+            np.linspace(49, 51, 101),
+            np.arange(101),
+            "v is in a narrow middle band (49.1 to 50.9, others mostly 5 to 95).",
+        ),
+        (
+            np.arange(101),
+            np.linspace(49, 51, 101),
+            "v is spread widely (5 to 95, others mostly 49.1 to 50.9).",
+        ),
+        (np.arange(30, 131), np.arange(101), "v is somewhat high (35 to 125, others mostly 5 to 95)."),
+        (
+            np.linspace(24, 26, 101),
+            np.arange(101),
+            "v is in a narrow band (24.1 to 25.9, others mostly 5 to 95).",
+        ),
+        (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7750)."),
+    ],
+)
+def test_a_number_column_is_placed_against_the_other_rows(inside, outside, expected):
+    assert sentence({"v": inside}, {"v": outside}) == expected
+
+
+def test_a_small_end_of_a_wide_range_is_not_rounded_to_zero():
+    assert "(3.2 to 31,800, " in sentence(
+        {"v": np.geomspace(1.93, 53_000, 101)}, {"v": np.arange(1e6, 2e6, 1e4)}
+    )
+
+
+def test_ranges_are_in_the_original_units_however_small():
+    text = sentence({"v": np.arange(200, 301) * 1e-12}, {"v": np.arange(101) * 1e-12})
+    assert text == "v is high (2.05e-10 to 2.95e-10, others mostly 5e-12 to 9.5e-11)."
+
+
+def test_categories_appear_by_name():
+    text = sentence({"city": ["Oslo"] * 12 + ["Bern"] * 8}, {"city": ["Rome"] * 18 + ["Oslo"] * 2})
+    assert text == "city is Oslo or Bern (100%, others 10%)."
+
+
+def test_dates_appear_as_dates():
+    days = pd.date_range("2020-01-01", periods=202)
+    text = sentence({"when": days[101:]}, {"when": days[:101]})
+    assert text == "when is high (2020-04-16 to 2020-07-15, others mostly 2020-01-06 to 2020-04-05)."
+
+
+def test_the_three_most_telling_columns_come_in_order():
+    rng = np.random.default_rng(0)
+    shifts = {"noise": 0, "third": 2.2, "first": 8, "fourth": 1.5, "second": 3.2}
+    text = sentence(
+        {name: rng.normal(shift, size=500) for name, shift in shifts.items()},
+        {name: rng.normal(size=500) for name in shifts},
+    )
+    assert [word for word in text.split() if word in shifts] == ["first", "second", "third"]
+
+
+def test_a_cluster_that_no_single_column_shows_says_so():
+    line = np.linspace(0, 1, 100)
+    text = sentence({"a": line, "b": line}, {"a": line, "b": 1 - line})
+    assert text == "No column alone sets it apart; it was found in a and b together."
+
+
+def test_missing_and_infinite_cells_are_left_out_of_ranges():
+    inside = [*range(200, 301), *[np.nan] * 30, *[np.inf] * 30]
+    assert sentence({"v": inside}, {"v": np.arange(101)}) == "v is high (205 to 295, others mostly 5 to 95)."
+
+
+def test_percentages_claim_all_or_none_only_when_exact():
+    assert [percent(share) for share in (0, 0.001, 0.5, 0.999, 1)] == [
+        "0%",
+        "under 1%",
+        "50%",
+        "over 99%",
+        "100%",
+    ]
+
+
+def test_numbers_read_as_people_write_them():
+    assert [number_text(v) for v in (2007, -12345.5, -0.0, 0.25)] == ["2007", "-12,345.5", "0", "0.25"]

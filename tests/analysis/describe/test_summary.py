@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
+
+from ldabcd.analysis.compare.agreement import Purity, contingency, purity
+from ldabcd.analysis.describe.summary import headline, pc_table, summary_table
+from tests.planted import blobs, blobs_run, planted_run
+
+
+def nested_run():
+    table = blobs()
+    table["kind"] = table.kind.mask(table.index < 4)
+    run = planted_run(table, table.index < 50, table.index < 80, label="kind", names=["inner", "outer"])
+    inner, outer = run.result.clusters
+    run.result = replace(run.result, clusters=(replace(inner, inside=(1,), estimated=True), outer))
+    return run
+
+
+def test_the_summary_has_a_row_for_each_cluster():
+    first = summary_table(nested_run()).iloc[0].to_dict()
+    assert first.pop("description").startswith("y is low")
+    assert first == {
+        "name": "inner",
+        "size": 50,
+        "share": 50 / 120,
+        "CQ": 0.9,
+        "evidence": "very strong",
+        "defining columns": "x, y",
+        "inside": "outer",
+        "estimated": True,
+    }
+    assert headline(nested_run()) == "2 clusters. 40 rows are in none (33%)."
+
+
+def test_the_pc_table_names_columns_and_weights():
+    run = blobs_run()
+    assert pc_table(run, run.result.clusters[1]).to_dict("records") == [
+        {"cluster": "Cluster 2", "rank": 1, "columns": "x, y", "defining": True}
+        | {"CQ1": 0.8, "CQ2": 0.9, "recovery": 0.95, "weight of x": 1, "weight of y": 1}
+    ]
+
+
+def test_a_run_without_clusters_gives_empty_tables_with_their_headers():
+    run = planted_run(blobs(), weak=[np.arange(120) < 9], label="kind")
+    assert summary_table(run).shape == (0, 9)
+    assert pc_table(run).shape == (0, 7)
+    assert summary_table(run, weak=True).name.tolist() == ["Weak candidate 1"]
+
+
+def test_purity_counts_labelled_members_only():
+    run = nested_run()
+    assert purity(run, run.result.clusters[0]) == Purity("a", 36 / 46, 1.0)
+
+
+def test_the_contingency_table_counts_overlaps_twice_and_loses_no_row():
+    assert contingency(nested_run()).to_dict("index") == {
+        "inner": {"a": 36, "b": 10, "c": 0, "(no label)": 4},
+        "outer": {"a": 36, "b": 40, "c": 0, "(no label)": 4},
+        "No cluster": {"a": 0, "b": 0, "c": 40, "(no label)": 0},
+    }
+
+
+def test_numeric_labels_sort_as_numbers_and_rare_ones_are_pooled():
+    counts = contingency(blobs_run(blobs().assign(kind=np.arange(120.0)), label="kind"))
+    assert list(counts.columns) == [*map(str, range(30)), "(90 other labels)"]
+    assert counts.sum(axis=1).tolist() == [40, 40, 40]
+
+
+def test_without_a_label_there_is_no_agreement():
+    run = blobs_run()
+    assert contingency(run) is None
+    assert purity(run, run.result.clusters[0]) is None

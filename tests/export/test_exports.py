@@ -1,0 +1,161 @@
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from ldabcd import InputError, read_table
+from ldabcd.export import files as exports
+from ldabcd.export import spreadsheets
+from ldabcd.export.labelled import assign_rows, labelled_table
+from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
+from ldabcd.run.new_rows import doubts
+from tests.planted import blobs, blobs_run, planted_run
+
+FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=A1", "  =A1", "-2+3", "＝A1"]
+
+
+def csv_cells(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")))
+
+
+def sheet_cells(content, title=None):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    return [list(row) for row in (book[title] if title else book.active).iter_rows()]
+
+
+def test_cluster_columns_line_up_with_the_rows_whatever_the_index():
+    table = blobs().set_axis([5, 5, 3] * 40)
+    position = np.arange(120)
+    labelled = labelled_table(
+        planted_run(table, position < 40, position < 80, names=["in", "out"], label="kind")
+    )
+    pd.testing.assert_frame_equal(labelled.iloc[:, :3], table)
+    assert labelled.iloc[[0, 79, 80], 3:].fillna("").to_dict("list") == {
+        "cluster": ["in", "out", ""],
+        "clusters": ["in; out", "out", ""],
+        "in in": [True, False, False],
+        "in out": [True, True, False],
+    }
+
+
+def test_the_users_own_columns_are_never_overwritten():
+    table = blobs().assign(**{"cluster": "mine", "cluster (2)": 1, "in Cluster 1": 2})
+    labelled = labelled_table(blobs_run(table))
+    assert table.shape == (120, 6)
+    pd.testing.assert_frame_equal(labelled.iloc[:, :6], table)
+    assert list(labelled.columns[6:]) == ["cluster (3)", "clusters", "in Cluster 1 (2)", "in Cluster 2"]
+
+
+def test_new_rows_are_matched_by_column_name():
+    new = pd.DataFrame({"y": [0.1, 0.2, 90], "note": list("pqr"), "x": [20, 0, 90]})
+    assert assign_rows(blobs_run(), new).cluster.fillna("none").tolist() == ["Cluster 2", "Cluster 1", "none"]
+    with pytest.raises(InputError, match="for each of: x"):
+        assign_rows(blobs_run(), new.drop(columns="x"))
+
+
+def test_unseen_categories_and_empty_columns_in_new_rows_are_pointed_out():
+    run = blobs_run(features=["x", "y", "kind"])
+    assert doubts(run, blobs(seed=1)) == []
+    assert doubts(run, pd.DataFrame({"kind": ["a", "A"], "x": [0, 1], "y": np.nan})) == [
+        "y is empty, so rows were placed by their other columns.",
+        "kind has categories that the run never saw: A.",
+    ]
+
+
+@pytest.mark.parametrize("dtype", [object, "string", "category"])
+def test_csv_defuses_formulas_in_cells_and_headers(dtype):
+    table = pd.DataFrame({"=head": pd.Series([*FORMULAS, "a=b", "-1.5", None], dtype=dtype), "n": -2.5})
+    cells = csv_cells(csv_bytes(table))
+    assert [row[0] for row in cells] == ["'=head", *(f"'{text}" for text in FORMULAS), "a=b", "-1.5", ""]
+    assert {row[1] for row in cells[1:]} == {"-2.5"}
+
+
+def test_excel_keeps_text_as_text_exactly_and_numbers_as_numbers():
+    texts = [*FORMULAS, "{=A1}", "http://localhost/", "007", "<r>a & <b></r>"]
+    rows = sheet_cells(excel_bytes({"Rows": pd.DataFrame({"=head": texts, "n": -2.5})}))
+    assert [(row[0].value, row[0].data_type) for row in rows] == [(text, "s") for text in ["=head", *texts]]
+    assert {(row[1].value, row[1].data_type) for row in rows[1:]} == {(-2.5, "n")}
+
+
+def test_excel_loses_nothing_that_it_has_no_type_for():
+    day = pd.Timestamp("2024-03-01 10:30")
+    cells = [
+        2**60 + 1,
+        np.inf,
+        day,
+        day.tz_localize("UTC"),
+        pd.Timestamp("1850-01-01"),
+        [1, 2],
+        True,
+        pd.NA,
+        1,
+    ]
+    rows = sheet_cells(excel_bytes({"Rows": pd.DataFrame({"v": pd.Series(cells, dtype=object)})}))
+    assert [row[0].value for row in rows[1:]] == [
+        *(
+            str(2**60 + 1),
+            "inf",
+            day,
+            "2024-03-01 10:30:00+00:00",
+            "1850-01-01 00:00:00",
+            "[1, 2]",
+            True,
+            None,
+            1,
+        )
+    ]
+
+
+def test_a_named_index_is_exported():
+    table = pd.DataFrame({"v": [1]}, pd.Index(["=x"], name="id"))
+    assert csv_cells(csv_bytes(table)) == [["id", "v"], ["'=x", "1"]]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (pd.DataFrame(np.zeros((1_048_576, 1), bool)), "holds 1,048,575 rows"),
+        (pd.DataFrame(np.zeros((1, 16_385))), "holds 16,384 columns"),
+        (pd.DataFrame({"a": 1, "b": ["", "x" * 32_768]}), "row 2 of column 2 has 32,768"),
+    ],
+)
+def test_excels_limits_get_a_message(table, message):
+    with pytest.raises(InputError, match=f"{message}.*Use CSV"):
+        excel_bytes({"Rows": table})
+
+
+def test_no_export_holds_a_formula(tmp_path):
+    table = blobs().rename(columns={"x": "=x", "kind": "@kind"}).replace({"a": "=a"})
+    run = blobs_run(table, features=["=x", "y"], label="@kind", names=["=one", "+two"])
+    exports.export_folder(run, tmp_path)
+    for name in ("rows.csv", "clusters.csv", "pcs.csv"):
+        cells = [cell for row in csv_cells((tmp_path / name).read_bytes()) for cell in row]
+        assert "'=one" in cells
+        assert not [cell for cell in cells if cell.startswith(("=", "+", "@"))]
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx")
+    assert book.sheetnames == ["Clusters", "PCs", "Rows", "Labels"]
+    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"s", "n", "b"}
+
+
+def test_exported_rows_read_back_as_they_were(tmp_path):
+    table = blobs().assign(code="007", town='Zürich, "old"\ntown')
+    exports.export_folder(blobs_run(table), tmp_path)
+    for read in (read_table(tmp_path / "rows.csv"), read_table(tmp_path / "results.xlsx", sheet="Rows")):
+        assert read[list(table.columns)].to_dict("list") == table.to_dict("list")
+
+
+def test_a_folder_gets_every_file_even_if_the_rows_do_not_fit_excel(tmp_path, monkeypatch):
+    monkeypatch.setattr(spreadsheets, "EXCEL_ROWS", 100)
+    with pytest.warns(UserWarning, match="rows.csv has them all"):
+        paths = exports.export_folder(blobs_run(), tmp_path / "new" / "folder")
+    assert len(csv_cells(paths[0].read_bytes())) == 121
+    assert openpyxl.load_workbook(paths[3]).sheetnames == ["Clusters", "PCs"]
+
+
+def test_a_run_without_clusters_exports_its_weak_candidates(tmp_path):
+    exports.export_folder(planted_run(blobs(), weak=[np.arange(120) < 9], label="kind"), tmp_path)
+    assert sheet_cells((tmp_path / "results.xlsx").read_bytes(), "Weak candidates")[1][1].value == 9
+    assert "No clear clusters." in (tmp_path / "report.html").read_text("utf-8")

@@ -1,0 +1,54 @@
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ldabcd import load_sample, read_table
+from ldabcd.data.roles import suggest_roles
+from ldabcd.export.reproduce import python_code, shell_command
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Source
+from tests.planted import blobs
+
+
+def sample_run():
+    table = load_sample("wine")
+    return make_run(table, suggest_roles(table), Source("wine", is_sample=True), {"random_state": 4})
+
+
+def awkward_file_run():
+    """Names that a shell or a flag parser would trip on, reading options, changed roles and a drawn seed."""
+    table = (
+        blobs().rename(columns={"x": "-x $(echo 'a') \"b\"", "y": "it's, y"}).assign(idle=np.arange(120) % 7)
+    )
+    table.iloc[3, 0] = -999
+    name = "-my file's.txt"
+    Path(name).write_text("a title\n" + table.to_csv(sep="\t", decimal=",", index=False), "utf-8")
+    options = {"separator": "\t", "decimal": ",", "skip_rows": 1, "header": True, "missing": ["-999,0", "?"]}
+    table = read_table(name, **options)
+    wanted = ("feature", "feature", "label", "ignored")
+    roles = [replace(column, role=role) for column, role in zip(suggest_roles(table), wanted, strict=True)]
+    parameters = {"beta": 4.5, "tau_cq": 1e-7, "metric": "manhattan", "assign_leftover": True}
+    parameters["random_state"] = np.random.RandomState(1)
+    return make_run(table, roles, Source(name, False, options), parameters)
+
+
+@pytest.mark.parametrize("make", [sample_run, awkward_file_run])
+def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run = make()
+    expected = [(cluster.members.tolist(), cluster.cq) for cluster in run.result.clusters]
+    assert len(expected) > 1
+
+    names = {}
+    exec(python_code(run), names)
+    assert [(cluster.members.tolist(), cluster.cq) for cluster in names["model"].clusters_] == expected
+
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    printed = subprocess.check_output(f"{shell_command(run)} --json", shell=True, env=environment)
+    assert [(cluster["members"], cluster["cq"]) for cluster in json.loads(printed)["clusters"]] == expected
