@@ -1,0 +1,14 @@
+import sys
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def own_main_module():
+    """Streamlit leaves the page that it ran as `__main__`, which every spawned process would run again.
+
+    A Dask worker that did so would die before it started.
+    """
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
