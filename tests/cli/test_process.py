@@ -12,6 +12,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from ldabcd.cli.arguments import COMMANDS
+from ldabcd.cli.dashboard import app_path
 
 LDABCD = [sys.executable, "-m", "ldabcd"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes, terminals and signals")
@@ -79,26 +80,52 @@ def test_a_busy_port_gets_a_message(ldabcd):
     assert "is in use" in outcome.err
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def open_session(port, name):
+    # The name goes into the Host header only; the connection is always to our own server.
+    loopback = socket.create_connection(("127.0.0.1", port))
+    with loopback, connect(f"ws://{name}:{port}/_stcore/stream", sock=loopback):
+        pass
+
+
+def test_streamlit_run_answers_to_this_machines_names_only():
+    port = free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        app_path(),
+        f"--server.port={port}",
+        "--server.headless=true",
+    ]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert any(f":{port}" in line for line in server.stdout)
+            for name in ("localhost", "127.0.0.1"):
+                open_session(port, name)
+            with pytest.raises(InvalidStatus, match="403"):
+                open_session(port, "rebound.invalid")
+        finally:
+            server.kill()
+
+
 @posix_only
 def test_the_dashboard_answers_to_this_machines_names_only_whatever_the_folder_says(folder):
     (folder / ".streamlit").mkdir()
     (folder / ".streamlit/config.toml").write_text('[server]\nallowedHosts = ["*"]\nbaseUrlPath = "other"\n')
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-
-    def open_session(name):
-        # The name goes into the Host header only; the connection is always to our own server.
-        loopback = socket.create_connection(("127.0.0.1", port))
-        with loopback, connect(f"ws://{name}:{port}/_stcore/stream", sock=loopback):
-            pass
-
+    port = free_port()
     command = [*LDABCD, "blobs.csv", "--port", str(port), "--no-browser"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout.readline() == f"The dashboard is at http://127.0.0.1:{port}\n"
-            open_session("localhost")
+            open_session(port, "localhost")
             with pytest.raises(InvalidStatus, match="403"):
-                open_session("rebound.invalid")
+                open_session(port, "rebound.invalid")
         finally:
             server.stdout.close()  # as when Ctrl-C also ends a `| tee`
             server.send_signal(signal.SIGINT)
