@@ -38,9 +38,8 @@ def main(arguments: Namespace) -> int:
 
     labelled = with_clusters(reading.table, memberships, run.names)
     if suffix is not None:
-        write_bytes(
-            arguments.out, excel_bytes({"Rows": labelled}) if suffix == ".xlsx" else csv_bytes(labelled)
-        )
+        content = excel_bytes({"Rows": labelled}, terminal.warn) if suffix == ".xlsx" else csv_bytes(labelled)
+        write_bytes(arguments.out, content)
     if arguments.json:
         clusters = [
             {"name": name, "members": np.flatnonzero(column).tolist()}

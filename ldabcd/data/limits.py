@@ -11,6 +11,7 @@ MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
 # JSON and workbooks pass through Python objects, which take several times the room of their text.
 MAX_JSON_BYTES = 256 * 1024**2
+MAX_JSON_CONTAINERS = 10_000_000
 MAX_SHEET_CELLS = 25_000_000
 
 

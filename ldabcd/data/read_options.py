@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ldabcd.errors import InputError
 
-FORMATS = ("text", "excel", "parquet", "json", "arff", "orange")
+FORMATS = ("text", "excel", "parquet", "json", "arff", "orange", "spss", "stata")
 WHITESPACE = "whitespace"
 SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", WHITESPACE: WHITESPACE}
 _SEPARATOR_SPELLINGS = {**SEPARATOR_NAMES, "\\t": "\t", " ": WHITESPACE, "space": WHITESPACE}
@@ -73,7 +73,7 @@ class ReadOptions:
 
 
 OPTION_HELP: dict[str, str] = {
-    "format": "The kind of file: text, excel, parquet, json, arff or orange.",
+    "format": "The kind of file: text, excel (any workbook), parquet, json, arff, orange, spss or stata.",
     "encoding": "How letters are stored, such as utf-8, utf-16, cp1252 or cp1251.",
     "separator": "What stands between cells: comma, semicolon, tab, pipe, whitespace or any one character.",
     "decimal": "The decimal mark, a point or a comma.",

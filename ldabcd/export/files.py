@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -12,15 +12,15 @@ from ldabcd.analysis.describe.summary import pc_table, summary_table
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import labelled_table
 from ldabcd.export.report import report_html
-from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
-from ldabcd.run.atomic import write_bytes
+from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
+from ldabcd.run.atomic import write_together
 from ldabcd.run.record import Run
 
-# A workbook is written at about 100,000 cells a second, so a folder's gets the rows only up to here.
+# A larger workbook is slow to write and to open, so a folder's gets the rows only up to here.
 _WORKBOOK_CELLS = 1_000_000
 
 
-def workbook_bytes(run: Run, with_rows: bool = True) -> bytes:
+def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None] | None = None) -> bytes:
     """One Excel file with the summary, the PCs and the rows. InputError if they pass Excel's limits."""
     sheets = {"Clusters": summary_table(run), "PCs": pc_table(run)}
     if with_rows:
@@ -29,7 +29,7 @@ def workbook_bytes(run: Run, with_rows: bool = True) -> bytes:
         sheets["Labels"] = counts
     if run.result.weak:
         sheets["Weak candidates"] = summary_table(run, weak=True)
-    return excel_bytes(sheets)
+    return excel_bytes(sheets, warn)
 
 
 # File name: how its content is made.
@@ -45,19 +45,25 @@ EXPORTS: dict[str, Callable[[Run], bytes]] = {
 def export_folder(
     run: Run, folder: str | PathLike[str], warn: Callable[[str], None] = warnings.warn
 ) -> list[Path]:
-    """Write every export. If the rows do not suit a workbook, it goes without them and ``warn`` is told."""
-    paths = [Path(folder) / name for name in EXPORTS]
-    for path, make in zip(paths, EXPORTS.values(), strict=True):
-        write_bytes(path, _fitting_workbook(run, warn) if make is workbook_bytes else make(run))
-    return paths
+    """Write every export or none. ``warn`` is told of what the workbook cannot hold."""
+
+    def parts(name: str) -> Iterable[bytes]:
+        if name == "rows.csv":
+            yield from csv_parts(labelled_table(run))
+        else:
+            yield _fitting_workbook(run, warn) if name == "results.xlsx" else EXPORTS[name](run)
+
+    contents = {Path(folder) / name: parts(name) for name in EXPORTS}
+    write_together(contents)
+    return list(contents)
 
 
 def _fitting_workbook(run: Run, warn: Callable[[str], None]) -> bytes:
     cause = f"The table has more than {_WORKBOOK_CELLS:,} cells."
     if run.table.size <= _WORKBOOK_CELLS:
         try:
-            return workbook_bytes(run)
+            return workbook_bytes(run, warn=warn)
         except InputError as error:
             cause = str(error)
     warn(f"results.xlsx has no sheet of rows; rows.csv has them all. {cause}")
-    return workbook_bytes(run, with_rows=False)
+    return workbook_bytes(run, with_rows=False, warn=warn)

@@ -2,65 +2,69 @@
 
 from __future__ import annotations
 
-import datetime as dt
+import codecs
 import io
-import math
 import re
-from collections.abc import Mapping
-from decimal import Decimal
-from typing import Any
+import zipfile
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 
-import numpy as np
 import pandas as pd
-import xlsxwriter
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from ldabcd.data.reading.formulas import defuse
 from ldabcd.errors import InputError
+from ldabcd.export.cell_texts import as_bytes, is_plain_number, joined, spelled, spelled_numbers, with_index
+from ldabcd.export.worksheet import Styles, cut_cells, sheet_data
 
 EXCEL_ROWS = 1_048_575  # beneath the header
 EXCEL_COLUMNS = 16_384
-EXCEL_CHARACTERS = 32_767
-# Excel keeps 15 digits, so a longer whole number, such as an identifier, goes in as text.
-_EXCEL_INTEGER = 10**15
-_BLOCK_ROWS = 10_000
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
-_NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_BLOCK_CELLS = 500_000
+_MOST_THREADS = 4
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 with a byte-order mark, which Excel needs. Text that looks like a formula gets a ' in front."""
-    table = _with_index(table)
-    safe = pd.DataFrame({i: _defused_column(table.iloc[:, i]) for i in range(table.shape[1])}, copy=False)
-    header = [_defused(str(name)) for name in table.columns]
-    buffer = io.BytesIO()
-    safe.to_csv(
-        buffer, index=False, header=header, lineterminator="\r\n", encoding="utf-8-sig", errors="replace"
-    )
-    return buffer.getvalue()
+    return b"".join(csv_parts(table))
 
 
-def _with_index(table: pd.DataFrame) -> pd.DataFrame:
-    """An index that says something, by its name or its labels, becomes the first columns."""
-    if table.index.names == [None] and table.index.dtype.kind in "iu":
-        return table.reset_index(drop=True)
-    return table.reset_index(allow_duplicates=True)
+def csv_parts(table: pd.DataFrame, header: bool = True) -> Iterator[bytes]:
+    """`csv_bytes` a few megabytes at a time. Without `header`, rows to append to such a file."""
+    table = with_index(table)
+    if header:
+        names = _csv_cells(pd.Series([str(name) for name in table.columns], dtype=object))
+        yield codecs.BOM_UTF8 + ",".join(names.to_pylist()).encode() + b"\r\n"
+    # pandas leaves out the times if all are midnight, which must be judged on the whole column.
+    columns = [c.astype(str).where(c.notna()) if c.dtype.kind == "M" else c for _, c in table.items()]
+    step = max(1000, _BLOCK_CELLS // max(1, len(columns)))
+    threads = min(pa.cpu_count(), _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[bytes]] = deque()
+        for start in range(0, len(table) if columns else 0, step):
+            waiting.append(pool.submit(_csv_rows, [column.iloc[start : start + step] for column in columns]))
+            if len(waiting) > threads:
+                yield waiting.popleft().result()
+        yield from (rows.result() for rows in waiting)
 
 
-def _defused(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+def _csv_rows(columns: list[pd.Series]) -> bytes:
+    cells = [_csv_cells(column) for column in columns]
+    if len(cells) == 1:  # an empty line would be no row
+        cells = [pc.replace_substring_regex(pc.fill_null(cells[0], ""), "^$", '""')]
+    return as_bytes(joined(*cells[:-1], joined(cells[-1], "\r\n"), between=","))
 
 
-def _defused_column(column: pd.Series) -> pd.Series:
-    if column.dtype.kind in "biufM":
-        return column
-    cells = column.to_numpy(object, copy=True)
-    known = np.flatnonzero(column.notna())
-    # Not factorized: 1, 1.0 and True would become one value.
-    texts = [str(cell) for cell in cells[known]]
-    changed = {text: safe for text in set(texts) if (safe := _defused(text)) != text}
-    if not changed:
-        return column
-    cells[known] = np.array([changed.get(text, text) for text in texts], object)
-    return pd.Series(cells, column.index, object)
+def _csv_cells(column: pd.Series) -> pa.Array:
+    if is_plain_number(column):
+        return spelled_numbers(column, point=True)
+    if column.dtype.kind == "b":
+        return spelled(column)
+    coded = spelled(column).dictionary_encode()
+    texts = defuse(coded.dictionary)
+    quoted = joined('"', pc.replace_substring(texts, '"', '""'), '"')
+    return pc.if_else(pc.match_substring_regex(texts, '[",\r\n]'), quoted, texts).take(coded.indices)
 
 
 def excel_obstacle(table: pd.DataFrame) -> str:
@@ -71,75 +75,49 @@ def excel_obstacle(table: pd.DataFrame) -> str:
     return ""
 
 
-def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """A workbook with a sheet for each table. Text goes into text cells exactly as it is."""
-    sheets = {title: _with_index(table) for title, table in sheets.items()}
-    for table in sheets.values():
+def excel_bytes(sheets: Mapping[str, pd.DataFrame], warn: Callable[[str], None] | None = None) -> bytes:
+    """A workbook with a sheet for each table. Text goes into text cells exactly as it is.
+
+    Text too long for a cell is cut. A last sheet, Notes, then says so, and ``warn`` is told.
+    """
+    tables = {title: with_index(table) for title, table in sheets.items()}
+    for table in tables.values():
         if obstacle := excel_obstacle(table):
             raise InputError(obstacle)
+    if notes := [note for title, table in tables.items() for note in cut_cells(title, table)]:
+        tables["Notes"] = pd.DataFrame({"note": notes})
+        if warn:
+            warn(" ".join(notes))
+    empty, styles = _empty_workbook(tables)
+    parts = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables.values(), 1)}
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"constant_memory": True, "use_zip64": True}) as book:
-        for title, table in sheets.items():
-            _Sheet(book, title).write(table)
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+        for name in empty.namelist():
+            content = empty.read(name)
+            if name in parts:
+                before, after = re.split(rb"<sheetData>.*</sheetData>", content)
+                content = b"".join([before, *sheet_data(parts[name], styles), after])
+            book.writestr(name, content)
     return buffer.getvalue()
 
 
-class _Sheet:
-    def __init__(self, book: xlsxwriter.Workbook, title: str) -> None:
-        self._sheet = book.add_worksheet(title)
-        self._bold = book.add_format({"bold": True})
-        self._date = book.add_format({"num_format": "yyyy-mm-dd"})
-        self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+def _empty_workbook(tables: Mapping[str, pd.DataFrame]) -> tuple[zipfile.ZipFile, Styles]:
+    """All but the cells, which XlsxWriter would write one at a time."""
+    import xlsxwriter
 
-    def write(self, table: pd.DataFrame) -> None:
-        self._sheet.freeze_panes(1, 0)
-        for position, name in enumerate(table.columns):
-            widest = max(len(str(cell)) for cell in [name, *table.iloc[:50, position]])
-            numeric = table.dtypes.iloc[position].kind == "f"
-            self._sheet.set_column(
-                position, position, min(max(len(str(name)), 10) if numeric else widest, 60) + 2
-            )
-            self._text(0, position, str(name), self._bold)
-        for start in range(0, len(table), _BLOCK_ROWS):
-            block = table.iloc[start : start + _BLOCK_ROWS]
-            columns = [_cells(block.iloc[:, position]) for position in range(block.shape[1])]
-            for row, cells in enumerate(zip(*columns, strict=True), start + 1):
-                for position, cell in enumerate(cells):
-                    if cell is not None:
-                        self._cell(row, position, cell)
-
-    def _cell(self, row: int, position: int, cell: Any) -> None:
-        if isinstance(cell, bool | np.bool_):
-            self._sheet.write_boolean(row, position, bool(cell))
-        elif _is_excel_number(cell):
-            self._sheet.write_number(row, position, cell)
-        elif isinstance(cell, dt.date) and cell.year >= 1901 and not getattr(cell, "tzinfo", None):
-            timed = isinstance(cell, dt.datetime) and cell.time() != dt.time()
-            self._sheet.write_datetime(row, position, cell, self._moment if timed else self._date)
-        else:
-            self._text(row, position, str(cell))
-
-    def _text(self, row: int, position: int, text: str, style: Any = None) -> None:
-        if len(text) > EXCEL_CHARACTERS:
-            raise InputError(
-                f"An Excel cell holds {EXCEL_CHARACTERS:,} characters, and the one in row {row:,} of column "
-                f"{position + 1:,} has {len(text):,}. Use CSV instead."
-            )
-        text = text.encode(errors="replace").decode()
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take such a string for its own markup, and write it unescaped.
-            self._sheet.write_rich_string(row, position, text[:1], text[1:2], text[2:])
-        else:
-            self._sheet.write_string(row, position, text, style)
-
-
-def _cells(column: pd.Series) -> list[Any]:
-    if column.dtype == np.float32:  # 0.1 rather than 0.10000000149
-        column = column.astype(str).astype(float)
-    return [cell if known else None for cell, known in zip(column.tolist(), column.notna(), strict=True)]
-
-
-def _is_excel_number(cell: Any) -> bool:
-    if isinstance(cell, float | np.floating | Decimal):
-        return math.isfinite(cell)
-    return isinstance(cell, int | np.integer) and abs(int(cell)) < _EXCEL_INTEGER
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        shown = ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss")
+        formats = [book.add_format({"bold": True}), *(book.add_format({"num_format": way}) for way in shown)]
+        for title, table in tables.items():
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
+            for position, (name, column) in enumerate(table.head(50).items()):
+                cells = ["0" * 10] if column.dtype.kind == "f" else column.tolist()
+                sheet.set_column(position, position, min(max(len(str(c)) for c in [name, *cells]), 60) + 2)
+            # Only formats in use are kept, and the corners give the sheet its declared size.
+            for row, style in enumerate(formats):
+                sheet.set_row(row, None, style)
+            sheet.write_blank(0, 0, None, formats[0])
+            sheet.write_blank(len(table), max(0, table.shape[1] - 1), None, formats[0])
+    return zipfile.ZipFile(buffer), Styles(*(style.xf_index for style in formats))

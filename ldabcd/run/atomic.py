@@ -1,12 +1,12 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing files so that they are either whole or untouched."""
 
 from __future__ import annotations
 
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -16,34 +16,44 @@ from ldabcd.errors import InputError
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """A new file beside ``path`` that takes its place once the block has ended without an error."""
-    target = Path(path).expanduser().resolve()
-    draft = target.parent / f".ldabcd-{secrets.token_hex(6)}.part"
-    try:
-        check_writable(path)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
+    with ExitStack() as cleanup:
+        with _drafting(path, cleanup) as (draft, file):
             yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise _refusal(path, error.strerror or str(error)) from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        with _refusing(path):
+            draft.replace(_target(path))
+
+
+def write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
+    """Write each file from its parts. If one fails, all stay as they were, so that two runs never mix."""
+    with ExitStack() as cleanup:
+        drafts = {}
+        for path, parts in contents.items():
+            with _drafting(path, cleanup) as (drafts[path], file):
+                file.writelines(parts)
+        # A rename can fail too: Windows refuses it for a workbook that is open in Excel.
+        old = []
+        with ExitStack() as undo:
+            for path, draft in drafts.items():
+                with _refusing(path):
+                    target = _target(path)
+                    if target.exists():
+                        old.append(target.replace(draft.with_suffix(".old")))
+                        undo.callback(old[-1].replace, target)
+                    else:
+                        undo.callback(_remove, target)
+                    draft.replace(target)
+            undo.pop_all()
+        for path in old:
+            _remove(path)
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse a place where a file plainly cannot go, so that callers can ask before long work."""
-    try:
-        target = Path(path).expanduser().resolve()
+    with _refusing(path):
+        target = _target(path)
         if target.exists() and not target.is_file():
             raise _refusal(path, "it is a folder" if target.is_dir() else "it is not an ordinary file")
         nearest = next(folder for folder in target.parents if folder.exists())
-    except OSError as error:
-        raise _refusal(path, error.strerror or str(error)) from error
     if not nearest.is_dir():
         raise _refusal(path, f"{nearest} is a file, not a folder")
     if not os.access(nearest, os.W_OK):
@@ -53,6 +63,40 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
     with replacing(path) as file:
         file.write(content)
+
+
+@contextmanager
+def _drafting(path: str | os.PathLike[str], cleanup: ExitStack) -> Iterator[tuple[Path, IO[bytes]]]:
+    """A hidden file beside ``path``, on disk when the block ends. ``cleanup`` removes it, unless renamed."""
+    check_writable(path)
+    with _refusing(path):
+        target = _target(path)
+        draft = target.parent / f".ldabcd-{secrets.token_hex(6)}.part"
+        cleanup.callback(_remove, draft)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            yield draft, file
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _target(path: str | os.PathLike[str]) -> Path:
+    return Path(path).expanduser().resolve()
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+@contextmanager
+def _refusing(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _refusal(path, error.strerror or str(error)) from error
 
 
 def _refusal(path: str | os.PathLike[str], cause: str) -> InputError:

@@ -1,5 +1,6 @@
 import csv
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -119,7 +120,6 @@ def test_a_named_index_is_exported():
     [
         (pd.DataFrame(np.zeros((1_048_576, 1), bool)), "holds 1,048,575 rows"),
         (pd.DataFrame(np.zeros((1, 16_385))), "holds 16,384 columns"),
-        (pd.DataFrame({"a": 1, "b": ["", "x" * 32_768]}), "row 2 of column 2 has 32,768"),
     ],
 )
 def test_excels_limits_get_a_message(table, message):
@@ -159,3 +159,75 @@ def test_a_run_without_clusters_exports_its_weak_candidates(tmp_path):
     exports.export_folder(planted_run(blobs(), weak=[np.arange(120) < 9], label="kind"), tmp_path)
     assert sheet_cells((tmp_path / "results.xlsx").read_bytes(), "Weak candidates")[1][1].value == 9
     assert "No clear clusters." in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_cell_too_long_for_excel_is_cut_and_the_workbook_says_so(tmp_path):
+    table = blobs().assign(note=["short", "😀" * 20_000] + 118 * ["x"])
+    with pytest.warns(UserWarning, match="column 4 has 1 cell cut .* row 3"):
+        exports.export_folder(blobs_run(table), tmp_path)
+    content = exports.workbook_bytes(blobs_run(table))
+    assert sheet_cells(content, "Rows")[2][3].value == "😀" * 16_383
+    assert "sheet Rows, column 4" in sheet_cells(content, "Notes")[1][0].value
+    assert csv_cells((tmp_path / "rows.csv").read_bytes())[2][3] == table.note[1]
+
+
+EVERY_TYPE = pd.DataFrame(
+    {
+        "float": [1.0, 12345678901.5, np.nan, 0.1 + 0.2],
+        "narrow": np.array([0.1, 2, 3e10, -np.inf], np.float32),
+        "whole": pd.array([2**62 + 1, None, -3, 0], "Int64"),
+        "flag": pd.array([True, None, False, True], "boolean"),
+        "day": pd.to_datetime(["2024-03-01", None, "2024-03-02 10:30", "2024-03-03"], format="ISO8601"),
+        "span": pd.to_timedelta([1.5, None, 2, 30], unit="h"),
+        "level": pd.Categorical([2, None, 1, 2]),
+        "mixed": [1, 1.0, True, 'a "b",\n'],
+        "sparse": pd.arrays.SparseArray([0, 0, 1.5, 0], fill_value=0.0),
+        "none": None,
+    }
+)
+
+
+def test_csv_spells_every_type_as_pandas_does():
+    plain = EVERY_TYPE.drop(columns="narrow").astype({"sparse": float, "level": object})
+    assert csv_cells(csv_bytes(EVERY_TYPE.drop(columns="narrow"))) == csv_cells(
+        plain.to_csv(index=False).encode()
+    )
+    assert csv_cells(csv_bytes(EVERY_TYPE[["narrow"]]))[1:] == [["0.1"], ["2.0"], ["30000000000.0"], ["-inf"]]
+    assert csv_cells(csv_bytes(EVERY_TYPE[["none"]])) == [["none"], *4 * [[""]]]
+
+
+def test_csv_parts_come_in_order_and_can_be_appended(monkeypatch):
+    monkeypatch.setattr(spreadsheets, "_BLOCK_CELLS", 1)
+    table = pd.DataFrame({"n": range(9000)})
+    parts = [*spreadsheets.csv_parts(table[:10]), *spreadsheets.csv_parts(table[10:], header=False)]
+    assert csv_cells(b"".join(parts)) == [["n"], *([str(n)] for n in range(9000))]
+
+
+def test_excel_holds_every_type():
+    rows = sheet_cells(excel_bytes({"Rows": EVERY_TYPE}))
+    assert rows[0][0].font.bold
+    expected = [1, 0.1, str(2**62 + 1), True, EVERY_TYPE.day[0], EVERY_TYPE.span[0], 2, 1, 0, None]
+    assert [cell.value for cell in rows[1]] == expected
+    assert [cell.value for cell in rows[2]] == [12345678901.5, 2, *5 * [None], 1, 0, None]
+
+
+@pytest.mark.parametrize("failing", ["writing", "renaming"])
+@pytest.mark.parametrize("before", [[], list(exports.EXPORTS)], ids=["new", "again"])
+def test_a_failed_export_leaves_the_folder_as_it_was(tmp_path, monkeypatch, failing, before):
+    for name in before:
+        (tmp_path / name).write_bytes(b"old")
+    rename = Path.replace
+
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    def fail_last(path, target):
+        return fail() if (path.suffix, target.name) == (".part", "report.html") else rename(path, target)
+
+    monkeypatch.setattr(exports, "report_html", fail if failing == "writing" else lambda run: "new")
+    monkeypatch.setattr(Path, "replace", fail_last)
+    with pytest.raises(InputError, match=r"report\.html: No space left"):
+        exports.export_folder(blobs_run(), tmp_path)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == dict.fromkeys(before, b"old")
+    monkeypatch.undo()
+    assert set(exports.export_folder(blobs_run(), tmp_path)) == set(tmp_path.iterdir())

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from ldabcd import LDABCD, InputError, load_run, load_sample, save_run
+from ldabcd.data import limits
 from ldabcd.data.roles import suggest_roles
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
@@ -184,10 +185,25 @@ def test_arrays_that_do_not_fit_the_table_are_refused(field, array):
         read_run(altered(run_bytes(blobs_run()), point_at_it, {"other.npy": npy(array)}))
 
 
-@pytest.mark.parametrize("limit", ["MAX_UNPACKED_BYTES", "MAX_JSON_BYTES", "MAX_ENTRIES"])
+@pytest.mark.parametrize(
+    "limit", ["MAX_UNPACKED_BYTES", "MAX_JSON_BYTES", "MAX_ENTRIES", "MAX_MANIFEST_VALUES"]
+)
 def test_a_run_past_a_limit_is_neither_opened_nor_written(monkeypatch, limit):
     content = run_bytes(blobs_run())
     monkeypatch.setattr(archive, limit, 10)
     for action in (lambda: read_run(content), lambda: run_bytes(blobs_run())):
         with pytest.raises(InputError, match="over the limit"):
             action()
+
+
+@pytest.mark.parametrize("part", ["run.json", "cells.json"])
+@pytest.mark.parametrize("value", [b"[],", b"0,"])
+def test_json_that_would_fill_the_memory_is_refused_unparsed(monkeypatch, part, value):
+    def point_at_it(manifest):
+        manifest["table"]["columns"][0] = {"type": "objects", "values": "cells.json"}
+
+    content = altered(run_bytes(blobs_run()), point_at_it, {part: b"[" + value * 1000 + b"broken"})
+    monkeypatch.setattr(limits, "MAX_JSON_CONTAINERS", 1000)
+    monkeypatch.setattr(limits, "MAX_ROWS", 1000)
+    with pytest.raises(InputError, match=f"{part} holds too many values"):
+        read_run(content)

@@ -26,7 +26,8 @@ def own_table() -> None:
             go_to("clusters")
         st.rerun()
     st.caption(
-        "CSV, TSV, text, Excel, Parquet, JSON, ARFF, Orange .tab, gzip or zip; or a saved .ldabcd run."
+        "CSV, TSV, text, Excel, OpenDocument, SPSS, Stata, Parquet, JSON, ARFF, Orange .tab, gzip or zip; "
+        "or a saved .ldabcd run."
     )
 
 

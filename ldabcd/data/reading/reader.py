@@ -9,32 +9,46 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading import formulas
 from ldabcd.data.reading.formats import arff, orange, records
 from ldabcd.data.reading.formats.delimited import split_text
-from ldabcd.data.reading.formats.parquet import PARQUET, read_parquet
-from ldabcd.data.reading.formats.workbook import XLS, read_workbook
-from ldabcd.data.reading.grid import RawTable
+from ldabcd.data.reading.formats.parquet import read_parquet
+from ldabcd.data.reading.formats.statistical import read_statistical
+from ldabcd.data.reading.formats.workbook.reader import read_workbook
+from ldabcd.data.reading.grid import Cells, RawTable
 from ldabcd.data.reading.inference.columns import build_table
 from ldabcd.data.reading.inference.encoding import to_utf8
 from ldabcd.data.reading.inference.layout import find_table
-from ldabcd.data.reading.report import Reading, Report
-from ldabcd.data.reading.source import ZIP, Source, load
+from ldabcd.data.reading.report import Reading, Report, listed
+from ldabcd.data.reading.source import Source, load
 from ldabcd.errors import InputError
 
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".data", ".psv", ".tab", ".arff"),
-    *(".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ".json", ".jsonl", ".ndjson"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".sav", ".zsav", ".dta"),
+    *(".parquet", ".pq", ".json", ".jsonl", ".ndjson"),
     *(".gz", ".bz2", ".xz", ".zip"),
 )
 _TITLES = {
     "text": "delimited text",
-    "excel": "an Excel workbook",
+    "excel": "a workbook",
     "parquet": "Parquet",
     "json": "JSON",
     "arff": "ARFF",
     "orange": "an Orange table",
+    "spss": "SPSS data",
+    "stata": "Stata data",
+}
+# How the files of each binary format begin.
+_SIGNATURES = {
+    # A zip archive, an Office container, or a bare worksheet.
+    "excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0|\t(\0\x04|[\x02\x04]\x06)\0",
+    "parquet": rb"PAR1\x15",
+    "spss": rb"\$FL[23]@\(#\)",
+    "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
 }
 _DETECT = ReadOptions()
 _MOST_WARNINGS = 20
@@ -81,7 +95,7 @@ def read_table(
     text_columns: Sequence[str] | None = None,
     number_columns: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """Read a table as people save them: text, Excel, Parquet, JSON, ARFF or Orange, packed or not.
+    """Read a table as people save them: text, workbooks, Parquet, JSON, ARFF, Orange, SPSS or Stata.
 
     Every option left at None is detected.
 
@@ -89,7 +103,8 @@ def read_table(
     ----------
     source : path, bytes or open file
         A local file. Wrap a table's text in `io.StringIO`.
-    format : {"text", "excel", "parquet", "json", "arff", "orange"}, optional
+    format : {"text", "excel", "parquet", "json", "arff", "orange", "spss", "stata"}, optional
+        "excel" covers OpenDocument spreadsheets too.
     encoding : str, optional
         Such as "utf-8" or "cp1252".
     separator : str, optional
@@ -129,18 +144,20 @@ def read_table(
 
 def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> tuple[str, RawTable]:
     """The format and its columns. Content decides before the suffix, since files get misnamed."""
-    kind = options.format
+    kind = options.format or next((k for k, start in _SIGNATURES.items() if re.match(start, data)), None)
     if not data or data.isspace():
         raise InputError("The file is empty. Check that it was saved in full, or choose another.")
-    if kind == "excel" or (not kind and data.startswith((ZIP, *XLS))):
+    if kind == "excel":
         return "excel", find_table(read_workbook(data, options, report), options, report)
-    if kind == "parquet" or (not kind and data.startswith(PARQUET + b"\x15")):
+    if kind == "parquet":
         return "parquet", read_parquet(data)
+    if kind in ("spss", "stata"):
+        return kind, read_statistical(data, kind, options, report)
     data = _without_fence(to_utf8(data, options.encoding, report))
     if not kind:
         _refuse_non_tables(data)
     if kind == "arff" or (not kind and arff.is_arff(data, suffix)):
-        return "arff", arff.read_arff(data)
+        return "arff", arff.read_arff(data, report)
     if kind == "json" or (not kind and (records.is_json(data) or suffix in (".json", ".jsonl", ".ndjson"))):
         return "json", records.read_json(data, options, report)
     grid, separator = split_text(data, options, report)
@@ -150,9 +167,28 @@ def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> 
         return "orange", orange.read_orange(grid)
     table = find_table(grid, options, report)
     table.separator = separator
+    if b"'" in data:
+        _restore_defused(table, report)
     if not kind:
         orange.apply_prefixes(table)
     return "text", table
+
+
+def _restore_defused(table: RawTable, report: Report) -> None:
+    """Take off the apostrophe that an export puts before text such as +ve."""
+    changed = set()
+    if (names := formulas.restore(pa.array(table.names, pa.string()))) is not None:
+        changed = {
+            position for position, name in enumerate(names.to_pylist()) if name != table.names[position]
+        }
+        table.names = names.to_pylist()
+    for position, cells in enumerate(table.columns):
+        if isinstance(cells, Cells) and (text := formulas.restore(cells.text)) is not None:
+            table.columns[position] = Cells(text)
+            changed.add(position)
+    if changed:
+        where = listed([table.names[position] for position in sorted(changed)])
+        report.decide("format", None, f"Dropped the ' that keeps text from running as a formula, in {where}.")
 
 
 def _without_fence(data: bytes) -> bytes:

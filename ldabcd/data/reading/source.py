@@ -79,7 +79,9 @@ def _file_bytes(text: str) -> bytes:
         if path.is_dir():
             raise InputError(f"{text} is a folder. Name a file inside it.")
         limits.check_bytes(path.stat().st_size)
-        with path.open("rb") as stream:
+        if path.is_file():
+            return path.read_bytes()
+        with path.open("rb") as stream:  # a pipe, whose size is unknown
             return _drain(stream)
     except InputError:
         raise
@@ -114,10 +116,8 @@ def _open_archive(data: bytes, name: str, report: Report) -> tuple[bytes, str]:
         # zipfile never yields more than a member's declared size.
         limits.check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
         names = archive.namelist()
-        if "[Content_Types].xml" in names:
+        if "[Content_Types].xml" in names or "mimetype" in names:
             return data, name
-        if "mimetype" in names:
-            raise InputError("This is an OpenDocument file. Save it as .xlsx or CSV.")
         files = [n for n in names if not re.search(r"/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e)", n, re.I)]
         if len(files) != 1:
             raise InputError(

@@ -6,10 +6,12 @@ import io
 import json
 import math
 import zipfile
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
+from ldabcd.data import limits
+from ldabcd.data.reading import json_size
 from ldabcd.errors import InputError
 
 MANIFEST = "run.json"
@@ -17,6 +19,8 @@ MAX_UNPACKED_BYTES = 4 * 1024**3
 # Parsed JSON takes many times the room of its text.
 MAX_JSON_BYTES = 1024**3
 MAX_ENTRIES = 200_000
+# The manifest holds no cells: a table of the greatest width takes about a tenth of this.
+MAX_MANIFEST_VALUES = 5_000_000
 
 
 class Writer:
@@ -43,6 +47,8 @@ class Writer:
         return self._write(f"parts/{self._count}.{suffix}", content)
 
     def _write(self, name: str, content: bytes) -> str:
+        if name.endswith(".json"):
+            _check_json(name, io.BytesIO(content))
         # A ZipInfo has a fixed date, so that one run always gives the same bytes.
         self._archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
         return name
@@ -68,17 +74,24 @@ class Reader:
 
     def json(self, name: str) -> Any:
         require(name.endswith(".json"), "a list is stored as something else")
+        with self._open(name) as part:
+            _check_json(name, part)
         return json.loads(self._read(name))
 
     def _read(self, name: str) -> bytes:
-        entry = self._unread.pop(name, None)
+        with self._open(name) as part:
+            return part.read(
+                self._unread.pop(name).file_size + 1
+            )  # no more than was declared; checks the CRC
+
+    def _open(self, name: str) -> IO[bytes]:
+        entry = self._unread.get(name)
         if entry is None:
             raise Damaged(f"its part {name} is missing")
         require(
             entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "it is packed in another way"
         )
-        with self._archive.open(entry) as part:
-            return part.read(entry.file_size + 1)  # never more than was declared; checks the CRC
+        return self._archive.open(entry)
 
 
 class Damaged(Exception):
@@ -88,6 +101,19 @@ class Damaged(Exception):
 def require(holds: Any, otherwise: str) -> None:
     if not holds:
         raise Damaged(otherwise)
+
+
+def _check_json(name: str, part: IO[bytes]) -> None:
+    for size in json_size.sizes(iter(lambda: part.read(json_size.BLOCK), b"")):
+        if (
+            size.containers > limits.MAX_JSON_CONTAINERS
+            or size.longest_run > limits.MAX_ROWS
+            or (name == MANIFEST and size.containers + size.commas > MAX_MANIFEST_VALUES)
+        ):
+            raise InputError(
+                f"The run is over the limit for a saved run: its part {name} holds too many values. "
+                "Run it on fewer rows or columns."
+            )
 
 
 def check_size(archive: zipfile.ZipFile) -> None:

@@ -9,73 +9,32 @@ import inspect
 import io
 import json
 import lzma
-import struct
-import zipfile
 
-import openpyxl
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from ldabcd.data import limits
 from ldabcd.data.reading import OPTION_HELP, ReadOptions, read, read_table
 from ldabcd.errors import InputError
-
-PLAIN = {"name": ["Ann", "Bob", "Cy"], "x": [1.5, 2.5, 3.25], "n": [10, 20, 35]}
-FRAME = pd.DataFrame(PLAIN)
-CSV = FRAME.to_csv(index=False).encode()
-ROWS = [list(PLAIN), *map(list, zip(*PLAIN.values(), strict=True))]
-
-
-def cells(result):
-    return {name: [None if pd.isna(v) else v for v in column] for name, column in result.table.items()}
-
-
-def saved(book):
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
-
-
-def old_workbook(rows):
-    """A bare BIFF2 worksheet, the simplest thing that is an .xls file."""
-    records = [(0x0009, struct.pack("<HH", 2, 0x10)), (0x0042, struct.pack("<H", 1252))]
-    for r, row in enumerate(rows):
-        for c, value in enumerate(row):
-            place = struct.pack("<HH3x", r, c)
-            if isinstance(value, str):
-                records.append((0x0004, place + bytes([len(value)]) + value.encode()))
-            else:
-                records.append((0x0003, place + struct.pack("<d", value)))
-    return b"".join(struct.pack("<HH", kind, len(body)) + body for kind, body in [*records, (0x000A, b"")])
-
-
-def with_shared_text(rows):
-    pd.DataFrame(rows).to_excel(stream := io.BytesIO(), engine="xlsxwriter")
-    return stream.getvalue()
-
-
-def zipped(files):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
-def parquet(table, **options):
-    pq.write_table(table, stream := io.BytesIO(), **options)
-    return stream.getvalue()
-
+from tests.data.reading.files import (
+    CSV,
+    FRAME,
+    PLAIN,
+    ROWS,
+    cells,
+    ods,
+    ods_row,
+    old_workbook,
+    parquet,
+    saved,
+    spss,
+    stata,
+    with_shared_text,
+    workbook,
+    xlsb,
+    zipped,
+)
 
 ARFF = b"""% a comment
 @RELATION people
@@ -99,12 +58,19 @@ SAME_TABLE = {
     ),
     "xlsx with numbers as text": saved(workbook(Data=[*ROWS[:2], ["Bob", "2,5", " 20"], ROWS[3]])),
     "xls": old_workbook(ROWS),
+    "xlsb": xlsb(dict(enumerate(ROWS))),
+    "ods": ods(*(ods_row(*row) for row in ROWS), ods_row("<table:table-cell/>", repeated=1_000_000)),
+    "spss": spss(FRAME),
+    "spss, packed": spss(FRAME, compress=True),
+    **{f"stata {version}": stata(FRAME, version=version) for version in (114, 118)},
     "parquet": FRAME.to_parquet(),
     "json lines": FRAME.to_json(orient="records", lines=True).encode(),
     **{f"json {way}": FRAME.to_json(orient=way).encode() for way in ("records", "columns", "split")},
     "json table": FRAME.to_json(orient="table", index=False).encode(),
     "json lists": json.dumps(PLAIN).encode(),
     "json rows": json.dumps(ROWS).encode(),
+    "json lists, wrapped": json.dumps({"ok": 1, "data": PLAIN}).encode(),
+    "json lists beside a title": json.dumps({"title": "People"} | PLAIN).encode(),
     "json wrapped": json.dumps({"ok": 1, "result": {"items": FRAME.to_dict("records")}}).encode(),
     "arff": ARFF,
     "orange": b"name\tx\tn\nstring\tc\tcontinuous\nmeta\t\t\nAnn\t1.5\t10\nBob\t2.5\t20\nCy\t3.25\t35\n",
@@ -119,47 +85,13 @@ def test_every_format_is_known_by_its_content(data):
     assert result.warnings == ()
 
 
-@pytest.mark.parametrize("kind", ["gzip", "bzip2", "xz", "zip", "xlsx", "parquet", "json records", "arff"])
+@pytest.mark.parametrize(
+    "kind",
+    ["gzip", "bzip2", "xz", "zip", "xlsx", "ods", "parquet", "json records", "arff", "spss", "stata 118"],
+)
 def test_a_file_cut_short_gets_a_message(kind):
     with pytest.raises(InputError, match=r"again|Check the file"):
         read(SAME_TABLE[kind][: len(SAME_TABLE[kind]) // 2])
-
-
-def test_the_sheet_with_the_table_is_chosen_and_another_can_be():
-    data = saved(workbook(Notes=[["About", "a survey"], ["By", "us"]], Data=ROWS, More=[["z"], [1]]))
-    result = read(data)
-    assert (cells(result), result.sheets) == (PLAIN, ("Notes", "Data", "More"))
-    assert cells(read(data, options=ReadOptions(sheet="more"))) == {"z": [1]}
-    with pytest.raises(InputError, match="'Notes', 'Data', 'More'"):
-        read(data, options=ReadOptions(sheet="Other"))
-
-
-def test_workbook_cells_keep_their_meaning():
-    book = workbook(
-        Data=[
-            ["zip", "when", "x", "ok", 2020],
-            [2134, dt.datetime(2020, 1, 2), 1.234, True, 1],
-            [90210, dt.datetime(2020, 1, 3, 4, 5), "#DIV/0!", False, 2],
-            [10001, None, "2,5", True, "=1+1"],
-        ]
-    )
-    book["Data"]["A2"].number_format = "00000"
-    result = read(saved(book))
-    assert cells(result) == {
-        "zip": ["02134", "90210", "10001"],
-        "when": ["2020-01-02", "2020-01-03 04:05:00", None],
-        "x": [1.234, None, 2.5],
-        "ok": ["TRUE", "FALSE", "TRUE"],
-        "2020": [1, 2, None],
-    }
-    assert "formulas whose results were never saved" in result.warnings[0]
-
-
-def test_merged_cells_name_their_columns():
-    book = workbook(Data=[["id", "Sepal", None], [None, "L", "W"], ["a", 1, 2], ["b", 3, 5]])
-    book["Data"].merge_cells("A1:A2")
-    book["Data"].merge_cells("B1:C1")
-    assert cells(read(saved(book))) == {"id": ["a", "b"], "Sepal L": [1, 3], "Sepal W": [2, 5]}
 
 
 def test_parquet_types():
@@ -242,7 +174,7 @@ def test_the_options_are_the_same_everywhere():
         {"skip_rows": -1},
         {"skip_rows": 99},
         {"skip_footer": 99},
-        *({"format": kind} for kind in ("excel", "parquet", "json", "arff")),
+        *({"format": kind} for kind in ("excel", "parquet", "json", "arff", "spss", "stata")),
     ],
     ids=str,
 )
@@ -274,6 +206,7 @@ TOO_LARGE = {
     "xlsx": saved(workbook(Data=[["a" * 30_000 + str(n)] for n in range(9)])),
     "parquet": parquet(pa.table({"a": ["x" * 200_000]}), compression="zstd"),
     "xlsx repeats": with_shared_text([["x" * 1000]] * 200),
+    "ods repeats": ods(ods_row("x" * 1000, repeated=200)),
     "parquet dictionary": parquet(pa.table({"a": ["x" * 1000] * 1000})),
 }
 
@@ -285,7 +218,10 @@ def test_the_byte_limit_holds_after_unpacking(monkeypatch, kind):
         read(TOO_LARGE[kind])
 
 
-@pytest.mark.parametrize("kind", ["gzip", "xlsx", "parquet", "json records", "json lists", "arff"])
+@pytest.mark.parametrize(
+    "kind",
+    ["gzip", "xlsx", "xlsb", "ods", "parquet", "json records", "json lists", "arff", "spss", "stata 114"],
+)
 @pytest.mark.parametrize("what", ["rows", "columns", "cells"])
 def test_the_shape_limits_hold_in_every_format(monkeypatch, kind, what):
     monkeypatch.setattr(limits, f"MAX_{what.upper()}", 2)

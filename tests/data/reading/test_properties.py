@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ldabcd.data.reading import ReadOptions, grid, read
-from ldabcd.data.reading.formats import delimited
+from ldabcd.data import limits
+from ldabcd.data.reading import ReadOptions, grid, json_size, read
+from ldabcd.data.reading.formats import csv_rows
 from ldabcd.errors import InputError
 
 
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
 def test_rows_and_line_numbers_survive_batch_boundaries(monkeypatch, quoting):
-    monkeypatch.setattr(delimited, "_BLOCK", 1000)
+    monkeypatch.setattr(csv_rows, "_BLOCK", 1000)
     monkeypatch.setattr(grid, "BATCH_CELLS", 100)
     values = np.random.default_rng(0).normal(size=(900, 3))
     table = pd.DataFrame(values, columns=list("abc")).astype(object)
@@ -66,3 +68,36 @@ def test_any_text_gives_a_table_or_a_message(pieces, header):
         assert str(error).endswith(".")
     else:
         assert len(table) and table.columns.is_unique and all(table.columns)
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(
+    st.recursive(
+        st.integers(0, 9) | st.text('"\\[{,a', max_size=4),
+        lambda inner: (
+            st.lists(inner, max_size=4) | st.dictionaries(st.text('"\\,', max_size=2), inner, max_size=3)
+        ),
+    ),
+    st.integers(1, 9),
+)
+def test_json_is_measured_alike_wherever_its_blocks_end(document, step):
+    def containers(value):
+        if isinstance(value, list | dict):
+            yield value
+            for inner in value.values() if isinstance(value, dict) else value:
+                yield from containers(inner)
+
+    text, found = json.dumps(document).encode(), list(containers(document))
+    *_, size = json_size.sizes(text[start : start + step] for start in range(0, len(text), step))
+    assert size[:2] == (len(found), sum(max(0, len(container) - 1) for container in found))
+    assert size == next(json_size.sizes([text]))
+
+
+@pytest.mark.parametrize(
+    "start", [b"[" + b'{"a":1},' * 101, b'{"a":[' + b"1," * 101], ids=["records", "column"]
+)
+def test_json_is_refused_before_it_is_parsed(monkeypatch, start):
+    monkeypatch.setattr(limits, "MAX_ROWS", 100)
+    monkeypatch.setattr(limits, "MAX_JSON_CONTAINERS", 100)
+    with pytest.raises(InputError, match="limit of 100 rows"):
+        read(start + b"broken")

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from ldabcd.data import limits
 from ldabcd.data.reading import ReadOptions, read
 from ldabcd.errors import InputError
 
@@ -112,6 +113,21 @@ OTHER_TABLES = {
         "c,n\n#ff0000,1\n#00ff00,2\n#0000ff,5",
         {"c": ["#ff0000", "#00ff00", "#0000ff"], "n": [1, 2, 5]},
     ),
+    "rows like comments": (
+        "c,n\n# 1st,1\na,2\n# a remark, in words\n% share,\t3\n// b,4\nc,5\nd,6\ne,6\n# last,7",
+        {"c": ["# 1st", "a", "% share", "// b", "c", "d", "e", "# last"], "n": [1, 2, 3, 4, 5, 6, 6, 7]},
+    ),
+    "rows like comments, between spaces": (
+        "c x n\na 1 2\n#5 3 4\n# two words\nb 4 7",
+        {"c": ["a", "#5", "b"], "x": [1, 3, 4], "n": [2, 4, 7]},
+    ),
+    "a comma and a line break in a cell": (
+        'n,at\n10,"1 High St\nAlton, XY"\n20,"3 Oak Rd\n# 2, Bray"\n30,Elm',
+        {"n": [10, 20, 30], "at": ["1 High St\nAlton, XY", "3 Oak Rd\n# 2, Bray", "Elm"]},
+    ),
+    "a long last name": ("k,n\nAnn,1\nBob,2\nCyril,4", {"k": ["Ann", "Bob", "Cyril"], "n": [1, 2, 4]}),
+    "defused formulas": ("'=k,n\n'+ve,1\n'tis,2\n''-x,4", {"=k": ["+ve", "'tis", "'-x"], "n": [1, 2, 4]}),
+    "apostrophes of its own": ("k,n\n'+ve,1\n+ve,2", {"k": ["'+ve", "+ve"], "n": [1, 2]}),
     "#N/A first": ("a,b\n1,2\n#N/A,3\n4,5", {"a": [1, None, 4], "b": [2, 3, 5]}),
     "one column": ("x\n1\n2", {"x": [1, 2]}),
     "one column, two words": ("body mass\n1\n2", {"body mass": [1, 2]}),
@@ -166,9 +182,14 @@ WARNED = {
         "Line 2 opens a quote",
     ),
     "two stray quotes": (
-        'a,b\n"x,1\ny",2\nz,3',
-        {"a": ['"x', 'y"', "z"], "b": [1, 2, 3]},
+        'a,b\nx,"1\ny",2\nz,3',
+        {"a": ["x", 'y"', "z"], "b": [None, 2, 3]},
         "Line 2 opens a quote",
+    ),
+    "quotes that join what may be two rows": (
+        'a,b\n"x,1\ny",2\nz,3',
+        {"a": ["x,1\ny", "z"], "b": [2, 3]},
+        "Quotes join lines 2 to 3",
     ),
     "positions as names": (
         "0,1\n0.5,0.25\n0.75,0.1",
@@ -254,3 +275,11 @@ def test_refuses_with_the_cause(text, message):
 def test_numbers_inside_notes_do_not_turn_a_csv_into_spaced_text():
     rows = "".join(f"n{i}x,some words {i}\n" for i in range(50))
     assert cells(reading("name,note\n" + rows))["note"][7] == "some words 7"
+
+
+def test_stray_quotes_do_not_make_lines_be_parsed_over_and_over(monkeypatch):
+    fed = []
+    monkeypatch.setattr(limits, "check_line", fed.append)
+    result = reading("a,b,c\n" + 300 * "1,x,y\n" + 1000 * '1,5","x\n')
+    assert len(result.table) == 1300
+    assert len(fed) < 3 * 1300

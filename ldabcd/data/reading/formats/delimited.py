@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import re
 from collections.abc import Iterator
@@ -14,22 +13,24 @@ import pyarrow.compute as pc
 
 from ldabcd.data import limits
 from ldabcd.data.read_options import SEPARATOR_NAMES, WHITESPACE, ReadOptions
+from ldabcd.data.reading.formats.csv_rows import CsvRows, allow_long_cells
 from ldabcd.data.reading.grid import Grid, batched, build_grid, flags
 from ldabcd.data.reading.inference import separator as separators
+from ldabcd.data.reading.inference.header import is_word
+from ldabcd.data.reading.inference.numbers import looks_numeric, spread
 from ldabcd.data.reading.report import Report
 from ldabcd.data.wording import counted
 
 _COMMENT_MARKS = ("#", "%", "//")
-_BLOCK = 4 * 1024**2
+_SAMPLE_BYTES = 4 * 1024**2
 _SAMPLE_LINES = 200
-_LONGEST_CELL = 2**24
-
-Row = tuple[int, list[str]]
+# A row whose quotes open and close whole cells, whichever the separator is.
+_QUOTED_ROW = re.compile(rb'(?:[^"\n]++|(?<![\w"])"(?:[^"]++|"")*+"(?![\w"]))*+(?:\n|\Z)')
 
 
 def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, str]:
     """The cells of UTF-8 text, without its comments; and the separator."""
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    allow_long_cells()
     limits.check_shape(data.count(b"\n") // 2, 0)  # a quick first look, allowing for blank lines
     data, declared = _declared_separator(data)
     start = line_start(data, options.skip_rows or 0)
@@ -49,9 +50,9 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
     if separator == WHITESPACE:
         split = separators.space_splitter(sample)
         lines = enumerate(text_lines(data, start), first_line)
-        grid = build_grid(batched((n, [t] if t.lstrip().startswith(marks) else split(t)) for n, t in lines))
+        grid = build_grid(batched(_spaced_rows(lines, split, marks, width)))
     else:
-        grid = _split_at(separator, data, start, first_line, width, report)
+        grid = build_grid(CsvRows(data, separator, width).batches(start, first_line, report))
         split = lambda line: separators.split_line(line, separator)  # noqa: E731
     if marks and len(grid):
         grid = _without_comments(grid, marks, width, split, options.comment is not None, report)
@@ -85,15 +86,24 @@ def _declared_separator(data: bytes) -> tuple[bytes, str | None]:
 
 
 def _sample(data: bytes, start: int, marks: tuple[str, ...]) -> list[str]:
-    """The first lines that are neither blank nor comments."""
+    """The first rows that are neither blank nor comments. A row may span lines, inside quotes."""
     lines: list[str] = []
     comments: list[str] = []
     size = 0
-    for line in text_lines(data, start):
+    while start < len(data):
+        end = data.find(b"\n", start) + 1 or len(data)
+        limits.check_line(end - start)
+        if data.count(b'"', start, end) % 2 and (row := _QUOTED_ROW.match(data, start, end + _SAMPLE_BYTES)):
+            end = data.find(b"\n", row.end() - 1) + 1 or len(data)
+        line, start = data[start:end].decode(), end
         size += len(line)
         if line.strip():
             (comments if line.lstrip().startswith(marks) else lines).append(line.rstrip("\n"))
-        if len(lines) >= _SAMPLE_LINES or size > _BLOCK or (size > _BLOCK / 16 and len(lines) >= 10):
+        if (
+            len(lines) >= _SAMPLE_LINES
+            or size > _SAMPLE_BYTES
+            or (size > _SAMPLE_BYTES / 16 and len(lines) >= 10)
+        ):
             break
     # Rows that start with a colour or a rank, such as #1, outnumber the rest.
     rows = [line for line in comments[:_SAMPLE_LINES] if re.match(r"#\w", line)]
@@ -116,74 +126,20 @@ def _describe(separator: str, report: Report) -> None:
     report.decide("separator", separator, f"Cells are separated by {phrase}.")
 
 
-def _split_at(separator: str, data: bytes, start: int, first_line: int, width: int, report: Report) -> Grid:
-    if data.find(b'"', start) < 0:
-        grid = build_grid(_unquoted_batches(separator, data, start, first_line))
-        if separator != "\t" or grid.widths.max(initial=0) <= width:
-            return grid
-    rows = _quoted_rows(separator, data, start, first_line, width, report)
-    if separator == "\t":
-        rows = ((number, _without_aligning_tabs(cells, width)) for number, cells in rows)
-    return build_grid(batched(rows))
-
-
-def _without_aligning_tabs(cells: list[str], width: int) -> list[str]:
-    """A row that is too long by exactly its blank cells had tabs doubled to line it up."""
-    if len(cells) <= width:
-        return cells
-    filled = [cell for cell in cells if cell.strip()]
-    return filled if len(filled) == width else cells
-
-
-def _unquoted_batches(
-    separator: str, data: bytes, start: int, number: int
-) -> Iterator[tuple[pa.ListArray, np.ndarray]]:
-    while start < len(data):
-        end = data.find(b"\n", start + _BLOCK)
-        end = len(data) if end < 0 else end
-        limits.check_line(end - start - _BLOCK)
-        lines = pc.split_pattern(pa.array([data[start:end]]).cast(pa.string()), "\n").values
-        yield pc.split_pattern(lines, separator), number + np.arange(len(lines))
-        start, number = end + 1, number + len(lines)
-
-
-def _quoted_rows(
-    separator: str, data: bytes, start: int, number: int, width: int, report: Report
-) -> Iterator[Row]:
-    """Rows by the rules of CSV. A line that breaks them is read alone, so it cannot swallow the next."""
-    lines = text_lines(data, start)
-    returned: list[str] = []
-    taken: list[str] = []
-
-    def feed() -> Iterator[str]:
-        while (line := returned.pop() if returned else next(lines, None)) is not None:
-            taken.append(line)
-            yield line
-
-    unclosed = []
-    while True:
-        try:
-            for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
-                if len(taken) > 1 and width > 1 and all(t.count(separator) == width - 1 for t in taken):
-                    raise csv.Error("two stray quotes joined whole rows")
-                yield number, cells
-                number += len(taken)
-                taken.clear()
-            break
-        except csv.Error:
-            line = taken[0].rstrip("\n").replace('\\"', '""')
-            if line.count('"') % 2:
-                unclosed.append(number)
-            yield number, separators.split_line(line, separator)
-            number += 1
-            returned += reversed(taken[1:])
-            taken.clear()
-    if unclosed:
-        report.warn(
-            f"Line {unclosed[0]:,} opens a quote that it does not close "
-            f"({counted(len(unclosed), 'such line')}). The quote was read as an ordinary character. "
-            "Check that the file is complete."
-        )
+def _spaced_rows(
+    lines: Iterator[tuple[int, str]], split: separators.Splitter, marks: tuple[str, ...], width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """A comment stays in one cell, since its words may be as many as the columns."""
+    above: list[str] = []
+    for number, line in lines:
+        cells = split(line)
+        if line.lstrip().startswith(marks):
+            # Below a row that starts with a name, "#5" is a name too.
+            is_row = len(cells) == len(above) == width and is_word(above[0]) and cells[0].strip("#%/")
+            cells = cells if is_row else [line]
+        elif cells:
+            above = cells
+        yield number, cells
 
 
 def _without_comments(
@@ -200,7 +156,13 @@ def _without_comments(
         elif (marked & ~alone & (grid.widths == width)).mean() > 0.5:
             marked &= alone
         else:
-            marked &= spaced | alone | (grid.widths != width)
+            comment = alone | (grid.widths != width)
+            # Once the table has begun, a full row is data unless it has words where numbers belong.
+            begun = np.logical_or.accumulate(~marked & (grid.widths == width))
+            comment |= spaced & ~begun
+            if (doubtful := marked & spaced & ~comment).any():
+                comment[doubtful] = _are_prose(grid, np.flatnonzero(doubtful))
+            marked &= comment
     if not marked.any():
         return grid
     mark = next(mark for mark in marks if first[int(marked.argmax())].as_py().startswith(mark))
@@ -214,3 +176,13 @@ def _without_comments(
             cells[0] = cells[0].lstrip("".join(marks)).strip()
         cells = split(cells[0]) if len(cells) == 1 else cells
     return replace(grid.keep(np.flatnonzero(~marked)), comment=tuple(cells))
+
+
+def _are_prose(grid: Grid, rows: np.ndarray) -> np.ndarray:
+    """Which of these rows have nothing but words after their first cell, in a table that has numbers."""
+    usual = (spread(column.text).to_pylist() for column in grid.columns[1:50])
+    has_numbers = any(2 * sum(map(looks_numeric, cells)) >= len(cells) for cells in usual)
+    prose = np.full(len(rows), has_numbers)
+    for column in grid.columns[1:]:
+        prose[prose] = [is_word(cell) for cell in column.text.take(rows[prose]).to_pylist()]
+    return prose

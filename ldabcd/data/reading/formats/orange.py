@@ -5,14 +5,18 @@ from __future__ import annotations
 import re
 
 import numpy as np
+import pandas as pd
 
-from ldabcd.data.reading.grid import Grid, RawTable
+from ldabcd.data.reading.formats import declared
+from ldabcd.data.reading.grid import Cells, Grid, RawTable, blanked
+from ldabcd.data.reading.inference import missing
 from ldabcd.data.reading.inference.numbers import looks_numeric
 from ldabcd.errors import InputError
 
 _TYPES = {"c", "continuous", "d", "discrete", "s", "string", "text", "t", "time", "basket"}
 _ROLES = {"class": "label", "c": "label", "meta": "ignored", "m": "ignored", "ignore": "ignored"}
 _ROLES |= {"i": "ignored", "weight": "ignored", "w": "ignored"}
+_MISSING = {"?", ".", "~", "nan", "NA"}
 _PREFIXED = re.compile(r"([cmi]?)([CDST]?)(?<=.)#(.+)")
 
 
@@ -41,8 +45,7 @@ def read_orange(grid: Grid) -> RawTable:
     width = max(position + 1 for position, name in enumerate(names) if name or types[position])
     table = RawTable(names[:width], list(body.columns[:width]), body.lines)
     for position in range(width):
-        if types[position] in ("s", "string", "text"):
-            table.declared_text.add(position)
+        table.columns[position] = _typed(body.columns[position], types[position])
         for word in roles[position].split() if has_roles else ():
             if word in _ROLES:
                 table.declared_roles[position] = _ROLES[word]
@@ -59,5 +62,18 @@ def apply_prefixes(table: RawTable) -> None:
             table.names[position] = match[3]
             if match[1]:
                 table.declared_roles[position] = _ROLES[match[1]]
-            if match[2] == "S":
-                table.declared_text.add(position)
+            if isinstance(cells := table.columns[position], Cells):
+                table.columns[position] = _typed(cells, match[2].lower())
+
+
+def _typed(cells: Cells, kind: str) -> Cells | pd.Series:
+    """The column as its declared type. Numbers are left to the reader, which knows their many spellings."""
+    if kind in ("", "c", "continuous", "basket"):
+        return cells
+    if kind in ("s", "string", "text"):
+        return blanked(cells.text, missing.find(cells.text, ("?",))).to_pandas()
+    levels = [] if kind in _TYPES else [level.replace("\\ ", " ") for level in re.split(r"(?<!\\) +", kind)]
+    texts = blanked(cells.text, missing.find(cells.text, tuple(_MISSING - set(levels))))
+    if kind in ("t", "time"):
+        return cells if looks_numeric(cells.text[0].as_py()) else declared.dates(texts)
+    return declared.nominal(texts, levels)

@@ -2,39 +2,47 @@
 
 from __future__ import annotations
 
+import base64
+from typing import Any
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data import limits
-from ldabcd.data.reading.grid import Cells, RawTable
+from ldabcd.data.reading.formats.declared import EXACT_WHOLE, whole_numbers
+from ldabcd.data.reading.grid import RawTable
 from ldabcd.errors import InputError
-
-PARQUET = b"PAR1"
 
 
 def read_parquet(data: bytes) -> RawTable:
     try:
-        table = _load(data)
-        while any(pa.types.is_struct(kind) for kind in table.schema.types):
-            table = table.flatten()
-        columns = [_column(column) for column in table.columns]
+        return typed_columns(*_load(data))
     except (InputError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"The Parquet file cannot be read ({error}). Download or save it again.") from error
-    if not table.num_rows or not columns:
-        raise InputError("The Parquet file has no rows of data. Check that it was saved in full.")
+
+
+def typed_columns(table: pa.Table, metadata: Any) -> RawTable:
+    """Some or all rows of a file, in the types that the file's `metadata` declares."""
+    nominal = _nominal(metadata)
+    table = _flat(table)
+    columns = [
+        _column(c, nominal.get(name)) for name, c in zip(table.column_names, table.columns, strict=True)
+    ]
     names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-    raw = RawTable(names, columns)
+    raw = RawTable(names, list(columns))
     raw.declared_roles = {position: "identifier" for position, name in enumerate(names) if not name}
     return raw
 
 
-def _load(data: bytes) -> pa.Table:
+def _load(data: bytes) -> tuple[pa.Table, Any]:
     import pyarrow.parquet as pq
 
     metadata = pq.read_metadata(pa.BufferReader(data))
+    if not metadata.num_rows or not metadata.num_columns:
+        raise InputError("The Parquet file has no rows of data. Check that it was saved in full.")
     limits.check_shape(metadata.num_rows, metadata.num_columns)
     groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
@@ -45,7 +53,7 @@ def _load(data: bytes) -> pa.Table:
     table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=paths).read()
     size = sum(_spelled_out(chunk) for column in table.columns for chunk in column.chunks)
     limits.check_bytes(size, unpacked=True)
-    return table
+    return table, metadata
 
 
 def _spelled_out(array: pa.Array) -> int:
@@ -60,15 +68,58 @@ def _is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 
 
-def _column(column: pa.ChunkedArray) -> Cells | pd.Series:
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
+def _flat(table: pa.Table) -> pa.Table:
+    while any(pa.types.is_struct(kind) for kind in table.schema.types):
+        table = table.flatten()
+    return table
+
+
+def _nominal(metadata: Any) -> dict[str, bool]:
+    """The columns that the writer declared as categories, and whether each is ordered.
+
+    Parquet packs any repetitive column in a dictionary, so only the writer's own schema tells.
+    """
+    columns = (metadata.schema.column(index) for index in range(metadata.num_columns))
+    nominal = {column.path: False for column in columns if column.logical_type.type == "ENUM"}
+    written = (metadata.metadata or {}).get(b"ARROW:schema")
+    fields = list(pa.ipc.read_schema(pa.py_buffer(base64.b64decode(written)))) if written else []
+    for field in fields:
+        if pa.types.is_struct(field.type):
+            fields += field.flatten()
+        elif pa.types.is_dictionary(field.type):
+            nominal[field.name] = field.type.ordered
+    return nominal
+
+
+def _column(column: pa.ChunkedArray, ordered: bool | None) -> pd.Series:
+    """`ordered` is None unless the column is nominal."""
+    if not pa.types.is_dictionary(column.type):
+        values = _values(column)
+        return values if ordered is None else pd.Series(pd.Categorical(values, ordered=ordered))
+    if ordered is None:
+        return _values(column.cast(column.type.value_type))
+    coded = column.unify_dictionaries().combine_chunks()
+    codes, levels = pd.factorize(_values(pa.chunked_array([coded.dictionary])))
+    codes = pc.fill_null(pa.array(codes).take(coded.indices), -1).to_numpy()
+    return pd.Series(pd.Categorical.from_codes(codes, levels, ordered))
+
+
+def _values(column: pa.ChunkedArray) -> pd.Series:
     kind = column.type
-    if pa.types.is_decimal(kind) or pa.types.is_null(kind):
-        return column.cast(pa.float64()).to_pandas()
-    if pa.types.is_primitive(kind):
+    if pa.types.is_integer(kind):
+        return whole_numbers(column)
+    if pa.types.is_decimal(kind):
+        # By way of text, since Arrow's direct cast can be off in the last digit.
+        texts = column.cast(pa.string())
+        values = texts.cast(pa.float64()).to_pandas()
+        return texts.to_pandas() if kind.scale <= 0 and values.abs().max() >= EXACT_WHOLE else values
+    if pa.types.is_null(kind) or pa.types.is_float16(kind):
+        return column.to_pandas().astype(float)
+    if pa.types.is_boolean(kind) and column.null_count:
+        return column.to_pandas().astype("boolean")
+    if pa.types.is_primitive(kind) or kind in (pa.string(), pa.large_string()):
         return column.to_pandas(date_as_object=False)
-    if kind not in (pa.string(), pa.large_string()):
-        values = [v.decode(errors="replace") if isinstance(v, bytes) else v for v in column.to_pylist()]
-        column = pa.chunked_array([[None if value is None else str(value) for value in values]], pa.string())
-    return Cells(pc.utf8_trim_whitespace(pc.fill_null(column.cast(pa.string()), "")))
+    cells = (
+        cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in column.to_pylist()
+    )
+    return pa.array([None if cell is None else str(cell) for cell in cells], pa.string()).to_pandas()

@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
-from ldabcd.data.reading.grid import Cells, RawTable, flags
+from ldabcd.data.reading.formats import declared
+from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked, flags
 from ldabcd.data.reading.inference import missing, numbers, spelling
 from ldabcd.data.reading.inference.conventions import choose_decimals
 from ldabcd.data.reading.report import Report, listed
@@ -20,7 +21,6 @@ from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
-_EXACT_WHOLE = 2.0**53
 
 
 def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataFrame:
@@ -30,8 +30,8 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
         if wanted not in names:
             raise InputError(f"There is no column {wanted!r}. The table has {listed(names, 20)}.")
     reader = _ColumnReader(raw.lines, options, report)
-    forced = set(options.number_columns or ())
-    as_text = set(options.text_columns or ()) | ({names[i] for i in raw.declared_text} - forced)
+    as_text = set(options.text_columns or ())
+    raw.columns = [reader.retyped(name, cells) for name, cells in zip(names, raw.columns, strict=True)]
     marks = {
         name: found
         for name, cells in zip(names, raw.columns, strict=True)
@@ -80,10 +80,25 @@ class _ColumnReader:
         self.markers_seen: Counter[str] = Counter()
         self.codes: list[str] = []
         self.dressed: list[str] = []
+        # Each column's missing cells, from `weigh` until `values`.
+        self._absent: dict[str, np.ndarray] = {}
+
+    def retyped(self, name: str, column: Cells | pd.Series) -> Cells | pd.Series:
+        """A workbook's dates or durations as such; and declared text as cells, if it is to be numbers."""
+        if not isinstance(column, Cells):
+            if name in (self.options.number_columns or ()) and column.dtype.kind == "O":
+                return declared.undeclared(pa.array(_as_text(column), pa.string(), from_pandas=True))
+        elif column.stored is not None and name not in (self.options.text_columns or ()):
+            for kind, convert in ((DATE, declared.dates), (DURATION, declared.durations)):
+                others = column.stored != kind
+                if not others.all() and missing.find(column.text, self.markers)[others].all():
+                    self._count_markers(column, others)
+                    return convert(blanked(column.text, others))
+        return column
 
     def weigh(self, name: str, cells: Cells) -> numbers.Marks | None:
         """The column's evidence on the decimal mark, or None if it is plainly not numbers."""
-        absent = missing.find(cells.text, self.markers)
+        absent = self._absent[name] = missing.find(cells.text, self.markers)
         if (
             absent.all()
             and self.options.missing is None
@@ -100,7 +115,7 @@ class _ColumnReader:
 
     def values(self, name: str, cells: Cells, decimal: str, marks: numbers.Marks) -> np.ndarray | None:
         """The column's values, or None if it is better kept as text."""
-        absent = missing.find(cells.text, self.markers)
+        absent = self._absent.pop(name)
         written, unit = _written(cells, absent)
         forced = name in (self.options.number_columns or ())
         if not forced and not marks.decimal and not marks.doubtful and _are_codes(written):
@@ -111,8 +126,11 @@ class _ColumnReader:
             parsed = numbers.parse(written, decimal, self.options.thousands)
             if marks.decimal and not marks.doubtful and not (self.options.decimal or self.options.thousands):
                 self._admit_other_mark(name, written, parsed, decimal)
+        elif not forced and _would_merge(written, parsed, cells):
+            self.codes.append(name)
+            return None
         values = np.full(len(absent), np.nan)
-        typed = np.zeros_like(absent) if cells.typed is None else cells.typed & ~absent
+        typed = np.zeros_like(absent) if cells.stored is None else (cells.stored == NUMBER) & ~absent
         values[~absent & ~typed] = parsed
         if typed.any():
             values[typed] = np.asarray(pc.cast(cells.text.filter(typed), pa.float64()))
@@ -131,16 +149,25 @@ class _ColumnReader:
             markers = () if as_written else missing.markers_among_words(cells.text)
         absent = missing.find(cells.text, markers)
         self._count_markers(cells, absent)
-        text = pc.if_else(absent, pa.scalar(None, pa.string()), cells.text)
+        text = blanked(cells.text, absent)
         return (text if as_written else spelling.tidy(name, text, self.report)).to_pandas()
 
     def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
         """A column whose type the file stores. Only the user's options change it."""
-        if name in (self.options.text_columns or ()):
-            return column.astype(str).where(column.notna())
-        if column.dtype.kind in "iuf" and len(self.missing_numbers):
-            return column.mask(column.isin(self.missing_numbers))
-        return column
+        if self.options.missing and column.dtype.kind in "iufO":
+            markers = [*self.options.missing, *self.missing_numbers[~np.isnan(self.missing_numbers)]]
+            if isinstance(column.dtype, pd.CategoricalDtype):
+                column = column.cat.remove_categories([c for c in column.cat.categories if c in markers])
+            elif (absent := column.isin(markers).to_numpy(bool)).any():
+                is_whole = column.dtype.kind in "iu"
+                column = (
+                    declared.whole_numbers(blanked(pa.array(column), absent))
+                    if is_whole
+                    else column.mask(absent)
+                )
+        if column.dtype.kind in "if" and isinstance(column.dtype, np.dtype):
+            self._warn_of_placeholder(name, column.to_numpy())
+        return _as_text(column) if name in (self.options.text_columns or ()) else column
 
     def summarise(self) -> None:
         if self.markers_seen:
@@ -149,7 +176,7 @@ class _ColumnReader:
             cells = "1 cell" if count == 1 else f"{count:,} cells"
             self.report.decide("missing", markers, f"Read {listed(markers)} as missing, in {cells}.")
         if self.codes:
-            text = f"Kept {listed(self.codes)} as text: leading zeros or very many digits mark a code."
+            text = f"Kept {listed(self.codes)} as text: as numbers, these codes would lose zeros or digits."
             self.report.decide("text_columns", tuple(self.codes), text)
         if self.dressed:
             text = (
@@ -175,7 +202,7 @@ class _ColumnReader:
         levels = len(pd.unique(good))
         share = len(strays) / (len(strays) + len(good))
         rare = share <= _STRAY_SHARE or (len(strays) == 1 and len(good) >= 2)
-        # "0, 1, 2, 3+" is a set of categories, while "unknown" among measurements is a gap.
+        # "0, 1, 2, 3+" is a set of categories, while "unknown" among measurements is a blank.
         is_level = levels <= _FEW_LEVELS and len(strays) > 2 * len(words) and share > 0.02
         accept = forced or (rare and not is_level) or (len(words) <= 3 and levels > _FEW_LEVELS)
         shown = [f"{cells.text[int(row)].as_py()[:40]!r} in {self._place(row)}" for row in strays[:3]]
@@ -211,19 +238,27 @@ class _ColumnReader:
     def _finish(self, name: str, values: np.ndarray) -> np.ndarray:
         if len(self.missing_numbers):
             values[np.isin(values, self.missing_numbers)] = np.nan
+        self._warn_of_placeholder(name, values)
+        return declared.narrowed(values)
+
+    def _warn_of_placeholder(self, name: str, values: np.ndarray) -> None:
         low = np.fmin.reduce(values)
         if low in missing.SENTINELS and np.any(values > low) and values[values > low].min() > low / 2:
             self.report.warn(
                 f"Column {name!r} holds {low:g}, far below its other values. If that means "
                 '"no value", add it to the missing markers.'
             )
-        whole = np.array_equal(values, np.floor(values)) and np.abs(values).max() < _EXACT_WHOLE
-        return values.astype(np.int64) if whole else values
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    return column.astype(str).where(column.notna())
 
 
 def _written(cells: Cells, absent: np.ndarray) -> tuple[numbers.Texts, str]:
     """The cells that hold a value as text, less the unit that they all end with; and that unit."""
-    skip = absent if cells.typed is None else absent | cells.typed
+    skip = absent if cells.stored is None else absent | (cells.stored == NUMBER)
     written = cells.text.filter(~skip) if skip.any() else cells.text
     unit = numbers.shared_unit(written) if len(written) == (~absent).sum() else ""
     return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit
@@ -240,3 +275,15 @@ def _are_codes(written: numbers.Texts) -> bool:
     padded = digits & (lengths > 1) & flags(pc.starts_with(written, "0"))
     # A lone "07" among ages is a slip; a lone "02134" among postcodes is not.
     return bool(padded.mean() >= 0.1 or (padded & (lengths >= max(3, np.median(lengths)))).any())
+
+
+def _would_merge(written: numbers.Texts, parsed: np.ndarray, cells: Cells) -> bool:
+    """Whether codes that differ would become one number: very long ones, or 1.1 and 1.10 stored as text."""
+    all_text = cells.stored is not None and not (cells.stored == NUMBER).any()
+    if not all_text:
+        long = np.flatnonzero(np.abs(parsed) >= declared.EXACT_WHOLE)
+        if not len(long):
+            return False
+        whole = long[flags(pc.match_substring_regex(written.take(long), r"^-?\d+$"))]
+        written, parsed = written.take(whole), parsed[whole]
+    return pc.count_distinct(written).as_py() > len(np.unique(parsed))

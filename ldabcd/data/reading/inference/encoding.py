@@ -31,10 +31,17 @@ def to_utf8(data: bytes, encoding: str | None, report: Report) -> bytes:
         _refuse_binary(data)
         data = _from_unmarked(data, report)
     if b"\r" in data:
-        # Python's csv module doubles the carriage return when a file is opened carelessly on Windows.
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = _with_line_feeds(data)
     # Joined files carry a byte-order mark each; DOS ended a file with Ctrl-Z.
-    return data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").removesuffix(b"\x1a")
+    data = data.replace(codecs.BOM_UTF8, b"") if codecs.BOM_UTF8[:1] in data else data
+    return (data.replace(b"\0", b"") if b"\0" in data else data).removesuffix(b"\x1a")
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    if re.search(rb"\r(?!\n)", data) is None:
+        return data.replace(b"\r", b"")
+    # Python's csv module doubles the carriage return when a file is opened carelessly on Windows.
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _wide_encoding(data: bytes) -> str | None:

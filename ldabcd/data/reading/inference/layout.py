@@ -46,7 +46,7 @@ def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
     rows = np.arange(top.data, stop)
     if top.header is not None:
         rows = _without_repeats(grid, rows, head.rows[top.header], report)
-    grid = grid.keep(rows)
+    grid = _with_merges_filled(grid.keep(rows))
     used = [pc.max(pc.binary_length(column.text)).as_py() > 0 for column in grid.columns]
     if names is None:
         _check_widths(grid, head.width, used, report)
@@ -55,6 +55,20 @@ def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
     names = _fit_names(names, grid, head, used, report)
     kept = [position for position, name in enumerate(names) if name or used[position]]
     return RawTable([names[i] for i in kept], [grid.columns[i] for i in kept], grid.lines)
+
+
+def _with_merges_filled(grid: Grid) -> Grid:
+    """A cell merged downwards gives its value to every row that it spans. Merged names are not rows."""
+    sources: dict[int, np.ndarray] = {}
+    for column, first_line, last_line in grid.merges:
+        top, stop = np.searchsorted(grid.lines, [first_line, last_line + 1])
+        if stop - top > 1 and grid.lines[top] == first_line and 0 <= column < len(grid.columns):
+            if column not in sources:
+                sources[column] = np.arange(len(grid))
+            sources[column][top:stop] = top
+    for column, rows in sources.items():
+        grid.columns[column] = grid.columns[column].take(rows)
+    return grid
 
 
 def _starts_with_its_size(grid: Grid) -> bool:

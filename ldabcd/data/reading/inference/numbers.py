@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.reading.grid import flags
-
-Texts: TypeAlias = pa.Array | pa.ChunkedArray
+from ldabcd.data.reading.grid import Texts, flags
 
 _SYMBOLS = "$€£¥₹₩₽₺₪₫₱₦฿¢￥"
 _CURRENCY = (

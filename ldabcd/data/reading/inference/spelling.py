@@ -28,15 +28,18 @@ def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
     if len(counts) > min(_MOST_SPELLINGS, len(text) / 2):
         return text
     commonest: dict[str, str] = {}
-    changed = []
+    replaced: dict[str, str] = {}
     for item in sorted(counts.to_pylist(), key=lambda item: (-item["counts"], item["values"])):
         written = item["values"]
         key = unicodedata.normalize("NFKC", written).casefold().removesuffix(".")
         # In short codes the case carries meaning: Aa and AA, Co and CO.
         if (len(key) >= 4 or key in ("yes", "no")) and commonest.setdefault(key, written) != written:
-            text = pc.if_else(pc.equal(text, written), commonest[key], text)
-            changed.append(f"{written!r} as {commonest[key]!r}")
-    if changed:
+            replaced[written] = commonest[key]
+    if replaced:
+        spellings = counts.field("values")
+        chosen = pa.array([replaced.get(written, written) for written in spellings.to_pylist()], pa.string())
+        text = pa.chunked_array([chosen]).take(pc.index_in(text, spellings))
+        changed = [f"{written!r} as {usual!r}" for written, usual in replaced.items()]
         report.warn(
             f"Column {name!r} spells a category in several ways. Read {', '.join(changed[:3])}"
             f"{' and so on' if len(changed) > 3 else ''}. Add it to the text columns to keep them apart."

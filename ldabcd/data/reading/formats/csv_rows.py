@@ -1,0 +1,183 @@
+"""Cut text at a known separator, a block of lines at a time.
+
+Arrow parses each block that follows RFC 4180 and whose rows all have the table's width. Other blocks, such as
+one with a title or a stray quote, are parsed row by row.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ldabcd.data import limits
+from ldabcd.data.reading.grid import Batch, batch_of_columns, batch_of_rows, batched
+from ldabcd.data.reading.inference.numbers import looks_numeric
+from ldabcd.data.reading.inference.separator import NO_SEPARATOR, split_line
+from ldabcd.data.reading.report import Report
+from ldabcd.data.wording import counted
+
+# The first block is small, so that a title sends few rows the slow way.
+_FIRST_BLOCK = 64 * 1024
+_BLOCK = 4 * 1024**2
+_LONGEST_CELL = 2**24
+_CHECKED_JOINS = 100
+_QUOTE, _LINE_FEED = b'"\n'
+
+
+def allow_long_cells() -> None:
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+
+
+class CsvRows:
+    """The rows of UTF-8 text with line feeds, whose table has `width` columns."""
+
+    def __init__(self, data: bytes, separator: str, width: int) -> None:
+        self._data, self._separator, self._width = data, separator, width
+        # The offset and the line number of the next row.
+        self._start, self._line = 0, 1
+        # A quote that is open at the start of a line before this offset is known not to close well.
+        self._hopeless_until = 0
+        self._unclosed: list[int] = []
+        self._joined: list[int] = []
+
+    def batches(self, start: int, line: int, report: Report) -> Iterator[Batch]:
+        """The rows from the offset `start`, where line number `line` begins."""
+        self._start, self._line = start, line
+        size = min(_FIRST_BLOCK, _BLOCK)
+        while self._start < len(self._data):
+            end = self._data.find(b"\n", self._start + size) + 1 or len(self._data)
+            limits.check_line(end - self._start - size)
+            if (batch := self._regular(end) or self._unquoted(end)) is not None:
+                yield batch
+            else:
+                yield from batched(self._one_by_one(end))
+            size = _BLOCK
+        self._warn(report)
+
+    def _regular(self, end: int) -> Batch | None:
+        """The whole rows before `end`, if they are regular enough for Arrow."""
+        from pyarrow import csv as arrow_csv
+
+        if not self._separator.isascii() or self._separator == NO_SEPARATOR:
+            return None
+        block = np.frombuffer(self._data, np.uint8, end - self._start, self._start)
+        line_ends = np.flatnonzero(block == _LINE_FEED)
+        if block[-1] != _LINE_FEED:
+            line_ends = np.append(line_ends, len(block))
+        has_quotes = self._data.find(b'"', self._start, end) >= 0
+        quotes = np.flatnonzero(block == _QUOTE) if has_quotes else np.empty(0, int)
+        last_lines = np.flatnonzero(np.searchsorted(quotes, line_ends) % 2 == 0)
+        if not len(last_lines) or not self._quotes_wrap_cells(block, quotes):
+            return None
+        first_lines, ends = np.append(0, last_lines[:-1] + 1), line_ends[last_lines]
+        starts = np.append(0, ends[:-1] + 1)
+        names = [str(position) for position in range(self._width)]
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(pa.py_buffer(block[: ends[-1] + 1])),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+                arrow_csv.ParseOptions(delimiter=self._separator, newlines_in_values=True),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            )
+        except pa.ArrowInvalid:
+            return None
+        for row in np.flatnonzero(last_lines > first_lines)[:_CHECKED_JOINS]:
+            lines = block[starts[row] : ends[row]].tobytes().decode().split("\n")
+            self._check_join(self._line + int(first_lines[row]), lines)
+        batch = batch_of_columns(table.columns, self._line + first_lines[ends > starts])
+        self._start += int(ends[-1]) + 1
+        self._line += int(last_lines[-1]) + 1
+        return batch
+
+    def _quotes_wrap_cells(self, block: np.ndarray, quotes: np.ndarray) -> bool:
+        """Whether quotes take turns to open and to close a cell. A doubled one closes and opens again."""
+        opening, closing = quotes[::2], quotes[1::2]
+        beside = np.append(block[opening[opening > 0] - 1], block[closing[closing < len(block) - 1] + 1])
+        return bool(np.isin(beside, [ord(self._separator), _LINE_FEED, _QUOTE]).all())
+
+    def _unquoted(self, end: int) -> Batch | None:
+        """The rows before `end`, of any widths, if they need no more than cutting."""
+        if self._data.find(b'"', self._start, end) >= 0:
+            return None
+        text = pa.array([self._data[self._start : end].removesuffix(b"\n")]).cast(pa.string())
+        lines = pc.split_pattern(text, "\n").values
+        batch = batch_of_rows(pc.split_pattern(lines, self._separator), self._line + np.arange(len(lines)))
+        if self._separator == "\t" and len(batch.columns) > self._width:
+            return None
+        self._start, self._line = end, self._line + len(lines)
+        return batch
+
+    def _one_by_one(self, end: int) -> Iterator[tuple[int, list[str]]]:
+        """The rows that start before `end`. A line that breaks the rules is read alone."""
+        stream = io.BytesIO(self._data)
+        stream.seek(self._start)
+        taken: list[str] = []
+
+        def feed() -> Iterator[str]:
+            while not (taken and stream.tell() < self._hopeless_until) and (line := stream.readline()):
+                limits.check_line(len(line))
+                taken.append(line.decode())
+                yield taken[-1]
+
+        def new_reader() -> Iterator[list[str]]:
+            return csv.reader(feed(), delimiter=self._separator, skipinitialspace=True, strict=True)
+
+        reader = new_reader()
+        while self._start < end:
+            taken.clear()
+            try:
+                cells = next(reader)
+                if len(taken) > 1:
+                    if len(cells) != self._width and self._are_whole_rows(taken):
+                        raise csv.Error("two stray quotes joined whole rows")
+                    self._check_join(self._line, taken)
+            except csv.Error:
+                self._hopeless_until = max(self._hopeless_until, stream.tell())
+                del taken[1:]
+                stream.seek(self._start + len(taken[0].encode()))
+                cells, reader = self._alone(taken[0]), new_reader()
+            yield self._line, _without_aligning_tabs(cells, self._width) if self._separator == "\t" else cells
+            self._start, self._line = stream.tell(), self._line + len(taken)
+
+    def _alone(self, line: str) -> list[str]:
+        line = line.rstrip("\n").replace('\\"', '""')
+        if line.count('"') % 2:
+            self._unclosed.append(self._line)
+        return split_line(line, self._separator)
+
+    def _are_whole_rows(self, lines: list[str]) -> bool:
+        return self._width > 1 and all(line.count(self._separator) == self._width - 1 for line in lines)
+
+    def _check_join(self, number: int, lines: list[str]) -> None:
+        """Note a valid row whose lines would also pass for rows, with numbers in the same columns."""
+        if not self._joined and self._are_whole_rows(lines):
+            rows = (line.split(self._separator) for line in lines)
+            patterns = {tuple(looks_numeric(cell.strip('" \n')) for cell in row) for row in rows}
+            if len(patterns) == 1 and any(patterns.pop()):
+                self._joined = [number, number + len(lines) - 1]
+
+    def _warn(self, report: Report) -> None:
+        if self._unclosed:
+            report.warn(
+                f"Line {self._unclosed[0]:,} opens a quote that it does not close "
+                f"({counted(len(self._unclosed), 'such line')}). The quote was read as an ordinary "
+                "character. Check that the file is complete."
+            )
+        if self._joined:
+            report.warn(
+                f"Quotes join lines {self._joined[0]:,} to {self._joined[1]:,} into one row, though each "
+                "looks like a row of its own. If they are, remove the quotes."
+            )
+
+
+def _without_aligning_tabs(cells: list[str], width: int) -> list[str]:
+    """A row that is too long by exactly its blank cells had tabs doubled to line it up."""
+    if len(cells) <= width:
+        return cells
+    filled = [cell for cell in cells if cell.strip()]
+    return filled if len(filled) == width else cells

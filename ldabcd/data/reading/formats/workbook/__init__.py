@@ -1,0 +1,1 @@
+"""Workbooks: .xlsx, .xlsm, .xlsb and .ods through calamine, and .xls through xlrd."""
