@@ -12,7 +12,8 @@ from ldabcd.dashboard.shell.text import md
 from ldabcd.data.wording import counted
 from ldabcd.parameters import PARAMETERS
 
-UP_FRONT = [name for name, parameter in PARAMETERS.items() if parameter.up_front] + ["scaling"]
+# The search comes first, since it decides what each of the others does.
+UP_FRONT = list(dict.fromkeys(["search", *(name for name in PARAMETERS if PARAMETERS[name].up_front)]))
 
 state = start_page(
     "Run", "The defaults suit most tables. Change a setting to see what it does: earlier runs are kept."

@@ -44,7 +44,7 @@ def show_history() -> None:
     formats = {
         name: column.TextColumn(
             PARAMETERS[name].symbol or PARAMETERS[name].label,
-            help=f"{setting_label(name)}. {PARAMETERS[name].help}",
+            help=md(setting_label(name)),
         )
         for name in _LISTED_SETTINGS
     }

@@ -10,6 +10,7 @@ import streamlit as st
 from ldabcd.analysis.compare.history import setting_label
 from ldabcd.analysis.compare.matching import SAME_CLUSTER
 from ldabcd.analysis.compare.sweep import USUAL_VALUES, Sweep
+from ldabcd.dashboard.run_page.settings import setting_help
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
@@ -55,7 +56,7 @@ def show_sweep(run: Run) -> None:
         ):
             state.start_job(_JOB, partial(_sweep, run, state.title(run), name, sorted(values)))
             st.rerun()
-    st.caption(PARAMETERS[name].help)
+    st.caption(setting_help(name, run.settings.search))
     if job is None:
         return
     if busy:

@@ -22,7 +22,12 @@ _WORDS = {
     "explore-exploit": "Explore and exploit (the paper's)",
     "power": "Power method",
 }
-_UNSET = {"random_state": "New for each run", "n_jobs": "All", "walk_size": "No limit"}
+_UNSET = {
+    "n_clusters": "As the evidence supports",
+    "random_state": "New for each run",
+    "n_jobs": "All",
+    "walk_size": "No limit",
+}
 
 
 def show_settings(names: Sequence[str]) -> None:
@@ -32,7 +37,12 @@ def show_settings(names: Sequence[str]) -> None:
         for name, cell in zip(names[start : start + 3], st.columns(3, gap="large"), strict=False):
             with cell, st.container(gap="xsmall"):
                 _widget(PARAMETERS[name])
-                st.caption(md(PARAMETERS[name].help))
+                st.caption(setting_help(name, visit().settings["search"]))
+
+
+def setting_help(name: str, search: str) -> str:
+    """Markdown that says what a setting does in this search."""
+    return md(PARAMETERS[name].help)
 
 
 def _widget(parameter: Parameter) -> None:
