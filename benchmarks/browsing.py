@@ -92,8 +92,15 @@ class Dashboard:
         self._context.close()
 
     def open(self, path: str = "") -> None:
-        """Follow a link from outside, which starts a new session."""
+        """Type an address into the tab, which goes on with its visit if it has one."""
         self.page.goto(f"{self.url}/{path}")
+        self._see_page()
+
+    def reload(self) -> None:
+        self.page.reload()
+        self._see_page()
+
+    def _see_page(self) -> None:
         expect(self.page.get_by_role("heading", level=1)).to_be_visible()
         self.settle()
 

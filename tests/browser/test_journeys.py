@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import Dashboard
 from ldabcd import load_run, load_sample
 from ldabcd.data.roles import suggest_roles
 from ldabcd.run.make import make_run
@@ -25,7 +24,7 @@ def two_groups(small, large):
     return table, is_small
 
 
-def test_one_click_leads_from_a_first_visit_to_a_finding(app, browser, server):
+def test_one_click_leads_from_a_first_visit_to_a_finding(app):
     app.open()
     app.button("Try it on penguins").click()
     app.see_results()
@@ -34,9 +33,37 @@ def test_one_click_leads_from_a_first_visit_to_a_finding(app, browser, server):
     app.see("A rule that picks it out")
     app.see("Not chance")
 
-    with Dashboard(browser, server.url) as stranger:
-        stranger.open("clusters")
-        stranger.see("No table yet")
+
+def test_a_reload_loses_nothing_and_no_other_tab_can_change_the_work(app, server):
+    def rename(page, name):
+        page.get_by_role("button", name="Rename").click()
+        page.get_by_role("textbox", name="Name").fill(name)
+        page.get_by_role("dialog").get_by_role("button", name="Save").click()
+        expect(page.locator(".st-key-cluster")).to_contain_text(name)
+
+    app.run_sample()
+    app.tab("One cluster")
+    rename(app.page, "Keepers")
+    app.reload()
+    expect(app.keyed("cluster")).to_contain_text("Keepers")
+    assert app.page.url == f"{server.url}/clusters"
+
+    # Not even the same browser, with its cookies, gets there by the address.
+    other = app.page.context.new_page()
+    other.goto(app.page.url)
+    expect(other.get_by_text("No table yet")).to_be_visible()
+
+    # A tab that is opened from this one inherits its storage, as a duplicate does.
+    with app.page.expect_popup() as opened:
+        app.page.evaluate("void window.open(location.href)")
+    expect(opened.value.locator(".st-key-cluster")).to_contain_text("Keepers")
+    rename(opened.value, "Copies")
+    app.reload()
+    expect(app.keyed("cluster")).to_contain_text("Keepers")
+
+    other.evaluate("sessionStorage.setItem('ldabcd-visit', 'a key from before a restart')")
+    other.reload()
+    expect(other.get_by_text("earlier work is gone")).to_be_visible()
 
 
 def test_upload_to_download_and_back(app, tmp_path):
@@ -60,9 +87,9 @@ def test_upload_to_download_and_back(app, tmp_path):
     saved = app.download("Save the run").rename(tmp_path / "parts.ldabcd")
     assert load_run(saved).names[0] == "Keepers"
 
-    app.open("data")
+    app.go("Data")
     app.upload(saved)
-    app.see("2 clusters in parts.csv")
+    expect(app.keyed("headline")).to_contain_text(re.compile("2 clusters in parts.csv.*run 2", re.S))
     app.see("Keepers")
 
 
@@ -108,6 +135,7 @@ def test_a_run_goes_on_across_pages_and_stop_keeps_what_it_found(app, tmp_path):
     app.see("150 rows, 5 columns")
     expect(app.keyed("progress")).to_contain_text("Searching Iris")
     app.go("Clusters")
+    app.reload()
     app.see("Found so far")
     app.button("Stop").click()
     expect(app.keyed("headline")).to_contain_text(

@@ -16,7 +16,7 @@ T = TypeVar("T")
 class Cache:
     """Values by owner and key. The least recently used go first."""
 
-    def __init__(self, most_entries: int = 256, most_bytes: int = 64 * 1024**2) -> None:
+    def __init__(self, most_entries: int = 1024, most_bytes: int = 64 * 1024**2) -> None:
         self._most_entries, self._most_bytes = most_entries, most_bytes
         self._entries: OrderedDict[tuple[Hashable, Hashable], tuple[Any, int]] = OrderedDict()
 
@@ -25,7 +25,7 @@ class Cache:
         entry = self._entries.pop((owner, key), None)
         if entry is None:
             value = compute()
-            entry = (value, _size(value))
+            entry = (value, size_of(value))
         self._entries[owner, key] = entry
         while len(self._entries) > 1 and self._is_over():
             self._entries.popitem(last=False)
@@ -36,21 +36,24 @@ class Cache:
             if key[0] == owner:
                 self._entries.pop(key, None)
 
+    @property
+    def n_bytes(self) -> int:
+        return sum(size for _, size in list(self._entries.values()))
+
     def _is_over(self) -> bool:
-        sizes = [size for _, size in list(self._entries.values())]
-        return len(sizes) > self._most_entries or sum(sizes) > self._most_bytes
+        return len(self._entries) > self._most_entries or self.n_bytes > self._most_bytes
 
 
-def _size(value: Any, depth: int = 3) -> int:
+def size_of(value: Any, depth: int = 3) -> int:
     """The bytes in a value's arrays and tables, looking a little way into containers."""
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, pd.DataFrame):
-        return int(value.memory_usage().sum())
+        return int(value.memory_usage(deep=True).sum())
     if isinstance(value, str | bytes):
         return len(value)
     if is_dataclass(value):
         value = [getattr(value, field.name) for field in fields(value)]
     elif isinstance(value, dict):
         value = list(value.values())
-    return sum(_size(part, depth - 1) for part in value) if depth and isinstance(value, list | tuple) else 0
+    return sum(size_of(part, depth - 1) for part in value) if depth and isinstance(value, list | tuple) else 0

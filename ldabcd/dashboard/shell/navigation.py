@@ -7,6 +7,8 @@ from typing import NoReturn
 
 import streamlit as st
 
+from ldabcd.dashboard.shell.resuming import resume_visit
+
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries pages/ inside the package; a checkout has it beside the package.
 _FOLDER = (_PACKAGE if (_PACKAGE / "pages").is_dir() else _PACKAGE.parent) / "pages"
@@ -35,7 +37,9 @@ def route() -> None:
     # Streamlit gives the default page no address of its own, so the default only forwards to a real one.
     home = st.Page(lambda: go_to("data"), title="ldabcd", default=True, visibility="hidden")
     pages = [st.Page(_path(name), title=t, icon=f":material/{icon}:") for name, (t, icon) in PAGES.items()]
-    st.navigation([home, *pages], position="top").run()
+    page = st.navigation([home, *pages], position="top")
+    resume_visit()
+    page.run()
 
 
 def ensure_routed() -> None:

@@ -46,7 +46,7 @@ def open_upload(upload: Upload) -> bool:
 
 def open_launch_file() -> bool:
     """On a first visit, open the file that `ldabcd FILE` named. True if it was a saved run."""
-    if st.session_state.get("launched") or not (name := os.environ.get(LAUNCH_VARIABLE)):
+    if visit().launched or not (name := os.environ.get(LAUNCH_VARIABLE)):
         return False
     path, is_run = Path(name), False
     try:
@@ -56,7 +56,7 @@ def open_launch_file() -> bool:
         visit().data_error = f"{path.name}: {error.strerror}. Check the path, or upload the file here."
     except InputError as error:
         visit().data_error = f"{path.name}: {error}"
-    st.session_state["launched"] = True
+    visit().launched = True
     return is_run
 
 

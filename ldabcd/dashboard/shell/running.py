@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -51,16 +51,16 @@ def running_job() -> Job[Run] | None:
     return visit().jobs.get(_JOB)
 
 
-def collect_run() -> Run | None:
-    """If the search has just ended, file its run or its error. Returns the new run."""
+def collect_run() -> None:
+    """If the search has just ended, file its run or its error."""
     state, job = visit(), running_job()
     if job is None or not job.done:
-        return None
+        return
     state.run_error = job.error
     if job.result is not None:
-        state.add_run(job.result)
+        # With names of its own, since a duplicated tab may collect the same job.
+        state.add_run(replace(job.result, names=list(job.result.names)))
     state.jobs.pop(_JOB, None)
-    return job.result
 
 
 def show_progress(job: Job[Run], in_full: bool) -> None:

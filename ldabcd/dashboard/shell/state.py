@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import secrets
 import weakref
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from ldabcd.dashboard.shell.cache import Cache
+from ldabcd.dashboard.shell.cache import Cache, size_of
 from ldabcd.dashboard.shell.dataset import Dataset, source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.parameters import DEFAULTS, PARAMETERS
@@ -35,8 +36,12 @@ class Upload:
 
 @dataclass(eq=False)
 class Visit:
-    """``history`` is oldest first. ``selected`` counts through the clusters, then the weak candidates."""
+    """``history`` is oldest first. ``selected`` counts through the clusters, then the weak candidates.
 
+    ``key`` is the secret by which the visitor's tab finds the visit again.
+    """
+
+    key: str = field(default_factory=secrets.token_urlsafe, init=False, repr=False)
     dataset: Dataset | None = None
     upload: Upload | None = None
     settings: dict[str, Any] = field(default_factory=FIRST_SETTINGS.copy)
@@ -50,11 +55,41 @@ class Visit:
     # Why the last file or run failed, until the next attempt.
     data_error: str = ""
     run_error: str = ""
+    # Whether the file named on the command line has been opened.
+    launched: bool = False
     cache: Cache = field(default_factory=Cache)
     _numbers: dict[Run, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         weakref.finalize(self, _stop_all, self.jobs)
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self.dataset or self.upload or self.history or self.settings != FIRST_SETTINGS)
+
+    def copy(self) -> Visit:
+        """The same work under a new key, to go its own way. Unfinished jobs stay with the original."""
+        runs = {run: replace(run, names=list(run.names)) for run in self.history}
+        return replace(
+            self,
+            settings=dict(self.settings),
+            history=list(runs.values()),
+            run=runs[self.run] if self.run else None,
+            jobs={name: job for name, job in self.jobs.items() if job.done},
+            cache=Cache(),
+            _numbers={copied: self._numbers[run] for run, copied in runs.items()},
+        )
+
+    def n_bytes(self) -> int:
+        """About how much memory the visit holds: its file, tables, prepared matrices, results and cache."""
+        finished = [job.result for job in list(self.jobs.values()) if isinstance(job.result, Run)]
+        runs = [*self.history, *finished]
+        tables = {id(owner.table): owner.table for owner in (*runs, self.dataset) if owner}
+        parts = [self.upload, *tables.values(), *((run.result, vars(run).get("space")) for run in runs)]
+        return self.cache.n_bytes + size_of(parts, depth=8)
+
+    def stop_jobs(self) -> None:
+        _stop_all(self.jobs)
 
     def add_run(self, run: Run) -> None:
         """Put a run in the history and make it the current one."""
@@ -126,5 +161,5 @@ def _cells(runs: list[Run]) -> int:
 
 
 def _stop_all(jobs: dict[str, Job[Any]]) -> None:
-    for job in jobs.values():
+    for job in list(jobs.values()):
         job.stop()
