@@ -83,6 +83,7 @@ def test_every_format_is_known_by_its_content(data):
     result = read(data, "misnamed.csv")
     assert cells(result) == PLAIN
     assert result.warnings == ()
+    result.table.loc[0, ["x", "n"]] = 0  # the table is the user's to change
 
 
 @pytest.mark.parametrize(

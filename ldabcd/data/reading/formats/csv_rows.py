@@ -23,7 +23,9 @@ from ldabcd.data.wording import counted
 
 # The first block is small, so that a title sends few rows the slow way.
 _FIRST_BLOCK = 64 * 1024
-_BLOCK = 4 * 1024**2
+_BLOCK = 8 * 1024**2
+# Arrow's threads take a part of a block each. Smaller parts would cut the columns into too many chunks.
+_PART_BYTES, _PART_ROWS = 1024**2, 500
 _LONGEST_CELL = 2**24
 _CHECKED_JOINS = 100
 _QUOTE, _LINE_FEED = b'"\n'
@@ -77,16 +79,18 @@ class CsvRows:
         first_lines, ends = np.append(0, last_lines[:-1] + 1), line_ends[last_lines]
         starts = np.append(0, ends[:-1] + 1)
         names = [str(position) for position in range(self._width)]
+        joins = np.flatnonzero(last_lines > first_lines)
+        part = min(len(block) + 1, max(_PART_BYTES, _PART_ROWS * int((ends - starts).max())))
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(block[: ends[-1] + 1])),
-                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
-                arrow_csv.ParseOptions(delimiter=self._separator, newlines_in_values=True),
+                arrow_csv.ReadOptions(column_names=names, block_size=part),
+                arrow_csv.ParseOptions(delimiter=self._separator, newlines_in_values=len(joins) > 0),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
             )
         except pa.ArrowInvalid:
             return None
-        for row in np.flatnonzero(last_lines > first_lines)[:_CHECKED_JOINS]:
+        for row in joins[:_CHECKED_JOINS]:
             lines = block[starts[row] : ends[row]].tobytes().decode().split("\n")
             self._check_join(self._line + int(first_lines[row]), lines)
         batch = batch_of_columns(table.columns, self._line + first_lines[ends > starts])

@@ -49,8 +49,8 @@ def numeric(texts: Texts) -> pd.Series | Cells:
 
 def narrowed(values: np.ndarray) -> np.ndarray:
     """Floats as integers, if all are whole and none is missing."""
-    whole = np.array_equal(values, np.floor(values)) and np.abs(values).max(initial=0) < EXACT_WHOLE
-    return values.astype(np.int64) if whole else values
+    whole = all(np.array_equal(some, np.floor(some)) for some in (values[:100], values))
+    return values.astype(np.int64) if whole and np.abs(values).max(initial=0) < EXACT_WHOLE else values
 
 
 def whole_numbers(column: Texts) -> pd.Series:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,14 +15,22 @@ import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.formats import declared
-from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked, flags
-from ldabcd.data.reading.inference import missing, numbers, spelling
+from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
+from ldabcd.data.reading.inference import codes, missing, numbers, spelling
 from ldabcd.data.reading.inference.conventions import choose_decimals
 from ldabcd.data.reading.report import Report, listed
 from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
+_ROWS_FOR_THREADS = 20_000
+
+
+class _Look(NamedTuple):
+    """Which cells of a column are missing, and the values of the others if all are as plain as 1.5."""
+
+    absent: np.ndarray
+    plain: np.ndarray | None
 
 
 def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataFrame:
@@ -32,19 +42,25 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
     reader = _ColumnReader(raw.lines, options, report)
     as_text = set(options.text_columns or ())
     raw.columns = [reader.retyped(name, cells) for name, cells in zip(names, raw.columns, strict=True)]
-    marks = {
-        name: found
-        for name, cells in zip(names, raw.columns, strict=True)
-        if isinstance(cells, Cells) and name not in as_text and (found := reader.weigh(name, cells))
+    unknown = {
+        n: c for n, c in zip(names, raw.columns, strict=True) if isinstance(c, Cells) and n not in as_text
     }
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        is_long = any(len(cells.text) > _ROWS_FOR_THREADS for cells in unknown.values())
+        looks = dict(zip(unknown, (pool.map if is_long else map)(reader.look, unknown.values()), strict=True))
+    marks = {name: found for name in looks if (found := reader.weigh(name, unknown.pop(name), looks[name]))}
     decimals = choose_decimals(marks, raw.separator, options, report)
     columns = {}
     for name in names:
         cells = raw.columns.pop(0)
         if not isinstance(cells, Cells):
-            columns[name] = reader.stored(name, cells)
+            columns[name] = reader.stored(name, cells).copy()  # what Arrow lends is read-only
             continue
-        values = reader.values(name, cells, decimals[name], marks[name]) if name in marks else None
+        values = (
+            reader.values(name, cells, looks.pop(name), decimals[name], marks[name])
+            if name in marks
+            else None
+        )
         columns[name] = reader.text(name, cells) if values is None else values
     reader.summarise()
     report.roles = {names[position]: role for position, role in raw.declared_roles.items()}
@@ -80,8 +96,6 @@ class _ColumnReader:
         self.markers_seen: Counter[str] = Counter()
         self.codes: list[str] = []
         self.dressed: list[str] = []
-        # Each column's missing cells, from `weigh` until `values`.
-        self._absent: dict[str, np.ndarray] = {}
 
     def retyped(self, name: str, column: Cells | pd.Series) -> Cells | pd.Series:
         """A workbook's dates or durations as such; and declared text as cells, if it is to be numbers."""
@@ -96,9 +110,19 @@ class _ColumnReader:
                     return convert(blanked(column.text, others))
         return column
 
-    def weigh(self, name: str, cells: Cells) -> numbers.Marks | None:
+    def look(self, cells: Cells) -> _Look:
+        """The bulk of the work on a clean column. It reports nothing, so that threads can share it."""
+        if self.options.missing is None:
+            # None of the usual markers is a finite number, so such a column need not be searched for them.
+            blank = np.asarray(pc.binary_length(cells.text)) == 0
+            plain = numbers.parse_plain(cells.text.filter(~blank) if blank.any() else cells.text)
+            if plain is not None and np.isfinite(plain).all():
+                return _Look(blank, plain if cells.stored is None else None)
+        return _Look(missing.find(cells.text, self.markers), None)
+
+    def weigh(self, name: str, cells: Cells, look: _Look) -> numbers.Marks | None:
         """The column's evidence on the decimal mark, or None if it is plainly not numbers."""
-        absent = self._absent[name] = missing.find(cells.text, self.markers)
+        absent = look.absent
         if (
             absent.all()
             and self.options.missing is None
@@ -106,32 +130,39 @@ class _ColumnReader:
         ):
             return None
         written, _ = _written(cells, absent)
-        if name not in (self.options.number_columns or ()) and len(written) == (~absent).sum() > 0:
+        in_doubt = look.plain is None and name not in (self.options.number_columns or ())
+        if in_doubt and len(written) == np.count_nonzero(~absent) > 0:
             sample = numbers.spread(written).to_pylist()[:: 1 + min(len(written), 500) // 100]
             words = [cell for cell in sample if not numbers.looks_numeric(cell)]
             if len(words) > 0.9 * len(sample) or (len(words) > len(sample) / 2 and len(set(words)) > 3):
                 return None
         return numbers.weigh_marks(written)
 
-    def values(self, name: str, cells: Cells, decimal: str, marks: numbers.Marks) -> np.ndarray | None:
+    def values(
+        self, name: str, cells: Cells, look: _Look, decimal: str, marks: numbers.Marks
+    ) -> np.ndarray | None:
         """The column's values, or None if it is better kept as text."""
-        absent = self._absent.pop(name)
+        absent = look.absent
         written, unit = _written(cells, absent)
         forced = name in (self.options.number_columns or ())
-        if not forced and not marks.decimal and not marks.doubtful and _are_codes(written):
+        if not forced and not marks.decimal and not marks.doubtful and codes.are_codes(written):
             self.codes.append(name)
             return None
-        parsed = numbers.parse_plain(written, decimal)
+        parsed = (
+            look.plain if look.plain is not None and decimal == "." else numbers.parse_plain(written, decimal)
+        )
         if parsed is None:
             parsed = numbers.parse(written, decimal, self.options.thousands)
             if marks.decimal and not marks.doubtful and not (self.options.decimal or self.options.thousands):
                 self._admit_other_mark(name, written, parsed, decimal)
-        elif not forced and _would_merge(written, parsed, cells):
+        elif not forced and codes.would_merge(written, parsed, cells):
             self.codes.append(name)
             return None
-        values = np.full(len(absent), np.nan)
         typed = np.zeros_like(absent) if cells.stored is None else (cells.stored == NUMBER) & ~absent
-        values[~absent & ~typed] = parsed
+        values = parsed
+        if len(parsed) < len(absent):
+            values = np.full(len(absent), np.nan)
+            values[~absent & ~typed] = parsed
         if typed.any():
             values[typed] = np.asarray(pc.cast(cells.text.filter(typed), pa.float64()))
         strays = np.flatnonzero(~absent & ~np.isfinite(values))
@@ -139,7 +170,8 @@ class _ColumnReader:
             return None
         values[strays] = np.nan
         self._count_markers(cells, absent)
-        self._note_dress(name, written, unit)
+        if look.plain is None:
+            self._note_dress(name, written, unit)
         return self._finish(name, values)
 
     def text(self, name: str, cells: Cells) -> pd.Series:
@@ -260,30 +292,5 @@ def _written(cells: Cells, absent: np.ndarray) -> tuple[numbers.Texts, str]:
     """The cells that hold a value as text, less the unit that they all end with; and that unit."""
     skip = absent if cells.stored is None else absent | (cells.stored == NUMBER)
     written = cells.text.filter(~skip) if skip.any() else cells.text
-    unit = numbers.shared_unit(written) if len(written) == (~absent).sum() else ""
+    unit = numbers.shared_unit(written) if len(written) == np.count_nonzero(~absent) else ""
     return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit
-
-
-def _are_codes(written: numbers.Texts) -> bool:
-    """Whether reading these digits as a number would lose some of them."""
-    digits = flags(pc.ascii_is_decimal(written))
-    if not len(digits) or digits.mean() < 0.5:
-        return False
-    lengths = np.asarray(pc.binary_length(written))
-    if lengths[digits].max() > 15 and np.median(lengths) >= lengths[digits].max() - 2:
-        return True
-    padded = digits & (lengths > 1) & flags(pc.starts_with(written, "0"))
-    # A lone "07" among ages is a slip; a lone "02134" among postcodes is not.
-    return bool(padded.mean() >= 0.1 or (padded & (lengths >= max(3, np.median(lengths)))).any())
-
-
-def _would_merge(written: numbers.Texts, parsed: np.ndarray, cells: Cells) -> bool:
-    """Whether codes that differ would become one number: very long ones, or 1.1 and 1.10 stored as text."""
-    all_text = cells.stored is not None and not (cells.stored == NUMBER).any()
-    if not all_text:
-        long = np.flatnonzero(np.abs(parsed) >= declared.EXACT_WHOLE)
-        if not len(long):
-            return False
-        whole = long[flags(pc.match_substring_regex(written.take(long), r"^-?\d+$"))]
-        written, parsed = written.take(whole), parsed[whole]
-    return pc.count_distinct(written).as_py() > len(np.unique(parsed))

@@ -77,7 +77,8 @@ def spread(texts: Texts) -> Texts:
         return texts
     # Slices, since taking from a chunked column would first copy all of it.
     starts = np.linspace(0, len(texts) - _SAMPLE_SIZE // 10, 10).astype(int)
-    return pa.array([cell for start in starts for cell in texts.slice(start, _SAMPLE_SIZE // 10).to_pylist()])
+    slices = [texts.slice(start, _SAMPLE_SIZE // 10) for start in starts]
+    return pa.concat_arrays([chunk for part in slices for chunk in getattr(part, "chunks", [part])])
 
 
 def shared_unit(texts: Texts) -> str:
@@ -146,7 +147,7 @@ def parse_plain(texts: Texts, decimal: str = ".") -> np.ndarray | None:
     try:
         # Arrow is slow to fail on a long column of words, so ask about a few cells first.
         pc.cast(spread(texts), pa.float64())
-        return np.array(pc.cast(texts, pa.float64()))
+        return np.require(pc.cast(texts, pa.float64()), requirements="W")
     except pa.ArrowInvalid:
         return None
 
