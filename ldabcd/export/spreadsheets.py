@@ -6,15 +6,14 @@ import codecs
 import io
 import re
 import zipfile
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.reading.formulas import defuse
+from ldabcd.data.reading.threads import threaded
 from ldabcd.errors import InputError
 from ldabcd.export.cell_texts import as_bytes, is_plain_number, joined, spelled, spelled_numbers, with_index
 from ldabcd.export.worksheet import Styles, cut_cells, sheet_data
@@ -22,7 +21,6 @@ from ldabcd.export.worksheet import Styles, cut_cells, sheet_data
 EXCEL_ROWS = 1_048_575  # beneath the header
 EXCEL_COLUMNS = 16_384
 _BLOCK_CELLS = 500_000
-_MOST_THREADS = 4
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -39,14 +37,8 @@ def csv_parts(table: pd.DataFrame, header: bool = True) -> Iterator[bytes]:
     # pandas leaves out the times if all are midnight, which must be judged on the whole column.
     columns = [c.astype(str).where(c.notna()) if c.dtype.kind == "M" else c for _, c in table.items()]
     step = max(1000, _BLOCK_CELLS // max(1, len(columns)))
-    threads = min(pa.cpu_count(), _MOST_THREADS)
-    with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[bytes]] = deque()
-        for start in range(0, len(table) if columns else 0, step):
-            waiting.append(pool.submit(_csv_rows, [column.iloc[start : start + step] for column in columns]))
-            if len(waiting) > threads:
-                yield waiting.popleft().result()
-        yield from (rows.result() for rows in waiting)
+    starts = range(0, len(table) if columns else 0, step)
+    yield from threaded(_csv_rows, ([column.iloc[at : at + step] for column in columns] for at in starts))
 
 
 def _csv_rows(columns: list[pd.Series]) -> bytes:

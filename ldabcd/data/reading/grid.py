@@ -170,10 +170,19 @@ def batch_of_columns(columns: Sequence[Texts], lines: np.ndarray) -> Batch:
     return Batch(trimmed, lines, np.full(len(lines), len(columns), np.int32))
 
 
+def may_hold(texts: Texts, signs: bytes) -> bool:
+    """A quick look at the bytes. A slice shares them with the cells around it, so yes may be wrong."""
+    return any((block == sign).any() for block in _bytes_of(texts) for sign in signs)
+
+
+def _bytes_of(texts: Texts) -> Iterator[np.ndarray]:
+    buffers = (chunk.buffers()[2] for chunk in getattr(texts, "chunks", [texts]))
+    return (np.frombuffer(buffer, np.int8) for buffer in buffers if buffer)
+
+
 def _may_hold_spaces(texts: Texts) -> bool:
     """One look at the bytes spares most columns a copy. As signed bytes, those beyond ASCII are negative."""
-    buffers = [chunk.buffers()[2] for chunk in getattr(texts, "chunks", [texts])]
-    return any(np.frombuffer(buffer, np.int8).min() <= ord(" ") for buffer in buffers if buffer)
+    return any(block.min() <= ord(" ") for block in _bytes_of(texts))
 
 
 def batched(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch]:

@@ -159,3 +159,16 @@ def test_a_sheet_past_the_limits_does_not_stop_the_others():
 def test_other_documents_are_no_workbooks(parts):
     with pytest.raises(InputError, match=r"is not a (spreadsheet|workbook)"):
         read(zipped(parts))
+
+
+def test_opendocument_durations_and_padded_codes():
+    def row(time, code):
+        return ods_row(
+            f'<table:table-cell office:value-type="time" office:time-value="{time}"/>',
+            f'<table:table-cell office:value-type="float" office:value="{int(code)}"><text:p>{code}</text:p>'
+            "</table:table-cell>",
+        )
+
+    data = ods(ods_row("span", "zip"), row("PT36H00M00S", "02134"), row("PT06H30M00S", "90210"))
+    spans = [dt.timedelta(hours=36), dt.timedelta(hours=6.5)]
+    assert cells(read(data)) == {"span": spans, "zip": ["02134", "90210"]}

@@ -9,6 +9,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,13 +20,14 @@ from ldabcd.data.reading.grid import Batch, batch_of_columns, batch_of_rows, bat
 from ldabcd.data.reading.inference.numbers import looks_numeric
 from ldabcd.data.reading.inference.separator import NO_SEPARATOR, split_line
 from ldabcd.data.reading.report import Report
+from ldabcd.data.reading.threads import threaded
 from ldabcd.data.wording import counted
 
 # The first block is small, so that a title sends few rows the slow way.
 _FIRST_BLOCK = 64 * 1024
-_BLOCK = 8 * 1024**2
-# Arrow's threads take a part of a block each. Smaller parts would cut the columns into too many chunks.
-_PART_BYTES, _PART_ROWS = 1024**2, 500
+_BLOCK = 2 * 1024**2
+# Each block costs some time for each column, so a wide table gets larger ones.
+_COLUMNS_FOR_BLOCK = 250
 _LONGEST_CELL = 2**24
 _CHECKED_JOINS = 100
 _QUOTE, _LINE_FEED = b'"\n'
@@ -33,6 +35,15 @@ _QUOTE, _LINE_FEED = b'"\n'
 
 def allow_long_cells() -> None:
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+
+
+class _Parsed(NamedTuple):
+    """The rows up to an offset, whose lines count from 0; and some rows that span lines, as written."""
+
+    end: int
+    lines: int
+    batch: Batch
+    joins: dict[int, list[str]]
 
 
 class CsvRows:
@@ -50,28 +61,48 @@ class CsvRows:
     def batches(self, start: int, line: int, report: Report) -> Iterator[Batch]:
         """The rows from the offset `start`, where line number `line` begins."""
         self._start, self._line = start, line
-        size = min(_FIRST_BLOCK, _BLOCK)
-        while self._start < len(self._data):
-            end = self._data.find(b"\n", self._start + size) + 1 or len(self._data)
-            limits.check_line(end - self._start - size)
-            if (batch := self._regular(end) or self._unquoted(end)) is not None:
+        ahead = threaded(lambda block: (block, self._regular(*block)), self._blocks(start))
+        for (guess, end), parsed in ahead:
+            if self._start >= end:
+                continue
+            # Blocks are parsed ahead, on the guess that they do not start inside a quoted cell.
+            if self._start != guess:
+                parsed = self._regular(self._start, end)
+            if parsed:
+                yield self._accepted(parsed)
+            elif batch := self._unquoted(end):
                 yield batch
             else:
                 yield from batched(self._one_by_one(end))
-            size = _BLOCK
+        yield from batched(self._one_by_one(len(self._data)))  # after a quote that is never closed
         self._warn(report)
 
-    def _regular(self, end: int) -> Batch | None:
-        """The whole rows before `end`, if they are regular enough for Arrow."""
+    def _blocks(self, start: int) -> Iterator[tuple[int, int]]:
+        size = min(_FIRST_BLOCK, _BLOCK)
+        while start < len(self._data):
+            end = self._data.find(b"\n", start + size) + 1 or len(self._data)
+            limits.check_line(end - start - size)
+            yield start, end
+            start, size = end, _BLOCK * (1 + self._width // _COLUMNS_FOR_BLOCK)
+
+    def _accepted(self, parsed: _Parsed) -> Batch:
+        for line, lines in parsed.joins.items():
+            self._check_join(self._line + line, lines)
+        batch = parsed.batch._replace(lines=self._line + parsed.batch.lines)
+        self._start, self._line = parsed.end, self._line + parsed.lines
+        return batch
+
+    def _regular(self, start: int, end: int) -> _Parsed | None:
+        """The whole rows between these offsets, if they are regular enough for Arrow."""
         from pyarrow import csv as arrow_csv
 
         if not self._separator.isascii() or self._separator == NO_SEPARATOR:
             return None
-        block = np.frombuffer(self._data, np.uint8, end - self._start, self._start)
+        block = np.frombuffer(self._data, np.uint8, end - start, start)
         line_ends = np.flatnonzero(block == _LINE_FEED)
         if block[-1] != _LINE_FEED:
             line_ends = np.append(line_ends, len(block))
-        has_quotes = self._data.find(b'"', self._start, end) >= 0
+        has_quotes = self._data.find(b'"', start, end) >= 0
         quotes = np.flatnonzero(block == _QUOTE) if has_quotes else np.empty(0, int)
         last_lines = np.flatnonzero(np.searchsorted(quotes, line_ends) % 2 == 0)
         if not len(last_lines) or not self._quotes_wrap_cells(block, quotes):
@@ -79,24 +110,23 @@ class CsvRows:
         first_lines, ends = np.append(0, last_lines[:-1] + 1), line_ends[last_lines]
         starts = np.append(0, ends[:-1] + 1)
         names = [str(position) for position in range(self._width)]
-        joins = np.flatnonzero(last_lines > first_lines)
-        part = min(len(block) + 1, max(_PART_BYTES, _PART_ROWS * int((ends - starts).max())))
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(pa.py_buffer(block[: ends[-1] + 1])),
-                arrow_csv.ReadOptions(column_names=names, block_size=part),
-                arrow_csv.ParseOptions(delimiter=self._separator, newlines_in_values=len(joins) > 0),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+                arrow_csv.ParseOptions(
+                    delimiter=self._separator, newlines_in_values=len(ends) < len(line_ends)
+                ),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
             )
         except pa.ArrowInvalid:
             return None
-        for row in joins[:_CHECKED_JOINS]:
-            lines = block[starts[row] : ends[row]].tobytes().decode().split("\n")
-            self._check_join(self._line + int(first_lines[row]), lines)
-        batch = batch_of_columns(table.columns, self._line + first_lines[ends > starts])
-        self._start += int(ends[-1]) + 1
-        self._line += int(last_lines[-1]) + 1
-        return batch
+        joins = {
+            int(first_lines[row]): block[starts[row] : ends[row]].tobytes().decode().split("\n")
+            for row in np.flatnonzero(last_lines > first_lines)[:_CHECKED_JOINS]
+        }
+        batch = batch_of_columns(table.columns, first_lines[ends > starts])
+        return _Parsed(start + int(ends[-1]) + 1, int(last_lines[-1]) + 1, batch, joins)
 
     def _quotes_wrap_cells(self, block: np.ndarray, quotes: np.ndarray) -> bool:
         """Whether quotes take turns to open and to close a cell. A doubled one closes and opens again."""

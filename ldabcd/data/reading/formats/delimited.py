@@ -31,7 +31,6 @@ _QUOTED_ROW = re.compile(rb'(?:[^"\n]++|(?<![\w"])"(?:[^"]++|"")*+"(?![\w"]))*+(
 def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, str]:
     """The cells of UTF-8 text, without its comments; and the separator."""
     allow_long_cells()
-    limits.check_shape(_count_lines(data) // 2, 0)  # a quick first look, allowing for blank lines
     data, declared = _declared_separator(data)
     start = line_start(data, options.skip_rows or 0)
     first_line = 1 + (options.skip_rows or 0)
@@ -42,6 +41,8 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
         report.decide("separator", None, "Each line was wrapped in quotes as a whole, and was unwrapped.")
         data = data[:start] + re.sub(rb'(?m)^"|"$|"(")', rb"\1", data[start:])
         sample = _sample(data, start, marks)
+    if len(data) * len(sample) > limits.MAX_ROWS * sum(map(len, sample)):
+        limits.check_shape(data.count(b"\n") // 2, 0)  # a quick first look, allowing for blank lines
     separator = options.separator or declared or separators.find_separator(sample)
     width = separators.usual_width(separators.split_sample(sample, separator))
     limits.check_shape(0, width)
@@ -57,12 +58,6 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
     if marks and len(grid):
         grid = _without_comments(grid, marks, width, split, options.comment is not None, report)
     return replace(grid, spaced=separator == WHITESPACE), separator
-
-
-def _count_lines(data: bytes) -> int:
-    # NumPy counts several times as fast as bytes.count.
-    parts = np.array_split(np.frombuffer(data, np.uint8), 1 + len(data) // 2**18)
-    return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
 
 
 def line_start(data: bytes, skipped: int) -> int:

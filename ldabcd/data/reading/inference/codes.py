@@ -11,13 +11,16 @@ from ldabcd.data.reading.grid import NUMBER, Cells, Texts, flags
 
 def are_codes(written: Texts) -> bool:
     """Whether reading these digits as a number would lose some of them."""
-    digits = flags(pc.ascii_is_decimal(written))
-    if not len(digits) or digits.mean() < 0.5:
-        return False
     lengths = np.asarray(pc.binary_length(written))
+    zero_first = (lengths > 1) & flags(pc.starts_with(written, "0"))
+    if not zero_first.any() and lengths.max(initial=0) <= 15:
+        return False
+    digits = flags(pc.ascii_is_decimal(written))
+    if digits.mean() < 0.5:
+        return False
     if lengths[digits].max() > 15 and np.median(lengths) >= lengths[digits].max() - 2:
         return True
-    padded = digits & (lengths > 1) & flags(pc.starts_with(written, "0"))
+    padded = digits & zero_first
     # A lone "07" among ages is a slip; a lone "02134" among postcodes is not.
     return bool(padded.mean() >= 0.1 or (padded & (lengths >= max(3, np.median(lengths)))).any())
 

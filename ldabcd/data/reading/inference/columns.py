@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, bl
 from ldabcd.data.reading.inference import codes, missing, numbers, spelling
 from ldabcd.data.reading.inference.conventions import choose_decimals
 from ldabcd.data.reading.report import Report, listed
+from ldabcd.data.reading.threads import threaded
 from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
@@ -27,10 +27,11 @@ _ROWS_FOR_THREADS = 20_000
 
 
 class _Look(NamedTuple):
-    """Which cells of a column are missing, and the values of the others if all are as plain as 1.5."""
+    """A column's missing cells. If the others are all as plain as 1.5, its values and marks too."""
 
     absent: np.ndarray
-    plain: np.ndarray | None
+    plain: np.ndarray | None = None
+    marks: numbers.Marks | None = None
 
 
 def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataFrame:
@@ -45,9 +46,8 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
     unknown = {
         n: c for n, c in zip(names, raw.columns, strict=True) if isinstance(c, Cells) and n not in as_text
     }
-    with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        is_long = any(len(cells.text) > _ROWS_FOR_THREADS for cells in unknown.values())
-        looks = dict(zip(unknown, (pool.map if is_long else map)(reader.look, unknown.values()), strict=True))
+    is_long = any(len(cells.text) > _ROWS_FOR_THREADS for cells in unknown.values())
+    looks = dict(zip(unknown, (threaded if is_long else map)(reader.look, unknown.values()), strict=True))
     marks = {name: found for name in looks if (found := reader.weigh(name, unknown.pop(name), looks[name]))}
     decimals = choose_decimals(marks, raw.separator, options, report)
     columns = {}
@@ -112,16 +112,19 @@ class _ColumnReader:
 
     def look(self, cells: Cells) -> _Look:
         """The bulk of the work on a clean column. It reports nothing, so that threads can share it."""
-        if self.options.missing is None:
-            # None of the usual markers is a finite number, so such a column need not be searched for them.
-            blank = np.asarray(pc.binary_length(cells.text)) == 0
-            plain = numbers.parse_plain(cells.text.filter(~blank) if blank.any() else cells.text)
-            if plain is not None and np.isfinite(plain).all():
-                return _Look(blank, plain if cells.stored is None else None)
-        return _Look(missing.find(cells.text, self.markers), None)
+        if self.options.missing is not None or cells.stored is not None:
+            return _Look(missing.find(cells.text, self.markers))
+        absent = np.asarray(pc.binary_length(cells.text)) == 0
+        # None of the usual markers is a finite number, so a column of such need not be searched for them.
+        if (look := _plain(cells, absent)) is None:
+            absent = missing.find(cells.text, self.markers)
+            look = _plain(cells, absent)
+        return look or _Look(absent)
 
     def weigh(self, name: str, cells: Cells, look: _Look) -> numbers.Marks | None:
         """The column's evidence on the decimal mark, or None if it is plainly not numbers."""
+        if look.marks:
+            return look.marks
         absent = look.absent
         if (
             absent.all()
@@ -130,8 +133,7 @@ class _ColumnReader:
         ):
             return None
         written, _ = _written(cells, absent)
-        in_doubt = look.plain is None and name not in (self.options.number_columns or ())
-        if in_doubt and len(written) == np.count_nonzero(~absent) > 0:
+        if name not in (self.options.number_columns or ()) and len(written) == np.count_nonzero(~absent) > 0:
             sample = numbers.spread(written).to_pylist()[:: 1 + min(len(written), 500) // 100]
             words = [cell for cell in sample if not numbers.looks_numeric(cell)]
             if len(words) > 0.9 * len(sample) or (len(words) > len(sample) / 2 and len(set(words)) > 3):
@@ -142,15 +144,15 @@ class _ColumnReader:
         self, name: str, cells: Cells, look: _Look, decimal: str, marks: numbers.Marks
     ) -> np.ndarray | None:
         """The column's values, or None if it is better kept as text."""
-        absent = look.absent
+        absent, forced = look.absent, name in (self.options.number_columns or ())
+        if look.plain is not None and decimal == ".":
+            self._count_markers(cells, absent)
+            return self._finish(name, look.plain)
         written, unit = _written(cells, absent)
-        forced = name in (self.options.number_columns or ())
         if not forced and not marks.decimal and not marks.doubtful and codes.are_codes(written):
             self.codes.append(name)
             return None
-        parsed = (
-            look.plain if look.plain is not None and decimal == "." else numbers.parse_plain(written, decimal)
-        )
+        parsed = numbers.parse_plain(written, decimal)
         if parsed is None:
             parsed = numbers.parse(written, decimal, self.options.thousands)
             if marks.decimal and not marks.doubtful and not (self.options.decimal or self.options.thousands):
@@ -159,10 +161,8 @@ class _ColumnReader:
             self.codes.append(name)
             return None
         typed = np.zeros_like(absent) if cells.stored is None else (cells.stored == NUMBER) & ~absent
-        values = parsed
-        if len(parsed) < len(absent):
-            values = np.full(len(absent), np.nan)
-            values[~absent & ~typed] = parsed
+        values = np.full(len(absent), np.nan)
+        values[~absent & ~typed] = parsed
         if typed.any():
             values[typed] = np.asarray(pc.cast(cells.text.filter(typed), pa.float64()))
         strays = np.flatnonzero(~absent & ~np.isfinite(values))
@@ -170,8 +170,7 @@ class _ColumnReader:
             return None
         values[strays] = np.nan
         self._count_markers(cells, absent)
-        if look.plain is None:
-            self._note_dress(name, written, unit)
+        self._note_dress(name, written, unit)
         return self._finish(name, values)
 
     def text(self, name: str, cells: Cells) -> pd.Series:
@@ -280,6 +279,21 @@ class _ColumnReader:
                 f"Column {name!r} holds {low:g}, far below its other values. If that means "
                 '"no value", add it to the missing markers.'
             )
+
+
+def _plain(cells: Cells, absent: np.ndarray) -> _Look | None:
+    written = cells.text.filter(~absent) if absent.any() else cells.text
+    parsed = numbers.parse_plain(written) if len(written) else None
+    if parsed is None or not -declared.EXACT_WHOLE < parsed.min() <= parsed.max() < declared.EXACT_WHOLE:
+        return None
+    marks = numbers.weigh_marks(written)
+    if not marks.decimal and not marks.doubtful and codes.are_codes(written):
+        return None
+    if len(parsed) == len(absent):
+        return _Look(absent, parsed, marks)
+    values = np.full(len(absent), np.nan)
+    values[~absent] = parsed
+    return _Look(absent, values, marks)
 
 
 def _as_text(column: pd.Series) -> pd.Series:

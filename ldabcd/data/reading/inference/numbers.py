@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.reading.grid import Texts, flags
+from ldabcd.data.reading.grid import Texts, flags, may_hold
 
 _SYMBOLS = "$€£¥₹₩₽₺₪₫₱₦฿¢￥"
 _CURRENCY = (
@@ -123,8 +123,7 @@ def weigh_marks(texts: Texts) -> Marks:
     marks = _weigh(spread(texts))
     if marks.decimal or len(texts) <= _SAMPLE_SIZE:
         return marks
-    marked = any(pc.any(pc.match_substring(texts, mark)).as_py() for mark in ".,")
-    return _weigh(texts) if marked else marks
+    return _weigh(texts) if may_hold(texts, b".,") else marks
 
 
 def _weigh(texts: Texts) -> Marks:

@@ -15,15 +15,24 @@ _MOST_SPELLINGS = 100
 def tidy(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
     """A column of text in composed letters and ordinary spaces, with one spelling for each category."""
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
-        cells = [cell and unicodedata.normalize("NFC", cell) for cell in text.to_pylist()]
-        text = pc.replace_substring(pa.chunked_array([cells], pa.string()), "\u00a0", " ")
+        distinct = pc.unique(text).drop_null()
+        composed = [
+            unicodedata.normalize("NFC", cell).replace("\u00a0", " ") for cell in distinct.to_pylist()
+        ]
+        text = _respelled(text, distinct, composed)
     # Exports write ="007" to stop a spreadsheet from dropping the zeros.
     if pc.any(pc.starts_with(text, '="')).as_py():
         text = pc.replace_substring_regex(text, r'^="(\d*)"$', r"\1")
     return _unify(name, text, report)
 
 
+def _respelled(text: pa.ChunkedArray, old: pa.Array, new: list[str]) -> pa.ChunkedArray:
+    return pa.chunked_array([new], pa.string()).take(pc.index_in(text, old))
+
+
 def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
+    if pc.count_distinct(text[: 10 * _MOST_SPELLINGS]).as_py() > _MOST_SPELLINGS:
+        return text
     counts = pc.value_counts(text.drop_null())
     if len(counts) > min(_MOST_SPELLINGS, len(text) / 2):
         return text
@@ -37,8 +46,7 @@ def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
             replaced[written] = commonest[key]
     if replaced:
         spellings = counts.field("values")
-        chosen = pa.array([replaced.get(written, written) for written in spellings.to_pylist()], pa.string())
-        text = pa.chunked_array([chosen]).take(pc.index_in(text, spellings))
+        text = _respelled(text, spellings, [replaced.get(cell, cell) for cell in spellings.to_pylist()])
         changed = [f"{written!r} as {usual!r}" for written, usual in replaced.items()]
         report.warn(
             f"Column {name!r} spells a category in several ways. Read {', '.join(changed[:3])}"

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any, Protocol
@@ -13,6 +15,8 @@ from ldabcd.data.reading.formats.workbook.xlsb import XlsbSurveyor
 from ldabcd.data.reading.formats.workbook.xlsx import XlsxSurveyor, is_padding
 from ldabcd.data.reading.grid import Merge
 from ldabcd.errors import InputError
+
+_LAST_DAY = 2_958_466  # the year 10000
 
 # A line number and its values, with "" for a blank. All rows of a sheet have one length.
 Rows = Iterator[tuple[int, list[Any]]]
@@ -64,7 +68,7 @@ class ZippedBook:
         for line, row in rows:
             for column, shown in survey.shown[line].items() if line in survey.shown else ():
                 if 0 <= (place := column - first) < len(row):
-                    row[place] = shown if isinstance(shown, str) else _padded(row[place], shown)
+                    row[place] = _padded(row[place], shown) if isinstance(shown, int) else shown
             yield line, row
 
 
@@ -83,6 +87,7 @@ class OldBook:
         formats = [self._book.format_map.get(style.format_key) for style in self._book.xf_list]
         codes = [(found and found.format_str) or "" for found in formats]
         self._padding = {number: len(code) for number, code in enumerate(codes) if is_padding(code)}
+        self._durations = {number for number, code in enumerate(codes) if re.search(r"(?i)\[[hms]+\]", code)}
 
     def survey(self, name: str) -> Survey:
         sheet = self._book.sheet_by_name(name)
@@ -97,7 +102,9 @@ class OldBook:
     def _value(self, cell: Any) -> Any:
         import xlrd
 
-        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2958466:
+        if cell.xf_index in self._durations and isinstance(cell.value, float) and abs(cell.value) < _LAST_DAY:
+            return dt.timedelta(milliseconds=round(cell.value * 86_400_000))
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LAST_DAY:
             moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
             return moment.time() if cell.value < 1 else moment
         if cell.ctype == xlrd.XL_CELL_ERROR:

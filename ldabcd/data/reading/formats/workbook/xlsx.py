@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import string
 import zipfile
 from collections.abc import Iterator
 from functools import cache, cached_property
@@ -15,10 +16,11 @@ _BLOCK = 4 * 1024**2
 _ADDRESS = rb"""(?=[^>]*?\br=["']([A-Za-z]+)(\d+)["'])"""
 # The rest of a cell's opening tag, if the cell has content. A cell that is only coloured has none.
 _FILLED = rb"[^>]*+(?<!/)>(?!\s*+</)"
-_CELL = re.compile(rb"<c\s" + _ADDRESS + _FILLED)
+# One group, since a tuple for each cell would keep the garbage collector busy.
+_CELL = re.compile(rb"""<c\s[^>]*?\br=["']([A-Za-z]+\d+)""" + _FILLED)
 _ERROR = re.compile(rb"<c\s" + _ADDRESS + rb"""[^>]*\bt=["']e["'][^>]*+>(?:<f[^<]*+(?:</f>)?)?<v>([^<]*)""")
-_UNADDRESSED = re.compile(rb"<c(?=[\s>])(?![^>]*\br=)")
-_SHARED = re.compile(rb"""\bt=["']s["'][^>]*+>\s*+<v>\s*+(\d{1,9})""")
+_UNADDRESSED = re.compile(rb"<c(?! r=)(?=[\s>])(?![^>]*\br=)")
+_SHARED = re.compile(rb"""t=["']s["'][^>]*+>\s*+<v>\s*+(\d{1,9})""")
 _MERGE = re.compile(rb"""<mergeCell\s[^>]*?ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _UNSAVED = re.compile(rb'<c (?![^>]*t="str")[^>]*+><f>[^<]*+</f>(<v ?/>|<v></v>)?</c>')
 
@@ -35,7 +37,9 @@ class XlsxSurveyor:
         survey, line = Survey(name), 0
         for xml in self._blocks(self._parts[self._identifiers[name]], b"row>"):
             if cells := _CELL.findall(xml):
-                letters, lines = (set(part) for part in zip(*cells, strict=True))
+                addresses = b" ".join(cells)
+                letters = set(addresses.translate(None, string.digits.encode()).split())
+                lines = set(addresses.translate(None, string.ascii_letters.encode()).split())
                 survey.reach(max(map(int, lines)), max(map(_column, letters)), len(cells))
             if _UNADDRESSED.search(xml):
                 line = _count_off(xml, line, survey)
