@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ldabcd.data.inputs import as_objects, as_table, named_features, require_rows, suggested_features
+from ldabcd.data.columns.facts import ColumnType
+from ldabcd.data.columns.notes import DOUBT
+from ldabcd.data.inputs import (
+    as_objects,
+    as_table,
+    named_features,
+    named_types,
+    position_doubts,
+    require_rows,
+    suggested_features,
+)
 from ldabcd.data.prepare import Preparation, prepare
 from ldabcd.engine.core.object_spaces import Dissimilarity, ObjectSpace, StackSpace
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.rounds import Callback
 from ldabcd.engine.runners.runner import open_runner
 from ldabcd.errors import InputError
-from ldabcd.model.cluster import Result, best_labels
+from ldabcd.model.cluster import Cluster, Result, best_labels
 from ldabcd.model.fit import discover
 from ldabcd.model.membership import memberships
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter, Settings
@@ -37,6 +49,9 @@ class LDABCD(ClusterMixin, BaseEstimator):
     features : list of str or int, default=None
         The columns to search on, by name or position. If unset: every column of an array, and every
         column of a DataFrame but identifiers, dates, free text and class labels.
+    column_types : dict, default=None
+        For a column's name or position: "number", "category", a list of its values from low to high, or
+        for dates "day-first", "month-first" or "year-first". Other columns get a suggested type.
     n_weights : int, default=None
         How many weights ``d`` takes, when ``metric`` is a function ``d(a, b, weights)`` over any objects.
         With ``metric="precomputed"``, pass a stack of dissimilarity matrices instead, one for each weight.
@@ -83,6 +98,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         n_jobs: int | None = DEFAULTS["n_jobs"],
         random_state: int | np.random.RandomState | None = DEFAULTS["random_state"],
         features: Sequence[str | int] | None = None,
+        column_types: Mapping[Any, str | Sequence[Any]] | None = None,
         n_weights: int | None = None,
         scheduler: str | None = None,
     ) -> None:
@@ -105,18 +121,23 @@ class LDABCD(ClusterMixin, BaseEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.features = features
+        self.column_types = column_types
         self.n_weights = n_weights
         self.scheduler = scheduler
 
     def fit(self, X: Any, y: Any = None, *, callback: Callback | None = None) -> LDABCD:
-        """Search ``X``, an array or a DataFrame; ``y`` is ignored.
+        """Search ``X``, an array, a sparse matrix or a DataFrame; ``y`` is ignored.
 
         ``callback(progress)`` is called after each round. If it returns True the search stops, and what
         it has found is kept. A search that ends with no cluster warns, with what to try next.
         """
         result = self._fit_quietly(X, callback)
-        if result.advice:
-            warnings.warn(result.advice, stacklevel=2)
+        doubts = [note for note in result.notes if note.startswith(DOUBT)]
+        if isinstance(X, pd.DataFrame) and self._preparation is not None:
+            for given in (self.features, self.column_types):
+                doubts += position_doubts(X, () if given is None else given)
+        for text in filter(None, [*doubts, result.advice]):
+            warnings.warn(text, stacklevel=2)
         return self
 
     def predict(self, X: Any) -> np.ndarray:
@@ -127,12 +148,14 @@ class LDABCD(ClusterMixin, BaseEstimator):
         """New rows × clusters, True where a row belongs."""
         space = self._space_of(X)
         regions = [cluster.region for cluster in self.clusters_]
+        if not space.n_rows:
+            return np.zeros((0, len(regions)), bool)
         with open_runner(self.n_jobs, None) as run:
-            return memberships(space, regions, run, self.assign_leftover)
+            return memberships(space, regions, run, self._fitted_params["assign_leftover"])
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
+        tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
 
     # The package's other modules use the underscored names below; they are not for users.
@@ -142,17 +165,27 @@ class LDABCD(ClusterMixin, BaseEstimator):
         for name in ("scaling", "assign_leftover", "n_jobs"):
             PARAMETERS[name].check(getattr(self, name))
         seed = self._seed()
-        preparation, space, notes = self._prepare(X)
+        preparation, space, notes, types = self._prepare(X)
         with open_runner(self.n_jobs, self.scheduler) as run:
             result = discover(space, settings, seed, run, callback, self.assign_leftover, notes)
         self._fitted_stack = space if isinstance(space, StackSpace) else None
-        self._adopt(preparation, result, named=hasattr(X, "columns"))
+        self._adopt(preparation, result, types, named=hasattr(X, "columns"))
         return result
 
-    def _adopt(self, preparation: Preparation | None, result: Result, named: bool = True) -> None:
-        """Take on a fitted state, fresh or reopened."""
-        self._preparation, self._result = preparation, result
-        self.clusters_, self.weak_clusters_ = list(result.clusters), list(result.weak)
+    def _adopt(
+        self,
+        preparation: Preparation | None,
+        result: Result,
+        types: Mapping[int, ColumnType],
+        named: bool = True,
+    ) -> None:
+        """Take on a fitted state, fresh or reopened. Settings that are changed later do not touch it."""
+        self._preparation, self._result, self._column_types = preparation, result, dict(types)
+        self._fitted_params = self.get_params(deep=False)
+        self.clusters_, self.weak_clusters_ = (
+            [_on_every_column(cluster, preparation) for cluster in found]
+            for found in (result.clusters, result.weak)
+        )
         self.memberships_ = result.memberships()
         self.labels_ = best_labels(self.memberships_)
         self.history_, self.notes_ = result.history, list(result.notes)
@@ -167,8 +200,8 @@ class LDABCD(ClusterMixin, BaseEstimator):
     def _space_of(self, X: Any) -> Space:
         """Rows as the fitted search sees them."""
         check_is_fitted(self)
-        if callable(self.metric):
-            return ObjectSpace(as_objects(X), self.metric, self.n_weights or 0)
+        if callable(metric := self._fitted_params["metric"]):
+            return ObjectSpace(as_objects(X), metric, self._fitted_params["n_weights"])
         if self._preparation is None:
             return StackSpace.of(X, self._fitted_stack)
         table = as_table(X)
@@ -187,7 +220,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         PARAMETERS["random_state"].check(self.random_state)
         return int(self.random_state)
 
-    def _prepare(self, X: Any) -> tuple[Preparation | None, Space, list[str]]:
+    def _prepare(self, X: Any) -> tuple[Preparation | None, Space, list[str], dict[int, ColumnType]]:
         space: Space
         if callable(self.metric):
             if not isinstance(self.n_weights, int | np.integer) or self.n_weights < 1:
@@ -206,14 +239,23 @@ class LDABCD(ClusterMixin, BaseEstimator):
             table = as_table(X)
             require_rows(len(table))
             positions, notes = list(range(table.shape[1])), list[str]()
+            types = named_types(table, self.column_types)
             if self.features is not None:
                 positions = named_features(table, self.features)
             elif hasattr(X, "columns"):
-                positions, notes = suggested_features(table)
-            preparation, space, more_notes = prepare(table, positions, self.scaling, self.metric)
-            return preparation, space, notes + more_notes
+                positions, notes = suggested_features(table, types)
+            preparation, space, more_notes = prepare(table, positions, self.scaling, self.metric, types)
+            return preparation, space, notes + more_notes, types
         require_rows(space.n_rows)
-        return None, space, []
+        return None, space, [], {}
+
+
+def _on_every_column(cluster: Cluster, preparation: Preparation | None) -> Cluster:
+    """The cluster as users see it: columns that count as one feature each show its weight."""
+    if preparation is None or len(preparation.positions) == len(preparation.features):
+        return cluster
+    pcs = tuple(replace(pc, weights=preparation.spread(pc.weights)) for pc in cluster.pcs)
+    return replace(cluster, weights=preparation.spread(cluster.weights), pcs=pcs)
 
 
 def _parameter_entries() -> str:

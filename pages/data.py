@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ldabcd.dashboard.data_page.column_type import choose_type
 from ldabcd.dashboard.data_page.reading import choose_sheet, show_reading
 from ldabcd.dashboard.data_page.roles import choose_roles, show_roles
 from ldabcd.dashboard.data_page.sources import own_table, sample_table
@@ -82,6 +83,7 @@ with choosing:
     choose_roles(dataset)
 with reasons:
     show_roles(dataset)
+    choose_type(dataset)
 
 st.subheader("Preview", anchor=False)
 show_rows(dataset.table)

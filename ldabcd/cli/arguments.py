@@ -97,6 +97,14 @@ def _run_parser() -> _Parser:
     roles.add_argument("--ignore", **names, help="Leave these columns out of the search.")
     roles.add_argument("--label", metavar="NAME", help="Known classes to compare with; never searched.")
     roles.add_argument("--identifier", metavar="NAME", help="The column that names each row.")
+    roles.add_argument(
+        "--column-type",
+        action="append",
+        default=[],
+        metavar="NAME=TYPE",
+        help="How to compare a column: number, category, its values in order (size=low,medium,high), or for "
+        "dates day-first, month-first or year-first. Repeat the flag for more columns.",
+    )
     search = parser.add_argument_group("search")
     for parameter in PARAMETERS.values():
         _add_parameter(search, parameter)

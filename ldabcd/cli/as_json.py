@@ -6,10 +6,10 @@ import math
 from typing import Any
 
 from ldabcd.analysis.compare.agreement import purity
-from ldabcd.analysis.describe.original_values import heaviest_features
+from ldabcd.analysis.describe.alternatives import heaviest_first
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
-from ldabcd.analysis.describe.summary import column_names, named_clusters
+from ldabcd.analysis.describe.summary import named_clusters
 from ldabcd.data.reading import Reading
 from ldabcd.model.cluster import PC, Cluster, best_labels
 from ldabcd.run.record import Run
@@ -54,9 +54,11 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
 
 
 def _pc(run: Run, pc: PC | Cluster) -> dict[str, Any]:
+    weights = run.preparation.spread(pc.weights)
+    positions = [position for position in heaviest_first(weights) if run.roles[position].role == "feature"]
     return {
-        "columns": column_names(run, pc.weights),
-        "weights": pc.weights[heaviest_features(run, pc.weights, None)].tolist(),
+        "columns": [run.columns[position] for position in positions],
+        "weights": weights[positions].tolist(),
         "cq": _number(pc.cq),
         "cq1": _number(pc.cq1),
         "cq2": _number(pc.cq2),

@@ -38,7 +38,8 @@ def _print_table(run: Run, reading: Reading | None) -> None:
     say(f"{run.source.name}: {len(run.table):,} rows, {len(run.columns):,} columns. Seed {run.result.seed}.")
     if reading and reading.decisions:
         say(" ".join(decision.text for decision in reading.decisions), _INDENT)
-    say(f"Features: {listed([run.columns[position] for position in run.features], _MOST_NAMES)}.", _INDENT, 2)
+    searched = [run.columns[position] for position in run.preparation.positions]
+    say(f"Features: {listed(searched, _MOST_NAMES)}.", _INDENT, 2)
     for role, title in _ROLE_TITLES.items():
         by_reason: dict[str, list[str]] = {}
         for column in run.roles:
@@ -62,7 +63,9 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     facts = {
         "Columns": listed(column_names(run, cluster.weights), _MOST_NAMES),
         "Also by": "; ".join(" + ".join(names) for names in alternatives(run, cluster)),
-        "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)})",
+        "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)})"
+        if rule.conditions
+        else "",
         "Evidence": cluster.evidence.sentence,
         "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
     }

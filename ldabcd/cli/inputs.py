@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
@@ -13,8 +15,9 @@ from typing import Any
 import pandas as pd
 
 from ldabcd.cli.arguments import flag
+from ldabcd.data.columns.facts import ColumnType, checked_type
 from ldabcd.data.reading import Reading, ReadOptions, read
-from ldabcd.data.roles import ColumnRole, Role, suggest_roles
+from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
@@ -68,12 +71,26 @@ def chosen_roles(table: pd.DataFrame, arguments: Namespace) -> list[ColumnRole]:
 
     def decide(column: ColumnRole) -> ColumnRole:
         if column.name in wanted:
-            return replace(column, role=wanted[column.name][0], reason="You chose this.")
+            return replace(column, role=wanted[column.name][0], reason=CHOSEN)
         if column.role in claimed:
             return replace(column, role="ignored", reason=f"It is not named by {claimed[column.role]}.")
         return column
 
-    return [decide(column) for column in suggest_roles(table)]
+    return [decide(column) for column in suggest_roles(table, _column_types(arguments.column_type, columns))]
+
+
+def _column_types(given: list[str], columns: list[str]) -> dict[int, ColumnType]:
+    types: dict[int, ColumnType] = {}
+    for text in given:
+        if "=" not in text:
+            raise InputError(f"--column-type takes NAME=TYPE, such as region=category; got {text!r}.")
+        # A name or a value may itself hold an equals sign.
+        name = max((c for c in columns if text.startswith(f"{c}=")), key=len, default=text.partition("=")[0])
+        _require_column(name, columns, "--column-type")
+        words = next(csv.reader(io.StringIO(text[len(name) + 1 :]), skipinitialspace=True), [""])
+        chosen = checked_type(name, words[0] if len(words) == 1 else words)
+        types |= {position: chosen for position, column in enumerate(columns) if column == name}
+    return types
 
 
 def _require_column(name: str, columns: list[str], given_by: str) -> None:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from sklearn.utils import check_array
 
+from ldabcd.data.columns.facts import ColumnType, checked_type
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 
 LEAST_ROWS = 3
+# A sparse matrix is searched as a dense one: this many cells take 400 MB, and as much again once prepared.
+MAX_SPARSE_CELLS = 100_000_000
 
 
 def as_table(data: Any) -> pd.DataFrame:
@@ -23,13 +28,27 @@ def as_table(data: Any) -> pd.DataFrame:
         return data
     if hasattr(data, "to_pandas"):
         return data.to_pandas()
+    if sparse.issparse(data):
+        data = _dense(data)
     try:
-        matrix = check_array(data, dtype=[np.float64, np.float32], ensure_all_finite=False)
+        matrix = check_array(
+            data, dtype=[np.float64, np.float32], ensure_all_finite=False, ensure_min_samples=0
+        )
     except ValueError as error:
         raise InputError(
             f"{error}\nPass a 2-D array of numbers, or a DataFrame if some columns hold text."
         ) from error
     return pd.DataFrame(matrix, columns=[f"x{position}" for position in range(matrix.shape[1])], copy=False)
+
+
+def _dense(matrix: Any) -> np.ndarray:
+    if math.prod(matrix.shape) > MAX_SPARSE_CELLS:
+        raise InputError(
+            f"The sparse matrix has {' × '.join(f'{size:,}' for size in matrix.shape)} cells with its zeros, "
+            f"over the limit of {MAX_SPARSE_CELLS:,}. Keep fewer columns or rows."
+        )
+    exact = np.array_equal((single := matrix.tocoo().astype(np.float32)).data, matrix.tocoo().data)
+    return (single if exact else matrix).toarray(order="F")
 
 
 def as_objects(data: Any) -> list[Any]:
@@ -47,9 +66,11 @@ def require_rows(count: int) -> None:
         )
 
 
-def suggested_features(table: pd.DataFrame) -> tuple[list[int], list[str]]:
+def suggested_features(
+    table: pd.DataFrame, types: Mapping[int, ColumnType] | None = None
+) -> tuple[list[int], list[str]]:
     """The positions of the columns whose suggested role is feature, and a note on the others."""
-    roles = suggest_roles(table)
+    roles = suggest_roles(table, types)
     positions = [position for position, role in enumerate(roles) if role.role == "feature"]
     others = [f"{role.name} ({role.role})" for role in roles if role.role != "feature"]
     if not positions:
@@ -62,15 +83,60 @@ def suggested_features(table: pd.DataFrame) -> tuple[list[int], list[str]]:
 
 def named_features(table: pd.DataFrame, features: Sequence[str | int]) -> list[int]:
     """The positions of columns given by name or by position."""
-    names = [str(name) for name in table.columns]
-    positions: set[int] = set()
-    for feature in [features] if isinstance(features, str) else features:
-        if isinstance(feature, Integral) and not isinstance(feature, bool) and 0 <= int(feature) < len(names):
-            positions.add(int(feature))
-        elif str(feature) in names:
-            positions.update(position for position, name in enumerate(names) if name == str(feature))
-        else:
-            raise InputError(f"There is no column {feature!r}. Choose features among: {listed(names, 30)}.")
-    if not positions:
+    found = _positions(table, [features] if isinstance(features, str | int) else list(features))
+    if not found:
         raise InputError("No feature column is chosen. Choose at least one.")
-    return sorted(positions)
+    return sorted({position for positions in found for position in positions})
+
+
+def named_types(table: pd.DataFrame, column_types: Any) -> dict[int, ColumnType]:
+    """The ``column_types`` keyword, checked and by position."""
+    if column_types is None:
+        return {}
+    if not isinstance(column_types, Mapping):
+        raise InputError(
+            f"column_types must be a dict such as {{'region': 'category'}}; got {column_types!r}."
+        )
+    found = zip(column_types.items(), _positions(table, list(column_types)), strict=True)
+    return {p: checked_type(str(name), given) for (name, given), positions in found for p in positions}
+
+
+def position_doubts(table: pd.DataFrame, given: Any) -> list[str]:
+    """A warning where whole numbers were taken as positions, but are also the labels of other columns."""
+    numbers = [int(item) for item in ([given] if isinstance(given, int) else given) if _is_whole(item)]
+    labels = [int(label) if _is_whole(label) else None for label in table.columns]
+    if not numbers or not all(0 <= number < len(labels) and number in labels for number in numbers):
+        return []
+    taken = [labels[number] for number in numbers]
+    if set(taken) == set(numbers):
+        return []
+    return [
+        f"{numbers} were taken as positions: the columns {[str(table.columns[n]) for n in numbers]}. "
+        f"To choose by label, write {[str(number) for number in numbers]}."
+    ]
+
+
+def _is_whole(item: object) -> TypeGuard[int]:
+    return isinstance(item, Integral) and not isinstance(item, bool)
+
+
+def _positions(table: pd.DataFrame, given: list[Any]) -> list[list[int]]:
+    """The columns that each item means. Whole numbers are all positions or, failing that, all names."""
+    by_name: dict[str, list[int]] = {}
+    for position, name in enumerate(table.columns):
+        by_name.setdefault(str(name), []).append(position)
+    outside = [item for item in given if _is_whole(item) and not 0 <= item < table.shape[1]]
+    found = []
+    for item in given:
+        if _is_whole(item) and not outside:
+            found.append([int(item)])
+        elif str(item) in by_name:
+            found.append(by_name[str(item)])
+        elif _is_whole(item) and item not in outside and str(outside[0]) in by_name:
+            raise InputError(
+                f"{item} can only be a position, and {outside[0]} only a name. Give the columns all by "
+                "position, counting from 0, or all by name."
+            )
+        elif not _is_whole(item) or item in outside:
+            raise InputError(f"There is no column {item!r}. Choose among: {listed(list(by_name), 30)}.")
+    return found

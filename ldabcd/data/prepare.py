@@ -2,49 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from ldabcd.data.cells import as_numbers, as_words
-from ldabcd.data.roles import column_kind
+from ldabcd.data.cells import MAX_LEVELS, as_flags, as_numbers, columns_of
+from ldabcd.data.columns.copies import SCREENED_ROWS, Fitted, merge_copies
+from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
+from ldabcd.data.columns.feature import Columns, Feature, Indicator
+from ldabcd.data.columns.indicators import Flags, indicator_sets
+from ldabcd.data.columns.notes import blank_notes, column_notes
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
 from ldabcd.data.wording import listed
+from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 
-_MOST_LEVELS = 30
-# Two rows of different categories lie 2 apart, like the two sides of an even yes/no column once scaled.
-_LEVEL_HEIGHT = np.sqrt(2)
-
-
-@dataclass(frozen=True)
-class Feature:
-    """One input column: a number with its ``scale``, or a category with its ``levels``."""
-
-    position: int
-    name: str
-    scale: Scale | None = None
-    levels: tuple[str, ...] = ()
-
-    @property
-    def width(self) -> int:
-        return len(self.levels) if len(self.levels) > 2 else 1
-
-    def encode(self, column: pd.Series) -> np.ndarray:
-        """The column's ``width`` matrix columns."""
-        if self.scale is not None:
-            return self.scale.apply(as_numbers(column, self.name))[:, None]
-        words = as_words(column)
-        codes = pd.Index(self.levels, object).get_indexer(pd.Index(words, object))
-        if self.width == 1:
-            return np.array([-1.0, 1.0, np.nan])[codes][:, None]
-        encoded = (codes[:, None] == np.arange(self.width)) * np.float32(_LEVEL_HEIGHT)
-        encoded[words.isna().to_numpy()] = np.nan
-        return encoded
+# Of columns that say the same thing, the one that says it most plainly leads.
+_NUMBER, _INDICATORS, _WORDS, _ORDERED, _CHOSEN = range(5)
 
 
 @dataclass(frozen=True)
@@ -58,85 +35,152 @@ class Preparation:
     features: tuple[Feature, ...]
     metric: str
 
+    @property
+    def positions(self) -> list[int]:
+        """Every column that a feature is read from."""
+        return sorted(position for feature in self.features for position in feature.positions)
+
+    def spread(self, weights: np.ndarray) -> np.ndarray:
+        """A PC with each feature's weight on every one of its columns."""
+        spread = weights.copy()
+        for feature in self.features:
+            if feature.indicators or feature.copies:
+                spread[feature.positions] = weights[feature.position]
+        return spread
+
     def space(self, table: pd.DataFrame) -> VectorSpace:
         """The space of a table whose columns stand where the fitted table's did."""
-        return self._space(table, [feature.position for feature in self.features])
+        return self._space(columns_of(table), len(table))
 
     def space_by_name(self, table: pd.DataFrame) -> VectorSpace:
         """The space of a table that has the feature columns somewhere, under the same names."""
-        names = [str(name) for name in table.columns]
+        return self._space(self.columns_by_name(table), len(table))
+
+    def columns_by_name(self, table: pd.DataFrame) -> Columns:
+        names, columns = [str(name) for name in table.columns], columns_of(table)
         if tuple(names) == self.columns:
-            return self.space(table)
-        unclear = [
-            f.name for f in self.features if names.count(f.name) != 1 or self.columns.count(f.name) != 1
-        ]
-        if unclear:
+            return columns
+        wanted = {position: self.columns[position] for position in self.positions}
+        if unclear := [n for n in wanted.values() if names.count(n) != 1 or self.columns.count(n) != 1]:
             raise InputError(
                 f"The new rows need exactly one column for each of: {listed(unclear)}. "
                 "Columns are matched by name: add or rename them."
             )
-        return self._space(table, [names.index(feature.name) for feature in self.features])
+        return {position: columns[names.index(name)] for position, name in wanted.items()}
 
-    def _space(self, table: pd.DataFrame, positions: list[int]) -> VectorSpace:
+    def _space(self, columns: Columns, n_rows: int) -> VectorSpace:
         widths = [feature.width for feature in self.features]
-        values = np.empty((len(table), sum(widths)), np.float32, order="F")
-        for feature, position, end in zip(self.features, positions, np.cumsum(widths), strict=True):
-            values[:, end - feature.width : end] = feature.encode(table.iloc[:, position])
+        values = np.empty((n_rows, sum(widths)), np.float32, order="F")
+        for feature, end in zip(self.features, np.cumsum(widths).tolist(), strict=True):
+            values[:, end - feature.width : end] = feature.encode(columns)
         owner = np.repeat([feature.position for feature in self.features], widths)
         return VectorSpace(values, owner, len(self.columns), self.metric)
 
 
 def prepare(
-    table: pd.DataFrame, positions: Sequence[int], scaling: str, metric: str
+    table: pd.DataFrame,
+    positions: Sequence[int],
+    scaling: str,
+    metric: str,
+    column_types: Mapping[int, ColumnType] | None = None,
 ) -> tuple[Preparation, VectorSpace, list[str]]:
     """Fit a preparation to the columns at these positions; also its space, and notes for the user."""
-    names = tuple(str(name) for name in table.columns)
-    fitted = {p: _fit_feature(table.iloc[:, p], p, names[p], scaling) for p in positions}
-    features = [pair[0] for pair in sorted(filter(None, fitted.values()), key=lambda pair: pair[1])]
-    if not features:
+    names, columns = tuple(str(name) for name in table.columns), columns_of(table)
+    facts = {p: Facts(names[p], columns[p], (column_types or {}).get(p)) for p in sorted(positions)}
+    rows = spaced(np.arange(len(table)), SCREENED_ROWS)
+    fitted = [found for p in facts if (found := _fit(facts[p], p, scaling, rows)) is not None]
+    if not fitted:
         raise InputError(
             f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be "
             "told apart. Choose columns that hold at least two different values."
         )
+    fitted = _merge_indicators(fitted, facts, columns, rows)
     if scaling == "none":
-        widest = max((f.scale.spread for f in features if f.scale), default=1.0)
-        features = [replace(f, scale=Scale(f.scale.centre, widest)) if f.scale else f for f in features]
-    preparation = Preparation(names, tuple(features), metric)
-    space = preparation.space(table)
-    notes = []
-    if flat := [names[p] for p, pair in fitted.items() if pair is None]:
-        notes.append(f"Left out because they are constant or empty: {listed(flat)}.")
-    if bent := [f.name for f in sorted(features, key=lambda f: f.position) if f.scale and f.scale.bend]:
-        notes.append(f"Compared on a logarithmic scale because they are skewed: {listed(bent)}.")
-    return preparation, space, notes + _missing_notes(space)
+        fitted = _in_one_unit(fitted)
+    fitted = sorted(merge_copies(fitted, columns), key=lambda f: (f.key, f.feature.position))
+    preparation = Preparation(names, tuple(f.feature for f in fitted), metric)
+    space = preparation._space(columns, len(table))
+    return preparation, space, column_notes(preparation.features, facts) + blank_notes(space)
 
 
-def _fit_feature(column: pd.Series, position: int, name: str, scaling: str) -> tuple[Feature, float] | None:
-    """The feature and a key to sort it by that units do not change; None if the column does not vary."""
-    plainly_numeric = is_numeric_dtype(column) and not is_bool_dtype(column)
-    kind = "number" if plainly_numeric else column_kind(column)
-    if kind in ("number", "date"):
-        ordinary = ordinary_values(as_numbers(column, name))
-        if not len(ordinary) or ordinary[0] == ordinary[-1]:
-            return None
-        unit = (ordinary - ordinary[0]) / (ordinary[-1] - ordinary[0])
-        return Feature(position, name, scale=fit_scale(ordinary, scaling)), float(unit.mean() + unit.std())
-    counts = as_words(column).value_counts().sort_index().sort_values(ascending=False, kind="stable")
-    if len(counts) < 2:
+def _fit(facts: Facts, position: int, scaling: str, rows: np.ndarray) -> Fitted | None:
+    """None if the column does not vary."""
+    if facts.kind in ("number", "date"):
+        numbers = as_numbers(facts.column, facts.name, facts.notation)
+        fitted = _fit_numbers(Feature(position, facts.name, notation=facts.notation), numbers, scaling, rows)
+    elif facts.order:
+        ranks = np.array([*ranks_in(facts.order, facts.words), -1.0])
+        numbers = np.where(ranks < 0, np.nan, ranks)[facts.codes[0]]
+        fitted = _fit_numbers(Feature(position, facts.name, levels=facts.order), numbers, "standard", rows)
+    else:
+        fitted = _fit_category(Feature(position, facts.name), *facts.codes, rows)
+    return replace(fitted, priority=_CHOSEN) if fitted and facts.chosen else fitted
+
+
+def _fit_numbers(feature: Feature, numbers: np.ndarray, scaling: str, rows: np.ndarray) -> Fitted | None:
+    ordinary = ordinary_values(numbers)
+    if not len(ordinary) or ordinary[0] == ordinary[-1]:
         return None
-    levels = tuple(counts.index[:_MOST_LEVELS])
-    return Feature(position, name, levels=levels), 2 + float(np.square(counts / counts.sum()).sum())
+    scale, key = fit_scale(ordinary, scaling)
+    steps = ordinary[1:] - ordinary[:-1]
+    steps = steps[steps > 0]
+    feature = Feature(feature.position, feature.name, scale, feature.levels, feature.notation)
+    priority = _ORDERED if feature.levels else _NUMBER
+    return Fitted(feature, key, numbers[rows], len(steps) + 1, priority, scale.spread, float(steps.min()))
 
 
-def _missing_notes(space: VectorSpace) -> list[str]:
-    firsts = np.unique(space.owner, return_index=True)[1]
-    gaps = sum(np.isnan(space.values[:, first]).astype(np.int32) for first in firsts)
-    if not np.any(gaps):
-        return []
-    note = (
-        f"Missing or infinite cells: {np.sum(gaps):,}, in {np.count_nonzero(gaps):,} of {space.n_rows:,} "
-        "rows. No row was dropped: each is compared on the columns that it has."
+def _fit_category(feature: Feature, codes: np.ndarray, words: list[str], rows: np.ndarray) -> Fitted | None:
+    counts = np.bincount(codes + 1, minlength=len(words) + 1)[1:]
+    ranked = sorted((-count, word) for count, word in zip(counts.tolist(), words, strict=True) if count)
+    if len(ranked) < 2:
+        return None
+    return Fitted(
+        replace(feature, levels=tuple(word for _, word in ranked[:MAX_LEVELS])),
+        key=2 + float(np.square(np.sort(counts[counts > 0]) / counts.sum()).sum()),
+        sample=np.where(codes[rows] < 0, np.nan, codes[rows]),
+        n_values=len(ranked),
+        priority=_INDICATORS if feature.indicators else _WORDS,
     )
-    if blank := np.count_nonzero(gaps == len(firsts)):
-        note += f" Rows with no value in any feature, which cannot be placed: {blank:,}."
-    return [note]
+
+
+def _merge_indicators(
+    fitted: list[Fitted], facts: dict[int, Facts], columns: Columns, rows: np.ndarray
+) -> list[Fitted]:
+    found = [
+        pair for f in fitted if f.n_values == 2 and (pair := _as_indicator(f, facts[f.feature.position]))
+    ]
+    by_position = {f.feature.position: f for f in fitted}
+    for members in indicator_sets([flags for _, flags in found], len(columns[fitted[0].feature.position])):
+        indicators = tuple(found[member][0] for member in members)
+        feature = Feature(indicators[0].position, indicators[0].name, indicators=indicators)
+        if category := _fit_category(feature, *feature.codes(columns), rows):
+            by_position[feature.position] = category
+            for indicator in indicators[1:]:
+                del by_position[indicator.position]
+    return list(by_position.values())
+
+
+def _as_indicator(fitted: Fitted, facts: Facts) -> tuple[Indicator, Flags] | None:
+    """A yes/no column, or any column of two numbers: scaling may have moved an indicator's 0 and 1."""
+    if fitted.is_number and facts.notation == "number":
+        numbers = as_numbers(facts.column, facts.name)
+        low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+        if ((numbers > low) & (numbers < high)).any():
+            return None
+        cut, flags = float(low / 2 + high / 2), np.where(numbers == low, 0.0, numbers - high + 1)
+    elif facts.is_yes_no or set(fitted.feature.levels) == {"0", "1"}:
+        cut, flags = 0.5, as_flags(facts.column, facts.name, 0.5)
+    else:
+        return None
+    return Indicator(fitted.feature.position, facts.name, cut), Flags.of(facts.name, flags)
+
+
+def _in_one_unit(fitted: list[Fitted]) -> list[Fitted]:
+    """Numbers keep their proportions, with the widest as wide as a scaled one."""
+    widest = max((f.spread for f in fitted if f.is_number), default=1.0)
+    return [
+        replace(f, feature=replace(f.feature, scale=Scale(f.feature.scale.centre, widest)))
+        if f.is_number and f.feature.scale
+        else f
+        for f in fitted
+    ]

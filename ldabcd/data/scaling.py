@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ldabcd.engine.core.quality import spaced
 
 _FITTED_VALUES = 4000
-# Values are drawn in logarithmically beyond this many spreads, so that a wild one stays merely far.
+# Values more than this many standard deviations out are compressed with a logarithm.
 _LIMIT = 5.0
 _SKEWED = {"auto": 1.0, "log": 0.5}
 # A short rating scale is left as it is.
@@ -33,11 +34,12 @@ class Scale:
 
     def apply(self, values: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
-            scaled = np.clip((values - self.centre) / self.spread, -1e30, 1e30)
+            scaled = (values - self.centre) / self.spread
         if self.bend:
-            scaled = (_bent(scaled, self.bend) - self.bent_centre) / self.bent_spread
-        wild = np.abs(scaled) > _LIMIT
-        scaled[wild] = np.sign(scaled[wild]) * (_LIMIT + np.log1p(np.abs(scaled[wild]) - _LIMIT))
+            scaled = (_bent(scaled.clip(-1e30, 1e30), self.bend) - self.bent_centre) / self.bent_spread
+        if (wild := np.abs(scaled) > _LIMIT).any():
+            far = scaled[wild] if self.bend else scaled[wild].clip(-1e30, 1e30)
+            scaled[wild] = np.sign(far) * (_LIMIT + np.log1p(np.abs(far) - _LIMIT))
         return scaled
 
 
@@ -65,31 +67,33 @@ def ordinary_values(values: np.ndarray) -> np.ndarray:
     return known[(known >= low - 3 * (high - low)) & (known <= high + 3 * (high - low))]
 
 
-def fit_scale(ordinary: np.ndarray, scaling: str) -> Scale:
-    """The scale for a column whose ordinary values are not all the same."""
+def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float]:
+    """The scale for ordinary values that are not all the same, and a key to their shape that has no unit."""
     width = float(ordinary[-1] - ordinary[0])
     unit = (ordinary - ordinary[0]) / width  # squares of the raw values could overflow
-    centre = float(ordinary[0] + unit.mean() * width)
+    mean, deviation, skew = _moments(unit)
+    centre, spread, key = float(ordinary[0] + mean * width), deviation * width, mean + deviation
     if scaling == "range":
-        return Scale(centre, width / np.sqrt(12))
-    spread = float(unit.std() * width)
-    scaled = (unit - unit.mean()) / unit.std()
-    skew = _skew(scaled)
-    if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(np.diff(ordinary)) < _LEAST_STEPS:
-        return Scale(centre, spread)
+        return Scale(centre, width / math.sqrt(12)), key
+    if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(unit[1:] > unit[:-1]) < _LEAST_STEPS:
+        return Scale(centre, spread), key
+    scaled = (unit - mean) / deviation
     # The mildest bend that removes the skew, or else the strongest allowed.
     edge = scaled[0] if skew > 0 else scaled[-1]
     # A steep logarithm would tear a pile of zeros away from the small values beside it.
     shift = max(_LEAST_SHIFT, 3 * (np.count_nonzero(scaled == edge) - 1) / len(scaled))
     low, high = 0.0, 1 / (abs(edge) + shift)
     for _ in range(12):
-        bend = (low + high) / 2
-        bent = _bent(scaled, np.copysign(bend, skew))
-        low, high = (bend, high) if _skew(bent) * skew > 0 else (low, bend)
-    return Scale(centre, spread, float(np.copysign(bend, skew)), float(bent.mean()), float(bent.std()))
+        bend = math.copysign((low + high) / 2, skew)
+        # Below ``high``, no fitted value reaches the straight part of ``_bent``.
+        mean, deviation, bent_skew = _moments(np.log1p(bend * scaled))
+        low, high = (abs(bend), high) if bent_skew > 0 else (low, abs(bend))
+    return Scale(centre, spread, bend, mean / bend, deviation / abs(bend)), key
 
 
-def _skew(values: np.ndarray) -> float:
-    centred = values - values.mean()
-    squares = centred * centred
-    return float(squares @ centred / len(values) / squares.mean() ** 1.5)
+def _moments(values: np.ndarray) -> tuple[float, float, float]:
+    """The mean, the standard deviation and the skewness."""
+    mean = float(values.sum()) / len(values)
+    centred = values - mean
+    variance = float(centred @ centred) / len(values)
+    return mean, math.sqrt(variance), float((centred * centred) @ centred) / len(values) / variance**1.5

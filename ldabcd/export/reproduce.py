@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import shlex
 from typing import Any
 
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES
 from ldabcd.parameters import DEFAULTS, PARAMETERS
-from ldabcd.run.record import Run, Source
+from ldabcd.run.record import Run, Source, chosen_types
 
 # More features than this are left unlisted, if they are the ones that would be chosen anyway.
 _MOST_LISTED = 12
@@ -34,6 +36,8 @@ def python_code(run: Run) -> str:
     settings = [f"{name}={value!r}" for name, value in _changed_parameters(run).items()]
     if features := _listed_features(run):
         settings.append(f"features={features!r}")
+    if types := _column_types(run):
+        settings.append(f"column_types={types!r}")
     return (
         f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
         f"{_call('model = LDABCD', settings)}.fit(table)\n"
@@ -51,7 +55,11 @@ def shell_command(run: Run) -> str:
     if (label := run.position_of("label")) is not None:
         given["label"] = run.columns[label]
     lines = [f"ldabcd run {shlex.quote(name)}"]
-    for flag in (_flag(option, value) for option, value in given.items()):
+    flags = [_flag(option, value) for option, value in given.items()]
+    flags += [
+        _flag("column_type", f"{name}={_type_text(chosen)}") for name, chosen in _column_types(run).items()
+    ]
+    for flag in flags:
         if len(lines[-1]) + len(flag) >= _LINE:
             lines.append("   ")
         lines[-1] += f" {flag}"
@@ -68,10 +76,22 @@ def _changed_parameters(run: Run) -> dict[str, Any]:
 
 
 def _listed_features(run: Run) -> list[str]:
-    chosen = [column.name for column in run.roles if column.role == "feature"]
+    chosen = [str(column.name) for column in run.roles if column.role == "feature"]
     if len(chosen) <= _MOST_LISTED:
         return chosen
-    return [] if chosen == [c.name for c in suggest_roles(run.table) if c.role == "feature"] else chosen
+    suggested = suggest_roles(run.table, chosen_types(run.roles))
+    return [] if chosen == [str(c.name) for c in suggested if c.role == "feature"] else chosen
+
+
+def _column_types(run: Run) -> dict[str, str | list[str]]:
+    types = chosen_types(run.roles).items()
+    return {run.columns[p]: list(chosen) if isinstance(chosen, tuple) else chosen for p, chosen in types}
+
+
+def _type_text(chosen: str | list[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow([chosen] if isinstance(chosen, str) else chosen)
+    return line.getvalue().removesuffix("\r\n")
 
 
 def _call(start: str, arguments: list[str]) -> str:

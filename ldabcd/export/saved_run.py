@@ -13,6 +13,7 @@ import pandas as pd
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
+from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.inputs import as_table
 from ldabcd.data.roles import ColumnRole, suggest_roles
 from ldabcd.engine.core.quality import spaced
@@ -84,7 +85,7 @@ def save_run(
         raise InputError("The model has no result to save yet. Call model.fit(table) first.") from error
     run = run_of(model, as_table(table), (), Source())
     _check_fitted_on(run)
-    run.roles = _roles(run)
+    run.roles = _roles(run, model._column_types)
     if names is not None:
         run.names = checked_names(names, len(run.names))
     write_run(path, run)
@@ -125,9 +126,9 @@ def _check_fitted_on(run: Run) -> None:
         raise InputError(f"The table's rows are not those in the model's clusters. {remedy}")
 
 
-def _roles(run: Run) -> tuple[ColumnRole, ...]:
+def _roles(run: Run, types: dict[int, ColumnType]) -> tuple[ColumnRole, ...]:
     """The suggested roles, corrected to the features that the model used."""
-    roles, used = suggest_roles(run.table), set(run.features)
+    roles, used = suggest_roles(run.table, types), set(run.preparation.positions)
     for position, column in enumerate(roles):
         if position in used and column.role != "feature":
             roles[position] = replace(column, role="feature", reason="The model used it.")

@@ -13,7 +13,7 @@ from ldabcd.engine.rounds import Callback
 from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD
 from ldabcd.parameters import PARAMETERS
-from ldabcd.run.record import Run, Source
+from ldabcd.run.record import Run, Source, chosen_types
 
 
 def make_run(
@@ -32,7 +32,7 @@ def make_run(
             "The table has no numeric or categorical column to search on. Check that it was read correctly, "
             "or give some columns the role of feature."
         )
-    model = LDABCD(**parameters, features=features, scheduler=scheduler)
+    model = LDABCD(**parameters, features=features, column_types=chosen_types(roles), scheduler=scheduler)
     model._fit_quietly(table, callback)
     return run_of(model, table, roles, source)
 
@@ -43,13 +43,20 @@ def run_of(model: LDABCD, table: pd.DataFrame, roles: Sequence[ColumnRole], sour
         raise InputError(
             "Only a run on a table can be saved or explored; this one used its own dissimilarity."
         )
-    parameters = {name: getattr(model, name) for name in PARAMETERS} | {"random_state": model._result.seed}
+    parameters = {name: model._fitted_params[name] for name in PARAMETERS} | {
+        "random_state": model._result.seed
+    }
     names = [f"Cluster {number}" for number in range(1, len(model.clusters_) + 1)]
     return Run(table, tuple(roles), source, parameters, model._preparation, model._result, names)
 
 
 def model_of(run: Run) -> LDABCD:
     """A fitted estimator with the run's clusters."""
-    model = LDABCD(**run.parameters, features=[run.columns[position] for position in run.features])
-    model._adopt(run.preparation, run.result)
+    types = chosen_types(run.roles)
+    model = LDABCD(
+        **run.parameters,
+        features=[run.columns[position] for position in run.preparation.positions],
+        column_types={run.columns[position]: chosen for position, chosen in types.items()} or None,
+    )
+    model._adopt(run.preparation, run.result, types)
     return model

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.core.space import VectorSpace
@@ -53,10 +55,22 @@ class Run:
         """Column names, by the positions that weights and features use."""
         return self.preparation.columns
 
+    @cached_property
+    def feature_names(self) -> tuple[str, ...]:
+        """What to call the weight at each position: its column, or one name for its indicator columns."""
+        labels = {feature.position: feature.label for feature in self.preparation.features}
+        return tuple(labels.get(position, name) for position, name in enumerate(self.columns))
+
     @property
     def features(self) -> list[int]:
+        """The position of each feature's weight; ``preparation.positions`` has all their columns."""
         return sorted(feature.position for feature in self.preparation.features)
 
     def position_of(self, role: str) -> int | None:
         """The first column with this role, such as "label" or "identifier"."""
         return next((position for position, column in enumerate(self.roles) if column.role == role), None)
+
+
+def chosen_types(roles: Sequence[ColumnRole]) -> dict[int, ColumnType]:
+    """The types that the user gave to features, by position."""
+    return {p: c.chosen_type for p, c in enumerate(roles) if c.chosen_type and c.role == "feature"}

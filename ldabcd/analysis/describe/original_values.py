@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
+from typing import Literal, Protocol
 
 import numpy as np
-import pandas as pd
 
-from ldabcd.data.cells import as_numbers, as_words
-from ldabcd.data.roles import column_kind
+from ldabcd.data.cells import as_codes, as_numbers, column_kind, has_number_dtype
+from ldabcd.data.columns.facts import ranks_in
+from ldabcd.data.columns.feature import Feature
 from ldabcd.run.record import Run
 
 _ROWS_A_SIDE = 4000
 _MOST_COLUMNS = 12
 _DAY = 86_400
+_DURATION_UNITS = ((_DAY, " days"), (3600, " h"), (60, " min"), (1, " s"))
+# A number column with no more values than a rating scale is described by shares, not by ranges.
+_FEW_VALUES = 7
 
 
 class Group(Protocol):
@@ -30,29 +34,85 @@ class Group(Protocol):
 
 @dataclass(frozen=True)
 class Values:
-    """One column's cells as floats, NaN where missing: numbers, seconds, or positions in ``levels``."""
+    """One column's cells as floats, NaN where blank: numbers, seconds, or positions in ``levels``.
+
+    Durations count in their ``unit``. With ``is_ordered``, the levels run from low to high.
+    """
 
     position: int
     name: str
     cells: np.ndarray
     levels: tuple[str, ...] | None = None
-    is_date: bool = False
+    form: Literal["number", "date", "clock"] = "number"
+    unit: str = ""
+    is_ordered: bool = False
+
+    @property
+    def is_date(self) -> bool:
+        return self.form == "date"
+
+    @cached_property
+    def tally(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct values in rising order, and how often each occurs."""
+        return np.unique(self.cells[~np.isnan(self.cells)], return_counts=True)
+
+    @property
+    def is_stepwise(self) -> bool:
+        """Whether a range would say little: there are few values, or one fills most rows, as 0 in counts."""
+        counts = self.tally[1]
+        return len(counts) <= _FEW_VALUES or 2 * counts.max() > counts.sum()
 
     def text(self, value: float, step: float = 0.0) -> str:
         """A value as people write it, to the nearest ``step`` or finer (exactly, if that is 0)."""
-        return _date_text(value, step) if self.is_date else number_text(value, step)
+        if self.form == "number":
+            return number_text(value, step) + self.unit
+        return _date_text(value, step) if self.is_date else _clock_text(value, step)
+
+    def plainest_cut(self, kept: float, dropped: float) -> float:
+        """The roundest value that keeps one value on its side and drops the other."""
+        kept, dropped = float(kept), float(dropped)
+        nears = (kept / 2 + dropped / 2, kept)
+        if self.form == "number":
+            coarsest = -math.floor(math.log10(max(abs(kept), abs(dropped))))
+            cuts = (round(near, digits) for digits in range(coarsest, coarsest + 16) for near in nears)
+        else:
+            cuts = (float(round(near / unit) * unit) for unit in (_DAY, 3600, 60, 1) for near in nears)
+        return next((c for c in cuts if c == kept or min(kept, dropped) < c < max(kept, dropped)), kept)
 
 
 def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> Values:
-    """A feature column's cells at these row positions (default: all)."""
-    feature = next(feature for feature in run.preparation.features if feature.position == position)
+    """A searched column's cells at these row positions (default: all)."""
+    feature, name = _reading_of(run, position), run.columns[position]
     column = run.table.iloc[:, position]
     column = column if rows is None else column.iloc[rows]
-    if feature.scale is None:
-        codes, levels = pd.factorize(as_words(column))
-        return Values(position, feature.name, np.where(codes < 0, np.nan, codes), tuple(levels))
-    is_date = column.dtype.kind not in "iuf" and column_kind(column.dropna().iloc[:200]) == "date"
-    return Values(position, feature.name, as_numbers(column, feature.name), is_date=is_date)
+    is_measured = has_number_dtype(column) if feature.indicators else not feature.levels
+    if not is_measured:
+        codes, words = as_codes(column)
+        # Codes sort as numbers; words outside an order come after it.
+        keys = [(len(word) * word.isdigit(), word) for word in words]
+        if feature.scale:
+            keys = [(rank % (len(feature.levels) + 1), "") for rank in ranks_in(feature.levels, words)]
+        order = sorted(range(len(words)), key=keys.__getitem__)
+        cells, levels = np.append(np.argsort(order), np.nan)[codes], tuple(words[code] for code in order)
+        return Values(position, name, cells, levels, is_ordered=feature.scale is not None)
+    cells, notation = as_numbers(column, name, feature.notation), feature.notation
+    if notation == "duration" and feature.scale:
+        usual = max(abs(feature.scale.centre), abs(feature.scale.spread))
+        seconds, unit = next((pair for pair in _DURATION_UNITS if usual >= 2 * pair[0]), _DURATION_UNITS[-1])
+        return Values(position, name, cells / seconds, unit=unit)
+    if notation == "cell-by-cell":
+        notation = "date" if column_kind(column.dropna().iloc[:200]) == "date" else "number"
+    return Values(position, name, cells, form=notation if notation in ("number", "clock") else "date")
+
+
+def _reading_of(run: Run, position: int) -> Feature:
+    """The feature, or the copy of one, that reads this column."""
+    return next(
+        part
+        for feature in run.preparation.features
+        for part in (feature, *feature.copies)
+        if position == part.position or any(position == i.position for i in part.indicators)
+    )
 
 
 def member_mask(run: Run, cluster: Group) -> np.ndarray:
@@ -61,20 +121,47 @@ def member_mask(run: Run, cluster: Group) -> np.ndarray:
     return mask
 
 
-def compared_rows(run: Run, cluster: Group) -> tuple[np.ndarray, np.ndarray]:
-    """The members and the other rows, each thinned at random (but always alike) if there are many."""
-    rng = np.random.default_rng(0)
+def compared_rows(run: Run, cluster: Group, among: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The members and the other rows (of the mask ``among``), each thinned alike every time if many."""
+    rng, others = np.random.default_rng(0), ~member_mask(run, cluster)
     inside, outside = (
         rows if len(rows) <= _ROWS_A_SIDE else np.sort(rng.choice(rows, _ROWS_A_SIDE, replace=False))
-        for rows in (cluster.members, np.flatnonzero(~member_mask(run, cluster)))
+        for rows in (cluster.members, np.flatnonzero(others if among is None else others & among))
     )
     return inside, outside
+
+
+def candidate_columns(run: Run, weights: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> list[int]:
+    """The defining columns worth a close look. Of many: the heaviest, and those whose means differ most."""
+    chosen = heaviest_features(run, weights, None)
+    if len(chosen) > _MOST_COLUMNS:
+        space = run.space
+        used = np.flatnonzero(weights[space.owner])
+        own, others = (
+            np.nan_to_num(space.values[np.ix_(rows, used)]).mean(axis=0) for rows in (inside, outside)
+        )
+        contrast = np.bincount(space.owner[used], (own - others) ** 2, len(weights))
+        differing = sorted(chosen, key=lambda position: -contrast[position])
+        chosen = list(dict.fromkeys(chosen[: _MOST_COLUMNS // 3] + differing[:_MOST_COLUMNS]))
+    features = {feature.position: feature for feature in run.preparation.features}
+    return [position for lead in chosen for position in _told_apart(features[lead])]
+
+
+def _told_apart(feature: Feature) -> list[int]:
+    """A feature's own column, or the indicator columns of its levels."""
+    kept = [i.position for level, i in enumerate(feature.indicators) if str(level) in feature.levels]
+    return kept or [feature.position]
 
 
 def heaviest_features(run: Run, weights: np.ndarray, most: int | None = _MOST_COLUMNS) -> list[int]:
     """The positions of the features with a weight above zero, heaviest first."""
     weighted = [position for position in run.features if weights[position] > 0]
     return sorted(weighted, key=lambda position: -weights[position])[:most]
+
+
+def is_short(value: float) -> bool:
+    """Whether a value can be quoted exactly in a few digits."""
+    return float(value).is_integer() or float(f"{value:.5g}") == value
 
 
 def number_text(value: float, step: float = 0.0) -> str:
@@ -92,6 +179,12 @@ def _date_text(seconds: float, step: float) -> str:
     moment = np.datetime64(round(seconds), "s")
     whole_days = step >= _DAY / 10 or seconds % _DAY == 0
     return str(moment.astype("datetime64[D]") if whole_days else moment).replace("T", " ")
+
+
+def _clock_text(seconds: float, step: float) -> str:
+    minutes, rest = divmod(round(seconds / 60) * 60 if step >= 6 else seconds, 60)
+    text = f"{int(minutes // 60)}:{int(minutes % 60):02}"
+    return text + (f":{'0' * (rest < 10)}{number_text(rest, step or 1e-6)}" if rest else "")
 
 
 def joined(parts: list[str], word: str = "and") -> str:

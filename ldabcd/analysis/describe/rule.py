@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
+from ldabcd.analysis.describe.contrast import LEAST_EXCESS
 from ldabcd.analysis.describe.original_values import (
     Values,
+    candidate_columns,
     compared_rows,
-    heaviest_features,
+    is_short,
     joined,
     member_mask,
     original_values,
@@ -23,6 +26,9 @@ _MOST_CONDITIONS = 3
 _MOST_LEVELS = 4
 # A further condition, or the second end of a range, must add this much F1.
 _LEAST_GAIN = 0.005
+# "a or b or c" is the less usual form, so it must beat "a and b and c" by this much F1.
+_LEAST_GAIN_OF_ANY = 0.05
+NO_RULE = "No short rule picks it out"
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,10 @@ class Condition:
     def text(self, values: Values) -> str:
         if self.levels is not None:
             return f"{values.name} is {joined(list(self.levels), 'or')}"
+        if self.low == self.high:
+            return f"{values.name} = {values.text(self.low)}"
         if self.low == -math.inf:
-            return f"{values.name} " + (
-                "is known" if self.high == math.inf else f"≤ {values.text(self.high)}"
-            )
+            return f"{values.name} ≤ {values.text(self.high)}"
         if self.high == math.inf:
             return f"{values.name} ≥ {values.text(self.low)}"
         return f"{values.text(self.low)} ≤ {values.name} ≤ {values.text(self.high)}"
@@ -53,16 +59,22 @@ class Condition:
 
 @dataclass(frozen=True)
 class Rule:
-    """Conditions that must all hold. Precision and recall are of the rule as printed, on every row."""
+    """Conditions that must all hold or, with ``any_of``, of which one must. There may be none to give.
+
+    Precision and recall are of the rule as printed, on every row.
+    """
 
     conditions: tuple[Condition, ...]
     text: str
     n_matched: int
     precision: float
     recall: float
+    any_of: bool = False
 
     @property
     def sentence(self) -> str:
+        if not self.conditions:
+            return "No ranges of up to three of its columns were found that tell its rows from the others."
         return (
             f"Of the {self.n_matched:,} rows that meet the rule, {percent(self.precision)} are in the "
             f"cluster (precision); it catches {percent(self.recall)} of the cluster (recall)."
@@ -71,80 +83,116 @@ class Rule:
 
 def range_rule(run: Run, cluster: Cluster) -> Rule:
     """The best rule found of at most three conditions on the cluster's defining columns."""
+    no_rule = Rule((), NO_RULE, 0, 0.0, 0.0)
     inside, outside = compared_rows(run, cluster)
+    if not len(outside):
+        return no_rule
     rows = np.concatenate([inside, outside])
     is_member = np.arange(len(rows)) < len(inside)
-    others = len(run.table) - cluster.size
-    mass = np.where(is_member, cluster.size / len(inside), others / max(len(outside), 1))
-    columns = {p: original_values(run, p, rows) for p in heaviest_features(run, cluster.weights)}
-    conditions = _RuleSearch(columns, is_member, mass).best()
+    # The others count at least as much as the cluster, or "every row" would be the best rule for a large one.
+    n_others = len(run.table) - cluster.size
+    mass = np.where(is_member, cluster.size / len(inside), max(n_others, cluster.size) / len(outside))
+    columns = {
+        p: original_values(run, p, rows) for p in candidate_columns(run, cluster.weights, inside, outside)
+    }
+    conditions, f1 = _RuleSearch(columns, is_member, mass, any_of=False).best()
+    stepwise = {p: values for p, values in columns.items() if values.levels is not None or values.is_stepwise}
+    alternatives, their_f1 = _RuleSearch(stepwise, is_member, mass, any_of=True).best()
+    if any_of := len(alternatives) > 1 and their_f1 >= f1 + _LEAST_GAIN_OF_ANY:
+        conditions = alternatives
 
-    matched, texts = np.ones(len(run.table), bool), []
+    masks, texts = [], []
     for condition in conditions:
         values = original_values(run, condition.position)
-        matched &= condition.holds(values)
+        masks.append(condition.holds(values))
         several = len(conditions) > 1 and len(condition.levels or ()) > 1
         texts.append(f"({condition.text(values)})" if several else condition.text(values))
+    matched = _combined(masks, any_of, len(run.table))
     hits, count = int((matched & member_mask(run, cluster)).sum()), int(matched.sum())
-    return Rule(
-        conditions, " and ".join(texts) or "every row", count, hits / max(count, 1), hits / cluster.size
-    )
+    if hits / cluster.size - (count - hits) / n_others < LEAST_EXCESS:
+        return no_rule
+    text = (" or " if any_of else " and ").join(texts)
+    return Rule(conditions, text, count, hits / count, hits / cluster.size, any_of)
+
+
+def _combined(masks: list[np.ndarray], any_of: bool, n_rows: int) -> np.ndarray:
+    return reduce(np.logical_or if any_of else np.logical_and, masks, np.full(n_rows, not any_of))
 
 
 class _RuleSearch:
     """Adds the condition that raises F1 most, then refits the earlier ones beside it."""
 
-    def __init__(self, columns: dict[int, Values], is_member: np.ndarray, mass: np.ndarray) -> None:
-        self._columns, self._mass = columns, mass
+    def __init__(
+        self, columns: dict[int, Values], is_member: np.ndarray, mass: np.ndarray, any_of: bool
+    ) -> None:
+        self._columns, self._mass, self._any_of = columns, mass, any_of
         self._hits = mass * is_member
 
-    def best(self) -> tuple[Condition, ...]:
+    def best(self) -> tuple[tuple[Condition, ...], float]:
+        """The conditions and their F1."""
         rule: list[Condition] = []
         for _ in range(_MOST_CONDITIONS):
             unused = [p for p in self._columns if all(p != condition.position for condition in rule)]
-            trials = [[*rule, self._fit(position, rule)] for position in unused]
+            trials = [[*rule, fitted] for position in unused if (fitted := self._fit(position, rule))]
             longer = self._refit(max(trials, key=self._f1, default=rule))
             if self._f1(longer) < self._f1(rule) + _LEAST_GAIN:
                 break
             rule = longer
-        return tuple(rule)
+        for condition in list(rule):  # a later one may have made it needless
+            shorter = [other for other in rule if other is not condition]
+            rule = shorter if self._f1(shorter) > self._f1(rule) - _LEAST_GAIN else rule
+        return tuple(rule), self._f1(rule)
 
     def _refit(self, rule: list[Condition]) -> list[Condition]:
         for index in [*range(len(rule))] * 2 if len(rule) > 1 else ():
             before, after = rule[:index], rule[index + 1 :]
-            rule = [*before, self._fit(rule[index].position, before + after), *after]
+            rule = [*before, self._fit(rule[index].position, before + after) or rule[index], *after]
         return rule
 
     def _matched(self, rule: list[Condition]) -> np.ndarray:
-        matched = np.ones(len(self._mass), bool)
-        for condition in rule:
-            matched &= condition.holds(self._columns[condition.position])
-        return matched
+        return _combined([c.holds(self._columns[c.position]) for c in rule], self._any_of, len(self._mass))
 
     def _f1(self, rule: list[Condition]) -> float:
         matched = self._matched(rule)
-        return float(2 * self._hits[matched].sum() / (self._mass[matched].sum() + self._hits.sum()))
+        return float(2 * (self._hits @ matched) / (self._mass @ matched + self._hits.sum()))
 
-    def _fit(self, position: int, others: list[Condition]) -> Condition:
-        """The condition on one column that gives the highest F1 beside the others."""
-        values = self._columns[position]
-        open_rows = self._matched(others) & ~np.isnan(values.cells)
+    def _fit(self, position: int, others: list[Condition]) -> Condition | None:
+        """The condition on one column with the highest F1 beside the others; None if it drops no value."""
+        values, matched = self._columns[position], self._matched(others)
+        settled = matched & self._any_of
+        open_rows = (matched != self._any_of) & ~np.isnan(values.cells)
         distinct, which = np.unique(values.cells[open_rows], return_inverse=True)
-        if not len(distinct):
-            return Condition(position)
+        if len(distinct) < 2:
+            return None
         hits, mass = (np.bincount(which, amount[open_rows]) for amount in (self._hits, self._mass))
+        sure_hits, sure_mass = self._hits @ settled, self._mass @ settled + self._hits.sum()
         # Dinkelbach's method: F1 is a ratio, so maximise numerator − F1 × denominator until F1 settles.
         f1 = 0.0
         for _ in range(8):
             gain = 2 * hits - f1 * mass
             chosen = _best_stretch(gain) if values.levels is None else _best_few(gain)
-            f1 = 2 * hits[chosen].sum() / (mass[chosen].sum() + self._hits.sum())
+            f1 = 2 * (hits[chosen].sum() + sure_hits) / (mass[chosen].sum() + sure_mass)
+        if len(chosen) == len(distinct):
+            # Keeping every value scores best, as where a column marks only a part of the cluster.
+            gain = hits - mass * hits.sum() / mass.sum()
+            chosen = _best_stretch(gain) if values.levels is None else _best_few(gain)
+        if len(chosen) == len(distinct):
+            return None
         if values.levels is not None:
-            return Condition(position, levels=tuple(values.levels[int(code)] for code in distinct[chosen]))
-        first, last = chosen[0], chosen[-1]
-        low = _plainest(distinct[first], distinct[first - 1], values) if first else -math.inf
-        high = _plainest(distinct[last], distinct[last + 1], values) if last + 1 < len(distinct) else math.inf
-        both = Condition(position, low, high)
+            return Condition(position, levels=tuple(values.levels[int(c)] for c in np.sort(distinct[chosen])))
+        return self._range(values, distinct[chosen[0]], distinct[chosen[-1]], distinct, others)
+
+    def _range(
+        self, values: Values, first: float, last: float, distinct: np.ndarray, others: list[Condition]
+    ) -> Condition:
+        below, above = distinct[distinct < first], distinct[distinct > last]
+        if first == last and values.is_stepwise and is_short(first):
+            return Condition(values.position, float(first), float(last))
+        low = values.plainest_cut(first, below[-1]) if len(below) else -math.inf
+        high = values.plainest_cut(last, above[0]) if len(above) else math.inf
+        both = Condition(values.position, low, high)
+        if not (len(below) and len(above)):
+            return both
         one_sided = max(
             replace(both, low=-math.inf), replace(both, high=math.inf), key=lambda c: self._f1([*others, c])
         )
@@ -161,15 +209,3 @@ def _best_stretch(gain: np.ndarray) -> np.ndarray:
 def _best_few(gain: np.ndarray) -> np.ndarray:
     ranked = np.argsort(-gain, kind="stable")[:_MOST_LEVELS]
     return ranked[: max(1, np.count_nonzero(gain[ranked] > 0))]
-
-
-def _plainest(kept: float, dropped: float, values: Values) -> float:
-    """The roundest cut that keeps one value and drops its neighbour."""
-    kept, dropped = float(kept), float(dropped)
-    middle = kept / 2 + dropped / 2
-    if values.is_date:
-        cuts = [float(round(near / unit) * unit) for unit in (86_400, 3600, 60, 1) for near in (middle, kept)]
-    else:
-        coarsest = -math.floor(math.log10(max(abs(kept), abs(dropped))))
-        cuts = [round(near, digits) for digits in range(coarsest, coarsest + 16) for near in (middle, kept)]
-    return next((cut for cut in cuts if cut == kept or min(kept, dropped) < cut < max(kept, dropped)), kept)

@@ -32,8 +32,8 @@ def named_clusters(run: Run, weak: bool = False) -> list[tuple[str, Cluster]]:
 
 
 def column_names(run: Run, weights: np.ndarray) -> list[str]:
-    """The names of the columns that a PC uses, heaviest first."""
-    return [run.columns[position] for position in heaviest_features(run, weights, None)]
+    """The names of the features that a PC uses, heaviest first."""
+    return [run.feature_names[position] for position in heaviest_features(run, weights, None)]
 
 
 def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
@@ -98,7 +98,7 @@ def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:
     ]
     headers = list(_PCS)
     for position in used:
-        headers.append(unused_name(f"weight of {run.columns[position]}", headers))
+        headers.append(unused_name(f"weight of {run.feature_names[position]}", headers))
     return pd.DataFrame(rows, columns=headers)
 
 

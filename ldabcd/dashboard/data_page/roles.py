@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from ldabcd.dashboard.data_page.column_type import type_words
 from ldabcd.dashboard.shell.dataset import Dataset
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import short_names
@@ -59,6 +60,7 @@ def show_roles(dataset: Dataset) -> None:
         {
             "Column": short_names([column.name for column in dataset.roles]),
             "Role": [_ROLE_WORDS[column.role] for column in dataset.roles],
+            "Type": [type_words(column) for column in dataset.roles],
             "Why": [column.reason for column in dataset.roles],
             "Missing": dataset.table.isna().sum().to_numpy(),
         }

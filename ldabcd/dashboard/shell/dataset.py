@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
+from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.inputs import LEAST_ROWS
 from ldabcd.data.reading import Reading, ReadOptions, read
-from ldabcd.data.roles import ColumnRole, Role, suggest_roles
+from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles, typed_role
 from ldabcd.data.samples import SAMPLES, load_sample
+from ldabcd.errors import InputError
 from ldabcd.run.record import Run, Source
-
-_CHOSEN = "You chose this."
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,16 +66,27 @@ class Dataset:
         roles = list(self.roles)
         for position in set(self.positions(role)) ^ set(positions):
             new: Role = role if position in positions else "ignored"
-            roles[position] = replace(roles[position], role=new, reason=_CHOSEN)
+            roles[position] = replace(roles[position], role=new, reason=CHOSEN)
+        return replace(self, roles=tuple(roles))
+
+    def with_type(self, position: int, chosen: ColumnType) -> Dataset:
+        """The same table, with this column compared as chosen."""
+        roles = list(self.roles)
+        roles[position] = typed_role(self.table, position, roles[position], chosen)
         return replace(self, roles=tuple(roles))
 
     def with_choices_of(self, earlier: Dataset) -> Dataset:
-        """After reading a file again: the roles that the user chose, for the columns that are still there."""
+        """After reading a file again: the roles and types the user chose, for the columns still there."""
         dataset = self
-        chosen = {
-            (column.name, column.kind): column.role for column in earlier.roles if column.reason == _CHOSEN
-        }
+        types = {column.name: column.chosen_type for column in earlier.roles if column.chosen_type}
         for position, column in enumerate(self.roles):
+            if column.name in types:
+                with suppress(InputError):  # its cells no longer fit the type
+                    dataset = dataset.with_type(position, types[column.name])
+        chosen = {
+            (column.name, column.kind): column.role for column in earlier.roles if column.reason == CHOSEN
+        }
+        for position, column in enumerate(dataset.roles):
             if role := chosen.get((column.name, column.kind)):
                 others = [] if role == "label" else dataset.positions(role)
                 dataset = dataset.with_role(role, [*others, position])

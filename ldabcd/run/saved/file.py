@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, get_args
 
+from ldabcd.data.columns.facts import TYPE_NAMES
 from ldabcd.data.roles import ColumnRole, Kind, Role
 from ldabcd.errors import InputError
 from ldabcd.parameters import DEFAULTS, PARAMETERS
@@ -67,7 +68,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                 },
                 "parameters": parameters,
                 "names": list(run.names),
-                "roles": [{"role": r.role, "reason": r.reason, "kind": r.kind} for r in run.roles],
+                "roles": [_store_role(column) for column in run.roles],
                 "table": store_table(run.table, out),
                 "preparation": store_preparation(run.preparation),
                 "result": store_result(run.result, out),
@@ -110,7 +111,7 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
     require(len(preparation.columns) == table.shape[1], "its columns do not match its table")
     result = ResultRestorer(parts, preparation, len(table)).result(manifest["result"])
     roles = tuple(
-        ColumnRole(name=name, role=stored["role"], reason=str(stored["reason"]), kind=stored["kind"])
+        _restore_role(name, stored)
         for name, stored in zip(preparation.columns, manifest["roles"], strict=True)
     )
     require(all(r.role in get_args(Role) and r.kind in get_args(Kind) for r in roles), "a role is unknown")
@@ -122,6 +123,25 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
         read_options={name: restore_cell(v) for name, v in manifest["source"]["read_options"].items()},
     )
     return Run(table, roles, source, _restore_parameters(manifest["parameters"]), preparation, result, names)
+
+
+def _store_role(column: ColumnRole) -> dict[str, Any]:
+    optional = {"order": column.order, "chosen_type": column.chosen_type}
+    stored = {"role": column.role, "reason": column.reason, "kind": column.kind}
+    return stored | {key: value for key, value in optional.items() if value}
+
+
+def _restore_role(name: str, stored: dict[str, Any]) -> ColumnRole:
+    chosen = stored.get("chosen_type")
+    require(chosen in (None, *TYPE_NAMES) or isinstance(chosen, list), "a column's type is unknown")
+    return ColumnRole(
+        name=name,
+        role=stored["role"],
+        reason=str(stored["reason"]),
+        kind=stored["kind"],
+        order=tuple(map(str, stored.get("order", ()))),
+        chosen_type=tuple(map(str, chosen)) if isinstance(chosen, list) else chosen,
+    )
 
 
 def _restore_parameters(stored: dict[str, Any]) -> dict[str, Any]:

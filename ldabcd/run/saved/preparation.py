@@ -5,13 +5,17 @@ Every stored name is spelt out here, so that renaming an attribute cannot change
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, get_args
 
-from ldabcd.data.prepare import Feature, Preparation
+from ldabcd.data.cells import Notation
+from ldabcd.data.columns.feature import Feature, Indicator
+from ldabcd.data.prepare import Preparation
 from ldabcd.data.scaling import Scale
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.saved.archive import require
 from ldabcd.run.saved.cells import store_number
+
+_NOTATIONS = {name for part in get_args(Notation) for name in get_args(part)}
 
 
 def store_preparation(preparation: Preparation) -> dict[str, Any]:
@@ -30,30 +34,55 @@ def restore_preparation(stored: dict[str, Any]) -> Preparation:
 
 
 def _store_feature(feature: Feature) -> dict[str, Any]:
-    if (scale := feature.scale) is None:
-        return {"column": int(feature.position), "levels": list(feature.levels)}
-    return {
-        "column": int(feature.position),
-        "scale": {
+    stored: dict[str, Any] = {"column": int(feature.position)}
+    if feature.levels:
+        stored["levels"] = list(feature.levels)
+    else:
+        stored["notation"] = feature.notation
+    if (scale := feature.scale) is not None:
+        stored["scale"] = {
             "centre": store_number(scale.centre),
             "spread": store_number(scale.spread),
             "bend": store_number(scale.bend),
             "bent_centre": store_number(scale.bent_centre),
             "bent_spread": store_number(scale.bent_spread),
-        },
-    }
+        }
+    if feature.indicators:
+        stored["indicators"] = [{"column": int(i.position), "cut": i.cut} for i in feature.indicators]
+    if feature.copies:
+        stored["copies"] = [_store_feature(copy) for copy in feature.copies]
+    return stored
 
 
 def _restore_feature(stored: dict[str, Any], columns: tuple[str, ...]) -> Feature:
-    position = int(stored["column"])
-    require(0 <= position < len(columns), "a feature is not among its columns")
-    if "levels" in stored:
-        return Feature(position=position, name=columns[position], levels=tuple(map(str, stored["levels"])))
-    scale = Scale(
-        centre=float(stored["scale"]["centre"]),
-        spread=float(stored["scale"]["spread"]),
-        bend=float(stored["scale"]["bend"]),
-        bent_centre=float(stored["scale"]["bent_centre"]),
-        bent_spread=float(stored["scale"]["bent_spread"]),
+    def column(part: dict[str, Any]) -> tuple[int, str]:
+        position = int(part["column"])
+        require(0 <= position < len(columns), "a feature is not among its columns")
+        return position, columns[position]
+
+    feature = Feature(
+        *column(stored),
+        scale=_restore_scale(stored["scale"]) if "scale" in stored else None,
+        levels=tuple(map(str, stored.get("levels", ()))),
+        notation=stored.get("notation", "number" if "levels" in stored else "cell-by-cell"),
+        indicators=tuple(
+            Indicator(*column(part), float(part["cut"])) for part in stored.get("indicators", ())
+        ),
+        copies=tuple(_restore_feature(copy, columns) for copy in stored.get("copies", ())),
     )
-    return Feature(position=position, name=columns[position], scale=scale)
+    fits = feature.positions[0] == feature.position and all(c.width == feature.width for c in feature.copies)
+    require(
+        fits and (feature.scale or feature.levels) and feature.notation in _NOTATIONS,
+        "a feature is not valid",
+    )
+    return feature
+
+
+def _restore_scale(stored: dict[str, Any]) -> Scale:
+    return Scale(
+        centre=float(stored["centre"]),
+        spread=float(stored["spread"]),
+        bend=float(stored["bend"]),
+        bent_centre=float(stored["bent_centre"]),
+        bent_spread=float(stored["bent_spread"]),
+    )

@@ -32,7 +32,7 @@ def sentence(inside, outside):
         (
             np.linspace(24, 26, 101),
             np.arange(101),
-            "v is in a narrow band (24.1 to 25.9, others mostly 5 to 95).",
+            "v is low (24.1 to 25.9, others mostly 5 to 95).",
         ),
         (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7750)."),
     ],
@@ -60,7 +60,7 @@ def test_categories_appear_by_name():
 def test_dates_appear_as_dates():
     days = pd.date_range("2020-01-01", periods=202)
     text = sentence({"when": days[101:]}, {"when": days[:101]})
-    assert text == "when is high (2020-04-16 to 2020-07-15, others mostly 2020-01-06 to 2020-04-05)."
+    assert text == "when is late (2020-04-16 to 2020-07-15, others mostly 2020-01-06 to 2020-04-05)."
 
 
 def test_the_three_most_telling_columns_come_in_order():
@@ -79,9 +79,12 @@ def test_a_cluster_that_no_single_column_shows_says_so():
     assert text == "No column alone sets it apart; it was found in a and b together."
 
 
-def test_missing_and_infinite_cells_are_left_out_of_ranges():
+def test_blank_and_infinite_cells_are_named_beside_a_range():
     inside = [*range(200, 301), *[np.nan] * 30, *[np.inf] * 30]
-    assert sentence({"v": inside}, {"v": np.arange(101)}) == "v is high (205 to 295, others mostly 5 to 95)."
+    assert (
+        sentence({"v": inside}, {"v": np.arange(101)})
+        == "v is high (205 to 295, others mostly 5 to 95; blank in 37% of the cluster)."
+    )
 
 
 def test_percentages_claim_all_or_none_only_when_exact():

@@ -1,0 +1,1 @@
+"""What a column means, and which columns say the same thing."""

@@ -1,0 +1,171 @@
+"""Finding features that say the same thing: a name beside its code, one measurement in two units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ldabcd.data.cells import MAX_LEVELS, as_numbers
+from ldabcd.data.columns.facts import ranks_in
+from ldabcd.data.columns.feature import Columns, Feature
+
+# Pairs are screened on this many rows, among this many neighbouring features, and then checked on every row.
+SCREENED_ROWS = 1000
+_BLOCK = 2000
+# Independent columns must have less than this chance that any two agree so well.
+_CHANCE = 1e-4
+# Rounding explains a mismatch between two units only while it is small beside the spread.
+_LEAST_R2 = 0.99
+_LEAST_ROWS, _LEAST_VALUES = 20, 10
+# In spreads; covers single precision, and numbers that were printed to six digits.
+_FINEST_STEP = 1e-4
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A feature with what is needed to compare it with others.
+
+    ``sample`` has numbers or codes on the screened rows. ``step`` is the least distance between two values.
+    Of several copies, that with the highest ``priority`` leads. ``key`` sorts features in a way that their
+    units do not change.
+    """
+
+    feature: Feature
+    key: float
+    sample: np.ndarray
+    n_values: int
+    priority: int = 0
+    spread: float = 1.0
+    step: float = 0.0
+
+    @property
+    def is_number(self) -> bool:
+        return not self.feature.levels
+
+
+def merge_copies(fitted: Sequence[Fitted], columns: Columns) -> list[Fitted]:
+    """The features that remain, each with those that repeat it as its ``copies``."""
+    merged: list[Fitted] = []
+    least_evidence = math.log(len(fitted) ** 2 / _CHANCE)
+    for start in range(0, len(fitted), _BLOCK):
+        block = sorted(fitted[start : start + _BLOCK], key=lambda f: (-f.priority, -f.n_values))
+        copies: dict[int, list[Feature]] = {index: [] for index in range(len(block))}
+        for first, second in sorted({*_same_rows_alike(block), *_in_line(block)}):
+            if first in copies and second in copies:
+                copy = _as_copy(block[first], block[second], columns, least_evidence)
+                if copy is not None:
+                    copies[first].append(copy)
+                    del copies[second]
+        for index, found in copies.items():
+            lead = block[index]
+            merged.append(
+                replace(lead, feature=replace(lead.feature, copies=tuple(found))) if found else lead
+            )
+    return merged
+
+
+def _pairs(indices: list[int], chosen: np.ndarray) -> Iterator[tuple[int, int]]:
+    return ((indices[a], indices[b]) for a, b in zip(*np.nonzero(chosen), strict=True) if a < b)
+
+
+def _same_rows_alike(block: Sequence[Fitted]) -> Iterator[tuple[int, int]]:
+    """Pairs of few-valued features that change between the same rows."""
+    few = [index for index, fitted in enumerate(block) if fitted.n_values <= MAX_LEVELS]
+    if len(few) < 2:
+        return iter(())
+    samples = np.array([block[index].sample for index in few])
+    before, after = samples[:, :-1], samples[:, 1:]
+    changes, stays = (
+        ((before < after) | (before > after)).astype(np.float32),
+        (before == after).astype(np.float32),
+    )
+    clashes = changes @ stays.T > 0
+    return _pairs(few, ~(clashes | clashes.T) & (changes @ changes.T > 0))
+
+
+def _in_line(block: Sequence[Fitted]) -> Iterator[tuple[int, int]]:
+    """Pairs of numbers that stray from a straight line by no more than their rounding, on average."""
+    many = [index for index, f in enumerate(block) if f.is_number and f.n_values >= _LEAST_VALUES]
+    if len(many) < 2:
+        return iter(())
+    with np.errstate(all="ignore"):
+        scaled = np.array([_scaled(block[index], block[index].sample) for index in many])
+        scaled[np.abs(scaled) > 1e3] = np.nan  # a wild value would outweigh all others
+        if np.isnan(scaled).any():
+            known, scaled = 1.0 - np.isnan(scaled), np.nan_to_num(scaled)
+            counts, sums = known @ known.T, scaled @ known.T
+            squares = scaled**2 @ known.T - sums**2 / counts
+            r2 = (scaled @ scaled.T - sums * sums.T / counts) ** 2 / (squares * squares.T)
+        else:
+            r2 = np.corrcoef(scaled) ** 2
+        steps = np.array([_step(block[index]) for index in many])
+        return _pairs(many, 1 - r2 <= np.minimum(1 - _LEAST_R2, np.add.outer(steps, steps) ** 2))
+
+
+def _scaled(fitted: Fitted, numbers: np.ndarray) -> np.ndarray:
+    assert fitted.feature.scale is not None
+    return (numbers - fitted.feature.scale.centre) / fitted.spread
+
+
+def _step(fitted: Fitted) -> float:
+    return max(fitted.step / fitted.spread, _FINEST_STEP)
+
+
+def _as_copy(lead: Fitted, other: Fitted, columns: Columns, least_evidence: float) -> Feature | None:
+    """``other`` as a feature that gives the lead's matrix columns, if it repeats the lead on every row."""
+    if lead.is_number and other.is_number and min(lead.n_values, other.n_values) >= _LEAST_VALUES:
+        return _in_other_units(lead, other, columns)
+    words = _matching_words(lead.feature, other.feature, columns, least_evidence)
+    if words is None:
+        return None
+    if lead.is_number:
+        return _in_other_units(lead, other, columns) if other.is_number else None
+    levels = [""] * len(lead.feature.levels)
+    for rank, word in zip(ranks_in(lead.feature.levels, list(words)), words.values(), strict=True):
+        if rank >= 0:
+            levels[rank] = word
+    return replace(other.feature, scale=lead.feature.scale, levels=tuple(levels), notation="number")
+
+
+def _matching_words(lead: Feature, other: Feature, columns: Columns, least: float) -> dict[str, str] | None:
+    """The other's word for each of the lead's, if they match one to one and not by chance."""
+    (codes, words), (other_codes, other_words) = lead.codes(columns), other.codes(columns)
+    if max(len(words), len(other_words)) > MAX_LEVELS + 1:
+        return None
+    shape = (len(words) + 1, len(other_words) + 1)
+    table = np.bincount((codes + 1) * shape[1] + other_codes + 1, minlength=math.prod(shape)).reshape(shape)
+    ours, theirs = np.nonzero(table[1:, 1:])
+    used = np.count_nonzero(table[1:].sum(axis=1)), np.count_nonzero(table[:, 1:].sum(axis=0))
+    if not len(ours) == len(set(ours)) == len(set(theirs)) == used[0] == used[1]:
+        return None
+    counts = table[1:, 1:][ours, theirs]
+    if math.lgamma(counts.sum() + 1) - sum(math.lgamma(count + 1) for count in counts) < least:
+        return None
+    return {words[a]: other_words[b] for a, b in zip(ours, theirs, strict=True)}
+
+
+def _in_other_units(lead: Fitted, other: Fitted, columns: Columns) -> Feature | None:
+    scale, other_scale = lead.feature.scale, other.feature.scale
+    assert scale is not None and other_scale is not None
+    with np.errstate(all="ignore"):
+        y, x = (
+            _scaled(f, as_numbers(columns[f.feature.position], f.feature.name, f.feature.notation))
+            for f in (lead, other)
+        )
+        both = ~np.isnan(x + y)
+        x, y = x[both], y[both]
+        if len(x) < _LEAST_ROWS:
+            return None
+        slope = np.mean((x - x.mean()) * (y - y.mean())) / x.var()
+        shift = y.mean() - slope * x.mean()
+        errors = y - slope * x - shift
+        # Each value is up to half a step off, and the fitted line a little too.
+        within_rounding = np.abs(errors).max() <= 0.6 * (_step(lead) + abs(slope) * _step(other))
+        if not (within_rounding and errors.var() <= (1 - _LEAST_R2) * y.var()):
+            return None
+    unit = other.spread / slope
+    centre, spread = other_scale.centre - shift * unit, scale.spread / lead.spread * unit
+    return replace(other.feature, scale=replace(scale, centre=float(centre), spread=float(spread)))
