@@ -3,10 +3,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.datasets import make_blobs, make_moons
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from ldabcd import LDABCD, InputError, load_sample
+from ldabcd import LDABCD, InputError, load_run, load_sample, save_run
 from ldabcd.data.generators import hidden_groups
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 
@@ -116,3 +117,44 @@ def test_new_rows_with_a_missing_column_or_a_word_are_named():
         model.predict(table.drop(columns="c3"))
     with pytest.raises(InputError, match="row 2 has 'tall'"):
         model.predict(table[:2].assign(c3=[1, "tall"]))
+
+
+def searched(model):
+    return [model.feature_names_in_[position] for position in model._preparation.positions]
+
+
+def test_whole_numbers_are_all_positions_or_all_names():
+    table = pd.DataFrame(DESIGN.X[:60, :4], columns=[1, 2, 3, 4])
+    assert searched(LDABCD(features=[3, 4]).fit(table)) == ["3", "4"]
+    assert searched(LDABCD(features=["1", "2"]).fit(table)) == ["1", "2"]
+    with pytest.warns(UserWarning, match=r"taken as positions: the columns \['2', '3'\]"):
+        assert searched(LDABCD(features=[1, 2]).fit(table)) == ["2", "3"]
+    with pytest.raises(InputError, match="0 can only be a position, and 4 only a name"):
+        LDABCD(features=[0, 4]).fit(table)
+
+
+def test_sparse_matrices_are_searched_as_dense_ones_up_to_a_limit():
+    X, _ = make_blobs(200, centers=[[0, 0], [20, 20]], random_state=0)
+    model = LDABCD(random_state=0).fit(sparse.csr_matrix(X))
+    assert len(model.clusters_) == 2
+    assert np.array_equal(model.labels_, LDABCD(random_state=0).fit_predict(X))
+    assert np.array_equal(model.predict(sparse.coo_array(X)), model.labels_)
+    with pytest.raises(InputError, match="over the limit of 100,000,000"):
+        LDABCD().fit(sparse.csr_matrix((100_000, 2000)))
+
+
+def test_no_new_rows_get_no_labels():
+    table = load_sample("penguins")
+    model = LDABCD(random_state=0).fit(table)
+    assert model.predict(table[:0]).shape == (0,)
+    assert model.predict_memberships(np.empty((0, table.shape[1]))).shape == (0, len(model.clusters_))
+
+
+def test_settings_changed_after_the_fit_touch_neither_predict_nor_the_saved_run(tmp_path):
+    X, _ = make_blobs(200, centers=[[0, 0], [20, 20]], random_state=0)
+    model = LDABCD(random_state=0, beta=3.0).fit(X)
+    model.set_params(beta=9.0, assign_leftover=True, metric=lambda a, b, weights: 0, random_state=5)
+    assert model.predict([[900, 900]]) == [-1]
+    save_run(tmp_path / "run.ldabcd", model, X)
+    saved = load_run(tmp_path / "run.ldabcd").model
+    assert (saved.beta, saved.assign_leftover, saved.metric, saved.random_state) == (3, False, "euclidean", 0)

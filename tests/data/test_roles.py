@@ -37,6 +37,12 @@ def roles_of(table):
         ("store_id", CODES, "identifier"),
         ("ZIP Code", DISTINCT, "identifier"),
         ("Unnamed: 0", np.sort(DISTINCT), "identifier"),
+        ("#", np.cumsum(CODES > 1) + 1, "identifier"),
+        ("X", np.sort(DISTINCT), "identifier"),
+        ("ticket", 60_000 + np.cumsum(CODES), "identifier"),
+        ("income", np.sort(DISTINCT), "feature"),
+        ("age", np.sort(DISTINCT) // 70, "feature"),
+        ("year", 2000 + np.arange(N) // 12, "feature"),
         ("who", [f"person {n}" for n in range(N)], "identifier"),
         ("code", [f"{n:05d}" for n in DISTINCT], "identifier"),
         ("when", DAYS, "ignored"),
@@ -101,6 +107,10 @@ def test_a_file_without_names_may_start_with_its_class():
 def test_the_last_of_many_ratings_is_a_rating():
     ratings = pd.DataFrame(RNG.integers(1, 6, (N, 4)), columns=[f"column {n}" for n in (1, 2, 3, 4)])
     assert set(roles_of(ratings)) == {"feature"}
+
+
+def test_a_sorted_x_beside_a_y_is_a_coordinate():
+    assert roles_of(pd.DataFrame({"x": np.sort(DISTINCT), "y": DISTINCT})) == ["feature", "feature"]
 
 
 def test_there_is_one_label_at_most():

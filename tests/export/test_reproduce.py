@@ -38,7 +38,19 @@ def awkward_file_run():
     return make_run(table, roles, Source(name, False, options), parameters)
 
 
-@pytest.mark.parametrize("make", [sample_run, awkward_file_run])
+def typed_file_run():
+    """A code that is a category, and an order whose words hold commas, quotes and equals signs."""
+    order = ('-1, "low"', "a=b", "top")
+    table = blobs().drop(columns="kind").assign(floor=np.arange(120) % 3)
+    table["t=1"] = np.array(order)[np.arange(120) // 7 % 3]
+    table.to_csv("typed.csv", index=False)
+    table = read_table("typed.csv")
+    return make_run(
+        table, suggest_roles(table, {2: "category", 3: order}), Source("typed.csv"), {"random_state": 0}
+    )
+
+
+@pytest.mark.parametrize("make", [sample_run, awkward_file_run, typed_file_run])
 def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = make()
@@ -49,6 +61,9 @@ def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monke
     exec(python_code(run), names)
     assert [(cluster.members.tolist(), cluster.cq) for cluster in names["model"].clusters_] == expected
 
+    assert names["model"]._preparation == run.preparation
+
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = subprocess.check_output(f"{shell_command(run)} --json", shell=True, env=environment)
     assert [(cluster["members"], cluster["cq"]) for cluster in json.loads(printed)["clusters"]] == expected
+    assert set(run.result.notes) == set(json.loads(printed)["notes"])

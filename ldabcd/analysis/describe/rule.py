@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
-from ldabcd.analysis.describe.contrast import LEAST_EXCESS
+from ldabcd.analysis.describe.contrast import LEAST_EXCESS, contrasts
 from ldabcd.analysis.describe.original_values import (
     Values,
     candidate_columns,
@@ -18,7 +19,7 @@ from ldabcd.analysis.describe.original_values import (
     member_mask,
     original_values,
 )
-from ldabcd.analysis.describe.sentence import percent
+from ldabcd.analysis.describe.sentence import as_printed, percent
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -28,7 +29,7 @@ _MOST_LEVELS = 4
 _LEAST_GAIN = 0.005
 # "a or b or c" is the less usual form, so it must beat "a and b and c" by this much F1.
 _LEAST_GAIN_OF_ANY = 0.05
-NO_RULE = "No short rule picks it out"
+_NO_RULE = "No short rule picks it out"
 
 
 @dataclass(frozen=True)
@@ -83,36 +84,48 @@ class Rule:
 
 def range_rule(run: Run, cluster: Cluster) -> Rule:
     """The best rule found of at most three conditions on the cluster's defining columns."""
-    no_rule = Rule((), NO_RULE, 0, 0.0, 0.0)
+    for conditions, any_of in _proposals(run, cluster) if cluster.size < len(run.table) else ():
+        masks, texts = [], []
+        for condition in conditions:
+            values = original_values(run, condition.position)
+            masks.append(condition.holds(values))
+            several = len(conditions) > 1 and len(condition.levels or ()) > 1
+            texts.append(f"({condition.text(values)})" if several else condition.text(values))
+        matched = _combined(masks, any_of, len(run.table))
+        hits, count = int((matched & member_mask(run, cluster)).sum()), int(matched.sum())
+        if hits / cluster.size - (count - hits) / (len(run.table) - cluster.size) >= LEAST_EXCESS:
+            text = (" or " if any_of else " and ").join(texts)
+            return Rule(conditions, text, count, hits / count, hits / cluster.size, any_of)
+    return Rule((), _NO_RULE, 0, 0.0, 0.0)
+
+
+def _proposals(run: Run, cluster: Cluster) -> Iterator[tuple[tuple[Condition, ...], bool]]:
+    """Conditions, and whether any one suffices: the best by F1, and then the most telling column's."""
     inside, outside = compared_rows(run, cluster)
-    if not len(outside):
-        return no_rule
     rows = np.concatenate([inside, outside])
     is_member = np.arange(len(rows)) < len(inside)
     # The others count at least as much as the cluster, or "every row" would be the best rule for a large one.
-    n_others = len(run.table) - cluster.size
-    mass = np.where(is_member, cluster.size / len(inside), max(n_others, cluster.size) / len(outside))
+    n_others = max(len(run.table) - cluster.size, cluster.size)
+    mass = np.where(is_member, cluster.size / len(inside), n_others / len(outside))
     columns = {
         p: original_values(run, p, rows) for p in candidate_columns(run, cluster.weights, inside, outside)
     }
     conditions, f1 = _RuleSearch(columns, is_member, mass, any_of=False).best()
     stepwise = {p: values for p, values in columns.items() if values.levels is not None or values.is_stepwise}
     alternatives, their_f1 = _RuleSearch(stepwise, is_member, mass, any_of=True).best()
-    if any_of := len(alternatives) > 1 and their_f1 >= f1 + _LEAST_GAIN_OF_ANY:
-        conditions = alternatives
-
-    masks, texts = [], []
-    for condition in conditions:
-        values = original_values(run, condition.position)
-        masks.append(condition.holds(values))
-        several = len(conditions) > 1 and len(condition.levels or ()) > 1
-        texts.append(f"({condition.text(values)})" if several else condition.text(values))
-    matched = _combined(masks, any_of, len(run.table))
-    hits, count = int((matched & member_mask(run, cluster)).sum()), int(matched.sum())
-    if hits / cluster.size - (count - hits) / n_others < LEAST_EXCESS:
-        return no_rule
-    text = (" or " if any_of else " and ").join(texts)
-    return Rule(conditions, text, count, hits / count, hits / cluster.size, any_of)
+    if len(alternatives) > 1 and their_f1 >= f1 + _LEAST_GAIN_OF_ANY:
+        yield alternatives, True
+    yield conditions, False
+    for contrast in contrasts(run, cluster)[:1]:
+        values, position = contrast.values, contrast.values.position
+        if contrast.around:
+            distinct = values.tally[0]
+            high = values.plainest_cut(distinct[distinct < contrast.low][-1], contrast.low)
+            low = values.plainest_cut(distinct[distinct > contrast.high][0], contrast.high)
+            yield (Condition(position, high=high), Condition(position, low=low)), True
+        else:
+            printed = as_printed(contrast)
+            yield (Condition(position, printed.low, printed.high, printed.levels or None),), False
 
 
 def _combined(masks: list[np.ndarray], any_of: bool, n_rows: int) -> np.ndarray:
@@ -166,16 +179,17 @@ class _RuleSearch:
             return None
         hits, mass = (np.bincount(which, amount[open_rows]) for amount in (self._hits, self._mass))
         sure_hits, sure_mass = self._hits @ settled, self._mass @ settled + self._hits.sum()
+        if self._any_of:  # each alternative is something that rows have, not what most rows lack
+            usual = values.tally[0][2 * values.tally[1] > values.tally[1].sum()]
+            hits[np.isin(distinct, usual)] = -self._mass.sum()
         # Dinkelbach's method: F1 is a ratio, so maximise numerator − F1 × denominator until F1 settles.
         f1 = 0.0
         for _ in range(8):
             gain = 2 * hits - f1 * mass
             chosen = _best_stretch(gain) if values.levels is None else _best_few(gain)
-            f1 = 2 * (hits[chosen].sum() + sure_hits) / (mass[chosen].sum() + sure_mass)
-        if len(chosen) == len(distinct):
-            # Keeping every value scores best, as where a column marks only a part of the cluster.
-            gain = hits - mass * hits.sum() / mass.sum()
-            chosen = _best_stretch(gain) if values.levels is None else _best_few(gain)
+            f1, before = 2 * (hits[chosen].sum() + sure_hits) / (mass[chosen].sum() + sure_mass), f1
+            if f1 == before:
+                break
         if len(chosen) == len(distinct):
             return None
         if values.levels is not None:

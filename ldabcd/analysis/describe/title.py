@@ -65,7 +65,7 @@ def _phrase(contrast: Contrast) -> str:
         is_flag = set(values.levels) <= {"0", "1"} if values.levels else set(distinct) == {0, 1}
         if is_flag or {level.lower() for level in values.levels or "?"} <= YES | NO:
             return values.name if text.lower() in {"1", *YES} else f"no {values.name}"
-        return f"{values.name} {text}"
+        return f"{values.name}: {'/'.join(contrast.levels) or text}"
     if contrast.around:
         return f"varied {values.name}"
     if math.isfinite(contrast.low) and math.isfinite(contrast.high):

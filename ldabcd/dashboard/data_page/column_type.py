@@ -10,6 +10,7 @@ from ldabcd.dashboard.shell.text import md, short_names
 from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.data.cells import MAX_LEVELS, column_kind
 from ldabcd.data.columns.facts import DATE_ORDERS, ColumnType, Facts, checked_type
+from ldabcd.data.columns.scales import usual_order
 from ldabcd.data.roles import ColumnRole
 from ldabcd.data.wording import listed
 
@@ -58,7 +59,7 @@ def choose_type(dataset: Dataset) -> None:
             **bound(
                 "column_type",
                 current if current in options else "category",
-                lambda chosen: _keep(position, facts.words if chosen == "ordered" else chosen),
+                lambda chosen: _keep(position, _first_order(facts) if chosen == "ordered" else chosen),
             ),
         )
         if facts.order:
@@ -73,11 +74,15 @@ def _facts(dataset: Dataset, position: int) -> Facts:
 def _options(facts: Facts) -> list[str]:
     if facts.notation in DATE_ORDERS:
         return list(DATE_ORDERS)
-    if facts.kind in ("date", "empty") or facts.distinct > MAX_LEVELS:
+    if facts.kind == "empty" or facts.notation != "number" or facts.distinct > MAX_LEVELS:
         return []
     if column_kind(facts.column.dropna().iloc[:1000].astype(object)) == "number":
         return ["number", "category", *["ordered"] * bool(facts.order)]
     return ["category", "ordered"] if facts.distinct > 2 else []
+
+
+def _first_order(facts: Facts) -> list[str]:
+    return list(usual_order(facts.words)) or sorted(facts.words)
 
 
 def _choose_order(facts: Facts, position: int) -> None:

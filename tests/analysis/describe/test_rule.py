@@ -59,3 +59,29 @@ def test_one_range_is_as_good_as_the_best_by_brute_force():
     best = max(2 * (inside & mask).sum() / (inside.sum() + mask.sum()) for inside in ranges)
     rule = rule_for(pd.DataFrame({"v": values}), mask)
     assert 2 / (1 / rule.precision + 1 / rule.recall) == pytest.approx(best)
+
+
+def test_one_value_is_an_equality():
+    table = pd.DataFrame({"floor": np.arange(200) % 5})
+    assert rule_for(table, table.floor == 3).text == "floor = 3"
+
+
+def test_a_large_cluster_gets_a_rule_that_leaves_rows_out():
+    table = pd.DataFrame({"v": np.arange(1000.0) ** 1.01})
+    rule = rule_for(table, (table.index >= 100) | (table.index % 2 == 0))
+    assert rule.text.startswith("v ≥ 1") and rule.precision == 1
+
+
+def test_no_rule_is_given_where_none_tells():
+    table = pd.DataFrame({"a": np.arange(400) % 2, "b": np.arange(400) // 2 % 2})
+    rule = rule_for(table, np.arange(400) < 200)
+    assert (rule.conditions, rule.text) == ((), "No short rule picks it out")
+
+
+def test_baskets_get_a_rule_of_alternatives():
+    rng, kind = np.random.default_rng(0), np.arange(600) % 3
+    table = pd.DataFrame(rng.random((600, 30)) < 0.35 * (np.arange(30) // 10 == kind[:, None]), dtype=int)
+    for chosen in range(3):
+        rule = rule_for(table.add_prefix("p"), kind == chosen)
+        assert re.fullmatch(r"p\d+ = 1( or p\d+ = 1){2}", rule.text)
+        assert rule.precision == 1 and rule.recall > 0.7

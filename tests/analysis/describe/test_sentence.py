@@ -1,9 +1,11 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from ldabcd.analysis.describe.original_values import number_text
-from ldabcd.analysis.describe.sentence import describe, percent
+from ldabcd.analysis.describe.sentence import describe, percent, traits
 from tests.planted import planted_run
 
 
@@ -99,3 +101,46 @@ def test_percentages_claim_all_or_none_only_when_exact():
 
 def test_numbers_read_as_people_write_them():
     assert [number_text(v) for v in (2007, -12345.5, -0.0, 0.25)] == ["2007", "-12,345.5", "0", "0.25"]
+
+
+@pytest.mark.parametrize(
+    ("inside", "outside", "expected"),
+    [
+        (["e"] * 36 + [None] * 64, ["b"] * 100, "v is e (36%, others 0%)."),
+        ([1] * 70 + [2] * 10 + [3] * 20, [1] * 10 + [2] * 30 + [3] * 60, "v is 1 (70%, others 10%)."),
+        ([2] * 90 + [1] * 10, [1] * 97 + [2] * 3, "v is 2 (90%, others 3%)."),
+        ([1] * 35 + [0] * 65, [0] * 100, "v is 1 (35%, others 0%)."),
+        ([*range(1, 41), *[0] * 60], [0] * 100, "v is 1 or more (40%, others 0%)."),
+        (["high", "medium"] * 50, ["low"] * 100, "v is medium or high (100%, others 0%)."),
+        (
+            pd.to_timedelta(np.arange(101), "m"),
+            pd.to_timedelta(np.arange(101), "m") + pd.Timedelta(110, "m"),
+            "v is low (5 to 95 min, others mostly 115 to 205 min).",
+        ),
+    ],
+)
+def test_few_values_are_given_as_shares_of_all_rows_and_durations_with_a_unit(inside, outside, expected):
+    assert sentence({"v": inside}, {"v": outside}) == expected
+
+
+def test_near_copies_and_idle_columns_are_left_out():
+    rng = np.random.default_rng(0)
+    size, cost, idle = rng.normal(size=(3, 900))
+    table = pd.DataFrame({f"size{n}": np.exp(size + rng.normal(0, 0.1, 900)) for n in range(3)})
+    run = planted_run(table.assign(cost=cost, idle=idle), (size > 0) & (cost < 0.5))
+    assert [trait.text[:4] for trait in traits(run, run.result.clusters[0])] == ["size", "cost"]
+
+
+def test_among_many_defining_columns_those_that_rows_have_are_named():
+    rng, inside = np.random.default_rng(0), np.arange(600) < 300
+    chance = np.c_[
+        np.full((600, 40), 0.2), np.tile(0.4 * ~inside[:, None], 5), np.tile(0.35 * inside[:, None], 5)
+    ]
+    run = planted_run(pd.DataFrame(rng.random(chance.shape) < chance, dtype=int), inside)
+    assert len(re.findall(r"4[5-9] is 1 \(\d\d%, others 0%\)", describe(run, run.result.clusters[0]))) == 3
+
+
+def test_indicator_columns_are_named_as_the_user_has_them():
+    table = pd.get_dummies(pd.DataFrame({"side": list("NES") * 30}))
+    run = planted_run(table, table.side_N)
+    assert describe(run, run.result.clusters[0]) == "side_N is True (100%, others 0%)."

@@ -1,6 +1,34 @@
+import numpy as np
+import pandas as pd
+
 from ldabcd.analysis.describe.title import titles
-from tests.planted import blobs_run
+from tests.planted import planted_run
 
 
-def test_a_title_names_the_telling_columns():
-    assert titles(blobs_run())[1].startswith("High x")
+def test_a_title_names_the_two_most_telling_columns():
+    rng, rich = np.random.default_rng(0), np.arange(200) < 80
+    table = pd.DataFrame(
+        {"age": rng.normal(size=200), "spending": rng.normal(-3 * rich), "income": rng.normal(9 * rich)}
+    )
+    assert titles(planted_run(table, rich, ~rich)) == [
+        "High income, low spending",
+        "Low income, high spending",
+    ]
+
+
+def test_categories_and_flags_are_named_plainly():
+    town = np.array(["Oslo", "Bern", "Rome"])[np.arange(90) % 3]
+    assert titles(planted_run(pd.DataFrame({"town": town}), town != "Rome")) == ["Town: Bern/Oslo"]
+    table = pd.DataFrame({"smoker": town == "Oslo"})
+    assert titles(planted_run(table, table.smoker, ~table.smoker)) == ["Smoker", "No smoker"]
+
+
+def test_clusters_that_would_share_a_title_are_told_apart_by_figures():
+    table = pd.DataFrame({"pH": np.arange(505) / 100})
+    found = titles(planted_run(table, *(table.index // 101 == fifth for fifth in range(5))))
+    assert found == ["pH 0.05 to 0.95", "pH 1.06 to 1.96", "Medium pH", "pH 3.08 to 3.98", "pH 4.09 to 4.99"]
+
+
+def test_titles_differ_even_where_no_column_tells():
+    table = pd.DataFrame({"a": np.arange(400) % 2})
+    assert titles(planted_run(table, table.index < 200, table.index >= 200)) == ["Mixed", "Mixed (2)"]

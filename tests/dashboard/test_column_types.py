@@ -1,0 +1,49 @@
+"""Choosing a column's type on the Data page."""
+
+from pathlib import Path
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+from ldabcd.dashboard.shell.dataset import Dataset
+from tests.planted import blobs
+
+APP = str(Path(__file__).parents[2] / "app.py")
+TABLE = (
+    blobs()
+    .drop(columns="kind")
+    .assign(tier=np.tile(["gold", "tin", "iron"], 40), floor=np.arange(120) // 7 % 3)
+)
+CONTENT = TABLE.to_csv(index=False).encode()
+
+
+def test_the_chosen_types_reach_the_search():
+    app = AppTest.from_file(APP, default_timeout=120).run().switch_page("pages/data.py").run()
+    app.file_uploader[0].upload("shops.csv", CONTENT).run()
+
+    def click(label):
+        next(button for button in app.button if button.label == label).click().run()
+
+    for position, chosen in ((3, "category"), (2, "ordered")):
+        app.selectbox(key="typed_column").set_value(position).run()
+        app.radio(key="column_type").set_value(chosen).run()
+    click("Higher")
+    click("Higher")
+    assert not app.exception
+    click("Find clusters")
+    job = app.session_state["visit"].jobs.get("run")
+    assert job is None or job.wait(120)
+    app.switch_page("pages/clusters.py").run()
+    features = {feature.name: feature for feature in app.session_state["visit"].run.preparation.features}
+    assert (features["tier"].levels, features["tier"].width) == (("iron", "tin", "gold"), 1)
+    assert features["floor"].width == 3
+
+
+def test_reading_the_file_again_keeps_the_types_that_still_fit():
+    earlier = (
+        Dataset.of_file("shops.csv", CONTENT, {})
+        .with_type(3, "category")
+        .with_type(2, ("tin", "iron", "gold"))
+    )
+    again = Dataset.of_file("shops.csv", CONTENT.replace(b"tin", b"zinc"), {}).with_choices_of(earlier)
+    assert [column.chosen_type for column in again.roles] == [None, None, None, "category"]
