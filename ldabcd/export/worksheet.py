@@ -76,7 +76,7 @@ def _cell_ends(column: pd.Series, styles: Styles) -> pa.Array:
         ends = pc.binary_join_element_wise("><v>", texts, "</v></c>", "")
         too_large = np.inf if column.dtype.kind == "f" else _EXCEL_INTEGER
         if (unfit := np.abs(column.to_numpy(float, na_value=np.nan)) >= too_large).any():
-            as_text = [_text(text) for text in texts.filter(unfit).to_pylist()]
+            as_text = [_text(text) for text in pc.filter(texts, unfit).to_pylist()]
             return pc.replace_with_mask(ends, pa.array(unfit), pa.array(as_text))
         return ends
     # Mixed objects are not factorized: 1, 1.0 and True would become one value.

@@ -166,7 +166,7 @@ def batch_of_columns(columns: Sequence[Texts], lines: np.ndarray) -> Batch:
         if used.all():
             break
     else:
-        trimmed, lines = [column.filter(used) for column in trimmed], lines[used]
+        trimmed, lines = [pc.filter(column, used) for column in trimmed], lines[used]
     return Batch(trimmed, lines, np.full(len(lines), len(columns), np.int32))
 
 
