@@ -2,6 +2,8 @@ import sys
 
 import pytest
 
+MAIN = sys.modules["__main__"]
+
 
 @pytest.fixture(autouse=True)
 def own_main_module():
@@ -9,6 +11,5 @@ def own_main_module():
 
     A Dask worker that did so would die before it started.
     """
-    main = sys.modules["__main__"]
     yield
-    sys.modules["__main__"] = main
+    sys.modules["__main__"] = MAIN

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ldabcd.data.reading import read
@@ -14,7 +14,8 @@ from ldabcd.data.reading.formats import csv_rows
 from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
 from tests.data.reading.files import cells, written
 
-seeded = settings(max_examples=25, derandomize=True, deadline=None)
+# The tables are small already, and shrinking one that fails takes minutes.
+seeded = settings(max_examples=25, phases=[Phase.generate], derandomize=True, deadline=None)
 
 # Text has a letter, so that it is no number, and no spaces at its ends, which are trimmed.
 PIECES = st.lists(st.sampled_from([*'\n\n,,;\t|""  #%+=-1é<&\\', "# ", "\n# ", "_x0041_"]), max_size=5).map(
