@@ -42,16 +42,19 @@ def changes(app: Dashboard) -> Iterator[tuple[str, Callable[[], None]]]:
         app.lasso(0.6, 0.99)
         app.see("rows selected")
 
+    yield "Clusters: Profile", partial(app.tab, "Profile")
     yield "Clusters: One cluster", partial(app.tab, "One cluster")
-    yield "Clusters: pick another", partial(press, "Cluster 2", "Cluster 2   ● Other rows")
-    yield "Clusters: pick the first", partial(press, "Cluster 1", "Cluster 1   ● Other rows")
+    names = [text.strip("● \n") for text in app.keyed("cluster").get_by_role("radio").all_inner_texts()]
+    yield "Clusters: pick another", partial(press, names[1], f"{names[1]}   ● Other rows")
+    yield "Clusters: pick the first", partial(press, names[0], f"{names[0]}   ● Other rows")
     yield "Clusters: Scatter", partial(app.tab, "Scatter")
     yield "Scatter: lasso", lasso
     yield "Scatter: own columns", partial(press, "One cluster's columns", "What the axes are made of")
     yield "Scatter: 3-D", partial(press, "3-D", "Drag to turn")
     yield "Scatter: 2-D", partial(press, "2-D", "Draw around points")
-    app.page.get_by_role("radio", name="All columns").click()
-    app.page.get_by_role("radio", name="Cluster 1").wait_for(state="detached")
+    yield "Scatter: two columns", partial(press, "Two columns", "Across")
+    app.page.get_by_role("radio", name="Defining columns").click()
+    app.page.get_by_text("Across").wait_for(state="detached")
     app.settle()
     yield "Clusters: Export", partial(app.tab, "Export")
     yield "Clusters: Overview", partial(app.tab, "Overview")

@@ -7,6 +7,7 @@ from ldabcd.analysis.describe.sentence import percent
 from ldabcd.dashboard.clusters_page.downloads import show_export
 from ldabcd.dashboard.clusters_page.one_cluster import show_one_cluster
 from ldabcd.dashboard.clusters_page.overview import show_overview
+from ldabcd.dashboard.clusters_page.profile import show_profile
 from ldabcd.dashboard.clusters_page.scatter import show_scatter
 from ldabcd.dashboard.shell.dataset import source_title
 from ldabcd.dashboard.shell.page import offer_run, show_notices, start_page
@@ -43,10 +44,13 @@ show_notices(run)
 
 views = {
     "Overview": show_overview,
+    "Profile": show_profile,
     "One cluster": show_one_cluster,
     "Scatter": show_scatter,
     "Export": show_export,
 }
+if not result.clusters:
+    del views["Profile"]
 if not choices(run):
     del views["One cluster"]
 tabs = st.tabs(list(views), **bound("view", state.view, lambda view: setattr(state, "view", view)))

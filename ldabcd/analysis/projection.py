@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
@@ -14,6 +14,9 @@ MOST_POINTS = 6000
 _LEAST_OF_A_GROUP = 150
 _FITTED_ROWS = 5000
 _AXES = 3
+# Points that coincide are moved apart once they hide this share of all. A pile's radius, as a share of the
+# picture, grows with the root of its share of the points, so that its area shows how many there are.
+_HIDDEN, _PILE_RADIUS = 0.1, 0.15
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Projection:
     Only the first ``n_axes`` carry data; along the others the points are spread at random so that they
     do not hide each other. ``loadings`` has a row for each input column: its correlation with each axis
     (for a category, that of its most telling level, without sign). The axes of a large table are
-    ``estimated`` on a sample.
+    ``estimated`` on a sample. ``is_spread`` says that points which coincide were moved apart.
     """
 
     rows: np.ndarray
@@ -32,6 +35,7 @@ class Projection:
     loadings: np.ndarray
     n_axes: int
     estimated: bool
+    is_spread: bool = False
 
 
 def project(
@@ -59,6 +63,22 @@ def project(
             fitted, scores, space.owner[weights[space.owner] > 0], space.n_weights
         )
     return Projection(rows, points.astype(np.float32), explained, loadings, n_axes, estimated)
+
+
+def unpiled(projection: Projection) -> Projection:
+    """With categories or counts, hundreds of rows can fall on one point. Each such pile becomes a disc."""
+    points, count = projection.points.copy(), len(projection.rows)
+    extent = np.ptp(points[:, :2], axis=0)
+    # Rounded, since equal rows need not give exactly equal products.
+    cells = (points[:, :2] / np.maximum(extent, 1e-30)).round(4)
+    _, pile, sizes = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
+    if len(sizes) > (1 - _HIDDEN) * count:
+        return projection
+    rng = np.random.default_rng(0)
+    radius = _PILE_RADIUS * np.sqrt((sizes[pile.ravel()] - 1) / count * rng.random(count))
+    angle = rng.uniform(0, 2 * np.pi, count)
+    points[:, :2] += extent * radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+    return replace(projection, points=points, is_spread=True)
 
 
 def _principal_axes(centred: np.ndarray) -> np.ndarray:

@@ -16,15 +16,19 @@ from ldabcd.analysis.compare.agreement import contingency, purity
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent, traits
 from ldabcd.analysis.describe.summary import column_names, headline, named_clusters
-from ldabcd.analysis.projection import project, shown_rows, thinning_note
+from ldabcd.analysis.describe.title import titles
+from ldabcd.analysis.order import has_default_name, reading_order
+from ldabcd.analysis.profile import profile
+from ldabcd.analysis.projection import MOST_POINTS
 from ldabcd.data.samples import SAMPLES
 from ldabcd.data.wording import listed
 from ldabcd.export.reproduce import python_code, shell_command
+from ldabcd.export.shaded_profile import SLIDE_COLUMNS, profile_caption, profile_html
 from ldabcd.model.cluster import Cluster
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.overview import weight_heatmap
-from ldabcd.plots.scatter import cluster_scatter
+from ldabcd.plots.scatter import overview_figure
 from ldabcd.plots.theme import WEAK, cluster_colour
 from ldabcd.run.record import Run, Source
 
@@ -33,13 +37,17 @@ _CHARTED_COLUMNS = 3
 
 
 def report_html(run: Run) -> str:
-    """The page holds no rows of the table, but its scatter plot names each point's identifier and label."""
-    rows = shown_rows(run.result)
+    """The page holds no rows of the table, but each point of its scatter gives some of a row's cells."""
     sample = SAMPLES.get(run.source.name) if run.source.is_sample else None
+    suggested = titles(run)
     clusters = [
-        _cluster(run, name, cluster, cluster_colour(position), charted=position < _CHARTED_CLUSTERS)
-        for position, (name, cluster) in enumerate(named_clusters(run))
+        _cluster(
+            run, run.names[p], run.result.clusters[p], cluster_colour(p), charted=place < _CHARTED_CLUSTERS
+        )
+        | {"number": p + 1, "depth": depth, "title": suggested[p] if has_default_name(run, p) else ""}
+        for place, (p, depth) in enumerate(reading_order(run.result.clusters).items())
     ]
+    counts = contingency(run) if clusters else None
     values = run.parameters | {"tau_cq": run.settings.tau_cq}
     return _template().render(
         run=run,
@@ -48,10 +56,10 @@ def report_html(run: Run) -> str:
         headline=headline(run),
         clusters=clusters,
         weak=[_cluster(run, name, c, WEAK, charted=False) for name, c in named_clusters(run, weak=True)],
-        scatter=cluster_scatter(run, project(run.space, rows=rows), webgl=False),
-        thinning=thinning_note(len(rows), len(run.table)),
+        scatter=overview_figure(run, MOST_POINTS, webgl=False),
+        profile=_profile(run) if clusters else None,
         heatmap=weight_heatmap(run) if clusters else None,
-        counts=contingency(run) if clusters else None,
+        counts=None if counts is None else counts.iloc[[*reading_order(run.result.clusters), -1]],
         roles=_columns_by_role(run),
         settings=[(p, values[p.name]) for p in PARAMETERS.values() if values[p.name] is not None],
         python=python_code(run),
@@ -60,6 +68,12 @@ def report_html(run: Run) -> str:
         version=version("ldabcd"),
         plotly=get_plotlyjs(),
     )
+
+
+def _profile(run: Run) -> dict[str, str]:
+    whole = profile(run)
+    shown = whole.most_telling(SLIDE_COLUMNS)
+    return {"caption": profile_caption(shown, whole), "table": profile_html(run, shown)}
 
 
 def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) -> dict[str, Any]:
@@ -90,9 +104,9 @@ def _weighted_names(run: Run, weights: np.ndarray) -> str:
 
 
 def _columns_by_role(run: Run) -> dict[str, str]:
-    titles = {"feature": "Features", "label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
-    names = {role: [str(column.name) for column in run.roles if column.role == role] for role in titles}
-    return {titles[role]: listed(names[role], 60) for role in titles if names[role]}
+    words = {"feature": "Features", "label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
+    names = {role: [str(column.name) for column in run.roles if column.role == role] for role in words}
+    return {words[role]: listed(names[role], 60) for role in words if names[role]}
 
 
 @cache

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ldabcd.analysis.order import reading_order
 from ldabcd.plots.theme import WEIGHT_SCALE, cell_text, cluster_colour, plain, styled
 from ldabcd.run.record import Run
 
@@ -25,12 +26,11 @@ def weighted_columns(run: Run) -> list[int]:
 
 def weight_heatmap(run: Run) -> go.Figure:
     """Clusters × columns: each cluster's defining weights. The run must have a cluster."""
-    positions, clusters = weighted_columns(run), run.result.clusters[:MOST_CLUSTERS]
-    names = [run.columns[position] for position in positions]
+    positions, clusters = weighted_columns(run), [run.result.clusters[p] for p in _drawn(run)]
+    names = [run.feature_names[position] for position in positions]
     weights = np.array([cluster.weights[positions] for cluster in clusters])
     hover = [
-        [f"{plain(cluster)}<br>{plain(name, 120)}" for name in names]
-        for cluster in run.names[: len(clusters)]
+        [f"{plain(run.names[cluster])}<br>{plain(name, 120)}" for name in names] for cluster in _drawn(run)
     ]
     texts = [[f"{weight:.2f}" if weight and len(names) <= 20 else "" for weight in row] for row in weights]
     ticks = [plain(name, 24) for name in names]
@@ -42,14 +42,14 @@ def weight_heatmap(run: Run) -> go.Figure:
         50 + 36 * len(clusters) + (5 * longest if slanted else 0),
         xaxis=_axis(ticks) | {"side": "top", "tickangle": -45 if slanted else 0},
         margin_r=4 * longest if slanted else 8,
-        yaxis=_axis(_cluster_ticks(run)) | {"autorange": "reversed"},
+        yaxis=_axis(_cluster_ticks(run, 44)) | {"autorange": "reversed"},
     )
 
 
 def overlap_heatmap(run: Run, shared: np.ndarray) -> go.Figure:
     """``shared[i, j]`` rows lie in both clusters; the shade is their share of cluster i."""
-    shared = shared[:MOST_CLUSTERS, :MOST_CLUSTERS]
-    names = [plain(name) for name in run.names[: len(shared)]]
+    shared = shared[np.ix_(_drawn(run), _drawn(run))]
+    names = [plain(run.names[position]) for position in _drawn(run)]
     hover = [[f"{row} and {column}" for column in names] for row in names]
     texts = [[f"{count:,}" if count else "" for count in row] for row in shared]
     figure = _grid(shared / np.diag(shared)[:, None], texts, hover, "%{z:.0%} of the first")
@@ -80,10 +80,14 @@ def _grid(shades: np.ndarray, texts: list[list[str]], hover: list[list[str]], va
     )
 
 
-def _cluster_ticks(run: Run) -> list[str]:
+def _drawn(run: Run) -> list[int]:
+    return list(reading_order(run.result.clusters))[:MOST_CLUSTERS]
+
+
+def _cluster_ticks(run: Run, most: int = 24) -> list[str]:
     return [
-        f'{plain(name, 24)} <span style="color:{cluster_colour(position)}">●</span>'
-        for position, name in enumerate(run.names[:MOST_CLUSTERS])
+        f'{plain(run.names[position], most)} <span style="color:{cluster_colour(position)}">●</span>'
+        for position in _drawn(run)
     ]
 
 

@@ -18,7 +18,7 @@ def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
     for row, (name, track) in enumerate(tracks):
         seen = [track.seen.get(value) for value in values]
         colour = REST if track.origin is None else cluster_colour(track.origin)
-        columns = "<br>".join(plain(sweep.run.columns[column]) for column in track.features[:5])
+        columns = "<br>".join(plain(sweep.run.feature_names[column]) for column in track.features[:5])
         notes = [
             f"<b>{plain(name)}</b>: {a.size:,} rows, CQ {a.cq:.2f}<br>{a.overlap:.0%} overlap with its first "
             f"appearance, which was in:<br>{columns}"

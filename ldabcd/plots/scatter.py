@@ -1,4 +1,4 @@
-"""A run's rows on principal axes, and what those axes are made of."""
+"""A run's rows as points, and what principal axes are made of."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ import plotly.graph_objects as go
 
 from ldabcd.analysis.describe.original_values import number_text
 from ldabcd.analysis.describe.summary import named_clusters
-from ldabcd.analysis.projection import Projection
+from ldabcd.analysis.order import has_default_name, reading_order
+from ldabcd.analysis.picture.choice import Picture, overview_picture
+from ldabcd.analysis.projection import Projection, shown_rows
 from ldabcd.data.roles import cell_as_text
 from ldabcd.model.cluster import best_labels
+from ldabcd.plots.axes import axes_note, flat_layout, group_numbers, principal_axis
 from ldabcd.plots.theme import (
     ACCENT,
     REST,
@@ -32,49 +35,79 @@ from ldabcd.run.record import Run
 MOST_SVG_POINTS = 1200
 _MOST_LEVELS = 8
 _MOST_LOADINGS = 8
+# Past this many clusters the colours repeat, so their numbers stand on the points.
+_MOST_COLOURS = 8
 
-# A legend entry, the projection's points that it covers (a mask), and their marker.
+# A legend entry, the picture's points that it covers (a mask), and their marker.
 _Layer = tuple[str, np.ndarray, dict[str, Any]]
 
 
+def overview_figure(run: Run, most_points: int = MOST_SVG_POINTS, webgl: bool = True) -> go.Figure:
+    """All clusters, on the columns that define them. ``layout.meta`` is a caption for it, in plain text."""
+    picture = overview_picture(run, shown_rows(run.result, most_points))
+    figure = cluster_scatter(run, picture, webgl=webgl)
+    if len(picture.rows) < len(run.table):
+        figure.add_annotation(
+            text=f"{len(picture.rows):,} of {len(run.table):,} rows, drawn at random from each cluster",
+            **{"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "top"},
+            showarrow=False,
+            font_size=11,
+        )
+    columns = "the columns that define the clusters" if run.result.clusters else "the searched columns"
+    where = (
+        f"on the two main axes of {columns}" if isinstance(picture, Projection) else "in the table's units"
+    )
+    return figure.update_layout(meta=f"Each point is a row, {where}. {axes_note(picture)}".strip())
+
+
 def cluster_scatter(
-    run: Run, projection: Projection, focus: int | None = None, three_d: bool = False, webgl: bool = True
+    run: Run, picture: Picture, focus: int | None = None, three_d: bool = False, webgl: bool = True
 ) -> go.Figure:
     """Rows in their first cluster's colour, or with ``focus`` only that cluster's rows in colour.
 
     ``focus`` counts through the clusters, then the weak candidates. Each point's customdata is its row.
+    ``three_d`` needs principal axes.
     """
     layers: list[_Layer]
-    if focus is None:
-        labels = best_labels(run.result.memberships()[projection.rows])
-        layers = [(name, labels == i, _marker(i)) for i, name in enumerate(run.names)]
-        layers.insert(0, ("No cluster", labels < 0, _marker(-1)))
-    else:
+    if focus is not None:
         name, cluster = (named_clusters(run) + named_clusters(run, weak=True))[focus]
-        inside = np.isin(projection.rows, cluster.members)
+        inside = np.isin(picture.rows, cluster.members)
         marker = {"color": WEAK} if cluster.weak else _marker(focus)
         layers = [("Other rows", ~inside, _marker(-1)), (name, inside, marker)]
-    return _scatter(run, projection, layers, None, three_d, webgl)
+        return _scatter(run, picture, layers, None, three_d, webgl)
+    labels = best_labels(run.result.memberships()[picture.rows])
+    order = list(reading_order(run.result.clusters))
+    numbered = len(order) > _MOST_COLOURS and not three_d
+    renamed = [i for i in order if numbered and not has_default_name(run, i)]
+    layers = [(f"{i + 1}. " * (i in renamed) + run.names[i], labels == i, _marker(i)) for i in order]
+    figure = _scatter(run, picture, [("No cluster", labels < 0, _marker(-1)), *layers], None, three_d, webgl)
+    if not numbered:
+        beside = {"orientation": "v", "x": 1, "yanchor": "top"} if len(order) > _MOST_COLOURS else {}
+        return figure.update_layout(legend=beside)
+    drawn = [(i + 1, labels == i, cluster_colour(i)) for i in order if (labels == i).any()]
+    figure.update_layout(annotations=group_numbers(picture, drawn), showlegend=bool(renamed), margin_t=8)
+    # The numbers explain default names. Others need a legend, which goes below and scrolls if it must.
+    return figure.update_layout(height=680, legend={"y": -0.14, "yanchor": "top"}) if renamed else figure
 
 
-def column_scatter(run: Run, projection: Projection, position: int, three_d: bool = False) -> go.Figure:
+def column_scatter(run: Run, picture: Picture, position: int, three_d: bool = False) -> go.Figure:
     """Rows coloured by one column of the table: a scale for numbers and dates, else its commonest values."""
-    column = run.table.iloc[projection.rows, position]
+    column = run.table.iloc[picture.rows, position]
     if run.roles[position].kind == "date":
         dates = pd.to_datetime(column.astype(str), errors="coerce", utc=True, format="mixed")
         column = dates if dates.count() == column.count() else column
     known = column.notna().to_numpy()
     title = plain(run.columns[position], 24)
-    layers: list[_Layer] = [("Missing", ~known, _marker(-1))]
+    layers: list[_Layer] = [("Blank", ~known, _marker(-1))]
     if column.dtype.kind in "iufM" and column.nunique() > _MOST_LEVELS:
         layers.append(("", known, _scale_marker(column[known], title)))
-        return _scatter(run, projection, layers, position, three_d, True).update_layout(showlegend=False)
+        return _scatter(run, picture, layers, position, three_d, True).update_layout(showlegend=False)
     words = column.map(_written, na_action="ignore").astype(object)
     common = sorted(words.value_counts().index[:_MOST_LEVELS])
     layers.append(("Other values", known & ~words.isin(common).to_numpy(), _marker(-1) | {"symbol": "x"}))
     # From the palette's far end, so that a value is not mistaken for one of the first clusters.
     layers += [(word, (words == word).to_numpy(), _marker(15 - i)) for i, word in enumerate(common)]
-    return _scatter(run, projection, layers, position, three_d, True).update_layout(legend_title_text=title)
+    return _scatter(run, picture, layers, position, three_d, True).update_layout(legend_title_text=title)
 
 
 def loadings_chart(projection: Projection, columns: Sequence[str], n_axes: int = 2) -> go.Figure:
@@ -130,19 +163,20 @@ def _scale_marker(column: pd.Series, title: str) -> dict[str, Any]:
 
 
 def _scatter(
-    run: Run, projection: Projection, layers: list[_Layer], coloured: int | None, three_d: bool, webgl: bool
+    run: Run, picture: Picture, layers: list[_Layer], coloured: int | None, three_d: bool, webgl: bool
 ) -> go.Figure:
-    count = len(projection.rows)
+    count, points = len(picture.rows), picture.points
     size = 8 if count < 600 else 6 if count < 2500 else 4.5
     kind = "scatter3d" if three_d else "scattergl" if webgl and count > MOST_SVG_POINTS else "scatter"
-    hover = _hover_texts(run, projection.rows, coloured)
+    on_axes = [] if isinstance(picture, Projection) else [axis.position for axis in picture.axes]
+    hover = _hover_texts(run, picture.rows, [*on_axes, coloured])
     traces = [
         {
             "type": kind,
             "mode": "markers",
-            "name": plain(name, 24),
-            **dict(zip("xyz" if three_d else "xy", projection.points[mask].T, strict=False)),
-            "customdata": projection.rows[mask].tolist(),
+            "name": plain(name, 40),
+            **dict(zip("xyz" if three_d else "xy", points[mask].T, strict=False)),
+            "customdata": picture.rows[mask].tolist(),
             "text": hover[mask],
             "hovertemplate": f"%{{text}}<extra>{plain(name)}</extra>",
             "marker": {"size": size / 2 if three_d else size, "opacity": 0.85} | marker,
@@ -152,37 +186,24 @@ def _scatter(
         for name, mask, marker in layers
         if mask.any()
     ]
-    axes = [
-        {"title": {"text": _axis_title(projection, a, three_d)}, "showticklabels": False} for a in range(3)
-    ]
     if three_d:
-        scene = dict(zip(("xaxis", "yaxis", "zaxis"), axes, strict=True))
+        assert isinstance(picture, Projection)
+        scene = {f"{name}axis": principal_axis(picture, axis, short=True) for axis, name in enumerate("xyz")}
         camera = {"eye": {"x": 1.3, "y": -1.45, "z": 0.7}, "center": {"z": -0.15}}
         return styled(go.Figure(traces), 520, scene=scene | {"aspectmode": "cube", "camera": camera})
-    # Margins that are wide enough from the start spare Plotly a second drawing.
-    fixed = {"showgrid": True, "zeroline": False, "automargin": False}
-    xaxis, yaxis = (axis | fixed | {"title_standoff": 8} for axis in axes[:2])
-    margin = {"l": 36, "b": 40, "t": 48}
-    figure = styled(go.Figure(traces), 480, xaxis=xaxis, yaxis=yaxis, margin=margin, showlegend=True)
-    return figure.update_layout(modebar_orientation="v")
+    layout = flat_layout(picture) | {"margin": {"l": 36, "b": 40, "t": 48}, "showlegend": True}
+    return styled(go.Figure(traces), 480, **layout, modebar_orientation="v")
 
 
-def _axis_title(projection: Projection, axis: int, short: bool) -> str:
-    if axis >= projection.n_axes:
-        return "Spread at random" if short else "Spread at random, for visibility"
-    share = f"{projection.explained[axis]:.0%}"
-    return f"Axis {axis + 1} ({share})" if short else f"PCA axis {axis + 1} ({share} of the variance)"
-
-
-def _hover_texts(run: Run, rows: np.ndarray, coloured: int | None) -> np.ndarray:
-    """Each row's number from 1, with its identifier, its label and the cell that colours it."""
+def _hover_texts(run: Run, rows: np.ndarray, shown: list[int | None]) -> np.ndarray:
+    """Each row's number from 1, with its identifier, its label and the cells that place or colour it."""
     texts = np.array([f"<b>Row {row + 1:,}</b>" for row in rows.tolist()], object)
-    for position in dict.fromkeys((run.position_of("identifier"), run.position_of("label"), coloured)):
+    for position in dict.fromkeys((run.position_of("identifier"), run.position_of("label"), *shown)):
         if position is not None:
             codes, cells = pd.factorize(run.table.iloc[rows, position].map(_written, na_action="ignore"))
             name = plain(run.columns[position])
             lines = [f"<br>{name}: {plain(cell, 48)}" for cell in cells]
-            texts += np.array([*lines, f"<br>{name}: missing"], object)[codes]
+            texts += np.array([*lines, f"<br>{name}: blank"], object)[codes]
     return texts
 
 

@@ -9,11 +9,14 @@ import plotly.graph_objects as go
 # After Okabe and Ito's and Paul Tol's colour-blind-safe sets, keeping those that show on white and on black.
 _COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933", "#aa4499")
 _SYMBOLS = ("circle", "diamond", "square", "cross", "x")
+_OPEN_SYMBOLS = ("circle-open", "diamond-open", "square-open")
 ACCENT = "#6370e0"
 WEAK = "#8d7f70"
 REST = "#9aa0ad"
 # For lines and text that must show on either background.
 INK = "#7b8294"
+# For a value above, or below, the usual one.
+ABOVE, BELOW = "#e4572e", "#3a86e0"
 SEQUENTIAL = "Viridis"
 # For a weight from 0 to 1: nothing at 0, so that the page shows through.
 WEIGHT_SCALE = [[0, "rgba(99,112,224,0.05)"], [1, "rgba(99,112,224,0.75)"]]
@@ -41,7 +44,8 @@ def cluster_colour(position: int) -> str:
 
 def cluster_symbol(position: int) -> str:
     """A marker shape, so that colour is never the only sign and clusters past the eighth still differ."""
-    return _SYMBOLS[max(position, 0) % len(_SYMBOLS)]
+    symbols = _SYMBOLS if position < len(_COLOURS) * len(_SYMBOLS) else _OPEN_SYMBOLS
+    return symbols[max(position, 0) % len(symbols)]
 
 
 def translucent(colour: str, opacity: float) -> str:

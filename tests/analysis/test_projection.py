@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.decomposition import PCA
 
-from ldabcd.analysis.projection import project, thinned
+from ldabcd.analysis.projection import project, thinned, unpiled
 from ldabcd.engine.core.space import VectorSpace
 
 
@@ -38,3 +38,12 @@ def test_thinning_keeps_proportions_and_loses_no_small_group():
     assert counts[3] == 12
     assert counts[2] >= 150
     assert 1.7 < counts[0] / counts[1] <= 2
+
+
+def test_piles_of_equal_rows_are_spread_and_other_pictures_left_alone():
+    X = np.random.default_rng(0).normal(size=(300, 3))
+    distinct, piled = (project(VectorSpace.of(values)) for values in (X, X[np.arange(300) % 5]))
+    assert unpiled(distinct) is distinct
+    spread = unpiled(piled).points
+    assert len(np.unique(spread, axis=0)) == 300
+    assert np.abs(spread - piled.points).max() < 0.1 * np.ptp(piled.points)

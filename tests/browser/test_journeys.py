@@ -29,6 +29,14 @@ def test_one_click_leads_from_a_first_visit_to_a_finding(app):
     app.button("Try it on penguins").click()
     app.see_results()
     app.see("3 clusters in Palmer penguins")
+    title = app.page.get_by_text(re.compile("^“")).first.inner_text().strip("“”")
+    app.button("Use as name").click()
+    expect(app.page.locator(".legendtext").first).to_contain_text(title[:20])
+    app.tab("Profile")
+    expect(app.page.locator("table.profile th[scope=row]").first).to_contain_text(title[:20])
+    app.tab("Overview")
+    # The repeats give way to everything else that the machine is doing.
+    expect(app.page.get_by_text("Holds: found again in").first).to_be_visible(timeout=300_000)
     app.button("Look closer").click()
     app.see("A rule that picks it out")
     app.see("Not chance")
@@ -85,7 +93,7 @@ def test_upload_to_download_and_back(app, tmp_path):
     pd.testing.assert_frame_equal(rows[table.columns], table)
     assert (pd.crosstab(rows["cluster"], is_small) > 0).to_numpy().sum() == 2
     saved = app.download("Save the run").rename(tmp_path / "parts.ldabcd")
-    assert load_run(saved).names[0] == "Keepers"
+    assert "Keepers" in load_run(saved).names
 
     app.go("Data")
     app.upload(saved)
@@ -93,14 +101,24 @@ def test_upload_to_download_and_back(app, tmp_path):
     app.see("Keepers")
 
 
-@pytest.mark.parametrize(("small", "large"), [(60, 140), (3000, 7000)], ids=["every row drawn", "thinned"])
-def test_lasso_gives_the_rows_and_the_columns_that_set_them_apart(app, tmp_path, small, large):
+@pytest.mark.parametrize(
+    ("small", "large", "look", "sign"),
+    [
+        (60, 140, "Defining columns", "Draw around points"),
+        (3000, 7000, "All columns", "What the axes are made of"),
+        (3000, 7000, "Two columns", "height (log scale)"),
+    ],
+)
+def test_lasso_gives_the_rows_and_the_columns_that_set_them_apart(app, tmp_path, small, large, look, sign):
     table, is_small = two_groups(small, large)
+    if "log" in sign:
+        table["height"] = np.exp(table["height"] / 2)
     table.to_csv(tmp_path / "parts.csv", index=False)
     app.open("data")
     app.run_file(tmp_path / "parts.csv")
     app.tab("Scatter")
-    app.see("What the axes are made of")
+    app.page.get_by_role("radio", name=look).click()
+    app.see(sign)
     app.settle()
     assert app.page.get_by_text("of 10,000 rows, drawn at random").count() == (large > 1000)
 

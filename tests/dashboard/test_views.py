@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from ldabcd.analysis.describe.title import titles
 from ldabcd.dashboard.compare_page import sweeping
 from ldabcd.dashboard.shell.state import Visit
 from ldabcd.dashboard.shell.text import md
@@ -18,6 +19,7 @@ from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.core.quality import Scorer
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
+from tests.planted import blobs, planted_run
 
 ROOT = Path(__file__).parents[2]
 AWKWARD = "![x](y) <b>$a$</b>"
@@ -97,7 +99,7 @@ def test_sliders_give_the_engines_quality_and_survive_all_zeros():
     page = Page("weights", run).show("Try your own")
     for slider in page.app.slider:
         slider.set_value(0.2 if slider.label == "c1" else 0.9)
-    expected = Scorer(run.space, run.result.memberships()[:, 0], 3)(np.array([0.9, 0.2]))
+    expected = Scorer(run.space, run.result.memberships()[:, page.visit.selected], 3)(np.array([0.9, 0.2]))
     assert [float(m.value) for m in page.show().app.metric] == pytest.approx(
         [expected.cq1, expected.cq2], abs=1e-3
     )
@@ -136,7 +138,9 @@ def test_the_replay_tells_which_walk_it_is(table, story):
     run = run_on(**table)
     page = Page("learn", run).show("Watch an agent")
     assert story in page.text
-    assert page.figures[0]["frames"][-1]["name"] == str(len(run.result.clusters[0].walk.rows) - 1)
+    assert page.figures[0]["frames"][-1]["name"] == str(
+        len(run.result.clusters[page.visit.selected].walk.rows) - 1
+    )
 
 
 def test_an_experiment_runs_in_the_background():
@@ -189,3 +193,32 @@ def test_a_stopped_sweep_keeps_only_the_finished_values(monkeypatch):
     stopped.set()
     assert "stopped early" in page.finish_jobs().text
     assert page.visit.jobs["sweep"].result[1].values == [0]
+
+
+def test_cards_lead_with_the_large_clusters_and_titles_become_names():
+    rows = np.arange(120)
+    run = planted_run(blobs(), rows < 10, rows >= 80, rows < 80, features=["x", "y"])
+    inner, *others = run.result.clusters
+    run.result = replace(run.result, clusters=(replace(inner, inside=(2,)), *others), stopped=True)
+    page = Page("clusters", run).show()
+    assert [b.key for b in page.app.button if b.label == "Look closer"] == [
+        "closer_2",
+        "closer_0",
+        "closer_1",
+    ]
+    assert "Not repeated" in page.text
+    assert page.press("Use as name").visit.run.names == ["Cluster 1", "Cluster 2", titles(run)[2]]
+    assert page.press("Use all titles as names").visit.run.names == titles(run)
+    assert "Use as name" not in [button.label for button in page.app.button]
+
+
+@pytest.mark.parametrize("n_columns", [1, 3])
+def test_every_way_to_look_at_the_rows_draws(n_columns):
+    page = Page("clusters", run_on(n_columns, category=n_columns > 1))
+    page.visit.view = "Scatter"
+    for under in ("Defining columns", "One cluster's columns", "Two columns", "All columns"):
+        for axes in ("2-D", "3-D"):
+            page.app.session_state["under_4"], page.app.session_state["axes"] = under, axes
+            traces = page.show().figures[0]["data"]
+            assert sum(len(trace["customdata"]) for trace in traces) == 120
+            assert (traces[0]["type"] == "scatter3d") == (axes == "3-D" and under != "Two columns")

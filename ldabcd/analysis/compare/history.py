@@ -40,7 +40,7 @@ def differences(first: Run, second: Run) -> list[str]:
         if before != after:
             label = setting_label(name)
             found.append(f"{label[0].lower()}{label[1:]} {before} against {after}")
-    ours, theirs = ([run.columns[position] for position in run.features] for run in (first, second))
+    ours, theirs = ([run.feature_names[position] for position in run.features] for run in (first, second))
     for side, run, own, other in (("first", first, ours, theirs), ("second", second, theirs, ours)):
         if extra := [name for name in own if name not in other]:
             found.append(f"only the {side} searched {listed(extra, 4)}")

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from itertools import accumulate
+from typing import Any
 
 import streamlit as st
 
 from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
 from ldabcd.analysis.describe.summary import column_names
+from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
+from ldabcd.dashboard.clusters_page.stability import holding
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.dashboard.shell.widgets import Choice
@@ -16,6 +19,7 @@ from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import shortened
 from ldabcd.run.record import Run
 
+_INDENT = 24
 _BADGES = {
     "very strong": ":green-badge[:material/verified: Not chance: very strong evidence]",
     "strong": ":green-badge[:material/verified: Not chance: strong evidence]",
@@ -25,26 +29,52 @@ _BADGES = {
 
 
 def show_card(run: Run, choice: Choice) -> None:
+    """A nested cluster's card is set in under its parent's."""
+    with st.container(horizontal=True, wrap=False, gap=None):
+        if choice.depth:
+            st.space(_INDENT * min(choice.depth, 3))
+        with st.container(border=True, gap="xsmall", key=f"card_{choice.position}"):
+            _card(run, choice)
+
+
+def _card(run: Run, choice: Choice) -> None:
     cluster = choice.cluster
-    with st.container(border=True, gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            st.markdown(f"{dot(choice.colour)} **{md(choice.name, 40)}** &ensp; {size_text(run, cluster)}")
-            st.markdown(evidence_badge(run, cluster), help=md(cluster.evidence.sentence), width="content")
-        st.markdown(description(run, cluster))
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster)}"]
-            st.caption(
-                " · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)), width="stretch"
-            )
+    ends: dict[str, Any] = {
+        "horizontal": True,
+        "vertical_alignment": "center",
+        "horizontal_alignment": "distribute",
+    }
+    with st.container(**ends, gap="xsmall"):
+        name = f"{dot(choice.colour)} **{md(choice.name, 60)}**"
+        st.markdown(f"{name} &ensp; {size_text(run, cluster)}", width="content")
+        st.markdown(evidence_badge(run, cluster), help=md(cluster.evidence.sentence), width="content")
+    if title := suggestions(run).get(choice.position):
+        with st.container(**ends, wrap=False):
+            st.markdown(f"“{md(title, 90)}”", width="stretch")
             st.button(
-                "Look closer",
-                key=f"closer_{choice.position}",
+                "Use as name",
+                key=f"adopt_{choice.position}",
                 type="tertiary",
-                icon=":material/arrow_forward:",
+                icon=":material/label:",
                 icon_position="right",
-                on_click=_look_closer,
-                args=(choice.position,),
+                on_click=adopt_titles,
+                args=(run, [choice.position]),
             )
+    st.markdown(description(run, cluster))
+    facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster, 45)}"]
+    st.caption(" · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)))
+    with st.container(**ends, wrap=False):
+        verdict, method = holding(run, cluster)
+        st.markdown(f":small[{verdict}]", help=method, width="content")
+        st.button(
+            "Look closer",
+            key=f"closer_{choice.position}",
+            type="tertiary",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+            on_click=_look_closer,
+            args=(choice.position,),
+        )
 
 
 def _look_closer(position: int) -> None:

@@ -48,7 +48,9 @@ def download(label: str, make: Callable[[], bytes], file_name: str, wide: bool =
 
 def download_rows(run: Run, rows: np.ndarray, name: str) -> None:
     label = f"Download {counted(len(rows), 'row')}"
-    download(label, lambda: csv_bytes(labelled_table(run).iloc[rows]), f"{_stem(run.source.name)}-{name}.csv")
+    download(
+        label, lambda: csv_bytes(labelled_table(run).iloc[rows]), f"{file_stem(run.source.name)}-{name}.csv"
+    )
 
 
 def show_export(run: Run) -> None:
@@ -70,7 +72,7 @@ def show_export(run: Run) -> None:
 
 
 def _files(run: Run) -> None:
-    stem = _stem(run.source.name)
+    stem = file_stem(run.source.name)
     files = {f"{stem}-{name}": (*words, EXPORTS[name]) for name, words in _FILES.items()}
     if run.table.size > _WORKBOOK_CELLS or excel_obstacle(run.table):
         holds = "Clusters and column weights. The table is too large for it: take the rows as CSV."
@@ -102,10 +104,12 @@ def _assigned(run: Run, upload: Upload) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         placed = f"{table[first].count():,} of {counted(len(table), 'row')}"
         st.markdown(f"**{md(upload.name, 60)}**: {placed} fall in a cluster.")
-        download("Download the assigned rows", lambda: csv_bytes(table), f"{_stem(upload.name)}-assigned.csv")
+        download(
+            "Download the assigned rows", lambda: csv_bytes(table), f"{file_stem(upload.name)}-assigned.csv"
+        )
     st.caption(" ".join(md(decision.text) for decision in reading.decisions))
     show_rows(table[[first, *reading.table.columns]])
 
 
-def _stem(file_name: str) -> str:
+def file_stem(file_name: str) -> str:
     return PurePath(file_name).name.split(".")[0] or "table"

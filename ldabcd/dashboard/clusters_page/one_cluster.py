@@ -10,15 +10,15 @@ from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import percent
 from ldabcd.dashboard.clusters_page import cards
 from ldabcd.dashboard.clusters_page.downloads import download_rows
-from ldabcd.dashboard.clusters_page.scatter import projection_of, show_thinning
+from ldabcd.dashboard.clusters_page.naming import rename
+from ldabcd.dashboard.clusters_page.scatter import own_picture, show_picture_notes
+from ldabcd.dashboard.clusters_page.stability import holding, refits_are_done
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, show_figure, show_rows
-from ldabcd.errors import InputError
-from ldabcd.export.saved_run import checked_names
 from ldabcd.plots.distributions import distribution
-from ldabcd.plots.scatter import cluster_scatter
+from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter
 from ldabcd.plots.theme import REST
 from ldabcd.run.record import Run
 
@@ -29,36 +29,22 @@ def show_one_cluster(run: Run) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         choice = pick_cluster(run)
         if not choice.cluster.weak and st.button("Rename", type="tertiary", icon=":material/edit:"):
-            _rename(run, choice)
-    words, picture = st.columns([11, 10], gap="large")
+            rename(run, choice)
+    words, side = st.columns([11, 10], gap="large")
     with words:
         _finding(run, choice)
-    with picture:
-        projection = projection_of(run, choice.cluster)
-        figure = cluster_scatter(run, projection, choice.position).update_layout(height=400)
+    with side:
+        picture = own_picture(run, choice.cluster, MOST_SVG_POINTS)
+        figure = cluster_scatter(run, picture, choice.position).update_layout(height=400)
         show_figure(figure, "own_scatter", "The cluster among the other rows, in its own columns")
         st.caption(f"As seen in its own columns (its PC): {cards.columns_text(run, choice.cluster, 110)}.")
-        show_thinning(run, projection)
+        show_picture_notes(run, picture)
         link_to("weights", "Would other columns do as well?")
     _distributions(run, choice)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.subheader("Its rows", anchor=False, width="content")
         download_rows(run, choice.cluster.members, choice.name)
     show_rows(run.table, choice.cluster.members)
-
-
-@st.dialog("Rename the cluster")
-def _rename(run: Run, choice: Choice) -> None:
-    with st.form("rename", border=False):
-        names = list(run.names)
-        names[choice.position] = " ".join(st.text_input("Name", choice.name, max_chars=80).split())
-        if st.form_submit_button("Save", type="primary"):
-            try:
-                run.names[:] = checked_names(names, len(names))
-            except InputError as error:
-                st.error(md(error))
-            else:
-                st.rerun()
 
 
 def _finding(run: Run, choice: Choice) -> None:
@@ -80,6 +66,8 @@ def _finding(run: Run, choice: Choice) -> None:
     if not run.settings.accepts(cluster.cq):
         evidence += f" Its quality is below the minimum of {run.settings.tau_cq:g}."
     st.markdown(f"**Is it chance?** &ensp; {cards.evidence_badge(run, cluster)}  \n{evidence}")
+    if refits_are_done(run):
+        st.markdown("**Does it hold?** &ensp; {}  \n{}".format(*holding(run, cluster)))
     rule = cached(run, ("rule", cluster), lambda: range_rule(run, cluster))
     st.markdown(
         f"**A rule that picks it out**  \n:primary-background[{md(rule.text)}]  \n{md(rule.sentence)}"

@@ -6,23 +6,33 @@ import streamlit as st
 
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.compare.overlaps import coverage
-from ldabcd.analysis.describe.summary import summary_table
+from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.clusters_page.cards import show_card
-from ldabcd.dashboard.clusters_page.scatter import projection_of, show_thinning
+from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
+from ldabcd.dashboard.clusters_page.stability import watch_refits
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import Choice, bound, choices, show_figure
 from ldabcd.data.wording import counted
 from ldabcd.plots.overview import MOST_CLUSTERS, overlap_heatmap, weight_heatmap, weighted_columns
-from ldabcd.plots.scatter import cluster_scatter
+from ldabcd.plots.scatter import overview_figure
 from ldabcd.run.record import Run
 
 _CARDS_A_PAGE = 4
+# The picture stays beside whichever card is being read.
+_STAYS_IN_SIGHT = "<style>:has(> .st-key-picture) { position: sticky; top: 4.5rem }</style>"
 
 
 def show_overview(run: Run) -> None:
     cards, picture = st.columns([11, 10], gap="medium")
+    with picture, st.container(key="picture"):
+        st.html(_STAYS_IN_SIGHT)
+        figure = cached(run, ("overview", *run.result.clusters, *run.names), lambda: overview_figure(run))
+        show_figure(figure, "overview_scatter", "The rows, coloured by cluster")
+        st.caption(f"{md(figure.layout.meta)} The Scatter tab has other axes.")
+        if choices(run):
+            watch_refits(run)
     with cards:
         if not run.result.clusters:
             st.info(md(run.result.advice), icon=":material/search_off:")
@@ -31,26 +41,25 @@ def show_overview(run: Run) -> None:
                 link_to("run", "Change the settings")
         _cards(run, [choice for choice in choices(run) if not choice.cluster.weak], "clusters")
         _weak_candidates(run)
-    with picture:
-        projection = projection_of(run, None)
-        figure = cluster_scatter(run, projection)
-        show_figure(figure, "overview_scatter", "The rows on their two main axes, coloured by cluster")
-        advice = " Clusters that mingle here may part in their own columns: see Scatter."
-        st.caption("Each point is a row." + advice * bool(run.result.clusters))
-        show_thinning(run, projection)
     if run.result.clusters:
         _weights(run)
-        _overlaps_and_labels(run)
-    if len(run.result.clusters) > _CARDS_A_PAGE:
-        st.subheader("All clusters", anchor=False)
-        _summary(run)
+        _labels(run)
+        _overlaps(run)
     _notes(run)
 
 
 def _cards(run: Run, listed: list[Choice], key: str) -> None:
+    if not listed:
+        return
     shown, page = st.container(), 1
-    if len(listed) > _CARDS_A_PAGE:
-        page = st.pagination(-(-len(listed) // _CARDS_A_PAGE), key=f"{key}_page_{visit().number(run)}")
+    untitled = [choice.position for choice in listed if choice.position in suggestions(run)]
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+        if len(listed) > _CARDS_A_PAGE:
+            n_pages = -(-len(listed) // _CARDS_A_PAGE)
+            page = st.pagination(n_pages, key=f"{key}_page_{visit().number(run)}_{n_pages}", width="stretch")
+        if len(untitled) > 1:
+            label, icon = "Use all titles as names", ":material/label:"
+            st.button(label, type="tertiary", icon=icon, on_click=adopt_titles, args=(run, untitled))
     with shown:
         for choice in listed[(page - 1) * _CARDS_A_PAGE : page * _CARDS_A_PAGE]:
             show_card(run, choice)
@@ -79,46 +88,25 @@ def _weights(run: Run) -> None:
     show_figure(weight_heatmap(run), "weight_heatmap", "Each cluster's weight on each column")
 
 
-def _overlaps_and_labels(run: Run) -> None:
-    covered = cached(run, "coverage", lambda: coverage(run.result))
+def _labels(run: Run) -> None:
     counts = cached(run, ("contingency", *run.names), lambda: contingency(run))
-    left, right = st.columns(2, gap="large")
     if counts is not None and (label := run.position_of("label")) is not None:
-        with left:
-            st.subheader(f"Against {md(run.columns[label], 40)}", anchor=False)
-            st.caption("Rows by cluster and known class. The search never saw this column.")
-            st.dataframe(counts)
-    with left if counts is None else right:
-        st.subheader("Overlaps", anchor=False)
-        if not covered.in_several:
-            st.caption("No row lies in more than one cluster.")
-            return
-        nested = [
-            f"{md(name, 30)} lies inside {md(run.names[outer], 30)}."
-            for name, cluster in zip(run.names, run.result.clusters, strict=True)
-            for outer in cluster.inside
-        ]
-        st.caption(
-            " ".join([f"In more than one cluster: {counted(covered.in_several, 'row')}.", *nested[:6]])
-        )
-        show_figure(overlap_heatmap(run, covered.shared), "overlaps", "Rows that each two clusters share")
+        st.subheader(f"Against {md(run.columns[label], 40)}", anchor=False)
+        st.caption("Rows by cluster and known class. The search never saw this column.")
+        # Streamlit would keep the width that the names had before they were changed.
+        names = st.column_config.Column(width=30 + 7 * min(max(map(len, counts.index)), 44))
+        in_order = counts.iloc[[*reading_order(run.result.clusters), -1]]
+        st.dataframe(in_order, width="content", column_config={"_index": names})
 
 
-def _summary(run: Run) -> None:
-    table = cached(run, ("summary", *run.names), lambda: summary_table(run))
-    st.dataframe(
-        table.drop(columns=["estimated", "description"]).rename(
-            columns=lambda name: name[0].upper() + name[1:]
-        ),
-        hide_index=True,
-        column_config={
-            "Share": st.column_config.NumberColumn(format="percent"),
-            "CQ": st.column_config.NumberColumn(
-                "Quality (CQ)", format="≈ %.2f" if table["estimated"].any() else "%.2f"
-            ),
-            "Defining columns": st.column_config.TextColumn(width="large"),
-        },
-    )
+def _overlaps(run: Run) -> None:
+    covered = cached(run, "coverage", lambda: coverage(run.result))
+    if not covered.in_several:
+        return
+    title = f"Overlaps: {counted(covered.in_several, 'row')} in more than one cluster"
+    if (section := st.expander(title, key="overlaps_section", on_change="rerun")).open:
+        with section:
+            show_figure(overlap_heatmap(run, covered.shared), "overlaps", "Rows that each two clusters share")
 
 
 def _notes(run: Run) -> None:

@@ -1,4 +1,4 @@
-"""The Scatter tab: the rows on principal axes, with a lasso."""
+"""The Scatter tab: the rows on any two columns or on principal axes, with a lasso."""
 
 from __future__ import annotations
 
@@ -9,6 +9,15 @@ import streamlit as st
 
 from ldabcd.analysis.describe.sentence import percent, traits
 from ldabcd.analysis.describe.summary import column_names
+from ldabcd.analysis.picture.choice import (
+    Picture,
+    clearest_pair,
+    cluster_picture,
+    defining_weights,
+    overview_picture,
+    principal_picture,
+)
+from ldabcd.analysis.picture.columns import ColumnPair, column_pair
 from ldabcd.analysis.projection import MOST_POINTS, Projection, project, shown_rows, thinning_note
 from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, within_outline
 from ldabcd.dashboard.clusters_page.cards import trait_text
@@ -18,72 +27,119 @@ from ldabcd.dashboard.shell.text import dot, md, short_names
 from ldabcd.dashboard.shell.widgets import choices, pick_cluster, show_figure, show_rows
 from ldabcd.data.wording import counted
 from ldabcd.model.cluster import Cluster
-from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter, column_scatter, loadings_chart
+from ldabcd.plots.axes import axes_note, on_screen
+from ldabcd.plots.scatter import cluster_scatter, column_scatter, loadings_chart
 from ldabcd.plots.theme import REST, cluster_colour
 from ldabcd.run.record import Run
 
-_ALL, _OWN = "All columns", "One cluster's columns"
+_DEFINING, _OWN, _PAIR, _ALL = "Defining columns", "One cluster's columns", "Two columns", "All columns"
 # Below this accuracy a selection is hardly better told from the rest than by tossing a coin.
 _TELLING = 0.65
+_KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
-def projection_of(run: Run, cluster: Cluster | None, most: int = MOST_SVG_POINTS) -> Projection:
-    """The drawn rows under a cluster's own PC, or under all columns. The default suits a side picture."""
-    rows = cached(run, ("shown rows", most), lambda: shown_rows(run.result, most))
-    weights = None if cluster is None else cluster.weights
-    return cached(run, ("projection", cluster, most), lambda: project(run.space, weights, rows))
+def own_picture(run: Run, cluster: Cluster, most: int) -> Picture:
+    return cached(
+        run, ("picture", cluster, most), lambda: cluster_picture(run, cluster, _drawn_rows(run, most))
+    )
 
 
-def show_thinning(run: Run, projection: Projection) -> None:
-    notes = [thinning_note(len(projection.rows), len(run.table))]
-    if projection.estimated:
-        notes.append("The axes are estimated on a sample.")
-    if any(notes):
-        st.caption(" ".join(notes))
+def show_picture_notes(run: Run, picture: Picture) -> None:
+    if notes := f"{thinning_note(len(picture.rows), len(run.table))} {axes_note(picture)}".strip():
+        st.caption(notes)
+
+
+def _drawn_rows(run: Run, most: int = MOST_POINTS) -> np.ndarray:
+    return cached(run, ("shown rows", most), lambda: shown_rows(run.result, most))
+
+
+def _chosen_picture(run: Run, under: str, three_d: bool) -> tuple[Picture, np.ndarray | None, int | None]:
+    """The picture, the weights under which any principal axes were found, and the cluster in focus."""
+    rows = _drawn_rows(run)
+    if under == _PAIR:
+        across, up = _pick_columns(run)
+        return cached(run, ("pair", across, up), lambda: column_pair(run, across, up, rows)), None, None
+    weights, focus = None, None
+    if under == _OWN:
+        choice = pick_cluster(run)
+        weights, focus = choice.cluster.weights, choice.position
+        if not three_d:
+            return own_picture(run, choice.cluster, MOST_POINTS), weights, focus
+    elif under == _DEFINING:
+        weights = defining_weights(run)
+        if not three_d:
+            return _overview(run), weights, None
+    return (
+        cached(run, ("projection", under, focus), lambda: principal_picture(run, weights, rows)),
+        weights,
+        focus,
+    )
+
+
+def _overview(run: Run) -> Picture:
+    return cached(run, ("picture", *run.result.clusters), lambda: overview_picture(run, _drawn_rows(run)))
+
+
+def _pick_columns(run: Run) -> tuple[int, int]:
+    first = cached(run, ("best pair", *run.result.clusters), lambda: clearest_pair(run))
+    common = {
+        "options": range(len(run.columns)),
+        "format_func": short_names(run.feature_names).__getitem__,
+        **_KEPT,
+    }
+    with st.container(horizontal=True, gap="medium"):
+        across, up = (
+            st.selectbox(label, index=position, key=f"{label}_{visit().number(run)}", width=280, **common)
+            for label, position in zip(("Across", "Up"), first, strict=True)
+        )
+    return across, up
 
 
 def show_scatter(run: Run) -> None:
     number = visit().number(run)
-    kept: dict[str, Any] = {"required": True, "persist_state": "session"}
+    ways = [_DEFINING] * bool(run.result.clusters) + [_OWN] * bool(choices(run)) + [_PAIR, _ALL]
     with st.container(horizontal=True, gap="medium"):
+        default = _DEFINING if _DEFINING in ways else _ALL
         under = st.segmented_control(
-            "Look at", (_ALL, _OWN), default=_ALL, key="under", disabled=not choices(run), **kept
+            "Look at", ways, default=default, key=f"under_{len(ways)}", required=True, **_KEPT
         )
-        three_d = st.segmented_control("Axes", ("2-D", "3-D"), default="2-D", key="axes", **kept) == "3-D"
+        axes = st.segmented_control(
+            "Axes", ("2-D", "3-D"), default="2-D", key="axes", required=True, disabled=under == _PAIR, **_KEPT
+        )
         coloured = st.selectbox(
             "Colour by",
             range(-1, len(run.columns)),
             format_func=[*short_names(run.columns), "Clusters found"].__getitem__,
             key=f"colour_{number}",
-            persist_state="session",
             width=280,
+            **_KEPT,
         )
-    choice = pick_cluster(run) if under == _OWN and choices(run) else None
-    cluster, focus = (choice.cluster, choice.position) if choice else (None, None)
-    projection = projection_of(run, cluster, MOST_POINTS)
+    three_d = axes == "3-D" and under != _PAIR
+    picture, weights, focus = _chosen_picture(run, under, three_d)
     if coloured < 0:
-        figure = cluster_scatter(run, projection, focus, three_d)
+        figure = cluster_scatter(run, picture, focus, three_d)
     else:
-        figure = column_scatter(run, projection, coloured, three_d)
+        figure = column_scatter(run, picture, coloured, three_d)
 
-    picture, side = st.columns([2, 1], gap="medium")
-    with picture:
+    plot, side = st.columns([2, 1], gap="medium")
+    with plot:
         rows = np.zeros(0, int)
         if three_d:
             show_figure(figure, "scatter_3d", "The rows on their three main axes")
         else:
             # A selection means nothing on other axes, so each view has a key of its own.
-            key = f"lasso_{number}_{focus}_{coloured}"
+            columns = [axis.position for axis in picture.axes] if isinstance(picture, ColumnPair) else []
+            key = "_".join(map(str, ["lasso", number, ways.index(under), focus, coloured, *columns]))
             drawn = show_figure(
                 figure.update_layout(dragmode="lasso"), key, "The rows on two axes", select=True
             )
-            rows = _selected_rows(run, cluster, projection, drawn)
-        show_thinning(run, projection)
+            rows = _selected_rows(run, picture, weights, drawn)
+        show_picture_notes(run, picture)
     with side:
         if len(rows):
             _explain(run, rows)
         else:
-            _explain_axes(run, projection, three_d)
+            _explain_axes(run, picture, three_d)
     if len(rows):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.subheader("The selected rows", anchor=False, width="content")
@@ -91,27 +147,34 @@ def show_scatter(run: Run) -> None:
         show_rows(run.table, rows)
 
 
-def _selected_rows(run: Run, cluster: Cluster | None, projection: Projection, drawn: Any) -> np.ndarray:
+def _selected_rows(run: Run, picture: Picture, weights: np.ndarray | None, drawn: Any) -> np.ndarray:
     """The selected points' rows and, on a thinned figure, the undrawn rows in the same outline."""
     rows = np.unique(np.array([np.ravel(point["customdata"])[0] for point in drawn.points], int))
     outlines = [(np.array(lasso["x"]), np.array(lasso["y"])) for lasso in drawn.lasso]
     outlines += [(np.array(box["x"])[[0, 1, 1, 0]], np.array(box["y"])[[0, 0, 1, 1]]) for box in drawn.box]
-    if not len(rows) or not outlines or len(projection.rows) == len(run.table):
+    if not len(rows) or not outlines or len(picture.rows) == len(run.table):
         return rows
-    weights = None if cluster is None else cluster.weights
-    points = cached(run, ("all points", cluster), lambda: project(run.space, weights).points)
-    within = np.concatenate([within_outline(points, xs, ys) for xs, ys in outlines])
-    return np.union1d(rows, np.setdiff1d(within, projection.rows))
+    if isinstance(picture, ColumnPair):
+        points = np.column_stack([axis.places for axis in picture.axes])
+    else:
+        key = ("all points", None if weights is None else weights.tobytes())
+        points = cached(run, key, lambda: project(run.space, weights).points)
+    points = on_screen(picture, points)
+    within = [within_outline(points, *on_screen(picture, np.column_stack(outline)).T) for outline in outlines]
+    return np.union1d(rows, np.setdiff1d(np.concatenate(within), picture.rows))
 
 
-def _explain_axes(run: Run, projection: Projection, three_d: bool) -> None:
-    n_axes = 3 if three_d else 2
-    st.subheader("What the axes are made of", anchor=False)
-    st.caption(
-        f"This picture keeps {percent(projection.explained[:n_axes].sum())} of the variance. Loadings say "
-        "how closely a column follows each axis, from −1 to +1."
-    )
-    show_figure(loadings_chart(projection, run.columns, n_axes), "loadings", "The axes' loadings by column")
+def _explain_axes(run: Run, picture: Picture, three_d: bool) -> None:
+    if isinstance(picture, Projection):
+        n_axes = 3 if three_d else 2
+        st.subheader("What the axes are made of", anchor=False)
+        st.caption(
+            f"This picture keeps {percent(picture.explained[:n_axes].sum())} of the variance. Loadings say "
+            "how closely a column follows each axis, from −1 to +1."
+        )
+        show_figure(
+            loadings_chart(picture, run.feature_names, n_axes), "loadings", "The axes' loadings by column"
+        )
     hint = (
         "Drag to turn. The lasso works in 2-D."
         if three_d

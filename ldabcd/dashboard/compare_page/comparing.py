@@ -10,7 +10,8 @@ from ldabcd.analysis.compare.matching import SAME_CLUSTER, Comparison, compare_r
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import column_names
-from ldabcd.analysis.projection import project, shown_rows, thinning_note
+from ldabcd.analysis.picture.choice import principal_picture
+from ldabcd.analysis.projection import shown_rows, thinning_note
 from ldabcd.dashboard.shell.navigation import go_to, link_to
 from ldabcd.dashboard.shell.running import running_job, start_run
 from ldabcd.dashboard.shell.state import MOST_RUNS, cached, visit
@@ -18,6 +19,7 @@ from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.dashboard.shell.widgets import show_figure
 from ldabcd.data.wording import counted, listed
 from ldabcd.parameters import PARAMETERS
+from ldabcd.plots.axes import axes_note
 from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.plots.theme import cluster_colour, shortened
 from ldabcd.run.record import Run
@@ -179,12 +181,12 @@ def _show_run(run: Run, key: str) -> None:
             state.show_run(run)
             go_to("clusters")
     projection = cached(
-        run, "compared", lambda: project(run.space, rows=shown_rows(run.result, _SCATTER_ROWS))
+        run, "compared", lambda: principal_picture(run, None, shown_rows(run.result, _SCATTER_ROWS))
     )
     show_figure(
         cluster_scatter(run, projection), f"scatter_{key}", f"The {key} run's clusters over all columns"
     )
-    if note := thinning_note(len(projection.rows), len(run.table)):
+    if note := f"{thinning_note(len(projection.rows), len(run.table))} {axes_note(projection)}".strip():
         st.caption(note)
 
 

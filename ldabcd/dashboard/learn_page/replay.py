@@ -29,7 +29,7 @@ def show_replay() -> None:
     key = f"walk_{visit().number(run)}_{choice.position}"
     show_figure(walk_animation(replay, choice.name, choice.colour), key, "The agent's walk, step by step")
 
-    used = listed([md(run.columns[column], 40) for column in heaviest_first(cluster.walk.weights)], 5)
+    used = listed([md(run.feature_names[column], 40) for column in heaviest_first(cluster.walk.weights)], 5)
     notes = [f"The agent compared rows by {used}."]
     if run.settings.search == "guided":
         notes.append(

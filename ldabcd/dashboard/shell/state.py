@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from ldabcd.analysis.compare.refitter import Refits
 from ldabcd.dashboard.shell.cache import Cache, size_of
 from ldabcd.dashboard.shell.dataset import Dataset, source_title
 from ldabcd.dashboard.shell.jobs import Job
@@ -47,7 +48,7 @@ class Visit:
     settings: dict[str, Any] = field(default_factory=FIRST_SETTINGS.copy)
     history: list[Run] = field(default_factory=list)
     run: Run | None = None
-    selected: int = 0
+    selected: int | None = None
     show_weak: bool = False
     # The open tab of the Clusters page.
     view: str = "Overview"
@@ -57,6 +58,7 @@ class Visit:
     run_error: str = ""
     # Whether the file named on the command line has been opened.
     launched: bool = False
+    refits: dict[Run, Refits] = field(default_factory=dict)
     cache: Cache = field(default_factory=Cache)
     _numbers: dict[Run, int] = field(default_factory=dict)
 
@@ -76,6 +78,7 @@ class Visit:
             history=list(runs.values()),
             run=runs[self.run] if self.run else None,
             jobs={name: job for name, job in self.jobs.items() if job.done},
+            refits={},
             cache=Cache(),
             _numbers={copied: self._numbers[run] for run, copied in runs.items()},
         )
@@ -85,7 +88,12 @@ class Visit:
         finished = [job.result for job in list(self.jobs.values()) if isinstance(job.result, Run)]
         runs = [*self.history, *finished]
         tables = {id(owner.table): owner.table for owner in (*runs, self.dataset) if owner}
-        parts = [self.upload, *tables.values(), *((run.result, vars(run).get("space")) for run in runs)]
+        parts: list[Any] = [
+            self.upload,
+            *tables.values(),
+            *((run.result, vars(run).get("space")) for run in runs),
+        ]
+        parts += [refits.finished for refits in list(self.refits.values())]
         return self.cache.n_bytes + size_of(parts, depth=8)
 
     def stop_jobs(self) -> None:
@@ -102,12 +110,13 @@ class Visit:
         ):
             oldest = self.history.pop(0)
             del self._numbers[oldest]
+            self.refits.pop(oldest, None)
             self.cache.forget(oldest)
 
     def show_run(self, run: Run) -> None:
         """Make a run of the history the one that the result pages show."""
         if run is not self.run:
-            self.run, self.selected, self.view = run, 0, "Overview"
+            self.run, self.selected, self.view = run, None, "Overview"
 
     def restore(self, run: Run) -> None:
         """Go back to a run's table, roles and settings."""

@@ -13,6 +13,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ldabcd.analysis.describe.summary import named_clusters
+from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import dot, md
@@ -40,32 +41,35 @@ class Choice:
     name: str
     colour: str
     cluster: Cluster
+    # How many clusters it is listed under.
+    depth: int
 
 
 def choices(run: Run) -> list[Choice]:
-    """The clusters, then the weak candidates if the visitor asked for them or there is nothing else."""
-    named = named_clusters(run)
-    if visit().show_weak or not named:
-        named += named_clusters(run, weak=True)
-    return [
-        Choice(position, name, WEAK if cluster.weak else cluster_colour(position), cluster)
-        for position, (name, cluster) in enumerate(named)
+    """The clusters in reading order, then the weak candidates if asked for or if there is no cluster."""
+    listed = [
+        Choice(position, run.names[position], cluster_colour(position), run.result.clusters[position], depth)
+        for position, depth in reading_order(run.result.clusters).items()
     ]
+    if visit().show_weak or not listed:
+        weak = enumerate(named_clusters(run, weak=True), len(listed))
+        listed += [Choice(position, name, WEAK, cluster, 0) for position, (name, cluster) in weak]
+    return listed
 
 
 def pick_cluster(run: Run, key: str = "cluster") -> Choice:
     """The cluster picker, whose choice holds on every page. The run must have something to choose."""
-    options, state = choices(run), visit()
-    if state.selected >= len(options):
-        state.selected = 0
+    options, state = {option.position: option for option in choices(run)}, visit()
+    if state.selected is None or state.selected not in options:
+        state.selected = next(iter(options))
     common = bound(key, state.selected, lambda position: setattr(state, "selected", position))
-    common |= {"label": "Cluster", "options": range(len(options)), "label_visibility": "collapsed"}
-    if sum(len(option.name) for option in options) <= _MOST_PILL_TEXT:
-        labels = [f"{dot(option.colour)} {md(option.name)}" for option in options]
+    common |= {"label": "Cluster", "options": list(options), "label_visibility": "collapsed"}
+    if sum(len(option.name) for option in options.values()) <= _MOST_PILL_TEXT:
+        labels = {p: f"{dot(option.colour)} {md(option.name)}" for p, option in options.items()}
         st.pills(**common, format_func=labels.__getitem__, required=True)
     else:
-        labels = [f"{option.name} ({option.cluster.size:,} rows)" for option in options]
-        st.selectbox(**common, format_func=labels.__getitem__, width=380)
+        labels = {p: f"{'↳ ' * o.depth}{o.name} ({o.cluster.size:,} rows)" for p, o in options.items()}
+        st.selectbox(**common, format_func=labels.__getitem__, width=480)
     return options[state.selected]
 
 

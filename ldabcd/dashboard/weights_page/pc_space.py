@@ -56,7 +56,7 @@ class Subject:
     @cached_property
     def labels(self) -> list[str]:
         """Column names short enough for a widget. Those that would then read alike get their numbers."""
-        names = [shortened(name, _LONGEST_NAME) for name in self.run.columns]
+        names = [shortened(name, _LONGEST_NAME) for name in self.run.feature_names]
         uses = Counter(names)
         return [name if uses[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
 
@@ -69,7 +69,7 @@ class Subject:
         return f"{name}_{visit().number(self.run)}_{self.choice.position}"
 
     def names(self, columns: list[int]) -> str:
-        return listed([md(self.run.columns[column], _LONGEST_NAME) for column in columns], 5)
+        return listed([md(self.run.feature_names[column], _LONGEST_NAME) for column in columns], 5)
 
     def note_method(self, *more: str) -> None:
         rows = counted(len(self.run.table), "row")
@@ -88,7 +88,7 @@ def show_equivalents(subject: Subject) -> None:
         own = "&nbsp;(own)" * is_own(pc, cluster)
         lines.append(f"| {rank}{own} | {md(label)} | {pc.cq1:.3f} | {pc.cq2:.3f} | {pc.recovery:.2f} |")
     st.markdown("\n".join(lines))
-    figure = equivalent_bars(cluster, run.columns, subject.choice.colour)
+    figure = equivalent_bars(cluster, run.feature_names, subject.choice.colour)
     show_figure(figure, "equivalent_bars", "The weight of each column in each equivalent PC")
     notes = [
         "A full bar is weight 1, and the PC marked “own” defines the cluster. Recovery is how well a PC "
@@ -122,7 +122,9 @@ def show_two_weights(subject: Subject) -> None:
             f"**{values[row, column]:.2f}**, which it reaches with weight {GRID[column]:.1f} on "
             f"**{subject.names([x])}** and {GRID[row]:.1f} on **{subject.names([y])}**."
         )
-    figure = weight_surfaces(surface, cluster, held, (x, y), [run.columns[x], run.columns[y]], measure)
+    figure = weight_surfaces(
+        surface, cluster, held, (x, y), [run.feature_names[x], run.feature_names[y]], measure
+    )
     show_figure(figure, "surfaces", "CQ1 and CQ2 of the cluster as two weights change")
     notes = ["Each map has its own colour scale. Circles are the PCs under which agents met this cluster."]
     if np.isnan(values[0, 0]):
@@ -144,7 +146,7 @@ def show_boolean(subject: Subject) -> None:
         columns = f"all {len(used)} columns" if len(used) == len(shown) > 2 else subject.names(used)
         lines.append(f"- The highest {name.upper()}, {scores.cq(name)[best]:.2f}, comes with **{columns}**.")
     st.markdown("\n".join(lines))
-    figure = boolean_ranking(scores, shown, run.columns, subject.choice.colour)
+    figure = boolean_ranking(scores, shown, run.feature_names, subject.choice.colour)
     show_figure(figure, "boolean", "The cluster's quality under every on/off choice of columns")
     subject.note_method(*["A triangle stands for a CQ2 below 0."] * bool((scores.cq2 < 0).any()))
 
@@ -168,7 +170,7 @@ def show_one_at_a_time(subject: Subject) -> None:
             width=320,
         )
     shown = ranked[first : first + _COLUMNS_A_PAGE]
-    figure = weight_profiles(subject.landscape.one_at_a_time(held, shown), shown, held, run.columns)
+    figure = weight_profiles(subject.landscape.one_at_a_time(held, shown), shown, held, run.feature_names)
     show_figure(figure, "profiles", "The cluster's quality as each weight changes alone")
     subject.note_method("Each map has its own colour scale.")
 

@@ -1,0 +1,158 @@
+"""The profile table: each cluster's medians and shares beside those of all rows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.analysis.describe.original_values import Values, number_text, original_values
+from ldabcd.analysis.describe.sentence import percent
+from ldabcd.analysis.describe.summary import unused_name
+from ldabcd.analysis.order import reading_order
+from ldabcd.analysis.picture.choice import defining_weights
+from ldabcd.run.record import Run
+
+MOST_FEATURES = 200
+_MOST_LEVELS = 30
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """One column of a profile: a feature's median or, if there is a ``level``, that level's share."""
+
+    feature: str
+    level: str | None = None
+    unit: str = ""
+
+    @property
+    def measure(self) -> str:
+        return "share" if self.level is not None else ", ".join(filter(None, ["median", self.unit]))
+
+
+@dataclass(frozen=True)
+class Profile:
+    """``values`` has a row for each cluster in reading order, for the rows in none if any, and for all rows.
+
+    Its columns are "rows", then the keys of ``statistics``. Blank cells are left out of medians and shares.
+    ``differences`` has the same rows and those keys. It runs from -1 (below nearly all rows, or never the
+    level) through 0 (as in all rows) to 1. ``clusters`` are the positions of the leading rows' clusters.
+    """
+
+    values: pd.DataFrame
+    differences: pd.DataFrame
+    statistics: dict[str, Statistic]
+    clusters: tuple[int, ...]
+
+    def most_telling(self, count: int) -> Profile:
+        """Only this many statistics: each cluster in turn names the one in which it differs most."""
+        strengths = self.differences.iloc[: max(len(self.clusters), 1)].fillna(0).to_numpy()
+        # That a level is common in a cluster says more than that another is rare.
+        is_share = np.array([statistic.level is not None for statistic in self.statistics.values()])
+        strengths = np.where(is_share & (strengths < 0), -strengths / 2, np.abs(strengths))
+        by_turn = np.argsort(-strengths, axis=1, kind="stable").T
+        chosen = sorted(list(dict.fromkeys(chain.from_iterable(by_turn)))[:count])
+        keys = list(self.differences.columns[chosen])
+        return replace(
+            self,
+            values=self.values[["rows", *keys]],
+            differences=self.differences[keys],
+            statistics={key: self.statistics[key] for key in keys},
+        )
+
+    def texts(self, key: str) -> list[str]:
+        """One statistic as people write it."""
+        column = self.values[key]
+        if self.statistics[key].level is not None:
+            texts = [percent(share).replace("under ", "<").replace("over ", ">") for share in column]
+        else:
+            texts = (
+                list(column.astype(str))
+                if column.dtype.kind != "f"
+                else _aligned(column.fillna(column.max()))
+            )
+        return [text if known else "" for text, known in zip(texts, column.notna(), strict=True)]
+
+
+def _aligned(numbers: pd.Series) -> list[str]:
+    """All to the same decimals: three digits of the largest, two of the smallest, and their differences."""
+    sizes = numbers.abs()[numbers != 0]
+    if not len(sizes):
+        return ["0"] * len(numbers)
+    step = min(sizes.max() / 100, sizes.min() / 10, (numbers.max() - numbers.min()) / 20 or 1, 1)
+    if step < 1e-6 or sizes.max() >= 1e15:
+        return [number_text(number, abs(number) / 1e5) for number in numbers]
+    most = -math.floor(math.log10(step))
+    decimals = next(
+        d for d in range(most + 1) if np.allclose(numbers.round(d), numbers.round(most), rtol=1e-12)
+    )
+    # Separators start at five digits, so that years stay plain.
+    return [f"{number:{',' * bool(sizes.max() >= 10_000)}.{decimals}f}" for number in numbers]
+
+
+def profile(run: Run) -> Profile:
+    """Counted on every row. A table with over ``MOST_FEATURES`` features gives those that weigh most."""
+    order = tuple(reading_order(run.result.clusters))
+    names = [run.names[position] for position in order]
+    groups = [run.result.clusters[position].members for position in order]
+    if order and len(outside := np.flatnonzero(~run.result.memberships().any(axis=1))):
+        names.append(unused_name("No cluster", names))
+        groups.append(outside)
+    names.append(unused_name("All rows", names))
+    groups.append(np.arange(len(run.table)))
+
+    values: dict[str, object] = {"rows": [len(rows) for rows in groups]}
+    differences, statistics = {}, {}
+    weights = defining_weights(run)
+    features = sorted(run.preparation.features, key=lambda f: (-weights[f.position], f.position))[
+        :MOST_FEATURES
+    ]
+    for position in sorted(part.position for f in features for part in f.indicators or (f,)):
+        for statistic, cells, difference in _statistics(original_values(run, position), groups):
+            level = "" if statistic.level is None else f" = {statistic.level}"
+            key = unused_name(f"{statistic.feature}{level} ({statistic.measure})", list(values))
+            values[key], differences[key], statistics[key] = cells, difference, statistic
+    index = pd.Index(names, name="cluster")
+    return Profile(pd.DataFrame(values, index), pd.DataFrame(differences, index), statistics, order)
+
+
+def _statistics(column: Values, groups: list[np.ndarray]) -> Iterator[tuple[Statistic, object, np.ndarray]]:
+    """A column's statistics, each with its value and its difference in every group. The last group is all."""
+    known = [cells[~np.isnan(cells)] for cells in (column.cells[rows] for rows in groups)]
+    if column.levels is not None:
+        counts = np.bincount(known[-1].astype(int), minlength=len(column.levels))
+        common = np.argsort(-counts, kind="stable")[:_MOST_LEVELS]
+        levels = [(column.levels[code], int(code)) for code in np.sort(common)]
+        # Of two levels one says it all, and the later is the "yes" or the "true".
+        yield from (_shares(column, known, *level) for level in levels[-1 if len(levels) == 2 else 0 :])
+    elif (
+        column.form == "number" and not column.unit and np.isin(known[-1], (0, 1)).all()
+    ):  # whose median would say only 0 or 1
+        yield _shares(column, known, "1", 1)
+    else:
+        yield _medians(column, known)
+
+
+def _shares(
+    column: Values, known: list[np.ndarray], level: str, code: int
+) -> tuple[Statistic, object, np.ndarray]:
+    shares = np.array([np.mean(cells == code) if len(cells) else np.nan for cells in known])
+    return Statistic(column.name, level), shares, (shares - shares[-1]) / max(shares[-1], 1 - shares[-1])
+
+
+def _medians(column: Values, known: list[np.ndarray]) -> tuple[Statistic, object, np.ndarray]:
+    medians = np.array([np.median(cells) if len(cells) else np.nan for cells in known])
+    # The share of all rows that lie between the two medians, doubled: neither units nor wild values count.
+    ordered = np.sort(known[-1])
+    ranks = (np.searchsorted(ordered, medians) + np.searchsorted(ordered, medians, "right")) / len(ordered)
+    differences = np.where(np.isnan(medians), np.nan, np.clip(ranks - ranks[-1], -1, 1))
+    if column.form == "number":
+        return Statistic(column.name, unit=column.unit.strip()), medians, differences
+    if column.form == "clock":
+        return Statistic(column.name), [None if np.isnan(m) else column.text(m) for m in medians], differences
+    unit = "s" if (ordered % 86_400).any() else "D"
+    return Statistic(column.name), medians.astype("M8[s]").astype(f"M8[{unit}]"), differences

@@ -1,0 +1,26 @@
+"""The Profile tab: every cluster's medians and shares in one table."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from ldabcd.analysis.profile import MOST_FEATURES, profile
+from ldabcd.dashboard.clusters_page.downloads import download, file_stem
+from ldabcd.dashboard.shell.state import cached
+from ldabcd.export.shaded_profile import SLIDE_COLUMNS, profile_caption, profile_html
+from ldabcd.export.spreadsheets import csv_bytes
+from ldabcd.run.record import Run
+
+
+def show_profile(run: Run) -> None:
+    whole = cached(run, ("profile", *run.result.clusters, *run.names), lambda: profile(run))
+    shown, table, count = whole, st.container(), len(whole.statistics)
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        name = f"{file_stem(run.source.name)}-profile.csv"
+        download("Profile (CSV)", lambda: csv_bytes(whole.values), name)
+        label = f"Show {'all ' * (len(run.features) <= MOST_FEATURES)}{count:,} columns"
+        if count > SLIDE_COLUMNS and not st.toggle(label, key="whole_profile", persist_state="session"):
+            shown = whole.most_telling(SLIDE_COLUMNS)
+    with table:
+        st.caption(f"{profile_caption(shown, whole)} Select the table to copy it into a slide.")
+        st.html(profile_html(run, shown))
