@@ -108,17 +108,28 @@ def as_words(column: pd.Series) -> pd.Series:
 
 def as_numbers(column: pd.Series, name: str, notation: Notation = "number") -> np.ndarray:
     """Floats, with NaN for blank and infinite cells; dates and durations in seconds. Do not write to them."""
-    if column.dtype.kind in "iufb":
-        plain = isinstance(column.dtype, np.dtype)
-        values = np.asarray(column.values, float) if plain else column.to_numpy(float, na_value=np.nan)
+    cells = column.values
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iub":
+        return cells.astype(float)
+    if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
+        values = cells.astype(float, copy=False)
+    elif column.dtype.kind in "iufb":
+        values = column.to_numpy(float, na_value=np.nan)
     elif column.dtype.kind == "m":
-        values = column.dt.total_seconds().to_numpy(float, na_value=np.nan)
+        values = _without_arrow(column).dt.total_seconds().to_numpy(float, na_value=np.nan)
     elif kind_by_dtype(column) == "date":
-        values = times.moment_seconds(column if column.dtype.kind == "M" else column.dt.to_timestamp())
+        values = times.moment_seconds(
+            _without_arrow(column) if column.dtype.kind == "M" else column.dt.to_timestamp()
+        )
     else:
         values = _from_text(column, name, notation)
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values
+
+
+def _without_arrow(column: pd.Series) -> pd.Series:
+    """Arrow refuses to turn nanoseconds into floats."""
+    return column.array.__arrow_array__().to_pandas() if isinstance(column.dtype, pd.ArrowDtype) else column
 
 
 def as_flags(column: pd.Series, name: str, cut: float) -> np.ndarray:

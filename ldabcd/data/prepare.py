@@ -165,14 +165,15 @@ def _as_indicator(fitted: Fitted, facts: Facts) -> tuple[Indicator, Flags] | Non
     if fitted.is_number and facts.notation == "number":
         numbers = as_numbers(facts.column, facts.name)
         low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
-        if ((numbers > low) & (numbers < high)).any():
-            return None
-        cut, flags = float(low / 2 + high / 2), np.where(numbers == low, 0.0, numbers - high + 1)
     elif facts.is_yes_no or set(fitted.feature.levels) == {"0", "1"}:
-        cut, flags = 0.5, as_flags(facts.column, facts.name, 0.5)
+        numbers, low, high = as_flags(facts.column, facts.name, 0.5), 0.0, 1.0
     else:
         return None
-    return Indicator(fitted.feature.position, facts.name, cut), Flags.of(facts.name, flags)
+    yes, blank = numbers == high, np.isnan(numbers)
+    if not (yes | blank | (numbers == low)).all():
+        return None
+    indicator = Indicator(fitted.feature.position, facts.name, float(low / 2 + high / 2))
+    return indicator, Flags.of(facts.name, yes, blank)
 
 
 def _in_one_unit(fitted: list[Fitted]) -> list[Fitted]:

@@ -125,7 +125,7 @@ def _feature_reason(values: Facts) -> str:
     if values.kind == "number":
         return "It holds numbers." if values.notation == "number" else "It holds durations."
     if values.column.dtype.kind in "iuf":
-        return "Its name and values suggest codes for a few categories."
+        return "It looks like category codes."
     return "It holds a few categories."
 
 

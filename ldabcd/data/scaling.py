@@ -34,10 +34,11 @@ class Scale:
 
     def apply(self, values: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
-            scaled = (values - self.centre) / self.spread
+            scaled = values - self.centre
+            scaled /= self.spread
         if self.bend:
             scaled = (_bent(scaled.clip(-1e30, 1e30), self.bend) - self.bent_centre) / self.bent_spread
-        if (wild := np.abs(scaled) > _LIMIT).any():
+        if (wild := (scaled > _LIMIT) | (scaled < -_LIMIT)).any():
             far = scaled[wild] if self.bend else scaled[wild].clip(-1e30, 1e30)
             scaled[wild] = np.sign(far) * (_LIMIT + np.log1p(np.abs(far) - _LIMIT))
         return scaled
@@ -53,18 +54,19 @@ def _bent(scaled: np.ndarray, bend: float) -> np.ndarray:
 def ordinary_values(values: np.ndarray) -> np.ndarray:
     """A sorted sample of a column's known values, without wild ones such as a sentinel 99999."""
     known = np.sort(values)
-    known = known[: np.searchsorted(known, np.nan)]
-    ends = known[[0, -1]] if len(known) else known
-    known = spaced(known, _FITTED_VALUES)
+    every = known[: known.searchsorted(np.nan)]
+    known = spaced(every, _FITTED_VALUES)
     if len(known) and known[0] == known[-1]:
-        return np.concatenate([ends[:1], known, ends[1:]])
+        return np.concatenate([every[:1], known, every[-1:]])
     if len(known) < 10:
         return known
     trim = max(1, len(known) // 50)
-    low, high = known[trim], known[-1 - trim]
+    low, high = float(known[trim]), float(known[-1 - trim])
     if low == high:
         return known
-    return known[(known >= low - 3 * (high - low)) & (known <= high + 3 * (high - low))]
+    return known[
+        known.searchsorted(low - 3 * (high - low)) : known.searchsorted(high + 3 * (high - low), "right")
+    ]
 
 
 def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float]:

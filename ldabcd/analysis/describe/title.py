@@ -62,8 +62,8 @@ def _phrase(contrast: Contrast) -> str:
     distinct = values.tally[0]
     if values.levels is not None or len(distinct) == 2:
         text = values_text(as_printed(contrast))
-        is_flag = set(values.levels) <= {"0", "1"} if values.levels else set(distinct) == {0, 1}
-        if is_flag or {level.lower() for level in values.levels or "?"} <= YES | NO:
+        words = {level.lower() for level in values.levels} if values.levels else {f"{v:g}" for v in distinct}
+        if len(words) == 2 and words & {"1", *YES} and words & {"0", *NO}:
             return values.name if text.lower() in {"1", *YES} else f"no {values.name}"
         return f"{values.name}: {'/'.join(contrast.levels) or text}"
     if contrast.around:

@@ -32,8 +32,8 @@ class Flags:
     blank: int
 
     @classmethod
-    def of(cls, name: str, flags: np.ndarray) -> Flags:
-        return cls(name, _bits(flags == 1), _bits(np.isnan(flags)))
+    def of(cls, name: str, yes: np.ndarray, blank: np.ndarray) -> Flags:
+        return cls(name, _bits(yes), _bits(blank))
 
 
 def _bits(mask: np.ndarray) -> int:

@@ -32,6 +32,12 @@ def test_a_column_of_dates_is_read_in_one_order(form):
     assert np.array_equal(read("when", DAYS.dt.strftime(form)), 1_704_067_200 + 86_400 * np.arange(90))
 
 
+def test_typed_dates_are_read_as_they_are():
+    expected = 1_704_067_200 + 86_400 * np.arange(90)
+    for cells in (DAYS, DAYS.dt.date, DAYS.dt.to_period("D"), DAYS.astype("timestamp[ns][pyarrow]")):
+        assert np.array_equal(read("when", cells), expected)
+
+
 def test_new_rows_are_read_in_the_fitted_order():
     table = pd.DataFrame({"when": DAYS.dt.strftime("%d/%m/%Y")})
     preparation, space, _ = prepared(table)
@@ -65,6 +71,7 @@ def test_an_order_that_no_cell_shows_is_warned_of_and_can_be_set():
         ("t", pd.to_timedelta([90, 5400, 90_000], "s")),
         ("t", pd.to_timedelta([90, 5400, 90_000], "s").astype(str)),
         ("t", pd.Series(pd.to_timedelta([90, 5400, 90_000], "s").to_pytimedelta(), dtype=object)),
+        ("t", pd.Series(pd.to_timedelta([90, 5400, 90_000], "s")).astype("duration[ns][pyarrow]")),
         ("t", ["PT1M30S", "PT1H30M", "P1DT1H"]),
         ("t", ["90 secs", "1h 30min", "1d 1hr"]),
         ("t", ["0:01:30", "1:30:00", "25:00:00"]),
