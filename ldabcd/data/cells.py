@@ -108,11 +108,10 @@ def as_words(column: pd.Series) -> pd.Series:
 
 def as_numbers(column: pd.Series, name: str, notation: Notation = "number") -> np.ndarray:
     """Floats, with NaN for blank and infinite cells; dates and durations in seconds. Do not write to them."""
-    cells = column.values
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iub":
-        return cells.astype(float)
-    if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
-        values = cells.astype(float, copy=False)
+    if isinstance(dtype := column.dtype, np.dtype) and dtype.kind in "iufb":
+        values = column.values.astype(float, copy=False)
+        if dtype.kind != "f":
+            return values
     elif column.dtype.kind in "iufb":
         values = column.to_numpy(float, na_value=np.nan)
     elif column.dtype.kind == "m":

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.data.cells import MAX_LEVELS, as_numbers
+from ldabcd.data.cells import MAX_LEVELS, NO, YES, as_numbers
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Columns, Feature
 
@@ -123,11 +123,24 @@ def _as_copy(lead: Fitted, other: Fitted, columns: Columns, least_evidence: floa
         return None
     if lead.is_number:
         return _in_other_units(lead, other, columns) if other.is_number else None
+    if len(words) == 2 and not (other.is_number or other.feature.indicators or _spell_one_thing(words)):
+        return None
     levels = [""] * len(lead.feature.levels)
     for rank, word in zip(ranks_in(lead.feature.levels, list(words)), words.values(), strict=True):
         if rank >= 0:
             levels[rank] = word
     return replace(other.feature, scale=lead.feature.scale, levels=tuple(levels), notation="number")
+
+
+def _spell_one_thing(words: dict[str, str]) -> bool:
+    """Whether one side is yes and no, digits, or the other cut short, as M and F for male and female.
+
+    Any two traits that part two groups cleanly match one to one, so with two words that is not enough.
+    """
+    sides = [[word.lower() for word in side] for side in (words, words.values())]
+    if any(all(word in YES | NO or word.isdigit() for word in side) for side in sides):
+        return True
+    return all(a.startswith(b) or b.startswith(a) for a, b in zip(*sides, strict=True))
 
 
 def _matching_words(lead: Feature, other: Feature, columns: Columns, least: float) -> dict[str, str] | None:

@@ -113,6 +113,16 @@ def test_baskets_stay_apart(seed, kinds):
     assert merged(pd.DataFrame(bought).add_prefix("item_")) == []
 
 
+@pytest.mark.parametrize(
+    ("words", "is_copy"),
+    [(("M", "F"), True), ((1, 2), True), (("no", "yes"), True), (("red", "blue"), False)],
+)
+def test_two_words_are_a_copy_only_of_their_code(words, is_copy):
+    first = np.arange(N) % 3 == 0
+    table = pd.DataFrame({"sex": np.where(first, "male", "female"), "other": np.where(first, *words)})
+    assert bool(merged(table)) == is_copy
+
+
 def test_columns_that_only_go_together_stay_apart():
     rng = np.random.default_rng(0)
     group = np.arange(N) % 3
