@@ -76,7 +76,10 @@ class Reader:
         require(name.endswith(".json"), "a list is stored as something else")
         with self._open(name) as part:
             _check_json(name, part)
-        return json.loads(self._read(name))
+        try:
+            return json.loads(self._read(name))
+        except MemoryError:
+            raise InputError("There is not enough memory to open this run. Close other programs.") from None
 
     def _read(self, name: str) -> bytes:
         with self._open(name) as part:

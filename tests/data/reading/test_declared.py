@@ -135,7 +135,8 @@ LABELS = {
 
 def test_spss_labels_orders_and_missing_values():
     data = spss(
-        SURVEY.assign(day=dt.date(2020, 1, 2)),
+        SURVEY.assign(day=dt.date(2020, 1, 2), span=36 * 3600.0),
+        variable_format={"span": "TIME8"},
         variable_value_labels=LABELS,
         variable_measure={"sex": "nominal", "agree": "ordinal", "age": "scale"},
         missing_ranges={"sex": [9]},
@@ -146,6 +147,7 @@ def test_spss_labels_orders_and_missing_values():
         "agree": ["no", "3", "yes", "3"],
         "age": [20, 99, 35, 41],
         "day": 4 * [pd.Timestamp("2020-01-02")],
+        "span": 4 * [pd.Timedelta(hours=36)],
     }
     assert not result.table["sex"].cat.ordered
     assert result.table["agree"].dtype == pd.CategoricalDtype(["no", "3", "yes"], ordered=True)

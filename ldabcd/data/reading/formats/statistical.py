@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import io
 import warnings
 from collections import Counter
@@ -37,9 +36,9 @@ def read_statistical(data: bytes, kind: str, options: ReadOptions, report: Repor
         ) from error
     if table.empty:
         raise InputError("The file has no rows of data. Check that it was saved in full.")
-    raw, labelled = RawTable(list(table.columns), []), []
+    raw, labelled = RawTable([name if isinstance(name, str) else "" for name in table.columns], []), []
     for name, column in table.items():
-        column = _plain(column, about.original_variable_types.get(name) or "")
+        column = _plain(column)
         labels = about.variable_value_labels.get(name)
         if labels and column.dtype.kind not in "mM" and name not in (options.number_columns or ()):
             column = _with_labels(name, column, labels, about.variable_measure.get(name), report)
@@ -66,18 +65,23 @@ def _load(data: bytes, kind: str, encoding: str | None) -> tuple[pd.DataFrame, A
     table, about = read(io.BytesIO(data), encoding=encoding, row_limit=row_limit)
     limits.check_shape(*table.shape)
     limits.check_bytes(len(table) * row_bytes, unpacked=True)
+    # The library makes times of day of SPSS's durations, which drops their whole days.
+    formats = about.original_variable_types
+    if spans := [name for name in formats if (formats[name] or "").startswith(("TIME", "DTIME", "MTIME"))]:
+        seconds, _ = read(
+            io.BytesIO(data), encoding=encoding, usecols=spans, disable_datetime_conversion=True
+        )
+        table[spans] = seconds[spans].apply(pd.to_timedelta, unit="s")
     return table, about
 
 
-def _plain(column: pd.Series, shown_as: str) -> pd.Series:
+def _plain(column: pd.Series) -> pd.Series:
     """The column in pandas' own types."""
     held = pd.api.types.infer_dtype(column)
     if held == "string":
         return column.mask(column == "")  # the only blank that text has in these programs
     if held in ("date", "datetime"):
         return pd.Series(column.where(column.notna(), None).to_numpy(object).astype("datetime64[us]"))
-    if held == "time" and shown_as.startswith(("TIME", "DTIME", "MTIME")):
-        return pd.to_timedelta(column.map(dt.time.isoformat, na_action="ignore"))
     if held in ("integer", "integer-na", "floating", "mixed-integer-float", "empty"):
         return pd.Series(narrowed(column.to_numpy(float, na_value=np.nan)))
     return column
