@@ -79,6 +79,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
     def __init__(
         self,
         *,
+        n_clusters: int | None = DEFAULTS["n_clusters"],
         tau_cq: float | None = DEFAULTS["tau_cq"],
         beta: float = DEFAULTS["beta"],
         theta: float = DEFAULTS["theta"],
@@ -102,6 +103,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         n_weights: int | None = None,
         scheduler: str | None = None,
     ) -> None:
+        self.n_clusters = n_clusters
         self.tau_cq = tau_cq
         self.beta = beta
         self.theta = theta

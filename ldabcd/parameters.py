@@ -44,6 +44,9 @@ class Parameter:
 
 # fmt: off
 PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
+    Parameter("n_clusters", "Number of groups", "k", int, None,
+              "Divide the rows into exactly this many groups, whether or not evidence supports them; if "
+              "unset, the evidence decides.", bounds=(1, 500), slider=(2, 30, 1)),
     Parameter("tau_cq", "Minimum cluster quality", "τ_CQ", float, None,
               "A cluster is accepted only if its quality (CQ) reaches this; 0 accepts any, and higher keeps "
               "only the most clear-cut.", bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True),
@@ -120,6 +123,7 @@ def default_tau_cq(search: str, quality: str, walk_size: int | None = None) -> f
 class Settings:
     """The parameters that steer the engine, checked and with τ_CQ decided."""
 
+    n_clusters: int | None
     tau_cq: float
     beta: float
     theta: float
