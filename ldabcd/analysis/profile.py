@@ -19,6 +19,7 @@ from ldabcd.run.record import Run
 
 MOST_FEATURES = 200
 _MOST_LEVELS = 30
+_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -153,6 +154,11 @@ def _medians(column: Values, known: list[np.ndarray]) -> tuple[Statistic, object
     if column.form == "number":
         return Statistic(column.name, unit=column.unit.strip()), medians, differences
     if column.form == "clock":
-        return Statistic(column.name), [None if np.isnan(m) else column.text(m) for m in medians], differences
-    unit = "s" if (ordered % 86_400).any() else "D"
+        return (
+            Statistic(column.name),
+            [None if np.isnan(m) else column.text(float(m)) for m in medians],
+            differences,
+        )
+    # The time of day is noise among dates that are months apart.
+    unit = "s" if (ordered % _DAY).any() and ordered[-1] - ordered[0] < 60 * _DAY else "D"
     return Statistic(column.name), medians.astype("M8[s]").astype(f"M8[{unit}]"), differences

@@ -49,7 +49,9 @@ def overview_figure(run: Run, most_points: int = MOST_SVG_POINTS, webgl: bool = 
     if len(picture.rows) < len(run.table):
         figure.add_annotation(
             text=f"{len(picture.rows):,} of {len(run.table):,} rows, drawn at random from each cluster",
-            **{"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "top"},
+            **{"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left"},
+            # Above the points, unless the legend is there.
+            yanchor="bottom" if len(run.names) > _MOST_COLOURS else "top",
             showarrow=False,
             font_size=11,
         )
@@ -85,7 +87,7 @@ def cluster_scatter(
         beside = {"orientation": "v", "x": 1, "yanchor": "top"} if len(order) > _MOST_COLOURS else {}
         return figure.update_layout(legend=beside)
     drawn = [(i + 1, labels == i, cluster_colour(i)) for i in order if (labels == i).any()]
-    figure.update_layout(annotations=group_numbers(picture, drawn), showlegend=bool(renamed), margin_t=8)
+    figure.update_layout(annotations=group_numbers(picture, drawn), showlegend=bool(renamed), margin_t=24)
     # The numbers explain default names. Others need a legend, which goes below and scrolls if it must.
     return figure.update_layout(height=680, legend={"y": -0.14, "yanchor": "top"}) if renamed else figure
 

@@ -138,11 +138,11 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
     ticks = {}
     if is_moment:
         step = 0.0 if is_spread else (high - low) / 20
-        ticks = {m: column.text(m, step) for m in (steps if is_spread else np.linspace(low, high, 5))}
+        ticks = {m: column.text(float(m), step) for m in (steps if is_spread else np.linspace(low, high, 5))}
     elif is_log:
         ticks = _round_ticks(low, high, is_log)
     elif is_spread and np.diff(steps).min(initial=np.inf) > (high - low) / (2 * _MOST_TICKS):
-        ticks = {step: number_text(float(f"{step:.6g}")) for step in steps}
+        ticks = {step: number_text(step, room / 100) for step in steps}
     margin = _MARGIN * (high - low)
     limits = (low - margin, high + margin) if len(usual) < len(known) else None
     title = f"{column.name} ({column.unit.strip()})" if column.unit else column.name

@@ -62,12 +62,15 @@ def test_columns_are_drawn_and_profiled_as_the_search_read_them():
     table = pd.get_dummies(pd.Series(np.array(["east", "north", "west"])[third]), prefix="region", dtype=int)
     table["size"] = np.resize(["low", "high", "medium", "high"], N)
     table["wait"] = pd.to_timedelta(RNG.uniform(3, 9, N), "h")
+    table["start"] = [f"{8 + row % 9:02}:{row % 60:02}:{row % 50:02}" for row in range(N)]
     run = planted_run(table, third == 0)
-    region, size, wait = (column_axis(run, position) for position in run.features)
+    region, size, wait, start = (column_axis(run, position) for position in run.features)
     assert (region.title, list(region.ticks.values())) == ("region_*", ["east", "north", "west"])
     np.testing.assert_array_equal(region.places.round(), third)
     assert list(size.ticks.values()) == ["low", "medium", "high"]
     np.testing.assert_allclose(wait.places, table["wait"] / pd.Timedelta(hours=1))
+    assert [text.split(":")[0] for text in start.ticks.values()][::4] == ["8", "16"]
     values = profile(run).values.iloc[0]
     assert (values["region_east = 1 (share)"], values["region_west = 1 (share)"]) == (1, 0)
+    assert values["start (median)"] == sorted(table["start"][third == 0])[33]
     assert values[wait.title.replace("(", "(median, ")] == pytest.approx(np.median(wait.places[third == 0]))
