@@ -23,6 +23,15 @@ class Parameter:
     # A slider's ends and step, where narrower than what is allowed.
     slider: tuple[float, float, float] | None = None
     up_front: bool = False
+    # What it does in the guided search, where that differs from ``help``, which is true of the paper's.
+    guided: str = ""
+
+    def help_for(self, search: str) -> str:
+        return self.guided if self.guided and search == "guided" else self.help
+
+    @property
+    def full_help(self) -> str:
+        return f"Guided search: {self.guided} The paper's: {self.help}" if self.guided else self.help
 
     def check(self, value: Any) -> None:
         """Raise InputError unless the value is allowed."""
@@ -49,28 +58,40 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
               "unset, the evidence decides.", bounds=(1, 500), slider=(2, 30, 1)),
     Parameter("tau_cq", "Minimum cluster quality", "τ_CQ", float, None,
               "A cluster is accepted only if its quality (CQ) reaches this; 0 accepts any, and higher keeps "
-              "only the most clear-cut.", bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True),
+              "only the most clear-cut.", bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True,
+              guided="Groups whose quality (CQ) falls short of this give way to a coarser group that reaches "
+              "it, or else become weak candidates; 0 lets the evidence alone decide."),
     Parameter("beta", "Sharpness", "β", float, 3.0,
               "How fast similarity fades with distance; raise it to judge rows by their closest "
-              "neighbours only.", bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True),
+              "neighbours only.", bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True,
+              guided="How fast similarity fades with distance. It sets every CQ, and so which of two rival "
+              "divisions wins; clear-cut groups do not change with it."),
     Parameter("theta", "Merge tolerance", "θ", float, 0.15,
               "Two finds that mostly overlap become one cluster if they disagree on at most this share "
-              "of all rows.", bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True),
+              "of all rows.", bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True,
+              guided="Two overlapping subspace clusters become one if they disagree on at most this share of "
+              "all rows. It has no effect on the groups of the hierarchy, which never overlap."),
     Parameter("n_agents", "Agents", "", int, 4,
               "More agents try more column weights: a more thorough search that takes longer.",
               bounds=(1, 1024), slider=(1, 32, 1), up_front=True),
     Parameter("tau_expl", "Explorer share", "τ_EXPL", float, 0.75,
               "The share of agents that look for new clusters; the others improve those already found.",
-              bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True),
+              bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,
+              guided="The share of agents that search the whole table; the others search inside the groups "
+              "found. At 1, nothing looks inside a group."),
     Parameter("search", "Search", "", str, "guided",
               "Guided learns the column weights and tests each cluster against chance; the other two are "
               "the paper's.", choices=("guided", "uniform", "explore-exploit")),
     Parameter("pc_space", "Column weights", "PC", str, "real",
               "Whether a column's weight is any number from 0 to 1, or only on or off.",
-              choices=("real", "boolean")),
+              choices=("real", "boolean"),
+              guided="Whether a cluster's weights are reported as numbers from 0 to 1, or as on or off. "
+              "Members do not change."),
     Parameter("quality", "Quality measure", "CQ", str, "cq2",
               "CQ1 is one minus conductance; CQ2 sets conductance against the best that the graph allows.",
-              choices=("cq2", "cq1")),
+              choices=("cq2", "cq1"),
+              guided="Which measure is shown, orders the clusters and is held against τ_CQ: CQ1 is one minus "
+              "conductance, and CQ2 sets it against the best that the graph allows. Members do not change."),
     Parameter("metric", "Distance", "d", str, "euclidean",
               "How the differences in the weighted columns add up to a distance between two rows.",
               choices=("euclidean", "manhattan")),
@@ -82,13 +103,19 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
               "Put each row that belongs to no cluster into the nearest one."),
     Parameter("tau_stop", "Patience", "τ_stop", int, 20,
               "An agent stops after this many tries in a row that bring nothing new.",
-              bounds=(1, 100_000), slider=(1, 200, 1)),
+              bounds=(1, 100_000), slider=(1, 200, 1),
+              guided="An explorer stops looking for subspace clusters after this many tries in a row that "
+              "bring nothing new. It has no effect on the hierarchy."),
     Parameter("max_pcs", "Most tries per agent", "", int, 300,
               "An agent stops after trying this many sets of column weights, whatever it is finding.",
-              bounds=(1, 1_000_000), slider=(10, 2000, 10)),
+              bounds=(1, 1_000_000), slider=(10, 2000, 10),
+              guided="An explorer stops looking for subspace clusters after this many tries, whatever it is "
+              "finding. It has no effect on the hierarchy."),
     Parameter("tau_energy", "Cost of a step", "τ_energy", float, 0.2,
               "The energy that a step costs, times the row count; raise it for shorter walks.",
-              bounds=(0.001, 100), slider=(0.05, 2.0, 0.05)),
+              bounds=(0.001, 100), slider=(0.05, 2.0, 0.05),
+              guided="The energy that a step costs, times the row count. Walks here are short and only start "
+              "a group, so this seldom changes the result."),
     Parameter("walk_size", "Longest walk", "z", int, None,
               "Stop each walk once it has visited this many different rows.",
               bounds=(2, 1_000_000), slider=(2, 500, 1)),
@@ -154,7 +181,16 @@ class Settings:
         return max(cq, 0) >= self.tau_cq
 
     @property
+    def is_guided(self) -> bool:
+        return self.search == "guided"
+
+    @property
     def n_explorers(self) -> int:
         if self.search == "uniform":
             return self.n_agents
         return max(1, round(self.n_agents * self.tau_expl))
+
+    @property
+    def n_exploiters(self) -> int:
+        """With too few agents for a whole exploiter, an explorer takes that role by turns."""
+        return max(self.n_agents - self.n_explorers, int(self.tau_expl < 1))

@@ -25,16 +25,18 @@ _VOTERS = 3
 def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> list[tuple[np.ndarray, float]]:
     """PCs for a cluster, its own first, each with the F1 at which it recovers the cluster."""
     recovery = Recovery(space, discovery.members)
-    if settings.search != "guided" or not isinstance(space, VectorSpace):
+    if discovery.found_under is None:
         return [(weights, recovery.by_neighbours(weights)) for weights in _distinct(discovery)]
     own = discovery.weights
     # Distance from the centre is far cheaper, and serves wherever the cluster is round enough.
     by_centre = recovery.by_centre(own)
     measure = recovery.by_centre if by_centre >= 0.85 else recovery.by_neighbours
     full = by_centre if by_centre >= 0.85 else measure(own)
-    if full < _GOOD_ENOUGH and discovery.rule is not None:
+    if full < _GOOD_ENOUGH:
         # A ring is tight in no column that matters: then the PC it was found under defines it.
-        found_under = np.ceil(discovery.rule) if settings.pc_space == "boolean" else discovery.rule
+        found_under = (
+            np.ceil(discovery.found_under) if settings.pc_space == "boolean" else discovery.found_under
+        )
         if full < _GOOD_ENOUGH * (better := measure(found_under)):
             blend, own, full = (own + found_under) / 2, found_under, better
             # Where a blend does as well, the columns in which it is tight still lead.

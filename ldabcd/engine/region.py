@@ -1,4 +1,4 @@
-"""The rule that says which rows belong to a cluster, for fitted and new rows alike."""
+"""Which rows, fitted or new, belong to a cluster that stands outside the hierarchy."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.tuning import LEAST_KNOWN
 
 _MOST_EXEMPLARS, _CONDENSED = 2000, 64
 _MEMBERS_ALWAYS_KEPT = 200
@@ -43,6 +44,10 @@ class Region:
         inside[unsure] = (to_member <= to_other) & (to_member <= self.reach)
         return inside
 
+    def distance(self, space: Space) -> np.ndarray:
+        """Each row's distance to the nearest member exemplar."""
+        return self.distances(space)[0]
+
     def distances(self, space: Space) -> tuple[np.ndarray, np.ndarray]:
         """Each row's distance to the nearest member exemplar, and to the nearest other one."""
         nearest = np.full((2, space.n_rows), np.inf, np.float32)
@@ -59,12 +64,18 @@ class Region:
 def _radius(space: VectorSpace, centre: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Distance from the centre; infinite for a row that lacks most of the weight."""
     radius = replace(space, values=centre[None]).dissimilarities(weights, space)[0]
+    radius[lacks_values(space, weights)] = np.inf
+    return radius
+
+
+def lacks_values(space: VectorSpace, weights: np.ndarray) -> np.ndarray:
+    """Which rows are blank in too much of a PC's weight to be placed under it."""
     per_dimension = weights[space.owner]
     used = np.flatnonzero(per_dimension)
     missing = np.isnan(space.values[:, used])
-    if missing.any():
-        radius[missing @ per_dimension[used] > 0.75 * per_dimension.sum()] = np.inf
-    return radius
+    if not missing.any():
+        return np.zeros(space.n_rows, bool)
+    return missing @ per_dimension[used] > (1 - LEAST_KNOWN) * per_dimension.sum()
 
 
 def fit_region(space: Space, members: np.ndarray, weights: np.ndarray) -> Region:
@@ -122,7 +133,7 @@ def _by_majority(
     """One exemplar for rows that the PC cannot tell apart, on the side of most of them."""
     used = weights[space.owner] > 0
     values = np.ascontiguousarray(space.values[:, used])
-    # An exemplar with gaps would be near to too much; a member's are filled with the centre.
+    # An exemplar with blanks would be near to too much; a member's are filled with the centre.
     keep = members | ~np.isnan(values).any(axis=1)
     values = np.where(np.isnan(values), centre[used], values)[keep]
     keys = np.ascontiguousarray(values).view(f"V{values.shape[1] * values.itemsize}").ravel()

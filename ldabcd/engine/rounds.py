@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.hierarchy.tree import Group, Step
 from ldabcd.engine.runners.runner import Runner, Task
 
 
@@ -23,10 +24,14 @@ class Discovery:
     cq: float
     walk: Walk
     finds: list[Find]
-    evidence: Evidence = field(default_factory=Evidence)
+    # None if the search tests nothing, and knows a cluster only by the PCs of its finds.
+    evidence: Evidence | None = None
     weak: bool = False
-    # The weights under which its members are told from other rows, if not those of its PC.
-    rule: np.ndarray | None = None
+    # Where its PC was learnt from the columns: the PC under which its members were told from other rows.
+    found_under: np.ndarray | None = None
+    # Where it is a group of the hierarchy: its key, and the steps that lead to it.
+    key: str | None = None
+    steps: tuple[Step, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,11 @@ class Policy(Protocol):
     def mean_cq(self) -> float:
         """The mean CQ of the clusters accepted so far; NaN if none."""
 
-    def discoveries(self) -> list[Discovery]:
-        """The merged clusters as they stand."""
+    def discoveries(self, final: bool = True) -> list[Discovery]:
+        """The merged clusters as they stand. Unless ``final``, weak ones may be left out."""
+
+    def hierarchy(self) -> Group | None:
+        """The nested groups that the search has built, if any."""
 
 
 def run_rounds(
@@ -82,14 +90,16 @@ def run_rounds(
     """
     history: list[tuple[int, float]] = []
     fraction = 0.0
-    while tasks := policy.plan():
+    tasks = policy.plan()
+    while tasks:
         policy.take_in(run(tasks))
+        tasks = policy.plan()
         history.append((policy.n_pcs, policy.mean_cq()))
         if callback is not None:
             fraction = min(max(fraction, policy.fraction()), 1.0)
             sightings = tuple(
                 Sighting(round(d.members.mean() * n_rows), d.cq, tuple(np.flatnonzero(d.weights).tolist()))
-                for d in policy.discoveries()
+                for d in policy.discoveries(final=False)
                 if not d.weak
             )
             if callback(Progress(fraction, policy.n_pcs, np.array(history), sightings)):

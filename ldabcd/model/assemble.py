@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from ldabcd.engine.core.quality import Scorer
-from ldabcd.engine.core.space import Space
+from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.equivalents import equivalent_pcs
 from ldabcd.engine.guided.assess import assess
-from ldabcd.engine.region import fit_region
+from ldabcd.engine.hierarchy.branch import Branch
+from ldabcd.engine.region import Region, fit_region
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner
 from ldabcd.model.cluster import PC, Cluster
@@ -33,20 +34,43 @@ def assemble(
     run: Runner,
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
     """The clusters, best first, and the weak candidates. ``searched`` is the sample's rows in ``space``."""
-    sample = space.take(searched)
-    described = run(partial(_describe, sample, discovery, settings) for discovery in found)
-    described = [replace(c, walk=c.walk.among(searched)) for c in sorted(described, key=lambda c: -c.cq)]
+    described = describe(space.take(searched), searched, space.n_rows, found, settings, run)
     # The rounded mean of accepted finds can score below any of them.
     described = [replace(c, weak=True) if not settings.accepts(c.cq) else c for c in described]
-    if len(searched) < space.n_rows / 2:
-        described = [replace(c, estimated=True) for c in described]
-    clusters = _nest(_extend(space, [c for c in described if not c.weak], run))
+    described.sort(key=lambda cluster: -cluster.cq)
+    clusters = _nest(_distinct(extended(space, [c for c in described if not c.weak], run), space.n_rows))
     if leftover:
-        clusters = _extend(space, clusters, run, leftover=True)
-    return tuple(clusters), tuple(_extend(space, [c for c in described if c.weak], run))
+        clusters = extended(space, clusters, run, leftover=True)
+    return tuple(clusters), tuple(
+        _distinct(extended(space, [c for c in described if c.weak], run), space.n_rows)
+    )
 
 
-def _describe(sample: Space, discovery: Discovery, settings: Settings) -> Cluster:
+def describe(
+    sample: Space,
+    searched: np.ndarray,
+    n_rows: int,
+    found: list[Discovery],
+    settings: Settings,
+    run: Runner,
+    covering: bool = False,
+) -> list[Cluster]:
+    """Each discovery with its PCs, evidence and region. Its members are still positions in the sample."""
+    described = run(partial(_describe, sample, discovery, settings, covering) for discovery in found)
+    sampled = len(searched) < n_rows / 2
+    return [
+        replace(
+            cluster,
+            walk=cluster.walk.among(searched),
+            estimated=cluster.estimated or sampled,
+            # A task on another machine returns copies, and branches must share their dividers.
+            region=cluster.region if d.steps is None else replace(cluster.region, steps=d.steps),
+        )
+        for d, cluster in zip(found, described, strict=True)
+    ]
+
+
+def _describe(sample: Space, discovery: Discovery, settings: Settings, covering: bool) -> Cluster:
     score = Scorer(sample, discovery.members, settings.beta, settings.eigen_solver)
     pcs = []
     for weights, recovery in equivalent_pcs(sample, discovery, settings):
@@ -54,8 +78,7 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings) -> Cluste
         pcs.append(PC(weights, quality.cq(settings.quality), quality.cq1, quality.cq2, recovery))
     ranked = sorted(pcs, key=lambda pc: -pc.cq)
     # The paper's searches know a cluster only by its list of PCs; the guided one has learnt the first.
-    guided = settings.search == "guided"
-    defining = pcs[0] if guided else ranked[0]
+    defining = pcs[0] if discovery.evidence else ranked[0]
     walk, tried = discovery.walk, discovery.finds[:_MOST_TRIED]
     steps = slice(_MOST_STEPS)
     return Cluster(
@@ -65,9 +88,7 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings) -> Cluste
         cq1=defining.cq1,
         cq2=defining.cq2,
         pcs=tuple(ranked),
-        evidence=discovery.evidence
-        if guided
-        else assess(sample, discovery.members, defining.weights, settings),
+        evidence=discovery.evidence or assess(sample, discovery.members, defining.weights, settings),
         inside=(),
         weak=discovery.weak,
         estimated=score.estimated,
@@ -76,31 +97,44 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings) -> Cluste
         walk=replace(
             walk, rows=walk.rows[steps], energy=walk.energy[steps], conductance=walk.conductance[steps]
         ),
-        region=fit_region(
-            sample, discovery.members, defining.weights if discovery.rule is None else discovery.rule
-        ),
+        region=_region(sample, discovery, defining.weights, covering),
+        key=discovery.key,
     )
 
 
-def _extend(space: Space, clusters: list[Cluster], run: Runner, leftover: bool = False) -> list[Cluster]:
-    """Members as the regions give them, so that ``predict`` agrees; empty and repeated clusters go."""
+def _region(sample: Space, discovery: Discovery, weights: np.ndarray, covering: bool) -> Region | Branch:
+    if discovery.steps is None:
+        return fit_region(
+            sample, discovery.members, weights if discovery.found_under is None else discovery.found_under
+        )
+    centre = (
+        sample.centre(np.flatnonzero(discovery.members)) if isinstance(sample, VectorSpace) else np.zeros(0)
+    )
+    return Branch(discovery.steps, weights, centre, covering)
+
+
+def extended(space: Space, clusters: list[Cluster], run: Runner, leftover: bool = False) -> list[Cluster]:
+    """Members among all rows, as the regions give them, so that ``predict`` agrees."""
     table = memberships(space, [cluster.region for cluster in clusters], run, leftover)
-    extended: list[Cluster] = []
-    for cluster, column in zip(clusters, table.T, strict=True):
-        members = np.flatnonzero(column)
-        repeated = any(np.array_equal(members, other.members) for other in extended)
-        if leftover or (0 < len(members) < space.n_rows and not repeated):
-            extended.append(replace(cluster, members=members))
-    return extended
+    return [replace(c, members=np.flatnonzero(column)) for c, column in zip(clusters, table.T, strict=True)]
+
+
+def _distinct(clusters: list[Cluster], n_rows: int) -> list[Cluster]:
+    """Without those that have no rows, all rows, or an earlier one's."""
+    kept: list[Cluster] = []
+    for cluster in clusters:
+        if 0 < cluster.size < n_rows and not any(np.array_equal(cluster.members, k.members) for k in kept):
+            kept.append(cluster)
+    return kept
 
 
 def _nest(clusters: list[Cluster]) -> list[Cluster]:
     """Record who lies inside whom. A cluster comes before those around it, so its rows take its label."""
 
     def within(inner: Cluster, outer: Cluster) -> bool:
-        return (
-            inner.size < outer.size and np.isin(inner.members, outer.members, kind="table").mean() >= _NESTED
-        )
+        if inner.size >= outer.size or (inner.key is not None and outer.key is not None):
+            return False  # the groups of one level do not overlap
+        return bool(np.isin(inner.members, outer.members, kind="table").mean() >= _NESTED)
 
     parents = {inner: [outer for outer in clusters if within(inner, outer)] for inner in clusters}
     ordered: list[Cluster] = []

@@ -8,7 +8,8 @@ import numpy as np
 
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
-from ldabcd.engine.region import Region
+from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.model.membership import Boundary
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,9 @@ class Cluster:
     tried_weights: np.ndarray = field(repr=False)
     tried_cq: np.ndarray = field(repr=False)
     walk: Walk = field(repr=False)
-    region: Region = field(repr=False)
+    region: Boundary = field(repr=False)
+    # Its place in the hierarchy; None for a cluster that stands outside it.
+    key: str | None = field(default=None, repr=False)
 
     @property
     def features(self) -> np.ndarray:
@@ -79,6 +82,10 @@ class Result:
     notes: tuple[str, ...]
     # Why nothing was found and what to try next; empty if there are clusters.
     advice: str
+    # The nested groups, whose walks count rows within the searched sample. None until some are needed.
+    hierarchy: Group | None = None
+    # Where ``clusters`` is a level that was asked for: the result at the level that evidence supports.
+    supported: Result | None = None
 
     def memberships(self) -> np.ndarray:
         table = np.zeros((self.n_rows, len(self.clusters)), bool)

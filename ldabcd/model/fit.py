@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ldabcd.engine.core.object_spaces import ObjectSpace
 from ldabcd.engine.core.sampling import searched_rows
 from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.guided.objects import GuidedObjectSearch
-from ldabcd.engine.guided.policy import GuidedSearch
+from ldabcd.engine.guided.search import GuidedSearch
 from ldabcd.engine.paper.search import PaperSearch
 from ldabcd.engine.rounds import Callback, Policy, run_rounds
 from ldabcd.engine.runners.runner import Runner
+from ldabcd.errors import InputError
 from ldabcd.model.assemble import assemble
 from ldabcd.model.cluster import Cluster, Result
+from ldabcd.model.levels import Regrouper
 from ldabcd.parameters import Settings
 
 # The most that agents search. The paper's build whole graphs; guided ones scan, and graph only small parts.
@@ -30,30 +34,53 @@ def discover(
     leftover: bool = False,
     notes: Sequence[str] = (),
 ) -> Result:
-    most = _most_rows(space, settings)
-    searched = searched_rows(space, most, seed)
+    searched = rows_to_search(space, settings, seed)
+    if settings.n_clusters and settings.n_clusters > len(searched):
+        raise InputError(
+            f"n_clusters is {settings.n_clusters:,}, but the search has only {len(searched):,} distinct rows with "
+            "values to divide. Ask for fewer groups, or add rows."
+        )
     policy = _policy(space.take(searched), settings, seed)
     history, stopped = run_rounds(policy, run, callback, space.n_rows)
     clusters, weak = assemble(space, searched, policy.discoveries(), settings, leftover, run)
-    if len(searched) == most < space.n_rows:
-        notes = [
-            *notes,
-            f"Agents searched a sample of {most:,} rows; clusters were then extended to all rows.",
-        ]
+    if len(searched) == _most_rows(space, settings) < space.n_rows:
+        sampling = (
+            f"Agents searched a sample of {len(searched):,} rows; clusters were then extended to all rows."
+        )
+        notes = [*notes, sampling]
     advice = "" if clusters else _advice(weak, settings, len(searched), stopped)
-    return Result(clusters, weak, history, space.n_rows, len(searched), seed, stopped, tuple(notes), advice)
+    result = Result(
+        clusters,
+        weak,
+        history,
+        space.n_rows,
+        len(searched),
+        seed,
+        stopped,
+        tuple(notes),
+        advice,
+        policy.hierarchy(),
+    )
+    if settings.n_clusters is None:
+        return result
+    regrouper = Regrouper(space, searched, result, settings)
+    return regrouper.result_at(regrouper.keys_for(settings.n_clusters), run)
+
+
+def rows_to_search(space: Space, settings: Settings, seed: int) -> np.ndarray:
+    return searched_rows(space, _most_rows(space, settings), seed, steady=settings.is_guided)
 
 
 def _most_rows(space: Space, settings: Settings) -> int:
     if not isinstance(space, VectorSpace):
         return _OBJECTS if isinstance(space, ObjectSpace) else _GRAPH_ROWS
-    if settings.search != "guided":
+    if not settings.is_guided:
         return _GRAPH_ROWS
     return min(max(_GUIDED_CELLS // len(space.owner), 2 * _GRAPH_ROWS), _GUIDED_ROWS)
 
 
 def _policy(sample: Space, settings: Settings, seed: int) -> Policy:
-    if settings.search != "guided":
+    if not settings.is_guided:
         return PaperSearch(sample, settings, seed)
     if isinstance(sample, VectorSpace):
         return GuidedSearch(sample, settings, seed)
@@ -64,9 +91,9 @@ def _advice(weak: Sequence[Cluster], settings: Settings, n_searched: int, stoppe
     if stopped:
         return "The search was stopped before it had found a cluster. Run it again and let it finish."
     short = [cluster.cq for cluster in weak if cluster.evidence.strong and not settings.accepts(cluster.cq)]
-    if short or settings.search != "guided":
+    if short or not settings.is_guided:
         best = f" (the best reached {max(short):.2f})" if short else ""
-        other = "" if settings.search == "guided" else ", or use the guided search"
+        other = "" if settings.is_guided else ", or use the guided search"
         return f"No cluster reached the minimum quality of {settings.tau_cq:g}{best}. Lower tau_cq{other}."
     if n_searched < 40:
         return (
@@ -75,5 +102,5 @@ def _advice(weak: Sequence[Cluster], settings: Settings, n_searched: int, stoppe
         )
     return (
         "No clear clusters: nothing in these columns stands out from chance, so the rows may well form one "
-        "cloud. Look at the weak candidates, choose other columns, or try more agents."
+        "cloud. Look at the weak candidates, choose other columns, or set n_clusters to get segments anyway."
     )

@@ -3,36 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from ldabcd.engine.core.coordinates import Landmarks
 from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.hierarchy.branch import Branch
+from ldabcd.engine.hierarchy.tree import Descent
 from ldabcd.engine.region import Region
 from ldabcd.engine.runners.runner import Runner
 
 _CHUNK_CELLS = 1_000_000
 
 
-def memberships(space: Space, regions: Sequence[Region], run: Runner, leftover: bool = False) -> np.ndarray:
-    """Rows × regions. With ``leftover``, a row in no region joins the one with the nearest member."""
+@dataclass(frozen=True, eq=False)
+class PlacedBranch:
+    """A branch for objects without columns, which ``landmarks`` first give coordinates."""
+
+    branch: Branch
+    landmarks: Landmarks
+
+
+# What says which rows belong to a cluster, for fitted and new rows alike.
+Boundary = Region | Branch | PlacedBranch
+
+
+def memberships(space: Space, regions: Sequence[Boundary], run: Runner, leftover: bool = False) -> np.ndarray:
+    """Rows × regions. With ``leftover``, a row in no region joins the nearest."""
     if not regions:
         return np.zeros((space.n_rows, 0), bool)
     size = max(1, _CHUNK_CELLS // space.n_weights)
-    chunks = (_chunk(space, start, start + size) for start in range(0, space.n_rows, size))
+    chunks = (space.between(start, min(start + size, space.n_rows)) for start in range(0, space.n_rows, size))
     return np.concatenate(run(partial(_assign, chunk, regions, leftover) for chunk in chunks))
 
 
-def _chunk(space: Space, start: int, end: int) -> Space:
-    if isinstance(space, VectorSpace):  # a view: all chunks wait in the queue at once
-        return VectorSpace(space.values[start:end], space.owner, space.n_weights, space.metric)
-    return space.take(np.arange(start, min(end, space.n_rows)))
-
-
-def _assign(space: Space, regions: Sequence[Region], leftover: bool) -> np.ndarray:
-    table = np.column_stack([region.contains(space) for region in regions])
+def _assign(space: Space, regions: Sequence[Boundary], leftover: bool) -> np.ndarray:
+    if isinstance(first := regions[0], PlacedBranch):
+        branches = [region.branch for region in regions if isinstance(region, PlacedBranch)]
+        return _assign(first.landmarks.place(space), branches, leftover)
+    table = np.column_stack(_ask(space, regions, "contains"))
     if leftover:
         rows = np.flatnonzero(~table.any(axis=1))
-        strays = space.take(rows)
-        table[rows, np.argmin([region.distances(strays)[0] for region in regions], axis=0)] = True
+        table[rows, np.argmin(_ask(space.take(rows), regions, "distance"), axis=0)] = True
     return table
+
+
+def _ask(space: Space, regions: Sequence[Boundary], question: str) -> list[np.ndarray]:
+    """Branches share one descent, so that each divider sees a row once."""
+    shared = [Descent(space.values)] if isinstance(space, VectorSpace) else []
+    return [getattr(region, question)(space, *shared * isinstance(region, Branch)) for region in regions]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
+
+from ldabcd.engine.core.kernel import kernel
 
 
 def weighted_distances(a: np.ndarray, b: np.ndarray, weights: np.ndarray, manhattan: bool) -> np.ndarray:
@@ -15,15 +16,15 @@ def weighted_distances(a: np.ndarray, b: np.ndarray, weights: np.ndarray, manhat
     used = np.flatnonzero(weights)
     left = np.ascontiguousarray(a[:, used], np.float32)
     right = np.ascontiguousarray(b[:, used].T, np.float32)
-    gaps = bool(np.isnan(left).any() or np.isnan(right).any())
+    blanks = bool(np.isnan(left).any() or np.isnan(right).any())
     out = np.zeros((len(a), len(b)), np.float32)
-    _accumulate(left, right, weights[used].astype(np.float32), manhattan, gaps, out)
+    _accumulate(left, right, weights[used].astype(np.float32), manhattan, blanks, out)
     return out if manhattan else np.sqrt(out, out=out)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _accumulate(
-    left: np.ndarray, right: np.ndarray, weights: np.ndarray, manhattan: bool, gaps: bool, out: np.ndarray
+    left: np.ndarray, right: np.ndarray, weights: np.ndarray, manhattan: bool, blanks: bool, out: np.ndarray
 ) -> None:
     n_right = right.shape[1]
     shared = np.empty(n_right, np.float32)
@@ -31,13 +32,13 @@ def _accumulate(
     for i in range(len(left)):
         row = out[i]
         total = zero
-        if gaps:
+        if blanks:
             for k in range(n_right):
                 shared[k] = zero
         for j in range(len(weights)):
             value, weight, column = left[i, j], weights[j], right[j]
             total += weight
-            if gaps:
+            if blanks:
                 for k in range(n_right):
                     step = abs(column[k] - value)
                     present = step == step
@@ -47,6 +48,6 @@ def _accumulate(
                 for k in range(n_right):
                     step = abs(column[k] - value)
                     row[k] += weight * (step if manhattan else step * step)
-        if gaps:
+        if blanks:
             for k in range(n_right):
                 row[k] *= total / shared[k]

@@ -1,85 +1,102 @@
-"""The sparse, locally scaled graph on which walks can follow a cluster of any shape."""
+"""Nearest neighbours, and the sparse graph on which walks can follow a group of any shape."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
-from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.tuning import NEIGHBOURS
 
-_NEIGHBOURS = 10
-
-
-@dataclass(frozen=True)
-class Blur:
-    """The noise that hides ties in some points, and each column's share of it along the points' axes."""
-
-    noise: np.ndarray
-    columns: np.ndarray
-
-    def surplus(self, rows: np.ndarray, direction: np.ndarray) -> np.ndarray:
-        """Noise along a direction beyond what its coarsest column needs: many columns' steps even out."""
-        shares = np.abs(self.columns @ direction)
-        return (1 - shares.max() / (np.linalg.norm(shares) + 1e-30)) * (self.noise[rows] @ direction)
-
-
-@dataclass(frozen=True)
-class Neighbourhood:
-    """Points with all their distances, each one's distance to its k-th neighbour, and the graph."""
-
-    points: np.ndarray
-    distances: np.ndarray
-    radius: np.ndarray
-    affinity: csr_array
-    blur: Blur | None = None
-
-    @classmethod
-    def of(cls, points: np.ndarray, beta: float, manhattan: bool, blur: Blur | None = None) -> Neighbourhood:
-        """Edges to the nearest few weigh exp(−β · d / the two ends' mean radius)."""
-        n = len(points)
-        distances = weighted_distances(points, points, np.ones(points.shape[1]), manhattan)
-        np.fill_diagonal(distances, np.inf)
-        everyone = np.arange(n)
-        which, near = nearest(distances, everyone, everyone, min(_NEIGHBOURS, max(2, n // 5), n - 1))
-        radius = near[:, -1] + np.float32(1e-9)
-        strength = np.exp(-np.minimum(beta * near / np.sqrt(radius[:, None] * radius[which]), 30))
-        one_way = csr_array(
-            (strength.ravel(), which.ravel(), np.arange(n + 1) * which.shape[1]), shape=(n, n)
-        )
-        return cls(points, distances, radius, csr_array(one_way + one_way.T), blur)
-
-
-def spacing(points: np.ndarray, among: np.ndarray, weights: np.ndarray, k: int) -> np.ndarray:
-    """Each point's distance to the k-th nearest of ``among``, counting itself if it is there."""
-    distances = weighted_distances(points, among, weights, False)
-    return nearest(distances, np.arange(len(points)), np.arange(len(among)), min(k, len(among)))[1][:, -1]
+_NOT_FOUND = np.float32(1e30)
 
 
 def nearest(
-    distances: np.ndarray, rows: np.ndarray, among: np.ndarray, k: int
+    points: np.ndarray, among: np.ndarray, k: int, manhattan: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each row, its k nearest ``among`` and their distances, nearest first."""
-    which, near = np.zeros((len(rows), k), np.int64), np.full((len(rows), k), np.inf, np.float32)
-    _insert_nearest(distances, rows, among, which, near)
-    return which, near
+    """Points × k: the positions of each point's nearest ``among``, and their distances, nearest first.
+
+    A point that is itself among them is its own nearest. Neither matrix may have blanks.
+    """
+    shape = len(points), min(k, len(among))
+    which, distance = np.zeros(shape, np.int64), np.full(shape, _NOT_FOUND)
+    columns = np.ascontiguousarray(among.T, np.float32)
+    _insert_nearest(np.ascontiguousarray(points, np.float32), columns, manhattan, which, distance)
+    return which, distance if manhattan else np.sqrt(distance)
 
 
-@njit(cache=True, nogil=True)
+def spacing(points: np.ndarray, among: np.ndarray, k: int) -> np.ndarray:
+    """Each point's distance to the k-th nearest of ``among``, counting itself if it is there."""
+    return nearest(points, among, k)[1][:, -1]
+
+
+@kernel
 def _insert_nearest(
-    distances: np.ndarray, rows: np.ndarray, among: np.ndarray, which: np.ndarray, near: np.ndarray
+    points: np.ndarray, columns: np.ndarray, manhattan: bool, which: np.ndarray, distance: np.ndarray
 ) -> None:
-    last = near.shape[1] - 1
-    for i in range(len(rows)):
-        row, worst = distances[rows[i]], near[i, last]
-        for other in among:
-            distance = row[other]
-            if distance < worst:
-                place = last
-                while place and near[i, place - 1] > distance:
-                    near[i, place], which[i, place] = near[i, place - 1], which[i, place - 1]
+    last, n = distance.shape[1] - 1, columns.shape[1]
+    sums = np.empty(n, np.float32)
+    for i in range(len(points)):
+        for other in range(n):
+            sums[other] = 0
+        for axis in range(len(columns)):
+            value, column = points[i, axis], columns[axis]
+            if manhattan:
+                for other in range(n):
+                    sums[other] += abs(column[other] - value)
+            else:
+                for other in range(n):
+                    sums[other] += (column[other] - value) * (column[other] - value)
+        near, found, worst = distance[i], which[i], distance[i, last]
+        for other in range(n):
+            if sums[other] < worst:
+                place = min(other, last)
+                while place and near[place - 1] > sums[other]:
+                    near[place], found[place] = near[place - 1], found[place - 1]
                     place -= 1
-                near[i, place], which[i, place] = distance, other
-                worst = near[i, last]
+                near[place], found[place] = sums[other], other
+                worst = near[last]
+
+
+@dataclass(frozen=True)
+class NeighbourGraph:
+    """Each point's nearest others (``which``, ``distance``), and edges to the first few of them.
+
+    ``radius`` is the distance to the last neighbour that has an edge: small where points are dense.
+    """
+
+    which: np.ndarray
+    distance: np.ndarray
+    radius: np.ndarray
+    affinity: csr_array
+
+    @classmethod
+    def of(cls, points: np.ndarray, beta: float, manhattan: bool, listed: int = NEIGHBOURS) -> NeighbourGraph:
+        """An edge weighs exp(−β · d / the geometric mean of its ends' radii)."""
+        n = len(points)
+        which, distance = (
+            np.ascontiguousarray(m[:, 1:]) for m in nearest(points, points, listed + 1, manhattan)
+        )
+        k = min(NEIGHBOURS, max(2, n // 5), n - 1)
+        radius = distance[:, k - 1] + np.float32(1e-9)
+        scale = np.sqrt(radius[:, None] * radius[which[:, :k]])
+        strength = np.exp(-np.minimum(beta * distance[:, :k] / scale, 30))
+        one_way = csr_array((strength.ravel(), which[:, :k].ravel(), np.arange(n + 1) * k), shape=(n, n))
+        return cls(which, distance, radius, csr_array(one_way + one_way.T))
+
+    def links(self, labels: np.ndarray, count: int) -> np.ndarray:
+        """Count × count: the edge weight between each two labels. A row sums to that label's volume."""
+        links = np.zeros((count, count))
+        _add_links(self.affinity.indptr, self.affinity.indices, self.affinity.data, labels, links)
+        return links
+
+
+@kernel
+def _add_links(
+    offsets: np.ndarray, targets: np.ndarray, strengths: np.ndarray, labels: np.ndarray, links: np.ndarray
+) -> None:
+    for row in range(len(labels)):
+        for edge in range(offsets[row], offsets[row + 1]):
+            links[labels[row], labels[targets[edge]]] += strengths[edge]

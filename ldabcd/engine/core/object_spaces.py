@@ -83,6 +83,9 @@ class ObjectSpace:
     def take(self, rows: np.ndarray) -> ObjectSpace:
         return replace(self, objects=[self.objects[row] for row in rows])
 
+    def between(self, start: int, end: int) -> ObjectSpace:
+        return self.take(np.arange(start, end))
+
     def dissimilarities(self, weights: np.ndarray, other: ObjectSpace | None = None) -> np.ndarray:
         if other is not None:
             pairs = [(a, b) for a in self.objects for b in other.objects]
@@ -168,6 +171,9 @@ class StackSpace:
 
     def take(self, rows: np.ndarray) -> StackSpace:
         return replace(self, rows=self.rows[rows])
+
+    def between(self, start: int, end: int) -> StackSpace:
+        return replace(self, rows=self.rows[start:end])
 
     def dissimilarities(self, weights: np.ndarray, other: StackSpace | None = None) -> np.ndarray:
         block = np.ix_(self.rows, self.rows if other is None else other.rows)

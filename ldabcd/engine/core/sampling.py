@@ -12,10 +12,15 @@ from ldabcd.engine.core.space import Space, VectorSpace
 _COINCIDENCE = 1e-3
 
 
-def searched_rows(space: Space, most: int, seed: int) -> np.ndarray:
-    """Positions of at most ``most`` rows, in a random order: any stretch of them is a fair sample."""
+def searched_rows(space: Space, most: int, seed: int, steady: bool = False) -> np.ndarray:
+    """Positions of at most ``most`` rows, in a random order: any stretch of them is a fair sample.
+
+    With ``steady``, a table that is searched whole has the same order on every seed.
+    """
     rows = _without_copies(space) if isinstance(space, VectorSpace) else np.arange(space.n_rows)
-    return rows[np.random.default_rng(seed).permutation(len(rows))[:most]]
+    return rows[
+        np.random.default_rng(0 if steady and len(rows) <= most else seed).permutation(len(rows))[:most]
+    ]
 
 
 def _without_copies(space: VectorSpace) -> np.ndarray:

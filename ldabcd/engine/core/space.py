@@ -29,6 +29,9 @@ class Space(Protocol):
     def take(self, rows: np.ndarray) -> Space:
         """The space of these rows (positions, not a mask)."""
 
+    def between(self, start: int, end: int) -> Space:
+        """The space of the rows from start up to end, with nothing copied."""
+
     def dissimilarities(self, weights: np.ndarray, other: Any = None) -> np.ndarray:
         """From each row to each row of ``other``, a space of the same kind (default: this one)."""
 
@@ -66,9 +69,18 @@ class VectorSpace:
     def take(self, rows: np.ndarray) -> VectorSpace:
         return replace(self, values=self.values[rows])
 
+    def between(self, start: int, end: int) -> VectorSpace:
+        return replace(self, values=self.values[start:end])
+
     def dissimilarities(self, weights: np.ndarray, other: VectorSpace | None = None) -> np.ndarray:
         right = self.values if other is None else other.values
         return weighted_distances(self.values, right, weights[self.owner], self.metric == "manhattan")
+
+    def centre(self, rows: np.ndarray) -> np.ndarray:
+        """The mean of these rows' known values; 0 where they have none."""
+        values = self.values[rows]
+        known = ~np.isnan(values)
+        return (np.where(known, values, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)).astype(np.float32)
 
     def coordinates(self, weights: np.ndarray) -> np.ndarray:
         """The matrix columns with a weight above zero, scaled by it; missing cells at the centre."""

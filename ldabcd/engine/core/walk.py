@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
+
+from ldabcd.engine.core.kernel import kernel
 
 # Walks stay pure only on a sharp kernel, and CQ2 ranks PCs well only on a soft one.
 WALK_SHARPNESS = 8.0
@@ -77,8 +79,76 @@ class Walker:
         )
         return Walk(rows[:steps].copy(), energy[:steps].copy(), conductance[:steps].copy(), self._weights)
 
+    def cover(self, size: int, restart: float, most_walks: int) -> tuple[np.ndarray, Callable[[int], Walk]]:
+        """Walk again and again with visited rows masked.
 
-@njit(cache=True, nogil=True, error_model="numpy")
+        Returns each row's walk by number (−1 if none came), and a function that gives a numbered walk.
+        """
+        shape = most_walks, _STEPS_PER_ROW // 2 * size + _FREE_STEPS
+        rows, energy, conductance = np.empty(shape, np.int64), np.empty(shape), np.empty(shape)
+        labels, steps = np.full(len(self.degree), -1), np.zeros(most_walks, np.int64)
+        draws = self._rng.random((most_walks + shape[1], 2))
+        _cover(
+            *self._edges,
+            self.degree,
+            size,
+            self._cost,
+            restart,
+            draws,
+            rows,
+            energy,
+            conductance,
+            labels,
+            steps,
+        )
+
+        def numbered(n: int) -> Walk:
+            taken = slice(steps[n])
+            return Walk(
+                rows[n, taken].copy(), energy[n, taken].copy(), conductance[n, taken].copy(), self._weights
+            )
+
+        return labels, numbered
+
+
+@kernel
+def _cover(
+    offsets: np.ndarray,
+    targets: np.ndarray,
+    strengths: np.ndarray,
+    degree: np.ndarray,
+    size: int,
+    cost: float,
+    restart: float,
+    draws: np.ndarray,
+    rows: np.ndarray,
+    energy: np.ndarray,
+    conductance: np.ndarray,
+    labels: np.ndarray,
+    steps: np.ndarray,
+) -> None:
+    free = np.ones(len(degree), np.bool_)
+    for n in range(len(rows)):
+        left = 0.0
+        for row in range(len(degree)):
+            left += degree[row] * free[row]
+        if left == 0:
+            break
+        left *= draws[n, 0]
+        for row in range(len(degree)):
+            if free[row] and left >= 0:
+                rows[n, 0] = row
+                left -= degree[row]
+        energy[n, 0] = _FREE_STEPS * cost
+        record = rows[n], energy[n], conductance[n]
+        steps[n] = _walk(
+            offsets, targets, strengths, degree, free, size, cost, restart, draws[n + 1 :], *record
+        )
+        for row in rows[n, : steps[n]]:
+            free[row], labels[row] = False, n
+
+
+@kernel
 def _walk(
     offsets: np.ndarray,
     targets: np.ndarray,

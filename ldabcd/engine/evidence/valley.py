@@ -1,4 +1,4 @@
-"""The test behind every gap: along one coordinate, are there fewer rows here than on both sides?"""
+"""The test behind every border: along one coordinate, are there fewer rows here than on both sides?"""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
+
+from ldabcd.engine.core.kernel import kernel
 
 # Window widths fall by √2 each; a side's window may be this many steps narrower than the valley's.
 _WIDTHS = 14
@@ -17,11 +18,10 @@ _SADDLE_WINDOW = 0.24
 
 @dataclass(frozen=True)
 class Valley:
-    """``observed`` rows lie around ``position``, where the lower side's density would put ``expected``."""
+    """``observed`` rows lie in it, where the lower side's density would put ``expected``."""
 
     z: float = 0.0
-    position: float = 0.0
-    observed: int = 0
+    observed: float = 0.0
     expected: float = 0.0
 
 
@@ -31,20 +31,36 @@ def find_saddle(values: np.ndarray, low: float, boundary: float, high: float, fu
     With three windows fixed beforehand there is little to allow for, which suits small, touching groups.
     The least is a power mean (−½) of the centres' densities: true of tails as heavy as Cauchy's.
     """
-    along = (boundary - low) / (high - low)
-    if not 0.15 < along < 0.85:
-        return Valley(position=boundary)
-    offsets = (values - np.array([[low], [boundary], [high]])) / (_SADDLE_WINDOW * (high - low))
-    kernels = np.maximum(1 - offsets**2, 0)
-    counts = kernels.sum(axis=1)
-    pulls = np.array([1 - along, along]) / np.sqrt(counts[[0, 2]] + 0.5)
-    level = fullest / pulls.sum() ** 2
+    if not 0.15 * (high - low) < boundary - low < 0.85 * (high - low):
+        return Valley()
+    return Valley(*_saddle(values, float(low), float(boundary), float(high), fullest))
+
+
+@kernel
+def _saddle(
+    x: np.ndarray, low: float, boundary: float, high: float, fullest: float
+) -> tuple[float, float, float]:
+    width, along = _SADDLE_WINDOW * (high - low), (boundary - low) / (high - low)
+    windows, counts, places = np.empty((3, len(x))), np.zeros(3), (low, boundary, high)
+    for w in range(3):
+        for i in range(len(x)):
+            windows[w, i] = max(1 - ((x[i] - places[w]) / width) ** 2, 0.0)
+            counts[w] += windows[w, i]
+    first, second = (1 - along) / math.sqrt(counts[0] + 0.5), along / math.sqrt(counts[2] + 0.5)
+    level = fullest / (first + second) ** 2
     # Delta method on square roots, with the windows' overlap taken from the rows themselves.
-    slopes = np.sqrt(level) * pulls / pulls.sum() / (counts[[0, 2]] + 0.5) / 2
-    influence = slopes @ kernels[[0, 2]] - kernels[1] / (2 * np.sqrt(counts[1] + 0.5))
-    variance = max(influence @ influence, 0.2 + 0.2 * np.square(slopes) @ counts[[0, 2]])
-    z = (np.sqrt(level) - np.sqrt(counts[1] + 1)) / np.sqrt(variance)
-    return Valley(max(float(z), 0.0), boundary, round(counts[1]), level / fullest)
+    scale = math.sqrt(level) / (first + second) / 2
+    slopes = (
+        scale * first / (counts[0] + 0.5),
+        -0.5 / math.sqrt(counts[1] + 0.5),
+        scale * second / (counts[2] + 0.5),
+    )
+    variance = 0.0
+    for i in range(len(x)):
+        variance += (slopes[0] * windows[0, i] + slopes[1] * windows[1, i] + slopes[2] * windows[2, i]) ** 2
+    variance = max(variance, 0.2 + 0.2 * (slopes[0] ** 2 * counts[0] + slopes[2] ** 2 * counts[2]))
+    z = (math.sqrt(level) - math.sqrt(counts[1] + 1)) / math.sqrt(variance)
+    return max(z, 0.0), counts[1], level / fullest
 
 
 def find_valley(values: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:
@@ -56,21 +72,20 @@ def find_valley(values: np.ndarray, boundary: float, fullest: float, least_width
     ordered = np.sort(values[np.isfinite(values)]).astype(float)
     split = int(np.searchsorted(ordered, boundary))
     if min(split, len(ordered) - split) < 2:
-        return Valley(position=boundary)
+        return Valley()
     widest = ordered[(split + len(ordered)) // 2] - ordered[split // 2]
     widths = widest * 0.5 ** (np.arange(_WIDTHS) / 2)
     usable = int(np.count_nonzero(widths[:-_NARROWER] >= least_width))
     if widest <= 0 or not usable:
-        return Valley(position=boundary)
+        return Valley()
     peaks = np.zeros((2, _WIDTHS, len(ordered) + 1), np.int32)
-    z, position, observed, expected = _scan(ordered, boundary, widths, usable, fullest, peaks)
-    return Valley(z, position if z else boundary, observed, expected)
+    return Valley(*_scan(ordered, float(boundary), widths, usable, fullest, peaks))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _scan(
     x: np.ndarray, boundary: float, widths: np.ndarray, usable: int, fullest: float, peaks: np.ndarray
-) -> tuple[float, float, int, float]:
+) -> tuple[float, int, float]:
     n = len(x)
     # peaks[0, w, i]: the most rows in a window of width w among x[:i]; peaks[1, w, i]: among x[i:].
     for w in range(usable + _NARROWER):
@@ -82,7 +97,7 @@ def _scan(
             while x[high] - x[n - 1 - i] > widths[w]:
                 high -= 1
             peaks[1, w, n - 1 - i] = max(peaks[1, w, n - i], high - (n - 1 - i))
-    best, position, observed, expected = 0.0, 0.0, 0, 0.0
+    best, observed, expected = 0.0, 0, 0.0
     for w in range(usable):
         first, end = 0, 0
         for shift in range(9):
@@ -109,5 +124,5 @@ def _scan(
                 if strongest < weaker:
                     weaker, level = strongest, its_level
             if weaker > best:
-                best, position, observed, expected = weaker, start + widths[w] / 2, inside, level
-    return math.sqrt(2 * best), position, observed, expected
+                best, observed, expected = weaker, inside, level
+    return math.sqrt(2 * best), observed, expected

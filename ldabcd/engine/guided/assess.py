@@ -4,39 +4,33 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.engine.core.neighbours import Neighbourhood
-from ldabcd.engine.core.space import Space, VectorSpace
-from ldabcd.engine.evidence.border import examine
+from ldabcd.engine import tuning
+from ldabcd.engine.core.coordinates import flattened
+from ldabcd.engine.core.sample import Sample
+from ldabcd.engine.core.space import Space
+from ldabcd.engine.core.view import View
+from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.verdict import Evidence
-from ldabcd.engine.guided.candidate import same
-from ldabcd.engine.guided.cloud import Cloud
-from ldabcd.engine.guided.compact import LEAST_ROWS, settle
+from ldabcd.engine.guided.candidate import mask_of, same
+from ldabcd.engine.guided.propose.ball import fit_ball
 from ldabcd.parameters import Settings
 
 # Allows for the many PCs and walks that the cluster was the pick of.
 _LOG_TRIES = 2.0
-
-
-def cloud_under(space: Space, weights: np.ndarray) -> tuple[VectorSpace, Cloud]:
-    """Any space's coordinates under one PC, scaled so that the widest has spread 1."""
-    points = space.coordinates(weights)
-    points = (points - points.mean(axis=0)) / (points.std(axis=0).max() + 1e-30)
-    flat = VectorSpace.of(points[:, points.std(axis=0) >= 1e-3 * points.std(axis=0).max()])
-    return flat, Cloud.of(flat, np.random.default_rng(0))
+_NEARLY = 0.15
 
 
 def assess(space: Space, members: np.ndarray, weights: np.ndarray, settings: Settings) -> Evidence:
     """The better evidence of a ball and of a border, where either has nearly these members."""
-    rows, others = np.flatnonzero(members), np.flatnonzero(~members)
-    if min(len(rows), len(others)) < LEAST_ROWS:
+    if not tuning.LEAST_ROWS <= members.sum() <= len(members) - tuning.LEAST_ROWS:
         return Evidence()
-    cloud = cloud_under(space, weights)[1]
-    found = [Evidence()]
-    ball = settle(cloud, rows)
-    if ball is not None and same(ball.members, members, 0.15) and not ball.is_slice(cloud):
+    sample, found = Sample.of(flattened(space, weights)), [Evidence()]
+    ball = fit_ball(sample, np.flatnonzero(members))
+    if ball is not None and same(ball.members, members, _NEARLY) and not ball.is_slice(sample):
         found.append(ball.evidence())
-    points = cloud.values * np.sqrt(cloud.salience, dtype=np.float32)
-    border = examine(Neighbourhood.of(points, settings.beta, False), rows, others, _LOG_TRIES, winding=True)
-    if same(np.isin(np.arange(len(members)), border.first), members, 0.15):
-        found.append(border.evidence)
-    return min(found, key=lambda evidence: (evidence.chance, -evidence.z))
+    view = View.of(sample, np.arange(len(members)), sample.salience, settings.beta)
+    if view is not None and np.ptp((inside := members[view.rows]).astype(int)):
+        border = BorderTest(view, _LOG_TRIES)(np.flatnonzero(inside), np.flatnonzero(~inside))
+        if same(mask_of(border.first, len(inside)), inside, _NEARLY):
+            found.append(border.evidence)
+    return min(found, key=Evidence.rank)

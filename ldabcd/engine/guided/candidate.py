@@ -1,86 +1,64 @@
-"""What guided agents report, and how reports of the same rows become one meta-cluster."""
+"""The one type that passes between the guided search's stages, and how near-copies become one."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from enum import Enum, auto
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
+from ldabcd.engine import tuning
 from ldabcd.engine.core.metacluster import alike
+from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
 
-# Its own tails loosen a cluster by less than this many nats a column; stray rows, by more.
-# A ball in a subspace has more rows to stray in, and is allowed half.
-_TAILS = 0.3
-
-
-class Form(Enum):
-    """How a candidate was told from the other rows."""
-
-    SUBSPACE_BALL = auto()  # compact in some columns, and mostly spread in the others
-    ROUND_BALL = auto()  # compact all round
-    PART = auto()  # of a division under all columns
-    PARTIAL_PART = auto()  # of a division under some columns
+_MOST_WALKS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """Sorted rows, their PC, and the weights (``rule``) under which they were told from the rest.
+    """Some of the sample's rows (``members``, a mask), their PC, and their own evidence.
 
-    ``gain`` is, for each dimension, the nats by which membership narrows down a row's value.
+    ``found_under`` is the PC under which they were told from the other rows. ``gain`` is, for each dimension,
+    the nats by which membership narrows down a row's value. ``walks`` are those that led to these rows.
+    ``key`` is the candidate's place in the hierarchy, if it has one.
     """
 
-    form: Form
-    rows: np.ndarray
+    members: np.ndarray
     weights: np.ndarray
-    rule: np.ndarray
+    found_under: np.ndarray
     gain: np.ndarray
     evidence: Evidence
-    walk: Walk
-
-    @property
-    def is_ball(self) -> bool:
-        return self.form in (Form.SUBSPACE_BALL, Form.ROUND_BALL)
-
-    @property
-    def worth(self) -> float:
-        return len(self.rows) * float(self.gain.sum())
-
-
-@dataclass(eq=False)
-class Entry:
-    """A meta-cluster: its best candidate's members (a mask), and every candidate merged into it."""
-
-    best: Candidate
-    members: np.ndarray
-    merged: list[Candidate]
+    walks: tuple[Walk, ...]
+    # Compact in some columns, and mostly spread in the others.
+    in_subspace: bool = False
+    key: str | None = None
 
     @property
     def rows(self) -> np.ndarray:
-        return self.best.rows
+        return np.flatnonzero(self.members)
 
     @property
-    def evidence(self) -> Evidence:
-        return min((candidate.evidence for candidate in self.merged), key=lambda e: (e.chance, -e.z))
+    def size(self) -> int:
+        return int(np.count_nonzero(self.members))
 
     @property
-    def is_part(self) -> bool:
-        """Whether a division under all columns has it, whichever candidate stands for it."""
-        return any(candidate.form is Form.PART for candidate in self.merged)
-
-    @property
-    def is_round_ball(self) -> bool:
-        """Whether it is compact all round, and no division under all columns has it."""
-        return self.best.form is Form.ROUND_BALL and not self.is_part
+    def score(self) -> float:
+        """How much it says about the table, in nats."""
+        return self.size * float(self.gain.sum())
 
 
-def is_clear(evidence: Evidence) -> bool:
-    """Whether a gap is all but empty."""
-    return evidence.observed < 0.1 * evidence.expected
+def group_candidate(sample: Sample, rows: np.ndarray, evidence: Evidence, walk: Walk, key: str) -> Candidate:
+    """A group of the hierarchy. Its PC weights the columns in which it is tight, or lies to one side."""
+    members = mask_of(rows, sample.n_rows)
+    relevance, gain = np.zeros((2, len(sample.owner)))
+    if not members.all():
+        relevance, gain = sample.profile(rows, np.flatnonzero(~members))
+    own = np.where(relevance >= tuning.DEFINING * relevance.max(), relevance, 0)
+    weights = sample.pc(own) if own.any() else walk.weights
+    return Candidate(members, weights, np.maximum(walk.weights, weights), gain, evidence, (walk,), key=key)
 
 
 def mask_of(rows: np.ndarray, n_rows: int) -> np.ndarray:
@@ -89,8 +67,8 @@ def mask_of(rows: np.ndarray, n_rows: int) -> np.ndarray:
     return members
 
 
-def union_of(entries: Iterable[Entry], n_rows: int) -> np.ndarray:
-    return reduce(np.logical_or, (entry.members for entry in entries), np.zeros(n_rows, bool))
+def union_of(candidates: Iterable[Candidate], n_rows: int) -> np.ndarray:
+    return reduce(np.logical_or, (candidate.members for candidate in candidates), np.zeros(n_rows, bool))
 
 
 def same(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
@@ -98,32 +76,17 @@ def same(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
     return alike(a, b, theta) and bool(np.count_nonzero(a ^ b) <= 2 * theta * np.count_nonzero(a | b))
 
 
-def enter(entries: list[Entry], candidate: Candidate, n_rows: int, theta: float) -> bool:
-    """Merge into the most similar entry, or make a new one and return True."""
-    members = mask_of(candidate.rows, n_rows)
-    similar = [entry for entry in entries if same(entry.members, members, theta)]
+def merge_into(known: list[Candidate], new: Candidate, theta: float) -> bool:
+    """Add a candidate and return True; or, if one has nearly its rows, keep the better of the two."""
+    similar = [place for place, old in enumerate(known) if same(old.members, new.members, theta)]
     if not similar:
-        entries.append(Entry(candidate, members, [candidate]))
+        known.append(new)
         return True
-    entry = min(similar, key=lambda entry: int(np.count_nonzero(entry.members ^ members)))
-    entry.merged.append(candidate)
-    if _preferred(candidate, entry.best):
-        entry.best, entry.members = candidate, members
+    place = min(similar, key=lambda place: int(np.count_nonzero(known[place].members ^ new.members)))
+    old = known[place]
+    # A round cluster's core is tighter than the whole of it, which must not make the core win.
+    growth = 1 if new.in_subspace else new.size / old.size
+    known[place] = replace(
+        new if new.score * growth > old.score else old, walks=(old.walks + new.walks)[:_MOST_WALKS]
+    )
     return False
-
-
-def _preferred(new: Candidate, old: Candidate) -> bool:
-    """The worthier one, but a ball yields to a part with a clearer gap, or one that adds its tails."""
-    if new.is_ball == old.is_ball:
-        if {new.form, old.form} == {Form.PART, Form.PARTIAL_PART}:
-            return new.worth * (1.1 if new.form is Form.PART else 1 / 1.1) > old.worth
-        # A round cluster's core is tighter than the whole of it, which must not make the core win.
-        growth = len(new.rows) / len(old.rows) if new.form is Form.ROUND_BALL else 1
-        return new.worth * growth > 1.001 * old.worth
-    ball, part = (new, old) if new.is_ball else (old, new)
-    if is_clear(part.evidence) and not is_clear(ball.evidence) and part.evidence.z > ball.evidence.z:
-        return part is new
-    fuller = len(part.rows) > (1.01 if ball.form is Form.ROUND_BALL else 1.04) * len(ball.rows)
-    tails = (_TAILS + 1.5 / len(ball.rows) ** 0.5) / (1 if ball.form is Form.ROUND_BALL else 2)
-    looser = (ball.gain - part.gain)[ball.gain > 0].mean() if ball.gain.any() else 0
-    return (part if (fuller and looser < tails) or part.worth > 1.1 * ball.worth else ball) is new

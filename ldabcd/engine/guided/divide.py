@@ -1,111 +1,138 @@
-"""An agent's try at dividing some rows under one PC."""
+"""Dividing one group's rows: rival proposals under several PCs, tested, and judged by CQ."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
-from ldabcd.engine.core.distances import weighted_distances
-from ldabcd.engine.core.neighbours import Blur, Neighbourhood
-from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.space import FAR
-from ldabcd.engine.guided.cloud import Cloud
-from ldabcd.engine.guided.compact import LEAST_ROWS
-from ldabcd.engine.guided.tiling import Part, tile
+from ldabcd.engine import tuning
+from ldabcd.engine.core.mixture import Mixture, fit_mixture
+from ldabcd.engine.core.quality import division_quality
+from ldabcd.engine.core.sample import Sample
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.core.view import View
+from ldabcd.engine.evidence.border import BorderTest
+from ldabcd.engine.evidence.calibration import evidence_of
+from ldabcd.engine.evidence.replicas import compare_with_replicas
+from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
+from ldabcd.engine.guided.join import Partition, join, renumbered
+from ldabcd.engine.guided.propose.mixtures import mixture_pieces
+from ldabcd.engine.guided.propose.tiles import Tiles, walk_tiles
+from ldabcd.engine.hierarchy.divider import Divider, exemplar_divider, mixture_divider
+from ldabcd.engine.hierarchy.nest import nest
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.parameters import Settings
-
-_MOST_AXES = 12
-# Rows in one graph: more where there are few columns, as shapes need them and they cost less.
-_GRAPH_ROWS, _FLAT_GRAPH_ROWS = 1500, 3000
-# A row this many times lonelier than is usual in its part belongs to none.
-_STRAY = 4.0
 
 
 @dataclass(frozen=True)
 class Division:
-    """The parts of some rows under ``weights`` (per dimension) or, if there are none, the best near miss."""
+    """A group's parts, already nested into ``tree``, whose root stands for the group itself."""
 
-    weights: np.ndarray
-    partial: bool  # some columns were left out
-    parts: list[Part]
-    doubtful: list[Part]
-    proven: bool  # some border meets the strict standard
+    tree: Group
+    # The sum of z over its splits, which compares divisions under different PCs.
+    weight_of_evidence: float
 
 
 def divide(
-    cloud: Cloud, weights: np.ndarray, log_tries: float, settings: Settings, seed: list[int]
-) -> Division:
-    """Tile the graph of a sample of the rows; every other row goes with the nearest of them."""
-    rng = np.random.default_rng(seed)
-    used, partial = np.flatnonzero(weights), bool((weights < cloud.salience).any())
-    values = cloud.values[:, used]
-    far = (np.abs(values) > FAR).any(axis=1)
-    # Many far rows may be a cluster; a few would only bend the axes.
-    rows = np.flatnonzero(~np.isnan(values).all(axis=1) & (~far | (far.sum() >= LEAST_ROWS)))
-    if len(rows) < 2 * LEAST_ROWS:
-        return Division(weights, partial, [], [], False)
-    # Filled cells can make clumps of their own, so complete rows are graphed where they are the majority.
-    complete = np.flatnonzero(~np.isnan(values[rows]).any(axis=1))
-    graphed = complete if len(complete) >= max(0.6 * len(rows), 2 * LEAST_ROWS) else np.arange(len(rows))
-    graphed = spaced(graphed, _FLAT_GRAPH_ROWS if len(used) <= 3 and not partial else _GRAPH_ROWS)
-    stretch = (weights[used] if cloud.manhattan else np.sqrt(weights[used])).astype(np.float32)
-    points = _filled(values[rows] * stretch, graphed, cloud.manhattan, rng)
-    axes = _main_axes(points[graphed])
-    points = points @ axes
-    noise = np.nan_to_num(values[rows[graphed]] - cloud.sharp[np.ix_(rows[graphed], used)]) * stretch
-    blur = (
-        Blur(noise @ axes, noise.std(axis=0)[:, None] * axes) if noise.std() > 0.05 * stretch.mean() else None
-    )
-    near = Neighbourhood.of(points[graphed], settings.beta, cloud.manhattan, blur)
-    tiling = tile(near, cloud.pc(weights), log_tries, settings, rng)
-    parts = tiling.parts or tiling.doubtful
-    labels = np.full(len(graphed), -1)
-    for label, part in enumerate(parts):
-        lonely = near.radius[part.rows]
-        labels[part.rows[lonely <= _STRAY * np.quantile(lonely, 0.75)]] = label
-    if len(graphed) < len(rows):
-        labels = labels[_closest(points, points[graphed], cloud.manhattan)]
-    parts = [
-        replace(p, rows=rows[labels == label], walk=p.walk.among(rows[graphed]))
-        for label, p in enumerate(parts)
-    ]
-    parts = [part for part in parts if len(part.rows) >= 3]
-    return Division(weights, partial, *((parts, []) if tiling.parts else ([], parts)), tiling.proven)
+    space: VectorSpace,
+    sample: Sample,
+    rows: np.ndarray,
+    weights: np.ndarray,
+    log_tries: float,
+    settings: Settings,
+) -> Division | None:
+    """The best division of some rows under one PC (``weights``, by dimension), if evidence supports any."""
+    view = View.of(sample, rows, weights, settings.beta)
+    if view is None or len(view.rows) < 2 * tuning.LEAST_ROWS:
+        return None
+    test = BorderTest(view, log_tries, lenient=len(rows) == sample.n_rows)
+    tiles = walk_tiles(view, settings)
+    rivals = [join(view, pieces, test) for pieces in (tiles.labels, *mixture_pieces(view))]
+    rivals = [partition for partition in rivals if _is_proven(partition)]
+    if not rivals:
+        return None
+    best = max(rivals, key=lambda partition: _quality(view, partition.labels))
+    if len(rows) < sample.n_rows:
+        within = (
+            sum(
+                view.points[best.labels == g].var(0).sum() * np.mean(best.labels == g)
+                for g in range(best.count)
+            )
+            / view.points.var(0).sum()
+        )
+        if _quality(view, best.labels) * len(rows) / sample.n_rows < tuning.IQ and (
+            within > tuning.IF or _quality(view, best.labels) < 0.25 or len(view.dimensions) < len(weights)
+        ):
+            return None
+    best, divider = _with_divider(space, view, best, test)
+    tree = nested(view, best, divider, tiles, len(rows))
+    partial = np.count_nonzero(weights) < np.count_nonzero(sample.salience)
+    return Division(tree, _total_z(tree, log_tries) * (tuning.PARTIAL_VIEW if partial else 1))
 
 
-def _filled(values: np.ndarray, graphed: np.ndarray, manhattan: bool, rng: np.random.Generator) -> np.ndarray:
-    """Missing cells filled from the nearest row that has them."""
-    missing = np.isnan(values)
-    if missing.any():
-        donors, ones = values[spaced(graphed, 500)], np.ones(values.shape[1])
-        holed = np.flatnonzero(missing.any(axis=1))
-        for block in np.array_split(holed, len(holed) // 2000 + 1):
-            distances = np.nan_to_num(weighted_distances(values[block], donors, ones, manhattan), nan=1e30)
-            distances *= rng.uniform(1, 1.3, distances.shape)  # or one donor would give a row of ties
-            for column in np.flatnonzero(missing[block].any(axis=0)):
-                able, needy = np.flatnonzero(~np.isnan(donors[:, column])), missing[block, column]
-                chosen = donors[able[distances[needy][:, able].argmin(axis=1)], column] if len(able) else 0
-                values[block[needy], column] = chosen
-        values[missing] += 0.02 * rng.standard_normal(np.count_nonzero(missing)) * values.std()
-    return values
+def _total_z(group: Group, log_tries: float) -> float:
+    if group.halves is None:
+        return 0.0
+    z = max(half.evidence.z for half in group.halves)
+    return math.sqrt(max(z**2 - 2 * log_tries, 0)) + sum(_total_z(half, log_tries) for half in group.halves)
 
 
-def _main_axes(points: np.ndarray) -> np.ndarray:
-    """The columns themselves if they are few, or else their widest principal axes."""
-    width = points.shape[1]
-    if width <= _MOST_AXES:
-        return np.eye(width, dtype=np.float32)
-    centred = points - points.mean(axis=0)
-    if width > 200:
-        return randomized_svd(centred, _MOST_AXES, n_iter=4, random_state=0)[2].T
-    return np.linalg.eigh(centred.T @ centred)[1][:, -_MOST_AXES:]
+def divide_overlapping(space: VectorSpace, sample: Sample, settings: Settings) -> Division | None:
+    """The whole table's groups, if they are tighter than its replicas' though no valley parts them."""
+    view = View.of(sample, np.arange(sample.n_rows), sample.salience, settings.beta)
+    if (
+        view is None
+        or len(view.rows) < 4 * tuning.LEAST_ROWS
+        or len(np.unique(sample.owner[view.dimensions])) < 2
+    ):
+        return None
+    comparison = compare_with_replicas(view, sample.owner)
+    evidence = [evidence_of("replicas", replace(waist, z=comparison.z), 0.0) for waist in comparison.waists]
+    if not evidence or not evidence[0].strong:
+        return None
+    mixture = refitted(view, comparison.labels)
+    count = len(evidence)
+    partition = Partition(mixture.labels, {(a, b): evidence[a] for a in range(count) for b in range(count)})
+    divider = mixture_divider(space, view, mixture)
+    return Division(nested(view, partition, divider, walk_tiles(view, settings), sample.n_rows), comparison.z)
 
 
-def _closest(points: np.ndarray, known: np.ndarray, manhattan: bool) -> np.ndarray:
-    blocks = np.array_split(points, len(points) // 200 + 1)
-    ones = np.ones(points.shape[1])
-    return np.concatenate(
-        [weighted_distances(block, known, ones, manhattan).argmin(axis=1) for block in blocks]
-    )
+def refitted(view: View, labels: np.ndarray) -> Mixture:
+    """A mixture with these labels' parts. It is run on only if that keeps every part and most of its rows."""
+    mixture = fit_mixture(view.points, labels, view.floor)
+    kept = np.bincount(labels, mixture.labels == labels) / np.bincount(labels)
+    return mixture if kept.min() > 0.5 else fit_mixture(view.points, labels, view.floor, steps=1)
+
+
+def nested(view: View, partition: Partition, divider: Divider, tiles: Tiles, n_rows: int) -> Group:
+    def group_of(parts: frozenset[int]) -> Group:
+        walk = tiles.walk_in(np.flatnonzero(np.isin(partition.labels, list(parts))))
+        return Group(evidence=partition.evidence_for(parts), walk=walk.among(view.rows))
+
+    return nest(view, partition.labels, divider, group_of, n_rows)
+
+
+def _is_proven(partition: Partition) -> bool:
+    """Whether some part meets the strict standard, or many nearly do."""
+    if partition.count < 2:
+        return False
+    chances = np.array([evidence.chance for evidence in partition.evidence_by_part()])
+    return bool(chances.min() <= FALSE_ALARM_LEVEL or -np.log(chances).sum() / 2 > 8 + partition.count)
+
+
+def _quality(view: View, labels: np.ndarray) -> float:
+    return division_quality(view.graph.links(labels, int(labels.max()) + 1))
+
+
+def _with_divider(
+    space: VectorSpace, view: View, partition: Partition, test: BorderTest
+) -> tuple[Partition, Divider]:
+    """Convex parts are told apart by a mixture, where its borders stand too; any others by exemplars."""
+    if all(test.is_convex(np.flatnonzero(partition.labels == part)) for part in range(partition.count)):
+        mixture = fit_mixture(view.points, partition.labels, view.floor)
+        again = join(view, mixture.labels, test)
+        if again.count == partition.count and _is_proven(again):
+            return replace(again, labels=renumbered(mixture.labels)), mixture_divider(space, view, mixture)
+    return partition, exemplar_divider(space, view, partition.labels)

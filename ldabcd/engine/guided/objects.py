@@ -8,26 +8,26 @@ from functools import partial
 
 import numpy as np
 
+from ldabcd.engine import tuning
+from ldabcd.engine.core.coordinates import flattened
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
 from ldabcd.engine.core.quality import Scorer
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
-from ldabcd.engine.guided.assess import cloud_under
 from ldabcd.engine.guided.candidate import same
-from ldabcd.engine.guided.policy import GuidedSearch
+from ldabcd.engine.guided.search import GuidedSearch
 from ldabcd.engine.rounds import Discovery, run_rounds
 from ldabcd.engine.runners.runner import Task, run_in_turn
 from ldabcd.parameters import Settings
 
 # Searching one PC's coordinates takes about this many tries, and counts as such towards τ_stop.
 _TRIES_A_PC = 7
-_MOST_WEAK = 4
 
 
 def search_under(space: Space, weights: np.ndarray, settings: Settings, seed: int) -> list[tuple[Find, bool]]:
     """The clusters that show under one PC, each with whether it is weak."""
-    flat = cloud_under(space, weights)[0]
+    flat = flattened(space, weights)
     if not flat.values.any():
         return []
     inner = replace(settings, n_agents=1, tau_expl=1.0, tau_stop=_TRIES_A_PC, tau_cq=0.0, pc_space="real")
@@ -35,6 +35,7 @@ def search_under(space: Space, weights: np.ndarray, settings: Settings, seed: in
     run_rounds(search, run_in_turn, None, flat.n_rows)
     found = []
     for discovery in search.discoveries():
+        assert discovery.evidence is not None
         # Each weight is one more view in which chance could show a gap.
         chance = min(1.0, discovery.evidence.chance * (1 + len(space.active)))
         cq = Scorer(space, discovery.members, settings.beta, settings.eigen_solver)(weights).cq(
@@ -98,7 +99,10 @@ class GuidedObjectSearch:
         accepted = [discovery.cq for discovery in self.discoveries() if not discovery.weak]
         return sum(accepted) / len(accepted) if accepted else math.nan
 
-    def discoveries(self) -> list[Discovery]:
+    def hierarchy(self) -> None:
+        return None
+
+    def discoveries(self, final: bool = True) -> list[Discovery]:
         found = []
         for meta in self._selected():
             # CQ2 often rises with a useless weight, so the sparsest convincing PC defines the cluster.
@@ -109,12 +113,12 @@ class GuidedObjectSearch:
             found.append(
                 Discovery(best.members, best.weights, best.cq, best.walk, finds, best.evidence, weak)
             )
-        most = len(found) + _MOST_WEAK
+        most = len(found) + tuning.MOST_WEAK
         for find in sorted(
             [*self._doubtful, *(m[0] for m in self._metas)], key=lambda find: -find.evidence.z
         ):
             if len(found) < most and not any(same(find.members, other.members, 0.25) for other in found):
-                evidence = replace(find.evidence, strong=False)
+                evidence = replace(find.evidence, strong=False, kind="cut")
                 found.append(
                     Discovery(find.members, find.weights, find.cq, find.walk, [find], evidence, True)
                 )

@@ -90,7 +90,10 @@ class PaperSearch:
             return math.nan
         return float(np.average([m.best.cq for m in self._pool], weights=[m.n_walks for m in self._pool]))
 
-    def discoveries(self) -> list[Discovery]:
+    def hierarchy(self) -> None:
+        return None
+
+    def discoveries(self, final: bool = True) -> list[Discovery]:
         handed_in = (
             meta for agent in self._agents for meta in _commonest_first(agent.metas)[:_MOST_HANDED_IN]
         )

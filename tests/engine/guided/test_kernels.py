@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from ldabcd.engine.guided.cloud import Cloud
+from ldabcd.engine.guided.leads import Survey, _scan_pairs
 
 from ldabcd.engine.core.neighbours import nearest
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.evidence.valley import _scan, find_saddle, find_valley
-from ldabcd.engine.guided.cloud import Cloud
-from ldabcd.engine.guided.leads import Survey, _scan_pairs
 
 
 def test_nearest_agrees_with_sorting():

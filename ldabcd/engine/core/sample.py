@@ -1,21 +1,22 @@
-"""The matrix that guided agents look at: the prepared one, with ties blurred."""
+"""The searched rows in standard units, with and without dither."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
-
-# Noise of half a step leaves no dip between two neighbouring values.
-_STEP_BLUR = 0.5
-_PILE, _PILE_BLUR = 0.03, 0.4
-_LEAST_BLUR = 1e-3
-_MEASURED_ROWS = 2000
-# A column tells something about a cluster from this tightness on, and defines it from this share of the best.
-TELLING, DEFINING = 0.15, 0.4
+from ldabcd.engine.tuning import (
+    LEAST_DITHER,
+    MEASURED_ROWS,
+    PILE_DITHER,
+    PILE_SHARE,
+    SHIFT_Z,
+    STEP_DITHER,
+    TELLING,
+)
 
 
 def tightness(variance: np.ndarray, other_variance: np.ndarray, shift: np.ndarray) -> np.ndarray:
@@ -24,50 +25,58 @@ def tightness(variance: np.ndarray, other_variance: np.ndarray, shift: np.ndarra
 
 
 @dataclass(frozen=True)
-class Cloud:
-    """Rows × dimensions, each dimension with spread 1 and NaN where missing.
+class Sample:
+    """Rows × dimensions, NaN where blank: ``exact`` = (prepared − ``centre``) · ``stretch``.
 
-    ``salience`` is a dimension's weight when all columns count: its prepared variance, less if it is
-    mostly blur. ``sharp`` is the same matrix without the blur.
+    ``dithered`` adds a little noise to equal values, so that a repeated value does not look like a
+    cluster, and has spread 1. ``salience`` is a dimension's weight when all columns count: its prepared
+    variance, less if it is mostly dither.
     """
 
-    values: np.ndarray
-    sharp: np.ndarray
+    exact: np.ndarray
+    dithered: np.ndarray
+    centre: np.ndarray
+    stretch: np.ndarray
     salience: np.ndarray
-    stretch: np.ndarray  # from prepared units to these
     owner: np.ndarray
     n_weights: int
     manhattan: bool
-    gaps: bool
+    has_blanks: bool
 
     @classmethod
-    def of(cls, space: VectorSpace, rng: np.random.Generator) -> Cloud:
-        sharp = np.array(space.values, np.float32, order="F")
-        values = sharp.copy(order="F")
-        salience, stretch = np.zeros(len(space.owner)), np.ones(len(space.owner))
+    def of(cls, space: VectorSpace) -> Sample:
+        """The dither is the same on every seed, so that it decides no close call twice."""
+        rng = np.random.default_rng(0)
+        exact = np.array(space.values, np.float32, order="F")
+        dithered = exact.copy(order="F")
+        width = len(space.owner)
+        centres, stretch, salience = np.zeros(width), np.ones(width), np.zeros(width)
         is_level = np.bincount(space.owner)[space.owner] > 1
-        for dimension, column in enumerate(values.T):
+        for dimension, column in enumerate(dithered.T):
             ordinary = np.abs(column) <= FAR
             if not ordinary.any() or not np.ptp(column[ordinary]):  # a rare "yes" is far, yet no outlier
                 ordinary = ~np.isnan(column)
             if not ordinary.any():
                 continue
             variance = float(column[ordinary].var())
-            # Two categories differ in two dimensions, so each needs more blur.
-            blur = _blur(column, ordinary, np.sqrt(variance)) * (np.sqrt(2) if is_level[dimension] else 1)
-            column += blur * rng.standard_normal(len(column), np.float32)
+            # Two categories differ in two dimensions, so each needs more noise.
+            widths = _dither_widths(column, ordinary, np.sqrt(variance)) * (
+                2**0.5 if is_level[dimension] else 1
+            )
+            column += widths * rng.standard_normal(len(column), np.float32)
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)
-            for matrix in (values, sharp):
+            for matrix in (dithered, exact):
                 matrix[:, dimension] = (matrix[:, dimension] - centre) / spread
-            salience[dimension] = variance * min(1.0, variance / spread**2) ** 2
-            stretch[dimension] = 1 / spread
-        gaps = bool(np.isnan(values).any())
+            centres[dimension], stretch[dimension] = centre, 1 / spread
+            salience[dimension] = spread * variance**0.5
+        manhattan, has_blanks = space.metric == "manhattan", bool(np.isnan(exact).any())
         return cls(
-            values, sharp, salience, stretch, space.owner, space.n_weights, space.metric == "manhattan", gaps
+            exact, dithered, centres, stretch, salience, space.owner, space.n_weights, manhattan, has_blanks
         )
 
-    def take(self, rows: np.ndarray) -> Cloud:
-        return replace(self, values=self.values.T[:, rows].T, sharp=self.sharp.T[:, rows].T)
+    @property
+    def n_rows(self) -> int:
+        return len(self.exact)
 
     def pc(self, per_dimension: np.ndarray) -> np.ndarray:
         """Weights for dimensions as a PC: a column takes its largest, and the largest of all is 1."""
@@ -76,21 +85,28 @@ class Cloud:
         return weights / weights.max() if weights.any() else weights
 
     def others(self, rows: np.ndarray) -> np.ndarray:
-        outside = np.ones(len(self.values), bool)
+        outside = np.ones(len(self.dithered), bool)
         outside[rows] = False
         return np.flatnonzero(outside)
 
     def profile(self, rows: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each dimension's tightness against the other rows, and the nats by which it is narrowed down."""
+        """Each dimension's relevance to some rows, and the nats by which they narrow it down.
+
+        Relevance is tightness against the other rows. Where the rows are no tighter and only lie to one
+        side, as a product's buyers do, it is the like measure of their shift.
+        """
         (mean, variance), (other_mean, other_variance) = self.moments(rows), self.moments(others)
-        tight = tightness(variance, other_variance, mean - other_mean)
-        return tight, np.where(tight > TELLING, np.maximum(-0.5 * np.log(variance), 0), 0)
+        shift, both = mean - other_mean, variance + other_variance
+        tight = tightness(variance, other_variance, shift)
+        certain = shift**2 > SHIFT_Z**2 * both / min(len(rows), len(others), MEASURED_ROWS)
+        relevance = np.maximum(tight * (tight > TELLING), tightness(both / 2, both / 2, shift) * certain)
+        return relevance, np.where(tight > TELLING, np.maximum(-0.5 * np.log(variance), 0), 0)
 
     def moments(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of each dimension over some rows; variance 1 where most have no value."""
-        rows = spaced(rows, _MEASURED_ROWS)
-        block = self.values.T[:, rows]
-        if not self.gaps and len(rows) > 1:
+        rows = spaced(rows, MEASURED_ROWS)
+        block = self.dithered.T[:, rows]
+        if not self.has_blanks and len(rows) > 1:
             mean = block.sum(axis=1) / len(rows)
             block -= mean[:, None]
             return mean, np.einsum("ij,ij->i", block, block) / (len(rows) - 1) + 1e-8
@@ -100,7 +116,7 @@ class Cloud:
         return mean, np.where(count > max(1, len(rows) // 4), squares / np.maximum(count - 1, 1) + 1e-8, 1)
 
 
-def _blur(column: np.ndarray, ordinary: np.ndarray, spread: float) -> np.ndarray:
+def _dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float) -> np.ndarray:
     """Each cell's noise: half the recording step, and more for a value that many rows share.
 
     Without it every tie, and every pile of zeros, would be a perfectly tight cluster.
@@ -119,6 +135,6 @@ def _blur(column: np.ndarray, ordinary: np.ndarray, spread: float) -> np.ndarray
     share = np.where(counts > 1, counts / counts[known].sum(), 0)
     # A pile on the lowest or highest value is a floor or a ceiling, which hides how its rows differ.
     ends = np.flatnonzero(known)[[0, -1]]
-    share[ends] = np.where(share[ends] > _PILE, np.maximum(share[ends], _PILE_BLUR), share[ends])
-    width = np.maximum(np.maximum(_STEP_BLUR * step, share * spread), _LEAST_BLUR * spread)
+    share[ends] = np.where(share[ends] > PILE_SHARE, np.maximum(share[ends], PILE_DITHER), share[ends])
+    width = np.maximum(np.maximum(STEP_DITHER * step, share * spread), LEAST_DITHER * spread)
     return width[which].astype(np.float32)

@@ -5,17 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.special import xlogy
 
-from ldabcd.engine.guided.cloud import Cloud
+from ldabcd.engine import tuning
+from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.core.sample import Sample
+from ldabcd.engine.evidence.calibration import log_choices
 
 _BINS = 24  # and one more for missing cells
 _REACH = 2.5
 # Only the most uneven columns are paired with all others, which keeps the cost linear in columns.
 _ANCHORS = 32
-_FOLLOW_Z = 4.0
 _MOST_COLUMNS = 6
+_MOST_LEADS = 64
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def _excess(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 def _correlation_z(bins: np.ndarray, owner: np.ndarray) -> np.ndarray:
     """Each dimension's strongest correlation with another column's, less what chance would give."""
-    sample = bins[:, :2000]
+    sample = bins[:, : tuning.MEASURED_ROWS]
     centred = np.where(sample == _BINS, 0, sample - np.float32(_BINS - 1) / 2)
     centred -= centred.mean(axis=1, keepdims=True)
     centred /= np.linalg.norm(centred, axis=1, keepdims=True) + np.float32(1e-9)
@@ -79,8 +81,8 @@ class Survey:
     shares: np.ndarray  # of the rows in each window of each dimension
 
     @classmethod
-    def of(cls, cloud: Cloud, rows: np.ndarray) -> Survey:
-        bins, owner = _binned(cloud.values.T[:, rows].T), cloud.owner
+    def of(cls, sample: Sample, rows: np.ndarray) -> Survey:
+        bins, owner = _binned(sample.dithered.T[:, rows].T), sample.owner
         windows = _windows(bins)
         shares = windows / bins.shape[1]
         padded = np.pad(windows, ((0, 0), (2, 2)))
@@ -103,11 +105,35 @@ class Survey:
             np.maximum.at(promise, side, crowd)
         pairs = [
             Lead((int(first[p]), int(second[p])), (int(cells[p, 0]), int(cells[p, 1])))
-            for p in np.argsort(-crowd, kind="stable")[:64]
+            for p in np.argsort(-crowd, kind="stable")[:_MOST_LEADS]
+            if crowd[p] > tuning.LEAD_Z
         ]
-        places = np.unravel_index(np.argsort(-bump.ravel(), kind="stable")[:64], bump.shape)
-        bumps = [Lead((int(d),), (int(b),)) for d, b in zip(*places, strict=True)]
+        places = np.unravel_index(np.argsort(-bump.ravel(), kind="stable")[:_MOST_LEADS], bump.shape)
+        bumps = [
+            Lead((int(d),), (int(b),)) for d, b in zip(*places, strict=True) if bump[d, b] > tuning.LEAD_Z
+        ]
         return cls(rows, bins, pairs, bumps, promise, dip.max(axis=1), shares)
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether some columns go together, or one has a dip: without either there is nothing to divide."""
+        return bool(max(self.promise.max(), self.dip.max() + 1) > tuning.PROMISING_Z)
+
+    def subspaces(self, pairs: int) -> list[tuple[np.ndarray, float]]:
+        """Masks of dimensions worth dividing under, each with the logarithm of the tries it was picked from.
+
+        They are the promising dimensions, the most uneven one, and the best few pairs.
+        """
+        count, promise = len(self.promise), np.maximum(self.promise, self.dip)
+        chosen = [promise > max(tuning.PROMISING_Z, promise.max() / 3)]
+        if self.promise.max() > tuning.PROMISING_Z:
+            chosen += [np.isin(np.arange(count), lead.dimensions) for lead in self.pairs[:pairs]]
+        # A ring seen along one column has a dip, so a column is taken alone only if it is tied to no other.
+        alone = np.where(self.promise < tuning.PROMISING_Z, self.dip, 0)
+        if alone.max() > tuning.PROMISING_Z - 1:
+            chosen.append(np.arange(count) == alone.argmax())
+        distinct = {used.tobytes(): used for used in chosen if 0 < used.sum() < count}
+        return [(used, 1 + min(4.5, log_choices(int(used.sum()), count))) for used in distinct.values()]
 
 
 def follow(lead: Lead, survey: Survey) -> tuple[list[int], np.ndarray]:
@@ -121,14 +147,14 @@ def follow(lead: Lead, survey: Survey) -> tuple[list[int], np.ndarray]:
         excess = _excess(_windows(bins[:, rows]), shares * len(rows))
         excess[dimensions] = 0
         dimension, first = map(int, np.unravel_index(excess.argmax(), excess.shape))
-        if excess[dimension, first] < _FOLLOW_Z:
+        if excess[dimension, first] < tuning.FOLLOW_Z:
             break
         dimensions.append(dimension)
         rows = rows[(bins[dimension, rows] == first) | (bins[dimension, rows] == first + 1)]
     return dimensions, rows
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _scan_pairs(
     bins: np.ndarray,
     shares: np.ndarray,

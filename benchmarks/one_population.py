@@ -1,0 +1,87 @@
+"""Seeded tables that hold one population, so that the right answer is no cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Rng = np.random.Generator
+SHAPES = ((40, 3), (100, 2), (150, 30), (200, 4), (300, 8), (500, 2), (800, 12), (3000, 6), (20_000, 5))
+
+
+def correlated(rng: Rng, n: int, d: int) -> np.ndarray:
+    mixing = rng.normal(size=(d, d))
+    return rng.normal(size=(n, d)) @ (mixing / np.linalg.norm(mixing, axis=0))
+
+
+def one_factor(rng: Rng, n: int, d: int) -> np.ndarray:
+    return 0.6 * rng.normal(size=(n, 1)) + 0.8 * rng.normal(size=(n, d))
+
+
+def with_blanks(rng: Rng, n: int, d: int) -> np.ndarray:
+    return np.where(rng.random((n, d)) < 0.1, np.nan, correlated(rng, n, d))
+
+
+def bent(rng: Rng, n: int, d: int) -> np.ndarray:
+    """One column follows a curve of another."""
+    values = rng.normal(size=(n, d))
+    curve = (np.square, np.abs, np.exp, lambda u: 2 * np.sin(1.5 * u))[rng.integers(4)]
+    values[:, 1] = curve(values[:, 0]) + rng.uniform(0.3, 0.8) * values[:, 1]
+    return values
+
+
+def survey(rng: Rng, n: int, d: int) -> np.ndarray:
+    """Answers from 1 to 5, driven by two smooth traits."""
+    traits = 0.6 * rng.normal(size=(n, 2)) @ rng.normal(size=(2, d))
+    return np.clip(np.round(3 + traits + rng.normal(0, 0.7, (n, d))), 1, 5)
+
+
+def words(rng: Rng, hidden: np.ndarray) -> np.ndarray:
+    """Two to five categories of uneven size, cut from a hidden number."""
+    cuts = np.cumsum(rng.dirichlet(np.full(rng.integers(2, 6), 4.0)))[:-1]
+    return rng.permutation(list("abcde"))[np.searchsorted(np.quantile(hidden, cuts), hidden)]
+
+
+def mixed(rng: Rng, hidden: np.ndarray, every: int) -> pd.DataFrame:
+    """Every so-manyth column as words; the others as numbers, some of them skewed."""
+    columns = [np.exp(c / 2) if j % 3 == 0 else c for j, c in enumerate(hidden.T)]
+    return pd.DataFrame({j: c if j % every else words(rng, c) for j, c in enumerate(columns)})
+
+
+KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
+    "uniform": lambda rng, n, d: rng.uniform(size=(n, d)),
+    "uniform, rotated": lambda rng, n, d: rng.uniform(size=(n, d)) @ rng.normal(size=(d, d)),
+    "normal": lambda rng, n, d: rng.normal(size=(n, d)),
+    "normal, correlated": correlated,
+    "normal, 10% missing": with_blanks,
+    "log-normal": lambda rng, n, d: rng.lognormal(size=(n, d)),
+    "log-normal, correlated": lambda rng, n, d: np.exp(correlated(rng, n, d)),
+    "exponential, mixed": lambda rng, n, d: rng.exponential(size=(n, d)) @ rng.normal(size=(d, d)),
+    "heavy tails (t, 3 df)": lambda rng, n, d: rng.normal(size=(n, d)) / np.sqrt(rng.chisquare(3, (n, 1))),
+    "shares (Dirichlet)": lambda rng, n, d: rng.dirichlet(np.full(d, 1.5), n),
+    "counts": lambda rng, n, d: rng.poisson(rng.uniform(0.3, 8, d), (n, d)),
+    "ratings": lambda rng, n, d: rng.binomial(4, rng.uniform(0.3, 0.8, d), (n, d)),
+    "ratings, correlated": lambda rng, n, d: np.clip(np.round(3.4 + one_factor(rng, n, d)), 1, 5),
+    "yes/no": lambda rng, n, d: rng.random((n, d)) < rng.uniform(0.1, 0.6, d),
+    "yes/no beside normal": lambda rng, n, d: np.where(
+        np.arange(d) % 2, rng.random((n, d)) < 0.4, rng.normal(size=(n, d))
+    ),
+    "many zeros": lambda rng, n, d: np.maximum(one_factor(rng, n, d), 0),
+    "bent": bent,
+    "two-trait survey": survey,
+    "sparse counts": lambda rng, n, d: rng.poisson(
+        rng.gamma(4, 0.25, (n, 1)) * rng.uniform(0.05, 0.5, 4 * d)
+    ),
+    "mixed": lambda rng, n, d: mixed(rng, rng.normal(size=(n, d)), 2),
+    "mixed, correlated": lambda rng, n, d: mixed(rng, one_factor(rng, n, d), 2),
+    "categories": lambda rng, n, d: mixed(rng, rng.normal(size=(n, d)), 1),
+    "categories, correlated": lambda rng, n, d: mixed(rng, one_factor(rng, n, d), 1),
+}
+
+
+def table(kind: str, seed: int) -> pd.DataFrame:
+    rng = np.random.default_rng([list(KINDS).index(kind), seed])
+    return pd.DataFrame(KINDS[kind](rng, *SHAPES[seed % len(SHAPES)])).add_prefix("x")

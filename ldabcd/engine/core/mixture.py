@@ -1,0 +1,270 @@
+"""k-means and Gaussian mixtures on a few axes.
+
+A search fits hundreds of small ones. scikit-learn's spend most of that time outside their arithmetic, and
+hold the GIL there; its mixtures also cannot draw covariances towards a shared one.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldabcd.engine.core.kernel import fast_kernel
+from ldabcd.engine.tuning import FLAT_COLUMNS, OWN_SHAPE, RIDGE
+
+_STEPS = 20
+_SEED_TRIALS = 3
+# A fit has converged once fewer than this share of the points change their label in a step.
+_CONVERGED = 0.001
+
+
+def k_means(points: np.ndarray, count: int, starts: int = 4) -> tuple[np.ndarray, float]:
+    """Labels, and the sum of squares within them: the best of a few fixed k-means++ starts."""
+    draws = np.random.default_rng(0).random((starts, count, _SEED_TRIALS))
+    labels = np.zeros((starts, len(points)), np.int32)
+    within = np.zeros(starts)
+    _k_means(np.ascontiguousarray(points.T, np.float32), draws, labels, within)
+    return labels[within.argmin()].astype(np.int64), float(within.min())
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A point x goes to the component with the least ‖whitener · (x − mean)‖² + penalty."""
+
+    labels: np.ndarray
+    means: np.ndarray
+    whiteners: np.ndarray
+    penalties: np.ndarray
+    log_likelihood: float
+
+    @property
+    def bic(self) -> float:
+        count, width = self.means.shape
+        return count * parameters_of_component(width) * math.log(len(self.labels)) - 2 * self.log_likelihood
+
+
+def parameters_of_component(width: int) -> int:
+    return (width + 1) * (width + 2) // 2
+
+
+def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps: int = _STEPS) -> Mixture:
+    """Expectation-maximisation from these labels. ``floor`` is added to every covariance."""
+    (n, width), count = points.shape, int(labels.max()) + 1
+    shares = np.zeros((count, n), np.float32)
+    shares[labels, np.arange(n)] = 1
+    means, whiteners, penalties = np.zeros((count, width)), np.zeros((count, width, width)), np.zeros(count)
+    own, labels = 1.0 if width <= FLAT_COLUMNS else OWN_SHAPE, labels.astype(np.int64)
+    columns = np.ascontiguousarray(points.T, np.float32)
+    fit = _fit(columns, shares, floor.astype(float), own, RIDGE, steps, means, whiteners, penalties, labels)
+    return Mixture(labels, means, whiteners, penalties, fit)
+
+
+@fast_kernel
+def _squares(columns: np.ndarray, centre: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = 0
+    for axis in range(len(columns)):
+        column, value = columns[axis], centre[axis]
+        for i in range(len(out)):
+            out[i] += (column[i] - value) * (column[i] - value)
+
+
+@fast_kernel
+def _seed_centres(columns: np.ndarray, draws: np.ndarray, centres: np.ndarray) -> None:
+    """Greedy k-means++: each centre is the best of a few points drawn by their squared distance."""
+    width, n = columns.shape
+    least, squares = np.empty(n, np.float32), np.empty(n, np.float32)
+    trial, total = np.empty(width, np.float32), 0.0
+    for i in range(n):
+        least[i] = 1e9
+        total += least[i]
+    for k in range(len(centres)):
+        best = 1e30
+        for draw in draws[k, : draws.shape[1] if k else 1]:
+            row, left = 0, draw * total - least[0]
+            while left > 0 and row < n - 1:
+                row += 1
+                left -= least[row]
+            for axis in range(width):
+                trial[axis] = columns[axis, row]
+            _squares(columns, trial, squares)
+            remaining = 0.0
+            for i in range(n):
+                remaining += min(least[i], squares[i])
+            if remaining < best:
+                best = remaining
+                for axis in range(width):
+                    centres[k, axis] = trial[axis]
+        _squares(columns, centres[k], squares)
+        for i in range(n):
+            least[i] = min(least[i], squares[i])
+        total = best
+
+
+@fast_kernel
+def _k_means(columns: np.ndarray, draws: np.ndarray, labels: np.ndarray, within: np.ndarray) -> None:
+    (width, n), count = columns.shape, draws.shape[1]
+    least, squares, closest = np.empty(n, np.float32), np.empty(n, np.float32), np.empty(n, np.int32)
+    centres = np.empty((count, width), np.float32)
+    for start in range(len(draws)):
+        _seed_centres(columns, draws[start], centres)
+        for _ in range(_STEPS):
+            for k in range(count):
+                _squares(columns, centres[k], squares)
+                for i in range(n):
+                    closer = (k == 0) | (squares[i] < least[i])
+                    closest[i] = k if closer else closest[i]
+                    least[i] = squares[i] if closer else least[i]
+            sums, sizes, moved = np.zeros((count, width)), np.zeros(count), 0
+            within[start] = 0
+            for i in range(n):
+                moved += closest[i] != labels[start, i]
+                labels[start, i] = closest[i]
+                within[start] += least[i]
+                sizes[closest[i]] += 1
+                for axis in range(width):
+                    sums[closest[i], axis] += columns[axis, i]
+            if moved <= _CONVERGED * n:
+                break
+            for k in range(count):
+                for axis in range(width if sizes[k] else 0):
+                    centres[k, axis] = sums[k, axis] / sizes[k]
+
+
+@fast_kernel
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    total = np.float32(0)
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return float(total)
+
+
+@fast_kernel
+def _whiten(covariance: np.ndarray, whitener: np.ndarray) -> float:
+    """Write the inverse of the Cholesky factor, from the lower triangle; return the log determinant."""
+    log_determinant = 0.0
+    for a in range(len(covariance)):
+        for b in range(a + 1):
+            value = covariance[a, b]
+            for c in range(b):
+                value -= covariance[a, c] * covariance[b, c]
+            covariance[a, b] = math.sqrt(max(value, 1e-12)) if a == b else value / covariance[b, b]
+        log_determinant += 2 * math.log(covariance[a, a])
+        for b in range(a + 1):
+            value = 1.0 if a == b else 0.0
+            for c in range(b, a):
+                value -= covariance[a, c] * whitener[c, b]
+            whitener[a, b] = value / covariance[a, a]
+    return log_determinant
+
+
+@fast_kernel
+def _m_step(
+    columns: np.ndarray,
+    shares: np.ndarray,
+    floor: np.ndarray,
+    own: float,
+    ridge: float,
+    means: np.ndarray,
+    whiteners: np.ndarray,
+    penalties: np.ndarray,
+) -> None:
+    (width, n), count = columns.shape, len(shares)
+    centred, weighted = np.empty((width, n), np.float32), np.empty(n, np.float32)
+    sizes, scatters, shared = np.zeros(count), np.zeros((count, width, width)), np.zeros((width, width))
+    for k in range(count):
+        share, size = shares[k], np.float32(1e-6)
+        for i in range(n):
+            size += share[i]
+        sizes[k] = size
+        for a in range(width):
+            means[k, a] = _dot(share, columns[a]) / size
+            mean, column, row = np.float32(means[k, a]), columns[a], centred[a]
+            for i in range(n):
+                row[i] = column[i] - mean
+                weighted[i] = row[i] * share[i]
+            for b in range(a + 1):
+                scatters[k, a, b] = _dot(weighted, centred[b])
+                shared[a, b] += scatters[k, a, b] / n
+    for k in range(count):
+        trust, covariance, variance = own * sizes[k] / (sizes[k] + width), scatters[k], 0.0
+        for a in range(width):
+            for b in range(a + 1):
+                covariance[a, b] = trust * covariance[a, b] / sizes[k] + (1 - trust) * shared[a, b]
+            variance += covariance[a, a] / width
+        for a in range(width):
+            covariance[a, a] += ridge * variance + 1e-10
+            for b in range(a + 1):
+                covariance[a, b] += floor[a, b]
+        penalties[k] = _whiten(covariance, whiteners[k]) - 2 * math.log(sizes[k] / n)
+
+
+@fast_kernel
+def _costs(
+    columns: np.ndarray, mean: np.ndarray, whitener: np.ndarray, penalty: float, out: np.ndarray
+) -> None:
+    width, n = columns.shape
+    along = np.empty(n, np.float32)
+    for i in range(n):
+        out[i] = penalty
+    for a in range(width):
+        for i in range(n):
+            along[i] = 0
+        for b in range(a + 1):
+            factor, centre, column = np.float32(whitener[a, b]), np.float32(mean[b]), columns[b]
+            for i in range(n):
+                along[i] += factor * (column[i] - centre)
+        for i in range(n):
+            out[i] += along[i] * along[i]
+
+
+@fast_kernel
+def _fit(
+    columns: np.ndarray,
+    shares: np.ndarray,
+    floor: np.ndarray,
+    own: float,
+    ridge: float,
+    steps: int,
+    means: np.ndarray,
+    whiteners: np.ndarray,
+    penalties: np.ndarray,
+    labels: np.ndarray,
+) -> float:
+    count, n = shares.shape
+    least, total, best = np.empty(n, np.float32), np.empty(n, np.float32), np.empty(n, np.int32)
+    for _ in range(steps):
+        _m_step(columns, shares, floor, own, ridge, means, whiteners, penalties)
+        for k in range(count):
+            cost = shares[k]
+            _costs(columns, means[k], whiteners[k], penalties[k], cost)
+            for i in range(n):
+                better = (k == 0) | (cost[i] < least[i])
+                best[i] = k if better else best[i]
+                least[i] = cost[i] if better else least[i]
+                total[i] = 0
+        for k in range(count):
+            share = shares[k]
+            for i in range(n):
+                # exp(−x/2) as (1 − x/128)⁶⁴, which runs on vector units where exp does not.
+                odds = max(np.float32(1) - (share[i] - least[i]) * np.float32(1 / 128), np.float32(0.6))
+                for _ in range(6):
+                    odds *= odds
+                share[i] = odds
+                total[i] += odds
+        for k in range(count):
+            share = shares[k]
+            for i in range(n):
+                share[i] /= total[i]
+        moved = 0
+        for i in range(n):
+            moved += best[i] != labels[i]
+            labels[i] = best[i]
+        if moved <= _CONVERGED * n:
+            break
+    log_likelihood = 0.0
+    for i in range(n):
+        log_likelihood += math.log(total[i]) - least[i] / 2
+    return log_likelihood

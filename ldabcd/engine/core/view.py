@@ -1,0 +1,140 @@
+"""Some rows as an agent sees them under one PC: points on a few axes, and their neighbour graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from sklearn.utils.extmath import randomized_svd
+
+from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.neighbours import NeighbourGraph
+from ldabcd.engine.core.sample import Sample
+from ldabcd.engine.core.space import FAR
+from ldabcd.engine.tuning import (
+    FLAT_COLUMNS,
+    FLAT_GRAPH_ROWS,
+    GRAPH_ROWS,
+    LEAST_ROWS,
+    MOST_AXES,
+    NECK_SCALES,
+    NEIGHBOURS,
+)
+
+_DONORS = 500
+# Filled cells can make clumps of their own, so only complete rows are used where they are this common.
+_MOSTLY_COMPLETE = 0.6
+# Up to this width an exact eigendecomposition is the quicker way to the main axes.
+_EXACT_WIDTH = 200
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """``points`` = (prepared values in ``dimensions`` − ``origin``) @ ``axes``, for the sample's ``rows``.
+
+    ``noise`` is the dither on those axes, and ``dither_by_dimension`` each dimension's typical share of it.
+    ``filled`` holds the weighted values before the turn to main axes, with blanks filled in.
+    """
+
+    pc: np.ndarray
+    rows: np.ndarray
+    dimensions: np.ndarray
+    origin: np.ndarray
+    axes: np.ndarray
+    filled: np.ndarray
+    points: np.ndarray
+    noise: np.ndarray
+    dither_by_dimension: np.ndarray
+    beta: float
+    manhattan: bool
+
+    @classmethod
+    def of(cls, sample: Sample, rows: np.ndarray, weights: np.ndarray, beta: float) -> View | None:
+        """``weights`` has one for each dimension. None if fewer than two rows have values there."""
+        rows = rows[: 2 * FLAT_GRAPH_ROWS]
+        dimensions = np.flatnonzero(weights)
+        values = sample.exact.T[dimensions][:, rows].T
+        if sample.has_blanks:
+            known = (~np.isnan(values)).mean(axis=0)
+            kept = (known > 0) & (
+                known >= known.max(initial=0) / 2
+            )  # a mostly blank column would be guesswork
+            dimensions, values = dimensions[kept], values[:, kept]
+        usable = _usable(values)[: FLAT_GRAPH_ROWS if len(dimensions) <= FLAT_COLUMNS else GRAPH_ROWS]
+        if len(usable) < 2:
+            return None
+        rows, values = rows[usable], values[usable]
+        stretch = np.sqrt(weights[dimensions], dtype=np.float32)
+        noise = np.nan_to_num(sample.dithered.T[dimensions][:, rows].T - values) * stretch
+        filled = _filled(values * stretch)
+        centre = filled.mean(axis=0)
+        filled -= centre
+        axes = _main_axes(filled, keep_columns=sample.manhattan)
+        unit = stretch * sample.stretch[dimensions]
+        return cls(
+            pc=sample.pc(np.bincount(dimensions, unit**2, len(weights))),
+            rows=rows,
+            dimensions=dimensions,
+            origin=(sample.centre[dimensions] + centre / unit).astype(np.float32),
+            axes=(unit[:, None] * axes).astype(np.float32),
+            filled=filled,
+            points=np.ascontiguousarray(filled @ axes),
+            noise=np.ascontiguousarray(noise @ axes),
+            dither_by_dimension=np.ascontiguousarray(noise.std(axis=0)[:, None] * axes),
+            beta=beta,
+            manhattan=sample.manhattan,
+        )
+
+    @cached_property
+    def dithered(self) -> np.ndarray:
+        return self.points + self.noise
+
+    @cached_property
+    def floor(self) -> np.ndarray:
+        """The least covariance of a mixture's component, or it would shrink onto a tied value."""
+        return self.dither_by_dimension.T @ self.dither_by_dimension / 2
+
+    @cached_property
+    def graph(self) -> NeighbourGraph:
+        flat = self.points.shape[1] <= FLAT_COLUMNS
+        listed = max(NECK_SCALES) if flat else NEIGHBOURS
+        return NeighbourGraph.of(self.dithered, self.beta, self.manhattan, listed)
+
+
+def _usable(values: np.ndarray) -> np.ndarray:
+    """Positions of the rows to look at. Many far rows may be a group; a few would only bend the axes."""
+    blank, far = np.isnan(values), (np.abs(values) > FAR).any(axis=1)
+    usable = ~blank.all(axis=1)
+    if far.sum() < min(LEAST_ROWS, usable.sum() / 4):
+        usable &= ~far
+    complete = usable & ~blank.any(axis=1)
+    enough = complete.sum() >= max(_MOSTLY_COMPLETE * usable.sum(), 2 * LEAST_ROWS)
+    return np.flatnonzero(complete if enough else usable)
+
+
+def _filled(values: np.ndarray) -> np.ndarray:
+    """Each blank filled from a near row that has the value. A mean, or always the nearest, would make ties."""
+    blank = np.isnan(values)
+    if not blank.any():
+        return values
+    rng = np.random.default_rng(0)
+    donors, holed = values[:_DONORS].copy(), np.flatnonzero(blank.any(axis=1))
+    distances = weighted_distances(values[holed], donors, np.ones(values.shape[1]), False)
+    distances = np.nan_to_num(distances, nan=1e30) * rng.uniform(1, 1.3, distances.shape)
+    for column in np.flatnonzero(blank.any(axis=0)):
+        able, needy = np.flatnonzero(~np.isnan(donors[:, column])), blank[holed, column]
+        chosen = donors[able[distances[needy][:, able].argmin(axis=1)], column] if len(able) else 0
+        values[holed[needy], column] = chosen
+    values[blank] += 0.02 * values.std() * rng.standard_normal(np.count_nonzero(blank))
+    return values
+
+
+def _main_axes(centred: np.ndarray, keep_columns: bool) -> np.ndarray:
+    """The widest principal axes, widest first. Manhattan distance keeps few columns as they are."""
+    width = centred.shape[1]
+    if keep_columns and width <= MOST_AXES:
+        return np.eye(width, dtype=np.float32)
+    if width > _EXACT_WIDTH:
+        return randomized_svd(centred, min(MOST_AXES, len(centred)), n_iter=4, random_state=0)[2].T
+    return np.linalg.eigh((centred.T @ centred).astype(float))[1][:, ::-1][:, :MOST_AXES].astype(np.float32)

@@ -1,0 +1,92 @@
+"""The straight line that best tells two sets of points apart."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.core.kernel import fast_kernel
+from ldabcd.engine.core.view import View
+
+_REDRAWS = 6
+# Sides are redrawn this much more firmly than a normal model would, and until this share of rows moves.
+_FIRMNESS = 1.5
+_SETTLED = 0.004
+
+
+def fitted_axes(n_rows: int, width: int) -> int:
+    return min(width, max(4, n_rows // tuning.ROWS_AN_AXIS))
+
+
+def discriminant(view: View, rows: np.ndarray, n_first: int) -> tuple[np.ndarray, float]:
+    """Each row's position along a ridge discriminant, and the boundary on it.
+
+    The first ``n_first`` rows start on the low side, and sides are redrawn until they settle. A row is placed
+    by a fit that leaves it out, or the fit itself would open a gap. Only the coarsest column's dither is
+    kept: the steps of several columns even each other out.
+    """
+    points = view.points[rows].astype(float)
+    points -= points.sum(axis=0) / len(rows)
+    scatter = points.T @ points
+    shift = points[:n_first].sum(axis=0)
+    within = scatter.trace() - shift @ shift * len(rows) / (n_first * (len(rows) - n_first))
+    spreads, axes = (widest[..., -fitted_axes(*points.shape) :] for widest in np.linalg.eigh(scatter))
+    inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within / len(rows) + 1e-9) @ axes.T
+    along = np.empty(len(rows))
+    noise = view.noise[rows]
+    return along, _redraw(points, points @ inverse, noise, view.dither_by_dimension, n_first, along)
+
+
+@fast_kernel
+def _redraw(
+    points: np.ndarray,
+    pulls: np.ndarray,
+    noise: np.ndarray,
+    dither: np.ndarray,
+    n_first: int,
+    along: np.ndarray,
+) -> float:
+    m, width = points.shape
+    leverage, share = np.zeros(m), np.zeros(m)  # share: how far each row belongs to the high side
+    for i in range(m):
+        share[i] = i >= n_first
+        for a in range(width):
+            leverage[i] += pulls[i, a] * points[i, a]
+        leverage[i] = min(leverage[i], 0.9)
+    high, boundary = float(m - n_first), 0.0
+    for _ in range(_REDRAWS):
+        direction = np.zeros(width)
+        for i in range(m):
+            for a in range(width):
+                direction[a] += (share[i] - high / m) * pulls[i, a]
+        coarsest, whole = 0.0, 1e-30
+        for dimension in range(len(dither)):
+            part = 0.0
+            for a in range(width):
+                part += dither[dimension, a] * direction[a]
+            coarsest, whole = max(coarsest, part * part), whole + part * part
+        kept = math.sqrt(coarsest / whole)
+        low_sum = high_sum = low_squares = high_squares = 0.0
+        for i in range(m):
+            place = -leverage[i] * (share[i] - high / m)
+            for a in range(width):
+                place += (points[i, a] + kept * noise[i, a]) * direction[a]
+            along[i] = place = place / (1 - leverage[i])
+            low_sum, low_squares = low_sum + (1 - share[i]) * place, low_squares + (1 - share[i]) * place**2
+            high_sum, high_squares = high_sum + share[i] * place, high_squares + share[i] * place**2
+        low_mean, high_mean = low_sum / (m - high), high_sum / high
+        low_variance = max(low_squares / (m - high) - low_mean**2, 0.0) + 1e-12
+        high_variance = max(high_squares / high - high_mean**2, 0.0) + 1e-12
+        # Equally many spreads from either centre, with the spreads drawn towards each other.
+        low_spread, high_spread = low_variance**0.25, high_variance**0.25
+        boundary = (low_mean * high_spread + high_mean * low_spread) / (low_spread + high_spread)
+        slope = _FIRMNESS * (high_mean - low_mean) * m / ((m - high) * low_variance + high * high_variance)
+        high, moved = 0.0, 0.0
+        for i in range(m):
+            new = 1 / (1 + math.exp(min(max(slope * (boundary - along[i]), -30.0), 30.0)))
+            high, moved, share[i] = high + new, moved + abs(new - share[i]), new
+        if min(high, m - high) < 3 or moved <= _SETTLED * m:
+            break
+    return boundary

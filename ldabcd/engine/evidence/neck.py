@@ -1,0 +1,106 @@
+"""Whether the densest path between two groups thins out anywhere.
+
+A valley along most of a border proves nothing if the groups meet at full density elsewhere, as a comb's
+teeth do. Paths are those of the mutual-reachability spanning tree, as in HDBSCAN, at several scales.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.core.neighbours import NeighbourGraph
+
+_EDGES = 12
+
+
+class Necks:
+    def __init__(self, graph: NeighbourGraph) -> None:
+        listed = graph.distance.shape[1]
+        self._graph = graph
+        self._scales = sorted({min(k, listed) for k in tuning.NECK_SCALES})
+        self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+
+    def exceeds(self, first: np.ndarray, second: np.ndarray, core: float, least_z: float, geo) -> bool:
+        """Whether, at some scale, the path is thinner by ``least_z`` than what holds each group together.
+
+        A group holds together at the density where the share ``core`` of it is connected.
+        """
+        side = np.zeros(len(self._graph.radius), np.int8)
+        side[first], side[second] = 1, 2
+        dimension = self._dimension(np.concatenate([first, second]))
+        for k in self._scales:
+            if k > max(self._scales[0], min(len(first), len(second)) // 2):
+                break
+            widening = _widening(
+                *self._tree(k), side, core * len(first), core * len(second), geo if k == 2 else 0.0
+            )
+            # Counts of k and of k · widening^dimension, compared on their square roots.
+            if math.sqrt(2 * k) * (widening ** (dimension / 2) - 1) > least_z:
+                return True
+        return False
+
+    def _dimension(self, rows: np.ndarray) -> float:
+        """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""
+        distance = self._graph.distance[rows[:200]]
+        k = min(distance.shape[1], 2 * tuning.NEIGHBOURS)
+        growth = float(np.log((distance[:, k - 1] + 1e-9) / (distance[:, max(k // 2 - 1, 0)] + 1e-9)).mean())
+        return min(max(math.log(2) / (growth + 1e-9), 1.0), 4.0)
+
+    def _tree(self, k: int) -> tuple[np.ndarray, np.ndarray]:
+        """The tree's edges and their lengths, shortest first."""
+        if k not in self._trees:
+            which, distance = self._graph.which[:, :_EDGES], self._graph.distance[:, :_EDGES]
+            radius = self._graph.distance[:, k - 1]
+            reach = np.maximum(np.maximum(radius[:, None], radius[which]), distance).ravel() + 1e-9
+            order = np.argsort(reach)
+            ends = np.column_stack([order // which.shape[1], which.ravel()[order]])
+            kept = _spanning(ends, len(which))
+            self._trees[k] = ends[kept], reach[order[kept]].astype(float)
+        return self._trees[k]
+
+
+@kernel
+def _root(parents: np.ndarray, row: int) -> int:
+    while parents[row] != row:
+        parents[row] = parents[parents[row]]
+        row = parents[row]
+    return row
+
+
+@kernel
+def _spanning(ends: np.ndarray, n: int) -> np.ndarray:
+    """Kruskal's choice among sorted edges."""
+    parents, kept = np.arange(n), np.zeros(len(ends), np.bool_)
+    for edge in range(len(ends)):
+        a, b = _root(parents, ends[edge, 0]), _root(parents, ends[edge, 1])
+        kept[edge], parents[a] = a != b, b
+    return kept
+
+
+@kernel
+def _widening(
+    ends: np.ndarray, lengths: np.ndarray, side: np.ndarray, first: float, second: float, geo: float
+) -> float:
+    """The length at which both sides' cores connect, over that at which the looser one formed."""
+    parents, held = np.arange(len(side)), np.zeros((len(side), 3), np.int64)
+    for row in range(len(side)):
+        held[row, side[row]] = 1
+    first_formed, second_formed = 0.0, 0.0
+    for edge in range(len(ends)):
+        a, b = _root(parents, ends[edge, 0]), _root(parents, ends[edge, 1])
+        parents[a] = b
+        held[b, 1] += held[a, 1]
+        held[b, 2] += held[a, 2]
+        if held[b, 1] >= first and not first_formed:
+            first_formed = lengths[edge]
+        if held[b, 2] >= second and not second_formed:
+            second_formed = lengths[edge]
+        if held[b, 1] >= first and held[b, 2] >= second:
+            return lengths[edge] / (
+                max(first_formed, second_formed) ** (1 - geo) * min(first_formed, second_formed) ** geo
+            )
+    return np.inf if first_formed and second_formed else 1.0

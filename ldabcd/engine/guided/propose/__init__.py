@@ -1,0 +1,1 @@
+"""Proposers offer sets of rows, and decide nothing."""

@@ -1,0 +1,106 @@
+"""An explorer's tries for compact clusters: PC, graph, walk, then cluster and PC improve each other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.core.distances import weighted_distances
+from ldabcd.engine.core.graph import Graph
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.sample import Sample
+from ldabcd.engine.core.walk import WALK_SHARPNESS, Walk, Walker
+from ldabcd.engine.guided.candidate import Candidate
+from ldabcd.engine.guided.propose.ball import fit_ball
+from ldabcd.engine.guided.propose.leads import Lead, Survey, follow
+from ldabcd.parameters import Settings
+
+_LOCAL_ROWS = 64
+_WALKED_ROWS = 32
+_STARTS = 12
+_DENSITY_ROWS = 5000
+
+
+def explore(
+    sample: Sample, survey: Survey, leads: Sequence[Lead | None], settings: Settings, seed: list[int]
+) -> list[Candidate | None]:
+    """One try for each lead among the surveyed rows; None stands for a PC over all columns."""
+    rng = np.random.default_rng(seed)
+    free = np.ones(len(survey.rows), bool)
+    found: list[Candidate | None] = []
+    for lead in leads:
+        if lead is None:
+            weights, nearby = sample.salience, _around_a_dense_row(sample, survey.rows[free], rng)
+        else:
+            dimensions, inside = follow(lead, survey)
+            weights = np.bincount(dimensions, minlength=len(sample.owner)).astype(float)
+            nearby = survey.rows[inside] if len(inside) and free[inside].mean() > 0.5 else inside[:0]
+        candidate = None
+        if len(nearby) >= tuning.LEAST_ROWS:
+            walk = _walk(sample, spaced(nearby, _LOCAL_ROWS), weights, settings, rng)
+            candidate = _grow(sample, walk)
+        if candidate is not None and candidate.evidence.strong:
+            free &= ~candidate.members[survey.rows]
+        found.append(candidate)
+    return found
+
+
+def look_inside(
+    sample: Sample, rows: np.ndarray, settings: Settings, seed: list[int]
+) -> list[Candidate | None]:
+    """An exploiter's tries: the best leads within a cluster."""
+    survey = Survey.of(sample, rows)
+    return explore(sample, survey, [*survey.pairs[:1], *survey.bumps[:1]], settings, seed)
+
+
+def _around_a_dense_row(sample: Sample, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The rows nearest to a start drawn in proportion to its degree, among a few rows picked at random."""
+    if len(rows) < 2 * tuning.LEAST_ROWS:
+        return rows[:0]
+    if len(rows) > _DENSITY_ROWS:
+        rows = rows[rng.integers(len(rows) - _DENSITY_ROWS) :][:_DENSITY_ROWS]
+    values = sample.dithered.T[:, rows].T
+    starts = rng.choice(len(rows), _STARTS, replace=False)
+    distances = np.nan_to_num(
+        weighted_distances(values[starts], values, sample.salience, sample.manhattan), nan=1e6
+    )
+    affinity = np.exp(-np.minimum(20 * distances / (np.median(distances[0]) + 1e-9), 60))
+    affinity[np.arange(_STARTS), starts] = 0
+    degree = affinity.sum(axis=1, dtype=float)
+    count = int(np.clip(len(rows) // 6, tuning.LEAST_ROWS, _LOCAL_ROWS))
+    return rows[np.argpartition(distances[rng.choice(_STARTS, p=degree / degree.sum())], count)[:count]]
+
+
+def _walk(
+    sample: Sample, rows: np.ndarray, weights: np.ndarray, settings: Settings, rng: np.random.Generator
+) -> Walk:
+    values = sample.dithered[rows]
+    graph = Graph.of(
+        weighted_distances(values, values, weights, sample.manhattan), settings.beta * WALK_SHARPNESS / 4
+    )
+    walker = Walker(graph.affinity, sample.pc(weights), settings.tau_energy, rng)
+    size = settings.walk_size or int(np.clip(2 * len(rows) // 3, tuning.LEAST_ROWS, _WALKED_ROWS))
+    return walker.walk(np.ones(len(rows), bool), size, restart=0.3).among(rows)
+
+
+def _grow(sample: Sample, walk: Walk) -> Candidate | None:
+    ball = fit_ball(sample, np.unique(walk.rows))
+    # A bump in one column is a lead that led nowhere; a real gap in one column is found by dividing.
+    if ball is None or np.count_nonzero(sample.pc(ball.tightness)) < 2:
+        return None
+    evidence = ball.evidence()
+    if evidence.strong and ball.is_slice(sample):
+        return None
+    rows = np.flatnonzero(ball.members)
+    used = ball.precision > 0
+    gain = sample.profile(rows, sample.others(rows))[1] * used
+    if gain.max() < tuning.BALL_GAIN:  # most of the table, less a few rows to one side
+        return None
+    spread = sample.moments(rows)[1] * sample.salience
+    in_subspace = bool(spread[~used].sum() > tuning.SUBSPACE_RATIO * spread[used].sum())
+    found_under = sample.pc(ball.precision * sample.stretch**2) ** (0.5 if sample.manhattan else 1)
+    return Candidate(
+        ball.members, sample.pc(ball.tightness), found_under, gain, evidence, (walk,), in_subspace
+    )

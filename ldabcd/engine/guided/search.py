@@ -1,0 +1,192 @@
+"""The guided search on a table. ``GuidedSearch._stages`` is the whole algorithm."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from functools import partial
+from itertools import chain, count, islice, repeat, zip_longest
+from typing import Any
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.guided.background import is_background
+from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
+from ldabcd.engine.guided.divide import Division, divide, divide_overlapping
+from ldabcd.engine.guided.levels import Levels
+from ldabcd.engine.guided.propose.explore import explore, look_inside
+from ldabcd.engine.guided.propose.leads import Lead, Survey
+from ldabcd.engine.guided.select import select
+from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.engine.rounds import Discovery
+from ldabcd.engine.runners.runner import Task
+from ldabcd.parameters import Settings
+
+# A stage yields each round's tasks, and is sent their reports.
+Stage = Generator[list[Task], list[Any], None]
+
+
+class GuidedSearch:
+    """Explorers look for balls and divide the table; exploiters do the same inside what they found."""
+
+    def __init__(self, space: VectorSpace, settings: Settings, seed: int) -> None:
+        self._settings, self._levels = settings, Levels(space, Group(), settings)
+        self._space, self._sample = space, self._levels.sample
+        self._seeds = ([seed, number] for number in count())
+        self._balls: list[Candidate] = []
+        self._near_misses: list[Candidate] = []
+        self._whole = self._unexplained = Survey.of(self._sample, np.arange(space.n_rows))
+        self._running, self._reports, self._done = self._stages(), None, 0.0
+        self.n_pcs = 0
+
+    def _stages(self) -> Stage:
+        yield from self._find_balls()
+        if self._settings.n_exploiters:
+            yield from self._find_balls_inside_balls()
+        if self._balls_explain_the_table():
+            return
+        self._done = 0.4
+        yield from self._divide_at_valleys([""])
+        if not self._levels.root.supported:
+            yield from self._divide_where_groups_overlap()
+        self._done = 0.7
+        examined = {""}
+        while self._settings.n_exploiters and (fresh := sorted(set(self._levels.supported()) - examined)):
+            examined.update(fresh)
+            yield from self._divide_at_valleys(fresh)
+
+    def _find_balls(self) -> Stage:
+        """Explorers follow leads among the rows that no ball explains yet, until each runs out of patience."""
+        settings, leads = self._settings, _in_rotation(self._whole)
+        tried, fruitless = np.zeros((2, settings.n_explorers), int)
+        while (left := np.minimum(settings.tau_stop - fruitless, settings.max_pcs - tried)).max() > 0:
+            agents = np.flatnonzero(left > 0)
+            dealt = [list(islice(leads, min(tuning.TRIES_A_ROUND, left[agent]))) for agent in agents]
+            self._done = 0.4 * tried.sum() / (tried + left.clip(0)).sum()
+            reports = yield [
+                partial(explore, self._sample, self._unexplained, own, settings, next(self._seeds))
+                for own in dealt
+            ]
+            for agent, balls in zip(agents, reports, strict=True):
+                for ball in balls:
+                    tried[agent], fruitless[agent] = (
+                        tried[agent] + 1,
+                        0 if self._take(ball) else fruitless[agent] + 1,
+                    )
+            rest = np.flatnonzero(~union_of(select(self._sample, self._balls), self._space.n_rows))
+            if abs(len(rest) - len(self._unexplained.rows)) >= tuning.LEAST_ROWS:
+                enough = len(rest) >= 2 * tuning.LEAST_ROWS
+                self._unexplained = Survey.of(self._sample, rest) if enough else self._whole
+                leads = _in_rotation(self._unexplained)
+
+    def _find_balls_inside_balls(self) -> Stage:
+        examined: list[Candidate] = []
+        while fresh := [
+            ball
+            for ball in select(self._sample, self._balls)
+            if ball.in_subspace and not any(same(ball.members, old.members, 0.05) for old in examined)
+        ][: self._settings.n_exploiters * self._settings.max_pcs - len(examined)]:
+            examined += fresh
+            inside = partial(look_inside, self._sample)
+            reports = yield [partial(inside, ball.rows, self._settings, next(self._seeds)) for ball in fresh]
+            for ball in chain.from_iterable(reports):
+                self._take(ball)
+
+    def _balls_explain_the_table(self) -> bool:
+        """Dividing is the costly step, and needless where balls and noise are all there is."""
+        balls = select(self._sample, self._balls)
+        rest = np.flatnonzero(~union_of(balls, self._space.n_rows))
+        if len(rest) <= tuning.LEFTOVER_SHARE * self._space.n_rows:
+            return all(ball.in_subspace for ball in balls)
+        return (
+            bool(balls)
+            and is_background(self._sample, rest)
+            and not Survey.of(self._sample, rest).is_promising
+        )
+
+    def _divide_at_valleys(self, keys: list[str]) -> Stage:
+        """Divide each of these groups under several PCs, and keep the division with the most evidence."""
+        tries = [(key, *pc) for key in keys for pc in self._pcs_to_divide(key)]
+        task = partial(divide, self._space, self._sample)
+        reports = yield [partial(task, self._levels.rows(key), *pc, self._settings) for key, *pc in tries]
+        for key in keys:
+            self._keep_best(
+                key, [report for (of, *_), report in zip(tries, reports, strict=True) if of == key]
+            )
+
+    def _divide_where_groups_overlap(self) -> Stage:
+        self._keep_best("", (yield [partial(divide_overlapping, self._space, self._sample, self._settings)]))
+
+    def _pcs_to_divide(self, key: str) -> list[tuple[np.ndarray, float]]:
+        """Weights by dimension, each with the logarithm of the tries it was picked from. Agents add pairs."""
+        rows, salience = self._levels.rows(key), self._sample.salience
+        if not key:
+            subspaces, inside = self._whole.subspaces(math.ceil(self._settings.n_explorers / 3)), 0.0
+        elif len(rows) >= 4 * tuning.LEAST_ROWS:
+            survey = Survey.of(self._sample, rows[: tuning.FLAT_GRAPH_ROWS])
+            subspaces, inside = survey.subspaces(1)[: self._settings.n_exploiters], tuning.INSIDE_LOG_TRIES
+        else:
+            return []
+        return [(salience, inside), *((salience * used, inside + tries) for used, tries in subspaces)]
+
+    def _keep_best(self, key: str, divisions: list[Division | None]) -> None:
+        self.n_pcs += len(divisions)
+        if best := max(
+            filter(None, divisions), key=lambda division: division.weight_of_evidence, default=None
+        ):
+            self._levels.group(key).divide_like(best.tree)
+
+    def _take(self, ball: Candidate | None) -> bool:
+        """Record one try. True if it brought a new ball with evidence."""
+        self.n_pcs += 1
+        if ball is not None and not ball.evidence.strong and ball.evidence.chance < 1:
+            merge_into(self._near_misses, ball, self._settings.theta)
+        return (
+            ball is not None and ball.evidence.strong and merge_into(self._balls, ball, self._settings.theta)
+        )
+
+    # The Policy protocol.
+
+    def plan(self) -> list[Task]:
+        try:
+            while not (tasks := self._running.send(self._reports)):  # type: ignore[arg-type]
+                self._reports = []
+        except StopIteration:
+            return []
+        return tasks
+
+    def take_in(self, reports: Any) -> None:
+        self._reports = reports
+
+    def fraction(self) -> float:
+        return self._done
+
+    def mean_cq(self) -> float:
+        accepted = [cq for cq in map(self._levels.cq, self._selected()) if self._settings.accepts(cq)]
+        return sum(accepted) / len(accepted) if accepted else math.nan
+
+    def hierarchy(self) -> Group | None:
+        return self._levels.root if self._levels.root.supported else None
+
+    def discoveries(self, final: bool = True) -> list[Discovery]:
+        """The selected candidates; at the end also the best few weak ones that are not just pieces of them."""
+        shown = self._selected()
+        weak = sorted(self._near_misses, key=lambda ball: ball.evidence.rank()) if final else []
+        if final and not shown:
+            weak = [*map(self._levels.candidate, self._levels.halves("")), *weak]
+        covered = union_of(shown, self._space.n_rows)
+        weak = [candidate for candidate in weak if covered[candidate.members].mean() < 0.5][
+            : tuning.MOST_WEAK
+        ]
+        return [*map(self._levels.discovery, shown), *(self._levels.discovery(c, weak=True) for c in weak)]
+
+    def _selected(self) -> list[Candidate]:
+        groups = [self._levels.candidate(key) for key in self._levels.reaching_tau_cq() if key]
+        return select(self._sample, self._balls, groups)
+
+
+def _in_rotation(survey: Survey) -> Iterator[Lead | None]:
+    """Leads in two columns, in one, and None, which stands for all columns."""
+    return chain(chain.from_iterable(zip_longest(survey.pairs, survey.bumps, [])), repeat(None))

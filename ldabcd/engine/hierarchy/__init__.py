@@ -1,0 +1,1 @@
+"""Nested groups: the tree, the dividers that send rows down it, and its levels."""

@@ -1,0 +1,98 @@
+"""Groups nested in a binary tree, and the branch by which rows reach one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.hierarchy.divider import Divider
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The rows that a divider sends to these parts."""
+
+    divider: Divider
+    parts: frozenset[int]
+
+
+@dataclass(eq=False)
+class Group:
+    """The rows of its parent that take ``step``; the root has none, and holds every row.
+
+    ``walk`` met the group, under the PC that divided it from its siblings. ``halves`` are its two children,
+    once it has been divided, and ``priority`` orders that division among the others: higher comes first.
+    """
+
+    step: Step | None = None
+    evidence: Evidence = field(default_factory=Evidence)
+    walk: Walk | None = None
+    halves: tuple[Group, Group] | None = None
+    priority: float = 0.0
+    # Whether the search divided it. If not, its halves are a cut made on demand.
+    supported: bool = False
+
+    def divide_like(self, other: Group) -> None:
+        """Take the halves of a group that stands for the same rows."""
+        self.priority, self.supported, self.halves = other.priority, other.supported, other.halves
+
+    def supported_leaves(self, key: str = "") -> Iterator[tuple[str, Group]]:
+        """The finest groups that evidence supports. A key spells the way down: "01" is half 1 of half 0."""
+        if self.halves is None or not self.supported:
+            yield key, self
+        else:
+            for side, half in enumerate(self.halves):
+                yield from half.supported_leaves(f"{key}{side}")
+
+    def path(self, key: str) -> list[Group]:
+        """This group, then each on the way down to the one with this key."""
+        path = [self]
+        for side in key:
+            halves = path[-1].halves
+            if halves is None:
+                raise KeyError(key)
+            path.append(halves[int(side)])
+        return path
+
+    def steps(self, key: str) -> tuple[Step, ...]:
+        """The last step of each divider on the way down, which implies its earlier ones."""
+        return tuple({id(g.step.divider): g.step for g in self.path(key) if g.step}.values())
+
+
+class Descent:
+    """Sends the rows of one matrix down a tree, asking each divider once."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        self._values = values
+        self._divided: dict[Divider, tuple[np.ndarray, np.ndarray]] = {}
+
+    @cached_property
+    def has_blanks(self) -> bool:
+        return bool(np.isnan(self._values.sum()))
+
+    @cached_property
+    def _placeable(self) -> np.ndarray:
+        return (
+            np.flatnonzero(~np.isnan(self._values).all(axis=1))
+            if self.has_blanks
+            else np.arange(len(self._values))
+        )
+
+    def rows(self, steps: tuple[Step, ...], strays: bool = True) -> np.ndarray:
+        """Positions of the rows that take all these steps. A row with no value takes none."""
+        rows, near = self._placeable, np.ones(len(self._placeable), bool)
+        for step in steps:
+            if step.divider not in self._divided:
+                values = self._values if len(rows) == len(self._values) else self._values[rows]
+                self._divided[step.divider] = step.divider.divide(values)
+            parts, within_reach = self._divided[step.divider]
+            wanted = np.zeros(len(step.divider.reach), bool)
+            wanted[list(step.parts)] = True
+            taken = wanted[parts]
+            rows, near = rows[taken], (near & within_reach)[taken]
+        return rows if strays else rows[near]

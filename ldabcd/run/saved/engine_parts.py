@@ -1,0 +1,81 @@
+"""What clusters and the hierarchy's groups both store: evidence, walks and checked arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ldabcd.engine.core.walk import Walk
+from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.run.saved.archive import Reader, Writer, require
+from ldabcd.run.saved.cells import store_number
+
+
+def store_evidence(evidence: Evidence) -> dict[str, Any]:
+    return {
+        "kind": evidence.kind,
+        "z": store_number(evidence.z),
+        "chance": store_number(evidence.chance),
+        "observed": int(evidence.observed),
+        "expected": int(evidence.expected),
+        "strong": bool(evidence.strong),
+        "test": evidence.test,
+    }
+
+
+def restore_evidence(stored: dict[str, Any]) -> Evidence:
+    """Version 1 has no ``test``, and the kind "none" or "gap" whatever the verdict."""
+    return Evidence(
+        kind=str(stored["kind"]) if stored["strong"] else "cut",
+        z=float(stored["z"]),
+        chance=float(stored["chance"]),
+        observed=int(stored["observed"]),
+        expected=int(stored["expected"]),
+        strong=bool(stored["strong"]),
+        test=str(stored.get("test", "")),
+    )
+
+
+def store_walk(walk: Walk, out: Writer) -> dict[str, Any]:
+    return {
+        "rows": out.array(walk.rows),
+        "energy": out.array(walk.energy),
+        "conductance": out.array(walk.conductance),
+        "weights": out.array(walk.weights),
+    }
+
+
+class Arrays:
+    """Reads arrays and checks each against the table, since compiled kernels do not."""
+
+    def __init__(self, parts: Reader, n_weights: int, width: int) -> None:
+        self._parts, self.n_weights, self.width = parts, n_weights, width
+
+    def walk(self, stored: dict[str, Any], n_rows: int) -> Walk:
+        rows = self.positions(stored["rows"], n_rows)
+        return Walk(
+            rows=rows,
+            energy=self.shaped(stored["energy"], len(rows)),
+            conductance=self.shaped(stored["conductance"], len(rows)),
+            weights=self.weights(stored["weights"]),
+        )
+
+    def weights(self, name: str) -> np.ndarray:
+        return self.shaped(name, self.n_weights)
+
+    def positions(self, name: str, count: int) -> np.ndarray:
+        positions = self.shaped(name, None, dtype=np.intp)
+        require(
+            ((positions >= 0) & (positions < count)).all(),
+            "a cluster has rows or columns that the table lacks",
+        )
+        return positions
+
+    def shaped(self, name: str, *shape: int | None, dtype: Any = float) -> np.ndarray:
+        array = self._parts.array(name, dtype)
+        fits = array.ndim == len(shape) and all(
+            n in (None, got) for n, got in zip(shape, array.shape, strict=True)
+        )
+        require(fits, "an array has the wrong shape")
+        return array
