@@ -11,22 +11,22 @@ from typing import TYPE_CHECKING, Any
 from ldabcd.errors import InputError
 
 if TYPE_CHECKING:
-    from ldabcd.analysis.embedding import embed
     from ldabcd.data.reading import read_table
     from ldabcd.data.samples import load_sample
+    from ldabcd.embedding import embed
     from ldabcd.estimator import LDABCD
-    from ldabcd.export.saved_run import load_run, save_run
+    from ldabcd.saving import load_run, save_run
 
 __all__ = ["LDABCD", "InputError", "embed", "load_run", "load_sample", "read_table", "save_run"]
 
 # Imported on first use, so that `ldabcd --help` does not wait for scikit-learn.
 _HOMES = {
     "LDABCD": "ldabcd.estimator",
-    "embed": "ldabcd.analysis.embedding",
-    "load_run": "ldabcd.export.saved_run",
+    "embed": "ldabcd.embedding",
+    "load_run": "ldabcd.saving",
     "load_sample": "ldabcd.data.samples",
     "read_table": "ldabcd.data.reading",
-    "save_run": "ldabcd.export.saved_run",
+    "save_run": "ldabcd.saving",
 }
 
 

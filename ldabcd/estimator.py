@@ -1,4 +1,4 @@
-"""The scikit-learn estimator: validates, prepares, runs the search and exposes the result."""
+"""The scikit-learn estimator: a shell that shows a `Fitted` record as attributes."""
 
 from __future__ import annotations
 
@@ -10,38 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.columns.notes import DOUBT
-from ldabcd.data.inputs import (
-    as_objects,
-    as_table,
-    named_features,
-    named_types,
-    position_doubts,
-    require_rows,
-    suggested_features,
-)
-from ldabcd.data.prepare import Preparation, prepare
-from ldabcd.engine.core.object_spaces import Dissimilarity, ObjectSpace, StackSpace
-from ldabcd.engine.core.space import Space
+from ldabcd.data.inputs import as_table, position_doubts
+from ldabcd.data.prepare import Preparation
+from ldabcd.engine.core.object_spaces import Dissimilarity
 from ldabcd.engine.rounds import Callback
-from ldabcd.engine.runners.runner import open_runner
-from ldabcd.errors import InputError
-from ldabcd.model.cluster import Cluster, Result, best_labels
-from ldabcd.model.fit import discover
-from ldabcd.model.membership import memberships
-from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter, Settings
+from ldabcd.model.cluster import Cluster, best_labels
+from ldabcd.model.fitted import Fitted, fit
+from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter
+from ldabcd.run.make import model_of, run_of_table
+from ldabcd.run.record import Run
 
 
 class LDABCD(ClusterMixin, BaseEstimator):
     """Find clusters, and for each the column weights that make it one.
 
-    Clusters may overlap, and rows may belong to none. The method is that of Bianchi, Maiorino, Livi,
-    Rizzi and Sadeghian, "An Agent-Based Algorithm exploiting Multiple Local Dissimilarities for Clusters
-    Mining and Knowledge Discovery".
+    Clusters may overlap, and rows may belong to none. The method builds on LD-ABCD [1]_.
 
     Parameters
     ----------
@@ -74,6 +61,28 @@ class LDABCD(ClusterMixin, BaseEstimator):
         What was done to the data: columns left out, missing cells, sampling.
     n_features_in_, feature_names_in_
         As elsewhere in scikit-learn.
+
+    Notes
+    -----
+    The search looks at 50,000 rows at most, and builds its neighbour graphs on 4,000 at most, so its cost
+    stops growing with the table. Preparing the columns sorts them, in O(n log n) for n rows. Assigning rows
+    to the clusters, in ``fit`` and ``predict``, is linear in their number.
+
+    References
+    ----------
+    .. [1] Bianchi, Maiorino, Livi, Rizzi and Sadeghian, "An Agent-Based Algorithm exploiting Multiple Local
+       Dissimilarities for Clusters Mining and Knowledge Discovery".
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> from ldabcd import LDABCD
+    >>> X, _ = make_blobs(200, centers=[[0, 0], [20, 20]], random_state=0)
+    >>> model = LDABCD(random_state=0).fit(X)
+    >>> len(model.clusters_)
+    2
+    >>> sorted(model.predict([[0, 0], [20, 20], [900, 900]]).tolist())
+    [-1, 0, 1]
     """
 
     def __init__(
@@ -133,12 +142,21 @@ class LDABCD(ClusterMixin, BaseEstimator):
         ``callback(progress)`` is called after each round. If it returns True the search stops, and what
         it has found is kept. A search that ends with no cluster warns, with what to try next.
         """
-        result = self._fit_quietly(X, callback)
-        doubts = [note for note in result.notes if note.startswith(DOUBT)]
-        if isinstance(X, pd.DataFrame) and self._preparation is not None:
+        fitted = fit(
+            X,
+            {name: getattr(self, name) for name in PARAMETERS},
+            features=self.features,
+            column_types=self.column_types,
+            n_weights=self.n_weights,
+            scheduler=self.scheduler,
+            callback=callback,
+        )
+        self._show(fitted)
+        doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
+        if isinstance(X, pd.DataFrame) and fitted.preparation is not None:
             for given in (self.features, self.column_types):
                 doubts += position_doubts(X, () if given is None else given)
-        for text in filter(None, [*doubts, result.advice]):
+        for text in filter(None, [*doubts, fitted.result.advice]):
             warnings.warn(text, stacklevel=2)
         return self
 
@@ -148,42 +166,16 @@ class LDABCD(ClusterMixin, BaseEstimator):
 
     def predict_memberships(self, X: Any) -> np.ndarray:
         """New rows × clusters, True where a row belongs."""
-        space = self._space_of(X)
-        regions = [cluster.region for cluster in self.clusters_]
-        if not space.n_rows:
-            return np.zeros((0, len(regions)), bool)
-        with open_runner(self.n_jobs, None) as run:
-            return memberships(space, regions, run, self._fitted_params["assign_leftover"])
+        return fitted_of(self).predict_memberships(X, self.n_jobs)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
 
-    # The package's other modules use the underscored names below; they are not for users.
-
-    def _fit_quietly(self, X: Any, callback: Callback | None = None) -> Result:
-        settings = Settings.of(self.get_params())
-        for name in ("scaling", "assign_leftover", "n_jobs"):
-            PARAMETERS[name].check(getattr(self, name))
-        seed = self._seed()
-        preparation, space, notes, types = self._prepare(X)
-        with open_runner(self.n_jobs, self.scheduler) as run:
-            result = discover(space, settings, seed, run, callback, self.assign_leftover, notes)
-        self._fitted_stack = space if isinstance(space, StackSpace) else None
-        self._adopt(preparation, result, types, named=hasattr(X, "columns"))
-        return result
-
-    def _adopt(
-        self,
-        preparation: Preparation | None,
-        result: Result,
-        types: Mapping[int, ColumnType],
-        named: bool = True,
-    ) -> None:
+    def _show(self, fitted: Fitted) -> None:
         """Take on a fitted state, fresh or reopened. Settings that are changed later do not touch it."""
-        self._preparation, self._result, self._column_types = preparation, result, dict(types)
-        self._fitted_params = self.get_params(deep=False)
+        self._fitted, preparation, result = fitted, fitted.preparation, fitted.result
         self.clusters_, self.weak_clusters_ = (
             [_on_every_column(cluster, preparation) for cluster in found]
             for found in (result.clusters, result.weak)
@@ -196,60 +188,31 @@ class LDABCD(ClusterMixin, BaseEstimator):
                 delattr(self, stale)
         if preparation is not None:
             self.n_features_in_ = len(preparation.columns)
-            if named:
+            if fitted.named:
                 self.feature_names_in_ = np.array(preparation.columns, object)
 
-    def _space_of(self, X: Any) -> Space:
-        """Rows as the fitted search sees them."""
-        check_is_fitted(self)
-        if callable(metric := self._fitted_params["metric"]):
-            return ObjectSpace(as_objects(X), metric, self._fitted_params["n_weights"])
-        if self._preparation is None:
-            return StackSpace.of(X, self._fitted_stack)
-        table = as_table(X)
-        if hasattr(X, "columns") and hasattr(self, "feature_names_in_"):
-            return self._preparation.space_by_name(table)
-        if table.shape[1] != self.n_features_in_:
-            raise InputError(
-                f"X has {table.shape[1]} features, but LDABCD is expecting {self.n_features_in_} features as "
-                "input. Pass the columns that it was fitted on, in the same order."
-            )
-        return self._preparation.space(table)
 
-    def _seed(self) -> int:
-        if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
-            return int(check_random_state(self.random_state).randint(2**31 - 1))
-        PARAMETERS["random_state"].check(self.random_state)
-        return int(self.random_state)
+def fitted_of(model: LDABCD) -> Fitted:
+    """What the model found, and with which settings. NotFittedError if it has not been fitted."""
+    check_is_fitted(model)
+    return model._fitted
 
-    def _prepare(self, X: Any) -> tuple[Preparation | None, Space, list[str], dict[int, ColumnType]]:
-        space: Space
-        if callable(self.metric):
-            if not isinstance(self.n_weights, int | np.integer) or self.n_weights < 1:
-                raise InputError(
-                    "With a function as metric, set n_weights to the number of weights it takes."
-                )
-            space = ObjectSpace(as_objects(X), self.metric, int(self.n_weights))
-        elif self.metric == "precomputed":
-            space = StackSpace.of(X)
-            if not len(space.active):
-                raise InputError(
-                    "Every precomputed dissimilarity is 0. Pass matrices that tell objects apart."
-                )
-        else:
-            PARAMETERS["metric"].check(self.metric)
-            table = as_table(X)
-            require_rows(len(table))
-            positions, notes = list(range(table.shape[1])), list[str]()
-            types = named_types(table, self.column_types)
-            if self.features is not None:
-                positions = named_features(table, self.features)
-            elif hasattr(X, "columns"):
-                positions, notes = suggested_features(table, types)
-            preparation, space, more_notes = prepare(table, positions, self.scaling, self.metric, types)
-            return preparation, space, notes + more_notes, types
-        require_rows(space.n_rows)
-        return None, space, [], {}
+
+def run_of(model: LDABCD, table: Any) -> Run:
+    """The model's run, for analyses, figures and files. ``table`` must be what it was fitted on."""
+    return run_of_table(fitted_of(model), as_table(table))
+
+
+def estimator_of(run: Run) -> LDABCD:
+    """A fitted estimator with the run's clusters."""
+    fitted = model_of(run)
+    model = LDABCD(
+        **run.parameters,
+        features=[run.columns[position] for position in run.preparation.positions],
+        column_types={run.columns[p]: chosen for p, chosen in fitted.column_types.items()} or None,
+    )
+    model._show(fitted)
+    return model
 
 
 def _on_every_column(cluster: Cluster, preparation: Preparation | None) -> Cluster:

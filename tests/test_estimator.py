@@ -1,3 +1,4 @@
+import doctest
 import pickle
 
 import numpy as np
@@ -9,6 +10,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from ldabcd import LDABCD, InputError, load_run, load_sample, save_run
 from ldabcd.data.generators import hidden_groups
+from ldabcd.estimator import fitted_of
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 
 pytestmark = pytest.mark.filterwarnings("ignore:No cl")
@@ -120,7 +122,7 @@ def test_new_rows_with_a_missing_column_or_a_word_are_named():
 
 
 def searched(model):
-    return [model.feature_names_in_[position] for position in model._preparation.positions]
+    return [model.feature_names_in_[position] for position in fitted_of(model).preparation.positions]
 
 
 def test_whole_numbers_are_all_positions_or_all_names():
@@ -158,3 +160,9 @@ def test_settings_changed_after_the_fit_touch_neither_predict_nor_the_saved_run(
     save_run(tmp_path / "run.ldabcd", model, X)
     saved = load_run(tmp_path / "run.ldabcd").model
     assert (saved.beta, saved.assign_leftover, saved.metric, saved.random_state) == (3, False, "euclidean", 0)
+
+
+def test_the_example_in_the_docstring_gives_what_it_shows():
+    example = doctest.DocTestParser().get_doctest(LDABCD.__doc__, {}, "LDABCD", None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed

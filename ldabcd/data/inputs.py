@@ -9,8 +9,6 @@ from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from sklearn.utils import check_array
 
 from ldabcd.data.columns.facts import ColumnType, checked_type
 from ldabcd.data.roles import suggest_roles
@@ -28,6 +26,10 @@ def as_table(data: Any) -> pd.DataFrame:
         return data
     if hasattr(data, "to_pandas"):
         return data.to_pandas()
+    # Imported here, so that a command on a table does not wait for scikit-learn.
+    from scipy import sparse
+    from sklearn.utils import check_array
+
     if sparse.issparse(data):
         data = _dense(data)
     try:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, as_flags, as_numbers, columns_of
-from ldabcd.data.columns.copies import SCREENED_ROWS, Fitted, merge_copies
+from ldabcd.data.columns.copies import SCREENED_ROWS, FittedFeature, merge_copies
 from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
 from ldabcd.data.columns.feature import Columns, Feature, Indicator
 from ldabcd.data.columns.indicators import Flags, indicator_sets
@@ -103,7 +103,7 @@ def prepare(
     return preparation, space, column_notes(preparation.features, facts) + blank_notes(space)
 
 
-def _fit(facts: Facts, position: int, scaling: str, rows: np.ndarray) -> Fitted | None:
+def _fit(facts: Facts, position: int, scaling: str, rows: np.ndarray) -> FittedFeature | None:
     """None if the column does not vary."""
     if facts.kind in ("number", "date"):
         numbers = as_numbers(facts.column, facts.name, facts.notation)
@@ -117,7 +117,9 @@ def _fit(facts: Facts, position: int, scaling: str, rows: np.ndarray) -> Fitted 
     return replace(fitted, priority=_CHOSEN) if fitted and facts.chosen else fitted
 
 
-def _fit_numbers(feature: Feature, numbers: np.ndarray, scaling: str, rows: np.ndarray) -> Fitted | None:
+def _fit_numbers(
+    feature: Feature, numbers: np.ndarray, scaling: str, rows: np.ndarray
+) -> FittedFeature | None:
     ordinary = ordinary_values(numbers)
     if not len(ordinary) or ordinary[0] == ordinary[-1]:
         return None
@@ -126,15 +128,19 @@ def _fit_numbers(feature: Feature, numbers: np.ndarray, scaling: str, rows: np.n
     steps = steps[steps > 0]
     feature = Feature(feature.position, feature.name, scale, feature.levels, feature.notation)
     priority = _ORDERED if feature.levels else _NUMBER
-    return Fitted(feature, key, numbers[rows], len(steps) + 1, priority, scale.spread, float(steps.min()))
+    return FittedFeature(
+        feature, key, numbers[rows], len(steps) + 1, priority, scale.spread, float(steps.min())
+    )
 
 
-def _fit_category(feature: Feature, codes: np.ndarray, words: list[str], rows: np.ndarray) -> Fitted | None:
+def _fit_category(
+    feature: Feature, codes: np.ndarray, words: list[str], rows: np.ndarray
+) -> FittedFeature | None:
     counts = np.bincount(codes + 1, minlength=len(words) + 1)[1:]
     ranked = sorted((-count, word) for count, word in zip(counts.tolist(), words, strict=True) if count)
     if len(ranked) < 2:
         return None
-    return Fitted(
+    return FittedFeature(
         replace(feature, levels=tuple(word for _, word in ranked[:MAX_LEVELS])),
         key=2 + float(np.square(np.sort(counts[counts > 0]) / counts.sum()).sum()),
         sample=np.where(codes[rows] < 0, np.nan, codes[rows]),
@@ -144,8 +150,8 @@ def _fit_category(feature: Feature, codes: np.ndarray, words: list[str], rows: n
 
 
 def _merge_indicators(
-    fitted: list[Fitted], facts: dict[int, Facts], columns: Columns, rows: np.ndarray
-) -> list[Fitted]:
+    fitted: list[FittedFeature], facts: dict[int, Facts], columns: Columns, rows: np.ndarray
+) -> list[FittedFeature]:
     found = [
         pair for f in fitted if f.n_values == 2 and (pair := _as_indicator(f, facts[f.feature.position]))
     ]
@@ -160,7 +166,7 @@ def _merge_indicators(
     return list(by_position.values())
 
 
-def _as_indicator(fitted: Fitted, facts: Facts) -> tuple[Indicator, Flags] | None:
+def _as_indicator(fitted: FittedFeature, facts: Facts) -> tuple[Indicator, Flags] | None:
     """A yes/no column, or any column of two numbers: scaling may have moved an indicator's 0 and 1."""
     if fitted.is_number and facts.notation == "number":
         numbers = as_numbers(facts.column, facts.name)
@@ -176,7 +182,7 @@ def _as_indicator(fitted: Fitted, facts: Facts) -> tuple[Indicator, Flags] | Non
     return indicator, Flags.of(facts.name, yes, blank)
 
 
-def _in_one_unit(fitted: list[Fitted]) -> list[Fitted]:
+def _in_one_unit(fitted: list[FittedFeature]) -> list[FittedFeature]:
     """Numbers keep their proportions, with the widest as wide as a scaled one."""
     widest = max((f.spread for f in fitted if f.is_number), default=1.0)
     return [

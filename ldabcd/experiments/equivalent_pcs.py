@@ -16,7 +16,7 @@ def _measure(trial: Trial) -> list[Record]:
     design = equivalent_columns(trial.seed)
     records = []
     for search, parameters in _SEARCHES.items():
-        clusters = trial.fit(design.X, search=search, pc_space="boolean", **parameters).clusters_
+        clusters = trial.fit(design.X, search=search, pc_space="boolean", **parameters).clusters
         for label, (first, second) in enumerate(design.features):
             cluster = match(clusters, design.labels == label)
             listed = {tuple(pc.features): pc.cq for pc in cluster.pcs} if cluster else {}

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ldabcd.estimator import LDABCD
 from ldabcd.experiments.report import Report, Table, mean_and_spread
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.experiments.uci import TABLES
+from ldabcd.model.cluster import Result
 
 
 class _Case(NamedTuple):
@@ -46,22 +46,22 @@ def _measure(trial: Trial) -> list[Record]:
             continue
         X, classes = loaded
         for case in (case for case in _CASES if case.table == name):
-            model = trial.fit(X, search="uniform", walk_size=case.z, tau_cq=case.tau_cq)
-            walks = [classes[cluster.walk.visited()] for cluster in model.clusters_]
+            result = trial.fit(X, search="uniform", walk_size=case.z, tau_cq=case.tau_cq)
+            walks = [classes[cluster.walk.visited()] for cluster in result.clusters]
             records.append(
                 {"table": name, "search": f"uniform, z = {case.z}, τ_CQ = {case.tau_cq}", "case": case}
                 | {"walk_purity": _percent([np.mean(walk == walk[0]) for walk in walks])}
-                | _of_clusters(model, classes)
+                | _of_clusters(result, classes)
             )
         records.append({"table": name, "search": "guided"} | _of_clusters(trial.fit(X), classes))
     return records
 
 
-def _of_clusters(model: LDABCD, classes: np.ndarray) -> Record:
+def _of_clusters(result: Result, classes: np.ndarray) -> Record:
     return {
-        "purity": _percent([np.bincount(classes[c.members]).max() / c.size for c in model.clusters_]),
-        "count": len(model.clusters_),
-        "coverage": 100 * np.mean(model.labels_ >= 0),
+        "purity": _percent([np.bincount(classes[c.members]).max() / c.size for c in result.clusters]),
+        "count": len(result.clusters),
+        "coverage": 100 * result.memberships().any(axis=1).mean(),
     }
 
 

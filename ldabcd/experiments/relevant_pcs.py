@@ -16,7 +16,7 @@ def _measure(trial: Trial) -> list[Record]:
     design = noisy_columns(trial.seed)
     records = []
     for search in ("uniform", "explore-exploit", "guided"):
-        clusters = trial.fit(design.X, search=search, pc_space="boolean").clusters_
+        clusters = trial.fit(design.X, search=search, pc_space="boolean").clusters
         for label, signal in enumerate(design.features):
             cluster = match(clusters, design.labels == label)
             top = set(cluster.pcs[0].features) if cluster else set()

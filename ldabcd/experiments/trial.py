@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.errors import InputError
-from ldabcd.estimator import LDABCD
 from ldabcd.experiments.report import Report
-from ldabcd.model.cluster import Cluster
+from ldabcd.model.cluster import Cluster, Result
+from ldabcd.model.fitted import fit
 
 DEFAULT_SEEDS = 10
 # A known cluster counts as found if some cluster matches its rows with this F1.
@@ -37,10 +37,9 @@ class Trial:
     n_jobs: int | None
     keep_going: Callable[[], None]
 
-    def fit(self, X: np.ndarray, **parameters: Any) -> LDABCD:
-        model = LDABCD(random_state=self.seed, n_jobs=self.n_jobs, **parameters)
-        model._fit_quietly(X, lambda _: self.keep_going())
-        return model
+    def fit(self, X: np.ndarray, **parameters: Any) -> Result:
+        parameters |= {"random_state": self.seed, "n_jobs": self.n_jobs}
+        return fit(X, parameters, callback=lambda _: self.keep_going()).result
 
 
 @dataclass(frozen=True)

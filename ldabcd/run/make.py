@@ -1,19 +1,24 @@
-"""Between runs and estimators: the one way the dashboard and the command line start a search."""
+"""Making a run, by a search or from a fitted model; and the fitted model of a run."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.inputs import require_rows
-from ldabcd.data.roles import ColumnRole
+from ldabcd.data.roles import ColumnRole, suggest_roles
+from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.rounds import Callback
 from ldabcd.errors import InputError
-from ldabcd.estimator import LDABCD
-from ldabcd.parameters import PARAMETERS
+from ldabcd.model.fitted import Fitted, fit
 from ldabcd.run.record import Run, Source, chosen_types
+
+_CHECKED_ROWS = 500
 
 
 def make_run(
@@ -32,31 +37,57 @@ def make_run(
             "The table has no numeric or categorical column to search on. Check that it was read correctly, "
             "or give some columns the role of feature."
         )
-    model = LDABCD(**parameters, features=features, column_types=chosen_types(roles), scheduler=scheduler)
-    model._fit_quietly(table, callback)
-    return run_of(model, table, roles, source)
+    types = chosen_types(roles)
+    fitted = fit(
+        table, parameters, features=features, column_types=types, scheduler=scheduler, callback=callback
+    )
+    return _run(fitted, table, roles, source)
 
 
-def run_of(model: LDABCD, table: pd.DataFrame, roles: Sequence[ColumnRole], source: Source) -> Run:
-    """The run of a model that was fitted on this table."""
-    if model._preparation is None:
+def run_of_table(fitted: Fitted, table: pd.DataFrame) -> Run:
+    """The run of a model that was fitted in Python. InputError if that was on another table."""
+    run = _run(fitted, table, (), Source())
+    _check_fitted_on(run)
+    run.roles = _roles(run, fitted.column_types)
+    return run
+
+
+def model_of(run: Run) -> Fitted:
+    """What assigns new rows to the run's clusters."""
+    return Fitted(run.parameters, run.result, run.preparation, chosen_types(run.roles))
+
+
+def _run(fitted: Fitted, table: pd.DataFrame, roles: Sequence[ColumnRole], source: Source) -> Run:
+    if fitted.preparation is None:
         raise InputError(
             "Only a run on a table can be saved or explored; this one used its own dissimilarity."
         )
-    parameters = {name: model._fitted_params[name] for name in PARAMETERS} | {
-        "random_state": model._result.seed
-    }
-    names = [f"Cluster {number}" for number in range(1, len(model.clusters_) + 1)]
-    return Run(table, tuple(roles), source, parameters, model._preparation, model._result, names)
+    names = [f"Cluster {number}" for number in range(1, len(fitted.result.clusters) + 1)]
+    return Run(table, tuple(roles), source, dict(fitted.parameters), fitted.preparation, fitted.result, names)
 
 
-def model_of(run: Run) -> LDABCD:
-    """A fitted estimator with the run's clusters."""
-    types = chosen_types(run.roles)
-    model = LDABCD(
-        **run.parameters,
-        features=[run.columns[position] for position in run.preparation.positions],
-        column_types={run.columns[position]: chosen for position, chosen in types.items()} or None,
-    )
-    model._adopt(run.preparation, run.result, types)
-    return model
+def _check_fitted_on(run: Run) -> None:
+    """Members are row positions, so another table, or this one in another order, would be mislabelled."""
+    remedy = "Pass the table that the model was fitted on, with its rows and columns in the same order."
+    if run.table.shape != (run.result.n_rows, len(run.columns)):
+        raise InputError(
+            f"The table has {len(run.table):,} rows and {run.table.shape[1]:,} columns, but the model was "
+            f"fitted on {run.result.n_rows:,} and {len(run.columns):,}. {remedy}"
+        )
+    if tuple(map(str, run.table.columns)) != run.columns:
+        raise InputError(f"The table's column names are not the model's. {remedy}")
+    rows = spaced(np.arange(len(run.table)), _CHECKED_ROWS)
+    differs = model_of(run).predict_memberships(run.table.iloc[rows]) != run.result.memberships()[rows]
+    if differs.any(axis=1).mean() > 0.02:
+        raise InputError(f"The table's rows are not those in the model's clusters. {remedy}")
+
+
+def _roles(run: Run, types: dict[int, ColumnType]) -> tuple[ColumnRole, ...]:
+    """The suggested roles, corrected to the features that the model used."""
+    roles, used = suggest_roles(run.table, types), set(run.preparation.positions)
+    for position, column in enumerate(roles):
+        if position in used and column.role != "feature":
+            roles[position] = replace(column, role="feature", reason="The model used it.")
+        elif position not in used and column.role == "feature":
+            roles[position] = replace(column, role="ignored", reason="The model did not use it.")
+    return tuple(roles)

@@ -13,6 +13,7 @@ from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.core.space import VectorSpace
+from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
 from ldabcd.parameters import Settings
 
@@ -74,3 +75,14 @@ class Run:
 def chosen_types(roles: Sequence[ColumnRole]) -> dict[int, ColumnType]:
     """The types that the user gave to features, by position."""
     return {p: c.chosen_type for p, c in enumerate(roles) if c.chosen_type and c.role == "feature"}
+
+
+def checked_names(names: Sequence[str], count: int) -> list[str]:
+    given = [names] if isinstance(names, str) else list(names)
+    if len(given) != count:
+        raise InputError(
+            f"The run has {count} clusters, but there are {len(given)} names. Give one for each."
+        )
+    if not all(isinstance(name, str) and name.strip() for name in given) or len(set(given)) < count:
+        raise InputError("Each cluster needs a name of its own. Give texts that differ and are not empty.")
+    return [str(name) for name in given]

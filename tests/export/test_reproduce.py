@@ -10,6 +10,7 @@ import pytest
 
 from ldabcd import load_sample, read_table
 from ldabcd.data.roles import suggest_roles
+from ldabcd.estimator import fitted_of
 from ldabcd.export.reproduce import python_code, shell_command
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
@@ -61,7 +62,7 @@ def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monke
     exec(python_code(run), names)
     assert [(cluster.members.tolist(), cluster.cq) for cluster in names["model"].clusters_] == expected
 
-    assert names["model"]._preparation == run.preparation
+    assert fitted_of(names["model"]).preparation == run.preparation
 
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = subprocess.check_output(f"{shell_command(run)} --json", shell=True, env=environment)

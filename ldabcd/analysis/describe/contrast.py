@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from ldabcd.analysis.describe.original_values import (
     Group,
@@ -132,7 +132,8 @@ def _repeats(contrast: Contrast, earlier: Contrast, feature_of: dict[int, int]) 
     known = ~np.isnan(contrast.values.cells + earlier.values.cells)
     # Ranks and not values: a cluster that lies far out makes any two of its columns correlate.
     ranks = [
-        rankdata((c.values.cells if c.values.levels is None else c.mask)[known]) for c in (contrast, earlier)
+        pd.Series((c.values.cells if c.values.levels is None else c.mask)[known]).rank().to_numpy()
+        for c in (contrast, earlier)
     ]
     if 2 * known.sum() < len(known) or min(map(np.ptp, ranks)) == 0:
         return False

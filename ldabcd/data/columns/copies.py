@@ -25,7 +25,7 @@ _FINEST_STEP = 1e-4
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedFeature:
     """A feature with what is needed to compare it with others.
 
     ``sample`` has numbers or codes on the screened rows. ``step`` is the least distance between two values.
@@ -46,9 +46,9 @@ class Fitted:
         return not self.feature.levels
 
 
-def merge_copies(fitted: Sequence[Fitted], columns: Columns) -> list[Fitted]:
+def merge_copies(fitted: Sequence[FittedFeature], columns: Columns) -> list[FittedFeature]:
     """The features that remain, each with those that repeat it as its ``copies``."""
-    merged: list[Fitted] = []
+    merged: list[FittedFeature] = []
     least_evidence = math.log(len(fitted) ** 2 / _CHANCE)
     for start in range(0, len(fitted), _BLOCK):
         block = sorted(fitted[start : start + _BLOCK], key=lambda f: (-f.priority, -f.n_values))
@@ -71,7 +71,7 @@ def _pairs(indices: list[int], chosen: np.ndarray) -> Iterator[tuple[int, int]]:
     return ((indices[a], indices[b]) for a, b in zip(*np.nonzero(chosen), strict=True) if a < b)
 
 
-def _same_rows_alike(block: Sequence[Fitted]) -> Iterator[tuple[int, int]]:
+def _same_rows_alike(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
     """Pairs of few-valued features that change between the same rows."""
     few = [index for index, fitted in enumerate(block) if fitted.n_values <= MAX_LEVELS]
     if len(few) < 2:
@@ -86,7 +86,7 @@ def _same_rows_alike(block: Sequence[Fitted]) -> Iterator[tuple[int, int]]:
     return _pairs(few, ~(clashes | clashes.T) & (changes @ changes.T > 0))
 
 
-def _in_line(block: Sequence[Fitted]) -> Iterator[tuple[int, int]]:
+def _in_line(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
     """Pairs of numbers that stray from a straight line by no more than their rounding, on average."""
     many = [index for index, f in enumerate(block) if f.is_number and f.n_values >= _LEAST_VALUES]
     if len(many) < 2:
@@ -105,16 +105,18 @@ def _in_line(block: Sequence[Fitted]) -> Iterator[tuple[int, int]]:
         return _pairs(many, 1 - r2 <= np.minimum(1 - _LEAST_R2, np.add.outer(steps, steps) ** 2))
 
 
-def _scaled(fitted: Fitted, numbers: np.ndarray) -> np.ndarray:
+def _scaled(fitted: FittedFeature, numbers: np.ndarray) -> np.ndarray:
     assert fitted.feature.scale is not None
     return (numbers - fitted.feature.scale.centre) / fitted.spread
 
 
-def _step(fitted: Fitted) -> float:
+def _step(fitted: FittedFeature) -> float:
     return max(fitted.step / fitted.spread, _FINEST_STEP)
 
 
-def _as_copy(lead: Fitted, other: Fitted, columns: Columns, least_evidence: float) -> Feature | None:
+def _as_copy(
+    lead: FittedFeature, other: FittedFeature, columns: Columns, least_evidence: float
+) -> Feature | None:
     """``other`` as a feature that gives the lead's matrix columns, if it repeats the lead on every row."""
     if lead.is_number and other.is_number and min(lead.n_values, other.n_values) >= _LEAST_VALUES:
         return _in_other_units(lead, other, columns)
@@ -160,7 +162,7 @@ def _matching_words(lead: Feature, other: Feature, columns: Columns, least: floa
     return {words[a]: other_words[b] for a, b in zip(ours, theirs, strict=True)}
 
 
-def _in_other_units(lead: Fitted, other: Fitted, columns: Columns) -> Feature | None:
+def _in_other_units(lead: FittedFeature, other: FittedFeature, columns: Columns) -> Feature | None:
     scale, other_scale = lead.feature.scale, other.feature.scale
     assert scale is not None and other_scale is not None
     with np.errstate(all="ignore"):

@@ -9,6 +9,7 @@ from ldabcd.data.cells import as_numbers
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.prepare import prepare
 from ldabcd.data.roles import suggest_roles
+from ldabcd.estimator import fitted_of
 from ldabcd.run.saved.preparation import restore_preparation, store_preparation
 
 pytestmark = pytest.mark.filterwarnings("ignore:No cl")
@@ -155,4 +156,4 @@ def test_types_are_saved(tmp_path):
     save_run(tmp_path / "run.ldabcd", model, table)
     saved = load_run(tmp_path / "run.ldabcd")
     assert saved.model.column_types == types and set(saved.roles.values()) == {"feature"}
-    assert saved.model._preparation == model._preparation
+    assert fitted_of(saved.model).preparation == fitted_of(model).preparation

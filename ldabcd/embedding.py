@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +10,7 @@ from ldabcd.analysis.projection import project
 from ldabcd.engine.core.object_spaces import StackSpace
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
-
-if TYPE_CHECKING:
-    from ldabcd.estimator import LDABCD
+from ldabcd.estimator import LDABCD, fitted_of
 
 
 def embed(model: LDABCD, X: Any, weights: Any = None) -> np.ndarray:
@@ -33,7 +31,7 @@ def embed(model: LDABCD, X: Any, weights: Any = None) -> np.ndarray:
     -------
     ndarray of shape (n_objects, 2)
     """
-    space = model._space_of(X)
+    space = fitted_of(model).space_of(X)
     if isinstance(space, StackSpace) and space.n_rows != space.stack.shape[2]:
         raise InputError("Projecting needs the dissimilarities among the objects. Pass the fitted stack.")
     pc = np.ones(space.n_weights) if weights is None else np.asarray(weights, float)

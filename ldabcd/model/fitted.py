@@ -1,0 +1,128 @@
+"""Fitting and assigning without scikit-learn: what the estimator, the command and the dashboard share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ldabcd.data.columns.facts import ColumnType
+from ldabcd.data.inputs import (
+    as_objects,
+    as_table,
+    named_features,
+    named_types,
+    require_rows,
+    suggested_features,
+)
+from ldabcd.data.prepare import Preparation, prepare
+from ldabcd.engine.core.object_spaces import ObjectSpace, StackSpace
+from ldabcd.engine.core.space import Space
+from ldabcd.engine.rounds import Callback
+from ldabcd.engine.runners.runner import open_runner
+from ldabcd.errors import InputError
+from ldabcd.model.cluster import Result
+from ldabcd.model.fit import discover
+from ldabcd.model.membership import memberships
+from ldabcd.parameters import DEFAULTS, PARAMETERS, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A result, with all that is needed to assign new rows to its clusters.
+
+    ``parameters`` has every name in PARAMETERS, with the seed that was used. A table has a ``preparation``,
+    and ``named`` says whether its columns had names. A function as metric has ``n_weights``, and
+    precomputed matrices have their ``stack``.
+    """
+
+    parameters: dict[str, Any]
+    result: Result
+    preparation: Preparation | None = None
+    column_types: dict[int, ColumnType] = field(default_factory=dict)
+    named: bool = True
+    n_weights: int = 0
+    stack: StackSpace | None = None
+
+    def space_of(self, X: Any) -> Space:
+        """Rows as the search saw them."""
+        if callable(metric := self.parameters["metric"]):
+            return ObjectSpace(as_objects(X), metric, self.n_weights)
+        if self.preparation is None:
+            return StackSpace.of(X, self.stack)
+        table = as_table(X)
+        if hasattr(X, "columns") and self.named:
+            return self.preparation.space_by_name(table)
+        if table.shape[1] != len(self.preparation.columns):
+            raise InputError(
+                f"X has {table.shape[1]} features, but LDABCD is expecting {len(self.preparation.columns)} "
+                "features as input. Pass the columns that it was fitted on, in the same order."
+            )
+        return self.preparation.space(table)
+
+    def predict_memberships(self, X: Any, n_jobs: int | None = None) -> np.ndarray:
+        """Rows × clusters, True where a row belongs."""
+        space = self.space_of(X)
+        regions = [cluster.region for cluster in self.result.clusters]
+        if not space.n_rows:
+            return np.zeros((0, len(regions)), bool)
+        with open_runner(n_jobs, None) as run:
+            return memberships(space, regions, run, self.parameters["assign_leftover"])
+
+
+def fit(
+    X: Any,
+    parameters: Mapping[str, Any],
+    *,
+    features: Sequence[str | int] | None = None,
+    column_types: Mapping[Any, Any] | None = None,
+    n_weights: int | None = None,
+    scheduler: str | None = None,
+    callback: Callback | None = None,
+) -> Fitted:
+    """Search ``X``. The keywords are the estimator's; parameters that are not given take their defaults."""
+    given = checked_parameters(parameters)
+    metric, preparation, notes, types = given["metric"], None, list[str](), {}
+    space: Space
+    if callable(metric):
+        if not isinstance(n_weights, int | np.integer) or n_weights < 1:
+            raise InputError("With a function as metric, set n_weights to the number of weights it takes.")
+        space = ObjectSpace(as_objects(X), metric, int(n_weights))
+    elif metric == "precomputed":
+        space = StackSpace.of(X)
+        if not len(space.active):
+            raise InputError("Every precomputed dissimilarity is 0. Pass matrices that tell objects apart.")
+    else:
+        PARAMETERS["metric"].check(metric)
+        table = as_table(X)
+        require_rows(len(table))
+        positions, types = list(range(table.shape[1])), named_types(table, column_types)
+        if features is not None:
+            positions = named_features(table, features)
+        elif hasattr(X, "columns"):
+            positions, notes = suggested_features(table, types)
+        preparation, space, more_notes = prepare(table, positions, given["scaling"], metric, types)
+        notes += more_notes
+    require_rows(space.n_rows)
+    settings, seed = Settings.of(given), given["random_state"]
+    with open_runner(given["n_jobs"], scheduler) as run:
+        result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes)
+    stack = space if isinstance(space, StackSpace) else None
+    return Fitted(given, result, preparation, types, hasattr(X, "columns"), space.n_weights, stack)
+
+
+def checked_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Every parameter, with a seed drawn if none is given. The metric is checked beside the data."""
+    if unknown := parameters.keys() - PARAMETERS.keys():
+        raise TypeError(f"Unknown parameters: {sorted(unknown)}")
+    given = DEFAULTS | dict(parameters)
+    seed = given["random_state"]
+    if seed is None or isinstance(seed, np.random.RandomState):
+        # NumPy's global generator, as scikit-learn's convention has it for None.
+        given["random_state"] = (seed or np.random).randint(2**31 - 1)
+    for name in PARAMETERS:
+        if name != "metric":
+            PARAMETERS[name].check(given[name])
+    return given | {"random_state": int(given["random_state"])}
