@@ -31,6 +31,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":  # Dask reports it for each machine of a cluster
+        return import_module("importlib.metadata").version("ldabcd")
     if name not in _HOMES:
         raise AttributeError(f"module 'ldabcd' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -18,11 +18,15 @@ from ldabcd.data.inputs import as_table, position_doubts
 from ldabcd.data.prepare import Preparation
 from ldabcd.engine.core.object_spaces import Dissimilarity
 from ldabcd.engine.rounds import Callback
+from ldabcd.errors import InputError
 from ldabcd.model.cluster import Cluster, best_labels
 from ldabcd.model.fitted import Fitted, fit
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter
 from ldabcd.run.make import model_of, run_of_table
-from ldabcd.run.record import Run
+from ldabcd.run.record import Run, Whole
+from ldabcd.stream.frames import fit_frame, is_dask_frame, lazy_labels, lazy_memberships
+
+_KEYWORDS = ("features", "column_types", "n_weights", "scheduler")
 
 
 class LDABCD(ClusterMixin, BaseEstimator):
@@ -55,6 +59,12 @@ class LDABCD(ClusterMixin, BaseEstimator):
     labels_ : ndarray of shape (n_rows,)
         Each row's first cluster, or -1.
     memberships_ : ndarray of bool, shape (n_rows, n_clusters)
+    n_rows_ : int
+    sizes_ : ndarray of shape (n_clusters,)
+        How many rows the table has, and how many of them are in each cluster.
+    sample_ : DataFrame or None
+        The even sample that was taken from a Dask DataFrame. The clusters' ``members`` and ``size``,
+        ``labels_`` and ``memberships_`` are then of its rows; ``predict`` gives those of all.
     history_ : ndarray of shape (n_rounds, 2)
         PCs tried and mean CQ after each round.
     notes_ : list of str
@@ -137,21 +147,18 @@ class LDABCD(ClusterMixin, BaseEstimator):
         self.scheduler = scheduler
 
     def fit(self, X: Any, y: Any = None, *, callback: Callback | None = None) -> LDABCD:
-        """Search ``X``, an array, a sparse matrix or a DataFrame; ``y`` is ignored.
+        """Search ``X``, an array, a sparse matrix, or a pandas or Dask DataFrame; ``y`` is ignored.
 
         ``callback(progress)`` is called after each round. If it returns True the search stops, and what
         it has found is kept. A search that ends with no cluster warns, with what to try next.
         """
-        fitted = fit(
-            X,
-            {name: getattr(self, name) for name in PARAMETERS},
-            features=self.features,
-            column_types=self.column_types,
-            n_weights=self.n_weights,
-            scheduler=self.scheduler,
-            callback=callback,
-        )
-        self._show(fitted)
+        parameters = {name: getattr(self, name) for name in PARAMETERS}
+        keywords: dict[str, Any] = {name: getattr(self, name) for name in _KEYWORDS} | {"callback": callback}
+        if is_dask_frame(X):
+            fitted, X, whole = fit_frame(X, parameters, **keywords)
+            self._show(fitted, X, whole)
+        else:
+            self._show(fitted := fit(X, parameters, **keywords))
         doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
         if isinstance(X, pd.DataFrame) and fitted.preparation is not None:
             for given in (self.features, self.column_types):
@@ -160,12 +167,24 @@ class LDABCD(ClusterMixin, BaseEstimator):
             warnings.warn(text, stacklevel=2)
         return self
 
-    def predict(self, X: Any) -> np.ndarray:
-        """Each new row's first cluster, or -1. A DataFrame's columns are matched by name."""
+    def fit_predict(self, X: Any, y: Any = None, **keywords: Any) -> Any:
+        """Fit, and give each row's first cluster or -1. A Dask DataFrame gets a lazy Series."""
+        self.fit(X, **keywords)
+        return self.predict(X) if is_dask_frame(X) else self.labels_
+
+    def predict(self, X: Any) -> Any:
+        """Each new row's first cluster, or -1. A DataFrame's columns are matched by name.
+
+        The result is an array, or for a Dask DataFrame a lazy Series with the same index.
+        """
+        if is_dask_frame(X):
+            return lazy_labels(X, fitted_of(self))
         return best_labels(self.predict_memberships(X))
 
-    def predict_memberships(self, X: Any) -> np.ndarray:
-        """New rows × clusters, True where a row belongs."""
+    def predict_memberships(self, X: Any) -> Any:
+        """New rows × clusters, True where a row belongs: an array, or for a Dask DataFrame a lazy one."""
+        if is_dask_frame(X):
+            return lazy_memberships(X, fitted_of(self))
         return fitted_of(self).predict_memberships(X, self.n_jobs)
 
     def __sklearn_tags__(self) -> Tags:
@@ -173,7 +192,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
 
-    def _show(self, fitted: Fitted) -> None:
+    def _show(self, fitted: Fitted, sample: pd.DataFrame | None = None, whole: Whole | None = None) -> None:
         """Take on a fitted state, fresh or reopened. Settings that are changed later do not touch it."""
         self._fitted, preparation, result = fitted, fitted.preparation, fitted.result
         self.clusters_, self.weak_clusters_ = (
@@ -182,6 +201,9 @@ class LDABCD(ClusterMixin, BaseEstimator):
         )
         self.memberships_ = result.memberships()
         self.labels_ = best_labels(self.memberships_)
+        counts = whole or Whole.of(self.memberships_)
+        self._whole, self.sample_ = whole, sample
+        self.n_rows_, self.sizes_ = counts.n_rows, np.array(counts.sizes, np.int64)
         self.history_, self.notes_ = result.history, list(result.notes)
         for stale in ("n_features_in_", "feature_names_in_"):
             if hasattr(self, stale):
@@ -200,7 +222,14 @@ def fitted_of(model: LDABCD) -> Fitted:
 
 def run_of(model: LDABCD, table: Any) -> Run:
     """The model's run, for analyses, figures and files. ``table`` must be what it was fitted on."""
-    return run_of_table(fitted_of(model), as_table(table))
+    fitted = fitted_of(model)
+    if is_dask_frame(table):
+        if model.sample_ is None:
+            raise InputError(
+                "The model was not fitted on a Dask DataFrame. Pass the table that it was fitted on."
+            )
+        table = model.sample_
+    return replace(run_of_table(fitted, as_table(table)), whole=model._whole)
 
 
 def estimator_of(run: Run) -> LDABCD:
@@ -211,7 +240,7 @@ def estimator_of(run: Run) -> LDABCD:
         features=[run.columns[position] for position in run.preparation.positions],
         column_types={run.columns[p]: chosen for p, chosen in fitted.column_types.items()} or None,
     )
-    model._show(fitted)
+    model._show(fitted, run.table if run.whole else None, run.whole)
     return model
 
 

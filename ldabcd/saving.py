@@ -27,7 +27,7 @@ class SavedRun:
     model : LDABCD
         Fitted, with the run's settings and seed. ``model.predict`` assigns new rows.
     table : DataFrame
-        The table that was searched, with every column.
+        The table that was searched, with every column. Of one larger than memory, its sample.
     names : list of str
         A name for each of ``model.clusters_``.
     roles : dict
@@ -63,7 +63,7 @@ def save_run(
     model : LDABCD
         Fitted on a table or an array, not with a dissimilarity of your own.
     table : DataFrame or array
-        What the model was fitted on.
+        What the model was fitted on. Of a Dask DataFrame, only ``model.sample_`` is saved.
     names : list of str, optional
         A name for each cluster. By default "Cluster 1", "Cluster 2", …
     """

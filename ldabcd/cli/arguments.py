@@ -87,7 +87,10 @@ def dashboard_parser() -> _Parser:
 def _run_parser() -> _Parser:
     parser = _Parser("run", _RUN, "FILE [options]")
     parser.add_argument(
-        "file", metavar="FILE", help="a table's file, - for standard input, or a sample such as penguins"
+        "file",
+        metavar="FILE",
+        help="a table's file, a folder of Parquet or CSV files, - for standard input, or a sample such as "
+        "penguins",
     )
     output = _add_output(parser)
     output.add_argument("--save", metavar="RUN", help="Save the run in this file, such as shop.ldabcd.")
@@ -109,7 +112,9 @@ def _run_parser() -> _Parser:
     for parameter in PARAMETERS.values():
         _add_parameter(search, parameter)
     search.add_argument(
-        "--scheduler", metavar="ADDRESS", help="Run the agents on this Dask scheduler (tcp://HOST:PORT)."
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Search, and read a table that is in parts, on this Dask scheduler (tcp://HOST:PORT).",
     )
     _add_reading(parser)
     return parser
@@ -126,9 +131,16 @@ def _assign_parser() -> _Parser:
     description = "Add a saved run's clusters to the rows of a new file. Columns are matched by name."
     parser = _Parser("assign", description, "RUN FILE [options]")
     parser.add_argument("run", metavar="RUN", help=_RUN_HELP)
-    parser.add_argument("file", metavar="FILE", help="the new rows, or - for standard input")
-    parser.add_argument("--out", metavar="FILE", help="a .csv or .xlsx file to write (default: print CSV)")
+    parser.add_argument(
+        "file", metavar="FILE", help="the new rows: a file, a folder, or - for standard input"
+    )
+    parser.add_argument(
+        "--out", metavar="FILE", help="a .csv, .xlsx or .parquet file to write (default: print CSV)"
+    )
     parser.add_argument("--json", action="store_true", help="print each row's clusters as JSON")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="read a table that is in parts on this Dask scheduler"
+    )
     _add_reading(parser)
     return parser
 

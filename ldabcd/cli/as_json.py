@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import json
 import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from ldabcd.analysis.compare.agreement import purity
 from ldabcd.analysis.describe.alternatives import heaviest_first
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
-from ldabcd.analysis.describe.summary import named_clusters
+from ldabcd.analysis.describe.summary import named_clusters, whole_size
 from ldabcd.data.reading import Reading
 from ldabcd.model.cluster import PC, Cluster, best_labels
 from ldabcd.run.record import Run
@@ -18,7 +22,8 @@ from ldabcd.run.record import Run
 def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
     return {
         "source": run.source.name,
-        "rows": len(run.table),
+        "rows": run.whole.n_rows if run.whole else len(run.table),
+        "sampled_rows": len(run.table) if run.whole else None,
         "columns": [{"name": name, "role": c.role} for name, c in zip(run.columns, run.roles, strict=True)],
         "parameters": run.parameters,
         "reading": [decision.text for decision in reading.decisions] if reading else [],
@@ -28,15 +33,38 @@ def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
         "stopped": bool(run.result.stopped),
         "clusters": [_cluster(run, name, cluster) for name, cluster in named_clusters(run)],
         "weak": [_cluster(run, name, cluster) for name, cluster in named_clusters(run, weak=True)],
-        "labels": best_labels(run.result.memberships()).tolist(),
+        "labels": None if run.whole else best_labels(run.result.memberships()).tolist(),
     }
+
+
+def print_assignment(names: Sequence[str], n_rows: int, blocks: Callable[[], Iterable[np.ndarray]]) -> None:
+    """``blocks()`` gives the memberships some rows at a time, so that no list of all rows is ever held."""
+
+    def members(position: int) -> Iterator[np.ndarray]:
+        start = 0
+        for block in blocks():
+            yield start + np.flatnonzero(block[:, position])
+            start += len(block)
+
+    def print_list(pieces: Iterable[np.ndarray], before: str) -> None:
+        print(before, end="[")
+        for number, piece in enumerate(filter(len, pieces)):
+            print(", " * bool(number), json.dumps(piece.tolist())[1:-1], sep="", end="")
+        print("]}", end="")
+
+    print(f'{{"rows": {n_rows}, "clusters": [', end="")
+    for position, name in enumerate(names):
+        print_list(members(position), f'{", " * bool(position)}{{"name": {json.dumps(name)}, "members": ')
+    print_list(map(best_labels, blocks()), '], "labels": ')
+    print(flush=True)
 
 
 def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
     rule, agreement = range_rule(run, cluster), purity(run, cluster)
     return {
         "name": name,
-        "size": cluster.size,
+        "size": whole_size(run, cluster),
+        "sampled_size": cluster.size if run.whole else None,
         "description": describe(run, cluster),
         **_pc(run, cluster),
         "estimated": bool(cluster.estimated),
@@ -49,7 +77,7 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
         "purity": agreement and {"label": agreement.label, "share": agreement.share},
         "inside": [int(outer) for outer in cluster.inside],
         "pcs": [{**_pc(run, pc), "recovery": _number(pc.recovery)} for pc in cluster.pcs],
-        "members": cluster.members.tolist(),
+        "members": None if run.whole else cluster.members.tolist(),
     }
 
 

@@ -5,7 +5,13 @@ from __future__ import annotations
 from ldabcd.analysis.compare.agreement import contingency, purity
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent
-from ldabcd.analysis.describe.summary import alternatives, column_names, headline, named_clusters
+from ldabcd.analysis.describe.summary import (
+    alternatives,
+    column_names,
+    named_clusters,
+    whole_headline,
+    whole_size,
+)
 from ldabcd.cli.terminal import say, say_table
 from ldabcd.data.reading import Reading
 from ldabcd.data.wording import listed
@@ -21,7 +27,7 @@ _ROLE_TITLES = {"label": "Label", "identifier": "Identifier", "ignored": "Ignore
 def print_run(run: Run, reading: Reading | None, with_weak: bool) -> None:
     _print_table(run, reading)
     say()
-    say(headline(run))
+    say(whole_headline(run))
     for name, cluster in named_clusters(run):
         _print_cluster(run, name, cluster)
     _print_labels(run)
@@ -35,7 +41,8 @@ def print_run(run: Run, reading: Reading | None, with_weak: bool) -> None:
 
 
 def _print_table(run: Run, reading: Reading | None) -> None:
-    say(f"{run.source.name}: {len(run.table):,} rows, {len(run.columns):,} columns. Seed {run.result.seed}.")
+    n_rows = run.whole.n_rows if run.whole else len(run.table)
+    say(f"{run.source.name}: {n_rows:,} rows, {len(run.columns):,} columns. Seed {run.result.seed}.")
     if reading and reading.decisions:
         say(" ".join(decision.text for decision in reading.decisions), _INDENT)
     searched = [run.columns[position] for position in run.preparation.positions]
@@ -52,9 +59,14 @@ def _print_table(run: Run, reading: Reading | None) -> None:
 
 
 def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
+    if (size := whole_size(run, cluster)) is None:
+        rows = f"{cluster.size:,} sampled rows ({percent(cluster.size / len(run.table))})"
+    else:
+        rows = f"{size:,} rows ({percent(size / (run.whole.n_rows if run.whole else len(run.table)))})"
+    of_sample = " in the sample" if run.whole else ""
     say()
     say(
-        f"{name}: {cluster.size:,} rows ({percent(cluster.size / len(run.table))}), "
+        f"{name}: {rows}, "
         f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}, "
         f"evidence {cluster.evidence.verdict}"
     )
@@ -63,14 +75,14 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     facts = {
         "Columns": listed(column_names(run, cluster.weights), _MOST_NAMES),
         "Also by": "; ".join(" + ".join(names) for names in alternatives(run, cluster)),
-        "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)})"
+        "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)}{of_sample})"
         if rule.conditions
         else "",
         "Evidence": cluster.evidence.sentence,
         "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
     }
     if agreement := purity(run, cluster):
-        facts["Label"] = f"{percent(agreement.share)} {agreement.label}"
+        facts["Label"] = f"{percent(agreement.share)} {agreement.label}{of_sample}"
     for title, text in facts.items():
         if text:
             say(f"{title + ':':<10}{text}", _INDENT, 10)
@@ -84,4 +96,5 @@ def _print_labels(run: Run) -> None:
             [name, *(f"{n:,}" for n in row)]
             for name, row in zip(counts.index, counts.to_numpy(), strict=True)
         ]
-        say_table([[run.columns[run.position_of("label") or 0], *counts.columns], *body])
+        corner = run.columns[run.position_of("label") or 0] + (" (in the sample)" if run.whole else "")
+        say_table([[corner, *counts.columns], *body])

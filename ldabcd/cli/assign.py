@@ -2,59 +2,75 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from argparse import Namespace
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from ldabcd.cli import terminal
-from ldabcd.cli.inputs import open_table, protect_inputs, read_options
+from ldabcd.cli.as_json import print_assignment
+from ldabcd.cli.inputs import open_whole, protect_inputs, read_options
+from ldabcd.data.reading import Reading
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import with_clusters
-from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
-from ldabcd.model.cluster import best_labels
-from ldabcd.run.atomic import check_writable, write_bytes
+from ldabcd.export.row_files import write_parquet
+from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
+from ldabcd.run.atomic import check_writable, replacing
 from ldabcd.run.make import model_of
 from ldabcd.run.new_rows import carried_options, doubts
+from ldabcd.run.record import Run, Whole
 from ldabcd.run.saved.file import read_run
 
 
 def main(arguments: Namespace) -> int:
-    suffix = None if arguments.out is None else Path(arguments.out).suffix.lower()
-    if suffix is not None:
-        if suffix not in (".csv", ".xlsx"):
-            raise InputError(f"Cannot tell which format {arguments.out} is to have. End it in .csv or .xlsx.")
+    if arguments.out is not None:
+        if Path(arguments.out).suffix.lower() not in (".csv", ".xlsx", ".parquet"):
+            raise InputError(
+                f"Cannot tell which format {arguments.out} is to have. End it in .csv, .xlsx or .parquet."
+            )
         check_writable(arguments.out)
         protect_inputs([arguments.run, arguments.file], [arguments.out])
     run = read_run(arguments.run)
-    reading, _ = open_table(arguments.file, read_options(arguments), carried_options(run))
+    if opened := open_whole(arguments.file, read_options(arguments), carried_options(run)):
+        whole = _assign(run, opened[0], arguments)
+    else:
+        from ldabcd.cli.in_parts import assign_in_parts
+
+        whole = assign_in_parts(run, arguments)
+    counts = [f"{name}: {count:,}" for name, count in zip(run.names, whole.sizes, strict=True)]
+    counts.append(f"no cluster: {whole.n_unassigned:,}")
+    terminal.tell(f"Rows assigned: {whole.n_rows:,} ({', '.join(counts)}).")
+    if arguments.out is not None:
+        terminal.tell(f"Wrote {arguments.out}.")
+    return terminal.DONE
+
+
+def _assign(run: Run, reading: Reading, arguments: Namespace) -> Whole:
     memberships = model_of(run).predict_memberships(reading.table)
     for decision in reading.decisions:
         terminal.tell(decision.text)
     for text in (*reading.warnings, *doubts(run, reading.table)):
         terminal.warn(text)
-
-    labelled = with_clusters(reading.table, memberships, run.names)
-    if suffix is not None:
-        content = excel_bytes({"Rows": labelled}, terminal.warn) if suffix == ".xlsx" else csv_bytes(labelled)
-        write_bytes(arguments.out, content)
+    if arguments.out is not None:
+        _write(with_clusters(reading.table, memberships, run.names), arguments.out)
     if arguments.json:
-        clusters = [
-            {"name": name, "members": np.flatnonzero(column).tolist()}
-            for name, column in zip(run.names, memberships.T, strict=True)
-        ]
-        labels = best_labels(memberships).tolist()
-        print(json.dumps({"rows": len(labels), "clusters": clusters, "labels": labels}), flush=True)
-    elif suffix is None:
-        _print_csv(csv_bytes(labelled))
-    counts = [f"{name}: {count:,}" for name, count in zip(run.names, memberships.sum(axis=0), strict=True)]
-    counts.append(f"no cluster: {np.count_nonzero(~memberships.any(axis=1)):,}")
-    terminal.tell(f"Rows assigned: {len(memberships):,} ({', '.join(counts)}).")
-    if suffix is not None:
-        terminal.tell(f"Wrote {arguments.out}.")
-    return terminal.DONE
+        print_assignment(run.names, len(memberships), lambda: [memberships])
+    elif arguments.out is None:
+        _print_csv(csv_bytes(with_clusters(reading.table, memberships, run.names)))
+    return Whole.of(memberships)
+
+
+def _write(labelled: pd.DataFrame, path: str) -> None:
+    suffix = Path(path).suffix.lower()
+    with replacing(path) as file:
+        if suffix == ".parquet":
+            write_parquet([pa.Table.from_pandas(labelled, preserve_index=False)], file)
+        elif suffix == ".xlsx":
+            file.write(excel_bytes({"Rows": labelled}, terminal.warn))
+        else:
+            file.writelines(csv_parts(labelled))
 
 
 def _print_csv(content: bytes) -> None:

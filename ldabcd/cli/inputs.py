@@ -14,8 +14,10 @@ from typing import Any
 
 import pandas as pd
 
+from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
 from ldabcd.data.columns.facts import ColumnType, checked_type
+from ldabcd.data.limits import TooLargeError
 from ldabcd.data.reading import Reading, ReadOptions, read
 from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
@@ -30,10 +32,31 @@ def read_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def open_whole(
+    file: str, options: dict[str, Any], defaults: dict[str, Any] | None = None
+) -> tuple[Reading, Source] | None:
+    """As `open_table`, but None for a table to be read in parts: a folder, or a file past the limits."""
+    path = Path(file).expanduser()
+    if file != "-" and path.is_dir():
+        # A folder that is named after a sample may well hold that sample's results.
+        if file in SAMPLES:
+            terminal.tell(f"Reading the sample {file}. For the folder of that name, write ./{file}")
+        else:
+            return None
+    try:
+        return open_table(file, options, defaults)
+    except TooLargeError:
+        from ldabcd.stream.table import can_be_parted
+
+        if file == "-" or not can_be_parted(path, ReadOptions(**options)):
+            raise
+    return None
+
+
 def open_table(
     file: str, options: dict[str, Any], defaults: dict[str, Any] | None = None
 ) -> tuple[Reading, Source]:
-    """Standard input for "-", else the file of that name, else the sample."""
+    """Standard input for "-", else the file of that name, else the sample. Not for a folder."""
     how = ReadOptions(**(defaults or {}) | options)
     if file == "-":
         return read(sys.stdin.buffer, None, how), Source("-", False, options)
@@ -107,6 +130,17 @@ def _require_column(name: str, columns: list[str], given_by: str) -> None:
 def protect_inputs(inputs: Iterable[str], outputs: Iterable[str | Path]) -> None:
     """Refuse to write over a file that the command reads."""
     for output in (Path(path).expanduser() for path in outputs):
-        for source in (Path(path).expanduser() for path in inputs):
+        for source in (
+            Path(path).expanduser() for path in inputs if path not in SAMPLES or Path(path).is_file()
+        ):
             if output.exists() and source.exists() and output.samefile(source):
                 raise InputError(f"Writing {output} would replace the file being read. Choose another place.")
+            if (
+                source.is_dir()
+                and output.resolve().is_relative_to(source.resolve())
+                and output.suffix != SUFFIX
+            ):
+                raise InputError(
+                    f"{output} is inside the folder being read, so it would become part of the table. Choose "
+                    "another place."
+                )

@@ -12,15 +12,19 @@ from ldabcd.cli.as_text import print_run
 from ldabcd.cli.inputs import protect_inputs
 from ldabcd.data.reading import Reading
 from ldabcd.errors import InputError
-from ldabcd.export.files import EXPORTS, export_folder
 from ldabcd.run.atomic import check_writable
 from ldabcd.run.record import Run
 from ldabcd.run.saved.file import write_run
 
 
-def check_outputs(source: str, folder: str | None, save: str | None = None) -> None:
+def check_outputs(source: str, folder: str | None, save: str | None = None, in_parts: bool = False) -> None:
     """Find out before a long search that its results would have nowhere to go."""
-    paths = [] if folder is None else [Path(folder) / name for name in EXPORTS]
+    paths = []
+    if folder is not None:
+        # Imported only when needed: the report's figures take long to load.
+        from ldabcd.export.files import ALL_ROWS, EXPORTS, SAMPLED_ROWS
+
+        paths = [Path(folder) / name for name in (*EXPORTS, *((ALL_ROWS, SAMPLED_ROWS) if in_parts else ()))]
     if save is not None:
         taken = [path.resolve() for path in paths]
         if taken and Path(save).resolve() in (*taken, *taken[0].parents):
@@ -31,7 +35,13 @@ def check_outputs(source: str, folder: str | None, save: str | None = None) -> N
     protect_inputs([source], paths)
 
 
-def deliver(run: Run, arguments: Namespace, reading: Reading | None = None, save: str | None = None) -> None:
+def deliver(
+    run: Run,
+    arguments: Namespace,
+    reading: Reading | None = None,
+    save: str | None = None,
+    rows: Path | None = None,
+) -> None:
     """Files come first, so that a closed pipe loses none; the clusters are printed even if a file fails."""
     written = []
     try:
@@ -39,7 +49,9 @@ def deliver(run: Run, arguments: Namespace, reading: Reading | None = None, save
             write_run(save, run)
             written.append(f"Saved the run in {save}.")
         if arguments.out is not None:
-            names = [path.name for path in export_folder(run, arguments.out, terminal.warn)]
+            from ldabcd.export.files import export_folder
+
+            names = [path.name for path in export_folder(run, arguments.out, terminal.warn, rows)]
             written.append(f"Wrote {', '.join(names)} in {arguments.out}.")
     except (InputError, KeyboardInterrupt):
         _print(run, arguments, reading, written)

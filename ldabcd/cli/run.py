@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from functools import partial
+from typing import Any
 
 from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
-from ldabcd.cli.inputs import chosen_roles, open_table, read_options
+from ldabcd.cli.inputs import chosen_roles, open_whole, read_options
 from ldabcd.cli.results import check_outputs, deliver
+from ldabcd.data.reading import Reading
 from ldabcd.engine.rounds import Progress
 from ldabcd.errors import InputError
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.make import make_run
+from ldabcd.run.record import Run, Source
 
 
 def main(arguments: Namespace) -> int:
@@ -22,11 +26,21 @@ def main(arguments: Namespace) -> int:
         except InputError as error:
             raise InputError(str(error).replace(name, flag(name), 1)) from None
     check_outputs(arguments.file, arguments.out, arguments.save)
-    reading, source = open_table(arguments.file, read_options(arguments))
-    for text in reading.warnings:
-        terminal.warn(text)
-    roles = chosen_roles(reading.table, arguments)
+    if opened := open_whole(arguments.file, read_options(arguments)):
+        reading, source = opened
+        for text in reading.warnings:
+            terminal.warn(text)
+        run = _search(reading, source, parameters, arguments)
+        deliver(run, arguments, reading, arguments.save)
+    else:
+        from ldabcd.cli.in_parts import run_in_parts
 
+        run = run_in_parts(arguments, partial(_search, parameters=parameters, arguments=arguments))
+    return terminal.INTERRUPTED if run.result.stopped else terminal.DONE
+
+
+def _search(reading: Reading, source: Source, parameters: dict[str, Any], arguments: Namespace) -> Run:
+    roles = chosen_roles(reading.table, arguments)
     with terminal.watching("Searching") as advance:
 
         def on_round(progress: Progress) -> bool:
@@ -34,6 +48,4 @@ def main(arguments: Namespace) -> int:
                 progress.fraction, f"PCs tried: {progress.n_pcs:,}, clusters: {len(progress.clusters)}"
             )
 
-        run = make_run(reading.table, roles, source, parameters, on_round, arguments.scheduler)
-    deliver(run, arguments, reading, arguments.save)
-    return terminal.INTERRUPTED if run.result.stopped else terminal.DONE
+        return make_run(reading.table, roles, source, parameters, on_round, arguments.scheduler)

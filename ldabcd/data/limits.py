@@ -14,14 +14,20 @@ MAX_JSON_BYTES = 256 * 1024**2
 MAX_JSON_CONTAINERS = 10_000_000
 MAX_SHEET_CELLS = 25_000_000
 
+_IN_PARTS = "The command ldabcd run takes CSV and Parquet files of any size."
+
+
+class TooLargeError(InputError):
+    """A table that could still be read in parts, if its format allows."""
+
 
 def check_bytes(size: int, *, unpacked: bool = False, limit: int | None = None) -> None:
     """Refuse a file of more than `limit` bytes (by default `MAX_BYTES`)."""
     limit = MAX_BYTES if limit is None else limit
     if size > limit:
-        raise InputError(
+        raise TooLargeError(
             f"The file is over the limit of {limit / 1024**2:,.0f} MB{' once unpacked' if unpacked else ''}. "
-            "Save a sample of its rows, or only the columns you need."
+            f"Save a sample of its rows, or only the columns you need. {_IN_PARTS}"
         )
 
 
@@ -33,7 +39,9 @@ def check_shape(rows: int, columns: int, *, cell_limit: int | None = None) -> No
             "Save only the columns you need, with one row for each thing to be grouped."
         )
     if rows > MAX_ROWS:
-        raise InputError(f"The table is over the limit of {MAX_ROWS:,} rows. Save a sample of its rows.")
+        raise TooLargeError(
+            f"The table is over the limit of {MAX_ROWS:,} rows. Save a sample of its rows. {_IN_PARTS}"
+        )
     check_cells(rows * columns, cell_limit)
 
 
@@ -41,9 +49,9 @@ def check_cells(cells: int, limit: int | None = None) -> None:
     """Refuse more than `limit` cells (by default `MAX_CELLS`)."""
     limit = MAX_CELLS if limit is None else limit
     if cells > limit:
-        raise InputError(
+        raise TooLargeError(
             f"The table is over the limit of {limit:,} cells (rows × columns). "
-            "Save a sample of its rows, or only the columns you need."
+            f"Save a sample of its rows, or only the columns you need. {_IN_PARTS}"
         )
 
 

@@ -18,15 +18,17 @@ from ldabcd.run.record import Run
 
 # A larger workbook is slow to write and to open, so a folder's gets the rows only up to here.
 _WORKBOOK_CELLS = 1_000_000
+# Of a table that was read in parts.
+ALL_ROWS, SAMPLED_ROWS = "rows.parquet", "sample.csv"
 
 
 def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None] | None = None) -> bytes:
     """One Excel file with the summary, the PCs and the rows. InputError if they pass Excel's limits."""
     sheets = {"Clusters": summary_table(run), "PCs": pc_table(run)}
     if with_rows:
-        sheets["Rows"] = labelled_table(run)
+        sheets["Sample" if run.whole else "Rows"] = labelled_table(run)
     if (counts := contingency(run)) is not None:
-        sheets["Labels"] = counts
+        sheets["Labels in the sample" if run.whole else "Labels"] = counts
     if run.result.weak:
         sheets["Weak candidates"] = summary_table(run, weak=True)
     return excel_bytes(sheets, warn)
@@ -43,9 +45,15 @@ EXPORTS: dict[str, Callable[[Run], bytes]] = {
 
 
 def export_folder(
-    run: Run, folder: str | PathLike[str], warn: Callable[[str], None] = warnings.warn
+    run: Run,
+    folder: str | PathLike[str],
+    warn: Callable[[str], None] = warnings.warn,
+    rows: Path | None = None,
 ) -> list[Path]:
-    """Write every export or none. ``warn`` is told of what the workbook cannot hold."""
+    """Write every export or none. ``warn`` is told of what the workbook cannot hold.
+
+    ``rows`` is a finished draft of rows.parquet, for a table that was read in parts.
+    """
 
     def parts(name: str) -> Iterable[bytes]:
         if name == "rows.csv":
@@ -53,17 +61,26 @@ def export_folder(
         else:
             yield _fitting_workbook(run, warn) if name == "results.xlsx" else EXPORTS[name](run)
 
-    contents = {Path(folder) / name: parts(name) for name in EXPORTS}
+    contents: dict[Path, Iterable[bytes] | Path] = {Path(folder) / ALL_ROWS: rows} if rows else {}
+    for name in EXPORTS:
+        contents[Path(folder) / (_rows_file(run) if name == "rows.csv" else name)] = parts(name)
     write_together(contents)
+    for path in (Path(folder) / name for name in ("rows.csv", SAMPLED_ROWS, ALL_ROWS)):
+        if path not in contents and path.exists():
+            warn(f"{path} was there before and was not replaced, so it may be of another run.")
     return list(contents)
 
 
+def _rows_file(run: Run) -> str:
+    return SAMPLED_ROWS if run.whole else "rows.csv"
+
+
 def _fitting_workbook(run: Run, warn: Callable[[str], None]) -> bytes:
-    cause = f"The table has more than {_WORKBOOK_CELLS:,} cells."
+    cause = f"The {'sample' if run.whole else 'table'} has more than {_WORKBOOK_CELLS:,} cells."
     if run.table.size <= _WORKBOOK_CELLS:
         try:
             return workbook_bytes(run, warn=warn)
         except InputError as error:
             cause = str(error)
-    warn(f"results.xlsx has no sheet of rows; rows.csv has them all. {cause}")
+    warn(f"results.xlsx has no sheet of rows; {_rows_file(run)} has them all. {cause}")
     return workbook_bytes(run, with_rows=False, warn=warn)

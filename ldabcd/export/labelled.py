@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ldabcd.analysis.describe.summary import unused_name
+from ldabcd.data.cells import cell_as_text
 from ldabcd.model.cluster import best_labels
 from ldabcd.run.make import model_of
 from ldabcd.run.record import Run
@@ -24,19 +26,25 @@ def assign_rows(run: Run, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_clusters(table: pd.DataFrame, memberships: np.ndarray, names: Sequence[str]) -> pd.DataFrame:
-    first = np.array([*names, None], object)[best_labels(memberships)]
-    added = [("cluster", first), ("clusters", _all_names(memberships, names))]
-    added += [(f"in {name}", column) for name, column in zip(names, memberships.T, strict=True)]
-    taken = [str(name) for name in table.columns]
-    columns = {}
-    for name, cells in added:
-        taken.append(unused_name(name, taken))
-        columns[taken[-1]] = cells
+    added = cluster_columns([str(name) for name in table.columns], memberships, names)
+    columns = pa.table(added).to_pandas().set_axis(table.index)
     flat = table.set_axis(table.columns.to_flat_index(), axis=1) if table.columns.nlevels > 1 else table
-    return pd.concat([flat, pd.DataFrame(columns, table.index)], axis=1)
+    return pd.concat([flat, columns], axis=1)
 
 
-def _all_names(memberships: np.ndarray, names: Sequence[str]) -> np.ndarray:
+def cluster_columns(taken: list[str], memberships: np.ndarray, names: Sequence[str]) -> dict[str, pa.Array]:
+    """The columns to add to a table, under names that are not among those ``taken``."""
+    names = [cell_as_text(name) for name in names]
+    first = pa.array([None, *names], pa.string()).take(best_labels(memberships) + 1)
+    added = [("cluster", first), ("clusters", _all_names(memberships, names))]
+    added += [(f"in {name}", pa.array(column)) for name, column in zip(names, memberships.T, strict=True)]
+    columns: dict[str, pa.Array] = {}
+    for name, cells in added:
+        columns[unused_name(name, [*taken, *columns])] = cells
+    return columns
+
+
+def _all_names(memberships: np.ndarray, names: Sequence[str]) -> pa.Array:
     """Each row's clusters as one text. Rows share few patterns, so each pattern is spelt out once."""
     pattern = np.zeros(len(memberships), np.int64)
     for column in memberships.T:
@@ -46,4 +54,4 @@ def _all_names(memberships: np.ndarray, names: Sequence[str]) -> np.ndarray:
     texts = [
         "; ".join(names[i] for i in np.flatnonzero(memberships[row]).tolist()) or None for row in examples
     ]
-    return np.array(texts, object)[pattern]
+    return pa.array(texts, pa.string()).take(pattern)

@@ -20,12 +20,25 @@ _STOPPED = "# This run was stopped early. Run to its end, it may find other clus
 
 def python_code(run: Run) -> str:
     """A script that leaves the same clusters in ``model``, when run in the folder of the table's file."""
+    if run.source.in_parts:
+        arguments = [
+            repr(word) for word in shlex.split(shell_command(run).replace("\\\n", ""), comments=True)
+        ]
+        return (
+            f"{_STOPPED if run.result.stopped else ''}import subprocess\n\nfrom ldabcd import load_run\n\n"
+            "# The table was read in parts, which the command does.\n"
+            f"command = [{', '.join(arguments)}]\n"
+            'subprocess.run([*command, "--save", "repeated.ldabcd"], check=True)\n'
+            'model = load_run("repeated.ldabcd").model\n'
+        )
     if run.source.is_sample:
         imports, loading = "LDABCD, load_sample", _call("table = load_sample", [repr(run.source.name)])
     elif run.source == Source():
         imports, loading = (
             "LDABCD",
-            "# table is the DataFrame that was searched; a saved run has it as .table",
+            "# table is the Dask DataFrame that was searched"
+            if run.whole
+            else "# table is the DataFrame that was searched; a saved run has it as .table",
         )
     else:
         options = [f"{name}={value!r}" for name, value in _read_options(run).items()]

@@ -23,11 +23,19 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
             draft.replace(_target(path))
 
 
-def write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
-    """Write each file from its parts. If one fails, all stay as they were, so that two runs never mix."""
+def write_together(contents: Mapping[Path, Iterable[bytes] | Path]) -> None:
+    """Write each file from its parts, or move a finished draft of it from a `scratch_beside` folder.
+
+    If one fails, all stay as they were, so that two runs never mix.
+    """
     with ExitStack() as cleanup:
         drafts = {}
         for path, parts in contents.items():
+            if isinstance(parts, Path):
+                drafts[path] = parts
+                with _refusing(path), suppress(FileNotFoundError):
+                    shutil.copymode(_target(path), parts)
+                continue
             with _drafting(path, cleanup) as (drafts[path], file):
                 file.writelines(parts)
         # A rename can fail too: Windows refuses it for a workbook that is open in Excel.
@@ -45,6 +53,23 @@ def write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
             undo.pop_all()
         for path in old:
             _remove(path)
+
+
+@contextmanager
+def scratch_beside(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A hidden folder for drafts of ``path``. It goes at the end, as do empty folders made for it."""
+    check_writable(path)
+    with _refusing(path):
+        scratch = _target(path).parent / f".ldabcd-{secrets.token_hex(6)}.part"
+        made = [folder for folder in scratch.parents if not folder.exists()]
+        scratch.mkdir(parents=True)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        for folder in made:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:

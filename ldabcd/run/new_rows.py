@@ -10,6 +10,7 @@ import pandas as pd
 from ldabcd.data.cells import as_codes, as_flags
 from ldabcd.data.columns import times
 from ldabcd.data.columns.facts import ranks_in
+from ldabcd.data.columns.feature import levels_of
 from ldabcd.data.wording import listed
 from ldabcd.run.record import Run
 
@@ -44,12 +45,12 @@ def doubts(run: Run, table: pd.DataFrame) -> list[str]:
                     f"{feature.label} counts as blank where several say yes. Such rows: {several:,}."
                 )
         elif feature.levels:
-            known, words = set(as_codes(run.table.iloc[:, feature.position])[1]), as_codes(column)[1]
+            known, words = as_codes(run.table.iloc[:, feature.position])[1], as_codes(column)[1]
             if feature.scale is not None:
-                known.update(
+                known += [
                     w for w, rank in zip(words, ranks_in(feature.levels, words), strict=True) if rank >= 0
-                )
-            if unseen := [word for word in words if word not in known]:
+                ]
+            if unseen := [w for w, level in zip(words, levels_of(known, words), strict=True) if level < 0]:
                 found.append(f"{feature.name} has categories that the run never saw: {listed(unseen)}.")
         elif feature.notation == "date" and (guess := times.date_order(as_codes(column)[1]))[1]:
             found.append(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ldabcd.data.columns.facts import ColumnType
@@ -20,11 +21,33 @@ from ldabcd.parameters import Settings
 
 @dataclass(frozen=True)
 class Source:
-    """Where a table came from: a file's name with the reading options the user set, or a sample's name."""
+    """Where a table came from: a file's name with the reading options the user set, or a sample's name.
+
+    ``in_parts`` marks a folder, or a file too large to be read at once.
+    """
 
     name: str = "table"
     is_sample: bool = False
     read_options: dict[str, Any] = field(default_factory=dict)
+    in_parts: bool = False
+
+
+@dataclass(frozen=True)
+class Whole:
+    """Exact counts of a table's rows: all of them, those in each cluster, and those in none."""
+
+    n_rows: int
+    sizes: tuple[int, ...]
+    n_unassigned: int
+
+    @classmethod
+    def of(cls, memberships: np.ndarray) -> Whole:
+        sizes = tuple(int(np.count_nonzero(column)) for column in memberships.T)
+        return cls(len(memberships), sizes, int(np.count_nonzero(~memberships.any(axis=1))))
+
+    def __add__(self, other: Whole) -> Whole:
+        sizes = tuple(ours + theirs for ours, theirs in zip(self.sizes, other.sizes, strict=True))
+        return Whole(self.n_rows + other.n_rows, sizes, self.n_unassigned + other.n_unassigned)
 
 
 @dataclass(eq=False)
@@ -32,7 +55,8 @@ class Run:
     """Everything that analyses, figures, exports and saved files are made from.
 
     ``parameters`` has every name in PARAMETERS, with the seed that was used. ``names`` has one for each
-    cluster, and is the only part that changes.
+    cluster, and is the only part that changes. If there is a ``whole``, then ``table`` and ``result`` are of
+    an even sample of a larger table, and ``whole`` counts the rows of that.
     """
 
     table: pd.DataFrame
@@ -42,6 +66,7 @@ class Run:
     preparation: Preparation
     result: Result
     names: list[str]
+    whole: Whole | None = None
 
     @cached_property
     def space(self) -> VectorSpace:

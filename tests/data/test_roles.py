@@ -158,3 +158,8 @@ def test_measurements_are_features_in_any_order_and_units(load, factor, shift):
 )
 def test_column_kind(values, kind):
     assert column_kind(values) == kind
+
+
+def test_ids_too_large_for_floats_are_still_told_apart():
+    table = pd.DataFrame({"key": pd.array([2**62 + n for n in range(60)], "Int64"), "x": [0.5, 1.5] * 30})
+    assert suggest_roles(table)[0].role == "identifier"

@@ -21,3 +21,11 @@ def test_new_cells_that_are_unlike_the_runs_are_named():
         "risk has categories that the run never saw: grave.",
         "side_* counts as blank where several say yes. Such rows: 1.",
     ]
+
+
+def test_true_and_false_match_in_any_case():
+    table = pd.DataFrame({"x": range(20), "member": [True] * 10 + [False] * 10})
+    run = planted_run(table, table.member)
+    from_excel = table.assign(member=table.member.map({True: "TRUE", False: "FALSE"}))
+    assert doubts(run, from_excel) == []
+    assert (run.preparation.space(from_excel).values == run.space.values).all()

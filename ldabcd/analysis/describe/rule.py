@@ -62,7 +62,7 @@ class Condition:
 class Rule:
     """Conditions that must all hold or, with ``any_of``, of which one must. There may be none to give.
 
-    Precision and recall are of the rule as printed, on every row.
+    Precision and recall are of the rule as printed, on every row of the run's table.
     """
 
     conditions: tuple[Condition, ...]
@@ -71,14 +71,16 @@ class Rule:
     precision: float
     recall: float
     any_of: bool = False
+    of_sample: bool = False
 
     @property
     def sentence(self) -> str:
         if not self.conditions:
             return "No ranges of up to three of its columns were found that tell its rows from the others."
         return (
-            f"Of the {self.n_matched:,} rows that meet the rule, {percent(self.precision)} are in the "
-            f"cluster (precision); it catches {percent(self.recall)} of the cluster (recall)."
+            f"Of the {self.n_matched:,} {'sampled ' * self.of_sample}rows that meet the rule, "
+            f"{percent(self.precision)} are in the cluster (precision); it catches {percent(self.recall)} of "
+            "the cluster (recall)."
         )
 
 
@@ -95,7 +97,9 @@ def range_rule(run: Run, cluster: Cluster) -> Rule:
         hits, count = int((matched & member_mask(run, cluster)).sum()), int(matched.sum())
         if hits / cluster.size - (count - hits) / (len(run.table) - cluster.size) >= LEAST_EXCESS:
             text = (" or " if any_of else " and ").join(texts)
-            return Rule(conditions, text, count, hits / count, hits / cluster.size, any_of)
+            return Rule(
+                conditions, text, count, hits / count, hits / cluster.size, any_of, run.whole is not None
+            )
     return Rule((), _NO_RULE, 0, 0.0, 0.0)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe, percent
 from ldabcd.model.cluster import Cluster
-from ldabcd.run.record import Run
+from ldabcd.run.record import Run, Whole
 
 _SUMMARY = (
     "name",
@@ -44,23 +44,45 @@ def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
 
 
 def headline(run: Run) -> str:
-    """How many clusters there are and how many rows they leave out, or else why there are none."""
-    count, n_rows = len(run.result.clusters), len(run.table)
+    """How many clusters there are and how many rows they leave out, or else why there are none.
+
+    It stands above the figures of a run's own table, so it says if that is a sample.
+    """
+    if run.whole is None:
+        return whole_headline(run)
+    return (
+        f"{whole_headline(run)} Other figures are of an even sample of {len(run.table):,} of the table's "
+        f"{run.whole.n_rows:,} rows."
+    )
+
+
+def whole_headline(run: Run) -> str:
+    count, whole = len(run.result.clusters), run.whole or Whole.of(run.result.memberships())
     if not count:
         return run.result.advice
-    left = int((~run.result.memberships().any(axis=1)).sum())
-    rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({percent(left / n_rows)})."
+    left = whole.n_unassigned
+    rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({percent(left / whole.n_rows)})."
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
     return f"{count} cluster{'s' * (count > 1)}. {rows if left else 'Every row is in a cluster.'}{early}"
 
 
+def whole_size(run: Run, cluster: Cluster) -> int | None:
+    """Its rows in the whole table. Those of a weak candidate are counted only in the run's own."""
+    if run.whole is None:
+        return cluster.size
+    return next((n for c, n in zip(run.result.clusters, run.whole.sizes, strict=True) if c is cluster), None)
+
+
 def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
     """A row for each cluster or, with ``weak``, for each weak candidate."""
+    named = named_clusters(run, weak)
+    n_rows = run.whole.n_rows if run.whole and not weak else len(run.table)
+    sizes = run.whole.sizes if run.whole and not weak else [cluster.size for _, cluster in named]
     rows = [
         (
             name,
-            cluster.size,
-            cluster.size / len(run.table),
+            size,
+            size / n_rows,
             cluster.cq,
             cluster.evidence.verdict,
             ", ".join(column_names(run, cluster.weights)),
@@ -68,9 +90,14 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             describe(run, cluster),
             bool(cluster.estimated),
         )
-        for name, cluster in named_clusters(run, weak)
+        for (name, cluster), size in zip(named, sizes, strict=True)
     ]
-    return pd.DataFrame(rows, columns=list(_SUMMARY))
+    table = pd.DataFrame(rows, columns=list(_SUMMARY))
+    if run.whole:
+        table["size in sample"] = [cluster.size for _, cluster in named]
+        if weak:
+            table["size"] = np.nan
+    return table
 
 
 def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:

@@ -168,6 +168,8 @@ class Facts:
         whole = low.is_integer() and max(-low, high) < 2**63 and bool((numbers == np.floor(numbers)).all())
         # Counting a million fractions is slow, and nothing asks more of them than "constant or not".
         distinct = 1 if low == high else len(pd.unique(numbers)) if whole else len(numbers)
+        if self.column.dtype.kind in "iu" and max(-low, high) >= 2**53:  # floats no longer tell them apart
+            distinct = int(self.column.nunique())
         return len(numbers), distinct, low, high, whole
 
     def _known_numbers(self) -> np.ndarray:
@@ -194,7 +196,7 @@ class Facts:
     @property
     def fill(self) -> float:
         """The share of the whole numbers between the extremes that occur."""
-        return self.distinct / (self._summary[3] - self.low + 1) if self.whole else 0.0
+        return min(1.0, self.distinct / (self._summary[3] - self.low + 1)) if self.whole else 0.0
 
     @cached_property
     def rising(self) -> bool:
@@ -204,7 +206,7 @@ class Facts:
     def unevenness(self) -> float:
         """The spread of a rising column's steps over their mean: about 1 or more for sorted measurements."""
         steps = np.diff(self._known_numbers())
-        return float(steps.std() / steps.mean())
+        return float(steps.std() / steps.mean()) if steps.any() else 0.0
 
     @property
     def discrete(self) -> bool:

@@ -98,10 +98,16 @@ class Feature:
         if self.scale is not None:
             ranks = np.array([*ranks_in(self.levels, words), -1.0])
             return self.scale.apply(np.where(ranks < 0, np.nan, ranks))[codes][:, None]
-        known = {word: level for level, word in enumerate(self.levels)}
-        levels = np.array([*(known.get(word, -1) for word in words), -1])
+        levels = np.array([*levels_of(self.levels, words), -1])
         if self.width == 1:
             return np.array([-1.0, 1.0, np.nan])[levels][codes][:, None]
         by_word = (levels[:, None] == np.arange(self.width)) * _LEVEL_HEIGHT
         by_word[-1] = np.nan
         return by_word[codes]
+
+
+def levels_of(levels: Sequence[str], words: Sequence[str]) -> list[int]:
+    """Each word's place among the levels, or -1. True and false match in any case: programs differ in it."""
+    exact = {word: level for level, word in enumerate(levels)}
+    truths = {word.lower(): level for word, level in exact.items() if word.lower() in ("true", "false")}
+    return [exact.get(word, truths.get(word.lower(), -1)) for word in words]

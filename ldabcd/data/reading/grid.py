@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
@@ -86,6 +86,8 @@ class RawTable:
     lines: np.ndarray | None = None
     separator: str | None = None
     declared_roles: dict[int, str] = field(default_factory=dict)
+    # What to call a row in a warning, if not by its number among these.
+    place: Callable[[int], str] | None = None
 
 
 class Batch(NamedTuple):

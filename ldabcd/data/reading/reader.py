@@ -160,21 +160,27 @@ def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> 
         return "arff", arff.read_arff(data, report)
     if kind == "json" or (not kind and (records.is_json(data) or suffix in (".json", ".jsonl", ".ndjson"))):
         return "json", records.read_json(data, options, report)
-    grid, separator = split_text(data, options, report)
+    grid, dialect = split_text(data, options, report)
     if kind == "orange" or (
         not kind and options.header is not False and orange.has_orange_header(grid, suffix)
     ):
         return "orange", orange.read_orange(grid)
     table = find_table(grid, options, report)
-    table.separator = separator
+    table.separator = dialect.separator
     if b"'" in data:
-        _restore_defused(table, report)
+        restore_defused(table, report)
     if not kind:
         orange.apply_prefixes(table)
     return "text", table
 
 
-def _restore_defused(table: RawTable, report: Report) -> None:
+def is_delimited(data: bytes) -> bool:
+    """Whether UTF-8 text is a table of cells, as against the other formats that are text."""
+    _refuse_non_tables(data)
+    return not (arff.is_arff(data, "") or records.is_json(data))
+
+
+def restore_defused(table: RawTable, report: Report) -> None:
     """Take off the apostrophe that an export puts before text such as +ve."""
     changed = set()
     if (names := formulas.restore(pa.array(table.names, pa.string()))) is not None:

@@ -35,6 +35,9 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
     roles: dict[str, str] = field(default_factory=dict)
+    # Of the columns whose type was recognised: a number's decimal mark, and a text's missing markers.
+    decimals: dict[str, str] = field(default_factory=dict)
+    markers: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def decide(self, option: str, value: object, text: str) -> None:
         self.decisions.append(Decision(option, value, text))

@@ -33,11 +33,9 @@ def load(source: Source, name: str | None, report: Report) -> tuple[bytes, str]:
         name = str(path)
     name = name.lower()
     try:
-        for magic, packer in _PACKERS.items():
-            if re.match(magic, data):
-                data = _unpack(packer.open(io.BytesIO(data)))
-                name = re.sub(r"\.(gz|bz2|xz)$", "", name)
-                break
+        if packer := packer_of(data):
+            data = _unpack(packer.open(io.BytesIO(data)))
+            name = re.sub(r"\.(gz|bz2|xz)$", "", name)
         if data.startswith(ZIP):
             data, name = _open_archive(data, name, report)
     except InputError:
@@ -48,6 +46,11 @@ def load(source: Source, name: str | None, report: Report) -> tuple[bytes, str]:
             "Download or save it again."
         ) from error
     return data, PurePosixPath(name).suffix
+
+
+def packer_of(start: bytes) -> Any:
+    """The module that unpacks a file which starts with these bytes, or None."""
+    return next((packer for magic, packer in _PACKERS.items() if re.match(magic, start)), None)
 
 
 def _raw_bytes(source: Source) -> bytes:
@@ -77,7 +80,9 @@ def _file_bytes(text: str) -> bytes:
     try:
         path = Path(text).expanduser()
         if path.is_dir():
-            raise InputError(f"{text} is a folder. Name a file inside it.")
+            raise InputError(
+                f"{text} is a folder. Name a file inside it, or search all with: ldabcd run {text}"
+            )
         limits.check_bytes(path.stat().st_size)
         if path.is_file():
             return path.read_bytes()

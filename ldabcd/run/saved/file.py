@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
+from dataclasses import asdict
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -14,7 +15,7 @@ from ldabcd.data.roles import ColumnRole, Kind, Role
 from ldabcd.errors import InputError
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.run.atomic import replacing
-from ldabcd.run.record import Run, Source
+from ldabcd.run.record import Run, Source, Whole
 from ldabcd.run.saved.archive import MANIFEST, Damaged, Reader, Writer, require
 from ldabcd.run.saved.cells import restore_cell, store_cell
 from ldabcd.run.saved.preparation import restore_preparation, store_preparation
@@ -65,6 +66,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                     "name": run.source.name,
                     "is_sample": run.source.is_sample,
                     "read_options": {name: store_cell(v) for name, v in run.source.read_options.items()},
+                    **({"in_parts": True} if run.source.in_parts else {}),
                 },
                 "parameters": parameters,
                 "names": list(run.names),
@@ -72,6 +74,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                 "table": store_table(run.table, out),
                 "preparation": store_preparation(run.preparation),
                 "result": store_result(run.result, out),
+                **({"whole": asdict(run.whole)} if run.whole else {}),
             }
         )
 
@@ -121,8 +124,18 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
         name=str(manifest["source"]["name"]),
         is_sample=bool(manifest["source"]["is_sample"]),
         read_options={name: restore_cell(v) for name, v in manifest["source"]["read_options"].items()},
+        in_parts=bool(manifest["source"].get("in_parts")),
     )
-    return Run(table, roles, source, _restore_parameters(manifest["parameters"]), preparation, result, names)
+    parameters = _restore_parameters(manifest["parameters"])
+    whole = _restore_whole(manifest["whole"], len(names), len(table)) if "whole" in manifest else None
+    return Run(table, roles, source, parameters, preparation, result, names, whole)
+
+
+def _restore_whole(stored: dict[str, Any], n_clusters: int, n_sampled: int) -> Whole:
+    whole = Whole(int(stored["n_rows"]), tuple(map(int, stored["sizes"])), int(stored["n_unassigned"]))
+    fits = all(0 <= count <= whole.n_rows for count in (*whole.sizes, whole.n_unassigned, n_sampled))
+    require(fits and len(whole.sizes) == n_clusters, "its counts do not match its clusters")
+    return whole
 
 
 def _store_role(column: ColumnRole) -> dict[str, Any]:

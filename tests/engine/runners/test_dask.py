@@ -7,13 +7,21 @@ import subprocess
 import sys
 import threading
 import time
-from functools import cache
+from functools import cache, partial
 
+import joblib
+import numpy as np
+import pandas as pd
 import pytest
+from sklearn.model_selection import GridSearchCV
 
 from ldabcd import LDABCD, InputError
+from ldabcd.cli import main
+from ldabcd.engine.runners import connection, on_dask
 from ldabcd.engine.runners import runner as runners
+from ldabcd.stream import even
 from tests.engine.references import blobs, outcome
+from tests.stream.tables import shop, write_parts
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -34,7 +42,7 @@ local = cache(fit)
 @pytest.fixture(autouse=True)
 def patience(monkeypatch):
     """On a busy machine, a scheduler that shares this process can be slow to answer."""
-    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 60)
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 60)
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +116,7 @@ def test_a_fault_in_a_task_reaches_the_caller_as_it_is(cluster):
 
 
 def test_a_closed_port_gets_a_clear_error(monkeypatch):
-    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match=r"Cannot reach a Dask scheduler at tcp://127\.0\.0\.1"):
@@ -117,9 +125,9 @@ def test_a_closed_port_gets_a_clear_error(monkeypatch):
 
 def test_a_scheduler_without_workers_or_that_dies_gets_a_clear_error(lone_scheduler, monkeypatch, caplog):
     process, address = lone_scheduler
-    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 10)
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 10)
     with monkeypatch.context() as impatient, pytest.raises(InputError, match="has no workers"):
-        impatient.setattr(runners, "_WORKER_SECONDS", 0)
+        impatient.setattr(on_dask, "_WORKER_SECONDS", 0)
         fit("uniform", scheduler=address)
     with runners.open_runner(None, address) as run:
         threading.Timer(0.3, process.kill).start()
@@ -127,3 +135,79 @@ def test_a_scheduler_without_workers_or_that_dies_gets_a_clear_error(lone_schedu
             with pytest.raises(InputError, match="connection to the Dask scheduler was lost"):
                 run([os.getpid])
     assert "Traceback" not in caplog.text
+
+
+def test_fits_that_are_themselves_tasks_do_not_wait_for_each_other(cluster):
+    model = LDABCD(search="uniform", random_state=0, max_pcs=2)
+    grid = GridSearchCV(model, {"beta": [2, 3]}, scoring=lambda m, X: len(m.clusters_), cv=2, refit=False)
+    expected = grid.fit(POINTS).cv_results_["mean_test_score"].tolist()
+    with distributed.Client(cluster), joblib.parallel_config("dask", n_jobs=2):
+        assert grid.fit(POINTS).cv_results_["mean_test_score"].tolist() == expected
+
+
+def test_an_array_that_tasks_share_is_sent_once_and_again_if_it_changes(cluster, monkeypatch):
+    sample, sent = np.ones((1000, 100)), []
+    submit = distributed.Client.submit
+
+    def measured(client, function, *arguments, **keywords):
+        sent.extend(len(argument) for argument in arguments if isinstance(argument, bytes))
+        return submit(client, function, *arguments, **keywords)
+
+    monkeypatch.setattr(distributed.Client, "submit", measured)
+    with runners.open_runner(None, cluster.scheduler_address) as run:
+        for _ in range(3):
+            assert run(partial(np.sum, sample) for _ in range(5)) == [100_000] * 5
+        assert sample.nbytes < sum(sent) < 1.1 * sample.nbytes
+        sample[0, 0] = 2
+        assert run([partial(np.sum, sample)]) == [100_001]
+
+
+def test_another_ldabcd_on_the_cluster_is_named(cluster, monkeypatch):
+    monkeypatch.setattr(connection, "version", lambda _: "99.0")
+    with pytest.raises(InputError, match=r"the scheduler has ldabcd \d.*Install ldabcd 99\.0 on the sched"):
+        fit("uniform", scheduler=cluster.scheduler_address)
+
+
+def test_a_port_that_answers_but_not_as_our_dask_is_not_called_unreachable(monkeypatch):
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as other, pytest.raises(InputError, match="same versions"):
+        fit("uniform", scheduler=f"tcp://127.0.0.1:{other.getsockname()[1]}")
+
+
+def test_a_dask_dataframe_is_read_by_workers_of_which_one_dies(
+    cluster, tmp_path, monkeypatch
+):
+    import dask.dataframe as dd
+
+    monkeypatch.setattr(even, "SAMPLE_ROWS", 400)
+    table, caller, fuse = shop(), os.getpid(), tmp_path / "fuse"
+
+    def partition(start):
+        assert os.getpid() != caller
+        if start == 2000 and fuse.exists():
+            fuse.unlink()
+            os._exit(1)
+        return table[start : start + 1000]
+
+    frame = dd.from_map(partition, range(0, len(table), 1000), meta=table[:0])
+    with distributed.Client(cluster) as client:
+        client.wait_for_workers(2, timeout=180)
+        # Lit after the sample has been taken, so the worker dies while all rows are being assigned.
+        model = LDABCD(random_state=0).fit(frame, callback=lambda _: fuse.touch())
+        assert not fuse.exists()
+        memberships = model.predict_memberships(frame).compute()
+    assert len(model.sample_) < 450 and len(model.clusters_) >= 2
+    assert np.array_equal(memberships, model.predict_memberships(table))
+    assert model.sizes_.tolist() == memberships.sum().tolist()
+
+
+def test_the_command_has_workers_read_and_write_the_parts(cluster, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(even, "SAMPLE_ROWS", 400)
+    folder, outputs = write_parts(shop(), tmp_path / "shop", ".csv"), []
+    for out, flags in (("here", []), ("there", ["--scheduler", cluster.scheduler_address])):
+        assert main(["run", str(folder), "--out", str(tmp_path / out), *flags]) == 0
+        outputs.append((capsys.readouterr().out, pd.read_parquet(tmp_path / out / "rows.parquet")))
+        monkeypatch.setattr("ldabcd.stream.text_parts.TextPart.blocks", None)  # in this process only
+    assert outputs[0][0] == outputs[1][0]
+    pd.testing.assert_frame_equal(outputs[0][1], outputs[1][1])
+    assert len([*(tmp_path / "there").iterdir()]) == len([*(tmp_path / "here").iterdir()]) == 6

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -28,18 +29,24 @@ _SAMPLE_LINES = 200
 _QUOTED_ROW = re.compile(rb'(?:[^"\n]++|(?<![\w"])"(?:[^"]++|"")*+"(?![\w"]))*+(?:\n|\Z)')
 
 
-def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, str]:
-    """The cells of UTF-8 text, without its comments; and the separator."""
+class Dialect(NamedTuple):
+    """How lines are cut into `width` cells. `is_wrapped` if each line is in quotes as a whole."""
+
+    separator: str
+    width: int
+    is_wrapped: bool
+
+
+def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, Dialect]:
+    """The cells of UTF-8 text, without its comments."""
     allow_long_cells()
     data, declared = _declared_separator(data)
     start = line_start(data, options.skip_rows or 0)
-    first_line = 1 + (options.skip_rows or 0)
-    marks: tuple[str, ...] = _COMMENT_MARKS if options.comment is None else (options.comment,)
-    marks = () if options.comment in ("", "none") else marks
+    marks = _comment_marks(options)
     sample = _sample(data, start, marks)
-    if not options.separator and _is_quoted_whole(sample):
+    if is_wrapped := not options.separator and _is_quoted_whole(sample):
         report.decide("separator", None, "Each line was wrapped in quotes as a whole, and was unwrapped.")
-        data = data[:start] + re.sub(rb'(?m)^"|"$|"(")', rb"\1", data[start:])
+        data = data[:start] + _unwrapped(data[start:])
         sample = _sample(data, start, marks)
     if len(data) * len(sample) > limits.MAX_ROWS * sum(map(len, sample)):
         limits.check_shape(data.count(b"\n") // 2, 0)  # a quick first look, allowing for blank lines
@@ -47,9 +54,33 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
     width = separators.usual_width(separators.split_sample(sample, separator))
     limits.check_shape(0, width)
     _describe(separator, report)
+    dialect = Dialect(separator, width, is_wrapped)
+    return _split(data, start, 1 + (options.skip_rows or 0), dialect, options, report), dialect
+
+
+def split_rows(data: bytes, first_line: int, dialect: Dialect, options: ReadOptions, report: Report) -> Grid:
+    """More lines of a text whose dialect is known."""
+    allow_long_cells()
+    return _split(_unwrapped(data) if dialect.is_wrapped else data, 0, first_line, dialect, options, report)
+
+
+def _comment_marks(options: ReadOptions) -> tuple[str, ...]:
+    if options.comment is None:
+        return _COMMENT_MARKS
+    return () if options.comment in ("", "none") else (options.comment,)
+
+
+def _unwrapped(data: bytes) -> bytes:
+    return re.sub(rb'(?m)^"|"$|"(")', rb"\1", data)
+
+
+def _split(
+    data: bytes, start: int, first_line: int, dialect: Dialect, options: ReadOptions, report: Report
+) -> Grid:
+    separator, width, marks = dialect.separator, dialect.width, _comment_marks(options)
     split: separators.Splitter
     if separator == WHITESPACE:
-        split = separators.space_splitter(sample)
+        split = separators.space_splitter(_sample(data, start, marks))
         lines = enumerate(text_lines(data, start), first_line)
         grid = build_grid(batched(_spaced_rows(lines, split, marks, width)))
     else:
@@ -57,7 +88,7 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
         split = lambda line: separators.split_line(line, separator)  # noqa: E731
     if marks and len(grid):
         grid = _without_comments(grid, marks, width, split, options.comment is not None, report)
-    return replace(grid, spaced=separator == WHITESPACE), separator
+    return replace(grid, spaced=separator == WHITESPACE)
 
 
 def line_start(data: bytes, skipped: int) -> int:

@@ -17,16 +17,16 @@ from ldabcd.errors import InputError
 
 def read_parquet(data: bytes) -> RawTable:
     try:
-        return typed_columns(*_load(data))
+        table, metadata = _load(data)
+        return typed_columns(table, nominal_columns(metadata))
     except (InputError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"The Parquet file cannot be read ({error}). Download or save it again.") from error
 
 
-def typed_columns(table: pa.Table, metadata: Any) -> RawTable:
-    """Some or all rows of a file, in the types that the file's `metadata` declares."""
-    nominal = _nominal(metadata)
+def typed_columns(table: pa.Table, nominal: dict[str, bool]) -> RawTable:
+    """Some or all rows of a file with these `nominal_columns`, in the types that it declares."""
     table = _flat(table)
     columns = [
         _column(c, nominal.get(name)) for name, c in zip(table.column_names, table.columns, strict=True)
@@ -74,7 +74,7 @@ def _flat(table: pa.Table) -> pa.Table:
     return table
 
 
-def _nominal(metadata: Any) -> dict[str, bool]:
+def nominal_columns(metadata: Any) -> dict[str, bool]:
     """The columns that the writer declared as categories, and whether each is ordered.
 
     Parquet packs any repetitive column in a dictionary, so only the writer's own schema tells.

@@ -40,7 +40,7 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
     for wanted in (*(options.text_columns or ()), *(options.number_columns or ())):
         if wanted not in names:
             raise InputError(f"There is no column {wanted!r}. The table has {listed(names, 20)}.")
-    reader = _ColumnReader(raw.lines, options, report)
+    reader = ColumnReader(raw, options, report)
     as_text = set(options.text_columns or ())
     raw.columns = [reader.retyped(name, cells) for name, cells in zip(names, raw.columns, strict=True)]
     unknown = {
@@ -62,6 +62,8 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
             else None
         )
         columns[name] = reader.text(name, cells) if values is None else values
+        if values is not None:
+            report.decimals[name] = decimals[name]
     reader.summarise()
     report.roles = {names[position]: role for position, role in raw.declared_roles.items()}
     return pd.DataFrame(columns, copy=False)
@@ -86,11 +88,12 @@ def unique_names(names: list[str], report: Report) -> list[str]:
     return unique
 
 
-class _ColumnReader:
+class ColumnReader:
     """Converts columns one at a time, and gathers what it did into a few sentences."""
 
-    def __init__(self, lines: np.ndarray | None, options: ReadOptions, report: Report) -> None:
-        self.lines, self.options, self.report = lines, options, report
+    def __init__(self, raw: RawTable, options: ReadOptions, report: Report) -> None:
+        self.lines, self.options, self.report = raw.lines, options, report
+        self._place = raw.place or self._row_and_line
         self.markers = missing.AMONG_NUMBERS if options.missing is None else options.missing
         self.missing_numbers = numbers.parse(pa.array(options.missing or (), pa.string()), ".", "")
         self.markers_seen: Counter[str] = Counter()
@@ -178,6 +181,7 @@ class _ColumnReader:
         markers = self.options.missing
         if markers is None:
             markers = () if as_written else missing.markers_among_words(cells.text)
+        self.report.markers[name] = markers
         absent = missing.find(cells.text, markers)
         self._count_markers(cells, absent)
         text = blanked(cells.text, absent)
@@ -251,7 +255,7 @@ class _ColumnReader:
             )
         return accept
 
-    def _place(self, row: int) -> str:
+    def _row_and_line(self, row: int) -> str:
         return f"row {row + 1:,}" + ("" if self.lines is None else f" (line {self.lines[row]:,} of the file)")
 
     def _count_markers(self, cells: Cells, absent: np.ndarray) -> None:

@@ -21,15 +21,15 @@ _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for 
 _PROBE = 65536
 
 
-def to_utf8(data: bytes, encoding: str | None, report: Report) -> bytes:
+def to_utf8(data: bytes, encoding: str | None, report: Report, first_line: int = 1) -> bytes:
     """The text as valid UTF-8, without byte-order mark, NULs or carriage returns."""
-    encoding = encoding or _wide_encoding(data)
+    encoding = encoding or wide_encoding(data)
     if encoding:
         data = _recode(data, encoding)
         report.decide("encoding", encoding, f"The text is in {encoding.upper()}.")
     else:
         _refuse_binary(data)
-        data = _from_unmarked(data, report)
+        data = _from_unmarked(data, report, first_line)
     if b"\r" in data:
         data = _with_line_feeds(data)
     # Joined files carry a byte-order mark each; DOS ended a file with Ctrl-Z.
@@ -44,7 +44,7 @@ def _with_line_feeds(data: bytes) -> bytes:
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -74,19 +74,19 @@ def _refuse_binary(data: bytes) -> None:
         )
 
 
-def _from_unmarked(data: bytes, report: Report) -> bytes:
+def _from_unmarked(data: bytes, report: Report, first_line: int) -> bytes:
     bad_at = _first_invalid(data)
     if bad_at is None:
         report.decide("encoding", "utf-8", "The text is in UTF-8.")
         return data
-    line = data.count(b"\n", 0, bad_at) + 1 if b"\n" in data else data.count(b"\r", 0, bad_at) + 1
+    line = first_line + data.count(b"\n" if b"\n" in data else b"\r", 0, bad_at)
     text = data.decode(errors="surrogateescape")
     bad = len(data) - len(text.encode(errors="ignore"))
     good = len(text) - bad - len(text.encode("ascii", errors="ignore"))
     if good >= bad:
         report.decide("encoding", None, "The text is in UTF-8, apart from stray bytes.")
         report.warn(
-            f"Line {line:,} holds a byte that is not UTF-8 ({bad:,} in the file). Such bytes were read as "
+            f"Line {line:,} holds a byte that is not UTF-8 ({bad:,} in all). Such bytes were read as "
             "Western European letters. Set the encoding if they look wrong."
         )
         return _ESCAPED.sub(lambda found: found[0].translate(_WESTERN), text).encode()

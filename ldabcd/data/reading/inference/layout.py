@@ -22,11 +22,35 @@ _TOTAL = re.compile(
 )
 _NOTE = re.compile(r"(sources?|notes?|quelle|fuente|fonte)\b|[*†©(\[]|.*:( |$)|(\S+ ){5}", re.IGNORECASE)
 _TAIL_ROWS = 100
+_UNNAMED = "The extra cells are in unnamed columns at the end."
 _KEEP_FOOTER = "If it is data, set the footer rows to skip to 0."
 
 
 def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
     """The named columns of the table that a grid holds."""
+    grid, head, top, names = find_head(grid, options, report)
+    stop = len(grid) - footer_rows(grid, head, top, options, report)
+    if stop <= top.data:
+        raise InputError(
+            "The file has column names but no rows of data. Check that it was saved in full; "
+            "if its one row is data, set header to false."
+        )
+    rows = np.arange(top.data, stop)
+    if top.header is not None:
+        rows = without_repeats(grid, rows, head.rows[top.header], report)
+    grid = _with_merges_filled(grid.keep(rows))
+    used = used_columns(grid)
+    if names is None:
+        check_widths(grid, head.width, used, report)
+        columns = [c for c, has in zip(grid.columns, used, strict=True) if has]
+        return RawTable([f"column {n}" for n in range(1, len(columns) + 1)], list(columns), grid.lines)
+    names = fit_names(names, grid, head, used, report)
+    kept = [position for position, name in enumerate(names) if name or used[position]]
+    return RawTable([names[i] for i in kept], [grid.columns[i] for i in kept], grid.lines)
+
+
+def find_head(grid: Grid, options: ReadOptions, report: Report) -> tuple[Grid, Head, Top, list[str] | None]:
+    """The grid from its first line that counts, its first rows, where its data starts, and any names."""
     if not len(grid):
         raise InputError("The file is empty, or has nothing but comments and skipped lines. Choose another.")
     if options.skip_rows is None and _starts_with_its_size(grid):
@@ -37,24 +61,11 @@ def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
     head = Head(grid.rows(0, HEAD_ROWS), grid.lines[:HEAD_ROWS].tolist(), grid.widths[:HEAD_ROWS].tolist())
     top = head.find_top(options.header, may_skip=options.skip_rows is None)
     names = _names(grid, head, top, options, report)
-    stop = len(grid) - _footer_rows(grid, head, top, options, report)
-    if stop <= top.data:
-        raise InputError(
-            "The file has column names but no rows of data. Check that it was saved in full; "
-            "if its one row is data, set header to false."
-        )
-    rows = np.arange(top.data, stop)
-    if top.header is not None:
-        rows = _without_repeats(grid, rows, head.rows[top.header], report)
-    grid = _with_merges_filled(grid.keep(rows))
-    used = [pc.max(pc.binary_length(column.text)).as_py() > 0 for column in grid.columns]
-    if names is None:
-        _check_widths(grid, head.width, used, report)
-        columns = [c for c, has in zip(grid.columns, used, strict=True) if has]
-        return RawTable([f"column {n}" for n in range(1, len(columns) + 1)], list(columns), grid.lines)
-    names = _fit_names(names, grid, head, used, report)
-    kept = [position for position, name in enumerate(names) if name or used[position]]
-    return RawTable([names[i] for i in kept], [grid.columns[i] for i in kept], grid.lines)
+    return grid, head, top, names
+
+
+def used_columns(grid: Grid) -> list[bool]:
+    return [bool(pc.max(pc.binary_length(column.text)).as_py()) for column in grid.columns]
 
 
 def _with_merges_filled(grid: Grid) -> Grid:
@@ -146,7 +157,7 @@ def _with_subnames(names: list[str], below: list[str]) -> list[str]:
     return completed
 
 
-def _footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Report) -> int:
+def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Report) -> int:
     if options.skip_footer is not None:
         report.decide(
             "skip_footer", options.skip_footer, f"Skipped the last {counted(options.skip_footer, 'row')}."
@@ -187,7 +198,7 @@ def _footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report:
     return count
 
 
-def _without_repeats(grid: Grid, rows: np.ndarray, names: list[str], report: Report) -> np.ndarray:
+def without_repeats(grid: Grid, rows: np.ndarray, names: list[str], report: Report) -> np.ndarray:
     """Files that were joined end to end repeat their column names."""
     repeats = np.full(len(grid), filled(names) > 1)
     for column, name in zip(grid.columns, names, strict=True):
@@ -202,7 +213,7 @@ def _without_repeats(grid: Grid, rows: np.ndarray, names: list[str], report: Rep
     return rows[~repeats[rows]]
 
 
-def _fit_names(names: list[str], grid: Grid, head: Head, used: list[bool], report: Report) -> list[str]:
+def fit_names(names: list[str], grid: Grid, head: Head, used: list[bool], report: Report) -> list[str]:
     """One name, perhaps blank, for each column of the grid."""
     if head.width == len(names) + 1 and used[len(names)] and (grid.widths == head.width).mean() > 0.9:
         if head.numeric == list(range(1, head.width)) or _are_row_names(grid.columns[0]):
@@ -213,7 +224,7 @@ def _fit_names(names: list[str], grid: Grid, head: Head, used: list[bool], repor
                 "There is one column name too few. The last column was left unnamed: check the names."
             )
             names = [*names, ""]
-    _check_widths(grid, len(names), used, report)
+    check_widths(grid, len(names), used, report)
     grid.columns.extend(text_cells([""] * len(grid)) for _ in range(len(names) - len(grid.columns)))
     return names + [""] * (len(grid.columns) - len(names))
 
@@ -223,7 +234,7 @@ def _are_row_names(column: Cells) -> bool:
     return not fractions and pc.count_distinct(column.text).as_py() == len(column.text)
 
 
-def _check_widths(grid: Grid, width: int, used: list[bool], report: Report) -> None:
+def check_widths(grid: Grid, width: int, used: list[bool], report: Report, fate: str = _UNNAMED) -> None:
     """Rows of the wrong length may have their cells in the wrong columns, so they never pass in silence."""
     long = np.zeros(len(grid), dtype=bool)
     for column in grid.columns[width:]:
@@ -237,8 +248,8 @@ def _check_widths(grid: Grid, width: int, used: list[bool], report: Report) -> N
                 "separator, such as decimal commas, need quotes. Mend the file, or set the separator."
             )
         report.warn(
-            f"{found} ({counted(int(long.sum()), 'such row')}). The extra cells are in unnamed columns at "
-            "the end. Check for a separator inside a cell, which shifts the cells after it."
+            f"{found} ({counted(int(long.sum()), 'such row')}). {fate} Check for a separator inside a "
+            "cell, which shifts the cells after it."
         )
     needed = max((position + 1 for position in range(min(width, len(used))) if used[position]), default=0)
     if (short := grid.widths < needed).any():

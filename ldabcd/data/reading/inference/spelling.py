@@ -3,27 +3,47 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.reading.report import Report
 
-_MOST_SPELLINGS = 100
+MOST_SPELLINGS = 100
 
 
 def tidy(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
     """A column of text in composed letters and ordinary spaces, with one spelling for each category."""
+    return _unify(name, composed(text), report)
+
+
+def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         distinct = pc.unique(text).drop_null()
-        composed = [
-            unicodedata.normalize("NFC", cell).replace("\u00a0", " ") for cell in distinct.to_pylist()
-        ]
-        text = _respelled(text, distinct, composed)
+        plain = [unicodedata.normalize("NFC", cell).replace("\u00a0", " ") for cell in distinct.to_pylist()]
+        text = _respelled(text, distinct, plain)
     # Exports write ="007" to stop a spreadsheet from dropping the zeros.
     if pc.any(pc.starts_with(text, '="')).as_py():
         text = pc.replace_substring_regex(text, r'^="(\d*)"$', r"\1")
-    return _unify(name, text, report)
+    return text
+
+
+def as_known(text: pa.ChunkedArray, categories: Sequence[str]) -> pa.ChunkedArray:
+    """The text with other spellings of these categories replaced by them."""
+    usual = {key: category for category in categories if (key := _key(category))}
+    if not usual:
+        return text
+    found = pc.unique(text).drop_null()
+    return _respelled(
+        text, found, [c if c in categories else usual.get(_key(c), c) for c in found.to_pylist()]
+    )
+
+
+def _key(written: str) -> str:
+    """What a category's spellings share. Empty for short codes, whose case has meaning: Co and CO."""
+    key = unicodedata.normalize("NFKC", written).casefold().removesuffix(".")
+    return key if len(key) >= 4 or key in ("yes", "no") else ""
 
 
 def _respelled(text: pa.ChunkedArray, old: pa.Array, new: list[str]) -> pa.ChunkedArray:
@@ -31,18 +51,16 @@ def _respelled(text: pa.ChunkedArray, old: pa.Array, new: list[str]) -> pa.Chunk
 
 
 def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
-    if pc.count_distinct(text[: 10 * _MOST_SPELLINGS]).as_py() > _MOST_SPELLINGS:
+    if pc.count_distinct(text[: 10 * MOST_SPELLINGS]).as_py() > MOST_SPELLINGS:
         return text
     counts = pc.value_counts(text.drop_null())
-    if len(counts) > min(_MOST_SPELLINGS, len(text) / 2):
+    if len(counts) > min(MOST_SPELLINGS, len(text) / 2):
         return text
     commonest: dict[str, str] = {}
     replaced: dict[str, str] = {}
     for item in sorted(counts.to_pylist(), key=lambda item: (-item["counts"], item["values"])):
         written = item["values"]
-        key = unicodedata.normalize("NFKC", written).casefold().removesuffix(".")
-        # In short codes the case carries meaning: Aa and AA, Co and CO.
-        if (len(key) >= 4 or key in ("yes", "no")) and commonest.setdefault(key, written) != written:
+        if (key := _key(written)) and commonest.setdefault(key, written) != written:
             replaced[written] = commonest[key]
     if replaced:
         spellings = counts.field("values")

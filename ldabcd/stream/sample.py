@@ -1,0 +1,153 @@
+"""The pass over a table in parts that takes its sample, which then settles how every cell is read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.formats.parquet import typed_columns
+from ldabcd.data.reading.grid import Cells, RawTable
+from ldabcd.data.reading.inference.columns import build_table
+from ldabcd.data.reading.inference.missing import AMONG_NUMBERS
+from ldabcd.data.reading.inference.settled import Settled, build_as_settled, settle
+from ldabcd.data.reading.report import Reading, Report
+from ldabcd.errors import InputError
+from ldabcd.stream.even import even_rows, sample_share
+from ldabcd.stream.part import Block, Part
+from ldabcd.stream.survey import conformed
+from ldabcd.stream.table import Advance, PartedTable
+
+# A float holds every whole number of so many digits.
+_EXACT_DIGITS = 15
+
+
+@dataclass(frozen=True)
+class BlockReader:
+    """Reads any block as the sample was read. For text, ``stored`` has the types to write its columns in."""
+
+    schema: pa.Schema
+    options: ReadOptions
+    nominal: dict[str, bool]
+    settled: Settled | None = None
+    stored: pa.Schema | None = None
+
+    def read(self, block: Block, report: Report) -> pd.DataFrame:
+        table = conformed(block, self.schema)
+        if self.settled is None:
+            return build_table(typed_columns(table, self.nominal), self.options, report)
+        raw = _cells(table)
+        raw.place = lambda row: f"line {block.numbers[row]:,}"
+        return build_as_settled(raw, self.settled, self.options, report)
+
+    def to_write(self, block: Block, table: pd.DataFrame) -> pa.Table:
+        """Parquet's columns as they were; those of text as `read` gave them."""
+        if self.stored is None:
+            return conformed(block, self.schema)
+        columns = [pa.array(table[field.name], from_pandas=True).cast(field.type) for field in self.stored]
+        return pa.table(columns, schema=self.stored)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """``reading`` holds the sampled rows. ``n_rows`` counts the table's."""
+
+    reading: Reading
+    n_rows: int
+    reader: BlockReader
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.reading.table) == self.n_rows
+
+
+@dataclass(frozen=True)
+class _Taken:
+    """One block's sampled rows; and of all its rows, their number and the columns of whole numbers."""
+
+    rows: Block
+    n_rows: int
+    whole_numbers: frozenset[str]
+
+
+def take_sample(table: PartedTable, seed: int, advance: Advance) -> Sample:
+    share = sample_share(table.about_n_rows, len(table.schema), sum(part.n_bytes for part in table.parts))
+    how = (table.schema, table.is_text, share, seed)
+    if table.dask:
+        found = table.dask.each(partial(_all_from, part, *how) for part in table.parts)
+    else:
+        found = ([taken] for part in table.parts for taken in _from(part, *how))
+    taken, n_rows, expected = list[_Taken](), 0, table.about_n_rows
+    for some in found:
+        taken += some
+        n_rows += sum(one.n_rows for one in some)
+        advance(n_rows / expected)
+    if not n_rows:
+        raise InputError(
+            "The files have column names but no rows of data. Check that they were saved in full."
+        )
+    return _typed(table, taken, n_rows)
+
+
+def _from(part: Part, schema: pa.Schema, is_text: bool, share: float, seed: int) -> Iterator[_Taken]:
+    for block in part.blocks():
+        cells = conformed(block, schema)
+        rows = even_rows(len(cells), share, (seed, block.file.number, int(block.numbers[0])))
+        whole = frozenset(name for name in schema.names if is_text and _has_whole_numbers(cells[name]))
+        yield _Taken(replace(block, table=cells.take(rows), numbers=block.numbers[rows]), len(cells), whole)
+
+
+def _all_from(part: Part, schema: pa.Schema, is_text: bool, share: float, seed: int) -> list[_Taken]:
+    return list(_from(part, schema, is_text, share, seed))
+
+
+def _has_whole_numbers(text: pa.ChunkedArray) -> bool:
+    """Whether every cell is a plain whole number or missing."""
+    for some in (text[:100], text):  # most columns show at once that they are not
+        others = pc.unique(some.filter(pc.invert(pc.ascii_is_decimal(pc.ascii_ltrim(some, "-")))))
+        if len(others) > len(AMONG_NUMBERS) or not set(others.to_pylist()) <= {"", *AMONG_NUMBERS}:
+            return False
+    return bool((pc.max(pc.binary_length(text)).as_py() or 0) <= _EXACT_DIGITS)
+
+
+def _typed(table: PartedTable, taken: Sequence[_Taken], n_rows: int) -> Sample:
+    blocks = [one.rows for one in taken]
+    cells, report = pa.concat_tables([block.table for block in blocks]), Report()
+    reader = BlockReader(table.schema, table.options, table.nominal)
+    raw = _cells(cells) if table.is_text else typed_columns(cells, table.nominal)
+    raw.separator, raw.place = table.separator, partial(_place, blocks)
+    rows = build_table(raw, table.options, report)
+    if table.is_text:
+        settled = settle(rows, report)
+        whole = frozenset.intersection(*(one.whole_numbers for one in taken))
+        types = {name: pa.int64() if name in whole else pa.float64() for name in settled.decimals}
+        stored = pa.schema({name: types.get(name, pa.string()) for name in rows.columns})
+        reader = replace(reader, settled=settled, stored=stored)
+    if report.roles:
+        rows.attrs["roles"] = report.roles
+    if len(rows) < n_rows:
+        report.warnings = [f"In the sample: {text}" for text in report.warnings]
+        report.decisions = [
+            replace(d, text=d.text.removesuffix(".") + " of the sample.") if d.option == "missing" else d
+            for d in report.decisions
+        ]
+    reading = Reading(rows, (*table.decisions, *report.decisions), (*table.warnings, *report.warnings), ())
+    return Sample(reading, n_rows, reader)
+
+
+def _cells(table: pa.Table) -> RawTable:
+    columns = (pc.fill_null(column, "") if column.null_count else column for column in table.columns)
+    return RawTable(table.column_names, [Cells(column) for column in columns])
+
+
+def _place(blocks: Sequence[Block], row: int) -> str:
+    starts = np.cumsum([0, *(len(block.numbers) for block in blocks)])
+    which = int(np.searchsorted(starts, row, "right")) - 1
+    block = blocks[which]
+    return f"{block.unit} {block.numbers[row - starts[which]]:,} of {block.file.name}"

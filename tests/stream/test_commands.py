@@ -1,0 +1,122 @@
+"""``run``, ``show`` and ``assign`` on tables in parts."""
+
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd import load_run
+from ldabcd.cli import main
+from ldabcd.data import limits
+from ldabcd.export.reproduce import python_code
+from ldabcd.run.saved.file import read_run
+from tests.stream.tables import shop, write_parts
+
+
+@pytest.fixture
+def ldabcd(capsys):
+    def call(command, status=0):
+        assert main(command.split()) == status
+        return capsys.readouterr()
+
+    return call
+
+
+@pytest.mark.parametrize("suffix", [".parquet", ".csv"])
+def test_a_sorted_folder_gets_exact_sizes_and_labelled_rows(ldabcd, suffix):
+    table = shop()
+    write_parts(table, Path("shop"), suffix)
+    printed = ldabcd("run shop --out results --save shop.ldabcd").out
+    saved, rows = load_run("shop.ldabcd"), pd.read_parquet("results/rows.parquet")
+    expected = saved.model.predict_memberships(table)
+    sizes = expected.sum(axis=0).tolist()
+    assert sorted(sizes) == pytest.approx([1334, 2666], rel=0.05)
+    pd.testing.assert_frame_equal(rows.iloc[:, :4], table)
+    assert np.array_equal(rows.filter(like="in "), expected)
+    assert "shop: 4,000 rows" in printed and f"{len(saved.table)} were sampled evenly" in printed
+    assert all(f": {size:,} rows (" in printed for size in sizes)
+    assert pd.read_csv("results/clusters.csv")["size"].tolist() == saved.model.sizes_.tolist() == sizes
+    assert len(pd.read_csv("results/sample.csv")) == len(saved.table) == pytest.approx(400, abs=10)
+    assert "of an even sample of" in Path("results/report.html").read_text("utf-8")
+    shown = json.loads(ldabcd("show shop.ldabcd --json").out)
+    assert (shown["rows"], shown["labels"], [c["size"] for c in shown["clusters"]]) == (4000, None, sizes)
+    assert "['ldabcd', 'run', 'shop', " in python_code(read_run("shop.ldabcd"))
+
+
+def test_a_file_past_the_limits_is_assigned_as_if_it_were_not(ldabcd, monkeypatch):
+    shop().to_csv("shop.csv", index=False)
+    shop()[::10].to_csv("some.csv", index=False)
+    ldabcd("run some.csv --save shop.ldabcd")
+
+    def outputs():
+        ldabcd("assign shop.ldabcd shop.csv --out rows.parquet")
+        ldabcd("assign shop.ldabcd shop.csv --out rows.csv")
+        printed = [ldabcd(f"assign shop.ldabcd shop.csv {flag}").out for flag in ("", "--json")]
+        assert len(pd.read_csv(io.StringIO(printed[0]))) == len(json.loads(printed[1])["labels"]) == 4000
+        return *printed, Path("rows.csv").read_bytes(), pd.read_parquet("rows.parquet").to_csv()
+
+    at_once = outputs()
+    monkeypatch.setattr(limits, "MAX_ROWS", 3000)
+    assert outputs() == at_once
+    assert "Read in parts" in ldabcd("run shop.csv").out
+
+
+def test_a_small_folder_is_searched_whole(ldabcd):
+    write_parts(shop(300), Path("shop"), ".csv")
+    found = json.loads(ldabcd("run shop --json").out)
+    assert found["sampled_rows"] is None and len(found["labels"]) == 300
+
+
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[:-200])
+
+
+def overwritten(path):
+    content = path.read_bytes()
+    path.write_bytes(content[:4] + bytes(3000) + content[3004:])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "spoil", "cause"),
+    [
+        (".parquet", cut_short, "damaged"),
+        (".parquet", overwritten, "damaged"),
+        (".csv.gz", cut_short, "damaged"),
+        (".parquet", lambda path: shop().drop(columns="visits").to_parquet(path), "lacks 'visits'"),
+        (".csv", lambda path: shop().assign(age=1).to_csv(path, index=False), "also has 'age'"),
+        (".parquet", lambda path: shop().assign(spend="much").to_parquet(path), "one type"),
+    ],
+)
+def test_a_bad_part_is_named_and_nothing_is_written(ldabcd, suffix, spoil, cause):
+    spoil(write_parts(shop(), Path("shop"), suffix) / f"part-2{suffix}")
+    error = ldabcd("run shop --out results --save shop.ldabcd", status=1).err
+    assert f"part-2{suffix}" in error and cause in error
+    assert [*Path().iterdir()] == [Path("shop")]
+
+
+def test_a_fault_while_rows_are_written_leaves_the_earlier_file(ldabcd):
+    shop()[::10].to_csv("some.csv", index=False)
+    ldabcd("run some.csv --save shop.ldabcd")
+    table = shop().astype({"spend": str})
+    table.loc[3900, "spend"] = "much"
+    write_parts(table, Path("shop"), ".parquet")
+    Path("rows.parquet").write_text("earlier")
+    error = ldabcd("assign shop.ldabcd shop --out rows.parquet", status=1).err
+    assert "part-3.parquet, rows 601 to 1,000" in error and "row 301 has 'much'" in error
+    assert Path("rows.parquet").read_text() == "earlier" and len([*Path().iterdir()]) == 4
+
+
+def test_results_may_not_go_into_the_folder_that_is_read(ldabcd):
+    write_parts(shop(), Path("shop"), ".csv")
+    assert "inside the folder being read" in ldabcd("run shop --out shop/results", status=1).err
+
+
+def test_a_fault_in_every_block_is_one_warning(ldabcd):
+    table = shop().astype({"spend": str})
+    table.loc[::50, "spend"] = "unknown"
+    write_parts(table, Path("shop"), ".csv")
+    (warning,) = ldabcd("run shop").err.splitlines()
+    assert "'unknown' in line 2," in warning and "more places" in warning
