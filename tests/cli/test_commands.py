@@ -107,7 +107,7 @@ def test_help_lists_every_parameter_and_reading_option(ldabcd):
         ("show blobs.csv", 1, "not a saved ldabcd run"),
         ("assign blobs.ldabcd one.csv", 1, "exactly one column for each of"),
         ("assign blobs.ldabcd blobs.csv --out blobs.csv", 1, "would replace the file being read"),
-        ("assign blobs.ldabcd blobs.csv --out new.pdf", 1, ".csv or .xlsx"),
+        ("assign blobs.ldabcd blobs.csv --out new.pdf", 1, ".csv, .xlsx or .parquet"),
         ("experiments none", 1, "Choose among"),
         ("experiments --seeds 0", 1, "at least 1 seed"),
         ("rnu blobs.csv", 2, "commands: run"),

@@ -6,7 +6,7 @@ import socket
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 from urllib.parse import urlsplit
@@ -83,12 +83,18 @@ def _connect(address: str) -> Any:
         raise InputError(
             'Running on a scheduler needs Dask. Install the extra: pip install ".[dask]".'
         ) from error
+    # Dask would wait for ever on a port that accepts the connection and then says nothing.
+    if (greets := _greets(address)) is False:
+        raise InputError(
+            f"{address} accepts connections, but no Dask scheduler answered there in {CONNECT_SECONDS} s. "
+            "Check that the port is the scheduler's own, usually 8786, and not that of its status page."
+        )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
             return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # a greeting between unlike versions can fail in any way
-        if _listens(address):
+        if greets:
             raise InputError(
                 f"{address} answers, but not as a Dask scheduler of this machine's version, "
                 f"{distributed.__version__} ({type(error).__name__}: {error}). Install the same versions of "
@@ -100,12 +106,16 @@ def _connect(address: str) -> Any:
         ) from error
 
 
-def _listens(address: str) -> bool:
+def _greets(address: str) -> bool | None:
+    """Whether the port speaks first, as a scheduler does. None if it is closed, or not plain TCP."""
+    scheme = sys.modules["dask"].config.get("distributed.comm.default-scheme")
     try:
-        place = urlsplit(address if "://" in address else f"tcp://{address}")
-        if not (place.hostname and place.port):
-            return False
-        socket.create_connection((place.hostname, place.port), CONNECT_SECONDS).close()
+        place = urlsplit(address if "://" in address else f"{scheme}://{address}")
+        if place.scheme != "tcp" or not (place.hostname and place.port):
+            return None
+        link = socket.create_connection((place.hostname, place.port), CONNECT_SECONDS)
     except (OSError, ValueError, TypeError):
-        return False
-    return True
+        return None
+    with link, suppress(OSError):
+        return bool(link.recv(4096))
+    return False

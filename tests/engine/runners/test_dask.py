@@ -168,15 +168,22 @@ def test_another_ldabcd_on_the_cluster_is_named(cluster, monkeypatch):
         fit("uniform", scheduler=cluster.scheduler_address)
 
 
-def test_a_port_that_answers_but_not_as_our_dask_is_not_called_unreachable(monkeypatch):
+def test_a_port_that_stays_silent_is_not_waited_for(monkeypatch):
     monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.3)
-    with socket.create_server(("127.0.0.1", 0)) as other, pytest.raises(InputError, match="same versions"):
+    with socket.create_server(("127.0.0.1", 0)) as other, pytest.raises(InputError, match="no Dask sched"):
         fit("uniform", scheduler=f"tcp://127.0.0.1:{other.getsockname()[1]}")
 
 
-def test_a_dask_dataframe_is_read_by_workers_of_which_one_dies(
-    cluster, tmp_path, monkeypatch
-):
+def test_a_scheduler_that_cannot_be_understood_is_not_called_unreachable(cluster, monkeypatch):
+    def unlike_version(*_, **__):
+        raise TypeError("Scheduler.identity() got an unexpected keyword argument")
+
+    monkeypatch.setattr(distributed, "Client", unlike_version)
+    with pytest.raises(InputError, match=r"unexpected keyword.*same versions of Python and Dask"):
+        fit("uniform", scheduler=cluster.scheduler_address)
+
+
+def test_a_dask_dataframe_is_read_by_workers_of_which_one_dies(cluster, tmp_path, monkeypatch):
     import dask.dataframe as dd
 
     monkeypatch.setattr(even, "SAMPLE_ROWS", 400)
