@@ -14,6 +14,7 @@ from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
 from ldabcd.data.columns.feature import Columns, Feature, Indicator
 from ldabcd.data.columns.indicators import Flags, indicator_sets
 from ldabcd.data.columns.notes import blank_notes, column_notes
+from ldabcd.data.reading.threads import threaded
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
 from ldabcd.data.wording import listed
 from ldabcd.engine.core.quality import spaced
@@ -22,6 +23,8 @@ from ldabcd.errors import InputError
 
 # Of columns that say the same thing, the one that says it most plainly leads.
 _NUMBER, _INDICATORS, _WORDS, _ORDERED, _CHOSEN = range(5)
+# Below this, starting threads takes longer than sorting a column does.
+_ROWS_FOR_THREADS = 100_000
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,8 @@ def prepare(
     names, columns = tuple(str(name) for name in table.columns), columns_of(table)
     facts = {p: Facts(names[p], columns[p], (column_types or {}).get(p)) for p in sorted(positions)}
     rows = spaced(np.arange(len(table)), SCREENED_ROWS)
-    fitted = [found for p in facts if (found := _fit(facts[p], p, scaling, rows)) is not None]
+    each = threaded if len(table) > _ROWS_FOR_THREADS else map
+    fitted = [found for found in each(lambda p: _fit(facts[p], p, scaling, rows), facts) if found is not None]
     if not fitted:
         raise InputError(
             f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be "

@@ -133,3 +133,11 @@ def test_the_dashboard_answers_to_this_machines_names_only_whatever_the_folder_s
                 server.wait(60)
             server.kill()
     assert server.returncode == 0
+
+
+def test_a_plain_run_loads_neither_figures_nor_the_estimator():
+    command = [sys.executable, "-X", "importtime", "-m", "ldabcd", "run", "blobs.csv"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "ldabcd.model.fitted" in imported
+    assert not imported & {"plotly", "jinja2", "streamlit", "dask", "ldabcd.estimator", "ldabcd.stream"}

@@ -16,6 +16,7 @@ from ldabcd.analysis.describe.original_values import (
     compared_rows,
     original_values,
 )
+from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.run.record import Run
 
 # What is said of a cluster must hold for a share of its rows that exceeds the others' by this much.
@@ -56,6 +57,14 @@ class Contrast:
         return self.holds(self.values)
 
     @cached_property
+    def ranks(self) -> np.ndarray:
+        return self.ranks_among(slice(None))
+
+    def ranks_among(self, rows: np.ndarray | slice) -> np.ndarray:
+        cells = self.values.cells if self.values.levels is None else self.mask
+        return pd.Series(cells[rows]).rank().to_numpy()
+
+    @cached_property
     def _shares(self) -> list[tuple[float, float]]:
         """In the cluster and outside it: of all rows, and of those with a value. Both must differ."""
         own, others = (int(part.sum()) for part in np.split(self.mask, [self.n_own]))
@@ -77,6 +86,15 @@ class Contrast:
 
 def contrasts(run: Run, cluster: Group, among: np.ndarray | None = None) -> list[Contrast]:
     """The telling columns that each add something, the most telling first. ``among`` masks the other rows."""
+    return list(_against_all(run, cluster)) if among is None else _against(run, cluster, among)
+
+
+@remembered
+def _against_all(run: Run, cluster: Group) -> list[Contrast]:
+    return _against(run, cluster, None)
+
+
+def _against(run: Run, cluster: Group, among: np.ndarray | None) -> list[Contrast]:
     inside, outside = compared_rows(run, cluster, among)
     if not len(outside):
         return []
@@ -131,10 +149,7 @@ def _repeats(contrast: Contrast, earlier: Contrast, feature_of: dict[int, int]) 
         return bool((contrast.mask >= earlier.mask).all() or (contrast.mask <= earlier.mask).all())
     known = ~np.isnan(contrast.values.cells + earlier.values.cells)
     # Ranks and not values: a cluster that lies far out makes any two of its columns correlate.
-    ranks = [
-        pd.Series((c.values.cells if c.values.levels is None else c.mask)[known]).rank().to_numpy()
-        for c in (contrast, earlier)
-    ]
+    ranks = [c.ranks if known.all() else c.ranks_among(known) for c in (contrast, earlier)]
     if 2 * known.sum() < len(known) or min(map(np.ptp, ranks)) == 0:
         return False
     return bool(abs(np.corrcoef(*ranks)[0, 1]) >= _NEAR_COPY)

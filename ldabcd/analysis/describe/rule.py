@@ -19,6 +19,7 @@ from ldabcd.analysis.describe.original_values import (
     member_mask,
     original_values,
 )
+from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.analysis.describe.sentence import as_printed, percent
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
@@ -84,6 +85,7 @@ class Rule:
         )
 
 
+@remembered
 def range_rule(run: Run, cluster: Cluster) -> Rule:
     """The best rule found of at most three conditions on the cluster's defining columns."""
     for conditions, any_of in _proposals(run, cluster) if cluster.size < len(run.table) else ():

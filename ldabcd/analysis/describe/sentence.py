@@ -20,6 +20,7 @@ from ldabcd.analysis.describe.original_values import (
     member_mask,
     original_values,
 )
+from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.run.record import Run
 
 _MOST_TRAITS = 3
@@ -40,6 +41,7 @@ class Trait:
     strength: float
 
 
+@remembered
 def describe(run: Run, cluster: Group) -> str:
     """A sentence on the cluster's most telling columns. It is plain text and holds users' own words."""
     if len(cluster.members) == len(run.table):
@@ -71,7 +73,7 @@ def leading(found: list[Contrast]) -> list[Contrast]:
 def _trait(run: Run, cluster: Group, contrast: Contrast) -> Trait:
     values, inside = original_values(run, contrast.values.position), member_mask(run, cluster)
     if word := range_word(contrast):
-        own, others = values.cells[inside], values.cells[~inside]
+        own, others = values.cells.compress(inside), values.cells.compress(~inside)
         figures = f"{usual_range(values, own)}, others mostly {usual_range(values, others)}"
         blanks = [
             f"{percent(share)} of {side}"
@@ -140,7 +142,10 @@ def values_text(contrast: Contrast) -> str:
 
 
 def _usual_ends(cells: np.ndarray) -> np.ndarray:
-    return np.quantile(cells[~np.isnan(cells)], (_TAIL, 1 - _TAIL), method="nearest")
+    known = cells[~blank] if (blank := np.isnan(cells)).any() else cells
+    places = (round(share * (len(known) - 1)) for share in (_TAIL, 1 - _TAIL))
+    # One place at a time, which NumPy does several times faster than two.
+    return np.array([np.partition(known, place)[place] for place in places])
 
 
 def usual_range(values: Values, cells: np.ndarray) -> str:

@@ -1,0 +1,29 @@
+"""Working out once what the text, the summary, the workbook and the report each ask about a cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from ldabcd.model.cluster import Cluster
+from ldabcd.run.record import Run
+
+Answer = TypeVar("Answer")
+
+
+def remembered(question: Callable[[Run, Any], Answer]) -> Callable[[Run, Any], Answer]:
+    """Keeps a cluster's answer for as long as its run lives. The answer must not depend on ``run.names``."""
+    answers: WeakKeyDictionary[Run, dict[Cluster, Answer]] = WeakKeyDictionary()
+
+    @wraps(question)
+    def ask(run: Run, cluster: Any) -> Answer:
+        if not isinstance(cluster, Cluster):  # rows that a user selected
+            return question(run, cluster)
+        known = answers.setdefault(run, {})
+        if cluster not in known:
+            known[cluster] = question(run, cluster)
+        return known[cluster]
+
+    return ask
