@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
@@ -58,13 +59,18 @@ def export_folder(
     def parts(name: str) -> Iterable[bytes]:
         if name == "rows.csv":
             yield from csv_parts(labelled_table(run))
+        elif name == "report.html":
+            yield report.result()
         else:
             yield _fitting_workbook(run, warn) if name == "results.xlsx" else EXPORTS[name](run)
 
     contents: dict[Path, Iterable[bytes] | Path] = {Path(folder) / ALL_ROWS: rows} if rows else {}
     for name in EXPORTS:
         contents[Path(folder) / (_rows_file(run) if name == "rows.csv" else name)] = parts(name)
-    write_together(contents)
+    # The report keeps one core busy for about as long as the rows take to write.
+    with ThreadPoolExecutor(1) as pool:
+        report = pool.submit(EXPORTS["report.html"], run)
+        write_together(contents)
     for path in (Path(folder) / name for name in ("rows.csv", SAMPLED_ROWS, ALL_ROWS)):
         if path not in contents and path.exists():
             warn(f"{path} was there before and was not replaced, so it may be of another run.")

@@ -152,4 +152,4 @@ def _repeats(contrast: Contrast, earlier: Contrast, feature_of: dict[int, int]) 
     ranks = [c.ranks if known.all() else c.ranks_among(known) for c in (contrast, earlier)]
     if 2 * known.sum() < len(known) or min(map(np.ptp, ranks)) == 0:
         return False
-    return bool(abs(np.corrcoef(*ranks)[0, 1]) >= _NEAR_COPY)
+    return bool(abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) >= _NEAR_COPY)
