@@ -5,6 +5,7 @@ import streamlit as st
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.describe.sentence import percent
 from ldabcd.dashboard.clusters_page.downloads import show_export
+from ldabcd.dashboard.clusters_page.levels import show_hierarchy, show_level
 from ldabcd.dashboard.clusters_page.one_cluster import show_one_cluster
 from ldabcd.dashboard.clusters_page.overview import show_overview
 from ldabcd.dashboard.clusters_page.profile import show_profile
@@ -29,30 +30,35 @@ if (run := state.run) is None:
     st.stop()
 
 result = run.result
-found = counted(len(result.clusters), "cluster") if result.clusters else "No clear clusters"
-facts = [counted(result.n_rows, "row"), f"{counted(len(run.features), 'column')} searched"]
+noun = "group" if result.supported else "cluster"
+found = counted(len(result.clusters), noun) if result.clusters else "No clear clusters"
+facts = [counted(result.n_rows, "row"), f"{counted(len(run.preparation.positions), 'column')} searched"]
 if result.clusters:
     left_out = cached(run, "coverage", lambda: coverage(result)).in_none
-    share = f"{counted(left_out, 'row')} ({percent(left_out / result.n_rows)}) in no cluster"
-    facts.append(share if left_out else "every row in a cluster")
+    share = f"{counted(left_out, 'row')} ({percent(left_out / result.n_rows)}) in no {noun}"
+    facts.append(share if left_out else f"every row in a {noun}")
 facts.append(f"run {state.number(run)}")
 with st.container(key="headline", gap=None):
     st.title(f"{found} in {md(source_title(run.source), 50)}", anchor=False)
     stopped = " &ensp; :orange-badge[Stopped early: there may be more to find]" if result.stopped else ""
     st.markdown(f":gray[{' · '.join(facts)}]{stopped}")
 show_notices(run)
+show_level(run)
 
 views = {
     "Overview": show_overview,
     "Profile": show_profile,
+    "Hierarchy": show_hierarchy,
     "One cluster": show_one_cluster,
     "Scatter": show_scatter,
     "Export": show_export,
 }
 if not result.clusters:
-    del views["Profile"]
+    del views["Profile"], views["Hierarchy"]
 if not choices(run):
     del views["One cluster"]
+if state.view not in views:
+    state.view = "Overview"
 tabs = st.tabs(list(views), **bound("view", state.view, lambda view: setattr(state, "view", view)))
 for tab, show in zip(tabs, views.values(), strict=True):
     if tab.open:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ldabcd.dashboard.learn_page.experiments import show_experiments
 from ldabcd.dashboard.learn_page.lesson import show_lesson
+from ldabcd.dashboard.learn_page.method import show_method
 from ldabcd.dashboard.learn_page.replay import show_replay
 from ldabcd.dashboard.shell.page import start_page
 
@@ -13,11 +14,8 @@ SECTIONS = {
     "The paper's experiments": show_experiments,
 }
 
-start_page(
-    "How it works",
-    "Agents walk among similar rows under different column weights, and keep the sets of rows that score a "
-    "high cluster quality (CQ).",
-)
+start_page("How it works")
+show_method()
 for tab, show in zip(
     st.tabs(list(SECTIONS), key="learn_view", on_change="rerun"), SECTIONS.values(), strict=True
 ):

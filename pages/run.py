@@ -13,7 +13,7 @@ from ldabcd.data.wording import counted
 from ldabcd.parameters import PARAMETERS
 
 # The search comes first, since it decides what each of the others does.
-UP_FRONT = list(dict.fromkeys(["search", *(name for name in PARAMETERS if PARAMETERS[name].up_front)]))
+UP_FRONT = ["search", *(name for name in PARAMETERS if PARAMETERS[name].up_front), "n_clusters"]
 
 state = start_page(
     "Run", "The defaults suit most tables. Change a setting to see what it does: earlier runs are kept."

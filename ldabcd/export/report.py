@@ -17,6 +17,7 @@ from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent, traits
 from ldabcd.analysis.describe.summary import column_names, headline, named_clusters
 from ldabcd.analysis.describe.title import titles
+from ldabcd.analysis.levels import kind_text, level_sentence
 from ldabcd.analysis.order import has_default_name, reading_order
 from ldabcd.analysis.profile import profile
 from ldabcd.analysis.projection import MOST_POINTS
@@ -54,6 +55,7 @@ def report_html(run: Run) -> str:
         title=sample.title if sample else run.source.name,
         credit=sample.credit if sample else "",
         headline=headline(run),
+        level=level_sentence(run),
         clusters=clusters,
         weak=[_cluster(run, name, c, WEAK, charted=False) for name, c in named_clusters(run, weak=True)],
         scatter=overview_figure(run, MOST_POINTS, webgl=False),
@@ -86,6 +88,7 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "description": describe(run, cluster),
         "columns": listed(column_names(run, cluster.weights), 5),
         "verdict": cluster.evidence.verdict,
+        "kind": kind_text(cluster.evidence),
         "evidence": cluster.evidence.sentence,
         "inside": [run.names[outer] for outer in cluster.inside],
         "rule": range_rule(run, cluster),

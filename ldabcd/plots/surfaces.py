@@ -67,7 +67,7 @@ def weight_surfaces(
         marks = (
             ("Starting weights", held[None, [x, y]], "diamond", 20, ["The weights that the map starts from"]),
             ("Highest on the map", highest, "star", 17, [f"Highest: {values[peak]:.3f}"]),
-            ("Tried by agents", places, "circle", 7, notes),
+            ("Tried", places, "circle", 7, notes),
         )
         for name, points, symbol, size, text in marks:
             trace = go.Scatter(

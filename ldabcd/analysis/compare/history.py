@@ -8,6 +8,7 @@ from typing import Any
 from ldabcd.data.wording import listed
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import is_hand_made, repeatable_parameters
 
 # The number of cores never changes a result.
 _STEERING = [name for name in PARAMETERS if name != "n_jobs"]
@@ -20,6 +21,8 @@ def setting_label(name: str) -> str:
 
 def setting_text(run: Run, name: str) -> str:
     """The value that the run used, also where it was left to a default."""
+    if name == "n_clusters" and is_hand_made(run):
+        return f"{len(run.result.clusters)}, split or merged by hand"
     value: Any = (run.parameters | asdict(run.settings))[name]
     if value is None or isinstance(value, bool):
         return {None: "not set", True: "yes", False: "no"}[value]
@@ -28,7 +31,8 @@ def setting_text(run: Run, name: str) -> str:
 
 def unusual_settings(run: Run, besides: tuple[str, ...] = ()) -> str:
     """The settings that are not at their defaults."""
-    names = [name for name in _STEERING if name not in besides and run.parameters[name] != DEFAULTS[name]]
+    given = repeatable_parameters(run)
+    names = [name for name in _STEERING if name not in besides and given[name] != DEFAULTS[name]]
     return ", ".join(f"{PARAMETERS[name].label.lower()}: {setting_text(run, name)}" for name in names)
 
 

@@ -34,8 +34,8 @@ _NICENESS = 10
 class Refits:
     """One run's refits, which come in over time. They are all there once ``done`` is set."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, depth: int = 0) -> None:
+        self.run, self.depth = run, depth
         self.finished: list[Refit] = []
         self.done = threading.Event()
         self._seconds_left = MOST_SECONDS
@@ -55,7 +55,8 @@ class Refits:
     def _advance(self, process: _Process) -> None:
         """One more refit, and then to the back of the queue, so that visitors take turns."""
         try:
-            result, seconds = process.refit(resample(self.run, len(self.finished)), self._seconds_left)
+            sample = resample(self.run, len(self.finished), self.depth)
+            result, seconds = process.refit(sample, self._seconds_left)
         except Exception:
             logging.getLogger(__name__).exception("A background refit failed")
             process.close()

@@ -5,6 +5,7 @@ The repeats know nothing of the groups on the screen, so those can change withou
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,9 +16,12 @@ import pandas as pd
 
 from ldabcd.analysis.compare.matching import overlaps
 from ldabcd.data.roles import ColumnRole
+from ldabcd.engine.hierarchy.tree import Descent
 from ldabcd.errors import InputError
+from ldabcd.model.cluster import Cluster
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run, Source
+from ldabcd.run.regroup import is_hand_made, regrouper_of, with_ancestors
 
 N_REFITS = 10
 # Without replacement, since the search counts copies of a row once.
@@ -27,6 +31,8 @@ _MOST_ROWS, _MOST_CELLS, _ROWS_IF_WIDE = 5000, 500_000, 300
 FOUND_AGAIN = 0.75
 # Where the bound on rows leaves a group fewer than this, not finding it says little about the group.
 _LEAST_MEMBERS = 30
+# A repeat may make the same divisions in another order, so it gets this many times the groups.
+_SPARE_GROUPS = 1.5
 
 
 @dataclass(frozen=True)
@@ -37,14 +43,20 @@ class Resample:
     table: pd.DataFrame
     roles: tuple[ColumnRole, ...]
     parameters: dict[str, Any]
+    # Its hierarchy is followed down to this many groups.
+    depth: int = 0
 
 
 @dataclass(frozen=True)
 class Refit:
-    """Every group that a repeated search offers. ``rows`` and ``groups`` are positions in the run's table."""
+    """The clusters and weak candidates of a repeated search, and the ``nested`` groups of its hierarchy.
+
+    All rows are positions in the run's table.
+    """
 
     rows: np.ndarray
     groups: tuple[np.ndarray, ...]
+    nested: tuple[np.ndarray, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -61,38 +73,62 @@ def resample_size(run: Run) -> int:
     return min(round(_SHARE * len(run.table)), most)
 
 
-def resample(run: Run, number: int) -> Resample:
+def resample(run: Run, number: int, depth: int = 0) -> Resample:
     """The same run and number always give the same resample."""
     rng = np.random.default_rng([run.result.seed, number])
     rows = np.sort(rng.choice(len(run.table), resample_size(run), replace=False))
-    parameters = run.parameters | {"random_state": int(rng.integers(2**31)), "n_jobs": 1}
+    parameters = run.parameters | {"random_state": int(rng.integers(2**31)), "n_jobs": 1, "n_clusters": None}
     columns = run.preparation.positions
-    return Resample(rows, run.table.iloc[rows, columns], tuple(run.roles[p] for p in columns), parameters)
+    roles = tuple(run.roles[p] for p in columns)
+    return Resample(rows, run.table.iloc[rows, columns], roles, parameters, depth)
+
+
+def depth_needed(run: Run, cluster: Cluster) -> int:
+    """To how many groups a repeat must be divided for this one to have its chance; 0 if it is supported."""
+    if run.result.supported is None or cluster.key in {c.key for c in run.result.supported.clusters}:
+        return 0
+    count = len(run.result.clusters)
+    if is_hand_made(run):  # a count of groups this small
+        count = max(count, len(run.table) // max(cluster.size, 1))
+    return math.ceil(_SPARE_GROUPS * count)
 
 
 def refit(sample: Resample, seconds: float = np.inf) -> Refit | None:
     """None if the sample cannot be searched, or not within these seconds of the process's CPU time."""
     deadline = time.process_time() + seconds
     try:
-        result = make_run(
+        run = make_run(
             sample.table, sample.roles, Source(), sample.parameters, lambda _: time.process_time() > deadline
-        ).result
+        )
     except InputError:
         return None
     # A search that was cut short would make groups look fragile.
-    if result.stopped:
+    if run.result.stopped:
         return None
-    return Refit(sample.rows, tuple(sample.rows[group.members] for group in (*result.clusters, *result.weak)))
+    groups = tuple(sample.rows[group.members] for group in (*run.result.clusters, *run.result.weak))
+    return Refit(sample.rows, groups, tuple(sample.rows[rows] for rows in _nested(run, sample.depth)))
 
 
-def recurrence(members: np.ndarray, refits: Sequence[Refit], n_rows: int) -> Recurrence | None:
-    """A group against its best match in each refit, on that refit's rows. None if it cannot be judged."""
+def _nested(run: Run, depth: int) -> list[np.ndarray]:
+    if not depth:
+        return []
+    levels, descent = regrouper_of(run).levels, Descent(run.space.values)
+    keys = with_ancestors(levels.with_count(depth)) - {""}
+    return [descent.rows(levels.root.steps(key)) for key in sorted(keys)]
+
+
+def recurrence(
+    members: np.ndarray, refits: Sequence[Refit], n_rows: int, nested: bool = False
+) -> Recurrence | None:
+    """A group against its best match in each refit, on that refit's rows. None if it cannot be judged.
+
+    A supported cluster must be reported again. Any other may match a ``nested`` group too.
+    """
     if not refits:
         return None
     share = len(refits[0].rows) / n_rows
     if share < _SHARE / 2 and share * len(members) < _LEAST_MEMBERS:
         return None
-    best = np.array(
-        [overlaps([r.rows[np.isin(r.rows, members)]], r.groups, n_rows).max(initial=0) for r in refits]
-    )
+    offers = [(r.rows[np.isin(r.rows, members)], r.groups + r.nested * nested) for r in refits]
+    best = np.array([overlaps([own], groups, n_rows).max(initial=0) for own, groups in offers])
     return Recurrence(int((best >= FOUND_AGAIN).sum()), len(refits), float(best.mean()))

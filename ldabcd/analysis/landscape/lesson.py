@@ -91,7 +91,7 @@ def cluster_example(run: Run, cluster: Cluster) -> Example:
     """A run's cluster under its own PC, with its two leading columns as the axes."""
     axes = tuple(ranked_columns(run, cluster)[:2])
     members = member_mask(run, cluster)
-    return Example(run.space, members, cluster.weights, axes, tuple(run.columns[axis] for axis in axes))
+    return Example(run.space, members, cluster.weights, axes, tuple(run.feature_names[axis] for axis in axes))
 
 
 def make_lesson(example: Example, beta: float) -> Lesson:

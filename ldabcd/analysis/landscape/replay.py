@@ -12,6 +12,7 @@ from ldabcd.analysis.projection import project, thinned
 from ldabcd.engine.core.walk import Walk
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import supported_result
 
 _BACKGROUND_ROWS = 1200
 _MOST_FRAMES = 60
@@ -51,12 +52,12 @@ def _lay_out(run: Run, cluster: Cluster, rows: np.ndarray) -> tuple[np.ndarray, 
     seen = project(run.space, weights, rows)
     if seen.n_axes > 1:
         return seen.points[:, :2], ("PCA axis 1, under the agent's weights", "PCA axis 2")
-    across = run.columns[int(weights.argmax())]
+    across = run.feature_names[int(weights.argmax())]
     ignored = next((column for column in ranked_columns(run, cluster) if not weights[column]), None)
     if ignored is None:
         return seen.points[:, :2], (across, "Spread at random, for visibility")
     height = project(run.space, np.arange(len(weights)) == ignored, rows).points[:, 0]
-    return np.column_stack([seen.points[:, 0], height]), (across, f"{run.columns[ignored]} (ignored)")
+    return np.column_stack([seen.points[:, 0], height]), (across, f"{run.feature_names[ignored]} (ignored)")
 
 
 def walk_story(run: Run, cluster: Cluster) -> str:
@@ -71,12 +72,19 @@ def walk_story(run: Run, cluster: Cluster) -> str:
     )
     if len(visited) == 1:
         facts = f"It stays on one row and any copies of it, {'inside' if inside else 'outside'} the cluster."
-    if settings.search == "guided" and 2 * inside < len(visited):
+    if cluster.key == "":
+        return "This group is the whole table, so no walk led to it."
+    if cluster.key is not None:
+        return (
+            "Many short walks divided the rows around this group into small tiles. This is the walk whose "
+            f"tile holds the most of its rows. {facts} {_origin(run, cluster.key)}"
+        )
+    if settings.is_guided and 2 * inside < len(visited):
         return (
             f"This short walk led to the cluster, but ran mostly beside it. {facts} The cluster took shape "
-            "later, as the search refined what the walk had met or set it apart from the other rows."
+            "later, as the search refined what the walk had met."
         )
-    if settings.search == "guided":
+    if settings.is_guided:
         return (
             f"This is the short walk that first met the cluster. {facts} The cluster was then grown from "
             "those rows, so its final rows and column weights can differ from the walk's."
@@ -87,3 +95,27 @@ def walk_story(run: Run, cluster: Cluster) -> str:
     finds = len(cluster.tried_cq)
     merged = " Similar finds were then merged with it by vote." if finds > 1 else ""
     return f"This is the walk behind the cluster's best find. {facts} The agent kept {kept}.{merged}"
+
+
+def _origin(run: Run, key: str) -> str:
+    """What made a group of the hierarchy."""
+    root = run.result.hierarchy
+    if root is None or not root.path(key)[-2].supported:
+        return (
+            "The walk did not make the group: that is a cut in two, made by k-means and a Gaussian mixture."
+        )
+    if not any(cluster.key for cluster in supported_result(run).clusters):
+        return (
+            "The walk did not make the group. That was formed afterwards from the search's clusters, with "
+            "each row going to the likeliest of them."
+        )
+    if root.path(key)[-1].evidence.test == "replicas":
+        return (
+            "The walk did not make the group. No border stood the test, so a Gaussian mixture divided the "
+            "rows, into groups that are tighter than those of random tables like this one."
+        )
+    return (
+        "The walk need not be what made the group. Gaussian mixtures proposed rival pieces beside the tiles, "
+        "pieces were joined unless the border between them stood a test against chance, and CQ picked among "
+        "the rival divisions."
+    )

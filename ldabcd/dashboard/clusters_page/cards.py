@@ -9,6 +9,8 @@ import streamlit as st
 
 from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
 from ldabcd.analysis.describe.summary import column_names
+from ldabcd.analysis.levels import kind_text
+from ldabcd.dashboard.clusters_page.levels import offer_split_and_merge
 from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
 from ldabcd.dashboard.clusters_page.stability import holding
 from ldabcd.dashboard.shell.state import cached, visit
@@ -20,12 +22,8 @@ from ldabcd.plots.theme import shortened
 from ldabcd.run.record import Run
 
 _INDENT = 24
-_BADGES = {
-    "very strong": ":green-badge[:material/verified: Not chance: very strong evidence]",
-    "strong": ":green-badge[:material/verified: Not chance: strong evidence]",
-    "moderate": ":blue-badge[:material/check: Moderate evidence]",
-    "weak": ":orange-badge[:material/help: May be chance]",
-}
+# The colour and icon for each kind of evidence.
+_BADGES = {"gap": ("green", "verified"), "overlap": ("blue", "join_inner"), "cut": ("orange", "content_cut")}
 
 
 def show_card(run: Run, choice: Choice) -> None:
@@ -63,9 +61,12 @@ def _card(run: Run, choice: Choice) -> None:
     st.markdown(description(run, cluster))
     facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster, 45)}"]
     st.caption(" · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)))
-    with st.container(**ends, wrap=False):
+    with st.container(**ends):
         verdict, method = holding(run, cluster)
         st.markdown(f":small[{verdict}]", help=method, width="content")
+        actions = st.container(horizontal=True, wrap=False, width="content")
+    with actions:
+        offer_split_and_merge(run, choice)
         st.button(
             "Look closer",
             key=f"closer_{choice.position}",
@@ -117,7 +118,12 @@ def quality_text(cluster: Cluster) -> str:
 def evidence_badge(run: Run, cluster: Cluster) -> str:
     if cluster.weak and cluster.evidence.strong and not run.settings.accepts(cluster.cq):
         return ":orange-badge[Not chance, but below the minimum quality]"
-    return _BADGES[cluster.evidence.verdict]
+    if cluster.weak and not cluster.evidence.strong:
+        return ":orange-badge[:material/help: May be chance]"
+    evidence = cluster.evidence
+    colour, icon = _BADGES[evidence.kind]
+    strength = f"{evidence.verdict} evidence" if evidence.strong else "may be chance"
+    return f":{colour}-badge[:material/{icon}: {kind_text(evidence)} · {strength}]"
 
 
 def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:

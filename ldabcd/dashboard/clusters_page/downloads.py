@@ -88,7 +88,7 @@ def _files(run: Run) -> None:
 
 def _assigned(run: Run, upload: Upload) -> None:
     # Kept apart from the cache, which might drop a large table and read the file again at every click.
-    key = (visit().number(run), upload, *run.names)
+    key = (visit().mark(run), upload, *run.names)
     if st.session_state.get("assigned", (None,))[0] != key:
         try:
             reading = read(upload.content, upload.name, ReadOptions(**carried_options(run)))

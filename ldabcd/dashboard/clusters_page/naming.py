@@ -21,7 +21,7 @@ _MOST_CHARACTERS = 80
 
 def suggestions(run: Run) -> dict[int, str]:
     """The suggested title of each cluster that still has its default name, by position."""
-    found = cached(run, ("titles", *run.result.clusters), lambda: titles(run))
+    found = cached(run, "titles", lambda: titles(run))
     return {p: title for p, title in enumerate(found) if has_default_name(run, p)}
 
 

@@ -90,7 +90,7 @@ def _distributions(run: Run, choice: Choice) -> None:
     )
     cells, page = st.columns(max(2, min(len(positions), _CHARTS_A_PAGE))), 1
     if len(positions) > _CHARTS_A_PAGE:
-        key = f"columns_page_{visit().number(run)}_{choice.position}"
+        key = f"columns_page_{visit().mark(run)}_{choice.position}"
         page = st.pagination(-(-len(positions) // _CHARTS_A_PAGE), key=key)
     for place, position in enumerate(positions[(page - 1) * _CHARTS_A_PAGE : page * _CHARTS_A_PAGE]):
         with cells[place]:

@@ -8,6 +8,7 @@ from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.clusters_page.cards import show_card
+from ldabcd.dashboard.clusters_page.levels import offer_segments
 from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
 from ldabcd.dashboard.clusters_page.stability import watch_refits
 from ldabcd.dashboard.shell.navigation import link_to
@@ -28,7 +29,7 @@ def show_overview(run: Run) -> None:
     cards, picture = st.columns([11, 10], gap="medium")
     with picture, st.container(key="picture"):
         st.html(_STAYS_IN_SIGHT)
-        figure = cached(run, ("overview", *run.result.clusters, *run.names), lambda: overview_figure(run))
+        figure = cached(run, ("overview", *run.names), lambda: overview_figure(run))
         show_figure(figure, "overview_scatter", "The rows, coloured by cluster")
         st.caption(f"{md(figure.layout.meta)} The Scatter tab has other axes.")
         if choices(run):
@@ -36,7 +37,8 @@ def show_overview(run: Run) -> None:
     with cards:
         if not run.result.clusters:
             st.info(md(run.result.advice), icon=":material/search_off:")
-            with st.container(horizontal=True):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                offer_segments(run)
                 link_to("data", "Choose other columns")
                 link_to("run", "Change the settings")
         _cards(run, [choice for choice in choices(run) if not choice.cluster.weak], "clusters")

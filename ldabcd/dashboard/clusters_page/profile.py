@@ -13,7 +13,7 @@ from ldabcd.run.record import Run
 
 
 def show_profile(run: Run) -> None:
-    whole = cached(run, ("profile", *run.result.clusters, *run.names), lambda: profile(run))
+    whole = cached(run, ("profile", *run.names), lambda: profile(run))
     shown, table, count = whole, st.container(), len(whole.statistics)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         name = f"{file_stem(run.source.name)}-profile.csv"

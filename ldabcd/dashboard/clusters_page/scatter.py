@@ -77,11 +77,11 @@ def _chosen_picture(run: Run, under: str, three_d: bool) -> tuple[Picture, np.nd
 
 
 def _overview(run: Run) -> Picture:
-    return cached(run, ("picture", *run.result.clusters), lambda: overview_picture(run, _drawn_rows(run)))
+    return cached(run, "overview picture", lambda: overview_picture(run, _drawn_rows(run)))
 
 
 def _pick_columns(run: Run) -> tuple[int, int]:
-    first = cached(run, ("best pair", *run.result.clusters), lambda: clearest_pair(run))
+    first = cached(run, "best pair", lambda: clearest_pair(run))
     common = {
         "options": range(len(run.columns)),
         "format_func": short_names(run.feature_names).__getitem__,
@@ -129,7 +129,9 @@ def show_scatter(run: Run) -> None:
         else:
             # A selection means nothing on other axes, so each view has a key of its own.
             columns = [axis.position for axis in picture.axes] if isinstance(picture, ColumnPair) else []
-            key = "_".join(map(str, ["lasso", number, ways.index(under), focus, coloured, *columns]))
+            key = "_".join(
+                map(str, ["lasso", visit().mark(run), ways.index(under), focus, coloured, *columns])
+            )
             drawn = show_figure(
                 figure.update_layout(dragmode="lasso"), key, "The rows on two axes", select=True
             )

@@ -80,7 +80,7 @@ def show_two_runs(current: Run) -> None:
     if first is second:
         st.info("Both sides show the same run. Choose another on one side.", icon=":material/compare_arrows:")
         return
-    comparison = cached(second, ("comparison", state.number(first)), lambda: compare_runs(first, second))
+    comparison = cached(second, ("comparison", state.mark(first)), lambda: compare_runs(first, second))
     with st.container(border=True, key="comparison"):
         st.markdown(_headline(first, second, comparison))
         differing = "; ".join(differences(first, second))

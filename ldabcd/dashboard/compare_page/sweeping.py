@@ -20,6 +20,7 @@ from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.persistence import MOST_TRACKS, persistence_chart
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import is_hand_made, repeatable_parameters
 
 _JOB = "sweep"
 _MOST_VALUES = 10
@@ -57,6 +58,9 @@ def show_sweep(run: Run) -> None:
             state.start_job(_JOB, partial(_sweep, run, state.title(run), name, sorted(values)))
             st.rerun()
     st.caption(setting_help(name, run.settings.search))
+    if run.result.supported:
+        by_hand = ", which need not be those that you split or merged" * is_hand_made(run)
+        st.caption(f"Each repeat is asked for {len(run.result.clusters):,} groups{by_hand}.")
     if job is None:
         return
     if busy:
@@ -91,7 +95,8 @@ def _sweep(
     for value in values:
         if report():
             break
-        result = make_run(run.table, run.roles, run.source, run.parameters | {name: value}, report).result
+        parameters = repeatable_parameters(run) | {name: value}
+        result = make_run(run.table, run.roles, run.source, parameters, report).result
         # A search that was cut short would make clusters look fragile.
         if not result.stopped:
             sweep.add(value, result.clusters)

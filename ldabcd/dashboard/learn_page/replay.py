@@ -26,12 +26,12 @@ def show_replay() -> None:
     replay = cached(run, ("replay", cluster), lambda: make_replay(run, cluster))
     st.markdown(walk_story(run, cluster))
     # A chart keeps its first frames for as long as it keeps its key.
-    key = f"walk_{visit().number(run)}_{choice.position}"
+    key = f"walk_{visit().mark(run)}_{choice.position}"
     show_figure(walk_animation(replay, choice.name, choice.colour), key, "The agent's walk, step by step")
 
     used = listed([md(run.feature_names[column], 40) for column in heaviest_first(cluster.walk.weights)], 5)
     notes = [f"The agent compared rows by {used}."]
-    if run.settings.search == "guided":
+    if run.settings.is_guided or cluster.key is not None:
         notes.append(
             "Conductance is on the graph of the rows that the agent was looking at, which may be only part "
             "of the table. It is not the cluster's CQ. Now and then the agent jumps back to its first row."

@@ -28,6 +28,7 @@ _UNSET = {
     "n_jobs": "All",
     "walk_size": "No limit",
 }
+_ALSO = {"n_clusters": " Changing only this needs no new search."}
 
 
 def show_settings(names: Sequence[str]) -> None:
@@ -42,7 +43,7 @@ def show_settings(names: Sequence[str]) -> None:
 
 def setting_help(name: str, search: str) -> str:
     """Markdown that says what a setting does in this search."""
-    return md(PARAMETERS[name].help)
+    return md(PARAMETERS[name].help_for(search) + _ALSO.get(name, ""))
 
 
 def _widget(parameter: Parameter) -> None:

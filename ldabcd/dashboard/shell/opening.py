@@ -20,7 +20,8 @@ LAUNCH_VARIABLE = "LDABCD_OPEN"
 
 def open_sample(name: str) -> None:
     state = visit()
-    state.dataset, state.upload = Dataset.of_sample(name), None
+    state.take_table(Dataset.of_sample(name))
+    state.upload = None
     state.data_error = state.run_error = ""
 
 
@@ -38,7 +39,7 @@ def open_upload(upload: Upload) -> bool:
             return True
         dataset = Dataset.of_file(upload.name, upload.content, upload.options)
         is_same_file = earlier is not None and earlier.source.name == upload.name
-        state.dataset = dataset.with_choices_of(earlier) if earlier and is_same_file else dataset
+        state.take_table(dataset.with_choices_of(earlier) if earlier and is_same_file else dataset)
     except InputError as error:
         state.data_error = f"{upload.name}: {error}"
     return False

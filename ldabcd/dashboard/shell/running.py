@@ -13,6 +13,7 @@ from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import show_figure, watch_job
 from ldabcd.data.wording import counted, listed
 from ldabcd.engine.rounds import Progress
+from ldabcd.errors import InputError
 from ldabcd.plots.progress import mean_cq_curve
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run
@@ -28,9 +29,13 @@ class _Snapshot:
 
 
 def start_run() -> None:
-    """Search the current table with the current settings, in the background."""
+    """Search the current table with the current settings, in the background, unless no search is needed."""
     state = visit()
     if (dataset := state.dataset) is None:
+        return
+    state.run_error = ""
+    if state.run is not None and running_job() is None and state.only_the_count_differs(state.run):
+        _change_count(state.run)
         return
     settings, title = dict(state.settings), source_title(dataset.source)
     columns = [column.name for column in dataset.roles]
@@ -43,8 +48,15 @@ def start_run() -> None:
         job.report(0, f"Preparing {title}…")
         return make_run(dataset.table, dataset.roles, dataset.source, settings, report)
 
-    state.run_error = ""
     state.start_job(_JOB, work)
+
+
+def _change_count(run: Run) -> None:
+    state = visit()
+    try:
+        state.change_level(run, state.regrouping(run).with_count(run, state.settings["n_clusters"]))
+    except InputError as error:
+        state.run_error = str(error)
 
 
 def running_job() -> Job[Run] | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 import weakref
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -16,6 +17,7 @@ from ldabcd.dashboard.shell.dataset import Dataset, source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import Regrouping
 
 T = TypeVar("T")
 
@@ -58,9 +60,12 @@ class Visit:
     run_error: str = ""
     # Whether the file named on the command line has been opened.
     launched: bool = False
-    refits: dict[Run, Refits] = field(default_factory=dict)
+    # By the number of the run, whatever its level.
+    refits: dict[int, Refits] = field(default_factory=dict)
     cache: Cache = field(default_factory=Cache)
     _numbers: dict[Run, int] = field(default_factory=dict)
+    _regroupings: dict[int, Regrouping] = field(default_factory=dict)
+    _level_changes: Counter[int] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
         weakref.finalize(self, _stop_all, self.jobs)
@@ -81,6 +86,8 @@ class Visit:
             refits={},
             cache=Cache(),
             _numbers={copied: self._numbers[run] for run, copied in runs.items()},
+            _regroupings={self.number(run): self.regrouping(run).copy(runs[run]) for run in runs},
+            _level_changes=Counter(),
         )
 
     def n_bytes(self) -> int:
@@ -94,6 +101,7 @@ class Visit:
             *((run.result, vars(run).get("space")) for run in runs),
         ]
         parts += [refits.finished for refits in list(self.refits.values())]
+        parts += [regrouping.sample for regrouping in list(self._regroupings.values())]
         return self.cache.n_bytes + size_of(parts, depth=8)
 
     def stop_jobs(self) -> None:
@@ -109,14 +117,38 @@ class Visit:
             len(self.history) > MOST_RUNS or _cells(self.history) > MOST_HISTORY_CELLS
         ):
             oldest = self.history.pop(0)
-            del self._numbers[oldest]
-            self.refits.pop(oldest, None)
+            number = self._numbers.pop(oldest)
+            self.refits.pop(number, None)
+            self._regroupings.pop(number, None)
             self.cache.forget(oldest)
 
     def show_run(self, run: Run) -> None:
         """Make a run of the history the one that the result pages show."""
         if run is not self.run:
             self.run, self.selected, self.view = run, None, "Overview"
+
+    def regrouping(self, run: Run) -> Regrouping:
+        return self._regroupings.setdefault(self.number(run), Regrouping(run))
+
+    def change_level(self, run: Run, moved: Run) -> None:
+        """Put another level of a run in its place. It is a new object, so nothing cached applies to it."""
+        number = self._numbers[moved] = self._numbers[run]
+        self.history[self.history.index(run)] = moved
+        self._level_changes[number] += 1
+        if self.dataset is not None and self.dataset.table is run.table:
+            self.settings["n_clusters"] = moved.parameters["n_clusters"]
+        if run is self.run:
+            before, after = (self.regrouping(run).keys(level) for level in (run, moved))
+            key = dict(enumerate(before)).get(-1 if self.selected is None else self.selected)
+            self.run, self.selected = moved, after.index(key) if key and key in after else None
+        del self._numbers[run]
+        self.cache.forget(run)
+
+    def take_table(self, dataset: Dataset) -> None:
+        """The number of groups that suited the last run says nothing about a new table."""
+        if self.run is not None and self.settings["n_clusters"] == self.run.parameters["n_clusters"]:
+            self.settings["n_clusters"] = None
+        self.dataset = dataset
 
     def restore(self, run: Run) -> None:
         """Go back to a run's table, roles and settings."""
@@ -130,6 +162,10 @@ class Visit:
         """A run's number in this visit, from 1; it stays when older runs are dropped."""
         return self._numbers[run]
 
+    def mark(self, run: Run) -> str:
+        """Differs between runs, and between a run's levels: for the keys of what shows its clusters."""
+        return f"{self.number(run)}_{self._level_changes[self.number(run)]}"
+
     def title(self, run: Run) -> str:
         return f"Run {self.number(run)} · {source_title(run.source)}"
 
@@ -137,12 +173,16 @@ class Visit:
         """What differs between a run and what the Run button would now do, in plain words."""
         if self.dataset is None or self.dataset.table is not run.table:
             return ["the table"]
-        roles_differ = [c.role for c in self.dataset.roles] != [c.role for c in run.roles]
-        return ["the columns' roles"] * roles_differ + [
+        now, then = ([(c.role, c.chosen_type) for c in owner.roles] for owner in (self.dataset, run))
+        return ["the columns' roles or types"] * (now != then) + [
             PARAMETERS[name].label.lower()
             for name, value in self.settings.items()
             if value != run.parameters[name] and name != "n_jobs" and (name, value) != ("random_state", None)
         ]
+
+    def only_the_count_differs(self, run: Run) -> bool:
+        """Whether the Run button has no more to do than to change this run's level."""
+        return not run.result.stopped and self.changes_since(run) == [PARAMETERS["n_clusters"].label.lower()]
 
     def start_job(self, name: str, work: Callable[[Job[T]], T]) -> Job[T]:
         """Start work in the background, in place of this visitor's earlier job of that name."""

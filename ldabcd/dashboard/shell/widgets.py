@@ -79,10 +79,21 @@ def bound(key: str, value: Any, keep: Callable[[Any], object]) -> dict[str, Any]
     return {"key": key, "on_change": lambda: keep(st.session_state[key])}
 
 
-def show_figure(figure: go.Figure, key: str, alt: str | None = None, select: bool = False) -> Any:
+def show_figure(
+    figure: go.Figure,
+    key: str,
+    alt: str | None = None,
+    select: bool = False,
+    on_click: Callable[[], None] | None = None,
+) -> Any:
     """Draw a figure in the page's theme. With ``select``, returns what is selected on it."""
     unwanted = ["autoScale2d", "zoomIn2d", "zoomOut2d", "resetCameraLastSave3d", "sendChartToCloud"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted, "showTips": False}
+    if on_click is not None:
+        config["displayModeBar"] = False
+        return st.plotly_chart(
+            figure, key=key, config=config, alt=alt, on_select=on_click, selection_mode="points"
+        )
     if not select:
         config["modeBarButtonsToRemove"] = [*unwanted, "lasso2d", "select2d"]
         st.plotly_chart(figure, key=key, config=config, alt=alt)

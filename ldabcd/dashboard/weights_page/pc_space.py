@@ -66,7 +66,7 @@ class Subject:
 
     def key(self, name: str) -> str:
         """A widget's key, so that each cluster of each run keeps its own choices."""
-        return f"{name}_{visit().number(self.run)}_{self.choice.position}"
+        return f"{name}_{visit().mark(self.run)}_{self.choice.position}"
 
     def names(self, columns: list[int]) -> str:
         return listed([md(self.run.feature_names[column], _LONGEST_NAME) for column in columns], 5)
@@ -126,7 +126,10 @@ def show_two_weights(subject: Subject) -> None:
         surface, cluster, held, (x, y), [run.feature_names[x], run.feature_names[y]], measure
     )
     show_figure(figure, "surfaces", "CQ1 and CQ2 of the cluster as two weights change")
-    notes = ["Each map has its own colour scale. Circles are the PCs under which agents met this cluster."]
+    circles = "the PCs under which agents met this cluster"
+    if cluster.key is not None:
+        circles = "this group's own PC and the one under which it was divided from its neighbours"
+    notes = [f"Each map has its own colour scale. Circles are {circles}."]
     if np.isnan(values[0, 0]):
         notes.append("The corner is blank because every weight is 0 there.")
     subject.note_method(*notes)

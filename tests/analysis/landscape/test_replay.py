@@ -13,9 +13,9 @@ def walked(rows, search="guided"):
     values = np.random.default_rng(0).normal(size=(20_000, 2))
     walk = Walk(np.array(rows), np.ones(len(rows)), np.ones(len(rows)), np.array([0.0, 1.0]))
     run = SimpleNamespace(space=VectorSpace.of(values), settings=Settings.of({"search": search}))
-    run.table, run.columns, run.features = values, ("a", "b"), [0, 1]
+    run.table, run.feature_names, run.features = values, ("a", "b"), [0, 1]
     return run, SimpleNamespace(
-        weights=np.ones(2), members=np.arange(100), size=100, walk=walk, tried_cq=np.ones(1)
+        weights=np.ones(2), members=np.arange(100), size=100, walk=walk, tried_cq=np.ones(1), key=None
     )
 
 

@@ -1,0 +1,143 @@
+"""Fewer or more groups: the count above the tabs, each card's Split and Merge, and the Hierarchy tab."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from ldabcd.analysis.levels import level_sentence
+from ldabcd.dashboard.clusters_page.naming import suggestions
+from ldabcd.dashboard.shell.state import cached, visit
+from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import Choice, bound, show_figure
+from ldabcd.data.wording import listed
+from ldabcd.errors import InputError
+from ldabcd.parameters import PARAMETERS
+from ldabcd.plots.hierarchy import hierarchy_tree
+from ldabcd.run.record import Run
+from ldabcd.run.regroup import Regrouping, is_hand_made, supported_result
+
+# Counts on offer at once. They follow the current one, so that any can be reached.
+_OFFERED = 9
+_FIRST_SEGMENTS = 4
+_SUPPORTED = "supported"
+_MEANING = (
+    "Changes at once, with no new search. ✓ marks what the evidence supports, where clusters may overlap or "
+    "leave rows out. Any other count puts each row in exactly one group."
+)
+
+
+def show_level(run: Run) -> None:
+    supported, count = len(supported_result(run).clusters), len(run.result.clusters)
+    most = min(run.result.n_searched, int((PARAMETERS["n_clusters"].bounds or (0, 0))[1]))
+    first = max(2, min(count - _OFFERED // 2, most - _OFFERED + 1))
+    counts = {*range(first, min(first + _OFFERED, most + 1)), count} - {supported}
+    current: int | str = count if run.result.supported else _SUPPORTED
+    # As many groups as the evidence supports need not be the same groups.
+    if current == supported:
+        counts.add(supported)
+    labels: dict[int | str, str] = {k: f"{k:,}" for k in counts} | {_SUPPORTED: f"{supported or 'None'} ✓"}
+    options = sorted(labels, key=lambda option: supported - 0.5 if option == _SUPPORTED else float(option))
+
+    def choose(option: int | str | None) -> None:
+        if option is not None:
+            _move(run, Regrouping.with_count, None if option == _SUPPORTED else option)
+
+    with st.container(horizontal=True, vertical_alignment="center", key="level"):
+        st.markdown("**Groups**", help=_MEANING, width="content")
+        st.segmented_control(
+            "Number of groups",
+            options,
+            format_func=labels.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            # A level made by hand is none of the counts, and pressing its count must change it.
+            **bound("n_groups", None if is_hand_made(run) else current, choose),
+        )
+        at_home = "✓ is what the evidence supports. Choose another number for fewer or more groups."
+        st.caption(level_sentence(run) or at_home, width="stretch")
+
+
+def offer_segments(run: Run) -> None:
+    count = min(_FIRST_SEGMENTS, run.result.n_searched)
+    if count > 1:
+        st.button(
+            f"Divide into {count} segments anyway",
+            type="primary",
+            icon=":material/pie_chart:",
+            help="Segments are described, exported and assigned like clusters, but may be no more than cuts.",
+            on_click=_move,
+            args=(run, Regrouping.with_count, count),
+        )
+
+
+def offer_split_and_merge(run: Run, choice: Choice) -> None:
+    keys = visit().regrouping(run).keys(run)
+    if choice.cluster.weak or (key := keys[choice.position]) is None:
+        return
+    # Outside the supported level no cluster overlaps another, and no row is left out.
+    also = " Clusters from outside the hierarchy then give way to its groups." * (None in keys)
+    button = partial(st.button, type="tertiary", on_click=_move)
+    if choice.cluster.size > 1:
+        button(
+            "Split",
+            key=f"split_{choice.position}",
+            icon=":material/call_split:",
+            help=f"Show its two halves instead.{also}",
+            args=(run, Regrouping.split, key),
+        )
+    if parent := key[:-1]:
+        joined = [
+            name for k, name in zip(keys, run.names, strict=True) if k and k != key and k.startswith(parent)
+        ]
+        others = listed([md(name, 40) for name in joined], 4) if joined else "the rows next to it"
+        button(
+            "Merge",
+            key=f"merge_{choice.position}",
+            icon=":material/call_merge:",
+            help=f"Join it with {others}.{also}",
+            args=(run, Regrouping.merge, parent),
+        )
+
+
+def show_hierarchy(run: Run) -> None:
+    state = visit()
+    nodes = cached(run, "outline", lambda: state.regrouping(run).outline(run))
+    shown = {node.key: node.position for node in nodes if node.position is not None}
+    outside = [name for position, name in enumerate(run.names) if position not in shown.values()]
+    if len(nodes) > 1:
+        st.caption(
+            "All rows start at the left, and each fork divides a group in two. Click a coloured dot to split "
+            "its group, or a grey one to show that as one group."
+        )
+        titles, key = suggestions(run), f"tree_{state.mark(run)}"
+        labels = [f"{name}: {titles[p]}" if p in titles else name for p, name in enumerate(run.names)]
+
+        def follow_click() -> None:
+            for point in st.session_state[key].selection.points[:1]:
+                clicked = str(point.get("customdata", "/"))[1:]
+                if clicked:
+                    _move(run, Regrouping.split if clicked in shown else Regrouping.merge, clicked)
+
+        show_figure(hierarchy_tree(run, nodes, labels), key, "The groups as a tree", on_click=follow_click)
+    else:
+        st.info(
+            "The rows are not divided yet. Choose a number of groups above.", icon=":material/account_tree:"
+        )
+    if outside:
+        st.caption(
+            f"Outside the hierarchy: {listed([md(name, 40) for name in outside], 8)}. Such a cluster was "
+            "found on its own, and matches no group of the tree, whose groups never overlap."
+        )
+
+
+def _move(run: Run, step: Callable[..., Run], to: object) -> None:
+    state = visit()
+    if run is not state.run:  # a second click, made before the page had followed the first
+        return
+    try:
+        state.change_level(run, step(state.regrouping(run), run, to))
+    except InputError as error:
+        st.toast(md(error), icon=":material/block:", duration="long")
