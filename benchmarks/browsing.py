@@ -128,6 +128,12 @@ class Dashboard:
         panel.get_by_test_id("stElementContainer").first.wait_for(state="attached")
         self.settle()
 
+    def choose_count(self, count: int) -> None:
+        """On the Clusters page, a number of groups other than the supported one."""
+        self.keyed("n_groups").get_by_role("radio", name=str(count), exact=True).click()
+        self.see(f"{count} groups in")
+        self.settle()
+
     def download(self, button: str) -> Path:
         with self.page.expect_download() as started:
             self.button(button).click()

@@ -42,6 +42,22 @@ def changes(app: Dashboard) -> Iterator[tuple[str, Callable[[], None]]]:
         app.lasso(0.6, 0.99)
         app.see("rows selected")
 
+    def back_to_supported() -> None:
+        app.page.get_by_role("radio", name="✓").click()
+        app.see("clusters in table.csv")
+
+    def move(button: str, count: int) -> None:
+        app.button(button).click()
+        app.see(f"{count} groups in")
+
+    supported = int(app.page.get_by_role("heading", level=1).inner_text().split()[0])
+    yield "Groups: one more", partial(app.choose_count, supported + 1)
+    yield "Groups: split one", partial(move, "Split", supported + 2)
+    yield "Groups: 10", partial(app.choose_count, 10)
+    yield "Clusters: Hierarchy", partial(app.tab, "Hierarchy")
+    app.tab("Overview")
+    yield "Groups: 2", partial(app.choose_count, 2)
+    yield "Groups: back to the supported", back_to_supported
     yield "Clusters: Profile", partial(app.tab, "Profile")
     yield "Clusters: One cluster", partial(app.tab, "One cluster")
     names = [text.strip("● \n") for text in app.keyed("cluster").get_by_role("radio").all_inner_texts()]

@@ -14,15 +14,20 @@ def kind_text(evidence: Evidence) -> str:
     return _KINDS[evidence.kind]
 
 
+def supporter(run: Run) -> str:
+    """What decides the search's own answer: the paper's searches accept by CQ alone."""
+    return "the evidence" if run.settings.is_guided else "the paper's search"
+
+
 def level_sentence(run: Run) -> str:
     """How the groups came about, and what the evidence supports instead. Empty at the supported level."""
     if run.result.supported is None:
         return ""
     clusters, supported = run.result.clusters, len(supported_result(run).clusters)
     cuts = sum(cluster.evidence.kind == "cut" for cluster in clusters)
-    chosen = "Single groups were split or merged" if is_hand_made(run) else "The number of groups was chosen"
+    chosen = "Split or merged by hand" if is_hand_made(run) else "A chosen number of groups"
     found = counted(supported, "cluster") if supported else "no cluster"
-    opening = f"{chosen}; by the evidence alone, the search reports {found}."
+    opening = f"{chosen}; {supporter(run)} supports {found}."
     if not cuts or len(clusters) == 1:
         return opening
     if cuts == len(clusters):

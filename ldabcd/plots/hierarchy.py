@@ -8,7 +8,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from ldabcd.analysis.describe.sentence import percent
-from ldabcd.analysis.levels import kind_text
+from ldabcd.analysis.levels import kind_text, supporter
 from ldabcd.plots.theme import ACCENT, INK, REST, cluster_colour, plain, styled, translucent
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Node
@@ -17,9 +17,9 @@ _ROW_PIXELS = 44
 # The share of the width that the tree takes; its groups' names take the rest.
 _TREE_WIDTH = 0.5
 _LINES = {
-    "Divided by the search": {"color": INK, "width": 2},
-    "Divided on request": {"color": INK, "width": 2, "dash": "dot"},
-    "Merged here": {"color": translucent(REST, 0.4), "width": 2},
+    "Between groups found": {"color": INK, "width": 2},
+    "Cut on request": {"color": INK, "width": 2, "dash": "dot"},
+    "Merged": {"color": translucent(REST, 0.4), "width": 2},
 }
 
 
@@ -33,7 +33,9 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
     traces = _branches(nodes, places, merged)
     if supported := [places[node.key] for node in nodes if node.is_supported]:
         ring = {"symbol": "circle-open", "size": 27, "color": ACCENT, "line": {"width": 2}}
-        traces.append(_points(supported, name="Supported by the evidence", marker=ring, hoverinfo="skip"))
+        traces.append(
+            _points(supported, name=f"Supported by {supporter(run)}", marker=ring, hoverinfo="skip")
+        )
     dots = _points(
         [places[node.key] for node in nodes],
         showlegend=False,
@@ -54,7 +56,14 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
         for node in nodes
         if node.key in ends - merged and node.position is None
     ]
-    beside = {"x": right, "xanchor": "left", "xshift": 22, "align": "left", "showarrow": False}
+    beside = {
+        "x": right,
+        "xanchor": "left",
+        "xshift": 22,
+        "align": "left",
+        "showarrow": False,
+        "font_size": 13,
+    }
     hidden = {"visible": False, "fixedrange": True}
     return styled(
         go.Figure([*traces, dots]),

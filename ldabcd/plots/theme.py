@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 # After Okabe and Ito's and Paul Tol's colour-blind-safe sets, keeping those that show on white and on black.
-_COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933", "#aa4499")
+_COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#999933", "#56b4e9", "#aa4499")
 _SYMBOLS = ("circle", "diamond", "square", "cross", "x")
 _OPEN_SYMBOLS = ("circle-open", "diamond-open", "square-open")
 ACCENT = "#6370e0"

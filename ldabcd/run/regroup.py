@@ -48,6 +48,13 @@ def is_hand_made(run: Run) -> bool:
     return run.result.supported is not None and run.parameters["n_clusters"] is None
 
 
+def is_from_earlier_search(run: Run) -> bool:
+    """Whether the guided search made it before it had a hierarchy. Its evidence then names no test."""
+    found = supported_result(run)
+    evidence = [cluster.evidence for cluster in (*found.clusters, *found.weak)]
+    return run.settings.is_guided and any(each.z and not each.test for each in evidence)
+
+
 def repeatable_parameters(run: Run) -> dict[str, Any]:
     """The run's parameters, with the count of its groups if they were made by hand: the nearest to it."""
     return run.parameters | ({"n_clusters": len(run.result.clusters)} if is_hand_made(run) else {})

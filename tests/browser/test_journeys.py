@@ -39,7 +39,32 @@ def test_one_click_leads_from_a_first_visit_to_a_finding(app):
     expect(app.page.get_by_text("Holds: found again in").first).to_be_visible(timeout=300_000)
     app.button("Look closer").click()
     app.see("A rule that picks it out")
-    app.see("Not chance")
+    app.see("strong evidence")
+
+
+def test_the_number_of_groups_is_steered_and_everything_follows(app, tmp_path):
+    table, is_small = two_groups(60, 140)
+    table.to_csv(tmp_path / "parts.csv", index=False)
+    app.open("data")
+    app.run_file(tmp_path / "parts.csv")
+    app.button("Use as name").click()
+    expect(app.page.locator(".legendtext").first).to_contain_text("Low")
+    app.choose_count(3)
+    app.see("2 of these 3 are only cuts")
+    app.button("Merge").click()
+    app.see("2 clusters in parts.csv")
+    expect(app.page.locator(".legendtext").first).to_contain_text("Low")
+
+    app.tab("Hierarchy")
+    # The dots are all rows, the large group and the small one.
+    app.page.locator(".scatterlayer .trace").last.locator(".point").nth(2).click(force=True)
+    app.see("Split or merged by hand")
+    app.reload()
+    app.see("3 groups in parts.csv")
+    app.tab("Export")
+    rows = pd.read_csv(app.download("Rows (CSV)"))
+    assert rows["cluster"][is_small].nunique() == 2
+    assert rows["cluster"][~is_small].str.startswith("Low").all()
 
 
 def test_a_reload_loses_nothing_and_no_other_tab_can_change_the_work(app, server):

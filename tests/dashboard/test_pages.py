@@ -140,9 +140,38 @@ def test_settings_reach_the_run_and_results_say_when_they_are_out_of_date(app):
 def test_a_run_that_finds_nothing_says_what_to_try_and_every_tab_works(app):
     app.selectbox("sample").select("nothing_to_find").run()
     assert "No clear clusters in" in text(search(app))
-    assert state(app).run.result.advice in text(app)
+    assert state(app).run.result.advice.replace("n_clusters", "the number of groups") in text(app)
     for tab in [tab.label for tab in app.tabs]:
         open_tab(app, tab)
+    button(open_tab(app, "Overview"), "Divide into 4 segments anyway").click().run()
+    assert "4 groups in" in text(app)
+    assert "These are only cuts" in text(app)
+
+
+def test_a_count_from_the_run_page_needs_no_search_and_is_not_carried_to_another_table(app):
+    found = state(search(app, "Try it on penguins")).run.result
+    for count in (1, 5):
+        go(app, "run").number_input("setting_n_clusters").set_value(count).run()
+        button(app, "Run").click().run()
+        assert not state(app).jobs
+        (run,) = state(app).history
+        assert (len(run.names), run.result.supported) == (count, found)
+        for tab in [tab.label for tab in go(app, "clusters").tabs]:
+            assert "Changed since" not in text(open_tab(app, tab))
+        for page in ("weights", "compare", "learn"):
+            go(app, page)
+    go(app, "run").number_input("setting_n_clusters").set_value(500).run()
+    assert "The number of groups is 500" in text(search(app, "Run"))
+    assert state(app).run is run
+    button(app, "Undo the changes").click().run()
+    go(app, "data").selectbox("sample").select("iris").run()
+    assert state(app).settings["n_clusters"] is None
+
+
+def test_a_changed_type_puts_the_run_out_of_date(app):
+    visit = state(search(app, "Try it on penguins"))
+    visit.dataset = visit.dataset.with_type(PENGUINS.columns.get_loc("flipper_length_mm"), "category")
+    assert "roles or types" in text(go(app, "clusters"))
 
 
 def test_new_rows_are_assigned_by_column_name(app):

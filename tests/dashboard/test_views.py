@@ -132,12 +132,13 @@ def test_the_lesson_needs_no_run_and_follows_beta():
 
 @pytest.mark.parametrize(
     ("table", "story"),
-    [({"n_columns": 2}, "then grown"), ({"n_columns": 3, "category": True, **PAPER}, "The agent kept")],
+    [({"n_columns": 2}, "CQ picked among"), ({"n_columns": 3, "category": True, **PAPER}, "The agent kept")],
 )
 def test_the_replay_tells_which_walk_it_is(table, story):
     run = run_on(**table)
     page = Page("learn", run).show("Watch an agent")
     assert story in page.text
+    assert ("keep the sets of rows that score" in page.text) != run.settings.is_guided
     assert page.figures[0]["frames"][-1]["name"] == str(
         len(run.result.clusters[page.visit.selected].walk.rows) - 1
     )

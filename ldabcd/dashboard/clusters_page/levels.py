@@ -7,10 +7,10 @@ from functools import partial
 
 import streamlit as st
 
-from ldabcd.analysis.levels import level_sentence
+from ldabcd.analysis.levels import level_sentence, supporter
 from ldabcd.dashboard.clusters_page.naming import suggestions
 from ldabcd.dashboard.shell.state import cached, visit
-from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.text import md, with_labels
 from ldabcd.dashboard.shell.widgets import Choice, bound, show_figure
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
@@ -19,12 +19,12 @@ from ldabcd.plots.hierarchy import hierarchy_tree
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping, is_hand_made, supported_result
 
-# Counts on offer at once. They follow the current one, so that any can be reached.
-_OFFERED = 9
+# Counts are offered in blocks, with one more at each end that leads to the next block.
+_BLOCK = 7
 _FIRST_SEGMENTS = 4
 _SUPPORTED = "supported"
 _MEANING = (
-    "Changes at once, with no new search. ✓ marks what the evidence supports, where clusters may overlap or "
+    "Changes at once, with no new search. ✓ marks the search's own answer, whose clusters may overlap or "
     "leave rows out. Any other count puts each row in exactly one group."
 )
 
@@ -32,8 +32,8 @@ _MEANING = (
 def show_level(run: Run) -> None:
     supported, count = len(supported_result(run).clusters), len(run.result.clusters)
     most = min(run.result.n_searched, int((PARAMETERS["n_clusters"].bounds or (0, 0))[1]))
-    first = max(2, min(count - _OFFERED // 2, most - _OFFERED + 1))
-    counts = {*range(first, min(first + _OFFERED, most + 1)), count} - {supported}
+    first = 2 + max(count - 3, 0) // _BLOCK * _BLOCK
+    counts = {*range(first, min(first + _BLOCK + 2, most + 1)), count} - {supported, 0}
     current: int | str = count if run.result.supported else _SUPPORTED
     # As many groups as the evidence supports need not be the same groups.
     if current == supported:
@@ -45,7 +45,7 @@ def show_level(run: Run) -> None:
         if option is not None:
             _move(run, Regrouping.with_count, None if option == _SUPPORTED else option)
 
-    with st.container(horizontal=True, vertical_alignment="center", key="level"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="level"):
         st.markdown("**Groups**", help=_MEANING, width="content")
         st.segmented_control(
             "Number of groups",
@@ -56,7 +56,7 @@ def show_level(run: Run) -> None:
             # A level made by hand is none of the counts, and pressing its count must change it.
             **bound("n_groups", None if is_hand_made(run) else current, choose),
         )
-        at_home = "✓ is what the evidence supports. Choose another number for fewer or more groups."
+        at_home = f"✓ is what {supporter(run)} supports. Choose another number for fewer or more groups."
         st.caption(level_sentence(run) or at_home, width="stretch")
 
 
@@ -77,8 +77,7 @@ def offer_split_and_merge(run: Run, choice: Choice) -> None:
     keys = visit().regrouping(run).keys(run)
     if choice.cluster.weak or (key := keys[choice.position]) is None:
         return
-    # Outside the supported level no cluster overlaps another, and no row is left out.
-    also = " Clusters from outside the hierarchy then give way to its groups." * (None in keys)
+    also = " Every row is then in exactly one group." * (run.result.supported is None)
     button = partial(st.button, type="tertiary", on_click=_move)
     if choice.cluster.size > 1:
         button(
@@ -140,4 +139,4 @@ def _move(run: Run, step: Callable[..., Run], to: object) -> None:
     try:
         state.change_level(run, step(state.regrouping(run), run, to))
     except InputError as error:
-        st.toast(md(error), icon=":material/block:", duration="long")
+        st.toast(md(with_labels(error)), icon=":material/block:", duration="long")

@@ -13,7 +13,7 @@ from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
 from ldabcd.dashboard.clusters_page.stability import watch_refits
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
-from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.text import md, with_labels
 from ldabcd.dashboard.shell.widgets import Choice, bound, choices, show_figure
 from ldabcd.data.wording import counted
 from ldabcd.plots.overview import MOST_CLUSTERS, overlap_heatmap, weight_heatmap, weighted_columns
@@ -36,9 +36,9 @@ def show_overview(run: Run) -> None:
             watch_refits(run)
     with cards:
         if not run.result.clusters:
-            st.info(md(run.result.advice), icon=":material/search_off:")
-            with st.container(horizontal=True, vertical_alignment="center"):
-                offer_segments(run)
+            st.info(md(with_labels(run.result.advice)), icon=":material/search_off:")
+            offer_segments(run)
+            with st.container(horizontal=True):
                 link_to("data", "Choose other columns")
                 link_to("run", "Change the settings")
         _cards(run, [choice for choice in choices(run) if not choice.cluster.weak], "clusters")

@@ -7,6 +7,7 @@ import streamlit as st
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.parameters import Settings
+from ldabcd.run.regroup import is_from_earlier_search
 
 _GUIDED = "The **guided search** keeps a group for its evidence against chance, not for a high quality (CQ)."
 _GUIDED_STEPS = (
@@ -19,7 +20,7 @@ _GUIDED_STEPS = (
     "it. CQ picks among the rival divisions, and the evidence among the sets of weights.",
     "**Allow for overlap.** If no border stands, a mixture's groups still count when they are tighter than "
     "those of random tables with the same values and correlations.",
-    "**Look inside.** Unless the explorer share is 1, each group is divided again in the same way. That "
+    "**Look inside.** Unless the explorer share is 1, each group is divided again at its borders. That "
     "gives the hierarchy.",
 )
 _PAPER = (
@@ -53,6 +54,8 @@ def show_method() -> None:
     used = (
         f"It made {md(state.title(state.run), 60)}." if state.run else "It is the one chosen on the Run page."
     )
+    if state.run and is_from_earlier_search(state.run):
+        used = f"{md(state.title(state.run), 60)} was made by an earlier version of it."
     st.caption(f"{lead} {used}")
     with st.expander("The search, step by step", icon=":material/format_list_numbered:"):
         st.markdown("".join(f"{number}. {step}\n" for number, step in enumerate(steps, 1)) + f"\n{_LEVELS}")

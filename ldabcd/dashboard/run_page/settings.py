@@ -43,6 +43,8 @@ def show_settings(names: Sequence[str]) -> None:
 
 def setting_help(name: str, search: str) -> str:
     """Markdown that says what a setting does in this search."""
+    if (name, search) == ("tau_expl", "uniform"):
+        return "No effect in the uniform search, where every agent looks for new clusters."
     return md(PARAMETERS[name].help_for(search) + _ALSO.get(name, ""))
 
 

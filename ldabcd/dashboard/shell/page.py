@@ -9,7 +9,7 @@ from ldabcd.dashboard.shell.navigation import ensure_routed, go_to, link_to
 from ldabcd.dashboard.shell.opening import open_launch_file, open_sample
 from ldabcd.dashboard.shell.running import collect_run, running_job, show_progress, start_run
 from ldabcd.dashboard.shell.state import Visit, visit
-from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.text import md, with_labels
 from ldabcd.dashboard.shell.widgets import choices
 from ldabcd.run.record import Run
 
@@ -64,7 +64,11 @@ def require_clusters() -> Run:
     """As ``require_run``, for a page that needs a cluster or a weak candidate to pick."""
     run = require_run()
     if not choices(run):
-        st.info(md(run.result.advice), title="This run found no cluster", icon=":material/search_off:")
+        st.info(
+            md(with_labels(run.result.advice)),
+            title="This run found no cluster",
+            icon=":material/search_off:",
+        )
         link_to("run", "Change the settings")
         st.stop()
     return run
@@ -98,7 +102,7 @@ def offer_run() -> None:
 
 def _show_failure() -> None:
     if error := visit().run_error:
-        st.error(md(error), title="The search could not run", icon=":material/error:")
+        st.error(md(with_labels(error)), title="The search could not run", icon=":material/error:")
 
 
 def _show_changes(run: Run) -> None:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.theme import shortened
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -18,6 +19,15 @@ def md(text: object, most: int | None = None) -> str:
     """Markdown that shows the text as it is, on one line, shortened to ``most`` characters if given."""
     line = _STILL_ACTIVE.sub(_WORD_JOINER, shortened(text, most))
     return _PUNCTUATION.sub(lambda mark: "\\" + mark[0], line)
+
+
+def with_labels(message: object) -> str:
+    """A message with the parameters in it named as their widgets are."""
+    text = str(message)
+    for name in ("n_clusters", "tau_cq"):
+        label = PARAMETERS[name].label.lower()
+        text = re.sub(rf"^{name}\b", f"The {label}", text).replace(f" {name}", f" the {label}")
+    return text
 
 
 def short_names(names: Sequence[str], most: int = 36) -> list[str]:

@@ -5,8 +5,9 @@ import pytest
 
 from ldabcd.analysis.compare import refitter, stability
 from ldabcd.analysis.compare.refitter import Refits
-from ldabcd.analysis.compare.stability import Refit, recurrence, refit, resample
-from tests.planted import blobs, blobs_run
+from ldabcd.analysis.compare.stability import Refit, depth_needed, recurrence, refit, resample
+from ldabcd.run.regroup import Regrouping
+from tests.planted import blobs, blobs_run, planted_run
 
 
 def test_a_group_is_judged_on_each_refit_s_rows_and_a_merger_is_no_recurrence():
@@ -28,6 +29,20 @@ def test_a_large_table_is_bounded_and_a_group_too_small_for_the_sample_is_not_ju
 
 def test_a_search_that_runs_out_of_time_gives_no_refit():
     assert refit(resample(blobs_run(), 0), seconds=0) is None
+
+
+def test_a_coarser_group_is_looked_for_in_the_repeat_s_hierarchy():
+    table = blobs().assign(
+        x=lambda t: t["x"] + 60 * (t["kind"] == "b"), y=lambda t: t["y"] - 20 * (t["kind"] == "b")
+    )
+    run = planted_run(table, *(table["kind"] == kind for kind in "abc"), features=["x", "y"])
+    coarse = Regrouping(run).with_count(run, 2)
+    merged = max(coarse.result.clusters, key=lambda cluster: cluster.size)
+    assert depth_needed(run, run.result.clusters[0]) == 0
+    repeats = [refit(resample(coarse, 0, depth=3 + depth_needed(coarse, merged)))]
+    for rows in (np.arange(40), merged.members):
+        assert recurrence(rows, repeats, 120, nested=True).n_found == 1
+    assert recurrence(merged.members, repeats, 120).n_found == 0
 
 
 def test_real_groups_recur_in_the_background_and_an_arbitrary_one_does_not(monkeypatch):
