@@ -33,6 +33,8 @@ result = run.result
 noun = "group" if result.supported else "cluster"
 found = counted(len(result.clusters), noun) if result.clusters else "No clear clusters"
 facts = [counted(result.n_rows, "row"), f"{counted(len(run.preparation.positions), 'column')} searched"]
+if run.whole:
+    facts[0] = f"a sample of {result.n_rows:,} of {run.whole.n_rows:,} rows"
 if result.clusters:
     left_out = cached(run, "coverage", lambda: coverage(result)).in_none
     share = f"{counted(left_out, 'row')} ({percent(left_out / result.n_rows)}) in no {noun}"

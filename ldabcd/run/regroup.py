@@ -176,7 +176,16 @@ class Regrouping:
             self._names.pop(group, None)
             if name != _default_name(position):
                 self._names[group] = name
-        moved = replace(run, result=result, parameters=run.parameters | {"n_clusters": n_clusters})
+        # The rest of a larger table is not at hand, so its counts hold only at the level they were made at.
+        first, whole = self._first, self._first.whole
+        if whole and _level_of(result) != _level_of(first.result):
+            note = (
+                f"The run holds an even sample of {len(run.table):,} of the table's {whole.n_rows:,} rows. "
+                "The groups were changed after all rows were counted, so every count is now of the sample."
+            )
+            result, whole = replace(result, notes=(*result.notes, note)), None
+        parameters = run.parameters | {"n_clusters": n_clusters}
+        moved = replace(run, result=result, parameters=parameters, whole=whole)
         moved.space = run.space
         moved.names = _distinct([self._names.get(group) for group in self._groups(moved)])
         return moved
@@ -187,6 +196,10 @@ class Regrouping:
 
 def with_ancestors(keys: Collection[str]) -> set[str]:
     return {key[:length] for key in keys for length in range(len(key) + 1)}
+
+
+def _level_of(result: Result) -> list[str | None] | None:
+    return [cluster.key for cluster in result.clusters] if result.supported else None
 
 
 def _related(key: str, other: str) -> bool:

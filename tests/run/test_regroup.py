@@ -9,7 +9,7 @@ from ldabcd.data.roles import suggest_roles
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import assign_rows, labelled_table
 from ldabcd.run.make import make_run
-from ldabcd.run.record import Source
+from ldabcd.run.record import Source, Whole
 from ldabcd.run.regroup import Regrouping, is_hand_made
 from ldabcd.run.saved.file import read_run, run_bytes
 from tests.planted import blobs, planted_run
@@ -102,6 +102,16 @@ def test_a_run_of_version_1_has_other_levels():
     assert len(more.names) == len(run.names) + 2
     assert more.result.memberships().sum(axis=1).max() == 1
     assert members(Regrouping(more).with_count(more, None)) == members(run)
+
+
+def test_counts_of_a_larger_table_hold_only_at_the_level_they_were_made_at():
+    run = searched()
+    run.whole = Whole(1200, (400, 400, 400), 0)
+    levels = Regrouping(run)
+    moved = levels.with_count(run, 4)
+    assert moved.whole is None
+    assert "120 of the table's 1,200 rows" in moved.result.notes[-1]
+    assert levels.with_count(moved, None).whole == run.whole
 
 
 def test_rows_that_are_all_alike_cannot_be_split():
