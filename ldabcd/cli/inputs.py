@@ -16,8 +16,8 @@ import pandas as pd
 
 from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
+from ldabcd.data import limits
 from ldabcd.data.columns.facts import ColumnType, checked_type
-from ldabcd.data.limits import TooLargeError
 from ldabcd.data.reading import Reading, ReadOptions, read
 from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
@@ -43,9 +43,15 @@ def open_whole(
             terminal.tell(f"Reading the sample {file}. For the folder of that name, write ./{file}")
         else:
             return None
+    # A cell takes two bytes with its separator, so a smaller file need not be counted.
+    if file != "-" and path.is_file() and 2 * limits.MAX_CELLS < path.stat().st_size <= limits.MAX_BYTES:
+        from ldabcd.stream.table import has_too_many_cells
+
+        if has_too_many_cells(path, ReadOptions(**options)):
+            return None
     try:
         return open_table(file, options, defaults)
-    except TooLargeError:
+    except limits.TooLargeError:
         from ldabcd.stream.table import can_be_parted
 
         if file == "-" or not can_be_parted(path, ReadOptions(**options)):

@@ -82,11 +82,13 @@ def _rows_file(run: Run) -> str:
 
 
 def _fitting_workbook(run: Run, warn: Callable[[str], None]) -> bytes:
-    cause = f"The {'sample' if run.whole else 'table'} has more than {_WORKBOOK_CELLS:,} cells."
+    cause = f"The table has more than {_WORKBOOK_CELLS:,} cells."
     if run.table.size <= _WORKBOOK_CELLS:
         try:
             return workbook_bytes(run, warn=warn)
         except InputError as error:
             cause = str(error)
-    warn(f"results.xlsx has no sheet of rows; {_rows_file(run)} has them all. {cause}")
+    # The sample is not what the user came for, so its absence from the workbook is no loss.
+    if not run.whole:
+        warn(f"results.xlsx has no sheet of rows; rows.csv has them all. {cause}")
     return workbook_bytes(run, with_rows=False, warn=warn)

@@ -13,6 +13,7 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
+from ldabcd.data import limits
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.report import Decision, listed
 from ldabcd.data.wording import counted
@@ -54,6 +55,17 @@ class PartedTable:
 def can_be_parted(path: Path, options: ReadOptions) -> bool:
     """Whether this is a file in a format that can be read in parts."""
     return path.is_file() and _format_of(path, options) is not None
+
+
+def has_too_many_cells(path: Path, options: ReadOptions) -> bool:
+    """Counts a text file's rows without holding them. Reading it up to the limit would take gigabytes."""
+    try:
+        if _format_of(path, options) != "text":
+            return False
+        survey = survey_text(File(path, path.name), options)
+    except (InputError, OSError):  # the reader will say what is wrong
+        return False
+    return sum(part.n_rows - 1 for part in survey.parts) * len(survey.schema) > limits.MAX_CELLS
 
 
 def open_parts(path: Path, options: ReadOptions, dask: DaskRunner | None, advance: Advance) -> PartedTable:

@@ -61,6 +61,8 @@ def test_a_file_past_the_limits_is_assigned_as_if_it_were_not(ldabcd, monkeypatc
     at_once = outputs()
     monkeypatch.setattr(limits, "MAX_ROWS", 3000)
     assert outputs() == at_once
+    monkeypatch.setattr(limits, "MAX_CELLS", 15_000)
+    monkeypatch.setattr("ldabcd.cli.inputs.read", None)  # counting tells, without an attempt to read it all
     assert "Read in parts" in ldabcd("run shop.csv").out
 
 
