@@ -28,7 +28,7 @@ def with_blanks(rng: Rng, n: int, d: int) -> np.ndarray:
 def bent(rng: Rng, n: int, d: int) -> np.ndarray:
     """One column follows a curve of another."""
     values = rng.normal(size=(n, d))
-    curve = (np.square, np.abs, np.exp, lambda u: 2 * np.sin(1.5 * u))[rng.integers(4)]
+    curve = (np.square, np.abs, np.exp, lambda u: u**3 / 3)[rng.integers(4)]
     values[:, 1] = curve(values[:, 0]) + rng.uniform(0.3, 0.8) * values[:, 1]
     return values
 

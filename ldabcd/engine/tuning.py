@@ -70,18 +70,15 @@ PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
 CONVEX_NECK = 0.2, 0.5, 1.3
 BENT_NECK = 0.4, 3, 3
-WINDING_NECK = 0.4, 1.2, 1.6
+WINDING_NECK = 0.4, 1.3, 2.0
 NECK_SHARE = 0.25
-GEO = 0.5
-MI = 2
-IQ = 0.12
-IF = 0.4
-RP = 0
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
 # Divisions.
 
 INSIDE_LOG_TRIES = 6.0  # real groups are never quite one mode, so dividing one again takes more evidence
+NOTABLE_QUALITY = 0.12  # a group's share of the table times its division's quality: less is texture,
+MOSTLY_EXPLAINED = 0.4  # unless the division leaves at most this share of the group's variance
 PARTIAL_VIEW = 0.7  # a division that leaves columns out must have clearly more evidence to win
 STRAY = 4.0  # a row this many times farther from its neighbours than is usual in its group is in none
 REACH = 1.5  # a new row may lie this many times farther out than the farthest known member
@@ -92,8 +89,12 @@ LEAST_KNOWN = 0.25  # a row needs values for this share of a cluster's weight to
 REPLICAS = 16
 REPLICA_ROWS = 1000
 REPLICA_COUNTS = (2, 3, 4)  # with more parts, any cloud that is not Gaussian beats its replicas
+LATENT_CLASS_COUNTS = (2, 3, 4, 6, 9)  # categories and counts have no such shapes, and may hold many classes
+FEW_VALUED = 0.5  # a table is of that kind if dither adds this share to its variance
+ABOUT_AS_CLEAR = 0.6  # fewer groups are preferred if they have this share of the best z
+BEND = 0.6  # a column that correlates this much with another's square follows a curve
 REPLICA_EXCESS = 0.02  # the least share by which the groups must be tighter, however many rows there are
-WAIST_FULLEST = 0.95  # one bent or skewed cloud also beats its replicas, but is not thinner between parts
+WAIST_FULLEST = 1.0  # one bent or skewed cloud also beats its replicas, but is not thinner between parts
 
 # Selection.
 
@@ -102,6 +103,7 @@ NEW_GAIN = 0.7  # or it must narrow its rows down by this many nats more than th
 GAIN_NOISE = 0.2  # gains in one column that differ by less are one gain, measured on different rows
 WITHIN = 0.8  # a set lies in another that holds this share of it
 BEYOND_DOUBT = 1e-4  # among the many corners of a cluster, a ball needs this small a chance
+PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is a plain subspace cluster if it is this narrow somewhere
 LEFTOVER_SHARE = 0.05  # balls that leave fewer rows explain the whole table
 AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
 BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this against any other rows,

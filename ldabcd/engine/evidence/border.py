@@ -53,7 +53,7 @@ class BorderTest:
         rows = np.concatenate([first, second])
         points = self._view.points[rows[:: len(rows) // 200 + 1]]
         radius = float(np.median(self._view.graph.radius[rows]))
-        traced = points.shape[1] <= 2 or radius**2 < tuning.TRACED**2 * points.var(axis=0).sum()
+        traced = points.shape[1] <= tuning.FLAT_COLUMNS or radius**2 < tuning.TRACED**2 * points.var(axis=0).sum()
         # The border could have been drawn around any of this many sets of rows.
         places = math.log(len(self._view.rows) / len(rows))
         border = self._straight(rows, len(first), places, traced) or Border(first, second, Evidence())
@@ -121,7 +121,7 @@ class BorderTest:
         """Whether the neck bears a valley out. A bend makes a deep valley along a line, and no neck."""
         core, least, sure = neck
         wanted = min(max(tuning.NECK_SHARE * claimed_z, least), sure)
-        return self._necks.exceeds(first, second, core, wanted, tuning.GEO)
+        return self._necks.exceeds(first, second, core, wanted)
 
     def _winding(self, first: np.ndarray, second: np.ndarray, most: int) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""

@@ -27,6 +27,10 @@ def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
     return Evidence(kind, valley.z, chance, round(valley.observed), round(valley.expected), strong, test)
 
 
+def least_strong_z(test: str) -> float:
+    return math.sqrt(2 * (LOG_TRIES[test] - math.log(FALSE_ALARM_LEVEL)))
+
+
 def log_choices(used: int, among: int) -> float:
     """The logarithm of the number of ways to choose ``used`` columns."""
     return math.lgamma(among + 1) - math.lgamma(used + 1) - math.lgamma(among - used + 1)

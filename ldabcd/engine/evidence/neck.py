@@ -24,7 +24,7 @@ class Necks:
         self._scales = sorted({min(k, listed) for k in tuning.NECK_SCALES})
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def exceeds(self, first: np.ndarray, second: np.ndarray, core: float, least_z: float, geo) -> bool:
+    def exceeds(self, first: np.ndarray, second: np.ndarray, core: float, least_z: float) -> bool:
         """Whether, at some scale, the path is thinner by ``least_z`` than what holds each group together.
 
         A group holds together at the density where the share ``core`` of it is connected.
@@ -35,9 +35,11 @@ class Necks:
         for k in self._scales:
             if k > max(self._scales[0], min(len(first), len(second)) // 2):
                 break
-            widening = _widening(
-                *self._tree(k), side, core * len(first), core * len(second), geo if k == 2 else 0.0
-            )
+            joined, *formed = _levels(*self._tree(k), side, core * len(first), core * len(second))
+            if not all(formed):
+                continue
+            # A break beside a dense group shows at a shorter length than the looser group's own.
+            widening = joined / (math.sqrt(formed[0] * formed[1]) if k == self._scales[0] else max(formed))
             # Counts of k and of k · widening^dimension, compared on their square roots.
             if math.sqrt(2 * k) * (widening ** (dimension / 2) - 1) > least_z:
                 return True
@@ -82,10 +84,10 @@ def _spanning(ends: np.ndarray, n: int) -> np.ndarray:
 
 
 @kernel
-def _widening(
-    ends: np.ndarray, lengths: np.ndarray, side: np.ndarray, first: float, second: float, geo: float
-) -> float:
-    """The length at which both sides' cores connect, over that at which the looser one formed."""
+def _levels(
+    ends: np.ndarray, lengths: np.ndarray, side: np.ndarray, first: float, second: float
+) -> tuple[float, float, float]:
+    """The lengths at which the two sides' cores connect, and at which each formed (0 if it never did)."""
     parents, held = np.arange(len(side)), np.zeros((len(side), 3), np.int64)
     for row in range(len(side)):
         held[row, side[row]] = 1
@@ -100,7 +102,5 @@ def _widening(
         if held[b, 2] >= second and not second_formed:
             second_formed = lengths[edge]
         if held[b, 1] >= first and held[b, 2] >= second:
-            return lengths[edge] / (
-                max(first_formed, second_formed) ** (1 - geo) * min(first_formed, second_formed) ** geo
-            )
-    return np.inf if first_formed and second_formed else 1.0
+            return lengths[edge], first_formed, second_formed
+    return np.inf, first_formed, second_formed

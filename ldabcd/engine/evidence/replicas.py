@@ -15,6 +15,7 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.mixture import k_means
 from ldabcd.engine.core.view import View
+from ldabcd.engine.evidence.calibration import least_strong_z
 from ldabcd.engine.evidence.valley import Valley
 
 _AXES = 8
@@ -26,7 +27,7 @@ _WAIST_WINDOW = 0.3
 
 @dataclass(frozen=True)
 class Comparison:
-    """The view's k-means labels at the count where it beats its replicas most, and by what z.
+    """The view's k-means labels at one count, and the z by which they beat the replicas'.
 
     ``waists`` has, for each label, the rows at the boundary with its nearest other label and at their centres.
     """
@@ -36,14 +37,32 @@ class Comparison:
     waists: list[Valley]
 
 
-def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison:
-    """``owner`` gives the input column of each of the sample's dimensions. z is 0 for one cloud."""
+def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison | None:
+    """The fewest groups that beat the replicas about as clearly as any number does; None for one cloud.
+
+    ``owner`` gives the input column of each of the sample's dimensions.
+    """
+    few_valued = view.noise.var(axis=0).sum() > tuning.FEW_VALUED * view.points.var(axis=0).sum()
+    counts = tuning.LATENT_CLASS_COUNTS if few_valued else tuning.REPLICA_COUNTS
+    counts = tuple(count for count in counts if 2 * tuning.LEAST_ROWS * count <= len(view.rows))
+    found = []
+    for count, z, excess in zip(counts, *_excess(view, owner, counts), strict=True):
+        labels = np.unique(k_means(view.points[:, :_AXES], count)[0], return_inverse=True)[1]
+        if z > 0 and excess > tuning.REPLICA_EXCESS and labels.any():
+            waists = [_waist(view, labels, label) for label in range(labels.max() + 1)]
+            getattr(tuning,"v",0) and print(count,round(z,1),round(excess,3),round(np.mean([waist.observed / waist.expected for waist in waists]),2),end=" | ")
+            if np.mean([waist.observed / waist.expected for waist in waists]) < tuning.WAIST_FULLEST:
+                found.append(Comparison(labels, float(z), waists))
+    best = max((comparison.z for comparison in found), default=0)
+    enough = min(best, max(tuning.ABOUT_AS_CLEAR * best, least_strong_z("replicas")))
+    return next((comparison for comparison in found if comparison.z >= enough), None)
+
+
+def _excess(view: View, owner: np.ndarray, counts: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """For each count: by what z, and by what share, k-means leaves less variance than in the replicas."""
     values = view.filled[: tuning.REPLICA_ROWS].astype(float)
     widest = np.sort(np.argsort(-values.var(axis=0), kind="stable")[:_MOST_DIMENSIONS])
-    values = values[:, widest] - values[:, widest].mean(axis=0)
-    counts = [
-        count for count in tuning.REPLICA_COUNTS if count == 2 or 2 * tuning.LEAST_ROWS * count <= len(values)
-    ]
+    values = _straightened(values[:, widest] - values[:, widest].mean(axis=0))
     spreads, axes = (main[..., -_AXES:] for main in np.linalg.eigh(values.T @ values))
 
     def unexplained(table: np.ndarray) -> list[float]:
@@ -58,22 +77,22 @@ def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison:
         excess = np.mean(scores, axis=0) - own
         z = excess / np.sqrt(np.var(scores, axis=0, ddof=1) + 0.01 / len(values))
         if z.max() < _HOPELESS_Z:
+            return np.zeros(len(counts)), excess
+    return z, excess
+
+
+def _straightened(values: np.ndarray) -> np.ndarray:
+    """Without the curves by which one column follows another, since a copula cannot bend."""
+    for _ in range(values.shape[1]):
+        scaled = values / (values.std(axis=0) + 1e-12)
+        squares = scaled**2 - 1 - scaled * (scaled**3).mean(axis=0)  # what is not already in the column
+        bends = np.abs(squares.T @ scaled) / len(values) / (squares.std(axis=0)[:, None] + 1e-3)
+        cause, effect = np.unravel_index(bends.argmax(), bends.shape)
+        if bends[cause, effect] < tuning.BEND:
             break
-    points = view.points[:, :_AXES]
-    found = []
-    for count, its_z, its_excess in zip(counts, z, excess, strict=True):
-        labels = np.unique(k_means(points, count)[0], return_inverse=True)[1]
-        waists = [_waist(view, labels, label) for label in range(labels.max() + 1)] if labels.any() else []
-        fullness = np.mean([waist.observed / waist.expected for waist in waists] or [1])
-        shown = its_excess > tuning.REPLICA_EXCESS and fullness < tuning.WAIST_FULLEST
-        getattr(tuning, "v", 0) and print(
-            count, round(its_z, 1), round(its_excess, 3), round(fullness, 2), end=" | "
-        )
-        found.append(
-            (shown, its_z / count**tuning.RP, Comparison(labels, max(float(its_z), 0) * shown, waists))
-        )
-    best = max(c.z for *_, c in found)
-    return next(c for *_, c in found if c.z >= min(best, max(0.6 * best, 3.6)))
+        curve = np.polynomial.Polynomial.fit(scaled[:, cause], values[:, effect], 4)
+        values[:, effect] -= curve(scaled[:, cause])
+    return values
 
 
 def _whitened(values: np.ndarray) -> np.ndarray:
@@ -111,10 +130,7 @@ def _replicas(values: np.ndarray, owner: np.ndarray) -> Iterator[np.ndarray]:
         correlation += np.where(same_column, 0, target - replica.T @ replica / len(values))
     root = root_of(correlation)
     while True:
-        replica = draw(root, rng.standard_normal(values.shape))
-        for _ in range(tuning.MI if values.shape[1] < 64 else 0):
-            replica = draw(root_of(target), _whitened(replica))
-        yield replica
+        yield draw(root, rng.standard_normal(values.shape))
 
 
 def _keep_one_level(hidden: np.ndarray, ordered: np.ndarray, levels: np.ndarray) -> None:

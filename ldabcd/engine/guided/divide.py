@@ -54,18 +54,8 @@ def divide(
     if not rivals:
         return None
     best = max(rivals, key=lambda partition: _quality(view, partition.labels))
-    if len(rows) < sample.n_rows:
-        within = (
-            sum(
-                view.points[best.labels == g].var(0).sum() * np.mean(best.labels == g)
-                for g in range(best.count)
-            )
-            / view.points.var(0).sum()
-        )
-        if _quality(view, best.labels) * len(rows) / sample.n_rows < tuning.IQ and (
-            within > tuning.IF or _quality(view, best.labels) < 0.25 or len(view.dimensions) < len(weights)
-        ):
-            return None
+    if len(rows) < sample.n_rows and _is_slight(sample, view, best, len(rows) / sample.n_rows):
+        return None
     best, divider = _with_divider(space, view, best, test)
     tree = nested(view, best, divider, tiles, len(rows))
     partial = np.count_nonzero(weights) < np.count_nonzero(sample.salience)
@@ -89,8 +79,10 @@ def divide_overlapping(space: VectorSpace, sample: Sample, settings: Settings) -
     ):
         return None
     comparison = compare_with_replicas(view, sample.owner)
+    if comparison is None:
+        return None
     evidence = [evidence_of("replicas", replace(waist, z=comparison.z), 0.0) for waist in comparison.waists]
-    if not evidence or not evidence[0].strong:
+    if not evidence[0].strong:
         return None
     mixture = refitted(view, comparison.labels)
     count = len(evidence)
@@ -120,6 +112,22 @@ def _is_proven(partition: Partition) -> bool:
         return False
     chances = np.array([evidence.chance for evidence in partition.evidence_by_part()])
     return bool(chances.min() <= FALSE_ALARM_LEVEL or -np.log(chances).sum() / 2 > 8 + partition.count)
+
+
+def _is_slight(sample: Sample, view: View, partition: Partition, share: float) -> bool:
+    """Whether a division of this share of a wide table is too fine to report unasked.
+
+    In many columns nearly every real group has some texture. That counts if it matters to the table as a
+    whole, or if it accounts for most of the group's own variance.
+    """
+    quality = _quality(view, partition.labels)
+    if len(sample.owner) <= tuning.FLAT_COLUMNS or quality * share >= tuning.NOTABLE_QUALITY:
+        return False
+    parts = [view.points[partition.labels == part] for part in range(partition.count)]
+    within = sum(len(part) * part.var(axis=0).sum() for part in parts) / len(view.rows)
+    whole = view.points.var(axis=0).sum()
+    rest = sample.moments(view.rows)[1] @ sample.salience - whole
+    return bool(quality < 2 * tuning.NOTABLE_QUALITY or within + rest > tuning.MOSTLY_EXPLAINED * (whole + rest))
 
 
 def _quality(view: View, labels: np.ndarray) -> float:

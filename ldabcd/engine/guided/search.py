@@ -18,7 +18,7 @@ from ldabcd.engine.guided.divide import Division, divide, divide_overlapping
 from ldabcd.engine.guided.levels import Levels
 from ldabcd.engine.guided.propose.explore import explore, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.select import select
+from ldabcd.engine.guided.select import is_plain, remainder, select
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Task
@@ -45,6 +45,7 @@ class GuidedSearch:
         yield from self._find_balls()
         if self._settings.n_exploiters:
             yield from self._find_balls_inside_balls()
+        self._balls += remainder(self._sample, select(self._sample, self._balls), self._near_misses)
         if self._balls_explain_the_table():
             return
         self._done = 0.4
@@ -82,15 +83,17 @@ class GuidedSearch:
                 leads = _in_rotation(self._unexplained)
 
     def _find_balls_inside_balls(self) -> Stage:
-        examined: list[Candidate] = []
-        while fresh := [
-            ball
-            for ball in select(self._sample, self._balls)
-            if ball.in_subspace and not any(same(ball.members, old.members, 0.05) for old in examined)
-        ][: self._settings.n_exploiters * self._settings.max_pcs - len(examined)]:
+        examined: list[np.ndarray] = []
+        most = self._settings.n_exploiters * self._settings.max_pcs
+        while len(examined) < most:
+            balls = [ball for ball in select(self._sample, self._balls) if ball.in_subspace]
+            own = [_without_smaller(ball, balls) for ball in balls]
+            fresh = [m for m in own if m.sum() >= 4 * tuning.LEAST_ROWS and not any(same(m, o, 0.05) for o in examined)]
+            if not fresh:
+                break
             examined += fresh
             inside = partial(look_inside, self._sample)
-            reports = yield [partial(inside, ball.rows, self._settings, next(self._seeds)) for ball in fresh]
+            reports = yield [partial(inside, np.flatnonzero(m), self._settings, next(self._seeds)) for m in fresh]
             for ball in chain.from_iterable(reports):
                 self._take(ball)
 
@@ -99,7 +102,7 @@ class GuidedSearch:
         balls = select(self._sample, self._balls)
         rest = np.flatnonzero(~union_of(balls, self._space.n_rows))
         if len(rest) <= tuning.LEFTOVER_SHARE * self._space.n_rows:
-            return all(ball.in_subspace for ball in balls)
+            return all(ball.in_subspace for ball in balls) and 2 * sum(map(is_plain, balls)) > len(balls)
         return (
             bool(balls)
             and is_background(self._sample, rest)
@@ -185,6 +188,10 @@ class GuidedSearch:
     def _selected(self) -> list[Candidate]:
         groups = [self._levels.candidate(key) for key in self._levels.reaching_tau_cq() if key]
         return select(self._sample, self._balls, groups)
+
+
+def _without_smaller(ball: Candidate, balls: list[Candidate]) -> np.ndarray:
+    return ball.members & ~union_of((other for other in balls if other.size < ball.size), len(ball.members))
 
 
 def _in_rotation(survey: Survey) -> Iterator[Lead | None]:

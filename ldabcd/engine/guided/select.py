@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
     better. A group is left out if it is no more than such balls and noise.
     """
     if groups:
-        balls = [ball for ball in balls if ball.in_subspace and _is_plain(ball)]
+        balls = [ball for ball in balls if is_plain(ball)]
     in_balls = union_of(balls, sample.n_rows)
     kept = [group for group in groups if not (balls and _is_noise(sample, group, in_balls))]
     for ball in sorted(balls, key=lambda ball: -ball.score):
@@ -36,8 +37,20 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
     return kept
 
 
-def _is_plain(ball: Candidate) -> bool:
-    return ball.evidence.kind == "gap" and ball.evidence.chance < tuning.BEYOND_DOUBT
+def is_plain(ball: Candidate) -> bool:
+    """Whether it is narrow in a subspace, with a gap that is beyond doubt."""
+    clear = ball.evidence.kind == "gap" and ball.evidence.chance < tuning.BEYOND_DOUBT
+    return clear and ball.in_subspace and ball.gain.max() >= tuning.PLAIN_GAIN
+
+
+def remainder(sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]) -> list[Candidate]:
+    """A near miss that holds most of what plain balls leave over, which leaves few rows to show its far side."""
+    rest = ~union_of(balls, sample.n_rows)
+    if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:
+        return []
+    able = [b for b in near_misses if min(b.members[rest].mean(), rest[b.members].mean()) >= tuning.WITHIN]
+    best = sorted(able, key=lambda ball: ball.evidence.rank())[:1]
+    return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
 
 
 def _is_noise(sample: Sample, group: Candidate, in_balls: np.ndarray) -> bool:

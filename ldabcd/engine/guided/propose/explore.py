@@ -50,9 +50,9 @@ def explore(
 def look_inside(
     sample: Sample, rows: np.ndarray, settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:
-    """An exploiter's tries: the best leads within a cluster."""
+    """An exploiter's tries: the best leads within a cluster, and a walk under all columns."""
     survey = Survey.of(sample, rows)
-    return explore(sample, survey, [*survey.pairs[:1], *survey.bumps[:1]], settings, seed)
+    return explore(sample, survey, [*survey.pairs[:1], *survey.bumps[:1], None], settings, seed)
 
 
 def _around_a_dense_row(sample: Sample, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
