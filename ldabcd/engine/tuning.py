@@ -69,8 +69,8 @@ PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep
 
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
 CONVEX_NECK = 0.2, 0.5, 1.3
-BENT_NECK = 0.4, 3, 3
-WINDING_NECK = 0.4, 1.3, 2.0
+BENT_NECK = 0.7, 1.5, 1.5
+WINDING_NECK = 0.7, 0.95, 0.95
 NECK_SHARE = 0.25
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
