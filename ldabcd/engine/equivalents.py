@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.rounds import Discovery
@@ -64,10 +65,13 @@ def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> li
         rest = [c for c in columns if frozenset([c]) not in sets]
         rest.sort(key=lambda c: -known.get(frozenset([c]), 0))
         for size in range(2, _LARGEST_SET + 1):
-            if len(sets) >= _MOST_ALTERNATIVES or size >= len(columns):
+            if len(sets) >= _MOST_ALTERNATIVES or size >= len(columns) or not rest:
                 break
             # Every pair of the best columns; larger sets from a shorter list.
             pool = rest[: _PAIRED_COLUMNS if size == 2 else size + 2]
+            # Few columns seldom do what all of them together cannot.
+            if score(frozenset(pool)) < _GOOD_ENOUGH**2 * full:
+                continue
             trials = [frozenset(group) for group in combinations(pool, size)]
             fresh = [trial for trial in trials if not any(smaller <= trial for smaller in sets)]
             sets += sorted(filter(suffices, fresh), key=lambda chosen: -score(chosen))
@@ -121,11 +125,27 @@ class Recovery:
         thinning = min(1, 300 / (len(inside) + len(outside)))
         inside = spaced(inside, max(round(len(inside) * thinning), 20))
         outside = spaced(outside, max(round(len(outside) * thinning), 20))
-        distances = self._space.take(np.concatenate([inside, outside])).dissimilarities(weights)
-        np.fill_diagonal(distances, np.inf)
+        space, rank = self._space.take(np.concatenate([inside, outside])), min(_VOTERS, len(inside) - 1, len(outside) - 1)
         # The side whose k-th nearest row is closer wins a vote among 2k − 1 neighbours.
-        sides = np.split(np.nan_to_num(distances, nan=np.inf), [len(inside)], axis=1)
-        rank = max(0, min(_VOTERS, len(inside) - 1, len(outside) - 1) - 1)
-        near, far = (np.partition(side, rank, axis=1)[:, rank] for side in sides)
+        distances = space.dissimilarities(weights)
+        near, far = (_kth_nearest(distances, *side, max(rank, 1)) for side in ((0, len(inside)), (len(inside), space.n_rows)))
         voted = (near < far) + 0.5 * (near == far)
         return float(2 * voted[: len(inside)].sum() / (voted.sum() + len(inside)))
+
+
+@kernel
+def _kth_nearest(distances: np.ndarray, start: int, end: int, k: int) -> np.ndarray:
+    """Each row's distance to its k-th nearest other row from ``start`` up to ``end``."""
+    kth, least = np.empty(len(distances)), np.empty(k)
+    for row in range(len(distances)):
+        for place in range(k):
+            least[place] = np.inf
+        for other in range(start, end):
+            if distances[row, other] < least[k - 1] and other != row:
+                place = k - 1
+                while place and least[place - 1] > distances[row, other]:
+                    least[place] = least[place - 1]
+                    place -= 1
+                least[place] = distances[row, other]
+        kth[row] = least[k - 1]
+    return kth

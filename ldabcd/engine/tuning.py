@@ -45,9 +45,9 @@ SUBSPACE_RATIO = 3.0  # a ball lies in a subspace if its other columns hold this
 NEIGHBOURS = 10  # edges from each row; few enough to stay on a thin shape
 TILES = 100  # walks that cover a graph: about twice the most groups that one division should tell apart
 TILE_ROWS = 10
-MIXTURE_COUNTS = (2, 3, 4, 6, 9, 13, 19, 28, 42, 63)  # about 1.5 times apart; joining mends the rest
-COARSE_COUNT = 6  # mixtures up to this size are all tried; of larger ones, only the best fit
-ROWS_A_PARAMETER = 3  # the least that a larger mixture needs
+COARSE_MIXTURES = (2, 3, 4, 6)  # numbers of components
+FINE_MIXTURES = (9, 13, 19, 28, 42, 63)  # about 1.5 times apart; joining mends the rest
+ROWS_A_PARAMETER = 3  # the least that a fine mixture needs
 OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
 
@@ -68,18 +68,21 @@ PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep
 # Necks: where shapes are traced, the densest path between two groups must thin out.
 
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
-CONVEX_NECK = 0.2, 0.5, 1.3
-BENT_NECK = 0.7, 1.5, 1.5
-WINDING_NECK = 0.7, 0.95, 0.95
-NECK_SHARE = 0.25
+# For each kind of border: the share of a group that must hold together, and the z by which the path
+# must be thinner than that. A bend makes a deep valley along a line, so the bar is highest there.
+CONVEX_NECK, WINDING_NECK, BENT_NECK = (0.2, 0.5), (0.7, 0.95), (0.7, 1.5)
+CORE_ROWS = 300  # no more need hold together, or a group that is really several would hide every neck
+PD=.5
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
 # Divisions.
 
 INSIDE_LOG_TRIES = 6.0  # real groups are never quite one mode, so dividing one again takes more evidence
 NOTABLE_QUALITY = 0.12  # a group's share of the table times its division's quality: less is texture,
-MOSTLY_EXPLAINED = 0.4  # unless the division leaves at most this share of the group's variance
+MOSTLY_EXPLAINED = 0.6  # unless the division explains this share of the group's variance
 PARTIAL_VIEW = 0.7  # a division that leaves columns out must have clearly more evidence to win
+MOST_OF_COLUMNS = 0.7  # a PC with more of them shows nothing that all columns do not
+NEAR_MISS, MANY_NEAR_MISSES = 0.1, 8  # so many parts with this small a chance prove a table between them
 STRAY = 4.0  # a row this many times farther from its neighbours than is usual in its group is in none
 REACH = 1.5  # a new row may lie this many times farther out than the farthest known member
 LEAST_KNOWN = 0.25  # a row needs values for this share of a cluster's weight to be placed in it

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldabcd.engine import tuning
+from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.neighbours import nearest
 from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.calibration import evidence_of
@@ -20,7 +21,7 @@ _LOG_TRIES_AN_AXIS = 0.08
 # Redrawn sides that keep less than this of either group are another border.
 _KEPT = 0.3
 _MARGIN_NEIGHBOURS = 2
-_UNTRACED_WINDING_ROWS = 400
+_UNTRACED_WINDING_ROWS = 200
 _MIDPOINTS = 60
 
 
@@ -51,27 +52,24 @@ class BorderTest:
     def __call__(self, first: np.ndarray, second: np.ndarray, shared: float = 0.0) -> Border:
         """The better of the straight and the winding border. ``shared`` is their share of edge weight."""
         rows = np.concatenate([first, second])
-        points = self._view.points[rows[:: len(rows) // 200 + 1]]
-        radius = float(np.median(self._view.graph.radius[rows]))
-        traced = points.shape[1] <= tuning.FLAT_COLUMNS or radius**2 < tuning.TRACED**2 * points.var(axis=0).sum()
+        radius, extent = _scales(self._view.points, self._view.graph.radius, rows)
+        width = self._view.points.shape[1]
+        traced = width <= 2 or radius < tuning.TRACED * extent
+        has_necks = traced or width <= tuning.FLAT_COLUMNS
         # The border could have been drawn around any of this many sets of rows.
         places = math.log(len(self._view.rows) / len(rows))
-        border = self._straight(rows, len(first), places, traced) or Border(first, second, Evidence())
+        border = self._straight(rows, len(first), places, traced)
+        if border and border.evidence.strong and has_necks and not self._has_straight_neck(border):
+            border = None
+        border = border or Border(first, second, Evidence())
         plain = border.evidence.kind == "gap" and border.evidence.chance < tuning.BEYOND_DOUBT
-        if (
-            shared < tuning.UNBROKEN
-            and not plain
-            and (not traced or self._parted(first, second, 0, tuning.WINDING_NECK))
-        ):
-            most = len(rows) if traced else _UNTRACED_WINDING_ROWS
-            evidence = evidence_of("winding", self._winding(first, second, most), self._log_tries + places)
-            if (
-                not traced
-                or not evidence.strong
-                or self._parted(first, second, evidence.z, tuning.WINDING_NECK)
-            ):
-                border = min(border, Border(first, second, evidence), key=Border.rank)
-        return border
+        if shared >= tuning.UNBROKEN or plain:
+            return border
+        if has_necks and not self._necks.exceeds(first, second, *tuning.WINDING_NECK):
+            return border
+        valley = self._winding(first, second, len(rows) if traced else _UNTRACED_WINDING_ROWS)
+        winding = Border(first, second, evidence_of("winding", valley, self._log_tries + places))
+        return min(border, winding, key=Border.rank)
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""
@@ -94,7 +92,7 @@ class BorderTest:
             return None
         along.sort()
         fullest = tuning.TRACED_SADDLE_FULLEST if traced else tuning.SADDLE_FULLEST
-        saddle = find_saddle(along, along[n_low // 2], boundary, along[n_low + n_high // 2], fullest)
+        saddle = find_saddle(along, boundary, fullest)
         fitted = _LOG_TRIES_AN_AXIS * fitted_axes(len(rows), self._view.points.shape[1])
         tries = self._log_tries + fitted + places
         evidence = min(
@@ -102,26 +100,17 @@ class BorderTest:
             evidence_of("straight", find_valley(along, boundary, tuning.STRAIGHT_FULLEST), tries),
             key=Evidence.rank,
         )
-        if self._lenient and not evidence.strong and _is_plausible(saddle, tries - places * traced):
+        if self._lenient and not evidence.strong and _is_plausible(saddle, tries - places * traced*tuning.PD):
             evidence = replace(evidence_of("saddle", saddle, tries), kind="overlap", strong=True)
-        if not evidence.z:
-            return None
-        first, second = np.sort(rows[~high]), np.sort(rows[high])
-        if traced and evidence.strong:
-            convex = self.is_convex(first) and self.is_convex(second)
-            if not self._parted(
-                first, second, evidence.z, tuning.CONVEX_NECK if convex else tuning.BENT_NECK
-            ):
-                return None
-        return Border(first, second, evidence)
+        return Border(np.sort(rows[~high]), np.sort(rows[high]), evidence) if evidence.z else None
 
-    def _parted(
-        self, first: np.ndarray, second: np.ndarray, claimed_z: float, neck: tuple[float, float, float]
-    ) -> bool:
-        """Whether the neck bears a valley out. A bend makes a deep valley along a line, and no neck."""
-        core, least, sure = neck
-        wanted = min(max(tuning.NECK_SHARE * claimed_z, least), sure)
-        return self._necks.exceeds(first, second, core, wanted)
+    def _has_straight_neck(self, border: Border) -> bool:
+        sides = border.first, border.second
+        if self._necks.exceeds(*sides, *tuning.BENT_NECK):
+            return True
+        core, least = tuning.CONVEX_NECK
+        least = min(max(.25*border.evidence.z,least),1.3)
+        return self._necks.exceeds(*sides, core, least) and all(map(self.is_convex, sides))
 
     def _winding(self, first: np.ndarray, second: np.ndarray, most: int) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""
@@ -137,7 +126,21 @@ class BorderTest:
         # Narrower gaps than the neighbourhoods at the border are what a cut picks out of any cloud.
         closest = np.argsort(np.abs(margin))[: max(10, len(rows) // 10)]
         least_width = float(np.median(self._view.graph.radius[rows[closest]]))
-        return find_valley(margin, 0.0, tuning.WINDING_FULLEST, least_width)
+        return find_valley(np.sort(margin), 0.0, tuning.WINDING_FULLEST, least_width)
+
+
+@kernel
+def _scales(points: np.ndarray, radius: np.ndarray, rows: np.ndarray) -> tuple[float, float]:
+    """Some rows' typical distance to their neighbours (a geometric mean), and from their centre."""
+    logs, variance = 0.0, 0.0
+    for row in rows:
+        logs += math.log(radius[row])
+    for axis in range(points.shape[1]):
+        total, squares = 0.0, 0.0
+        for row in rows:
+            total, squares = total + points[row, axis], squares + points[row, axis] ** 2
+        variance += max(squares / len(rows) - (total / len(rows)) ** 2, 0)
+    return math.exp(logs / len(rows)), math.sqrt(variance)
 
 
 def _is_plausible(saddle: Valley, log_tries: float) -> bool:

@@ -32,10 +32,11 @@ class Necks:
         side = np.zeros(len(self._graph.radius), np.int8)
         side[first], side[second] = 1, 2
         dimension = self._dimension(np.concatenate([first, second]))
+        cores = [float(min(core * len(rows), tuning.CORE_ROWS)) for rows in (first, second)]
         for k in self._scales:
             if k > max(self._scales[0], min(len(first), len(second)) // 2):
                 break
-            joined, *formed = _levels(*self._tree(k), side, core * len(first), core * len(second))
+            joined, *formed = _levels(*self._tree(k), side, *cores)
             if not all(formed):
                 continue
             # A break beside a dense group shows at a shorter length than the looser group's own.

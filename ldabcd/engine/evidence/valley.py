@@ -12,6 +12,8 @@ from ldabcd.engine.core.kernel import kernel
 # Window widths fall by √2 each; a side's window may be this many steps narrower than the valley's.
 _WIDTHS = 14
 _NARROWER = 4
+# Rows are counted in this many bins to the widest window, and up to this many such windows from the boundary.
+_BINS, _SPAN = 512, 2
 # Half the width of the three fixed windows, as a share of the distance between two groups' centres.
 _SADDLE_WINDOW = 0.24
 
@@ -25,21 +27,40 @@ class Valley:
     expected: float = 0.0
 
 
-def find_saddle(values: np.ndarray, low: float, boundary: float, high: float, fullest: float) -> Valley:
-    """The density at the boundary between two centres, against the least that one mode allows there.
+def find_saddle(ordered: np.ndarray, boundary: float, fullest: float) -> Valley:
+    """The density at the boundary, against the least that one mode allows between the sides' medians.
 
     With three windows fixed beforehand there is little to allow for, which suits small, touching groups.
-    The least is a power mean (−½) of the centres' densities: true of tails as heavy as Cauchy's.
+    The least is a power mean (−½) of the medians' densities: true of tails as heavy as Cauchy's.
     """
-    if not 0.15 * (high - low) < boundary - low < 0.85 * (high - low):
-        return Valley()
-    return Valley(*_saddle(values, float(low), float(boundary), float(high), fullest))
+    return Valley(*_saddle(ordered, float(boundary), fullest))
+
+
+def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:
+    """The most significant window that spans the boundary and has a denser one on either side.
+
+    z is the signed root of the Poisson likelihood ratio against the less dense of the two sides. A valley
+    that holds ``fullest`` of that side's density is level ground, however many rows there are.
+    """
+    return Valley(*_scan(ordered.astype(float, copy=False), float(boundary), fullest, least_width))
 
 
 @kernel
-def _saddle(
-    x: np.ndarray, low: float, boundary: float, high: float, fullest: float
-) -> tuple[float, float, float]:
+def _medians(x: np.ndarray, boundary: float) -> tuple[float, float]:
+    """Of the sorted values below the boundary, and of those above; equal if either side has under two."""
+    split = 0
+    for value in x:
+        split += value < boundary
+    if min(split, len(x) - split) < 2:
+        return boundary, boundary
+    return x[split // 2], x[(split + len(x)) // 2]
+
+
+@kernel
+def _saddle(x: np.ndarray, boundary: float, fullest: float) -> tuple[float, float, float]:
+    low, high = _medians(x, boundary)
+    if not 0.15 * (high - low) < boundary - low < 0.85 * (high - low):
+        return 0.0, 0.0, 0.0
     width, along = _SADDLE_WINDOW * (high - low), (boundary - low) / (high - low)
     windows, counts, places = np.empty((3, len(x))), np.zeros(3), (low, boundary, high)
     for w in range(3):
@@ -63,55 +84,35 @@ def _saddle(
     return max(z, 0.0), counts[1], level / fullest
 
 
-def find_valley(values: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:
-    """The most significant window that spans the boundary and has a denser one on either side.
-
-    z is the signed root of the Poisson likelihood ratio against the less dense of the two sides. A valley
-    that holds ``fullest`` of that side's density is level ground, however many rows there are.
-    """
-    ordered = np.sort(values[np.isfinite(values)]).astype(float)
-    split = int(np.searchsorted(ordered, boundary))
-    if min(split, len(ordered) - split) < 2:
-        return Valley()
-    widest = ordered[(split + len(ordered)) // 2] - ordered[split // 2]
-    widths = widest * 0.5 ** (np.arange(_WIDTHS) / 2)
-    usable = int(np.count_nonzero(widths[:-_NARROWER] >= least_width))
-    if widest <= 0 or not usable:
-        return Valley()
-    peaks = np.zeros((2, _WIDTHS, len(ordered) + 1), np.int32)
-    return Valley(*_scan(ordered, float(boundary), widths, usable, fullest, peaks))
-
-
 @kernel
-def _scan(
-    x: np.ndarray, boundary: float, widths: np.ndarray, usable: int, fullest: float, peaks: np.ndarray
-) -> tuple[float, int, float]:
-    n = len(x)
-    # peaks[0, w, i]: the most rows in a window of width w among x[:i]; peaks[1, w, i]: among x[i:].
-    for w in range(usable + _NARROWER):
-        low, high = 0, n - 1
-        for i in range(n):
-            while x[i] - x[low] > widths[w]:
-                low += 1
-            peaks[0, w, i + 1] = max(peaks[0, w, i], i - low)
-            while x[high] - x[n - 1 - i] > widths[w]:
-                high -= 1
-            peaks[1, w, n - 1 - i] = max(peaks[1, w, n - i], high - (n - 1 - i))
-    best, observed, expected = 0.0, 0, 0.0
-    for w in range(usable):
-        first, end = 0, 0
-        for shift in range(9):
-            start = boundary - widths[w] * (1 - shift / 8)
-            while first < n and x[first] <= start:
-                first += 1
-            while end < n and x[end] < start + widths[w]:
-                end += 1
-            inside = end - first
+def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) -> tuple[float, float, float]:
+    low, high = _medians(x, boundary)
+    if not 0 < high - low < np.inf:
+        return 0.0, 0.0, 0.0
+    middle, step = _SPAN * _BINS, (high - low) / _BINS
+    before = np.zeros(2 * middle + 1, np.int32)  # the rows before each bin
+    for value in x:
+        place = middle + (value - boundary) / step
+        if 0 <= place < 2 * middle:
+            before[int(place) + 1] += 1
+    for edge in range(1, len(before)):
+        before[edge] += before[edge - 1]
+    widths = np.empty(_WIDTHS, np.int64)
+    peaks = np.zeros((2, _WIDTHS, middle + 1), np.int32)
+    for w in range(_WIDTHS):
+        widths[w] = round(_BINS * 0.5 ** (w / 2))
+        _fill_peaks(before, widths[w], peaks[0, w], peaks[1, w])
+    best, observed, expected = 0.0, 0.0, 0.0
+    for w in range(_WIDTHS - _NARROWER):
+        for shift in range(9 if widths[w] * step >= least_width else 0):
+            left = widths[w] * shift // 8
+            inside = before[middle - left + widths[w]] - before[middle - left]
             weaker, level = np.inf, 0.0
             for side in range(2):
                 strongest, its_level = 0.0, 0.0
                 for narrower in range(0, _NARROWER + 1, 2):
-                    peak = peaks[side, w + narrower, end if side else first]
+                    # Less the row that a window picked for its fullness starts on.
+                    peak = peaks[side, w + narrower, widths[w] - left if side else left] - 1
                     ratio = widths[w + narrower] / widths[w] / fullest
                     if peak > inside * ratio:
                         fair = (inside + peak) / (1 + ratio)
@@ -124,5 +125,15 @@ def _scan(
                 if strongest < weaker:
                     weaker, level = strongest, its_level
             if weaker > best:
-                best, observed, expected = weaker, inside, level
+                best, observed, expected = weaker, float(inside), level
     return math.sqrt(2 * best), observed, expected
+
+
+@kernel
+def _fill_peaks(before: np.ndarray, width: int, below: np.ndarray, above: np.ndarray) -> None:
+    """For each distance from the middle bin: the most rows in a window wholly beyond it, on either side."""
+    middle, lower, upper = len(below) - 1, 0, 0
+    for distance in range(middle - width, -1, -1):
+        lower = max(lower, before[middle - distance] - before[middle - distance - width])
+        upper = max(upper, before[middle + distance + width] - before[middle + distance])
+        below[distance], above[distance] = lower, upper

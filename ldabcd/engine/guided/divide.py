@@ -1,4 +1,4 @@
-"""Dividing one group's rows: rival proposals under several PCs, tested, and judged by CQ."""
+"""Dividing one group's rows under one PC: rival proposals, tested, and judged by CQ."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.mixture import Mixture, fit_mixture
+from ldabcd.engine.core.mixture import Mixture, fit_mixture, k_means
 from ldabcd.engine.core.quality import division_quality
 from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import VectorSpace
@@ -27,72 +27,87 @@ from ldabcd.parameters import Settings
 
 
 @dataclass(frozen=True)
+class Attempt:
+    """A try at dividing ``n_rows`` rows. ``log_tries`` allows for how they and the PC were picked."""
+
+    view: View
+    tiles: Tiles
+    n_rows: int
+    log_tries: float
+    is_whole_table: bool
+
+    def border_test(self, lenient: bool = True) -> BorderTest:
+        return BorderTest(self.view, self.log_tries, lenient and self.is_whole_table)
+
+
+@dataclass(frozen=True)
 class Division:
     """A group's parts, already nested into ``tree``, whose root stands for the group itself."""
 
     tree: Group
     # The sum of z over its splits, which compares divisions under different PCs.
-    weight_of_evidence: float
+    total_z: float
+    # For each of the sample's dimensions, whether the parts differ in it.
+    telling: np.ndarray
 
 
-def divide(
-    space: VectorSpace,
-    sample: Sample,
-    rows: np.ndarray,
-    weights: np.ndarray,
-    log_tries: float,
-    settings: Settings,
-) -> Division | None:
-    """The best division of some rows under one PC (``weights``, by dimension), if evidence supports any."""
+def begin(
+    sample: Sample, rows: np.ndarray, weights: np.ndarray, log_tries: float, settings: Settings
+) -> Attempt | None:
+    """Build the rows' graph under one PC (``weights``, by dimension), and cover it with walks."""
     view = View.of(sample, rows, weights, settings.beta)
     if view is None or len(view.rows) < 2 * tuning.LEAST_ROWS:
         return None
-    test = BorderTest(view, log_tries, lenient=len(rows) == sample.n_rows)
-    tiles = walk_tiles(view, settings)
-    rivals = [join(view, pieces, test) for pieces in (tiles.labels, *mixture_pieces(view))]
-    rivals = [partition for partition in rivals if _is_proven(partition)]
-    if not rivals:
-        return None
+    return Attempt(view, walk_tiles(view, settings), len(rows), log_tries, len(rows) == sample.n_rows)
+
+
+def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
+    """What is left of a mixture's pieces, or with no ladder the walks', once joined; if it has evidence.
+
+    Walks pick out a cloud's chance thin places, so their borders get no leniency.
+    """
+    view, test = attempt.view, attempt.border_test(lenient=bool(ladder))
+    pieces = mixture_pieces(view, ladder) if ladder else [attempt.tiles.labels]
+    return [partition for partition in (join(view, labels, test) for labels in pieces) if _is_proven(partition)]
+
+
+def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Partition]) -> Division | None:
+    """The rival with the best CQ, unless it is too slight to report."""
+    view, share = attempt.view, attempt.n_rows / sample.n_rows
     best = max(rivals, key=lambda partition: _quality(view, partition.labels))
-    if len(rows) < sample.n_rows and _is_slight(sample, view, best, len(rows) / sample.n_rows):
+    if share < 1 and not _is_notable(sample, view.rows, best.labels, _quality(view, best.labels), share):
         return None
-    best, divider = _with_divider(space, view, best, test)
-    tree = nested(view, best, divider, tiles, len(rows))
-    partial = np.count_nonzero(weights) < np.count_nonzero(sample.salience)
-    return Division(tree, _total_z(tree, log_tries) * (tuning.PARTIAL_VIEW if partial else 1))
+    best, divider = _with_divider(space, view, best, attempt.border_test())
+    tree = nested(view, best, divider, attempt.tiles, attempt.n_rows)
+    return Division(tree, _total_z(tree, attempt.log_tries), _telling(sample, view.rows, best.labels))
 
 
-def _total_z(group: Group, log_tries: float) -> float:
-    if group.halves is None:
-        return 0.0
-    z = max(half.evidence.z for half in group.halves)
-    return math.sqrt(max(z**2 - 2 * log_tries, 0)) + sum(_total_z(half, log_tries) for half in group.halves)
-
-
-def divide_overlapping(space: VectorSpace, sample: Sample, settings: Settings) -> Division | None:
+def divide_overlapping(space: VectorSpace, sample: Sample, settings: Settings) -> Group | None:
     """The whole table's groups, if they are tighter than its replicas' though no valley parts them."""
     view = View.of(sample, np.arange(sample.n_rows), sample.salience, settings.beta)
-    if (
-        view is None
-        or len(view.rows) < 4 * tuning.LEAST_ROWS
-        or len(np.unique(sample.owner[view.dimensions])) < 2
-    ):
+    if view is None or len(view.rows) < 4 * tuning.LEAST_ROWS or not np.ptp(sample.owner[view.dimensions]):
         return None
-    comparison = compare_with_replicas(view, sample.owner)
-    if comparison is None:
+    if (comparison := compare_with_replicas(view, sample.owner)) is None:
         return None
     evidence = [evidence_of("replicas", replace(waist, z=comparison.z), 0.0) for waist in comparison.waists]
-    if not evidence[0].strong:
+    mixture, parts = refitted(view, comparison.labels), range(len(evidence))
+    if not evidence[0].strong or len(np.unique(mixture.labels)) < len(parts):
         return None
-    mixture = refitted(view, comparison.labels)
-    count = len(evidence)
-    partition = Partition(mixture.labels, {(a, b): evidence[a] for a in range(count) for b in range(count)})
-    divider = mixture_divider(space, view, mixture)
-    return Division(nested(view, partition, divider, walk_tiles(view, settings), sample.n_rows), comparison.z)
+    partition = Partition(mixture.labels, {(a, b): evidence[a] for a in parts for b in parts})
+    return nested(view, partition, mixture_divider(space, view, mixture), walk_tiles(view, settings), sample.n_rows)
+
+
+def could_be_notable(sample: Sample, rows: np.ndarray) -> bool:
+    """Whether a group is worth trying to divide, going by its size and by k-means."""
+    if len(rows) < 4 * tuning.LEAST_ROWS:
+        return False
+    probes = rows[: tuning.MEASURED_ROWS // 4]
+    labels = k_means(np.nan_to_num(sample.exact[probes]) * np.sqrt(sample.salience), 3, starts=1)[0]
+    return _is_notable(sample, probes, labels, 2 / 3, len(rows) / sample.n_rows)
 
 
 def refitted(view: View, labels: np.ndarray) -> Mixture:
-    """A mixture with these labels' parts. It is run on only if that keeps every part and most of its rows."""
+    """A mixture with these labels' parts. It is run on only if each part keeps most of its rows."""
     mixture = fit_mixture(view.points, labels, view.floor)
     kept = np.bincount(labels, mixture.labels == labels) / np.bincount(labels)
     return mixture if kept.min() > 0.5 else fit_mixture(view.points, labels, view.floor, steps=1)
@@ -100,7 +115,8 @@ def refitted(view: View, labels: np.ndarray) -> Mixture:
 
 def nested(view: View, partition: Partition, divider: Divider, tiles: Tiles, n_rows: int) -> Group:
     def group_of(parts: frozenset[int]) -> Group:
-        walk = tiles.walk_in(np.flatnonzero(np.isin(partition.labels, list(parts))))
+        chosen = np.bincount(list(parts), minlength=len(divider.reach)) > 0
+        walk = tiles.walk_in(np.flatnonzero(chosen[partition.labels]))
         return Group(evidence=partition.evidence_for(parts), walk=walk.among(view.rows))
 
     return nest(view, partition.labels, divider, group_of, n_rows)
@@ -111,32 +127,46 @@ def _is_proven(partition: Partition) -> bool:
     if partition.count < 2:
         return False
     chances = np.array([evidence.chance for evidence in partition.evidence_by_part()])
-    return bool(chances.min() <= FALSE_ALARM_LEVEL or -np.log(chances).sum() / 2 > 8 + partition.count)
-
-
-def _is_slight(sample: Sample, view: View, partition: Partition, share: float) -> bool:
-    """Whether a division of this share of a wide table is too fine to report unasked.
-
-    In many columns nearly every real group has some texture. That counts if it matters to the table as a
-    whole, or if it accounts for most of the group's own variance.
-    """
-    quality = _quality(view, partition.labels)
-    if len(sample.owner) <= tuning.FLAT_COLUMNS or quality * share >= tuning.NOTABLE_QUALITY:
-        return False
-    parts = [view.points[partition.labels == part] for part in range(partition.count)]
-    within = sum(len(part) * part.var(axis=0).sum() for part in parts) / len(view.rows)
-    whole = view.points.var(axis=0).sum()
-    rest = sample.moments(view.rows)[1] @ sample.salience - whole
-    return bool(quality < 2 * tuning.NOTABLE_QUALITY or within + rest > tuning.MOSTLY_EXPLAINED * (whole + rest))
+    return bool(chances.min() <= FALSE_ALARM_LEVEL or (chances <= tuning.NEAR_MISS).sum() >= tuning.MANY_NEAR_MISSES)
 
 
 def _quality(view: View, labels: np.ndarray) -> float:
     return division_quality(view.graph.links(labels, int(labels.max()) + 1))
 
 
-def _with_divider(
-    space: VectorSpace, view: View, partition: Partition, test: BorderTest
-) -> tuple[Partition, Divider]:
+def _is_notable(sample: Sample, rows: np.ndarray, labels: np.ndarray, quality: float, share: float) -> bool:
+    """Whether a division of a group, which is this share of the table, is worth reporting unasked.
+
+    In many columns nearly every real group has some texture. That counts if it matters to the table as a
+    whole, or if it accounts for most of the group's own variance.
+    """
+    if len(sample.owner) <= tuning.FLAT_COLUMNS or quality * share >= tuning.NOTABLE_QUALITY:
+        return True
+    between, whole = _variances(sample, rows, labels)
+    mostly = between @ sample.salience >= tuning.MOSTLY_EXPLAINED * (whole @ sample.salience)
+    return bool(mostly and quality >= 2 * tuning.NOTABLE_QUALITY)
+
+
+def _telling(sample: Sample, rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    between, whole = _variances(sample, rows, labels)
+    return between / whole >= tuning.DEFINING**2 * (between / whole).max()
+
+
+def _variances(sample: Sample, rows: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each dimension: the variance between the labels' means, and that of all these rows."""
+    mean, whole = sample.moments(rows)
+    parts = [rows[labels == label] for label in np.unique(labels)]
+    return sum(len(part) * (sample.moments(part)[0] - mean) ** 2 for part in parts) / len(rows), whole
+
+
+def _total_z(group: Group, log_tries: float) -> float:
+    if group.halves is None:
+        return 0.0
+    z = max(half.evidence.z for half in group.halves)
+    return math.sqrt(max(z**2 - 2 * log_tries, 0)) + sum(_total_z(half, log_tries) for half in group.halves)
+
+
+def _with_divider(space: VectorSpace, view: View, partition: Partition, test: BorderTest) -> tuple[Partition, Divider]:
     """Convex parts are told apart by a mixture, where its borders stand too; any others by exemplars."""
     if all(test.is_convex(np.flatnonzero(partition.labels == part)) for part in range(partition.count)):
         mixture = fit_mixture(view.points, partition.labels, view.floor)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
@@ -99,7 +97,7 @@ def _across(view: View, labels: np.ndarray, bordering: np.ndarray) -> tuple[int,
     """The closest two groups that no chain of borders connects; (−1, −1) if there are none."""
     if not np.ptp(labels):
         return -1, -1
-    island = connected_components(csr_array(bordering), directed=False)[1][labels]
+    island = _islands(bordering)[labels]
     sizes = np.bincount(island)
     inside = island == np.where(sizes > 0, sizes, len(labels) + 1).argmin()
     if inside.all():
@@ -107,6 +105,18 @@ def _across(view: View, labels: np.ndarray, bordering: np.ndarray) -> tuple[int,
     which, distance = nearest(view.dithered[inside][:_PROBES], view.dithered[~inside], 1, view.manhattan)
     a, b = int(labels[inside][distance.argmin()]), int(labels[~inside][which[distance.argmin(), 0]])
     return min(a, b), max(a, b)
+
+
+@kernel
+def _islands(bordering: np.ndarray) -> np.ndarray:
+    """For each group, a number that it shares with all that a chain of borders connects it to."""
+    island = np.arange(len(bordering))
+    for a in range(len(island)):
+        for b in range(len(island)):
+            old, new = island[b], island[a]
+            for group in range(len(island) if bordering[a, b] and old != new else 0):
+                island[group] = new if island[group] == old else island[group]
+    return island
 
 
 @kernel

@@ -35,12 +35,17 @@ class Levels:
     def rows(self, key: str) -> np.ndarray:
         return self._descent.rows(self.root.steps(key))
 
+    def divide(self, key: str, tree: Group) -> None:
+        """Give a group these halves, in place of any that it had."""
+        self.group(key).divide_like(tree)
+        self._candidates = {k: c for k, c in self._candidates.items() if k == key or not k.startswith(key)}
+
     def halves(self, key: str) -> list[str]:
         """A group's two halves, cutting it if need be; none if its rows cannot be told apart."""
         group = self.group(key)
         if group.halves is None and key not in self._indivisible:
             if tree := cut(self.space, self.sample, self.rows(key), self._settings):
-                group.divide_like(tree)
+                self.divide(key, tree)
             else:
                 self._indivisible.add(key)
         return [f"{key}0", f"{key}1"] if group.halves else []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import chain, count, islice, repeat, zip_longest
@@ -14,10 +15,12 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
-from ldabcd.engine.guided.divide import Division, divide, divide_overlapping
+from ldabcd.engine.guided.divide import Division, begin, could_be_notable, divide_overlapping, judge, propose
+from ldabcd.engine.guided.join import Partition
 from ldabcd.engine.guided.levels import Levels
 from ldabcd.engine.guided.propose.explore import explore, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
+from ldabcd.engine.guided.propose.mixtures import mixture_ladders
 from ldabcd.engine.guided.select import is_plain, remainder, select
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery
@@ -37,6 +40,8 @@ class GuidedSearch:
         self._seeds = ([seed, number] for number in count())
         self._balls: list[Candidate] = []
         self._near_misses: list[Candidate] = []
+        self._divisions: dict[str, Division] = {}
+        self._all_columns = np.ones(len(space.owner), bool)
         self._whole = self._unexplained = Survey.of(self._sample, np.arange(space.n_rows))
         self._running, self._reports, self._done = self._stages(), None, 0.0
         self.n_pcs = 0
@@ -49,14 +54,16 @@ class GuidedSearch:
         if self._balls_explain_the_table():
             return
         self._done = 0.4
-        yield from self._divide_at_valleys([""])
-        if not self._levels.root.supported:
+        yield from self._divide(self._pcs_for_table())
+        if self._divisions:
+            yield from self._divide(self._learnt_pc())
+        else:
             yield from self._divide_where_groups_overlap()
         self._done = 0.7
         examined = {""}
         while self._settings.n_exploiters and (fresh := sorted(set(self._levels.supported()) - examined)):
             examined.update(fresh)
-            yield from self._divide_at_valleys(fresh)
+            yield from self._divide(self._pcs_inside(fresh))
 
     def _find_balls(self) -> Stage:
         """Explorers follow leads among the rows that no ball explains yet, until each runs out of patience."""
@@ -109,37 +116,54 @@ class GuidedSearch:
             and not Survey.of(self._sample, rest).is_promising
         )
 
-    def _divide_at_valleys(self, keys: list[str]) -> Stage:
-        """Divide each of these groups under several PCs, and keep the division with the most evidence."""
-        tries = [(key, *pc) for key in keys for pc in self._pcs_to_divide(key)]
-        task = partial(divide, self._space, self._sample)
-        reports = yield [partial(task, self._levels.rows(key), *pc, self._settings) for key, *pc in tries]
-        for key in keys:
-            self._keep_best(
-                key, [report for (of, *_), report in zip(tries, reports, strict=True) if of == key]
-            )
+    def _divide(self, key_pcs: list[tuple[str, np.ndarray, float]]) -> Stage:
+        """Divide groups under PCs: (key, mask of dimensions, log tries). Each keeps its best-founded division."""
+        sample, settings = self._sample, self._settings
+        self.n_pcs += len(key_pcs)
+        attempts = yield [
+            partial(begin, sample, self._levels.rows(key), sample.salience * used, log_tries, settings)
+            for key, used, log_tries in key_pcs
+        ]
+        jobs = [(n, ladder) for n, a in enumerate(attempts) if a for ladder in [(), *mixture_ladders(a.view)]]
+        rivals: defaultdict[int, list[Partition]] = defaultdict(list)
+        for (n, _), partitions in zip(jobs, (yield [partial(propose, attempts[n], k) for n, k in jobs]), strict=True):
+            rivals[n] += partitions
+        proposed = [n for n in rivals if rivals[n]]
+        divisions = yield [partial(judge, self._space, sample, attempts[n], rivals[n]) for n in proposed]
+        for n, division in zip(proposed, divisions, strict=True):
+            key, used, _ = key_pcs[n]
+            if division and (key not in self._divisions or _outweighs(division, used, self._divisions[key])):
+                self._divisions[key] = division
+                self._levels.divide(key, division.tree)
 
     def _divide_where_groups_overlap(self) -> Stage:
-        self._keep_best("", (yield [partial(divide_overlapping, self._space, self._sample, self._settings)]))
+        self.n_pcs += 1
+        (tree,) = yield [partial(divide_overlapping, self._space, self._sample, self._settings)]
+        if tree:
+            self._levels.divide("", tree)
 
-    def _pcs_to_divide(self, key: str) -> list[tuple[np.ndarray, float]]:
-        """Weights by dimension, each with the logarithm of the tries it was picked from. Agents add pairs."""
-        rows, salience = self._levels.rows(key), self._sample.salience
-        if not key:
-            subspaces, inside = self._whole.subspaces(math.ceil(self._settings.n_explorers / 3)), 0.0
-        elif len(rows) >= 4 * tuning.LEAST_ROWS:
-            survey = Survey.of(self._sample, rows[: tuning.FLAT_GRAPH_ROWS])
-            subspaces, inside = survey.subspaces(1)[: self._settings.n_exploiters], tuning.INSIDE_LOG_TRIES
-        else:
-            return []
-        return [(salience, inside), *((salience * used, inside + tries) for used, tries in subspaces)]
+    def _pcs_for_table(self) -> list[tuple[str, np.ndarray, float]]:
+        """All columns, and the subspaces that promise most: one more pair for every three explorers."""
+        subspaces = self._whole.subspaces(math.ceil(self._settings.n_explorers / 3))
+        return [("", used, log_tries) for used, log_tries in [(self._all_columns, 0.0), *subspaces]]
 
-    def _keep_best(self, key: str, divisions: list[Division | None]) -> None:
-        self.n_pcs += len(divisions)
-        if best := max(
-            filter(None, divisions), key=lambda division: division.weight_of_evidence, default=None
-        ):
-            self._levels.group(key).divide_like(best.tree)
+    def _learnt_pc(self) -> list[tuple[str, np.ndarray, float]]:
+        """The columns in which the table's groups differ, unless that is most of them or was tried."""
+        telling = self._divisions[""].telling
+        tried = any(np.array_equal(telling, used) for _, used, _ in self._pcs_for_table())
+        return [] if tried or telling.mean() > tuning.MOST_OF_COLUMNS else [("", telling, 1.0)]
+
+    def _pcs_inside(self, keys: list[str]) -> list[tuple[str, np.ndarray, float]]:
+        """For each group, all columns, and one subspace for each exploiter."""
+        return [
+            (key, used, tuning.INSIDE_LOG_TRIES + log_tries)
+            for key in keys
+            if could_be_notable(self._sample, rows := self._levels.rows(key))
+            for used, log_tries in [
+                (self._all_columns, 0.0),
+                *Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).subspaces(1)[: self._settings.n_exploiters],
+            ]
+        ]
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""
@@ -188,6 +212,11 @@ class GuidedSearch:
     def _selected(self) -> list[Candidate]:
         groups = [self._levels.candidate(key) for key in self._levels.reaching_tau_cq() if key]
         return select(self._sample, self._balls, groups)
+
+
+def _outweighs(new: Division, used: np.ndarray, old: Division) -> bool:
+    """A division that leaves out columns which tell the old one's parts apart has to win clearly."""
+    return new.total_z * (1 if used[old.telling].all() else tuning.PARTIAL_VIEW) > old.total_z
 
 
 def _without_smaller(ball: Candidate, balls: list[Candidate]) -> np.ndarray:

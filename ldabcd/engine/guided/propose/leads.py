@@ -132,7 +132,7 @@ class Survey:
         alone = np.where(self.promise < tuning.PROMISING_Z, self.dip, 0)
         if alone.max() > tuning.PROMISING_Z - 1:
             chosen.append(np.arange(count) == alone.argmax())
-        distinct = {used.tobytes(): used for used in chosen if 0 < used.sum() < count}
+        distinct = {used.tobytes(): used for used in chosen if 0 < used.mean() <= tuning.MOST_OF_COLUMNS}
         return [(used, 1 + min(4.5, log_choices(int(used.sum()), count))) for used in distinct.values()]
 
 
@@ -167,7 +167,7 @@ def _scan_pairs(
     n = bins.shape[1]
     counts = np.zeros((_BINS + 1, _BINS + 1), np.int32)
     for pair in range(len(first)):
-        a, b = first[pair], second[pair]
+        a, b, least = first[pair], second[pair], 0  # a box with no more rows cannot beat the best
         for i in range(_BINS + 1):
             for j in range(_BINS + 1):
                 counts[i, j] = 0
@@ -176,6 +176,8 @@ def _scan_pairs(
         for i in range(_BINS - 1):
             for j in range(_BINS - 1):
                 observed = counts[i, j] + counts[i + 1, j] + counts[i, j + 1] + counts[i + 1, j + 1]
-                z = 2 * (np.sqrt(observed) - np.sqrt(n * shares[a, i] * shares[b, j] + 0.5))
-                if z > crowd[pair]:
-                    crowd[pair], cells[pair, 0], cells[pair, 1] = z, i, j
+                if observed > least:
+                    z = 2 * (np.sqrt(observed) - np.sqrt(n * shares[a, i] * shares[b, j] + 0.5))
+                    if z > crowd[pair]:
+                        crowd[pair], cells[pair, 0], cells[pair, 1] = z, i, j
+                        least = int((z / 2 + 0.7) ** 2)

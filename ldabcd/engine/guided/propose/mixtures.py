@@ -9,25 +9,26 @@ from ldabcd.engine.core.mixture import Mixture, fit_mixture, k_means, parameters
 from ldabcd.engine.core.view import View
 
 
-def mixture_pieces(view: View) -> list[np.ndarray]:
-    """The labels of the mixture with the best BIC, and of the next finer one.
+def mixture_ladders(view: View) -> list[tuple[int, ...]]:
+    """Rising numbers of components, among each of which BIC is to choose.
 
-    In more than a few columns real groups are far from normal, and BIC is a poor guide: there every coarse
-    mixture is proposed as well.
+    In more than a few columns real groups are far from normal, and BIC is a poor guide: there each coarse
+    mixture is proposed by itself.
     """
     n, width = view.points.shape
+    coarse = tuple(k for k in tuning.COARSE_MIXTURES if n >= k * tuning.TILE_ROWS)
+    fine = tuple(k for k in tuning.FINE_MIXTURES if n >= k * tuning.ROWS_A_PARAMETER * parameters_of_component(width))
+    ladders = [coarse + fine] if width <= tuning.FLAT_COLUMNS else [fine, *((k,) for k in coarse)]
+    return [ladder for ladder in ladders if ladder]
+
+
+def mixture_pieces(view: View, ladder: tuple[int, ...]) -> list[np.ndarray]:
+    """The labels of the mixture with the best BIC, and of the next finer one."""
     fits: list[Mixture] = []
     best = 0
-    for count in tuning.MIXTURE_COUNTS:
-        coarse = count <= tuning.COARSE_COUNT
-        least = tuning.TILE_ROWS if coarse else tuning.ROWS_A_PARAMETER * parameters_of_component(width)
-        if n < count * least or (not coarse and len(fits) > best + 2):
+    for count in ladder:
+        if count in tuning.FINE_MIXTURES and len(fits) > best + 2:
             break
-        fits.append(fit_mixture(view.points, k_means(view.points, count, 3 if coarse else 2)[0], view.floor))
+        fits.append(fit_mixture(view.points, k_means(view.points, count, starts=3)[0], view.floor))
         best = min(range(len(fits)), key=lambda place: fits[place].bic)
-    return [
-        fit.labels
-        for place, fit in enumerate(fits)
-        if place in (best, best + 1)
-        or (width > tuning.FLAT_COLUMNS and len(fit.means) <= tuning.COARSE_COUNT)
-    ]
+    return [fit.labels for fit in fits[best : best + 2]]
