@@ -15,7 +15,7 @@ from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.discriminant import discriminant, fitted_axes
 from ldabcd.engine.evidence.neck import Necks
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
-from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL, Evidence
 
 _LOG_TRIES_AN_AXIS = 0.08
 # Redrawn sides that keep less than this of either group are another border.
@@ -65,7 +65,8 @@ class BorderTest:
         plain = border.evidence.kind == "gap" and border.evidence.chance < tuning.BEYOND_DOUBT
         if shared >= tuning.UNBROKEN or plain:
             return border
-        if has_necks and not self._necks.exceeds(first, second, *tuning.WINDING_NECK):
+        necks = tuning.WINDING_NECK, tuning.CLEAR_NECK
+        if has_necks and not any(self._necks.exceeds(first, second, *neck) for neck in necks):
             return border
         valley = self._winding(first, second, len(rows) if traced else _UNTRACED_WINDING_ROWS)
         winding = Border(first, second, evidence_of("winding", valley, self._log_tries + places))
@@ -100,17 +101,17 @@ class BorderTest:
             evidence_of("straight", find_valley(along, boundary, tuning.STRAIGHT_FULLEST), tries),
             key=Evidence.rank,
         )
-        if self._lenient and not evidence.strong and _is_plausible(saddle, tries - places * traced*tuning.PD):
+        if self._lenient and not evidence.strong and _is_plausible(saddle, tries - traced * places):
             evidence = replace(evidence_of("saddle", saddle, tries), kind="overlap", strong=True)
         return Border(np.sort(rows[~high]), np.sort(rows[high]), evidence) if evidence.z else None
 
     def _has_straight_neck(self, border: Border) -> bool:
         sides = border.first, border.second
-        if self._necks.exceeds(*sides, *tuning.BENT_NECK):
+        if border.evidence.chance <= FALSE_ALARM_LEVEL and self._necks.exceeds(*sides, *tuning.CLEAR_NECK):
             return True
-        core, least = tuning.CONVEX_NECK
-        least = min(max(.25*border.evidence.z,least),1.3)
-        return self._necks.exceeds(*sides, core, least) and all(map(self.is_convex, sides))
+        share, most_rows, least_z = tuning.CONVEX_NECK
+        least_z = min(max(tuning.CLAIMED_SHARE * border.evidence.z, least_z), tuning.SURE_CONVEX_Z)
+        return self._necks.exceeds(*sides, share, most_rows, least_z) and all(map(self.is_convex, sides))
 
     def _winding(self, first: np.ndarray, second: np.ndarray, most: int) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""

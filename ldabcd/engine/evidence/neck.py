@@ -24,15 +24,15 @@ class Necks:
         self._scales = sorted({min(k, listed) for k in tuning.NECK_SCALES})
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def exceeds(self, first: np.ndarray, second: np.ndarray, core: float, least_z: float) -> bool:
+    def exceeds(self, first: np.ndarray, second: np.ndarray, share: float, most_rows: int, least_z: float) -> bool:
         """Whether, at some scale, the path is thinner by ``least_z`` than what holds each group together.
 
-        A group holds together at the density where the share ``core`` of it is connected.
+        A group holds together at the density where this share of it, or ``most_rows``, is connected.
         """
         side = np.zeros(len(self._graph.radius), np.int8)
         side[first], side[second] = 1, 2
         dimension = self._dimension(np.concatenate([first, second]))
-        cores = [float(min(core * len(rows), tuning.CORE_ROWS)) for rows in (first, second)]
+        cores = [float(min(share * len(rows), most_rows)) for rows in (first, second)]
         for k in self._scales:
             if k > max(self._scales[0], min(len(first), len(second)) // 2):
                 break

@@ -36,8 +36,8 @@ class Attempt:
     log_tries: float
     is_whole_table: bool
 
-    def border_test(self, lenient: bool = True) -> BorderTest:
-        return BorderTest(self.view, self.log_tries, lenient and self.is_whole_table)
+    def border_test(self) -> BorderTest:
+        return BorderTest(self.view, self.log_tries, lenient=self.is_whole_table)
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,15 @@ def begin(
 
 
 def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
-    """What is left of a mixture's pieces, or with no ladder the walks', once joined; if it has evidence.
-
-    Walks pick out a cloud's chance thin places, so their borders get no leniency.
-    """
-    view, test = attempt.view, attempt.border_test(lenient=bool(ladder))
-    pieces = mixture_pieces(view, ladder) if ladder else [attempt.tiles.labels]
-    return [partition for partition in (join(view, labels, test) for labels in pieces) if _is_proven(partition)]
+    """What is left of a mixture's pieces, or with no ladder the walks', once joined; if it has evidence."""
+    view, test, found = attempt.view, attempt.border_test(), []
+    for pieces in mixture_pieces(view, ladder) if ladder else [attempt.tiles.labels]:
+        partition = join(view, pieces, test, by_piece=bool(ladder))
+        # Leniency suits a table of blobs. Along a bent shape, a slight thinning is to be expected.
+        if any(e.verdict == "moderate" for e in partition.borders.values()) and not _all_convex(partition, test):
+            partition = join(view, partition.labels, BorderTest(view, attempt.log_tries))
+        found += [partition] * _is_proven(partition)
+    return found
 
 
 def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Partition]) -> Division | None:
@@ -130,6 +132,10 @@ def _is_proven(partition: Partition) -> bool:
     return bool(chances.min() <= FALSE_ALARM_LEVEL or (chances <= tuning.NEAR_MISS).sum() >= tuning.MANY_NEAR_MISSES)
 
 
+def _all_convex(partition: Partition, test: BorderTest) -> bool:
+    return all(test.is_convex(np.flatnonzero(partition.labels == part)) for part in range(partition.count))
+
+
 def _quality(view: View, labels: np.ndarray) -> float:
     return division_quality(view.graph.links(labels, int(labels.max()) + 1))
 
@@ -168,7 +174,7 @@ def _total_z(group: Group, log_tries: float) -> float:
 
 def _with_divider(space: VectorSpace, view: View, partition: Partition, test: BorderTest) -> tuple[Partition, Divider]:
     """Convex parts are told apart by a mixture, where its borders stand too; any others by exemplars."""
-    if all(test.is_convex(np.flatnonzero(partition.labels == part)) for part in range(partition.count)):
+    if _all_convex(partition, test):
         mixture = fit_mixture(view.points, partition.labels, view.floor)
         again = join(view, mixture.labels, test)
         if again.count == partition.count and _is_proven(again):

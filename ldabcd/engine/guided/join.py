@@ -10,7 +10,7 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.neighbours import nearest
 from ldabcd.engine.core.view import View
-from ldabcd.engine.evidence.border import BorderTest
+from ldabcd.engine.evidence.border import Border, BorderTest
 from ldabcd.engine.evidence.verdict import Evidence
 
 # Among so few pieces every pair is tested: in many columns, real groups can share much edge weight.
@@ -43,14 +43,19 @@ def renumbered(labels: np.ndarray) -> np.ndarray:
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
-def join(view: View, pieces: np.ndarray, test: BorderTest) -> Partition:
-    """Take the most strongly linked pair each time. A border that stands also redraws its two sides."""
-    labels = renumbered(pieces)
+def join(view: View, pieces: np.ndarray, test: BorderTest, by_piece: bool = True) -> Partition:
+    """Take the most strongly linked pair each time. A border that stands also redraws its two sides.
+
+    With ``by_piece``, two convex groups also stay apart if all their pieces do. Otherwise one border that falls
+    leaves a wide group, beside which no other border shows.
+    """
+    pieces = renumbered(pieces)
+    labels = pieces.copy()
     count = int(labels.max()) + 1
     links, sizes = view.graph.links(labels, count), np.bincount(labels)
     standing, borders = np.zeros((count, count), bool), {}
     plainly_one = tuning.PLAINLY_ONE if count > _FEW else 1.0
-    redraws = 3 * count
+    piece_links, redraws = links.copy(), 3 * count
     while True:
         a, b = _join_plain(labels, links, sizes, standing, plainly_one, tuning.LEAST_ROWS)
         if a < 0:
@@ -60,6 +65,8 @@ def join(view: View, pieces: np.ndarray, test: BorderTest) -> Partition:
         shared = links[a, b] / (min(links[a].sum(), links[b].sum()) + 1e-30)
         large = min(sizes[a], sizes[b]) >= tuning.LEAST_ROWS
         border = test(np.flatnonzero(labels == a), np.flatnonzero(labels == b), shared) if large else None
+        if border and not border.evidence.strong and by_piece:
+            border = _between_pieces(pieces, piece_links, labels == a, labels == b, test)
         if border is None or not border.evidence.strong:
             _merge(labels, links, sizes, standing, a, b)
             continue
@@ -72,6 +79,27 @@ def join(view: View, pieces: np.ndarray, test: BorderTest) -> Partition:
     number = (np.cumsum(sizes > 0) - 1).tolist()
     kept = {(number[a], number[b]): evidence for (a, b), evidence in borders.items() if standing[a, b]}
     return Partition(renumbered(labels), kept)
+
+
+def _between_pieces(
+    pieces: np.ndarray, links: np.ndarray, first: np.ndarray, second: np.ndarray, test: BorderTest
+) -> Border | None:
+    """The weakest border between two groups' (masks') neighbouring pieces, if every one stands."""
+    halves = np.bincount(pieces) / 2
+    ours, theirs = (np.flatnonzero(np.bincount(pieces, group) > halves) for group in (first, second))
+    across = links[np.ix_(ours, theirs)]
+    if across.size < 2 or not across.any():
+        return None
+    weakest = None
+    for place in np.argsort(-across, axis=None)[: np.count_nonzero(across)]:
+        a, b = ours[place // len(theirs)], theirs[place % len(theirs)]
+        sides = np.flatnonzero(pieces == a), np.flatnonzero(pieces == b)
+        if min(map(len, sides)) < tuning.LEAST_ROWS or not (evidence := test(*sides, 1.0).evidence).strong:
+            return None
+        weakest = max(weakest or evidence, evidence, key=Evidence.rank)
+    border = Border(np.flatnonzero(first), np.flatnonzero(second), weakest or Evidence())
+    # Where two arms of one shape meet, their pieces can show a saddle too.
+    return border if test.is_convex(border.first) and test.is_convex(border.second) else None
 
 
 def borders_of(view: View, labels: np.ndarray, test: BorderTest) -> Partition:

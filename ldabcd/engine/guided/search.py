@@ -151,7 +151,7 @@ class GuidedSearch:
         """The columns in which the table's groups differ, unless that is most of them or was tried."""
         telling = self._divisions[""].telling
         tried = any(np.array_equal(telling, used) for _, used, _ in self._pcs_for_table())
-        return [] if tried or telling.mean() > tuning.MOST_OF_COLUMNS else [("", telling, 1.0)]
+        return [] if tried or len(telling) <= 2 or telling.mean() > tuning.MOST_OF_COLUMNS else [("", telling, 1.0)]
 
     def _pcs_inside(self, keys: list[str]) -> list[tuple[str, np.ndarray, float]]:
         """For each group, all columns, and one subspace for each exploiter."""
