@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from ldabcd import LDABCD
+from ldabcd.engine.evidence.verdict import Evidence
 
 Rng = np.random.Generator
 SHAPES = ((40, 3), (100, 2), (150, 30), (200, 4), (300, 8), (500, 2), (800, 12), (3000, 6), (20_000, 5))
@@ -85,3 +91,21 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
 def table(kind: str, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([list(KINDS).index(kind), seed])
     return pd.DataFrame(KINDS[kind](rng, *SHAPES[seed % len(SHAPES)])).add_prefix("x")
+
+
+def evidence_reported(kind: str, seed: int) -> list[Evidence]:
+    """That of each cluster which the default search finds in one table."""
+    warnings.filterwarnings("ignore", "No clear clusters")
+    rows = table(kind, seed)
+    if not (rows.nunique() > 1).any():
+        return []
+    model = LDABCD(random_state=seed, n_jobs=1, features=list(rows)).fit(rows)
+    return [cluster.evidence for cluster in model.clusters_]
+
+
+def for_each_table(work: Callable[[str, int], Any], seeds: range) -> Iterator[tuple[str, list[Any]]]:
+    """Each kind, with the outcome of ``work(kind, seed)`` for each seed, on all cores."""
+    with ProcessPoolExecutor() as pool:
+        pending = {kind: pool.map(work, repeat(kind), seeds) for kind in KINDS}
+        for kind, outcomes in pending.items():
+            yield kind, list(outcomes)

@@ -125,10 +125,16 @@ class Recovery:
         thinning = min(1, 300 / (len(inside) + len(outside)))
         inside = spaced(inside, max(round(len(inside) * thinning), 20))
         outside = spaced(outside, max(round(len(outside) * thinning), 20))
-        space, rank = self._space.take(np.concatenate([inside, outside])), min(_VOTERS, len(inside) - 1, len(outside) - 1)
+        space, rank = (
+            self._space.take(np.concatenate([inside, outside])),
+            min(_VOTERS, len(inside) - 1, len(outside) - 1),
+        )
         # The side whose k-th nearest row is closer wins a vote among 2k − 1 neighbours.
         distances = space.dissimilarities(weights)
-        near, far = (_kth_nearest(distances, *side, max(rank, 1)) for side in ((0, len(inside)), (len(inside), space.n_rows)))
+        near, far = (
+            _kth_nearest(distances, *side, max(rank, 1))
+            for side in ((0, len(inside)), (len(inside), space.n_rows))
+        )
         voted = (near < far) + 0.5 * (near == far)
         return float(2 * voted[: len(inside)].sum() / (voted.sum() + len(inside)))
 

@@ -71,7 +71,10 @@ NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, t
 # A group "holds together" at the density where a share of it, or so many rows, are connected. Each kind of
 # border needs its path to be thinner than that by some z: (share, most rows, z).
 CONVEX_NECK = 0.2, 800, 0.5  # convex groups may overlap much, so any thinning from their cores counts,
-CLAIMED_SHARE, SURE_CONVEX_Z = 0.25, 1.3  # though a deep valley must have this share of its z, up to a sure one
+CLAIMED_SHARE, SURE_CONVEX_Z = (
+    0.25,
+    1.3,
+)  # though a deep valley must have this share of its z, up to a sure one
 WINDING_NECK = 0.7, FLAT_GRAPH_ROWS, 0.95  # thinner than anywhere within most of either group
 CLEAR_NECK = 0.7, 300, 1.5  # enough for any border, also beside a group that is really several
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space

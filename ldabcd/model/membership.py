@@ -43,14 +43,14 @@ def _assign(space: Space, regions: Sequence[Boundary], leftover: bool) -> np.nda
     if isinstance(first := regions[0], PlacedBranch):
         branches = [region.branch for region in regions if isinstance(region, PlacedBranch)]
         return _assign(first.landmarks.place(space), branches, leftover)
-    table = np.column_stack(_ask(space, regions, "contains"))
+    # Branches share one descent, so that each divider sees a row once.
+    descent = Descent(space.values) if isinstance(space, VectorSpace) else None
+    plain = [region for region in regions if not isinstance(region, PlacedBranch)]
+    table = np.column_stack(
+        [r.contains(space) if isinstance(r, Region) else r.contains(space, descent) for r in plain]
+    )
     if leftover:
         rows = np.flatnonzero(~table.any(axis=1))
-        table[rows, np.argmin(_ask(space.take(rows), regions, "distance"), axis=0)] = True
+        strays = space.take(rows)
+        table[rows, np.argmin([region.distance(strays) for region in plain], axis=0)] = True
     return table
-
-
-def _ask(space: Space, regions: Sequence[Boundary], question: str) -> list[np.ndarray]:
-    """Branches share one descent, so that each divider sees a row once."""
-    shared = [Descent(space.values)] if isinstance(space, VectorSpace) else []
-    return [getattr(region, question)(space, *shared * isinstance(region, Branch)) for region in regions]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from ldabcd.engine.core.distances import weighted_distances
 from ldabcd.engine.core.neighbours import NeighbourGraph
@@ -136,5 +135,7 @@ def _main_axes(centred: np.ndarray, keep_columns: bool) -> np.ndarray:
     if keep_columns and width <= MOST_AXES:
         return np.eye(width, dtype=np.float32)
     if width > _EXACT_WIDTH:
+        from sklearn.utils.extmath import randomized_svd  # slow to import, and seldom needed
+
         return randomized_svd(centred, min(MOST_AXES, len(centred)), n_iter=4, random_state=0)[2].T
     return np.linalg.eigh((centred.T @ centred).astype(float))[1][:, ::-1][:, :MOST_AXES].astype(np.float32)

@@ -15,6 +15,7 @@ from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.neighbours import NeighbourGraph
 
 _EDGES = 12
+_WIDEST = 0.6
 
 
 class Necks:
@@ -24,7 +25,9 @@ class Necks:
         self._scales = sorted({min(k, listed) for k in tuning.NECK_SCALES})
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def exceeds(self, first: np.ndarray, second: np.ndarray, share: float, most_rows: int, least_z: float) -> bool:
+    def exceeds(
+        self, first: np.ndarray, second: np.ndarray, share: float, most_rows: int, least_z: float
+    ) -> bool:
         """Whether, at some scale, the path is thinner by ``least_z`` than what holds each group together.
 
         A group holds together at the density where this share of it, or ``most_rows``, is connected.
@@ -34,7 +37,8 @@ class Necks:
         dimension = self._dimension(np.concatenate([first, second]))
         cores = [float(min(share * len(rows), most_rows)) for rows in (first, second)]
         for k in self._scales:
-            if k > max(self._scales[0], min(len(first), len(second)) // 2):
+            # A neighbourhood that takes in much of a group measures its outline rather than its density.
+            if k > max(self._scales[0], (1 - share) * min(len(first), len(second)) * _WIDEST):
                 break
             joined, *formed = _levels(*self._tree(k), side, *cores)
             if not all(formed):

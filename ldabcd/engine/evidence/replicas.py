@@ -50,7 +50,6 @@ def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison | None:
         labels = np.unique(k_means(view.points[:, :_AXES], count)[0], return_inverse=True)[1]
         if z > 0 and excess > tuning.REPLICA_EXCESS and labels.any():
             waists = [_waist(view, labels, label) for label in range(labels.max() + 1)]
-            getattr(tuning,"v",0) and print(count,round(z,1),round(excess,3),round(np.mean([waist.observed / waist.expected for waist in waists]),2),end=" | ")
             if np.mean([waist.observed / waist.expected for waist in waists]) < tuning.WAIST_FULLEST:
                 found.append(Comparison(labels, float(z), waists))
     best = max((comparison.z for comparison in found), default=0)

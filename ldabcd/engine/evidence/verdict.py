@@ -61,6 +61,8 @@ class Evidence:
         instead = f"where one unbroken cloud would put about {self.expected:,}"
         if self.kind == "gap":
             return f"{rows.capitalize()} in the gap at its edge, {instead}."
+        if self.kind == "cut":
+            return f"It is a convenient cut: {rows.removeprefix('only ')} on its weakest border, {instead}."
         return f"It touches its neighbours, but {rows} on its weakest border, {instead}."
 
     def rank(self) -> tuple[float, float]:

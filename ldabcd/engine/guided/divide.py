@@ -67,7 +67,9 @@ def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
     for pieces in mixture_pieces(view, ladder) if ladder else [attempt.tiles.labels]:
         partition = join(view, pieces, test, by_piece=bool(ladder))
         # Leniency suits a table of blobs. Along a bent shape, a slight thinning is to be expected.
-        if any(e.verdict == "moderate" for e in partition.borders.values()) and not _all_convex(partition, test):
+        if any(e.verdict == "moderate" for e in partition.borders.values()) and not _all_convex(
+            partition, test
+        ):
             partition = join(view, partition.labels, BorderTest(view, attempt.log_tries))
         found += [partition] * _is_proven(partition)
     return found
@@ -96,7 +98,9 @@ def divide_overlapping(space: VectorSpace, sample: Sample, settings: Settings) -
     if not evidence[0].strong or len(np.unique(mixture.labels)) < len(parts):
         return None
     partition = Partition(mixture.labels, {(a, b): evidence[a] for a in parts for b in parts})
-    return nested(view, partition, mixture_divider(space, view, mixture), walk_tiles(view, settings), sample.n_rows)
+    return nested(
+        view, partition, mixture_divider(space, view, mixture), walk_tiles(view, settings), sample.n_rows
+    )
 
 
 def could_be_notable(sample: Sample, rows: np.ndarray) -> bool:
@@ -129,7 +133,9 @@ def _is_proven(partition: Partition) -> bool:
     if partition.count < 2:
         return False
     chances = np.array([evidence.chance for evidence in partition.evidence_by_part()])
-    return bool(chances.min() <= FALSE_ALARM_LEVEL or (chances <= tuning.NEAR_MISS).sum() >= tuning.MANY_NEAR_MISSES)
+    return bool(
+        chances.min() <= FALSE_ALARM_LEVEL or (chances <= tuning.NEAR_MISS).sum() >= tuning.MANY_NEAR_MISSES
+    )
 
 
 def _all_convex(partition: Partition, test: BorderTest) -> bool:
@@ -172,7 +178,9 @@ def _total_z(group: Group, log_tries: float) -> float:
     return math.sqrt(max(z**2 - 2 * log_tries, 0)) + sum(_total_z(half, log_tries) for half in group.halves)
 
 
-def _with_divider(space: VectorSpace, view: View, partition: Partition, test: BorderTest) -> tuple[Partition, Divider]:
+def _with_divider(
+    space: VectorSpace, view: View, partition: Partition, test: BorderTest
+) -> tuple[Partition, Divider]:
     """Convex parts are told apart by a mixture, where its borders stand too; any others by exemplars."""
     if _all_convex(partition, test):
         mixture = fit_mixture(view.points, partition.labels, view.floor)

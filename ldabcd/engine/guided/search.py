@@ -43,7 +43,8 @@ class GuidedSearch:
         self._divisions: dict[str, Division] = {}
         self._all_columns = np.ones(len(space.owner), bool)
         self._whole = self._unexplained = Survey.of(self._sample, np.arange(space.n_rows))
-        self._running, self._reports, self._done = self._stages(), None, 0.0
+        self._running, self._done = self._stages(), 0.0
+        self._reports: Any = None
         self.n_pcs = 0
 
     def _stages(self) -> Stage:
@@ -95,12 +96,18 @@ class GuidedSearch:
         while len(examined) < most:
             balls = [ball for ball in select(self._sample, self._balls) if ball.in_subspace]
             own = [_without_smaller(ball, balls) for ball in balls]
-            fresh = [m for m in own if m.sum() >= 4 * tuning.LEAST_ROWS and not any(same(m, o, 0.05) for o in examined)]
+            fresh = [
+                m
+                for m in own
+                if m.sum() >= 4 * tuning.LEAST_ROWS and not any(same(m, o, 0.05) for o in examined)
+            ]
             if not fresh:
                 break
             examined += fresh
             inside = partial(look_inside, self._sample)
-            reports = yield [partial(inside, np.flatnonzero(m), self._settings, next(self._seeds)) for m in fresh]
+            reports = yield [
+                partial(inside, np.flatnonzero(m), self._settings, next(self._seeds)) for m in fresh
+            ]
             for ball in chain.from_iterable(reports):
                 self._take(ball)
 
@@ -126,7 +133,9 @@ class GuidedSearch:
         ]
         jobs = [(n, ladder) for n, a in enumerate(attempts) if a for ladder in [(), *mixture_ladders(a.view)]]
         rivals: defaultdict[int, list[Partition]] = defaultdict(list)
-        for (n, _), partitions in zip(jobs, (yield [partial(propose, attempts[n], k) for n, k in jobs]), strict=True):
+        for (n, _), partitions in zip(
+            jobs, (yield [partial(propose, attempts[n], k) for n, k in jobs]), strict=True
+        ):
             rivals[n] += partitions
         proposed = [n for n in rivals if rivals[n]]
         divisions = yield [partial(judge, self._space, sample, attempts[n], rivals[n]) for n in proposed]
@@ -151,7 +160,11 @@ class GuidedSearch:
         """The columns in which the table's groups differ, unless that is most of them or was tried."""
         telling = self._divisions[""].telling
         tried = any(np.array_equal(telling, used) for _, used, _ in self._pcs_for_table())
-        return [] if tried or len(telling) <= 2 or telling.mean() > tuning.MOST_OF_COLUMNS else [("", telling, 1.0)]
+        return (
+            []
+            if tried or len(telling) <= 2 or telling.mean() > tuning.MOST_OF_COLUMNS
+            else [("", telling, 1.0)]
+        )
 
     def _pcs_inside(self, keys: list[str]) -> list[tuple[str, np.ndarray, float]]:
         """For each group, all columns, and one subspace for each exploiter."""
@@ -161,7 +174,9 @@ class GuidedSearch:
             if could_be_notable(self._sample, rows := self._levels.rows(key))
             for used, log_tries in [
                 (self._all_columns, 0.0),
-                *Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).subspaces(1)[: self._settings.n_exploiters],
+                *Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).subspaces(1)[
+                    : self._settings.n_exploiters
+                ],
             ]
         ]
 
@@ -178,13 +193,13 @@ class GuidedSearch:
 
     def plan(self) -> list[Task]:
         try:
-            while not (tasks := self._running.send(self._reports)):  # type: ignore[arg-type]
+            while not (tasks := self._running.send(self._reports)):
                 self._reports = []
         except StopIteration:
             return []
         return tasks
 
-    def take_in(self, reports: Any) -> None:
+    def take_in(self, reports: list[Any]) -> None:
         self._reports = reports
 
     def fraction(self) -> float:

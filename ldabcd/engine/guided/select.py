@@ -43,7 +43,9 @@ def is_plain(ball: Candidate) -> bool:
     return clear and ball.in_subspace and ball.gain.max() >= tuning.PLAIN_GAIN
 
 
-def remainder(sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]) -> list[Candidate]:
+def remainder(
+    sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]
+) -> list[Candidate]:
     """A near miss that holds most of what plain balls leave over, which leaves few rows to show its far side."""
     rest = ~union_of(balls, sample.n_rows)
     if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:

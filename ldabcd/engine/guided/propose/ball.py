@@ -135,7 +135,12 @@ def _alternate(
 
 @kernel
 def _measure(
-    columns: np.ndarray, rows: np.ndarray, share: float, mean: np.ndarray, variance: np.ndarray, tightness: np.ndarray
+    columns: np.ndarray,
+    rows: np.ndarray,
+    share: float,
+    mean: np.ndarray,
+    variance: np.ndarray,
+    tightness: np.ndarray,
 ) -> float:
     """The rows' moments and tightness, given that all rows have mean 0 and variance 1. Returns the tightest."""
     most = -1.0
@@ -146,10 +151,14 @@ def _measure(
             if value == value:
                 count, total, squares = count + 1, total + value, squares + value * value
         mean[d] = total / max(count, 1)
-        variance[d] = max(squares - total * mean[d], 0) / (count - 1) + 1e-8 if count > max(1, len(rows) // 4) else 1
+        variance[d] = (
+            max(squares - total * mean[d], 0) / (count - 1) + 1e-8 if count > max(1, len(rows) // 4) else 1
+        )
         other_mean = -share * mean[d] / (1 - share)
         other_variance = max((1 - share * (variance[d] + mean[d] ** 2)) / (1 - share) - other_mean**2, 0)
-        tightness[d] = 1 - math.sqrt(2 * variance[d] / (variance[d] + other_variance + (mean[d] - other_mean) ** 2))
+        tightness[d] = 1 - math.sqrt(
+            2 * variance[d] / (variance[d] + other_variance + (mean[d] - other_mean) ** 2)
+        )
         most = max(most, tightness[d])
     return most
 

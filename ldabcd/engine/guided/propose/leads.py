@@ -132,7 +132,9 @@ class Survey:
         alone = np.where(self.promise < tuning.PROMISING_Z, self.dip, 0)
         if alone.max() > tuning.PROMISING_Z - 1:
             chosen.append(np.arange(count) == alone.argmax())
-        distinct = {used.tobytes(): used for used in chosen if 0 < used.mean() <= tuning.MOST_OF_COLUMNS and count > 2}
+        distinct = {
+            used.tobytes(): used for used in chosen if 0 < used.mean() <= tuning.MOST_OF_COLUMNS and count > 2
+        }
         return [(used, 1 + min(4.5, log_choices(int(used.sum()), count))) for used in distinct.values()]
 
 

@@ -17,7 +17,9 @@ def mixture_ladders(view: View) -> list[tuple[int, ...]]:
     """
     n, width = view.points.shape
     coarse = tuple(k for k in tuning.COARSE_MIXTURES if n >= k * tuning.TILE_ROWS)
-    fine = tuple(k for k in tuning.FINE_MIXTURES if n >= k * tuning.ROWS_A_PARAMETER * parameters_of_component(width))
+    fine = tuple(
+        k for k in tuning.FINE_MIXTURES if n >= k * tuning.ROWS_A_PARAMETER * parameters_of_component(width)
+    )
     ladders = [coarse + fine] if width <= tuning.FLAT_COLUMNS else [fine, *((k,) for k in coarse)]
     return [ladder for ladder in ladders if ladder]
 

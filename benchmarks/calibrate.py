@@ -1,0 +1,54 @@
+"""Regenerate ldabcd/engine/evidence/calibration.json, which turns each test's z into a chance.
+
+python benchmarks/calibrate.py [--tables 27]
+
+Tables with one population are searched with every test made laxer, so that many raise an alarm. Each
+test's allowance is then set so that it raises its share of the alarms that the false-alarm level permits.
+Run false_alarms.py afterwards, which uses other seeds.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+
+import numpy as np
+from one_population import SHAPES, evidence_reported, for_each_table
+
+from ldabcd.engine.evidence.calibration import LOG_TRIES, TABLE
+from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
+
+# The lax allowances that the search runs with, as logarithms of a number of tries.
+LAX = {"ball": 1.0, "winding": 2.0, "straight": 1.0, "saddle": -1.5, "replicas": 1.0}
+# Aim below the level, since a few hundred tables fix a rate only roughly.
+SAFETY = 0.75
+
+
+def excesses(kind: str, seed: int) -> dict[str, float]:
+    """For each test that raised an alarm: by how much its allowance could rise before it would not."""
+    LOG_TRIES.update(LAX)
+    found: dict[str, float] = {}
+    for evidence in evidence_reported(kind, seed):
+        excess = math.log(FALSE_ALARM_LEVEL / max(evidence.chance, 1e-300))
+        found[evidence.test] = max(found.get(evidence.test, 0.0), excess)
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--tables", type=int, default=3 * len(SHAPES), help="tables of each kind")
+    seeds = range(parser.parse_args().tables)
+    tables = [found for _, of_kind in for_each_table(excesses, seeds) for found in of_kind]
+    share = SAFETY * FALSE_ALARM_LEVEL / len(LAX)
+    allowances = {}
+    for test, lax in LAX.items():
+        excess = np.sort([found.get(test, 0.0) for found in tables])
+        allowances[test] = round(lax + float(np.quantile(excess, 1 - share)), 1)
+        print(f"{test:9} {allowances[test]:5}  alarms when lax: {np.count_nonzero(excess)} of {len(tables)}")
+        print(np.round(lax + excess[-12:], 1))
+    TABLE.write_text(json.dumps(allowances, indent=2) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()
