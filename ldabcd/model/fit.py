@@ -37,8 +37,8 @@ def discover(
     searched = rows_to_search(space, settings, seed)
     if settings.n_clusters and settings.n_clusters > len(searched):
         raise InputError(
-            f"n_clusters is {settings.n_clusters:,}, but the search has only {len(searched):,} distinct rows with "
-            "values to divide. Ask for fewer groups, or add rows."
+            f"n_clusters is {settings.n_clusters:,}, but the search has only {len(searched):,} distinct "
+            "rows with values to divide. Ask for fewer groups, or add rows."
         )
     policy = _policy(space.take(searched), settings, seed)
     history, stopped = run_rounds(policy, run, callback, space.n_rows)

@@ -98,5 +98,5 @@ class Regrouper:
 
 def _note(clusters: Sequence[Cluster], supported: int) -> str:
     cuts = sum(cluster.evidence.kind == "cut" for cluster in clusters)
-    note = f"The number of groups was set to {len(clusters):,}; unasked, the search reports {supported or 'none'}."
+    note = f"The number of groups was set to {len(clusters):,}; the search found {supported or 'none'}."
     return f"{note} Groups that are only convenient cuts: {cuts:,}." if cuts else note

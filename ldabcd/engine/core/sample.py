@@ -123,7 +123,7 @@ def _dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float) -> n
     """
     ordered = np.sort(column[ordinary])
     if len(ordered) > 1 and (steps := np.sort(np.diff(ordered)))[0] > 0:  # no ties, as in most measurements
-        return np.float32([max(STEP_DITHER * steps[(len(steps) - 1) // 2], LEAST_DITHER * spread)])
+        return np.full(1, max(STEP_DITHER * steps[(len(steps) - 1) // 2], LEAST_DITHER * spread), np.float32)
     distinct, which, counts = np.unique(column, return_inverse=True, return_counts=True)
     known = np.bincount(which, ordinary) > 0
     if known.sum() < 2:

@@ -113,7 +113,7 @@ def _usable(values: np.ndarray) -> np.ndarray:
 
 
 def _filled(values: np.ndarray) -> np.ndarray:
-    """Each blank filled from a near row that has the value. A mean, or always the nearest, would make ties."""
+    """Each blank filled from a near row that has the value. A mean would make ties."""
     blank = np.isnan(values)
     if not blank.any():
         return values

@@ -107,7 +107,9 @@ class BorderTest:
 
     def _has_straight_neck(self, border: Border) -> bool:
         sides = border.first, border.second
-        if border.evidence.chance <= FALSE_ALARM_LEVEL and self._necks.exceeds(*sides, *tuning.CLEAR_NECK):
+        if border.evidence.chance <= FALSE_ALARM_LEVEL and self._necks.exceeds(
+            sides[0], sides[1], *tuning.CLEAR_NECK
+        ):
             return True
         share, most_rows, least_z = tuning.CONVEX_NECK
         least_z = min(max(tuning.CLAIMED_SHARE * border.evidence.z, least_z), tuning.SURE_CONVEX_Z)

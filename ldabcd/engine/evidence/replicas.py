@@ -29,7 +29,7 @@ _WAIST_WINDOW = 0.3
 class Comparison:
     """The view's k-means labels at one count, and the z by which they beat the replicas'.
 
-    ``waists`` has, for each label, the rows at the boundary with its nearest other label and at their centres.
+    ``waists`` counts, for each label, the rows halfway to its nearest other label and at their centres.
     """
 
     labels: np.ndarray
@@ -43,8 +43,8 @@ def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison | None:
     ``owner`` gives the input column of each of the sample's dimensions.
     """
     few_valued = view.noise.var(axis=0).sum() > tuning.FEW_VALUED * view.points.var(axis=0).sum()
-    counts = tuning.LATENT_CLASS_COUNTS if few_valued else tuning.REPLICA_COUNTS
-    counts = tuple(count for count in counts if 2 * tuning.LEAST_ROWS * count <= len(view.rows))
+    wanted = tuning.LATENT_CLASS_COUNTS if few_valued else tuning.REPLICA_COUNTS
+    counts = tuple(count for count in wanted if 2 * tuning.LEAST_ROWS * count <= len(view.rows))
     found = []
     for count, z, excess in zip(counts, *_excess(view, owner, counts), strict=True):
         labels = np.unique(k_means(view.points[:, :_AXES], count)[0], return_inverse=True)[1]

@@ -168,7 +168,8 @@ def _variances(sample: Sample, rows: np.ndarray, labels: np.ndarray) -> tuple[np
     """For each dimension: the variance between the labels' means, and that of all these rows."""
     mean, whole = sample.moments(rows)
     parts = [rows[labels == label] for label in np.unique(labels)]
-    return sum(len(part) * (sample.moments(part)[0] - mean) ** 2 for part in parts) / len(rows), whole
+    shifts = np.array([sample.moments(part)[0] - mean for part in parts])
+    return np.average(shifts**2, axis=0, weights=[len(part) for part in parts]), whole
 
 
 def _total_z(group: Group, log_tries: float) -> float:

@@ -46,8 +46,8 @@ def renumbered(labels: np.ndarray) -> np.ndarray:
 def join(view: View, pieces: np.ndarray, test: BorderTest, by_piece: bool = True) -> Partition:
     """Take the most strongly linked pair each time. A border that stands also redraws its two sides.
 
-    With ``by_piece``, two convex groups also stay apart if all their pieces do. Otherwise one border that falls
-    leaves a wide group, beside which no other border shows.
+    With ``by_piece``, two convex groups also stay apart if all their pieces do. Otherwise one border that
+    falls leaves a wide group, beside which no other border shows.
     """
     pieces = renumbered(pieces)
     labels = pieces.copy()

@@ -20,7 +20,7 @@ from ldabcd.parameters import Settings
 
 
 class Levels:
-    """A hierarchy on the searched rows. Groups go by their keys; below the supported ones, it grows on demand."""
+    """A hierarchy on the searched rows, by key. Below the supported groups it grows on demand."""
 
     def __init__(self, space: VectorSpace, root: Group, settings: Settings) -> None:
         self.space, self.root, self.sample = space, root, Sample.of(space)
@@ -55,7 +55,7 @@ class Levels:
         return [key for key, _ in self.root.supported_leaves()]
 
     def reaching_tau_cq(self, key: str = "") -> list[str]:
-        """The supported groups, where those that fall short of τ_CQ give way to a coarser one that reaches it."""
+        """The supported groups. Those that fall short of τ_CQ give way to a coarser one that reaches it."""
         if not self.group(key).supported:
             return [key]
         finer = [below for half in self.halves(key) for below in self.reaching_tau_cq(half)]

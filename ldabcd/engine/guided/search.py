@@ -67,7 +67,7 @@ class GuidedSearch:
             yield from self._divide(self._pcs_inside(fresh))
 
     def _find_balls(self) -> Stage:
-        """Explorers follow leads among the rows that no ball explains yet, until each runs out of patience."""
+        """Explorers follow leads among the rows that no ball explains, until each runs out of patience."""
         settings, leads = self._settings, _in_rotation(self._whole)
         tried, fruitless = np.zeros((2, settings.n_explorers), int)
         while (left := np.minimum(settings.tau_stop - fruitless, settings.max_pcs - tried)).max() > 0:
@@ -124,7 +124,7 @@ class GuidedSearch:
         )
 
     def _divide(self, key_pcs: list[tuple[str, np.ndarray, float]]) -> Stage:
-        """Divide groups under PCs: (key, mask of dimensions, log tries). Each keeps its best-founded division."""
+        """Divide groups under PCs: (key, mask of dimensions, log tries). Each keeps its best division."""
         sample, settings = self._sample, self._settings
         self.n_pcs += len(key_pcs)
         attempts = yield [
@@ -213,7 +213,7 @@ class GuidedSearch:
         return self._levels.root if self._levels.root.supported else None
 
     def discoveries(self, final: bool = True) -> list[Discovery]:
-        """The selected candidates; at the end also the best few weak ones that are not just pieces of them."""
+        """The selected candidates; at the end also the best few weak ones that are no pieces of them."""
         shown = self._selected()
         weak = sorted(self._near_misses, key=lambda ball: ball.evidence.rank()) if final else []
         if final and not shown:

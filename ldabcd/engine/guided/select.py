@@ -46,7 +46,7 @@ def is_plain(ball: Candidate) -> bool:
 def remainder(
     sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]
 ) -> list[Candidate]:
-    """A near miss that holds most of what plain balls leave over, which leaves few rows to show its far side."""
+    """A near miss that holds most of what plain balls leave over, with few rows beyond it to show a gap."""
     rest = ~union_of(balls, sample.n_rows)
     if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:
         return []
@@ -78,7 +78,7 @@ def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:
 
 
 def _has_new_column(inner: Candidate, outer: Candidate) -> bool:
-    """Whether it is about as tight, in a column of its own, as the outer one is in any: or it is mere texture."""
+    """Whether it is about as tight, in a column of its own, as the outer one is in any."""
     return bool((inner.gain - outer.gain).max() >= max(tuning.AS_TIGHT * outer.gain.max(), tuning.NEW_GAIN))
 
 

@@ -142,7 +142,7 @@ def _measure(
     variance: np.ndarray,
     tightness: np.ndarray,
 ) -> float:
-    """The rows' moments and tightness, given that all rows have mean 0 and variance 1. Returns the tightest."""
+    """The rows' moments and tightness, where all rows have mean 0 and variance 1. Returns the tightest."""
     most = -1.0
     for d in range(len(columns)):
         column, count, total, squares = columns[d], 0, 0.0, 0.0
