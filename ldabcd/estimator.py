@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,11 @@ from ldabcd.model.cluster import Cluster, best_labels
 from ldabcd.model.fitted import Fitted, fit
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter
 from ldabcd.run.make import model_of, run_of_table
-from ldabcd.run.record import Run, Whole
+from ldabcd.run.record import Run, Whole, checked_names
 from ldabcd.stream.frames import fit_frame, is_dask_frame, lazy_labels, lazy_memberships
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _KEYWORDS = ("features", "column_types", "n_weights", "scheduler")
 
@@ -159,6 +162,8 @@ class LDABCD(ClusterMixin, BaseEstimator):
             self._show(fitted, X, whole)
         else:
             self._show(fitted := fit(X, parameters, **keywords))
+        if fitted.preparation is not None:
+            self._table = X.copy(deep=False) if isinstance(X, pd.DataFrame) else X
         doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
         if isinstance(X, pd.DataFrame) and fitted.preparation is not None:
             for given in (self.features, self.column_types):
@@ -187,6 +192,40 @@ class LDABCD(ClusterMixin, BaseEstimator):
             return lazy_memberships(X, fitted_of(self))
         return fitted_of(self).predict_memberships(X, self.n_jobs)
 
+    def summary(self) -> pd.DataFrame:
+        """A row for each cluster, indexed by its label: title, size, quality, evidence, sentence and rule."""
+        from ldabcd.analysis.describe.findings import findings_table
+
+        return findings_table(self._described("summary"))
+
+    def profile(self) -> pd.DataFrame:
+        """Each cluster's medians and shares in the table's units, large clusters first, then all rows'."""
+        from ldabcd.analysis.profile import profile
+
+        return profile(self._described("profile")).values
+
+    def plot(self) -> go.Figure:
+        """A Plotly figure of the rows, coloured by cluster, on the columns that define the clusters."""
+        from ldabcd.plots.scatter import overview_figure
+
+        return overview_figure(self._described("plot"))
+
+    def _described(self, method: str) -> Run:
+        if fitted_of(self).preparation is None:
+            raise InputError(
+                f"{method}() needs a table's columns, and this model was fitted with your own dissimilarity. "
+                "Read clusters_ for members, weights and evidence, and use ldabcd.embed for a picture."
+            )
+        if (run := self._reopened) is not None:
+            checked_names(run.names, len(self.clusters_))
+            return run
+        try:
+            return run_of(self, self._table)
+        except InputError as error:
+            raise InputError(
+                "The table has been changed since the model was fitted. Fit it again."
+            ) from error
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
@@ -203,6 +242,9 @@ class LDABCD(ClusterMixin, BaseEstimator):
         self.labels_ = best_labels(self.memberships_)
         counts = whole or Whole.of(self.memberships_)
         self._whole, self.sample_ = whole, sample
+        # What descriptions are made from: the fitted table, or a reopened run with its names.
+        self._table: Any = None
+        self._reopened: Run | None = None
         self.n_rows_, self.sizes_ = counts.n_rows, np.array(counts.sizes, np.int64)
         self.history_, self.notes_ = result.history, list(result.notes)
         for stale in ("n_features_in_", "feature_names_in_"):
@@ -241,6 +283,7 @@ def estimator_of(run: Run) -> LDABCD:
         column_types={run.columns[p]: chosen for p, chosen in fitted.column_types.items()} or None,
     )
     model._show(fitted, run.table if run.whole else None, run.whole)
+    model._reopened = run
     return model
 
 
@@ -255,7 +298,7 @@ def _on_every_column(cluster: Cluster, preparation: Preparation | None) -> Clust
 def _parameter_entries() -> str:
     def entry(parameter: Parameter) -> str:
         kind = " or ".join(map(repr, parameter.choices)) or parameter.kind.__name__
-        return f"{parameter.name} : {kind}, default={parameter.default!r}\n        {parameter.help}"
+        return f"{parameter.name} : {kind}, default={parameter.default!r}\n        {parameter.full_help}"
 
     return "\n    ".join(map(entry, PARAMETERS.values()))
 

@@ -38,13 +38,20 @@ class SavedRun:
         self._run = run
         self.model: LDABCD = estimator_of(run)
         self.table: pd.DataFrame = run.table.copy(deep=False)
-        self.names: list[str] = list(run.names)
         self.roles: dict[str, str] = {column.name: column.role for column in run.roles}
+
+    @property
+    def names(self) -> list[str]:
+        return self._run.names
+
+    @names.setter
+    def names(self, names: list[str]) -> None:
+        self._run.names = names
 
     def export(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the CSV files, workbook and report, with ``names`` as it is now; return the paths."""
         return export_folder(
-            replace(self._run, names=checked_names(self.names, len(self._run.names))), folder
+            replace(self._run, names=checked_names(self.names, len(self._run.result.clusters))), folder
         )
 
     def __repr__(self) -> str:

@@ -69,6 +69,7 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
         **_pc(run, cluster),
         "estimated": bool(cluster.estimated),
         "evidence": {
+            "kind": cluster.evidence.kind,
             "verdict": cluster.evidence.verdict,
             "chance": _number(cluster.evidence.chance),
             "text": cluster.evidence.sentence,

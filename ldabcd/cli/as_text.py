@@ -12,6 +12,7 @@ from ldabcd.analysis.describe.summary import (
     whole_headline,
     whole_size,
 )
+from ldabcd.analysis.levels import kind_text
 from ldabcd.cli.terminal import say, say_table
 from ldabcd.data.reading import Reading
 from ldabcd.data.wording import listed
@@ -68,7 +69,7 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     say(
         f"{name}: {rows}, "
         f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}, "
-        f"evidence {cluster.evidence.verdict}"
+        f"evidence {cluster.evidence.verdict} ({kind_text(cluster.evidence).lower()})"
     )
     say(describe(run, cluster), _INDENT)
     rule = range_rule(run, cluster)

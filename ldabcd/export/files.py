@@ -10,9 +10,11 @@ from pathlib import Path
 
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.describe.summary import pc_table, summary_table
+from ldabcd.analysis.profile import profile
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import labelled_table
 from ldabcd.export.report import report_html
+from ldabcd.export.shaded_profile import shade_sheet
 from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
 from ldabcd.run.atomic import write_together
 from ldabcd.run.record import Run
@@ -24,7 +26,7 @@ ALL_ROWS, SAMPLED_ROWS = "rows.parquet", "sample.csv"
 
 
 def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None] | None = None) -> bytes:
-    """One Excel file with the summary, the PCs and the rows. InputError if they pass Excel's limits."""
+    """One Excel file with the summary, PCs, rows and profile. InputError if they pass Excel's limits."""
     sheets = {"Clusters": summary_table(run), "PCs": pc_table(run)}
     if with_rows:
         sheets["Sample" if run.whole else "Rows"] = labelled_table(run)
@@ -32,7 +34,10 @@ def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None]
         sheets["Labels in the sample" if run.whole else "Labels"] = counts
     if run.result.weak:
         sheets["Weak candidates"] = summary_table(run, weak=True)
-    return excel_bytes(sheets, warn)
+    if not run.result.clusters:
+        return excel_bytes(sheets, warn)
+    title, shown = "Profile of the sample" if run.whole else "Profile", profile(run)
+    return excel_bytes(sheets | {title: shown.values}, warn, lambda book: shade_sheet(book, title, shown))
 
 
 # File name: how its content is made.

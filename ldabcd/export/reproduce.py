@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 import shlex
+from pathlib import PurePath
 from typing import Any
 
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.run.record import Run, Source, chosen_types
+from ldabcd.run.regroup import is_from_earlier_search, is_hand_made
+from ldabcd.run.saved.file import SUFFIX
 
 # More features than this are left unlisted, if they are the ones that would be chosen anyway.
 _MOST_LISTED = 12
@@ -18,8 +22,28 @@ _LINE = 88
 _STOPPED = "# This run was stopped early. Run to its end, it may find other clusters.\n"
 
 
+def is_reopened_to_repeat(run: Run) -> bool:
+    """Whether no search gives the run's clusters, so that only its saved file does."""
+    return is_hand_made(run) or is_from_earlier_search(run)
+
+
+def saved_name(run: Run) -> str:
+    stem = re.sub(r"[^\w-]+", "_", PurePath(run.source.name).name.split(".")[0]).lstrip("-")
+    return (stem or "table") + SUFFIX
+
+
+def _why_reopened(run: Run) -> str:
+    cause = "An earlier version's search found these clusters"
+    if is_hand_made(run):
+        cause = "Single groups were split or merged by hand"
+    return f"# {cause}, so no setting repeats them.\n# This reopens the saved run instead.\n"
+
+
 def python_code(run: Run) -> str:
     """A script that leaves the same clusters in ``model``, when run in the folder of the table's file."""
+    if is_reopened_to_repeat(run):
+        reopening = f"model = load_run({saved_name(run)!r}).model"
+        return f"{_why_reopened(run)}from ldabcd import load_run\n\n{reopening}\n"
     if run.source.in_parts:
         arguments = [
             repr(word) for word in shlex.split(shell_command(run).replace("\\\n", ""), comments=True)
@@ -58,7 +82,9 @@ def python_code(run: Run) -> str:
 
 
 def shell_command(run: Run) -> str:
-    """The same as one ``ldabcd run`` command, quoted for a POSIX shell."""
+    """The same as one ``ldabcd`` command, quoted for a POSIX shell."""
+    if is_reopened_to_repeat(run):
+        return f"{_why_reopened(run)}ldabcd show {shlex.quote(saved_name(run))}"
     name = run.source.name
     if not run.source.is_sample and (name.startswith("-") or name in SAMPLES):
         name = f"./{name}"

@@ -7,6 +7,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -21,6 +22,8 @@ from ldabcd.export.worksheet import Styles, cut_cells, sheet_data
 EXCEL_ROWS = 1_048_575  # beneath the header
 EXCEL_COLUMNS = 16_384
 _BLOCK_CELLS = 500_000
+
+_Finish = Callable[[Any], None] | None
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -67,10 +70,13 @@ def excel_obstacle(table: pd.DataFrame) -> str:
     return ""
 
 
-def excel_bytes(sheets: Mapping[str, pd.DataFrame], warn: Callable[[str], None] | None = None) -> bytes:
+def excel_bytes(
+    sheets: Mapping[str, pd.DataFrame], warn: Callable[[str], None] | None = None, finish: _Finish = None
+) -> bytes:
     """A workbook with a sheet for each table. Text goes into text cells exactly as it is.
 
     Text too long for a cell is cut. A last sheet, Notes, then says so, and ``warn`` is told.
+    ``finish`` may add conditional formats to the XlsxWriter workbook.
     """
     tables = {title: with_index(table) for title, table in sheets.items()}
     for table in tables.values():
@@ -80,7 +86,7 @@ def excel_bytes(sheets: Mapping[str, pd.DataFrame], warn: Callable[[str], None] 
         tables["Notes"] = pd.DataFrame({"note": notes})
         if warn:
             warn(" ".join(notes))
-    empty, styles = _empty_workbook(tables)
+    empty, styles = _empty_workbook(tables, finish)
     parts = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables.values(), 1)}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
@@ -93,7 +99,7 @@ def excel_bytes(sheets: Mapping[str, pd.DataFrame], warn: Callable[[str], None] 
     return buffer.getvalue()
 
 
-def _empty_workbook(tables: Mapping[str, pd.DataFrame]) -> tuple[zipfile.ZipFile, Styles]:
+def _empty_workbook(tables: Mapping[str, pd.DataFrame], finish: _Finish) -> tuple[zipfile.ZipFile, Styles]:
     """All but the cells, which XlsxWriter would write one at a time."""
     import xlsxwriter
 
@@ -112,4 +118,6 @@ def _empty_workbook(tables: Mapping[str, pd.DataFrame]) -> tuple[zipfile.ZipFile
                 sheet.set_row(row, None, style)
             sheet.write_blank(0, 0, None, formats[0])
             sheet.write_blank(len(table), max(0, table.shape[1] - 1), None, formats[0])
+        if finish:
+            finish(book)
     return zipfile.ZipFile(buffer), Styles(*(style.xf_index for style in formats))

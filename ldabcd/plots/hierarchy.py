@@ -113,7 +113,9 @@ def _name(run: Run, node: Node, labels: Sequence[str]) -> str:
     assert node.position is not None
     cluster = run.result.clusters[node.position]
     facts = f"{cluster.size:,} rows · {kind_text(cluster.evidence).lower()}"
-    return f"<b>{plain(labels[node.position], 70)}</b><br>{facts}"
+    # A merged group's name stands beside its parts, far from its own dot.
+    dot = f'<span style="color:{cluster_colour(node.position)}">●</span>'
+    return f"<b>{plain(labels[node.position], 70)}</b> {dot}<br>{facts}"
 
 
 def _hover(run: Run, node: Node, labels: Sequence[str], is_end: bool) -> str:

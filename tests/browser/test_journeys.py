@@ -65,6 +65,7 @@ def test_the_number_of_groups_is_steered_and_everything_follows(app, tmp_path):
     rows = pd.read_csv(app.download("Rows (CSV)"))
     assert rows["cluster"][is_small].nunique() == 2
     assert rows["cluster"][~is_small].str.startswith("Low").all()
+    app.see("load_run('parts.ldabcd')")
 
 
 def test_a_reload_loses_nothing_and_no_other_tab_can_change_the_work(app, server):

@@ -136,7 +136,9 @@ def test_no_export_holds_a_formula(tmp_path):
         assert "'=one" in cells
         assert not [cell for cell in cells if cell.startswith(("=", "+", "@"))]
     book = openpyxl.load_workbook(tmp_path / "results.xlsx")
-    assert book.sheetnames == ["Clusters", "PCs", "Rows", "Labels"]
+    assert book.sheetnames == ["Clusters", "PCs", "Rows", "Labels", "Profile"]
+    assert [row[1].value for row in book["Profile"].iter_rows()] == ["rows", 40, 40, 40, 120]
+    assert len(book["Profile"].conditional_formatting) > 1
     assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"s", "n", "b"}
 
 
@@ -152,7 +154,7 @@ def test_a_folder_gets_every_file_even_if_the_rows_do_not_fit_excel(tmp_path, mo
     with pytest.warns(UserWarning, match="rows.csv has them all"):
         paths = exports.export_folder(blobs_run(), tmp_path / "new" / "folder")
     assert len(csv_cells(paths[0].read_bytes())) == 121
-    assert openpyxl.load_workbook(paths[3]).sheetnames == ["Clusters", "PCs"]
+    assert openpyxl.load_workbook(paths[3]).sheetnames == ["Clusters", "PCs", "Profile"]
 
 
 def test_a_run_without_clusters_exports_its_weak_candidates(tmp_path):

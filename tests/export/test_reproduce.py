@@ -11,9 +11,11 @@ import pytest
 from ldabcd import load_sample, read_table
 from ldabcd.data.roles import suggest_roles
 from ldabcd.estimator import fitted_of
-from ldabcd.export.reproduce import python_code, shell_command
+from ldabcd.export.reproduce import python_code, saved_name, shell_command
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
+from ldabcd.run.regroup import Regrouping, is_hand_made
+from ldabcd.run.saved.file import write_run
 from tests.planted import blobs
 
 
@@ -51,7 +53,17 @@ def typed_file_run():
     )
 
 
-@pytest.mark.parametrize("make", [sample_run, awkward_file_run, typed_file_run])
+def hand_made_run():
+    run = sample_run()
+    levels = Regrouping(run)
+    run = levels.with_count(run, 4)
+    split = next(filter(is_hand_made, (levels.split(run, key) for key in levels.keys(run))))
+    assert "n_clusters=4" in python_code(run) and "--n-clusters 4" in shell_command(run)
+    write_run(saved_name(split), split)
+    return split
+
+
+@pytest.mark.parametrize("make", [sample_run, awkward_file_run, typed_file_run, hand_made_run])
 def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = make()

@@ -20,6 +20,7 @@ _SUMMARY = (
     "inside",
     "description",
     "estimated",
+    "evidence kind",
 )
 _PCS = ("cluster", "rank", "columns", "defining", "CQ1", "CQ2", "recovery")
 
@@ -89,6 +90,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             ", ".join(run.names[outer] for outer in cluster.inside),
             describe(run, cluster),
             bool(cluster.estimated),
+            cluster.evidence.kind,
         )
         for (name, cluster), size in zip(named, sizes, strict=True)
     ]

@@ -19,11 +19,11 @@ from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 from ldabcd.export.files import EXPORTS, workbook_bytes
 from ldabcd.export.labelled import assign_rows, labelled_table
-from ldabcd.export.reproduce import python_code, shell_command
+from ldabcd.export.reproduce import is_reopened_to_repeat, python_code, saved_name, shell_command
 from ldabcd.export.spreadsheets import csv_bytes, excel_obstacle
 from ldabcd.run.new_rows import carried_options, doubts
 from ldabcd.run.record import Run
-from ldabcd.run.saved.file import SUFFIX, run_bytes
+from ldabcd.run.saved.file import run_bytes
 
 # A larger workbook takes longer to write than a browser waits.
 _WORKBOOK_CELLS = 1_000_000
@@ -32,7 +32,7 @@ _FILES = {
     "rows.csv": ("Rows (CSV)", "Your table, row for row, with each row's clusters added."),
     "clusters.csv": ("Clusters (CSV)", "A line for each cluster: size, quality, evidence, description."),
     "pcs.csv": ("Column weights (CSV)", "Every set of column weights (PC) that recovers each cluster."),
-    "results.xlsx": ("Workbook (Excel)", "The three tables above, a sheet each."),
+    "results.xlsx": ("Workbook (Excel)", "The three tables above and the profile, a sheet each."),
     "report.html": ("Report (HTML)", "One page with the findings and figures. It opens offline."),
 }
 
@@ -58,7 +58,10 @@ def show_export(run: Run) -> None:
     _files(run)
     st.subheader("Repeat this run", anchor=False)
     where = "" if run.source.is_sample else f" Run either in the folder that holds {md(run.source.name)}."
-    st.caption(f"The same clusters from Python, or from the command line.{where}")
+    if is_reopened_to_repeat(run):
+        st.caption("No setting gives these groups. Press **Save the run**, and reopen it in that folder.")
+    else:
+        st.caption(f"The same clusters from Python, or from the command line.{where}")
     st.code(python_code(run), "python", wrap_lines=True)
     st.code(shell_command(run), "bash", wrap_lines=True)
     if run.result.clusters:
@@ -75,10 +78,10 @@ def _files(run: Run) -> None:
     stem = file_stem(run.source.name)
     files = {f"{stem}-{name}": (*words, EXPORTS[name]) for name, words in _FILES.items()}
     if run.table.size > _WORKBOOK_CELLS or excel_obstacle(run.table):
-        holds = "Clusters and column weights. The table is too large for it: take the rows as CSV."
+        holds = "All but the rows, which are too many for it: take those as CSV."
         files[f"{stem}-results.xlsx"] = ("Workbook (Excel)", holds, partial(workbook_bytes, with_rows=False))
     holds = "Data, settings and results. Upload it to reopen it."
-    files[stem + SUFFIX] = ("Save the run", holds, run_bytes)
+    files[saved_name(run)] = ("Save the run", holds, run_bytes)
     cells = [cell for _ in range(2) for cell in st.columns(3, gap="medium")]
     for cell, (file_name, (label, holds, make)) in zip(cells, files.items(), strict=True):
         with cell, st.container(gap="xsmall"):

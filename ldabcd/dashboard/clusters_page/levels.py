@@ -19,8 +19,8 @@ from ldabcd.plots.hierarchy import hierarchy_tree
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping, is_hand_made, supported_result
 
-# Counts are offered in blocks, with one more at each end that leads to the next block.
-_BLOCK = 7
+# The counts on offer end at 10, 17, 24 and so on, so that they seldom move under the pointer.
+_FIRST_END, _STEP, _MOST_OFFERED = 10, 7, 16
 _FIRST_SEGMENTS = 4
 _SUPPORTED = "supported"
 _MEANING = (
@@ -32,8 +32,8 @@ _MEANING = (
 def show_level(run: Run) -> None:
     supported, count = len(supported_result(run).clusters), len(run.result.clusters)
     most = min(run.result.n_searched, int((PARAMETERS["n_clusters"].bounds or (0, 0))[1]))
-    first = 2 + max(count - 3, 0) // _BLOCK * _BLOCK
-    counts = {*range(first, min(first + _BLOCK + 2, most + 1)), count} - {supported, 0}
+    last = min(_FIRST_END + _STEP * max((count - _FIRST_END) // _STEP + 1, 0), most)
+    counts = {*range(2, last + 1)[-_MOST_OFFERED:], count} - {supported, 0}
     current: int | str = count if run.result.supported else _SUPPORTED
     # As many groups as the evidence supports need not be the same groups.
     if current == supported:
@@ -112,7 +112,7 @@ def show_hierarchy(run: Run) -> None:
             "its group, or a grey one to show that as one group."
         )
         titles, key = suggestions(run), f"tree_{state.mark(run)}"
-        labels = [f"{name}: {titles[p]}" if p in titles else name for p, name in enumerate(run.names)]
+        labels = [f"{name} · {titles[p]}" if p in titles else name for p, name in enumerate(run.names)]
 
         def follow_click() -> None:
             for point in st.session_state[key].selection.points[:1]:

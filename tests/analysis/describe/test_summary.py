@@ -25,6 +25,7 @@ def test_the_summary_has_a_row_for_each_cluster():
         "share": 50 / 120,
         "CQ": 0.9,
         "evidence": "very strong",
+        "evidence kind": "gap",
         "defining columns": "x, y",
         "inside": "outer",
         "estimated": True,
@@ -42,7 +43,7 @@ def test_the_pc_table_names_columns_and_weights():
 
 def test_a_run_without_clusters_gives_empty_tables_with_their_headers():
     run = planted_run(blobs(), weak=[np.arange(120) < 9], label="kind")
-    assert summary_table(run).shape == (0, 9)
+    assert summary_table(run).shape == (0, 10)
     assert pc_table(run).shape == (0, 7)
     assert summary_table(run, weak=True).name.tolist() == ["Weak candidate 1"]
 

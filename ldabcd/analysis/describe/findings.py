@@ -1,0 +1,23 @@
+"""All that is said of each cluster, in one table for a notebook."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ldabcd.analysis.describe.rule import range_rule
+from ldabcd.analysis.describe.summary import summary_table
+from ldabcd.analysis.describe.title import titles
+from ldabcd.run.record import Run
+
+
+def findings_table(run: Run) -> pd.DataFrame:
+    """The summary table, with each cluster's title, its evidence in words, and its rule."""
+    table, clusters = summary_table(run), run.result.clusters
+    rules = [range_rule(run, cluster) for cluster in clusters]
+    table.insert(1, "title", titles(run))
+    table.insert(list(table).index("evidence") + 1, "evidence kind", table.pop("evidence kind"))
+    table["evidence sentence"] = [cluster.evidence.sentence for cluster in clusters]
+    table["rule"] = [rule.text for rule in rules]
+    table["precision"] = [rule.precision for rule in rules]
+    table["recall"] = [rule.recall for rule in rules]
+    return table.rename_axis("label")

@@ -1,0 +1,55 @@
+"""``summary``, ``profile`` and ``plot`` on the estimator."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+from sklearn.exceptions import NotFittedError
+
+from ldabcd import LDABCD, InputError, load_run, save_run
+from tests.planted import blobs
+
+METHODS = ("summary", "profile", "plot")
+
+
+def test_the_tables_and_the_figure_are_of_the_fitted_rows_also_once_loaded(tmp_path):
+    table = blobs()[["x", "y"]]
+    model = LDABCD(random_state=0).fit(table)
+    summary, profile = model.summary(), model.profile()
+    assert summary["evidence kind"].tolist() == ["gap"] * 3
+    for label, row in summary.iterrows():
+        rows = table[model.labels_ == label]
+        assert (row["size"], row["precision"], row["recall"]) == (len(rows), 1, 1)
+        assert profile.loc[row["name"]].tolist() == pytest.approx([len(rows), *rows.median()])
+    assert "high x" in summary["title"][model.labels_[50]].lower()
+    assert sum(len(trace.x) for trace in model.plot().data) == 120
+
+    save_run(tmp_path / "run.ldabcd", model, table)
+    saved = load_run(tmp_path / "run.ldabcd")
+    pd.testing.assert_frame_equal(saved.model.summary(), summary)
+    saved.names[0] = "Mine"
+    assert "Mine" in saved.model.profile().index
+    assert "Mine" in [trace.name for trace in saved.model.plot().data]
+    assert "Mine" not in saved.model.fit(table).summary()["name"].tolist()
+
+
+def test_an_array_with_nothing_to_find_has_an_empty_summary_and_segments_on_request():
+    X = np.random.default_rng(0).normal(size=(150, 3))
+    with pytest.warns(UserWarning, match="No clear clusters"):
+        model = LDABCD(random_state=0).fit(X)
+    assert model.summary().empty
+    assert model.profile()["rows"].iloc[-1] == len(model.plot().data[0].x) == 150
+    assert model.set_params(n_clusters=3).fit(X).summary()["evidence kind"].tolist() == ["cut"] * 3
+    X[:] = X[::-1].copy()
+    with pytest.raises(InputError, match="changed since"):
+        model.summary()
+
+
+def test_without_a_fit_or_without_columns_the_message_says_so():
+    points = blobs(20)[["x", "y"]]
+    own = LDABCD(metric="precomputed", random_state=0).fit(cdist(points, points)[None])
+    for method in METHODS:
+        with pytest.raises(NotFittedError):
+            getattr(LDABCD(), method)()
+        with pytest.raises(InputError, match="your own dissimilarity"):
+            getattr(own, method)()
