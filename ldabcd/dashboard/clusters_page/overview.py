@@ -16,7 +16,7 @@ from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md, with_labels
 from ldabcd.dashboard.shell.widgets import Choice, bound, choices, show_figure
 from ldabcd.data.wording import counted
-from ldabcd.plots.overview import MOST_CLUSTERS, overlap_heatmap, weight_heatmap, weighted_columns
+from ldabcd.plots.overview import overlap_heatmap
 from ldabcd.plots.scatter import overview_figure
 from ldabcd.run.record import Run
 
@@ -44,7 +44,6 @@ def show_overview(run: Run) -> None:
         _cards(run, [choice for choice in choices(run) if not choice.cluster.weak], "clusters")
         _weak_candidates(run)
     if run.result.clusters:
-        _weights(run)
         _labels(run)
         _overlaps(run)
     _notes(run)
@@ -77,17 +76,6 @@ def _weak_candidates(run: Run) -> None:
         )
     if weak := [choice for choice in choices(run) if choice.cluster.weak]:
         _cards(run, weak, "weak")
-
-
-def _weights(run: Run) -> None:
-    st.subheader("Which columns make each cluster", anchor=False)
-    caption = "A cluster's column weights (its PC) run from 0, ignored, to 1, counted in full."
-    if (count := len(weighted_columns(run))) < len(run.features):
-        caption += f" Showing the {count} of {len(run.features):,} columns that weigh most."
-    if len(run.result.clusters) > MOST_CLUSTERS:
-        caption += f" Showing the first {MOST_CLUSTERS} clusters."
-    st.caption(caption)
-    show_figure(weight_heatmap(run), "weight_heatmap", "Each cluster's weight on each column")
 
 
 def _labels(run: Run) -> None:
