@@ -163,7 +163,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         else:
             self._show(fitted := fit(X, parameters, **keywords))
         if fitted.preparation is not None:
-            self._table = X.copy(deep=False) if isinstance(X, pd.DataFrame) else X
+            self._table: Any = X.copy(deep=False) if isinstance(X, pd.DataFrame) else X
         doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
         if isinstance(X, pd.DataFrame) and fitted.preparation is not None:
             for given in (self.features, self.column_types):
@@ -243,7 +243,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         counts = whole or Whole.of(self.memberships_)
         self._whole, self.sample_ = whole, sample
         # What descriptions are made from: the fitted table, or a reopened run with its names.
-        self._table: Any = None
+        self._table = None
         self._reopened: Run | None = None
         self.n_rows_, self.sizes_ = counts.n_rows, np.array(counts.sizes, np.int64)
         self.history_, self.notes_ = result.history, list(result.notes)

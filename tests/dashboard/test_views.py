@@ -19,6 +19,7 @@ from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.core.quality import Scorer
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
+from ldabcd.run.saved.file import read_run
 from tests.planted import blobs, planted_run
 
 ROOT = Path(__file__).parents[2]
@@ -223,3 +224,22 @@ def test_every_way_to_look_at_the_rows_draws(n_columns):
             traces = page.show().figures[0]["data"]
             assert sum(len(trace["customdata"]) for trace in traces) == 120
             assert (traces[0]["type"] == "scatter3d") == (axes == "3-D" and under != "Two columns")
+
+
+@pytest.mark.parametrize("reopened", [False, True], ids=["the paper's search", "version 1"])
+def test_a_run_without_a_hierarchy_gets_one_and_every_page_follows(reopened):
+    run = (
+        read_run(ROOT / "tests/run/fixtures/version1.ldabcd")
+        if reopened
+        else run_on(3, category=True, **PAPER)
+    )
+    page, count = Page("clusters", run, second := replace(run)), len(run.names) + 2
+    page.visit.change_level(second, page.visit.regrouping(second).with_count(second, count))
+    page.visit.view = "Hierarchy"
+    assert len(page.show().figures[0]["layout"]["annotations"]) == count
+    page.visit.view = "Export"
+    assert ("load_run" if reopened else f"n_clusters={count}") in page.show().app.code[0].value
+    page.app.switch_page("pages/compare.py")
+    assert f"number of groups \\(k\\) not set against {count}" in page.show().text
+    page.app.switch_page("pages/learn.py").session_state["learn_view"] = "Watch an agent"
+    assert "The walk did not make the group" in page.show().text
