@@ -5,7 +5,8 @@ from __future__ import annotations
 import pandas as pd
 
 from ldabcd.data.generators import equivalent_columns
-from ldabcd.experiments.report import Report, Table, count_of, mean_and_spread
+from ldabcd.experiments.cells import Average, Tally
+from ldabcd.experiments.report import Report, Table
 from ldabcd.experiments.trial import Experiment, Record, Trial, match
 
 _PAPERS_CQ = pd.Series([0.895, 0.876, 0.859, 0.877, 0.856, 0.851, 0.916, 0.859, 0.847, 0.934, 0.925, 0.830])
@@ -35,13 +36,13 @@ def _measure(trial: Trial) -> list[Record]:
 
 
 def _summarise(records: pd.DataFrame) -> Report:
-    rows = [["paper", "4 of 4", "4 of 4", "4 of 4", mean_and_spread(_PAPERS_CQ, 2), "6"]]
+    rows: list[list[object]] = [["paper", *[Tally(4, 4)] * 3, Average.of(_PAPERS_CQ, 2), 6]]
     for search, runs in records.groupby("search", sort=False):
-        counts = [count_of(runs[flag]) for flag in ("found", "listed", "first")]
-        cq = mean_and_spread(runs["cq"].explode().astype(float), 2)
-        rows.append([search, *counts, cq, mean_and_spread(runs["count"], 1)])
+        counts = [Tally.of(runs[flag]) for flag in ("found", "listed", "first")]
+        cq = Average.of(runs["cq"].explode(), 2)
+        rows.append([search, *counts, cq, Average.of(runs["count"], 1)])
     columns = ["Search", "Found", "Lists each column and both", "as its top three", "Their CQ", "Clusters"]
-    return Report(tables=(Table("The four clusters of every seed", pd.DataFrame(rows, columns=columns)),))
+    return Report(tables=(Table.of("The four clusters of every seed", rows, columns),))
 
 
 EQUIVALENT_PCS = Experiment(

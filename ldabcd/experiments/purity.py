@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ldabcd.experiments.report import Report, Table, mean_and_spread
+from ldabcd.experiments.cells import Average
+from ldabcd.experiments.report import Report, Table
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.experiments.uci import TABLES
 from ldabcd.model.cluster import Result
@@ -17,20 +18,20 @@ class _Case(NamedTuple):
     table: str
     z: int
     tau_cq: float
-    papers_purity: str = "–"
-    papers_count: str = "–"
+    papers_purity: int | None = None
+    papers_count: int | None = None
 
 
 # The paper's own thresholds, and for every table 0.7, which a walk through part of a cluster can reach.
 _CASES = (
-    _Case("Wine", 40, 0.9, "100", "3"),
+    _Case("Wine", 40, 0.9, 100, 3),
     _Case("Wine", 40, 0.7),
-    _Case("Breast Cancer", 160, 0.9, "100", "1"),
+    _Case("Breast Cancer", 160, 0.9, 100, 1),
     _Case("Breast Cancer", 160, 0.7),
-    _Case("Iris", 40, 0.9, "100", "1"),
+    _Case("Iris", 40, 0.9, 100, 1),
     _Case("Iris", 40, 0.7),
-    _Case("Iris", 40, 0.5, "76", "3"),
-    _Case("E-Coli", 50, 0.9, "91", "3"),
+    _Case("Iris", 40, 0.5, 76, 3),
+    _Case("E-Coli", 50, 0.9, 91, 3),
     _Case("E-Coli", 50, 0.7),
 )
 _QUOTED = pd.DataFrame(
@@ -77,12 +78,12 @@ def _summarise(records: pd.DataFrame) -> Report:
             {
                 "Table": table,
                 "Search": search,
-                "Walk purity %": mean_and_spread(runs["walk_purity"], 1),
-                "Paper's": "–" if search == "guided" else case.papers_purity,
-                "Cluster purity %": mean_and_spread(runs["purity"], 1),
-                "Clusters": mean_and_spread(runs["count"], 1),
-                "Paper's count": "–" if search == "guided" else case.papers_count,
-                "Coverage %": mean_and_spread(runs["coverage"], 0),
+                "Walk purity %": Average.of(runs["walk_purity"], 1),
+                "Paper's": None if search == "guided" else case.papers_purity,
+                "Cluster purity %": Average.of(runs["purity"], 1),
+                "Clusters": Average.of(runs["count"], 1),
+                "Paper's count": None if search == "guided" else case.papers_count,
+                "Coverage %": Average.of(runs["coverage"], 0),
             }
         )
         if empty := int((runs["count"] == 0).sum()):
@@ -93,7 +94,7 @@ def _summarise(records: pd.DataFrame) -> Report:
         if name not in set(records["table"])
     ]
     tables = (
-        Table("Purity, clusters and coverage (mean ± standard deviation)", pd.DataFrame(rows)),
+        Table.of("Purity, clusters and coverage (mean ± standard deviation)", rows),
         Table("Walk purity % of other methods, as quoted in the paper and not rerun", _QUOTED),
     )
     return Report(tables=tables, findings=tuple(findings), notes=tuple(notes))

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.generators import noisy_columns
-from ldabcd.experiments.report import Report, Table, count_of, mean_and_spread
+from ldabcd.experiments.cells import Average, Tally
+from ldabcd.experiments.report import Report, Table
 from ldabcd.experiments.trial import FOUND_F1, Experiment, Record, Trial, match
 
 _PAPERS_CQ = pd.Series([0.9247, 0.9442, 0.9181, 0.9475])
@@ -34,12 +35,12 @@ def _measure(trial: Trial) -> list[Record]:
 
 
 def _summarise(records: pd.DataFrame) -> Report:
-    rows = [["paper", "4 of 4", "4 of 4", "4 of 4", mean_and_spread(_PAPERS_CQ, 2), "4"]]
+    rows: list[list[object]] = [["paper", *[Tally(4, 4)] * 3, Average.of(_PAPERS_CQ, 2), 4]]
     for search, runs in records.groupby("search", sort=False):
-        counts = [count_of(runs[flag]) for flag in ("found", "drops_noise", "exact")]
-        rows.append([search, *counts, mean_and_spread(runs["cq"], 2), mean_and_spread(runs["count"], 1)])
+        counts = [Tally.of(runs[flag]) for flag in ("found", "drops_noise", "exact")]
+        rows.append([search, *counts, Average.of(runs["cq"], 2), Average.of(runs["count"], 1)])
     columns = ["Search", "Found", "Top PC drops the noise", "and keeps the other three", "Top CQ", "Clusters"]
-    return Report(tables=(Table("The four clusters of every seed", pd.DataFrame(rows, columns=columns)),))
+    return Report(tables=(Table.of("The four clusters of every seed", rows, columns),))
 
 
 RELEVANT_PCS = Experiment(

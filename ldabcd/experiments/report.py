@@ -8,13 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ldabcd.experiments.cells import as_text
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells are text, ready to show."""
+    """``cells`` holds names and figures, with None where there is none. ``text`` is ready to show."""
 
     title: str
-    frame: pd.DataFrame
+    cells: pd.DataFrame
+
+    @classmethod
+    def of(cls, title: str, rows: list[Any], columns: list[str] | None = None) -> Table:
+        return cls(title, pd.DataFrame(rows, columns=columns, dtype=object))
+
+    @property
+    def text(self) -> pd.DataFrame:
+        return self.cells.map(as_text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +66,7 @@ class Report:
         seeds = {0: "", 1: " Seed 0."}.get(self.n_seeds, f" Seeds 0 to {self.n_seeds - 1}.")
         parts = [f"### {self.title}", self.settings + seeds]
         for table in self.tables:
-            parts += [f"{table.title}:", _aligned(table.frame)]
+            parts += [f"{table.title}:", _aligned(table.text)]
         if self.findings or self.notes:
             parts.append("\n".join(f"- {sentence}" for sentence in (*self.findings, *self.notes)))
         return "\n\n".join(parts)
@@ -64,20 +74,10 @@ class Report:
     def as_dict(self) -> dict[str, Any]:
         """The report in types that JSON has, with None for NaN."""
         return vars(self) | {
-            "tables": [{"title": t.title, "rows": t.frame.to_dict("records")} for t in self.tables],
+            "tables": [{"title": t.title, "rows": t.text.to_dict("records")} for t in self.tables],
             "curves": [_plain(curve) for curve in self.curves],
             "surfaces": [_plain(surface) for surface in self.surfaces],
         }
-
-
-def mean_and_spread(values: pd.Series, digits: int) -> str:
-    """Such as "0.93 ± 0.02": the mean and standard deviation of the known values."""
-    known = values.dropna()
-    return f"{known.mean():.{digits}f} ± {known.std(ddof=0):.{digits}f}" if len(known) else "–"
-
-
-def count_of(flags: pd.Series) -> str:
-    return f"{int(flags.sum())} of {len(flags)}"
 
 
 def _plain(part: Curve | Surface) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def _plain(part: Curve | Surface) -> dict[str, Any]:
 
 
 def _aligned(frame: pd.DataFrame) -> str:
-    rows = [list(frame.columns), *frame.astype(str).to_numpy().tolist()]
+    rows = [list(frame.columns), *frame.to_numpy().tolist()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows)

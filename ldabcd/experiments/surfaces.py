@@ -8,7 +8,8 @@ import pandas as pd
 from ldabcd.analysis.landscape.surface import GRID, Landscape
 from ldabcd.data.generators import diagonal_blobs, stripes
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.experiments.report import Report, Surface, Table, mean_and_spread
+from ldabcd.experiments.cells import Average, Span, WeightPair
+from ldabcd.experiments.report import Report, Surface, Table
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.parameters import DEFAULTS
 
@@ -35,22 +36,22 @@ def _summarise(records: pd.DataFrame) -> Report:
     for (design, cluster), runs in records.groupby(["design", "cluster"], sort=False):
         means = {measure: np.mean(list(runs[measure]), axis=0) for measure in _MEASURES}
         surfaces.append(Surface(f"{design}, {cluster} cluster", GRID, **means))
-        row = {"Design": design, "Cluster": cluster}
+        row: Record = {"Design": design, "Cluster": cluster}
         for measure in _MEASURES:
             lowest, highest = runs[measure].map(np.nanmin), runs[measure].map(np.nanmax)
-            row[measure.upper()] = f"{lowest.mean():.2f} to {mean_and_spread(highest, 2)}"
+            row[measure.upper()] = Span(lowest.mean(), Average.of(highest, 2))
         for measure in _MEASURES:
-            row[f"Best PC by {measure.upper()}"] = _peak(means[measure]) if cluster == "good" else "–"
-        rows.append(row | {"Paper's": _PAPERS_PEAK[design] if cluster == "good" else "–"})
+            row[f"Best PC by {measure.upper()}"] = _peak(means[measure]) if cluster == "good" else None
+        rows.append(row | {"Paper's": _PAPERS_PEAK[design] if cluster == "good" else None})
     findings = [_contrast(design, runs) for design, runs in records.groupby("design", sort=False)]
-    table = Table("Lowest to highest value over all PCs", pd.DataFrame(rows))
+    table = Table.of("Lowest to highest value over all PCs", rows)
     return Report(tables=(table,), surfaces=tuple(surfaces), findings=tuple(findings))
 
 
-def _peak(surface: np.ndarray) -> str:
+def _peak(surface: np.ndarray) -> WeightPair:
     """The best PC, scaled so that its larger weight is 1: only proportions matter."""
     second, first = GRID[list(np.unravel_index(np.nanargmax(surface), surface.shape))]
-    return f"({first / max(first, second):.1f}, {second / max(first, second):.1f})"
+    return WeightPair(first / max(first, second), second / max(first, second))
 
 
 def _contrast(design: str, runs: pd.DataFrame) -> str:

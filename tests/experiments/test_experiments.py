@@ -4,11 +4,13 @@ import json
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ldabcd import InputError
 from ldabcd.data.generators import equivalent_columns
-from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS
+from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Table
+from ldabcd.experiments.cells import Average, Span, Tally, WeightPair
 from ldabcd.experiments.uci import TABLES
 from ldabcd.parameters import DEFAULTS
 from tests.engine import references
@@ -20,27 +22,23 @@ def report(name):
 
 
 def rows(name, *keys):
-    return report(name).tables[0].frame.set_index(list(keys))
-
-
-def number(cell):
-    return float(cell.split()[0])
+    return report(name).tables[0].cells.set_index(list(keys))
 
 
 def test_walks_are_pure_on_wine_and_iris_and_missing_tables_are_skipped():
     table = rows("purity", "Table", "Search")
     for name, count in (("Wine", 3), ("Iris", 1)):
         row = table.loc[name, "uniform, z = 40, τ_CQ = 0.9"]
-        assert number(row["Walk purity %"]) >= 95
-        assert number(row["Clusters"]) == int(row["Paper's count"]) == count
-    assert number(table.loc[("Iris", "uniform, z = 40, τ_CQ = 0.5"), "Walk purity %"]) < 90
-    assert number(table.loc[("Wine", "guided"), "Cluster purity %"]) >= 85
+        assert row["Walk purity %"].mean >= 95
+        assert row["Clusters"].mean == row["Paper's count"] == count
+    assert table.loc[("Iris", "uniform, z = 40, τ_CQ = 0.5"), "Walk purity %"].mean < 90
+    assert table.loc[("Wine", "guided"), "Cluster purity %"].mean >= 85
     assert [note.split(" was skipped")[0] for note in report("purity").notes] == ["Breast Cancer", "E-Coli"]
 
 
 @pytest.mark.parametrize("search", ["uniform", "explore-exploit", "guided"])
 def test_top_pcs_drop_the_noisy_column(search):
-    assert rows("relevant-pcs", "Search").loc[search, "Top PC drops the noise"] == "4 of 4"
+    assert rows("relevant-pcs", "Search").loc[search, "Top PC drops the noise"] == (4, 4)
 
 
 def test_either_column_and_both_are_listed_wherever_they_reach_tau_cq():
@@ -53,21 +51,21 @@ def test_either_column_and_both_are_listed_wherever_they_reach_tau_cq():
 
     lowest = [min(cq(k, [a]), cq(k, [b]), cq(k, [a, b])) for k, (a, b) in enumerate(design.features)]
     table = rows("equivalent-pcs", "Search")
-    assert table.loc["uniform", "Found"] == table.loc["guided", "Lists each column and both"] == "4 of 4"
-    assert number(table.loc["uniform", "Lists each column and both"]) == sum(q >= 0.8 for q in lowest) >= 3
+    assert table.loc["uniform", "Found"] == table.loc["guided", "Lists each column and both"] == (4, 4)
+    assert table.loc["uniform", "Lists each column and both"].hits == sum(q >= 0.8 for q in lowest) >= 3
 
 
 def test_exploiters_raise_mean_cq_above_uniform_search():
     uniform, exploiting, _ = report("exploitation").curves
     assert exploiting.mean[-1] > uniform.mean[-1] > uniform.mean[0]
-    assert list(rows("exploitation", "Search")["Found"]) == ["10 of 10"] * 3
+    assert list(rows("exploitation", "Search")["Found"]) == [(10, 10)] * 3
 
 
 def test_cq2_parts_good_from_random_clusters_by_more_than_cq1():
     surfaces = report("surfaces").surfaces
     for good, random in (surfaces[:2], surfaces[2:]):
         assert np.nanmean(good.cq2 - random.cq2) > np.nanmean(good.cq1 - random.cq1) > 0
-    assert rows("surfaces", "Design", "Cluster").loc[("stripes", "good"), "Best PC by CQ1"] == "(0.0, 1.0)"
+    assert rows("surfaces", "Design", "Cluster").loc[("stripes", "good"), "Best PC by CQ1"] == (0, 1)
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
@@ -77,11 +75,19 @@ def test_a_report_states_its_settings_in_markdown_and_json(name):
     assert all(cell in report(name).markdown() for row in tables[0]["rows"] for cell in row.values())
 
 
+def test_figures_are_printed_as_text():
+    average = Average.of(pd.Series([1, np.nan, 2]), 1)
+    figures = [average, Tally.of(pd.Series([True, False])), Span(0.04, average), WeightPair(0, 1), 3]
+    table = Table.of("", [figures, [Average.of(pd.Series([np.nan]), 1), *[None] * 4]])
+    printed = ["1.5 ± 0.5", "1 of 2", "0.0 to 1.5 ± 0.5", "(0.0, 1.0)", "3"]
+    assert table.text.to_numpy().tolist() == [printed, ["–"] * 5]
+
+
 def test_stopping_keeps_the_finished_seeds():
     stopped = EXPERIMENTS["surfaces"].run(callback=lambda fraction, text: fraction > 0)
     assert (stopped.stopped, stopped.n_seeds) == (True, 1)
     assert stopped.notes == (f"Stopped after 1 of {DEFAULT_SEEDS} seeds.",)
-    assert stopped.tables[0].frame.equals(report("surfaces").tables[0].frame)
+    assert stopped.tables[0].cells.equals(report("surfaces").tables[0].cells)
     calls = []
     mid_search = EXPERIMENTS["exploitation"].run(callback=lambda *told: calls.append(told) or len(calls) == 3)
     assert (mid_search.stopped, mid_search.tables, len(calls)) == (True, (), 3)

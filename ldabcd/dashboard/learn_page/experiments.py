@@ -73,7 +73,7 @@ def _start() -> None:
 def _show_report(report: Report, seconds: float) -> None:
     for table in report.tables:
         st.markdown(f"**{md(table.title)}**")
-        cells = table.frame.map(md).rename(columns=md)
+        cells = table.text.map(md).rename(columns=md)
         st.table(cells, border="horizontal", hide_index=True, alt=table.title)
     if report.curves:
         show_figure(mean_cq_curves(report.curves), "experiment_curves", "Mean CQ over time for each search")

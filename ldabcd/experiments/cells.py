@@ -1,0 +1,60 @@
+"""The figures in an experiment's tables. Each holds its numbers, and ``str`` gives it as printed."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+BLANK = "–"
+
+
+class Average(NamedTuple):
+    """A mean and standard deviation, such as "0.93 ± 0.02"; NaN if no value is known."""
+
+    mean: float
+    spread: float
+    digits: int
+
+    @classmethod
+    def of(cls, values: pd.Series, digits: int) -> Average:
+        known = values.dropna().astype(float)
+        return cls(float(known.mean()), float(known.std(ddof=0)), digits)
+
+    def __str__(self) -> str:
+        if math.isnan(self.mean):
+            return BLANK
+        return f"{self.mean:.{self.digits}f} ± {self.spread:.{self.digits}f}"
+
+
+class Tally(NamedTuple):
+    hits: int
+    total: int
+
+    @classmethod
+    def of(cls, flags: pd.Series) -> Tally:
+        return cls(int(flags.sum()), len(flags))
+
+    def __str__(self) -> str:
+        return f"{self.hits} of {self.total}"
+
+
+class Span(NamedTuple):
+    lowest: float
+    highest: Average
+
+    def __str__(self) -> str:
+        return f"{self.lowest:.{self.highest.digits}f} to {self.highest}"
+
+
+class WeightPair(NamedTuple):
+    first: float
+    second: float
+
+    def __str__(self) -> str:
+        return f"({self.first:.1f}, {self.second:.1f})"
+
+
+def as_text(cell: object) -> str:
+    return BLANK if cell is None else str(cell)
