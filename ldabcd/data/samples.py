@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ldabcd.data import generators
+from ldabcd.data.customers import customers
 from ldabcd.errors import InputError
 
 
@@ -22,6 +23,7 @@ class Sample:
     credit: str
     label: str | None
     features: tuple[str, ...]
+    identifier: str | None = None
 
 
 def _numbered(count: int) -> tuple[str, ...]:
@@ -71,6 +73,23 @@ _SAMPLES = (
             "od280/od315_of_diluted_wines",
             "proline",
         ),
+    ),
+    Sample(
+        "customers",
+        "Customers (generated)",
+        "800 made-up customers of a shop, in four segments: numbers, categories, dates and some blank cells.",
+        _OURS,
+        None,
+        (
+            "region",
+            "age",
+            "newsletter",
+            "orders_a_year",
+            "basket_value",
+            "discount_share",
+            "days_since_order",
+        ),
+        "customer_id",
     ),
     Sample(
         "hidden_groups",
@@ -148,7 +167,7 @@ def load_sample(name: str) -> pd.DataFrame:
     Parameters
     ----------
     name : str
-        "penguins", "iris", "wine", "hidden_groups", "noisy_columns", "equivalent_columns",
+        "penguins", "iris", "wine", "customers", "hidden_groups", "noisy_columns", "equivalent_columns",
         "thirty_columns", "diagonal_blobs", "stripes" or "nothing_to_find".
 
     Returns
@@ -159,10 +178,9 @@ def load_sample(name: str) -> pd.DataFrame:
     """
     table = pd.read_csv(sample_path(name))
     sample = SAMPLES[name]
+    special = {sample.label: "label", sample.identifier: "identifier"}
     table.attrs["roles"] = {
-        column: "label" if column == sample.label else "ignored"
-        for column in table.columns
-        if column not in sample.features
+        column: special.get(column, "ignored") for column in table.columns if column not in sample.features
     }
     return table
 
@@ -178,6 +196,8 @@ def sample_path(name: str) -> Path:
 
 def generated_table(name: str) -> pd.DataFrame:
     """A synthetic sample made afresh, as its CSV stores it."""
+    if name == "customers":
+        return customers()[0]
     sample, design = SAMPLES[name], GENERATORS[name]()
     table = pd.DataFrame(design.X.round(4), columns=list(sample.features))
     if sample.label:

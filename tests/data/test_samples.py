@@ -5,8 +5,11 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist, squareform
 from sklearn import datasets
+from sklearn.metrics import adjusted_rand_score
 
+from ldabcd import LDABCD
 from ldabcd.data import generators
+from ldabcd.data.customers import customers
 from ldabcd.data.reading import read
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import GENERATORS, SAMPLES, generated_table, load_sample, sample_path
@@ -19,13 +22,19 @@ def test_a_sample_is_what_its_entry_says(name):
     roles = suggest_roles(table)
     assert tuple(role.name for role in roles if role.role == "feature") == sample.features
     assert next((role.name for role in roles if role.role == "label"), None) == sample.label
+    assert next((role.name for role in roles if role.role == "identifier"), None) == sample.identifier
     assert f"`{name}.csv` | {sample.credit}" in (sample_path(name).parent / "README.md").read_text("utf-8")
     pd.testing.assert_frame_equal(read(sample_path(name)).table, table)
 
 
-@pytest.mark.parametrize("name", GENERATORS)
+@pytest.mark.parametrize("name", [*GENERATORS, "customers"])
 def test_a_generated_sample_matches_its_generator(name):
     pd.testing.assert_frame_equal(load_sample(name), generated_table(name))
+
+
+def test_the_customers_hold_their_four_segments():
+    table, segments = customers()
+    assert adjusted_rand_score(segments, LDABCD(random_state=0).fit_predict(table)) > 0.95
 
 
 def test_published_samples_are_complete():
