@@ -30,7 +30,7 @@ def require(holds: object, fault: str) -> None:
 
 def check_files(environment: Path) -> None:
     (package,) = environment.glob("lib/*/site-packages/ldabcd")
-    wanted = [Path("app.py"), Path(".streamlit/config.toml")]
+    wanted = [Path("app.py"), Path("py.typed"), Path(".streamlit/config.toml")]
     wanted += [Path("pages", page.name) for page in CHECKOUT.glob("pages/*.py")]
     wanted += [Path("sample_data", sample.name) for sample in CHECKOUT.glob("sample_data/*.csv")]
     lacking = [str(path) for path in wanted if not (package / path).is_file()]
