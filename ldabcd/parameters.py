@@ -31,7 +31,7 @@ class Parameter:
 
     @property
     def full_help(self) -> str:
-        return f"Guided search: {self.guided} The paper's: {self.help}" if self.guided else self.help
+        return f"Guided search: {self.guided} The paper's searches: {self.help}" if self.guided else self.help
 
     def check(self, value: Any) -> None:
         """Raise InputError unless the value is allowed."""
@@ -54,31 +54,31 @@ class Parameter:
 # fmt: off
 PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("n_clusters", "Number of groups", "k", int, None,
-              "Divide the rows into exactly this many groups, whether or not evidence supports them; if "
-              "unset, the evidence decides.", bounds=(1, 500), slider=(2, 30, 1)),
+              "Divide the rows into exactly this many groups, whatever the evidence or τ_CQ; if unset, the "
+              "search decides.", bounds=(1, 500), slider=(2, 30, 1)),
     Parameter("tau_cq", "Minimum cluster quality", "τ_CQ", float, None,
-              "A cluster is accepted only if its quality (CQ) reaches this; 0 accepts any, and higher keeps "
-              "only the most clear-cut.", bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True,
-              guided="Groups whose quality (CQ) falls short of this give way to a coarser group that reaches "
-              "it, or else become weak candidates; 0 lets the evidence alone decide."),
+              "A cluster is accepted only if its quality (CQ) reaches this; 0 accepts any.",
+              bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True,
+              guided="Groups below this quality (CQ) give way to a coarser one that reaches it, or become "
+              "weak candidates; at 0, evidence alone decides."),
     Parameter("beta", "Sharpness", "β", float, 3.0,
-              "How fast similarity fades with distance; raise it to judge rows by their closest "
-              "neighbours only.", bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True,
-              guided="How fast similarity fades with distance. It sets every CQ, and so which of two rival "
-              "divisions wins; clear-cut groups do not change with it."),
+              "How fast similarity fades with distance; when high, only the closest rows count.",
+              bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True,
+              guided="How fast similarity fades with distance. It sets every CQ, and so picks among rival "
+              "divisions; clear-cut groups do not change."),
     Parameter("theta", "Merge tolerance", "θ", float, 0.15,
-              "Two finds that mostly overlap become one cluster if they disagree on at most this share "
-              "of all rows.", bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True,
-              guided="Two overlapping subspace clusters become one if they disagree on at most this share of "
-              "all rows. It has no effect on the groups of the hierarchy, which never overlap."),
+              "Two overlapping clusters merge if they disagree on at most this share of all rows.",
+              bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True,
+              guided="Two overlapping subspace clusters merge if they disagree on at most this share of all "
+              "rows. It has no effect on the hierarchy."),
     Parameter("n_agents", "Agents", "", int, 4,
               "More agents try more column weights: a more thorough search that takes longer.",
               bounds=(1, 1024), slider=(1, 32, 1), up_front=True),
     Parameter("tau_expl", "Explorer share", "τ_EXPL", float, 0.75,
               "The share of agents that look for new clusters; the others improve those already found.",
               bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,
-              guided="The share of agents that search the whole table; the others search inside the groups "
-              "found. At 1, nothing looks inside a group."),
+              guided="The share of agents that search the whole table; the others, if any, search inside the "
+              "groups found."),
     Parameter("search", "Search", "", str, "guided",
               "Guided learns the column weights and tests each cluster against chance; the other two are "
               "the paper's.", choices=("guided", "uniform", "explore-exploit")),
@@ -107,17 +107,17 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
               guided="An explorer stops looking for subspace clusters after this many tries in a row that "
               "bring nothing new. It has no effect on the hierarchy."),
     Parameter("max_pcs", "Most tries per agent", "", int, 300,
-              "An agent stops after trying this many sets of column weights, whatever it is finding.",
+              "An agent stops after trying this many sets of column weights.",
               bounds=(1, 1_000_000), slider=(10, 2000, 10),
-              guided="An explorer stops looking for subspace clusters after this many tries, whatever it is "
-              "finding. It has no effect on the hierarchy."),
+              guided="An explorer stops looking for subspace clusters after this many tries. It "
+              "has no effect on the hierarchy."),
     Parameter("tau_energy", "Cost of a step", "τ_energy", float, 0.2,
               "The energy that a step costs, times the row count; raise it for shorter walks.",
               bounds=(0.001, 100), slider=(0.05, 2.0, 0.05),
-              guided="The energy that a step costs, times the row count. Walks here are short and only start "
-              "a group, so this seldom changes the result."),
-    Parameter("walk_size", "Longest walk", "z", int, None,
-              "Stop each walk once it has visited this many different rows.",
+              guided="The energy that a step costs, times the row count. Walks only start a group, "
+              "so this seldom changes the result."),
+    Parameter("walk_size", "Longest walk", "", int, None,
+              "Stop each walk at this many different rows (the paper's z).",
               bounds=(2, 1_000_000), slider=(2, 500, 1)),
     Parameter("eigen_solver", "Eigenvalue solver", "λ₂", str, "lanczos",
               "Lanczos is quick; the power method is the paper's and far slower.",

@@ -75,10 +75,45 @@ def test_a_broken_example_is_caught(text, error, tmp_path):
 
 
 def test_the_parameter_table_is_the_one_in_the_code():
-    rows = {
-        line.split("`")[1]: line
-        for line in reversed((ROOT / "docs/parameters.md").read_text("utf-8").splitlines())
-        if line.startswith("| `")
-    }
+    lines = (ROOT / "docs/parameters.md").read_text("utf-8").splitlines()
+    rows = {line.split("`")[1]: line for line in lines if line.startswith("| `")}
+    assert list(rows) == list(PARAMETERS)
     for name, parameter in PARAMETERS.items():
-        assert parameter.help in rows[name] and f"`{parameter.default!r}`".replace("'", '"') in rows[name]
+        _, default, allowed, meaning = rows[name].strip("| ").split(" | ")
+        assert default == f"`{parameter.default!r}`".replace("'", '"')
+        assert re.findall(r'"(.+?)"', allowed) == list(parameter.choices)
+        assert not parameter.bounds or allowed == "{:,} to {:,}".format(*parameter.bounds)
+        assert meaning == parameter.help_for("guided")
+        assert (f"- `{name}`: {parameter.help}" in lines) == bool(parameter.guided)
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from headings."""
+    headings = re.findall(r"^#+ (.*)$", prose(page), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page):
+    broken = []
+    for link in re.findall(r"\]\((?!https?://)([^)]*)\)", prose(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    return broken
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_resolves(page):
+    assert broken_links(page) == []
+
+
+def test_a_broken_link_is_caught(tmp_path):
+    (tmp_path / "other.md").write_text("## It's here\n\n```sh\n# a comment\n```\n")
+    links = ["other.md#its-here", "#top", "absent.md", "other.md#a-comment", "#its-here"]
+    (tmp_path / "page.md").write_text("# Top\n" + " ".join(f"[text]({link})" for link in links))
+    assert broken_links(tmp_path / "page.md") == links[2:]
