@@ -52,7 +52,7 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
     )
     names = [(node, _name(run, node, labels)) for node in shown]
     names += [
-        (node, f"{percent(node.share)} of the rows, in none of these")
+        (node, f"{percent(node.share)} of the searched rows, not shown as a cluster")
         for node in nodes
         if node.key in ends - merged and node.position is None
     ]

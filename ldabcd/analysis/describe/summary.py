@@ -64,7 +64,8 @@ def whole_headline(run: Run) -> str:
     left = whole.n_unassigned
     rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({percent(left / whole.n_rows)})."
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
-    return f"{count} cluster{'s' * (count > 1)}. {rows if left else 'Every row is in a cluster.'}{early}"
+    noun = "group" if run.result.supported else "cluster"  # a chosen level may hold mere cuts
+    return f"{count} {noun}{'s' * (count > 1)}. {rows if left else f'Every row is in a {noun}.'}{early}"
 
 
 def whole_size(run: Run, cluster: Cluster) -> int | None:

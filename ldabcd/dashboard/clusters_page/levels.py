@@ -128,7 +128,7 @@ def show_hierarchy(run: Run) -> None:
     if outside:
         st.caption(
             f"Outside the hierarchy: {listed([md(name, 40) for name in outside], 8)}. Such a cluster was "
-            "found on its own, and matches no group of the tree, whose groups never overlap."
+            "found on its own, and can share rows with the tree's groups."
         )
 
 
