@@ -10,6 +10,7 @@ import pytest
 from ldabcd import LDABCD, InputError, load_run, load_sample, save_run
 from ldabcd.data import limits
 from ldabcd.data.roles import suggest_roles
+from ldabcd.estimator import fitted_of, run_of
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
 from ldabcd.run.saved import archive, file
@@ -31,6 +32,8 @@ def assert_same(restored, original, path="run"):
         assert type(restored) is type(original), path
         for field in dataclasses.fields(original):
             assert_same(getattr(restored, field.name), getattr(original, field.name), f"{path}.{field.name}")
+    elif isinstance(original, frozenset):
+        assert restored == original, path
     elif isinstance(original, tuple | list):
         for one, other in zip(restored, original, strict=True):
             assert_same(one, other, path)
@@ -61,8 +64,11 @@ def npy(array):
     ("sample", "parameters"),
     [
         ("penguins", {"metric": "manhattan", "assign_leftover": True}),
+        ("penguins", {"n_clusters": 6}),
         ("hidden_groups", {}),
+        ("hidden_groups", {"n_clusters": 2}),
         ("nothing_to_find", {}),
+        ("nothing_to_find", {"n_clusters": 3}),
         ("iris", {"search": "uniform", "max_pcs": 3, "scaling": "log"}),
     ],
 )
@@ -140,7 +146,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
 
 def test_a_newer_file_asks_for_an_upgrade():
     with pytest.raises(InputError, match=r"newer ldabcd.*Upgrade"):
-        read_run(altered(run_bytes(blobs_run()), lambda manifest: manifest.update(version=2, table=None)))
+        read_run(altered(run_bytes(blobs_run()), lambda manifest: manifest.update(version=99, table=None)))
 
 
 def test_other_files_are_not_taken_for_runs(tmp_path):
@@ -183,6 +189,67 @@ def test_arrays_that_do_not_fit_the_table_are_refused(field, array):
 
     with pytest.raises(InputError, match="damaged"):
         read_run(altered(run_bytes(blobs_run()), point_at_it, {"other.npy": npy(array)}))
+
+
+@pytest.mark.parametrize("count", [None, 1, 5])
+def test_a_hierarchy_is_reopened_whole_at_any_level_and_places_new_rows_alike(count, tmp_path):
+    table, new = blobs(), blobs(seed=1)
+    model = LDABCD(n_clusters=count, random_state=0, features=["x", "y"]).fit(table)
+    save_run(tmp_path / "run.ldabcd", model, table)
+    reopened = load_run(tmp_path / "run.ldabcd").model
+    result = fitted_of(reopened).result
+    assert len(list(result.hierarchy.supported_leaves())) == len((result.supported or result).clusters) == 3
+    assert (reopened.n_clusters, len(result.clusters)) == (count, count or 3)
+    assert_same(result, fitted_of(model).result)
+    np.testing.assert_array_equal(reopened.predict(new), model.predict(new))
+
+
+@pytest.fixture(scope="module")
+def with_hierarchy(fitted):
+    return run_bytes(run_of(*fitted))
+
+
+@pytest.mark.parametrize(
+    ("field", "array"),
+    [
+        ("dimensions", np.array([0, 2])),
+        ("origin", np.zeros(3)),
+        ("axes", np.zeros((3, 2))),
+        ("prototypes", np.zeros((3, 5))),
+        ("prototypes", np.zeros((0, 2))),
+        ("part_of", np.array([0, 1, 3])),
+        ("whiteners", np.zeros((3, 2))),
+        ("penalties", np.zeros(1)),
+        ("means", np.zeros((3, 1))),
+        ("reach", np.zeros(2)),
+    ],
+)
+def test_a_damaged_divider_is_refused(with_hierarchy, field, array):
+    def point_at_it(manifest):
+        manifest["result"]["dividers"][0][field] = "other.npy"
+
+    with pytest.raises(InputError, match="damaged"):
+        read_run(altered(with_hierarchy, point_at_it, {"other.npy": npy(array)}))
+
+
+DAMAGE = {
+    "no root": lambda result: result["groups"].pop(""),
+    "a half missing": lambda result: result["groups"].pop("1"),
+    "a supported leaf": lambda result: result["groups"]["00"].update(supported=True),
+    "no dividers": lambda result: result.update(dividers=[]),
+    "an unknown divider": lambda result: result["groups"]["0"]["step"].update(divider=-1),
+    "an unknown part": lambda result: result["groups"]["0"]["step"].update(parts=[3]),
+    "a cluster's unknown part": lambda result: result["clusters"][0]["region"]["steps"][0].update(parts=[-1]),
+    "a cluster's unknown group": lambda result: result["clusters"][0].update(key="0101"),
+    "a half with no step": lambda result: result["groups"]["1"].update(step=None),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_group_is_refused(with_hierarchy, damage):
+    assert read_run(altered(with_hierarchy)).result.hierarchy.supported
+    with pytest.raises(InputError, match="damaged"):
+        read_run(altered(with_hierarchy, lambda manifest: DAMAGE[damage](manifest["result"])))
 
 
 @pytest.mark.parametrize(

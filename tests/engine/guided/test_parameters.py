@@ -5,6 +5,7 @@ import pytest
 
 from ldabcd import LDABCD
 from ldabcd.data.generators import hidden_groups
+from tests.engine.stages import normal_groups
 
 X = hidden_groups(1, 600, 12, 3, 0.2).X
 
@@ -58,3 +59,19 @@ def test_only_exploiters_look_inside_a_cluster(fit):
     table[:70, 20:26] = rng.normal(0.7, 0.02, (70, 6))
     assert [cluster.size for cluster in fit(table, n_agents=1, tau_stop=2, tau_expl=1).clusters_] == [700]
     assert [cluster.size for cluster in fit(table, n_agents=1, tau_stop=2).clusters_] == [70, 700]
+
+
+def test_a_raised_tau_cq_falls_back_to_coarser_groups(fit, agreement):
+    table, labels = normal_groups([[0, 0], [6, 6], [30, 30], [36, 36]])
+    fine = fit(table, quality="cq1")
+    coarse = fit(table, quality="cq1", n_clusters=2)
+    assert agreement(fine, labels) > 0.98
+    short, enough = max(c.cq for c in fine.clusters_), min(c.cq for c in coarse.clusters_)
+    assert short < enough
+    assert agreement(fit(table, quality="cq1", tau_cq=(short + enough) / 2), labels // 2) > 0.98
+
+
+def test_more_agents_try_more_pcs_on_round_groups_too(fit):
+    table, _ = normal_groups(6 * np.eye(3, 6))
+    few, usual, many = (fit(table, n_agents=count).history_[-1, 0] for count in (1, 4, 12))
+    assert few < usual < many

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from sklearn.neighbors import NearestNeighbors
+
+from ldabcd.engine.core.neighbours import NeighbourGraph, nearest
+
+POINTS = np.random.default_rng(0).normal(size=(90, 5))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
+@pytest.mark.parametrize("k", [1, 7, 100])
+def test_nearest_agrees_with_scikit_learn(metric, k):
+    points, among = POINTS[:40], POINTS[30:]
+    which, distance = nearest(points, among, k, metric == "manhattan")
+    expected = NearestNeighbors(metric=metric).fit(among).kneighbors(points, min(k, len(among)))
+    np.testing.assert_allclose(distance, expected[0], atol=1e-5)
+    np.testing.assert_array_equal(which, expected[1])
+
+
+def test_an_edge_weighs_by_its_length_in_its_ends_radii():
+    distance, which = NearestNeighbors().fit(POINTS).kneighbors(n_neighbors=10)
+    radius, one_way = distance[:, -1], np.zeros((90, 90))
+    np.put_along_axis(one_way, which, np.exp(-2 * distance / np.sqrt(radius[:, None] * radius[which])), 1)
+    graph = NeighbourGraph.of(POINTS, 2.0, False, listed=20)
+    np.testing.assert_allclose(graph.affinity.toarray(), one_way + one_way.T, atol=1e-5)
+
+
+def test_links_sum_the_edges_between_labels():
+    graph, labels = NeighbourGraph.of(POINTS, 3.0, False), np.arange(90) % 3
+    members = np.eye(4)[labels]
+    np.testing.assert_allclose(graph.links(labels, 4), members.T @ graph.affinity.toarray() @ members)

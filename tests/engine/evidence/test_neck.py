@@ -1,0 +1,23 @@
+import numpy as np
+import pytest
+
+from ldabcd.engine import tuning
+from ldabcd.engine.evidence.neck import Necks
+from tests.engine.stages import normal_groups, seen, sides
+
+
+def has_neck(X, first, neck):
+    return Necks(seen(X)[2].graph).exceeds(*sides(first), *neck)
+
+
+@pytest.mark.parametrize(("bridged", "expected"), [(False, True), (True, False)])
+def test_a_bridge_at_full_density_undoes_a_gap_along_most_of_a_border(bridged, expected):
+    X = np.random.default_rng(0).uniform(0, [5, 6], (1200, 2))
+    X = X[(np.abs(X[:, 0] - 2.5) > 0.5) | (bridged & (X[:, 1] < 1.5))]
+    assert has_neck(X, X[:, 0] < 2.5, tuning.CLEAR_NECK) == expected
+
+
+@pytest.mark.parametrize(("apart", "expected"), [(0, False), (4.5, True)])
+def test_touching_groups_thin_out_between_their_cores_and_one_group_does_not(apart, expected):
+    X, _ = normal_groups([[0, 0], [apart, 0]], 300)
+    assert has_neck(X, X[:, 0] < apart / 2, tuning.CONVEX_NECK) == expected

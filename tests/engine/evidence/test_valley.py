@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
+
+
+def two_modes(apart, n=200):
+    return np.sort(np.random.default_rng(0).normal(size=n) + apart * (np.arange(n) % 2))
+
+
+def plain_scan(x, boundary, fullest):
+    """Every window at its exact place, where the kernel counts rows in bins."""
+
+    def deviance(side, inside, width, narrow, penalty):
+        peak = (np.searchsorted(side, side + narrow) - np.arange(len(side))).max(initial=0) - 1
+        ratio = narrow / width / fullest
+        if peak <= inside * ratio:
+            return 0
+        fair = (inside + peak) / (1 + ratio)
+        return peak * np.log(peak / fair / ratio) + inside * np.log(max(inside, 1) / fair) - penalty
+
+    widths = (np.median(x[x >= boundary]) - np.median(x[x < boundary])) * 0.5 ** (np.arange(14) / 2)
+    best = 0
+    for w in range(10):
+        for start in boundary - widths[w] * np.linspace(1, 0, 9):
+            left, right = x[x < start], x[x >= start + widths[w]]
+            inside = len(x) - len(left) - len(right)
+            sides = [
+                max(deviance(s, inside, widths[w], widths[w + k], k / 2) for k in (0, 2, 4))
+                for s in (left, right)
+            ]
+            best = max(best, min(sides))
+    return np.sqrt(2 * best)
+
+
+@pytest.mark.parametrize("apart", [4, 7])
+def test_the_scan_agrees_with_trying_every_window(apart):
+    x = two_modes(apart, 802)
+    z = find_valley(x, apart / 2, 0.8).z
+    assert z == pytest.approx(plain_scan(x, apart / 2, 0.8), rel=0.03) and z > 3
+
+
+@pytest.mark.parametrize("find", [find_valley, find_saddle])
+def test_evidence_grows_with_distance_and_rows_whatever_the_units(find):
+    near, far, many = (find(two_modes(a, n), a / 2, 0.8) for a, n in [(4, 200), (6, 200), (6, 2000)])
+    assert 0 < near.z < far.z < many.z and far.observed < 0.3 * far.expected
+    assert find(1024 * two_modes(6), 3072, 0.8).z == pytest.approx(far.z)
+
+
+@pytest.mark.parametrize("find", [find_valley, find_saddle])
+def test_a_boundary_beside_all_rows_is_no_valley(find):
+    assert find(two_modes(6), 50, 0.8) == Valley()
+
+
+@pytest.mark.parametrize("draw", ["normal", "uniform", "exponential", "lognormal", "standard_cauchy"])
+def test_one_mode_shows_no_valley_or_saddle_however_many_rows(draw):
+    x = np.sort(getattr(np.random.default_rng(0), draw)(size=20_000))
+    for boundary in np.quantile(x, [0.5, 0.8]):
+        assert find_valley(x, boundary, 0.7).z < 2
+        assert find_saddle(x, boundary, 0.9).z < 2

@@ -1,0 +1,83 @@
+"""Tables on which a simpler search merges groups, shatters them, or invents some."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+
+def combs(rng):
+    x, y = rng.uniform(0, [12, 18], (6000, 2)).T
+    left = (x < 2) | ((x < 9) & (y % 6 < 1.5))
+    right = (x > 10) | ((x > 3) & ((y + 3) % 6 < 1.5))
+    return np.column_stack([x, y])[left | right], right[left | right].astype(int)
+
+
+def touching_blobs(rng):
+    labels = np.arange(1350) % 9
+    return rng.normal(4.2 * np.column_stack(np.divmod(labels, 3))), labels
+
+
+def baskets(rng):
+    labels = np.arange(600) % 4
+    favourites = 0.45 * np.kron(np.eye(4), np.ones(8))[labels] + 0.01
+    return rng.binomial(1, np.column_stack([favourites, np.full((600, 12), 0.2)])), labels
+
+
+def word_counts(rng):
+    labels = np.arange(300) % 3
+    topical = 0.5 * np.kron(np.eye(3), np.ones(25))[labels]
+    return rng.poisson(np.column_stack([topical, np.full((300, 60), 0.12)])), labels
+
+
+def mostly_blank_number(rng):
+    labels = np.arange(320) % 2
+    X = rng.normal(7 * labels[:, None], 1, (320, 3))
+    X[(labels == 1) & (rng.random(320) < 0.9), 2] = np.nan
+    return X, labels
+
+
+def mostly_blank_category(rng):
+    X, labels = mostly_blank_number(rng)
+    plan = np.where(np.isnan(X[:, 2]), None, np.array(["basic", "plus"])[labels])
+    return pd.DataFrame({"calls": X[:, 0], "minutes": X[:, 1], "plan": plan}), labels
+
+
+def bent_cloud(rng):
+    x = rng.normal(size=800)
+    return np.column_stack([x, x**2 + rng.normal(0, 0.4, 800), x + rng.normal(0, 0.5, 800)])
+
+
+def shares_of_a_whole(rng):
+    return rng.dirichlet([2, 3, 2, 4], 800)
+
+
+def uniform_bar(rng):
+    return rng.uniform(0, 10, (800, 1)) + rng.uniform(0, 1, (800, 2))
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    "table", [combs, touching_blobs, baskets, word_counts, mostly_blank_number, mostly_blank_category]
+)
+def test_groups_are_found_whole(table, seed, fit, agreement):
+    X, labels = table(np.random.default_rng(seed))
+    assert agreement(fit(X), labels) > 0.88
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("table", [bent_cloud, shares_of_a_whole, uniform_bar])
+def test_one_cloud_of_an_odd_shape_has_no_cluster(table, seed, fit):
+    assert fit(table(np.random.default_rng(seed))).clusters_ == []
+
+
+def test_a_row_is_no_member_of_a_cluster_whose_only_column_it_lacks(fit):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"height": rng.normal(12 * (np.arange(500) % 2)), "noise": rng.normal(size=500)})
+    table.loc[rng.random(500) < 0.15, "height"] = np.nan
+    model = fit(table)
+    assert [cluster.features.tolist() for cluster in model.clusters_] == [[0], [0]]
+    assert set(model.labels_[table.height.isna()]) == {-1}
+    assert (model.labels_[table.height.notna()] >= 0).mean() > 0.98
+    new = pd.DataFrame({"height": [np.nan, 0, 12], "noise": [0, np.nan, np.nan]})
+    blank, *known = model.predict(new)
+    assert blank == -1 and sorted(known) == [0, 1]

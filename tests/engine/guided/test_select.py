@@ -1,0 +1,57 @@
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.guided.candidate import Candidate, mask_of, merge_into
+from ldabcd.engine.guided.select import select
+from tests.engine.stages import seen
+
+CLEAR = Evidence("gap", 9.0, 1e-9, 0, 50, True, "ball")
+RNG = np.random.default_rng(0)
+# The first 200 rows are a group in columns 0 and 1; the rest are spread evenly.
+X = RNG.random((600, 6))
+X[:200, :2] = RNG.normal(0.3, 0.02, (200, 2))
+SAMPLE = seen(X)[1]
+
+
+def ball(start, end, columns, **changes):
+    pc = mask_of(columns, 6).astype(float)
+    return replace(Candidate(mask_of(range(start, end), 600), pc, pc, 2 * pc, CLEAR, (), True), **changes)
+
+
+def test_a_near_copy_and_a_core_add_nothing_in_any_order():
+    whole, other = ball(0, 200, [0, 1]), ball(300, 400, [2, 3])
+    for balls in permutations([whole, other, ball(10, 205, [0, 1]), ball(0, 90, [0, 1])]):
+        assert select(SAMPLE, balls) == [whole, other]
+
+
+def test_a_ball_inside_another_needs_columns_of_its_own_and_evidence_beyond_doubt():
+    outer, inner = ball(0, 200, [0, 1]), ball(0, 80, [0, 1, 2, 3])
+    assert set(select(SAMPLE, [outer, inner])) == {outer, inner}
+    faint = replace(inner, evidence=replace(CLEAR, chance=0.01))
+    assert select(SAMPLE, [outer, faint]) == [outer]
+
+
+def test_a_loose_union_gives_way_to_its_parts():
+    parts = [ball(0, 100, [0, 1]), ball(100, 200, [0, 1])]
+    union = ball(0, 200, [0, 1], gain=0.6 * parts[0].gain)
+    assert select(SAMPLE, [union, *parts]) == parts
+
+
+def test_beside_groups_only_a_subspace_ball_counts():
+    group, hidden = ball(0, 200, [0, 1], in_subspace=False, key="0"), ball(300, 400, [2, 3])
+    assert select(SAMPLE, [hidden], [group]) == [group, hidden]
+    assert select(SAMPLE, [replace(hidden, in_subspace=False)], [group]) == [group]
+
+
+def test_a_group_that_is_only_noise_around_balls_is_left_out():
+    hidden, rest = ball(0, 200, [0, 1]), ball(200, 600, [], in_subspace=False, key="1")
+    assert select(SAMPLE, [hidden], [rest]) == [hidden]
+
+
+def test_near_copies_become_the_better_one_and_a_nested_set_stays():
+    known, better = [ball(0, 200, [0, 1])], ball(0, 195, [0, 1, 2])
+    assert not merge_into(known, better, 0.1) and [c.score for c in known] == [better.score]
+    assert merge_into(known, ball(0, 100, [0, 1]), 0.1) and len(known) == 2
