@@ -5,16 +5,18 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.cluster import HDBSCAN, KMeans
+from sklearn.metrics import silhouette_score
 from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import scale
 
 from ldabcd import LDABCD
 
-# Takes the table, the true number of groups (which only k-means may use) and a seed; gives rows × clusters.
+# Takes the table, the true number of groups (for those that are told it) and a seed; gives rows × clusters.
 Method = Callable[[np.ndarray, int, int], np.ndarray]
 
 
@@ -22,10 +24,16 @@ def memberships(labels: np.ndarray) -> np.ndarray:
     return labels[:, None] == np.unique(labels[labels >= 0])
 
 
-def ldabcd(X: np.ndarray, k: int, seed: int, **parameters: int) -> np.ndarray:
+def fitted(X: Any, seed: int, **parameters: Any) -> LDABCD:
+    """Every column is a feature, as it is for the peers."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No cl")
-        return LDABCD(random_state=seed).set_params(**parameters).fit(X).memberships_
+        features = list(X.columns) if hasattr(X, "columns") else None
+        return LDABCD(random_state=seed, features=features, **parameters).fit(X)
+
+
+def ldabcd(X: Any, k: int, seed: int, **parameters: int) -> np.ndarray:
+    return fitted(X, seed, **parameters).memberships_
 
 
 def hdbscan(X: np.ndarray, k: int, seed: int) -> np.ndarray:
@@ -45,6 +53,15 @@ def kmeans_told_k(X: np.ndarray, k: int, seed: int) -> np.ndarray:
     return memberships(KMeans(k, n_init=10, random_state=seed).fit_predict(scale(X)))
 
 
+def kmeans_by_silhouette(X: np.ndarray, k: int, seed: int) -> np.ndarray:
+    """The best of 2 to 20 groups."""
+    scaled, counts = scale(X), range(2, max(3, min(21, len(X) // 3)))
+    fits = (KMeans(count, n_init=2, random_state=seed).fit_predict(scaled) for count in counts)
+    return memberships(
+        max(fits, key=lambda labels: silhouette_score(scaled, labels, sample_size=1000, random_state=seed))
+    )
+
+
 METHODS: dict[str, Method] = {
     "ldabcd": ldabcd,
     "HDBSCAN": hdbscan,
@@ -55,7 +72,13 @@ METHODS: dict[str, Method] = {
 
 def matched_f1(labels: np.ndarray, found: np.ndarray) -> float:
     """F1 of groups and clusters paired one to one, so that a missed and a spare one both cost."""
-    truth = memberships(labels)
+    return paired_f1(memberships(labels), found)
+
+
+def paired_f1(truth: np.ndarray, found: np.ndarray) -> float:
+    """Between two tables of rows × clusters. Two empty answers agree."""
+    if not truth.shape[1] + found.shape[1]:
+        return 1.0
     f1 = 2 * (truth.T.astype(np.float32) @ found) / (truth.sum(axis=0)[:, None] + found.sum(axis=0))
     return float(2 * f1[linear_sum_assignment(f1, maximize=True)].sum() / sum(f1.shape))
 

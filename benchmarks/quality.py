@@ -1,56 +1,91 @@
-"""How well the defaults recover known groups, beside scikit-learn's clusterers.
+"""How well known groups are recovered, with and without their count, beside scikit-learn's clusterers.
 
-python benchmarks/quality.py [--seeds 5] [FILE.csv ...]
+python benchmarks/quality.py [--seeds 1] [--resamples 3] [--only-files] [FILE.csv | FOLDER ...]
 
-Further files need numeric columns and one named `label`.
+Scores are F1, with groups and clusters paired one to one. The last two columns need no labels: they are the
+same F1 between the answer on all rows and that on a random 80% of them, so 1 means no change.
 """
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from peers import METHODS, measure, print_row
-from sklearn import datasets
+from labelled import Labelled, add_files_argument, families
+from peers import hdbscan, kmeans_by_silhouette, kmeans_told_k, ldabcd, paired_f1, print_row
 
-from ldabcd import load_sample
-from ldabcd.data.generators import hidden_groups, noisy_columns
+RESAMPLED_SHARE = 0.8
+COLUMNS = (
+    "ldabcd",
+    "k-means by silhouette",
+    "HDBSCAN",
+    "ldabcd, told k",
+    "k-means, told k",
+    "ldabcd on resamples",
+    "told k, on resamples",
+)
 
 
-def tables(files: list[Path]) -> Iterator[tuple[Any, ...]]:
-    """Each table's name, rows and labels."""
-    penguins = load_sample("penguins").dropna(subset="body_mass_g")
-    yield "Penguins", penguins.filter(regex="_mm|_g").to_numpy(float), pd.factorize(penguins["species"])[0]
-    yield "Iris", *datasets.load_iris(return_X_y=True)
-    yield "Wine", *datasets.load_wine(return_X_y=True)
-    yield "Breast cancer (diagnostic)", *datasets.load_breast_cancer(return_X_y=True)
-    yield "Digits", *datasets.load_digits(return_X_y=True)
-    yield "Two moons", *datasets.make_moons(500, noise=0.07, random_state=0)
-    yield "Two rings", *datasets.make_circles(600, noise=0.05, factor=0.5, random_state=0)
-    yield "Blobs of 900, 90 and 25 rows", *datasets.make_blobs([900, 90, 25], n_features=5, random_state=0)
-    yield "Two blobs 2.5 σ apart", *datasets.make_blobs(400, centers=[[0, 0], [2.5, 0]], random_state=0)
-    for name, design in {
-        "The paper's noisy columns": noisy_columns(0),
-        "6 groups hidden in 20 columns": hidden_groups(0, 1500, 20, 6, 0.2),
-        "5 groups hidden in 100 columns": hidden_groups(0, 2000, 100, 5, 0.4),
-    }.items():
-        yield name, design.X, design.labels
-    for path in files:
-        table = pd.read_csv(path)
-        yield path.stem, table.drop(columns="label").to_numpy(float), pd.factorize(table["label"])[0]
+def as_numbers(table: pd.DataFrame) -> np.ndarray:
+    """For the peers: blanks at the mean, and a column for each category."""
+    numbers = pd.get_dummies(table).astype(float)
+    return numbers.fillna(numbers.mean()).fillna(0).to_numpy()
+
+
+def ldabcd_told_k(table: pd.DataFrame, k: int, seed: int) -> np.ndarray:
+    return ldabcd(table, k, seed, n_clusters=k)
+
+
+def steadiness(table: pd.DataFrame, method: Callable[[Any], np.ndarray], resamples: int, seed: int) -> float:
+    """NaN if no resample is asked for, or nothing is ever found: empty answers would agree for free."""
+    whole, rng, scores = method(table), np.random.default_rng(seed), []
+    for _ in range(resamples):
+        rows = np.sort(rng.permutation(len(table))[: round(RESAMPLED_SHARE * len(table))])
+        part = method(table.iloc[rows])
+        if whole.size or part.size:
+            scores.append(paired_f1(whole[rows], part))
+    return float(np.mean(scores)) if scores else np.nan
+
+
+def standing(case: Labelled, seed: int, resamples: int) -> list[float]:
+    """A figure for each of COLUMNS."""
+    table, numbers, count = case.table, as_numbers(case.table), int(case.references[0].max()) + 1
+    return [
+        case.score(ldabcd(table, 0, seed)),
+        *(case.score(peer(numbers, 0, seed)) for peer in (kmeans_by_silhouette, hdbscan)),
+        max(case.score(ldabcd_told_k(table, k, seed), k) for k in case.counts),
+        max(case.score(kmeans_told_k(numbers, k, seed), k) for k in case.counts),
+        *(
+            steadiness(table, partial(m, k=count, seed=seed), resamples, seed)
+            for m in (ldabcd, ldabcd_told_k)
+        ),
+    ]
+
+
+def print_mean(name: str, rows: list[list[float]]) -> list[float]:
+    means = pd.DataFrame(rows).mean().tolist()
+    print_row(name, *("–" if np.isnan(mean) else f"{mean:.2f}" for mean in means))
+    return means
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path)
-    parser.add_argument("--seeds", type=int, default=5)
+    add_files_argument(parser)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--resamples", type=int, default=3, help="for each seed")
     args = parser.parse_args()
-    print_row("Table", *METHODS, header=True)
-    for name, X, labels in tables(args.files):
-        print_row(name, *(f"{measure(method, X, labels, args.seeds)[0]:.2f}" for method in METHODS.values()))
+    for family, cases in families(args).items():
+        print_row(f"{family} tables", *COLUMNS, header=True)
+        rows = [
+            print_mean(case.name, [standing(case, seed, args.resamples) for seed in range(args.seeds)])
+            for case in cases
+        ]
+        print_mean("**Mean**", rows)
+        print()
 
 
 if __name__ == "__main__":

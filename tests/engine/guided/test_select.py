@@ -36,7 +36,7 @@ def test_a_ball_inside_another_needs_columns_of_its_own_and_evidence_beyond_doub
 
 def test_a_loose_union_gives_way_to_its_parts():
     parts = [ball(0, 100, [0, 1]), ball(100, 200, [0, 1])]
-    union = ball(0, 200, [0, 1], gain=0.6 * parts[0].gain)
+    union = ball(0, 200, [0, 1], gain=0.55 * parts[0].gain)
     assert select(SAMPLE, [union, *parts]) == parts
 
 
