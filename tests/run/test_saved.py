@@ -80,7 +80,11 @@ def test_every_field_of_a_searched_run_comes_back(sample, parameters):
     source = Source("données.csv", False, {"separator": ";", "missing": ["-999"]})
     run = make_run(table, roles, source, parameters | {"random_state": 0})
     run.names = [f"=«{name}»" for name in run.names]
-    assert_same(read_run(run_bytes(run)), run)
+    restored = read_run(run_bytes(run))
+    if found := run.result.supported:  # a file holds one hierarchy, which both levels then share
+        found = dataclasses.replace(found, hierarchy=run.result.hierarchy)
+        run = dataclasses.replace(run, result=dataclasses.replace(run.result, supported=found))
+    assert_same(restored, run)
 
 
 def test_a_reopened_model_predicts_and_refits_alike(fitted, tmp_path):
