@@ -16,14 +16,13 @@ from unittest.mock import patch
 
 import numpy as np
 from labelled import Labelled, add_files_argument, families
-from peers import fitted, print_row
+from peers import print_row, untold_and_told
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ldabcd.engine.core.walk import Walk, Walker
 from ldabcd.engine.guided.divide import judge, propose
 from ldabcd.engine.hierarchy.nest import separation
-from ldabcd.estimator import fitted_of
 
 
 class Neighbourhoods(Walker):
@@ -71,7 +70,7 @@ REMOVALS: dict[str, dict[str, Any]] = {
     "No balls": {"engine.guided.propose.explore.fit_ball": lambda *_: None},
     "No exploiters": {"parameters.Settings.n_exploiters": 0},
 }
-SETTINGS = {"β = 1": {"beta": 1.0}, "β = 10": {"beta": 10.0}}
+BETAS = (1.0, 10.0)
 
 
 @dataclass(frozen=True)
@@ -82,14 +81,11 @@ class Outcome:
     clusters: tuple[set[bytes], set[bytes]]
 
 
-def outcome(case: Labelled, seed: int, **parameters: Any) -> Outcome:
-    results = {k: fitted_of(fitted(case.table, seed, n_clusters=k, **parameters)).result for k in case.counts}
-    # A result at a given count keeps the one that evidence supports, which saves a search.
-    supported = results[case.counts[0]].supported
-    assert supported is not None
-    told, count = max((case.score(result.memberships(), k), k) for k, result in results.items())
-    without, with_count = ({c.members.tobytes() for c in r.clusters} for r in (supported, results[count]))
-    return Outcome((case.score(supported.memberships()), told), (without, with_count))
+def outcome(case: Labelled, seed: int, **parameters: float) -> Outcome:
+    answers = {k: untold_and_told(case.table, k, seed, **parameters) for k in case.counts}
+    told_score, count = max((case.score(told, k), k) for k, (_, told) in answers.items())
+    untold, told = ({cluster.tobytes() for cluster in found.T} for found in answers[count])
+    return Outcome((case.score(answers[count][0]), told_score), (untold, told))
 
 
 def print_variant(name: str, outcomes: list[Outcome], whole: list[Outcome]) -> None:
@@ -114,8 +110,8 @@ def main() -> None:
             for target, replacement in replacements.items():
                 stack.enter_context(patch(f"ldabcd.{target}", replacement))
             print_variant(name, [outcome(*run) for run in runs], whole)
-    for name, parameters in SETTINGS.items():
-        print_variant(name, [outcome(*run, **parameters) for run in runs], whole)
+    for beta in BETAS:
+        print_variant(f"β = {beta:g}", [outcome(case, seed, beta=beta) for case, seed in runs], whole)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import scale
 
 from ldabcd import LDABCD
+from ldabcd.estimator import fitted_of
 
 # Takes the table, the true number of groups (for those that are told it) and a seed; gives rows × clusters.
 Method = Callable[[np.ndarray, int, int], np.ndarray]
@@ -24,7 +25,7 @@ def memberships(labels: np.ndarray) -> np.ndarray:
     return labels[:, None] == np.unique(labels[labels >= 0])
 
 
-def fitted(X: Any, seed: int, **parameters: Any) -> LDABCD:
+def _fitted(X: Any, seed: int, **parameters: Any) -> LDABCD:
     """Every column is a feature, as it is for the peers."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No cl")
@@ -32,8 +33,15 @@ def fitted(X: Any, seed: int, **parameters: Any) -> LDABCD:
         return LDABCD(random_state=seed, features=features, **parameters).fit(X)
 
 
-def ldabcd(X: Any, k: int, seed: int, **parameters: int) -> np.ndarray:
-    return fitted(X, seed, **parameters).memberships_
+def ldabcd(X: np.ndarray, k: int, seed: int, **parameters: int) -> np.ndarray:
+    return _fitted(X, seed, **parameters).memberships_
+
+
+def untold_and_told(X: Any, k: int, seed: int, **parameters: float) -> tuple[np.ndarray, np.ndarray]:
+    """The default answer and that with ``n_clusters``, from the one search that they share."""
+    result = fitted_of(_fitted(X, seed, n_clusters=k, **parameters)).result
+    assert result.supported is not None
+    return result.supported.memberships(), result.memberships()
 
 
 def hdbscan(X: np.ndarray, k: int, seed: int) -> np.ndarray:

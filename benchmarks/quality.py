@@ -9,14 +9,11 @@ same F1 between the answer on all rows and that on a random 80% of them, so 1 me
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from labelled import Labelled, add_files_argument, families
-from peers import hdbscan, kmeans_by_silhouette, kmeans_told_k, ldabcd, paired_f1, print_row
+from peers import hdbscan, kmeans_by_silhouette, kmeans_told_k, paired_f1, print_row, untold_and_told
 
 RESAMPLED_SHARE = 0.8
 COLUMNS = (
@@ -36,33 +33,25 @@ def as_numbers(table: pd.DataFrame) -> np.ndarray:
     return numbers.fillna(numbers.mean()).fillna(0).to_numpy()
 
 
-def ldabcd_told_k(table: pd.DataFrame, k: int, seed: int) -> np.ndarray:
-    return ldabcd(table, k, seed, n_clusters=k)
-
-
-def steadiness(table: pd.DataFrame, method: Callable[[Any], np.ndarray], resamples: int, seed: int) -> float:
-    """NaN if no resample is asked for, or nothing is ever found: empty answers would agree for free."""
-    whole, rng, scores = method(table), np.random.default_rng(seed), []
-    for _ in range(resamples):
-        rows = np.sort(rng.permutation(len(table))[: round(RESAMPLED_SHARE * len(table))])
-        part = method(table.iloc[rows])
-        if whole.size or part.size:
-            scores.append(paired_f1(whole[rows], part))
+def steadiness(whole: np.ndarray, parts: list[tuple[np.ndarray, np.ndarray]]) -> float:
+    """Over resamples (rows, answer). NaN if nothing is ever found: empty answers would agree for free."""
+    scores = [paired_f1(whole[rows], part) for rows, part in parts if whole.size or part.size]
     return float(np.mean(scores)) if scores else np.nan
 
 
 def standing(case: Labelled, seed: int, resamples: int) -> list[float]:
     """A figure for each of COLUMNS."""
-    table, numbers, count = case.table, as_numbers(case.table), int(case.references[0].max()) + 1
+    table, numbers, count = case.table, as_numbers(case.table), case.counts[0]
+    answers = {k: untold_and_told(table, k, seed) for k in case.counts}
+    rng, size = np.random.default_rng(seed), round(RESAMPLED_SHARE * len(table))
+    samples = [np.sort(rng.permutation(len(table))[:size]) for _ in range(resamples)]
+    again = [(rows, untold_and_told(table.iloc[rows], count, seed)) for rows in samples]
     return [
-        case.score(ldabcd(table, 0, seed)),
+        case.score(answers[count][0]),
         *(case.score(peer(numbers, 0, seed)) for peer in (kmeans_by_silhouette, hdbscan)),
-        max(case.score(ldabcd_told_k(table, k, seed), k) for k in case.counts),
+        max(case.score(told, k) for k, (_, told) in answers.items()),
         max(case.score(kmeans_told_k(numbers, k, seed), k) for k in case.counts),
-        *(
-            steadiness(table, partial(m, k=count, seed=seed), resamples, seed)
-            for m in (ldabcd, ldabcd_told_k)
-        ),
+        *(steadiness(answers[count][told], [(rows, both[told]) for rows, both in again]) for told in (0, 1)),
     ]
 
 
