@@ -103,10 +103,9 @@ def profile(run: Run) -> Profile:
     if order and len(outside := np.flatnonzero(~run.result.memberships().any(axis=1))):
         names.append(unused_name("No cluster", names))
         groups.append(outside)
-    names.append(unused_name("All rows", names))
-    groups.append(np.arange(len(run.table)))
+    names.append(unused_name("All sampled rows" if run.whole else "All rows", names))
 
-    values: dict[str, object] = {"rows": [len(rows) for rows in groups]}
+    values: dict[str, object] = {"rows": [*map(len, groups), len(run.table)]}
     differences, statistics = {}, {}
     weights = defining_weights(run)
     features = sorted(run.preparation.features, key=lambda f: (-weights[f.position], f.position))[
@@ -122,34 +121,53 @@ def profile(run: Run) -> Profile:
 
 
 def _statistics(column: Values, groups: list[np.ndarray]) -> Iterator[tuple[Statistic, object, np.ndarray]]:
-    """A column's statistics, each with its value and its difference in every group. The last group is all."""
-    known = [cells[~np.isnan(cells)] for cells in (column.cells[rows] for rows in groups)]
+    """A column's statistics, each with its value and its difference in every group, and then in all rows."""
+    known = _known_cells(column.cells, groups)
     if column.levels is not None:
-        counts = np.bincount(known[-1].astype(int), minlength=len(column.levels))
-        common = np.argsort(-counts, kind="stable")[:_MOST_LEVELS]
-        levels = [(column.levels[code], int(code)) for code in np.sort(common)]
+        counts = _counts(known, len(column.levels))
+        common = np.sort(np.argsort(-counts[-1], kind="stable")[:_MOST_LEVELS])
         # Of two levels one says it all, and the later is the "yes" or the "true".
-        yield from (_shares(column, known, *level) for level in levels[-1 if len(levels) == 2 else 0 :])
-    elif (
-        column.form == "number" and not column.unit and np.isin(known[-1], (0, 1)).all()
-    ):  # whose median would say only 0 or 1
-        yield _shares(column, known, "1", 1)
+        for code in common[-1:] if len(common) == 2 else common:
+            yield _shares(column, counts, column.levels[code], code)
+    elif column.form == "number" and not column.unit and ((known[-1] == 0) | (known[-1] == 1)).all():
+        yield _shares(column, _counts(known, 2), "1", 1)  # its median would say only 0 or 1
     else:
         yield _medians(column, known)
 
 
+def _known_cells(cells: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray]:
+    """Copies of each group's cells, and then of all, without the blanks."""
+    everyone = cells.copy()
+    parts = [*(everyone[rows] for rows in groups), everyone]
+    return [part[~np.isnan(part)] for part in parts] if np.isnan(everyone).any() else parts
+
+
+def _counts(known: list[np.ndarray], n_levels: int) -> np.ndarray:
+    """Groups × levels."""
+    return np.array([np.bincount(codes.astype(int), minlength=n_levels) for codes in known])
+
+
 def _shares(
-    column: Values, known: list[np.ndarray], level: str, code: int
+    column: Values, counts: np.ndarray, level: str, code: int
 ) -> tuple[Statistic, object, np.ndarray]:
-    shares = np.array([np.mean(cells == code) if len(cells) else np.nan for cells in known])
+    shares = counts[:, code] / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)
     return Statistic(column.name, level), shares, (shares - shares[-1]) / max(shares[-1], 1 - shares[-1])
 
 
+def _median(cells: np.ndarray) -> float:
+    """Reorders the cells. One partition does, where ``np.median`` makes a copy and up to three."""
+    if not len(cells):
+        return math.nan
+    half = len(cells) // 2
+    cells.partition(half)
+    return cells[half] if len(cells) % 2 else (cells[:half].max() + cells[half]) / 2
+
+
 def _medians(column: Values, known: list[np.ndarray]) -> tuple[Statistic, object, np.ndarray]:
-    medians = np.array([np.median(cells) if len(cells) else np.nan for cells in known])
+    medians, everyone = np.array([_median(cells) for cells in known]), known[-1]
     # The share of all rows that lie between the two medians, doubled: neither units nor wild values count.
-    ordered = np.sort(known[-1])
-    ranks = (np.searchsorted(ordered, medians) + np.searchsorted(ordered, medians, "right")) / len(ordered)
+    below = [np.count_nonzero(everyone < m) + np.count_nonzero(everyone <= m) for m in medians]
+    ranks = np.array(below) / len(everyone)
     differences = np.where(np.isnan(medians), np.nan, np.clip(ranks - ranks[-1], -1, 1))
     if column.form == "number":
         return Statistic(column.name, unit=column.unit.strip()), medians, differences
@@ -160,5 +178,5 @@ def _medians(column: Values, known: list[np.ndarray]) -> tuple[Statistic, object
             differences,
         )
     # The time of day is noise among dates that are months apart.
-    unit = "s" if (ordered % _DAY).any() and ordered[-1] - ordered[0] < 60 * _DAY else "D"
+    unit = "s" if (everyone % _DAY).any() and np.ptp(everyone) < 60 * _DAY else "D"
     return Statistic(column.name), medians.astype("M8[s]").astype(f"M8[{unit}]"), differences

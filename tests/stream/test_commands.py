@@ -40,7 +40,9 @@ def test_a_sorted_folder_gets_exact_sizes_and_labelled_rows(ldabcd, suffix):
     assert all(f": {size:,} rows (" in printed for size in sizes)
     assert pd.read_csv("results/clusters.csv")["size"].tolist() == saved.model.sizes_.tolist() == sizes
     assert len(pd.read_csv("results/sample.csv")) == len(saved.table) == pytest.approx(400, abs=10)
-    assert "of an even sample of" in Path("results/report.html").read_text("utf-8")
+    report = Path("results/report.html").read_text("utf-8")
+    assert f"{len(saved.table)} sampled rows of 4,000," in report and "All rows" not in report
+    assert saved.model.profile()["rows"].to_dict()["All sampled rows"] == len(saved.table)
     shown = json.loads(ldabcd("show shop.ldabcd --json").out)
     assert (shown["rows"], shown["labels"], [c["size"] for c in shown["clusters"]]) == (4000, None, sizes)
     assert "['ldabcd', 'run', 'shop', " in python_code(read_run("shop.ldabcd"))
