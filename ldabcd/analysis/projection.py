@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.model.cluster import Result
@@ -86,6 +85,8 @@ def _principal_axes(centred: np.ndarray) -> np.ndarray:
     if not centred.any():
         return np.zeros((centred.shape[1], 0))
     if centred.shape[1] > 200:
+        from sklearn.utils.extmath import randomized_svd  # slow to import, and seldom needed
+
         _, spreads, directions = randomized_svd(centred, _AXES, random_state=0)
         variances, axes = spreads**2, directions.T
     else:

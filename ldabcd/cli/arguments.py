@@ -175,7 +175,7 @@ def _add_output(parser: _Parser) -> Any:
 
 def _add_parameter(group: Any, parameter: Parameter) -> None:
     default = _OWN_DEFAULTS.get(parameter.name, parameter.default)
-    text = parameter.help.replace("%", "%%")
+    text = parameter.full_help.replace("%", "%%")
     if parameter.kind is bool:
         group.add_argument(flag(parameter.name), action="store_true", help=text)
         return

@@ -140,4 +140,5 @@ def test_a_plain_run_loads_neither_figures_nor_the_estimator():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "ldabcd.model.fitted" in imported
-    assert not imported & {"plotly", "jinja2", "streamlit", "dask", "ldabcd.estimator", "ldabcd.stream"}
+    assert not imported & {"plotly", "jinja2", "streamlit", "dask", "sklearn"}
+    assert not imported & {"ldabcd.estimator", "ldabcd.stream"}
