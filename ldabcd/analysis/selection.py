@@ -38,7 +38,7 @@ class Selection:
 
 
 def within_outline(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
-    """Positions of the points inside a polygon, by the even-odd rule."""
+    """Positions of the points inside a polygon, by counting crossings."""
     x, y = points[:, 0], points[:, 1]
     near = np.flatnonzero((x >= xs.min()) & (x <= xs.max()) & (y >= ys.min()) & (y <= ys.max()))
     x, y, inside = x[near], y[near], np.zeros(len(near), bool)
@@ -73,8 +73,10 @@ def _likely_columns(sample: VectorSpace, is_member: np.ndarray) -> list[int]:
     """The columns in which the two sides differ most, in centre or in spread."""
     values = np.nan_to_num(sample.values)
     own, others = values[is_member], values[~is_member]
-    gaps = np.abs(own.mean(axis=0) - others.mean(axis=0)) + np.abs(own.std(axis=0) - others.std(axis=0))
-    ranked = sample.owner[np.argsort(-gaps / np.maximum(values.std(axis=0), 1e-9), kind="stable")]
+    differences = np.abs(own.mean(axis=0) - others.mean(axis=0)) + np.abs(
+        own.std(axis=0) - others.std(axis=0)
+    )
+    ranked = sample.owner[np.argsort(-differences / np.maximum(values.std(axis=0), 1e-9), kind="stable")]
     return list(dict.fromkeys(ranked.tolist()))[:_CANDIDATES]
 
 

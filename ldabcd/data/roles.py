@@ -207,7 +207,7 @@ def _identifier_reason(words: list[str], values: Facts, has_y: bool) -> str | No
     if all_distinct and values.fill == 1 and values.count >= (8 if values.low in (0, 1) else 15):
         return "It is a running number."
     if values.distinct >= max(50, 0.98 * values.count) and values.fill >= 0.6:
-        return "It is a running number with gaps."
+        return "It is a running number, with some skipped."
     if values.count >= 20 and values.distinct >= values.count / 5 and values.rising:
         named = _ROW_NAME.fullmatch(name) or (_BARE_NAME.fullmatch(name) and not has_y)
         if named or (values.distinct >= 50 and values.unevenness < _EVEN_STEPS):

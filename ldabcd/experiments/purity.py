@@ -16,7 +16,7 @@ from ldabcd.model.cluster import Result
 
 class _Case(NamedTuple):
     table: str
-    z: int
+    walk_size: int
     tau_cq: float
     papers_purity: int | None = None
     papers_count: int | None = None
@@ -47,10 +47,11 @@ def _measure(trial: Trial) -> list[Record]:
             continue
         X, classes = loaded
         for case in (case for case in _CASES if case.table == name):
-            result = trial.fit(X, search="uniform", walk_size=case.z, tau_cq=case.tau_cq)
+            result = trial.fit(X, search="uniform", walk_size=case.walk_size, tau_cq=case.tau_cq)
             walks = [classes[cluster.walk.visited()] for cluster in result.clusters]
             records.append(
-                {"table": name, "search": f"uniform, z = {case.z}, τ_CQ = {case.tau_cq}", "case": case}
+                {"table": name, "search": f"uniform, z = {case.walk_size}, τ_CQ = {case.tau_cq}"}
+                | {"papers_purity": case.papers_purity, "papers_count": case.papers_count}
                 | {"walk_purity": _percent([np.mean(walk == walk[0]) for walk in walks])}
                 | _of_clusters(result, classes)
             )
@@ -70,19 +71,22 @@ def _percent(shares: list[float]) -> float:
     return 100 * float(np.mean(shares)) if shares else np.nan
 
 
+def _quoted(figures: pd.Series) -> int | None:
+    return None if figures.isna().all() else int(figures.iloc[0])
+
+
 def _summarise(records: pd.DataFrame) -> Report:
     rows, findings = [], []
     for (table, search), runs in records.groupby(["table", "search"], sort=False):
-        case = runs["case"].iloc[0]
         rows.append(
             {
                 "Table": table,
                 "Search": search,
                 "Walk purity %": Average.of(runs["walk_purity"], 1),
-                "Paper's": None if search == "guided" else case.papers_purity,
+                "Paper's": _quoted(runs["papers_purity"]),
                 "Cluster purity %": Average.of(runs["purity"], 1),
                 "Clusters": Average.of(runs["count"], 1),
-                "Paper's count": None if search == "guided" else case.papers_count,
+                "Paper's count": _quoted(runs["papers_count"]),
                 "Coverage %": Average.of(runs["coverage"], 0),
             }
         )
@@ -103,8 +107,8 @@ def _summarise(records: pd.DataFrame) -> Report:
 PURITY = Experiment(
     "purity",
     "1. Purity of walks",
-    "Do walks stopped at z rows stay within one known class?",
-    "Real PCs, default scaling and otherwise default settings; the guided search has no z. Walk purity is "
+    "Do walks of a set size stay within one known class?",
+    "Real PCs and otherwise default settings; the paper's z is walk_size. Walk purity is "
     "the paper's measure: the share of a cluster's best walk that has the class of its first row. Cluster "
     "purity is the share of a cluster's commonest class. Both are averaged over a run's clusters. Coverage "
     "is the share of rows in any cluster.",

@@ -12,7 +12,7 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from ldabcd.data.reading.report import Report
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.threads import threaded
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import cluster_columns
@@ -55,10 +55,10 @@ class _Labeller:
         return Assignment(Whole.of(np.zeros((0, len(self.names)), bool)))
 
     def label(self, block: Block) -> tuple[Assignment, pa.Table | None]:
-        report = Report()
-        table = self.reader.read(block, report)
+        account = Account()
+        table = self.reader.read(block, account)
         memberships = self.assigner.memberships(table, block.place)
-        warnings = [f"{block.place}: {text}" for text in (*block.warnings, *report.warnings)]
+        warnings = [f"{block.place}: {text}" for text in (*block.warnings, *account.warnings)]
         packed = [np.packbits(memberships, axis=1)] if self.with_memberships else []
         rows = None
         if self.with_rows:

@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account, Reading
 from ldabcd.data.reading.formats.parquet import typed_columns
 from ldabcd.data.reading.grid import Cells, RawTable
 from ldabcd.data.reading.inference.columns import build_table
+from ldabcd.data.reading.inference.known_types import KnownTypes, build_as_known, types_of
 from ldabcd.data.reading.inference.missing import AMONG_NUMBERS
-from ldabcd.data.reading.inference.settled import Settled, build_as_settled, settle
-from ldabcd.data.reading.report import Reading, Report
 from ldabcd.errors import InputError
 from ldabcd.stream.even import even_rows, sample_share
 from ldabcd.stream.part import Block, Part
@@ -35,16 +35,16 @@ class BlockReader:
     schema: pa.Schema
     options: ReadOptions
     nominal: dict[str, bool]
-    settled: Settled | None = None
+    known: KnownTypes | None = None
     stored: pa.Schema | None = None
 
-    def read(self, block: Block, report: Report) -> pd.DataFrame:
+    def read(self, block: Block, account: Account) -> pd.DataFrame:
         table = conformed(block, self.schema)
-        if self.settled is None:
-            return build_table(typed_columns(table, self.nominal), self.options, report)
+        if self.known is None:
+            return build_table(typed_columns(table, self.nominal), self.options, account)
         raw = _cells(table)
         raw.place = lambda row: f"line {block.numbers[row]:,}"
-        return build_as_settled(raw, self.settled, self.options, report)
+        return build_as_known(raw, self.known, self.options, account)
 
     def to_write(self, block: Block, table: pd.DataFrame) -> pa.Table:
         """Parquet's columns as they were; those of text as `read` gave them."""
@@ -118,26 +118,26 @@ def _has_whole_numbers(text: pa.ChunkedArray) -> bool:
 
 def _typed(table: PartedTable, taken: Sequence[_Taken], n_rows: int) -> Sample:
     blocks = [one.rows for one in taken]
-    cells, report = pa.concat_tables([block.table for block in blocks]), Report()
+    cells, account = pa.concat_tables([block.table for block in blocks]), Account()
     reader = BlockReader(table.schema, table.options, table.nominal)
     raw = _cells(cells) if table.is_text else typed_columns(cells, table.nominal)
     raw.separator, raw.place = table.separator, partial(_place, blocks)
-    rows = build_table(raw, table.options, report)
+    rows = build_table(raw, table.options, account)
     if table.is_text:
-        settled = settle(rows, report)
+        known = types_of(rows, account)
         whole = frozenset.intersection(*(one.whole_numbers for one in taken))
-        types = {name: pa.int64() if name in whole else pa.float64() for name in settled.decimals}
+        types = {name: pa.int64() if name in whole else pa.float64() for name in known.decimals}
         stored = pa.schema({name: types.get(name, pa.string()) for name in rows.columns})
-        reader = replace(reader, settled=settled, stored=stored)
-    if report.roles:
-        rows.attrs["roles"] = report.roles
+        reader = replace(reader, known=known, stored=stored)
+    if account.roles:
+        rows.attrs["roles"] = account.roles
     if len(rows) < n_rows:
-        report.warnings = [f"In the sample: {text}" for text in report.warnings]
-        report.decisions = [
+        account.warnings = [f"In the sample: {text}" for text in account.warnings]
+        account.decisions = [
             replace(d, text=d.text.removesuffix(".") + " of the sample.") if d.option == "missing" else d
-            for d in report.decisions
+            for d in account.decisions
         ]
-    reading = Reading(rows, (*table.decisions, *report.decisions), (*table.warnings, *report.warnings), ())
+    reading = Reading(rows, (*table.decisions, *account.decisions), (*table.warnings, *account.warnings), ())
     return Sample(reading, n_rows, reader)
 
 

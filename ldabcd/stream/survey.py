@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from ldabcd.data.reading.report import Decision, listed
+from ldabcd.data.reading.account import Decision, quoted
 from ldabcd.errors import InputError
 from ldabcd.stream.part import Block, File, Part
 
@@ -81,7 +81,7 @@ def _check_names(survey: Survey, first: Survey) -> None:
         "lacks": [name for name in theirs if name not in ours],
         "also has": [name for name in ours if name not in theirs],
     }
-    if found := [f"{verb} {listed(names)}" for verb, names in differences.items() if names]:
+    if found := [f"{verb} {quoted(names)}" for verb, names in differences.items() if names]:
         raise InputError(
             f"{survey.file.name} does not have the columns of {first.file.name}: it {' and '.join(found)}. "
             "Give every file the same columns, or move the odd one out of the folder."

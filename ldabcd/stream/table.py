@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from ldabcd.data import limits
 from ldabcd.data.read_options import ReadOptions
-from ldabcd.data.reading.report import Decision, listed
+from ldabcd.data.reading.account import Decision, quoted
 from ldabcd.data.wording import counted
 from ldabcd.engine.runners.on_dask import DaskRunner
 from ldabcd.errors import InputError
@@ -127,7 +127,7 @@ def _files(root: Path, options: ReadOptions) -> tuple[list[File], str, list[str]
         )
     ((kind, files),) = by_format.items()
     left_out = {"are not the table's kind": others, "are empty": empty}
-    warnings = [f"Left out files that {why}: {listed(names)}." for why, names in left_out.items() if names]
+    warnings = [f"Left out files that {why}: {quoted(names)}." for why, names in left_out.items() if names]
     return [replace(file, number=number) for number, file in enumerate(files)], str(kind), warnings
 
 

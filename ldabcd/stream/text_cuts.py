@@ -13,7 +13,7 @@ import numpy as np
 
 from ldabcd.data import limits
 from ldabcd.data.reading.inference.encoding import wide_encoding
-from ldabcd.data.reading.source import packer_of
+from ldabcd.data.reading.unpack import packer_of
 
 CUT_BYTES = 16 * 1024**2
 _PROBE = 65536

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.formats.delimited import Dialect, line_start, split_rows, split_text
 from ldabcd.data.reading.grid import Cells
 from ldabcd.data.reading.inference.columns import unique_names
 from ldabcd.data.reading.inference.continuation import Layout, find_layout, rows_below
 from ldabcd.data.reading.inference.encoding import to_utf8
 from ldabcd.data.reading.reader import is_delimited, restore_defused
-from ldabcd.data.reading.report import Report
 from ldabcd.errors import InputError
 from ldabcd.stream.part import Block, File
 from ldabcd.stream.survey import Survey
@@ -62,26 +62,26 @@ class TextPart:
             yield Cut(data, self.first_line, self.is_last)
 
     def _block(self, cut: Cut) -> Block | None:
-        shape, report = self.shape, Report()
-        data = to_utf8(cut.data, shape.encoding, report, cut.first_line)
+        shape, account = self.shape, Account()
+        data = to_utf8(cut.data, shape.encoding, account, cut.first_line)
         above = max(0, shape.layout.first_line - cut.first_line)
         data = data[line_start(data, above) :]
-        grid = split_rows(data, cut.first_line + above, shape.dialect, shape.options, report)
-        raw = rows_below(grid, shape.layout, cut.is_last, shape.options, report)
+        grid = split_rows(data, cut.first_line + above, shape.dialect, shape.options, account)
+        raw = rows_below(grid, shape.layout, cut.is_last, shape.options, account)
         if raw.lines is None or not len(raw.lines):
             return None
         if b"'" in data:
-            restore_defused(raw, report)
+            restore_defused(raw, account)
         table = pa.table([cells.text for cells in raw.columns if isinstance(cells, Cells)], shape.names)
-        return Block(self.file, table, raw.lines, "line", tuple(report.warnings))
+        return Block(self.file, table, raw.lines, "line", tuple(account.warnings))
 
 
 def survey_text(file: File, options: ReadOptions) -> Survey:
     """Reads the whole file once, to count its rows and to find where it can be cut."""
-    report, parts, start = Report(), list[TextPart](), 0
+    account, parts, start = Account(), list[TextPart](), 0
     with file.reading(), opened(file.path, options.encoding) as (stream, is_plain, recoded):
         for cut in cuts(stream):
-            shape = parts[0].shape if parts else _shape(cut.data, options, recoded, report)
+            shape = parts[0].shape if parts else _shape(cut.data, options, recoded, account)
             size = len(cut.data)
             parts.append(
                 TextPart(file, shape, count_rows(cut.data), size, start, cut.first_line, cut.is_last)
@@ -92,14 +92,14 @@ def survey_text(file: File, options: ReadOptions) -> Survey:
     if not is_plain:
         parts = [TextPart(file, shape, sum(part.n_rows for part in parts), start)]
     schema = pa.schema(dict.fromkeys(shape.names, pa.string()))
-    return Survey(file, schema, parts, {}, shape.dialect.separator, report.decisions, report.warnings)
+    return Survey(file, schema, parts, {}, shape.dialect.separator, account.decisions, account.warnings)
 
 
-def _shape(data: bytes, options: ReadOptions, recoded: str | None, report: Report) -> _Shape:
+def _shape(data: bytes, options: ReadOptions, recoded: str | None, account: Account) -> _Shape:
     if len(data) > _HEAD_BYTES and data.count(b"\n", 0, _HEAD_BYTES) > _HEAD_LINES + (options.skip_rows or 0):
         data = data[: row_end(data[:_HEAD_BYTES])]
     # Warnings on these rows come when they are read with the others.
-    first_look = Report()
+    first_look = Account()
     data = to_utf8(data, "utf-8" if recoded else options.encoding, first_look)
     if not options.format and not is_delimited(data):
         raise InputError("Only Parquet and delimited text, such as CSV, are read in parts. Save it as one.")
@@ -108,9 +108,9 @@ def _shape(data: bytes, options: ReadOptions, recoded: str | None, report: Repor
     if recoded:
         first_look.decisions[0] = replace(found, value=recoded, text=f"The text is in {recoded.upper()}.")
     elif encoding:
-        report.warnings += first_look.warnings
+        account.warnings += first_look.warnings
     grid, dialect = split_text(data, options, first_look)
     # A count of comment lines would be of the first rows only.
-    report.decisions += [decision for decision in first_look.decisions if decision.option != "comment"]
-    layout = find_layout(grid, options, report)
-    return _Shape(options, encoding, dialect, layout, unique_names(layout.names, report))
+    account.decisions += [decision for decision in first_look.decisions if decision.option != "comment"]
+    layout = find_layout(grid, options, account)
+    return _Shape(options, encoding, dialect, layout, unique_names(layout.names, account))

@@ -21,13 +21,13 @@ from tests.planted import blobs, blobs_run
 
 
 def test_run_prints_the_clusters_and_writes_the_files(ldabcd, folder):
-    blobs().mask(lambda table: table == table.x[100]).to_csv("gap.csv", sep=";", decimal=",", index=False)
-    outcome = ldabcd("run", "gap.csv", "--label", "kind", "--out", "out", "--save", "gap.ldabcd")
+    blobs().mask(lambda table: table == table.x[100]).to_csv("blank.csv", sep=";", decimal=",", index=False)
+    outcome = ldabcd("run", "blank.csv", "--label", "kind", "--out", "out", "--save", "blank.ldabcd")
     assert outcome.status == 0
     for expected in ("semicolon", "Missing or infinite cells: 1", "3 clusters.", "x is high", "100% b"):
         assert expected in outcome.out
     assert sorted(path.name for path in (folder / "out").iterdir()) == sorted(EXPORTS)
-    assert load_run("gap.ldabcd").roles == {"x": "feature", "y": "feature", "kind": "label"}
+    assert load_run("blank.ldabcd").roles == {"x": "feature", "y": "feature", "kind": "label"}
     assert "\r" not in outcome.err  # no progress bar off a terminal
 
 
@@ -79,6 +79,8 @@ def test_help_lists_every_parameter_and_reading_option(ldabcd):
     text = ldabcd("run", "--help").out
     for name in (*PARAMETERS, *(option.name for option in fields(ReadOptions))):
         assert f"  {flag(name)}" in text
+    theta = " ".join(text.rpartition("--theta X")[2].partition("--n-agents")[0].split())
+    assert "no effect on the hierarchy" in theta and "The paper's searches:" in theta
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,8 @@ def test_a_table_that_cannot_be_searched_says_why_on_each_page(app, content, mes
 
 
 @pytest.mark.parametrize(
-    ("name", "content", "message"), [("a.csv", b"", "empty"), ("a.ldabcd", b"PK", "run")]
+    ("name", "content", "message"),
+    [("a.csv", b"", "file is empty"), ("a.ldabcd", b"PK", "incomplete or was altered")],
 )
 def test_a_bad_file_leaves_the_earlier_table(app, name, content, message):
     app.selectbox("sample").select("wine").run()

@@ -74,8 +74,8 @@ def cq2(X, members, weights, beta):
     graph = squareform(np.exp(-beta * distances / distances.mean()))
     degree = graph.sum(axis=1)
     phi = graph[members][:, ~members].sum() / min(degree[members].sum(), degree[~members].sum())
-    gap = 1 - np.linalg.eigvalsh(graph / np.sqrt(np.outer(degree, degree)))[-2]
-    return 1 - (phi - gap) / (np.sqrt(8 * gap) - gap)
+    lower = 1 - np.linalg.eigvalsh(graph / np.sqrt(np.outer(degree, degree)))[-2]
+    return 1 - (phi - lower) / (np.sqrt(8 * lower) - lower)
 
 
 @pytest.mark.parametrize("beta", [2, 5])

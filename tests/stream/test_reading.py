@@ -9,7 +9,7 @@ import pytest
 
 from ldabcd import InputError
 from ldabcd.data.reading import ReadOptions, read
-from ldabcd.data.reading.report import Report
+from ldabcd.data.reading.account import Account
 from ldabcd.stream.even import even_rows
 from ldabcd.stream.sample import take_sample
 from ldabcd.stream.table import open_parts
@@ -18,11 +18,11 @@ from tests.stream.tables import shop, write_parts
 
 def in_parts(path, **options):
     table = open_parts(Path(path), ReadOptions(**options), None, lambda _: None)
-    sample, report = take_sample(table, 0, lambda _: None), Report()
+    sample, account = take_sample(table, 0, lambda _: None), Account()
     blocks = [block for part in table.parts for block in part.blocks()]
-    rows = pd.concat([sample.reader.read(block, report) for block in blocks], ignore_index=True)
+    rows = pd.concat([sample.reader.read(block, account) for block in blocks], ignore_index=True)
     assert len(blocks) > 2 and sample.n_rows == len(rows)
-    return rows, [*table.warnings, *(text for block in blocks for text in block.warnings), *report.warnings]
+    return rows, [*table.warnings, *(text for block in blocks for text in block.warnings), *account.warnings]
 
 
 def untidy():

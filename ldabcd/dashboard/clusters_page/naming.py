@@ -13,8 +13,7 @@ from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import Choice
 from ldabcd.errors import InputError
-from ldabcd.export.saved_run import checked_names
-from ldabcd.run.record import Run
+from ldabcd.run.record import Run, checked_names
 
 _MOST_CHARACTERS = 80
 

@@ -9,7 +9,7 @@ from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import show_figure, watch_job
 from ldabcd.data.wording import counted
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Report
-from ldabcd.plots.experiments import mean_cq_curves, report_surfaces
+from ldabcd.plots.learn.experiments import mean_cq_curves, report_surfaces
 
 _FIRST_SEEDS = 3
 _MOST_SEEDS = 30

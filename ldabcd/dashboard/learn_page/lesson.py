@@ -21,7 +21,7 @@ from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import pick_cluster, show_figure
 from ldabcd.parameters import PARAMETERS
-from ldabcd.plots.lesson import MOST_POINTS, bounds_ruler, lesson_surfaces, sets_scatter
+from ldabcd.plots.learn.lesson import MOST_POINTS, bounds_ruler, lesson_surfaces, sets_scatter
 from ldabcd.plots.theme import ACCENT
 
 _OWN = "Your cluster"

@@ -11,7 +11,7 @@ from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import pick_cluster, show_figure
 from ldabcd.data.wording import listed
-from ldabcd.plots.replay import walk_animation
+from ldabcd.plots.learn.replay import walk_animation
 
 
 def show_replay() -> None:

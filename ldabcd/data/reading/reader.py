@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading import formulas
+from ldabcd.data.reading.account import Account, Reading, quoted
 from ldabcd.data.reading.formats import arff, orange, records
 from ldabcd.data.reading.formats.delimited import split_text
 from ldabcd.data.reading.formats.parquet import read_parquet
@@ -22,8 +23,7 @@ from ldabcd.data.reading.grid import Cells, RawTable
 from ldabcd.data.reading.inference.columns import build_table
 from ldabcd.data.reading.inference.encoding import to_utf8
 from ldabcd.data.reading.inference.layout import find_table
-from ldabcd.data.reading.report import Reading, Report, listed
-from ldabcd.data.reading.source import Source, load
+from ldabcd.data.reading.unpack import FileOrBytes, load
 from ldabcd.errors import InputError
 
 SUFFIXES = (
@@ -54,32 +54,32 @@ _DETECT = ReadOptions()
 _MOST_WARNINGS = 20
 
 
-def read(source: Source, name: str | None = None, options: ReadOptions = _DETECT) -> Reading:
+def read(source: FileOrBytes, name: str | None = None, options: ReadOptions = _DETECT) -> Reading:
     """Read a table, with the account of what was decided. `name` is the file's name, for bytes."""
-    report = Report()
+    account = Account()
     if hasattr(source, "encoding"):  # a text stream is already decoded
         options = replace(options, encoding=None)
     try:
-        kind, raw = _extract(*load(source, name, report), options, report)
-        table = build_table(raw, options, report)
+        kind, raw = _extract(*load(source, name, account), options, account)
+        table = build_table(raw, options, account)
     except MemoryError:
         raise InputError(
             "There is not enough memory to read this file. Save a sample of its rows, or only the "
             "columns you need."
         ) from None
-    report.decide("format", kind, f"Read as {_TITLES[kind]}.")
-    decisions = (report.decisions[-1], *report.decisions[:-1])
-    shown = report.warnings[:_MOST_WARNINGS]
-    if hidden := len(report.warnings) - len(shown):
+    account.decide("format", kind, f"Read as {_TITLES[kind]}.")
+    decisions = (account.decisions[-1], *account.decisions[:-1])
+    shown = account.warnings[:_MOST_WARNINGS]
+    if hidden := len(account.warnings) - len(shown):
         shown.append(f"There are {hidden:,} more warnings. Check the separator, header and missing markers.")
     table.attrs["notes"] = [decision.text for decision in decisions] + shown
-    if report.roles:
-        table.attrs["roles"] = report.roles
-    return Reading(table, decisions, tuple(shown), report.sheets)
+    if account.roles:
+        table.attrs["roles"] = account.roles
+    return Reading(table, decisions, tuple(shown), account.sheets)
 
 
 def read_table(
-    source: Source,
+    source: FileOrBytes,
     *,
     format: str | None = None,
     encoding: str | None = None,
@@ -142,33 +142,33 @@ def read_table(
     return reading.table
 
 
-def _extract(data: bytes, suffix: str, options: ReadOptions, report: Report) -> tuple[str, RawTable]:
+def _extract(data: bytes, suffix: str, options: ReadOptions, account: Account) -> tuple[str, RawTable]:
     """The format and its columns. Content decides before the suffix, since files get misnamed."""
     kind = options.format or next((k for k, start in _SIGNATURES.items() if re.match(start, data)), None)
     if not data or data.isspace():
         raise InputError("The file is empty. Check that it was saved in full, or choose another.")
     if kind == "excel":
-        return "excel", find_table(read_workbook(data, options, report), options, report)
+        return "excel", find_table(read_workbook(data, options, account), options, account)
     if kind == "parquet":
         return "parquet", read_parquet(data)
     if kind in ("spss", "stata"):
-        return kind, read_statistical(data, kind, options, report)
-    data = _without_fence(to_utf8(data, options.encoding, report))
+        return kind, read_statistical(data, kind, options, account)
+    data = _without_fence(to_utf8(data, options.encoding, account))
     if not kind:
         _refuse_non_tables(data)
     if kind == "arff" or (not kind and arff.is_arff(data, suffix)):
-        return "arff", arff.read_arff(data, report)
+        return "arff", arff.read_arff(data, account)
     if kind == "json" or (not kind and (records.is_json(data) or suffix in (".json", ".jsonl", ".ndjson"))):
-        return "json", records.read_json(data, options, report)
-    grid, dialect = split_text(data, options, report)
+        return "json", records.read_json(data, options, account)
+    grid, dialect = split_text(data, options, account)
     if kind == "orange" or (
         not kind and options.header is not False and orange.has_orange_header(grid, suffix)
     ):
         return "orange", orange.read_orange(grid)
-    table = find_table(grid, options, report)
+    table = find_table(grid, options, account)
     table.separator = dialect.separator
     if b"'" in data:
-        restore_defused(table, report)
+        restore_defused(table, account)
     if not kind:
         orange.apply_prefixes(table)
     return "text", table
@@ -180,7 +180,7 @@ def is_delimited(data: bytes) -> bool:
     return not (arff.is_arff(data, "") or records.is_json(data))
 
 
-def restore_defused(table: RawTable, report: Report) -> None:
+def restore_defused(table: RawTable, account: Account) -> None:
     """Take off the apostrophe that an export puts before text such as +ve."""
     changed = set()
     if (names := formulas.restore(pa.array(table.names, pa.string()))) is not None:
@@ -193,8 +193,10 @@ def restore_defused(table: RawTable, report: Report) -> None:
             table.columns[position] = Cells(text)
             changed.add(position)
     if changed:
-        where = listed([table.names[position] for position in sorted(changed)])
-        report.decide("format", None, f"Dropped the ' that keeps text from running as a formula, in {where}.")
+        where = quoted([table.names[position] for position in sorted(changed)])
+        account.decide(
+            "format", None, f"Dropped the ' that keeps text from running as a formula, in {where}."
+        )
 
 
 def _without_fence(data: bytes) -> bytes:

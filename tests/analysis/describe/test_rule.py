@@ -20,7 +20,7 @@ def test_a_box_is_recovered_without_the_idle_column():
     assert (rule.precision, rule.recall) == (1, 1)
 
 
-def test_the_cut_is_a_round_number_in_the_gap():
+def test_the_cut_is_a_round_number_between_the_sides():
     table = pd.DataFrame({"v": [1.234, 2.345, 3.771, 6.418, 7.5, 9.1]})
     assert rule_for(table, table.v < 4).text == "v ≤ 5"
 

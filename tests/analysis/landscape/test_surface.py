@@ -13,8 +13,8 @@ def by_the_book(X, members, weights, beta, metric="euclidean"):
     affinity = np.exp(-beta * distances / distances[~np.eye(len(X), dtype=bool)].mean()) - np.eye(len(X))
     degree = affinity.sum(axis=1)
     phi = affinity[members][:, ~members].sum() / min(degree[members].sum(), degree[~members].sum())
-    gap = 1 - np.linalg.eigvalsh(affinity / np.sqrt(np.outer(degree, degree)))[-2]
-    return 1 - phi, 1 - (phi - gap) / (np.sqrt(8 * gap) - gap)
+    lower = 1 - np.linalg.eigvalsh(affinity / np.sqrt(np.outer(degree, degree)))[-2]
+    return 1 - phi, 1 - (phi - lower) / (np.sqrt(8 * lower) - lower)
 
 
 @pytest.fixture(scope="module")

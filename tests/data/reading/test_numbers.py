@@ -97,7 +97,7 @@ def test_a_stray_is_reported_with_its_row(word):
     assert f"{word!r} in row 3 (line 4 of the file)" in warning
 
 
-def test_a_frequent_word_among_measurements_is_a_gap():
+def test_a_frequent_word_among_measurements_is_missing():
     values, warning = column([*map(str, range(20)), *["not known"] * 25])
     assert values == [*range(20), *[None] * 25]
     assert "'not known' in row 21" in warning

@@ -1,13 +1,12 @@
 """Text files as people save them. Each case states the table that must come out."""
 
-import pandas as pd
 import pytest
 
 from ldabcd.data import limits
 from ldabcd.data.reading import ReadOptions, read
 from ldabcd.errors import InputError
+from tests.data.reading.files import PLAIN, cells
 
-PLAIN = {"name": ["Ann", "Bob", "Cy"], "x": [1.5, 2.5, 3.25], "n": [10, 20, 35]}
 ROWS = "Ann,1.5,10\nBob,2.5,20\nCy,3.25,35\n"
 CSV = "name,x,n\n" + ROWS
 NAMELESS = {"column 1": PLAIN["name"], "column 2": PLAIN["x"], "column 3": PLAIN["n"]}
@@ -15,10 +14,6 @@ NAMELESS = {"column 1": PLAIN["name"], "column 2": PLAIN["x"], "column 3": PLAIN
 
 def reading(text, **options):
     return read(text if isinstance(text, bytes) else text.encode(), options=ReadOptions(**options))
-
-
-def cells(result):
-    return {name: [None if pd.isna(v) else v for v in column] for name, column in result.table.items()}
 
 
 SAME_TABLE = {
@@ -71,7 +66,7 @@ OTHER_TABLES = {
         "a,b\nx,1,2\nx,3,5\ny,4,4",
         {"unnamed 1": list("xxy"), "a": [1, 3, 4], "b": [2, 5, 4]},
     ),
-    "no names, gaps first": (
+    "no names, blanks first": (
         "?,,1\n2,3,4\n5,6,8",
         {"column 1": [None, 2, 5], "column 2": [None, 3, 6], "column 3": [1, 4, 8]},
     ),

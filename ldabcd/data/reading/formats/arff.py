@@ -14,11 +14,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data import limits
+from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.formats.delimited import line_start, text_lines
 from ldabcd.data.reading.grid import BATCH_CELLS, Cells, RawTable, Texts, batched, blanked, build_grid
 from ldabcd.data.reading.inference import missing
-from ldabcd.data.reading.report import Report, listed
 from ldabcd.errors import InputError
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
@@ -59,7 +59,7 @@ def is_arff(data: bytes, suffix: str) -> bool:
     return re.search(rb"(?im)^[ \t]*@(relation|attribute)\s", head) is not None
 
 
-def read_arff(data: bytes, report: Report) -> RawTable:
+def read_arff(data: bytes, account: Account) -> RawTable:
     lines = ((number, line.strip()) for number, line in enumerate(text_lines(data), 1))
     content = ((number, line) for number, line in lines if line and not line.startswith("%"))
     attributes, header_lines = _attributes(content)
@@ -69,7 +69,7 @@ def read_arff(data: bytes, report: Report) -> RawTable:
     columns, numbers = (_sparse if is_sparse else _dense)(content, attributes)
     if not len(numbers):
         raise InputError("The ARFF file has no rows after @data. Check that it was saved in full.")
-    typed = [_column(texts, attribute, report) for texts, attribute in zip(columns, attributes, strict=True)]
+    typed = [_column(texts, attribute, account) for texts, attribute in zip(columns, attributes, strict=True)]
     table = RawTable([attribute.name for attribute in attributes], typed, numbers)
     nominal = [i for i, attribute in enumerate(attributes) if attribute.type == "nominal"]
     named = [i for i in nominal if attributes[i].name.lower() == "class"]
@@ -144,7 +144,7 @@ def _sparse(lines: Lines, attributes: list[_Attribute]) -> tuple[Iterator[Texts]
     return map(column, attributes, np.split(order, ends[:-1])), np.asarray(numbers)
 
 
-def _column(texts: Texts, attribute: _Attribute, report: Report) -> pd.Series | Cells:
+def _column(texts: Texts, attribute: _Attribute, account: Account) -> pd.Series | Cells:
     texts = blanked(texts, missing.find(texts, ("?",)))
     if attribute.type not in ("nominal", "string", "date"):
         return declared.numeric(texts)
@@ -155,8 +155,8 @@ def _column(texts: Texts, attribute: _Attribute, report: Report) -> pd.Series | 
         )
     levels = [level.replace(_QUESTION_MARK, "?") for level in attribute.levels if level != "?"]
     if others := sorted(set(pc.unique(texts).drop_null().to_pylist()) - set(levels)):
-        report.warn(
-            f"Column {attribute.name!r} holds {listed(others)}, which its @attribute line does not list. "
+        account.warn(
+            f"Column {attribute.name!r} holds {quoted(others)}, which its @attribute line does not list. "
             'Each was kept as a category. If one means "no value", add it to the missing markers.'
         )
     return declared.nominal(texts, levels)

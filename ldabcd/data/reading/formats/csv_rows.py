@@ -16,10 +16,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data import limits
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Batch, batch_of_columns, batch_of_rows, batched
 from ldabcd.data.reading.inference.numbers import looks_numeric
 from ldabcd.data.reading.inference.separator import NO_SEPARATOR, split_line
-from ldabcd.data.reading.report import Report
 from ldabcd.data.reading.threads import threaded
 from ldabcd.data.wording import counted
 
@@ -58,7 +58,7 @@ class CsvRows:
         self._unclosed: list[int] = []
         self._joined: list[int] = []
 
-    def batches(self, start: int, line: int, report: Report) -> Iterator[Batch]:
+    def batches(self, start: int, line: int, account: Account) -> Iterator[Batch]:
         """The rows from the offset `start`, where line number `line` begins."""
         self._start, self._line = start, line
         ahead = threaded(lambda block: (block, self._regular(*block)), self._blocks(start))
@@ -75,7 +75,7 @@ class CsvRows:
             else:
                 yield from batched(self._one_by_one(end))
         yield from batched(self._one_by_one(len(self._data)))  # after a quote that is never closed
-        self._warn(report)
+        self._warn(account)
 
     def _blocks(self, start: int) -> Iterator[tuple[int, int]]:
         size = min(_FIRST_BLOCK, _BLOCK)
@@ -147,7 +147,7 @@ class CsvRows:
         return batch
 
     def _one_by_one(self, end: int) -> Iterator[tuple[int, list[str]]]:
-        """The rows that start before `end`. A line that breaks the rules is read alone."""
+        """The rows that start before `end`. A malformed line is read alone."""
         stream = io.BytesIO(self._data)
         stream.seek(self._start)
         taken: list[str] = []
@@ -195,15 +195,15 @@ class CsvRows:
             if len(patterns) == 1 and any(patterns.pop()):
                 self._joined = [number, number + len(lines) - 1]
 
-    def _warn(self, report: Report) -> None:
+    def _warn(self, account: Account) -> None:
         if self._unclosed:
-            report.warn(
+            account.warn(
                 f"Line {self._unclosed[0]:,} opens a quote that it does not close "
                 f"({counted(len(self._unclosed), 'such line')}). The quote was read as an ordinary "
                 "character. Check that the file is complete."
             )
         if self._joined:
-            report.warn(
+            account.warn(
                 f"Quotes join lines {self._joined[0]:,} to {self._joined[1]:,} into one row, though each "
                 "looks like a row of its own. If they are, remove the quotes."
             )

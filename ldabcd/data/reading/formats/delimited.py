@@ -14,12 +14,12 @@ import pyarrow.compute as pc
 
 from ldabcd.data import limits
 from ldabcd.data.read_options import SEPARATOR_NAMES, WHITESPACE, ReadOptions
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.formats.csv_rows import CsvRows, allow_long_cells
 from ldabcd.data.reading.grid import Grid, batched, build_grid, flags
 from ldabcd.data.reading.inference import separator as separators
 from ldabcd.data.reading.inference.header import is_word
 from ldabcd.data.reading.inference.numbers import looks_numeric, spread
-from ldabcd.data.reading.report import Report
 from ldabcd.data.wording import counted
 
 _COMMENT_MARKS = ("#", "%", "//")
@@ -37,7 +37,7 @@ class Dialect(NamedTuple):
     is_wrapped: bool
 
 
-def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid, Dialect]:
+def split_text(data: bytes, options: ReadOptions, account: Account) -> tuple[Grid, Dialect]:
     """The cells of UTF-8 text, without its comments."""
     allow_long_cells()
     data, declared = _declared_separator(data)
@@ -45,7 +45,7 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
     marks = _comment_marks(options)
     sample = _sample(data, start, marks)
     if is_wrapped := not options.separator and _is_quoted_whole(sample):
-        report.decide("separator", None, "Each line was wrapped in quotes as a whole, and was unwrapped.")
+        account.decide("separator", None, "Each line was wrapped in quotes as a whole, and was unwrapped.")
         data = data[:start] + _unwrapped(data[start:])
         sample = _sample(data, start, marks)
     if len(data) * len(sample) > limits.MAX_ROWS * sum(map(len, sample)):
@@ -53,15 +53,17 @@ def split_text(data: bytes, options: ReadOptions, report: Report) -> tuple[Grid,
     separator = options.separator or declared or separators.find_separator(sample)
     width = separators.usual_width(separators.split_sample(sample, separator))
     limits.check_shape(0, width)
-    _describe(separator, report)
+    _describe(separator, account)
     dialect = Dialect(separator, width, is_wrapped)
-    return _split(data, start, 1 + (options.skip_rows or 0), dialect, options, report), dialect
+    return _split(data, start, 1 + (options.skip_rows or 0), dialect, options, account), dialect
 
 
-def split_rows(data: bytes, first_line: int, dialect: Dialect, options: ReadOptions, report: Report) -> Grid:
+def split_rows(
+    data: bytes, first_line: int, dialect: Dialect, options: ReadOptions, account: Account
+) -> Grid:
     """More lines of a text whose dialect is known."""
     allow_long_cells()
-    return _split(_unwrapped(data) if dialect.is_wrapped else data, 0, first_line, dialect, options, report)
+    return _split(_unwrapped(data) if dialect.is_wrapped else data, 0, first_line, dialect, options, account)
 
 
 def _comment_marks(options: ReadOptions) -> tuple[str, ...]:
@@ -75,7 +77,7 @@ def _unwrapped(data: bytes) -> bytes:
 
 
 def _split(
-    data: bytes, start: int, first_line: int, dialect: Dialect, options: ReadOptions, report: Report
+    data: bytes, start: int, first_line: int, dialect: Dialect, options: ReadOptions, account: Account
 ) -> Grid:
     separator, width, marks = dialect.separator, dialect.width, _comment_marks(options)
     split: separators.Splitter
@@ -84,10 +86,10 @@ def _split(
         lines = enumerate(text_lines(data, start), first_line)
         grid = build_grid(batched(_spaced_rows(lines, split, marks, width)))
     else:
-        grid = build_grid(CsvRows(data, separator, width).batches(start, first_line, report))
+        grid = build_grid(CsvRows(data, separator, width).batches(start, first_line, account))
         split = lambda line: separators.split_line(line, separator)  # noqa: E731
     if marks and len(grid):
-        grid = _without_comments(grid, marks, width, split, options.comment is not None, report)
+        grid = _without_comments(grid, marks, width, split, options.comment is not None, account)
     return replace(grid, spaced=separator == WHITESPACE)
 
 
@@ -149,13 +151,13 @@ def _is_quoted_whole(lines: list[str]) -> bool:
     return any(all(mark in line for line in lines) for mark in ",;\t")
 
 
-def _describe(separator: str, report: Report) -> None:
+def _describe(separator: str, account: Account) -> None:
     if separator == separators.NO_SEPARATOR:
-        report.decide("separator", None, "Found no separator, so the file is one column.")
+        account.decide("separator", None, "Found no separator, so the file is one column.")
         return
     name = next((name for name, mark in SEPARATOR_NAMES.items() if mark == separator), None)
     phrase = "spaces" if name == WHITESPACE else f"{name}s" if name else repr(separator)
-    report.decide("separator", separator, f"Cells are separated by {phrase}.")
+    account.decide("separator", separator, f"Cells are separated by {phrase}.")
 
 
 def _spaced_rows(
@@ -175,7 +177,7 @@ def _spaced_rows(
 
 
 def _without_comments(
-    grid: Grid, marks: tuple[str, ...], width: int, split: separators.Splitter, always: bool, report: Report
+    grid: Grid, marks: tuple[str, ...], width: int, split: separators.Splitter, always: bool, account: Account
 ) -> Grid:
     first = grid.columns[0].text
     marked = np.logical_or.reduce([flags(pc.starts_with(first, mark)) for mark in marks])
@@ -198,7 +200,7 @@ def _without_comments(
     if not marked.any():
         return grid
     mark = next(mark for mark in marks if first[int(marked.argmax())].as_py().startswith(mark))
-    report.decide(
+    account.decide(
         "comment", mark, f"Skipped {counted(int(marked.sum()), 'comment line')} starting with {mark}."
     )
     cells: list[str] = []

@@ -12,10 +12,10 @@ import pyarrow as pa
 from ldabcd.data import limits
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading import json_size
+from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.grid import NUMBER, TEXT, Cells, Grid, RawTable, text_cells
 from ldabcd.data.reading.inference.layout import find_table
-from ldabcd.data.reading.report import Report, listed
 from ldabcd.errors import InputError
 
 _NO_TABLE = 'The JSON holds no table. Save it as a list of records, such as [{"x": 1}, {"x": 2}].'
@@ -30,12 +30,12 @@ def is_json(data: bytes) -> bool:
     return re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', data) is not None
 
 
-def read_json(data: bytes, options: ReadOptions, report: Report) -> RawTable:
+def read_json(data: bytes, options: ReadOptions, account: Account) -> RawTable:
     limits.check_bytes(len(data), limit=limits.MAX_JSON_BYTES)
     _check_size(data)
     try:
         documents = _documents(data.decode())
-        return _table(documents[0] if len(documents) == 1 else documents, options, report)
+        return _table(documents[0] if len(documents) == 1 else documents, options, account)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -68,22 +68,22 @@ def _documents(text: str) -> list[Any]:
     return documents
 
 
-def _table(document: Any, options: ReadOptions, report: Report) -> RawTable:
+def _table(document: Any, options: ReadOptions, account: Account) -> RawTable:
     if isinstance(document, dict) and document:
-        return _from_object(document, options, report)
+        return _from_object(document, options, account)
     rows = [row for row in document if row is not None] if isinstance(document, list) else []
     if not rows:
         raise InputError(_NO_TABLE)
     if all(isinstance(row, dict) for row in rows):
         return _from_records(rows)
     if all(isinstance(row, list) for row in rows) and any(rows):
-        return find_table(_grid([row for row in rows if any(map(_text, row))]), options, report)
+        return find_table(_grid([row for row in rows if any(map(_text, row))]), options, account)
     if any(isinstance(row, dict | list) for row in rows):
         raise InputError(_NO_TABLE)
     return _from_columns({"value": document})
 
 
-def _from_object(document: dict[str, Any], options: ReadOptions, report: Report) -> RawTable:
+def _from_object(document: dict[str, Any], options: ReadOptions, account: Account) -> RawTable:
     names, rows = document.get("columns"), document.get("data", [])
     if isinstance(names, list) and _all(rows, list) and all(len(row) == len(names) for row in rows):
         return _from_split(names, rows, document.get("index"))
@@ -93,7 +93,7 @@ def _from_object(document: dict[str, Any], options: ReadOptions, report: Report)
     if _is_keyed(document):
         return _from_keyed(document)
     if found := _lists(document):
-        return _from_lists(found, options, report)
+        return _from_lists(found, options, account)
     return _from_keyed(document) if _all(list(document.values()), dict) else _from_records([document])
 
 
@@ -177,7 +177,7 @@ def _are_rows(values: list[Any]) -> bool:
     return _all(known, dict) or _all(known, list)
 
 
-def _from_lists(found: dict[Keys, list[Any]], options: ReadOptions, report: Report) -> RawTable:
+def _from_lists(found: dict[Keys, list[Any]], options: ReadOptions, account: Account) -> RawTable:
     """Lists of one length, side by side, are columns. A list of rows without such neighbours is the table."""
     of_rows = [path for path in found if _are_rows(found[path])]
     main = max(of_rows or found, key=lambda path: len(found[path]))
@@ -187,17 +187,17 @@ def _from_lists(found: dict[Keys, list[Any]], options: ReadOptions, report: Repo
         raise InputError("The JSON's columns differ in length. Give each the same number of values.")
     if of_rows and (len(used) == 1 or _are_alike_tables([found[path] for path in used])):
         used = [main]
-        report.decide("format", "json", f"The rows are under {'.'.join(main)!r}.")
-        table = _table(found[main], options, report)
+        account.decide("format", "json", f"The rows are under {'.'.join(main)!r}.")
+        table = _table(found[main], options, account)
     else:
         if main[:-1]:
-            report.decide("format", "json", f"The columns are under {'.'.join(main[:-1])!r}.")
+            account.decide("format", "json", f"The columns are under {'.'.join(main[:-1])!r}.")
         table = _from_columns({path[-1]: found[path] for path in used})
     if left := [
         ".".join(p) for p in found if p not in used and len(found[p]) >= max(2, len(found[main]) / 5)
     ]:
-        report.warn(
-            f"The JSON also has lists under {listed(left)}, which were left out. Save them apart if needed."
+        account.warn(
+            f"The JSON also has lists under {quoted(left)}, which were left out. Save them apart if needed."
         )
     return table
 

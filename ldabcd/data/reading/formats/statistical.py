@@ -12,16 +12,16 @@ import pandas as pd
 
 from ldabcd.data import limits
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats.declared import narrowed
 from ldabcd.data.reading.grid import RawTable
-from ldabcd.data.reading.report import Report, listed
 from ldabcd.errors import InputError
 
 # A rating scale from 0 to 10 may label one end alone. More values without a label are measurements.
 _MOST_UNLABELLED = 10
 
 
-def read_statistical(data: bytes, kind: str, options: ReadOptions, report: Report) -> RawTable:
+def read_statistical(data: bytes, kind: str, options: ReadOptions, account: Account) -> RawTable:
     """`kind` is "spss" or "stata". Values that the file declares missing are missing."""
     try:
         with warnings.catch_warnings():
@@ -41,12 +41,12 @@ def read_statistical(data: bytes, kind: str, options: ReadOptions, report: Repor
         column = _plain(column)
         labels = about.variable_value_labels.get(name)
         if labels and column.dtype.kind not in "mM" and name not in (options.number_columns or ()):
-            column = _with_labels(name, column, labels, about.variable_measure.get(name), report)
+            column = _with_labels(name, column, labels, about.variable_measure.get(name), account)
             labelled += [name] if isinstance(column.dtype, pd.CategoricalDtype) else []
         raw.columns.append(column)
     if labelled:
-        text = f"Read {listed(labelled)} as categories, by their value labels. Number columns keep the codes."
-        report.decide("number_columns", None, text)
+        text = f"Read {quoted(labelled)} as categories, by their value labels. Number columns keep the codes."
+        account.decide("number_columns", None, text)
     return raw
 
 
@@ -88,7 +88,7 @@ def _plain(column: pd.Series) -> pd.Series:
 
 
 def _with_labels(
-    name: str, column: pd.Series, labels: dict[Any, str], measure: str | None, report: Report
+    name: str, column: pd.Series, labels: dict[Any, str], measure: str | None, account: Account
 ) -> pd.Series:
     codes, found = pd.factorize(column, sort=True)
     values = found.tolist()
@@ -97,8 +97,8 @@ def _with_labels(
         return column
     if column.dtype.kind in "if" and len(unlabelled) > (0 if measure == "scale" else _MOST_UNLABELLED):
         named = [f"{value:g} = {labels[value]}" for value in values if value in labels]
-        report.warn(
-            f"Column {name!r} was read as numbers, since only some have labels: {listed(named)}. "
+        account.warn(
+            f"Column {name!r} was read as numbers, since only some have labels: {quoted(named)}. "
             'If one means "no value", add it to the missing markers.'
         )
         return column

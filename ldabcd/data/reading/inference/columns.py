@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
 from ldabcd.data.reading.inference import codes, missing, numbers, spelling
 from ldabcd.data.reading.inference.conventions import choose_decimals
-from ldabcd.data.reading.report import Report, listed
 from ldabcd.data.reading.threads import threaded
 from ldabcd.errors import InputError
 
@@ -34,13 +34,13 @@ class _Look(NamedTuple):
     marks: numbers.Marks | None = None
 
 
-def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataFrame:
+def build_table(raw: RawTable, options: ReadOptions, account: Account) -> pd.DataFrame:
     """The finished table. Empties `raw` as it goes, so that text and numbers are not both held."""
-    names = unique_names(raw.names, report)
+    names = unique_names(raw.names, account)
     for wanted in (*(options.text_columns or ()), *(options.number_columns or ())):
         if wanted not in names:
-            raise InputError(f"There is no column {wanted!r}. The table has {listed(names, 20)}.")
-    reader = ColumnReader(raw, options, report)
+            raise InputError(f"There is no column {wanted!r}. The table has {quoted(names, 20)}.")
+    reader = ColumnReader(raw, options, account)
     as_text = set(options.text_columns or ())
     raw.columns = [reader.retyped(name, cells) for name, cells in zip(names, raw.columns, strict=True)]
     unknown = {
@@ -49,7 +49,7 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
     is_long = any(len(cells.text) > _ROWS_FOR_THREADS for cells in unknown.values())
     looks = dict(zip(unknown, (threaded if is_long else map)(reader.look, unknown.values()), strict=True))
     marks = {name: found for name in looks if (found := reader.weigh(name, unknown.pop(name), looks[name]))}
-    decimals = choose_decimals(marks, raw.separator, options, report)
+    decimals = choose_decimals(marks, raw.separator, options, account)
     columns = {}
     for name in names:
         cells = raw.columns.pop(0)
@@ -63,13 +63,13 @@ def build_table(raw: RawTable, options: ReadOptions, report: Report) -> pd.DataF
         )
         columns[name] = reader.text(name, cells) if values is None else values
         if values is not None:
-            report.decimals[name] = decimals[name]
+            account.decimals[name] = decimals[name]
     reader.summarise()
-    report.roles = {names[position]: role for position, role in raw.declared_roles.items()}
+    account.roles = {names[position]: role for position, role in raw.declared_roles.items()}
     return pd.DataFrame(columns, copy=False)
 
 
-def unique_names(names: list[str], report: Report) -> list[str]:
+def unique_names(names: list[str], account: Account) -> list[str]:
     """Names on one line, none blank and no two alike."""
     tidy = [unicodedata.normalize("NFC", " ".join(name.split())) for name in names]
     tidy = [name or f"unnamed {position}" for position, name in enumerate(tidy, 1)]
@@ -84,15 +84,15 @@ def unique_names(names: list[str], report: Report) -> list[str]:
             taken.add(name)
         unique.append(name)
     if repeated := [name for name, count in seen.items() if count > 1]:
-        report.decide("header", True, f"Repeated column names were numbered: {listed(repeated)}.")
+        account.decide("header", True, f"Repeated column names were numbered: {quoted(repeated)}.")
     return unique
 
 
 class ColumnReader:
     """Converts columns one at a time, and gathers what it did into a few sentences."""
 
-    def __init__(self, raw: RawTable, options: ReadOptions, report: Report) -> None:
-        self.lines, self.options, self.report = raw.lines, options, report
+    def __init__(self, raw: RawTable, options: ReadOptions, account: Account) -> None:
+        self.lines, self.options, self.account = raw.lines, options, account
         self._place = raw.place or self._row_and_line
         self.markers = missing.AMONG_NUMBERS if options.missing is None else options.missing
         self.missing_numbers = numbers.parse(pa.array(options.missing or (), pa.string()), ".", "")
@@ -181,11 +181,11 @@ class ColumnReader:
         markers = self.options.missing
         if markers is None:
             markers = () if as_written else missing.markers_among_words(cells.text)
-        self.report.markers[name] = markers
+        self.account.markers[name] = markers
         absent = missing.find(cells.text, markers)
         self._count_markers(cells, absent)
         text = blanked(cells.text, absent)
-        return (text if as_written else spelling.tidy(name, text, self.report)).to_pandas()
+        return (text if as_written else spelling.tidy(name, text, self.account)).to_pandas()
 
     def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
         """A column whose type the file stores. Only the user's options change it."""
@@ -209,22 +209,22 @@ class ColumnReader:
             markers = tuple(marker for marker, _ in self.markers_seen.most_common())
             count = self.markers_seen.total()
             cells = "1 cell" if count == 1 else f"{count:,} cells"
-            self.report.decide("missing", markers, f"Read {listed(markers)} as missing, in {cells}.")
+            self.account.decide("missing", markers, f"Read {quoted(markers)} as missing, in {cells}.")
         if self.codes:
-            text = f"Kept {listed(self.codes)} as text: as numbers, these codes would lose zeros or digits."
-            self.report.decide("text_columns", tuple(self.codes), text)
+            text = f"Kept {quoted(self.codes)} as text: as numbers, these codes would lose zeros or digits."
+            self.account.decide("text_columns", tuple(self.codes), text)
         if self.dressed:
             text = (
-                f"Dropped currency, percent or unit signs in {listed(self.dressed)}; values are as written."
+                f"Dropped currency, percent or unit signs in {quoted(self.dressed)}; values are as written."
             )
-            self.report.decide("number_columns", tuple(self.dressed), text)
+            self.account.decide("number_columns", tuple(self.dressed), text)
 
     def _admit_other_mark(self, name: str, written: numbers.Texts, parsed: np.ndarray, decimal: str) -> None:
         """Read a 2,5 typed among 2.4 and 2.6."""
         failed = np.flatnonzero(np.isnan(parsed))
         parsed[failed] = numbers.parse(written.take(failed), "," if decimal == "." else ".", "")
         if len(mended := failed[~np.isnan(parsed[failed])]):
-            self.report.warn(
+            self.account.warn(
                 f"Column {name!r} mixes decimal points and commas, as in "
                 f"{written[int(mended[0])].as_py()!r}. Both were read as decimal marks."
             )
@@ -244,12 +244,12 @@ class ColumnReader:
         found = ", ".join(shown) + (f" and {len(strays) - 3:,} more" if len(strays) > 3 else "")
         if accept:
             verb = "It was" if len(strays) == 1 else "They were"
-            self.report.warn(
+            self.account.warn(
                 f"Column {name!r} holds numbers, except {found}. {verb} read as missing. "
                 "Mend the file, or add the column to the text columns."
             )
         elif share <= 0.5:
-            self.report.warn(
+            self.account.warn(
                 f"Column {name!r} mixes numbers with text: {found}. It was kept as text. "
                 "Add it to the number columns to read that text as missing."
             )
@@ -268,7 +268,7 @@ class ColumnReader:
         if unit or currencies or pc.any(pc.ends_with(numbers.spread(written), "%")).as_py():
             self.dressed.append(name)
         if len(currencies) > 1:
-            self.report.warn(f"Column {name!r} mixes {listed(currencies)}. The amounts were not converted.")
+            self.account.warn(f"Column {name!r} mixes {quoted(currencies)}. The amounts were not converted.")
 
     def _finish(self, name: str, values: np.ndarray) -> np.ndarray:
         if len(self.missing_numbers):
@@ -279,7 +279,7 @@ class ColumnReader:
     def _warn_of_placeholder(self, name: str, values: np.ndarray) -> None:
         low = np.fmin.reduce(values)
         if low in missing.SENTINELS and np.any(values > low) and values[values > low].min() > low / 2:
-            self.report.warn(
+            self.account.warn(
                 f"Column {name!r} holds {low:g}, far below its other values. If that means "
                 '"no value", add it to the missing markers.'
             )

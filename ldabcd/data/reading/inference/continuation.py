@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading import formulas
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Grid, RawTable, text_cells
 from ldabcd.data.reading.inference import layout as stages
 from ldabcd.data.reading.inference.header import HEAD_ROWS, Head, Top
-from ldabcd.data.reading.report import Report
 
 
 @dataclass(frozen=True)
@@ -26,17 +26,17 @@ class Layout:
     header: list[str] | None
 
 
-def find_layout(grid: Grid, options: ReadOptions, report: Report) -> Layout:
-    grid, head, top, names = stages.find_head(grid, options, report)
-    rows, first_look = grid.keep(np.arange(top.data, len(grid))), Report()
+def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
+    grid, head, top, names = stages.find_head(grid, options, account)
+    rows, first_look = grid.keep(np.arange(top.data, len(grid))), Account()
     used = stages.used_columns(rows)
     if names is None:
         names = [f"column {number}" for number in range(1, head.width + 1)]
     elif len(rows):
         names = stages.fit_names(names, rows, head, used, first_look)
-    report.decisions += first_look.decisions
-    report.warnings += [text for text in first_look.warnings if not text.startswith("Line ")]
-    # A column that has no name is kept if rows have it as a rule, and not for one row that is too long.
+    account.decisions += first_look.decisions
+    account.warnings += [text for text in first_look.warnings if not text.startswith("Line ")]
+    # A column that has no name is kept if most rows have it, and not for one row that is too long.
     positions = [p for p, name in enumerate(names) if name or (p < head.width and used[p])]
     names = [names[position] for position in positions]
     if (restored := formulas.restore(pa.array(names, pa.string()))) is not None:
@@ -45,13 +45,13 @@ def find_layout(grid: Grid, options: ReadOptions, report: Report) -> Layout:
     return Layout(names, positions, first_line, None if top.header is None else head.rows[top.header])
 
 
-def rows_below(grid: Grid, layout: Layout, is_last: bool, options: ReadOptions, report: Report) -> RawTable:
+def rows_below(grid: Grid, layout: Layout, is_last: bool, options: ReadOptions, account: Account) -> RawTable:
     """The table's rows among these lines. If they are the file's last, notes and totals are left out."""
     if is_last and len(grid):
         head = Head(
             grid.rows(0, HEAD_ROWS), grid.lines[:HEAD_ROWS].tolist(), grid.widths[:HEAD_ROWS].tolist()
         )
-        footer = stages.footer_rows(grid, head, Top(None, 0), options, report)
+        footer = stages.footer_rows(grid, head, Top(None, 0), options, account)
         grid = grid.keep(np.arange(max(0, len(grid) - footer)))
     if not len(grid):
         return RawTable(layout.names, [], grid.lines)
@@ -59,11 +59,11 @@ def rows_below(grid: Grid, layout: Layout, is_last: bool, options: ReadOptions, 
     grid.columns.extend(text_cells([""] * len(grid)) for _ in range(width - len(grid.columns)))
     if layout.header is not None:
         header = (layout.header + [""] * len(grid.columns))[: len(grid.columns)]
-        grid = grid.keep(stages.without_repeats(grid, np.arange(len(grid)), header, report))
-    stages.check_widths(grid, width, stages.used_columns(grid), report, "The extra cells were left out.")
+        grid = grid.keep(stages.without_repeats(grid, np.arange(len(grid)), header, account))
+    stages.check_widths(grid, width, stages.used_columns(grid), account, "The extra cells were left out.")
     for position in sorted(set(range(width)) - set(layout.positions)):
         if filled := pc.sum(pc.not_equal(grid.columns[position].text, "")).as_py():
-            report.warn(
+            account.warn(
                 f"Column {position + 1} has no name and is blank in the first rows, so it was left out. Its "
                 f"cells here that are not blank: {filled:,}. Give it a name to keep it."
             )

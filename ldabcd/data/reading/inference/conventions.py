@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.inference.numbers import Marks
-from ldabcd.data.reading.report import Report, listed
 
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 
 
 def choose_decimals(
-    marks: dict[str, Marks], separator: str | None, options: ReadOptions, report: Report
+    marks: dict[str, Marks], separator: str | None, options: ReadOptions, account: Account
 ) -> dict[str, str]:
     """The decimal mark of each column. A guess is always a warning."""
     if given := options.decimal or _OTHER.get(options.thousands or ""):
-        report.decide("decimal", given, f"The decimal mark is a {_NAMES[given]}.")
+        account.decide("decimal", given, f"The decimal mark is a {_NAMES[given]}.")
         return dict.fromkeys(marks, given)
     proven = {found.decimal for found in marks.values() if found.decimal}
     shared = next(iter(proven)) if len(proven) == 1 else None
@@ -26,21 +26,21 @@ def choose_decimals(
             chosen[name] = found.decimal or shared or "."
             continue
         mark = "," if "," in found.doubtful else "."
-        chosen[name], sure = _settle(mark, found, shared, separator, options)
+        chosen[name], sure = _likelier_decimal(mark, found, shared, separator, options)
         if not sure:
             guessed.setdefault((mark, chosen[name]), []).append(name)
     for (mark, decimal), names in guessed.items():
         cell = marks[names[0]].doubtful or ""
         value = cell.replace(_OTHER[decimal], "").replace(",", ".")
-        report.warn(
-            f"In {listed(names)}, the {_NAMES[mark]} in {cell!r} could mark decimals or thousands. "
+        account.warn(
+            f"In {quoted(names)}, the {_NAMES[mark]} in {cell!r} could mark decimals or thousands. "
             f"It was read as {value}. If that is wrong, set the decimal mark to {_OTHER[decimal]!r}."
         )
-    _describe(marks, chosen, report)
+    _describe(marks, chosen, account)
     return chosen
 
 
-def _settle(
+def _likelier_decimal(
     mark: str, found: Marks, shared: str | None, separator: str | None, options: ReadOptions
 ) -> tuple[str, bool]:
     """The likelier decimal mark for cells such as 1,234, and whether it is beyond reasonable doubt."""
@@ -58,15 +58,17 @@ def _settle(
     return ".", not found.among_hundreds
 
 
-def _describe(marks: dict[str, Marks], chosen: dict[str, str], report: Report) -> None:
+def _describe(marks: dict[str, Marks], chosen: dict[str, str], account: Account) -> None:
     used = {name: chosen[name] for name, found in marks.items() if found.decimal or found.doubtful}
     if len(set(used.values())) == 2:
         commas = [name for name, decimal in used.items() if decimal == ","]
-        report.decide("decimal", None, f"The decimal mark is a comma in {listed(commas)}, elsewhere a point.")
+        account.decide(
+            "decimal", None, f"The decimal mark is a comma in {quoted(commas)}, elsewhere a point."
+        )
     elif used:
         decimal = next(iter(used.values()))
-        report.decide("decimal", decimal, f"The decimal mark is a {_NAMES[decimal]}.")
+        account.decide("decimal", decimal, f"The decimal mark is a {_NAMES[decimal]}.")
     for decimal, mark in _OTHER.items():
         grouped = [name for name in used if used[name] == decimal and mark in (marks[name].doubtful or "")]
         if grouped:
-            report.decide("thousands", mark, f"A {_NAMES[mark]} marks thousands in {listed(grouped)}.")
+            account.decide("thousands", mark, f"A {_NAMES[mark]} marks thousands in {quoted(grouped)}.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from ldabcd.data.reading.report import Report
+from ldabcd.data.reading.account import Account
 from ldabcd.errors import InputError
 
 _MARKS = (
@@ -21,15 +21,15 @@ _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for 
 _PROBE = 65536
 
 
-def to_utf8(data: bytes, encoding: str | None, report: Report, first_line: int = 1) -> bytes:
+def to_utf8(data: bytes, encoding: str | None, account: Account, first_line: int = 1) -> bytes:
     """The text as valid UTF-8, without byte-order mark, NULs or carriage returns."""
     encoding = encoding or wide_encoding(data)
     if encoding:
         data = _recode(data, encoding)
-        report.decide("encoding", encoding, f"The text is in {encoding.upper()}.")
+        account.decide("encoding", encoding, f"The text is in {encoding.upper()}.")
     else:
         _refuse_binary(data)
-        data = _from_unmarked(data, report, first_line)
+        data = _from_unmarked(data, account, first_line)
     if b"\r" in data:
         data = _with_line_feeds(data)
     # Joined files carry a byte-order mark each; DOS ended a file with Ctrl-Z.
@@ -74,18 +74,18 @@ def _refuse_binary(data: bytes) -> None:
         )
 
 
-def _from_unmarked(data: bytes, report: Report, first_line: int) -> bytes:
+def _from_unmarked(data: bytes, account: Account, first_line: int) -> bytes:
     bad_at = _first_invalid(data)
     if bad_at is None:
-        report.decide("encoding", "utf-8", "The text is in UTF-8.")
+        account.decide("encoding", "utf-8", "The text is in UTF-8.")
         return data
     line = first_line + data.count(b"\n" if b"\n" in data else b"\r", 0, bad_at)
     text = data.decode(errors="surrogateescape")
     bad = len(data) - len(text.encode(errors="ignore"))
     good = len(text) - bad - len(text.encode("ascii", errors="ignore"))
     if good >= bad:
-        report.decide("encoding", None, "The text is in UTF-8, apart from stray bytes.")
-        report.warn(
+        account.decide("encoding", None, "The text is in UTF-8, apart from stray bytes.")
+        account.warn(
             f"Line {line:,} holds a byte that is not UTF-8 ({bad:,} in all). Such bytes were read as "
             "Western European letters. Set the encoding if they look wrong."
         )
@@ -93,8 +93,8 @@ def _from_unmarked(data: bytes, report: Report, first_line: int) -> bytes:
     del text
     words = _foreign_words(data, bad_at)
     encoding = _guess_code_page(words)
-    report.decide("encoding", encoding, f"The text is in the code page {encoding}.")
-    report.warn(
+    account.decide("encoding", encoding, f"The text is in the code page {encoding}.")
+    account.warn(
         f"The file does not name its encoding, so {encoding} is a guess: line {line:,} then holds "
         f"{words[0].decode(encoding, errors='replace')[:40]!r}. Set the encoding if that looks wrong."
     )

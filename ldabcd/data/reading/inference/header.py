@@ -13,7 +13,7 @@ from ldabcd.data.reading.inference.numbers import looks_numeric
 
 HEAD_ROWS = 200
 _HEADER_ROWS = 4
-_RULE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:")
+_UNDERLINE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:")
 _USUAL_NAME = re.compile(r"(\w+[ _])?(name|id|country|region|sample|gene|date|label|class)", re.IGNORECASE)
 
 
@@ -68,7 +68,7 @@ class Head:
         if named is not None:
             return Top(named, self._below_units(named))
         if header or self._names_in_words(first):
-            return Top(first, first + 1 + self._is_rule(first + 1))
+            return Top(first, first + 1 + self._is_underline(first + 1))
         if self._names_in_numbers(first):
             years = all(map(_is_year, self._values(self.rows[first])))
             return Top(first, self._below_units(first), None if years else "numbers in order")
@@ -83,7 +83,9 @@ class Head:
     def _is_title(self, index: int) -> bool:
         row = self.rows[index]
         cells = [cell for cell in row if cell]
-        if self._is_rule(index) or (len(cells) <= 2 and cells[0].endswith((":", "=")) and is_word(cells[0])):
+        if self._is_underline(index) or (
+            len(cells) <= 2 and cells[0].endswith((":", "=")) and is_word(cells[0])
+        ):
             return True
         if len(cells) == 1 < self.fill:
             over_row_names = self.width == 2 and self.numeric == [1] and (row[1] or self.widths[index] == 1)
@@ -96,9 +98,9 @@ class Head:
     def _first_table_row(self) -> int:
         return next((index for index in range(len(self.rows)) if not self._is_title(index)), 0)
 
-    def _is_rule(self, index: int) -> bool:
+    def _is_underline(self, index: int) -> bool:
         rows = self.rows[index : index + 1]
-        return bool(rows) and all(_RULE.fullmatch(cell) for cell in rows[0] if cell)
+        return bool(rows) and all(_UNDERLINE.fullmatch(cell) for cell in rows[0] if cell)
 
     def _best_names(self, may_skip: bool) -> int | None:
         """The fullest row of words above the first full row of numbers."""
@@ -150,7 +152,7 @@ class Head:
             dashes = set(self.rows[index]) <= {"", "-"}
             if not (
                 dashes
-                or self._is_rule(index)
+                or self._is_underline(index)
                 or (is_units and (words > 1 or not is_named) and self.width > 1)
             ):
                 break

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Cells, Grid, RawTable, flags, text_cells
 from ldabcd.data.reading.inference.header import HEAD_ROWS, Head, Top, filled, is_word
-from ldabcd.data.reading.report import Report
 from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 
@@ -26,10 +26,10 @@ _UNNAMED = "The extra cells are in unnamed columns at the end."
 _KEEP_FOOTER = "If it is data, set the footer rows to skip to 0."
 
 
-def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
+def find_table(grid: Grid, options: ReadOptions, account: Account) -> RawTable:
     """The named columns of the table that a grid holds."""
-    grid, head, top, names = find_head(grid, options, report)
-    stop = len(grid) - footer_rows(grid, head, top, options, report)
+    grid, head, top, names = find_head(grid, options, account)
+    stop = len(grid) - footer_rows(grid, head, top, options, account)
     if stop <= top.data:
         raise InputError(
             "The file has column names but no rows of data. Check that it was saved in full; "
@@ -37,30 +37,30 @@ def find_table(grid: Grid, options: ReadOptions, report: Report) -> RawTable:
         )
     rows = np.arange(top.data, stop)
     if top.header is not None:
-        rows = without_repeats(grid, rows, head.rows[top.header], report)
+        rows = without_repeats(grid, rows, head.rows[top.header], account)
     grid = _with_merges_filled(grid.keep(rows))
     used = used_columns(grid)
     if names is None:
-        check_widths(grid, head.width, used, report)
+        check_widths(grid, head.width, used, account)
         columns = [c for c, has in zip(grid.columns, used, strict=True) if has]
         return RawTable([f"column {n}" for n in range(1, len(columns) + 1)], list(columns), grid.lines)
-    names = fit_names(names, grid, head, used, report)
+    names = fit_names(names, grid, head, used, account)
     kept = [position for position, name in enumerate(names) if name or used[position]]
     return RawTable([names[i] for i in kept], [grid.columns[i] for i in kept], grid.lines)
 
 
-def find_head(grid: Grid, options: ReadOptions, report: Report) -> tuple[Grid, Head, Top, list[str] | None]:
+def find_head(grid: Grid, options: ReadOptions, account: Account) -> tuple[Grid, Head, Top, list[str] | None]:
     """The grid from its first line that counts, its first rows, where its data starts, and any names."""
     if not len(grid):
         raise InputError("The file is empty, or has nothing but comments and skipped lines. Choose another.")
     if options.skip_rows is None and _starts_with_its_size(grid):
-        report.decide(
+        account.decide(
             "skip_rows", int(grid.lines[0]), "Skipped the first line, which gives the table's size."
         )
         grid = grid.keep(np.arange(1, len(grid)))
     head = Head(grid.rows(0, HEAD_ROWS), grid.lines[:HEAD_ROWS].tolist(), grid.widths[:HEAD_ROWS].tolist())
     top = head.find_top(options.header, may_skip=options.skip_rows is None)
-    names = _names(grid, head, top, options, report)
+    names = _names(grid, head, top, options, account)
     return grid, head, top, names
 
 
@@ -89,34 +89,34 @@ def _starts_with_its_size(grid: Grid) -> bool:
     return str(len(grid) - 1) in grid.rows(0, 1)[0][:2]
 
 
-def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Report) -> list[str] | None:
+def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, account: Account) -> list[str] | None:
     start = top.data if top.header is None else top.header
     if start:
         skipped = head.lines[start] - 1
         text = f"Skipped {counted(skipped, 'line')} above the table, starting {_quote(head.rows[0])}."
-        report.decide("skip_rows", skipped, text)
+        account.decide("skip_rows", skipped, text)
         if any(head.counts(row)[0] > max(1, filled(row) / 2) for row in head.rows[:start]):
-            report.warn(f"{text} They hold numbers: if they are data, set the rows to skip to 0.")
+            account.warn(f"{text} They hold numbers: if they are data, set the rows to skip to 0.")
     if top.header is None:
         comment = list(grid.comment)
         if options.header is None and len(comment) == head.width and all(map(_is_name, comment)):
-            report.decide("header", None, "The comment above the table holds the column names.")
+            account.decide("header", None, "The comment above the table holds the column names.")
             return comment
-        report.decide("header", False, "There are no column names, so the columns are numbered.")
+        account.decide("header", False, "There are no column names, so the columns are numbered.")
         return None
     line = head.lines[top.header]
     if grid.spaced and not head.width - 1 <= head.widths[top.header] <= max(
         head.widths[top.data :], default=head.width
     ):
-        report.decide("header", None, "No line names each column once, so the columns are numbered.")
-        report.warn(
+        account.decide("header", None, "No line names each column once, so the columns are numbered.")
+        account.warn(
             f"Line {line:,} has {counted(head.widths[top.header], 'word')} for {head.width:,} columns, so it "
             f"was left out: {_quote(head.rows[top.header])}. Put quotes around names that hold spaces."
         )
         return None
-    report.decide("header", True, f"Line {line:,} holds the column names.")
+    account.decide("header", True, f"Line {line:,} holds the column names.")
     if top.doubt:
-        report.warn(
+        account.warn(
             f"Line {line:,} holds {top.doubt} and was read as column names. "
             "If it is data, set header to false."
         )
@@ -124,9 +124,11 @@ def _names(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Repor
     for index in range(top.header + 1, top.data):
         row = head.rows[index]
         if not any(map(str.isalnum, "".join(row))) and "%" not in row:
-            report.decide("skip_rows", None, f"Line {head.lines[index]:,} has only dashes, and was left out.")
+            account.decide(
+                "skip_rows", None, f"Line {head.lines[index]:,} has only dashes, and was left out."
+            )
         else:
-            report.warn(f"Line {head.lines[index]:,} was left out as units or descriptions: {_quote(row)}.")
+            account.warn(f"Line {head.lines[index]:,} was left out as units or descriptions: {_quote(row)}.")
             names = _with_subnames(names, row)
     if top.header and head.lines[top.header - 1] == line - 1 and filled(head.rows[top.header - 1]) > 1:
         names = _with_groups(names, head.rows[top.header - 1])
@@ -157,9 +159,9 @@ def _with_subnames(names: list[str], below: list[str]) -> list[str]:
     return completed
 
 
-def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report: Report) -> int:
+def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, account: Account) -> int:
     if options.skip_footer is not None:
-        report.decide(
+        account.decide(
             "skip_footer", options.skip_footer, f"Skipped the last {counted(options.skip_footer, 'row')}."
         )
         return options.skip_footer
@@ -173,7 +175,7 @@ def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report: 
             _TOTAL.fullmatch(label)
             and pc.sum(pc.equal(grid.columns[row.index(label)].text, label)).as_py() == 1
         ):
-            report.warn(
+            account.warn(
                 f"Line {grid.lines[index]:,} was left out as a summary row: {_quote(row)}. {_KEEP_FOOTER}"
             )
             stop = index
@@ -189,16 +191,16 @@ def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, report: 
         if is_word(label) and (set_apart or (unlike_data and not numbers)):
             stop = index
             if numbers:
-                report.warn(
+                account.warn(
                     f"Line {grid.lines[index]:,} was left out as a note: {_quote(row)}. {_KEEP_FOOTER}"
                 )
     if count := len(grid) - stop:
         text = f"Skipped {counted(count, 'row')} below the table, starting {_quote(tail[stop - start])}."
-        report.decide("skip_footer", count, text)
+        account.decide("skip_footer", count, text)
     return count
 
 
-def without_repeats(grid: Grid, rows: np.ndarray, names: list[str], report: Report) -> np.ndarray:
+def without_repeats(grid: Grid, rows: np.ndarray, names: list[str], account: Account) -> np.ndarray:
     """Files that were joined end to end repeat their column names."""
     repeats = np.full(len(grid), filled(names) > 1)
     for column, name in zip(grid.columns, names, strict=True):
@@ -207,24 +209,24 @@ def without_repeats(grid: Grid, rows: np.ndarray, names: list[str], report: Repo
             return rows
     if repeats[rows].all() or not any(map(is_word, names)):
         return rows
-    report.decide(
+    account.decide(
         "header", True, f"Skipped {counted(int(repeats[rows].sum()), 'repeat')} of the column names."
     )
     return rows[~repeats[rows]]
 
 
-def fit_names(names: list[str], grid: Grid, head: Head, used: list[bool], report: Report) -> list[str]:
+def fit_names(names: list[str], grid: Grid, head: Head, used: list[bool], account: Account) -> list[str]:
     """One name, perhaps blank, for each column of the grid."""
     if head.width == len(names) + 1 and used[len(names)] and (grid.widths == head.width).mean() > 0.9:
         if head.numeric == list(range(1, head.width)) or _are_row_names(grid.columns[0]):
-            report.decide("header", True, "There is one name too few, so the first column holds row names.")
+            account.decide("header", True, "There is one name too few, so the first column holds row names.")
             names = ["", *names]
         else:
-            report.warn(
+            account.warn(
                 "There is one column name too few. The last column was left unnamed: check the names."
             )
             names = [*names, ""]
-    check_widths(grid, len(names), used, report)
+    check_widths(grid, len(names), used, account)
     grid.columns.extend(text_cells([""] * len(grid)) for _ in range(len(names) - len(grid.columns)))
     return names + [""] * (len(grid.columns) - len(names))
 
@@ -234,7 +236,7 @@ def _are_row_names(column: Cells) -> bool:
     return not fractions and pc.count_distinct(column.text).as_py() == len(column.text)
 
 
-def check_widths(grid: Grid, width: int, used: list[bool], report: Report, fate: str = _UNNAMED) -> None:
+def check_widths(grid: Grid, width: int, used: list[bool], account: Account, fate: str = _UNNAMED) -> None:
     """Rows of the wrong length may have their cells in the wrong columns, so they never pass in silence."""
     long = np.zeros(len(grid), dtype=bool)
     for column in grid.columns[width:]:
@@ -247,7 +249,7 @@ def check_widths(grid: Grid, width: int, used: list[bool], report: Report, fate:
                 f"{found}, and {counted(int(long.sum()), 'row')} in all are too long. Cells that hold the "
                 "separator, such as decimal commas, need quotes. Mend the file, or set the separator."
             )
-        report.warn(
+        account.warn(
             f"{found} ({counted(int(long.sum()), 'such row')}). {fate} Check for a separator inside a "
             "cell, which shifts the cells after it."
         )
@@ -255,7 +257,7 @@ def check_widths(grid: Grid, width: int, used: list[bool], report: Report, fate:
     if (short := grid.widths < needed).any():
         first = short.argmax()
         shifted = " A blank between spaces shifts the cells after it: write NA there." if grid.spaced else ""
-        report.warn(
+        account.warn(
             f"Line {grid.lines[first]:,} has {counted(int(grid.widths[first]), 'cell')} where the table has "
             f"{needed:,} ({counted(int(short.sum()), 'such row')}). "
             f"The last cells were read as missing.{shifted}"

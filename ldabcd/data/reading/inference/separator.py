@@ -70,7 +70,7 @@ def usual_width(rows: list[list[str]]) -> int:
 
 def space_splitter(lines: list[str]) -> Splitter:
     """Split at spaces, in the way that suits these lines: their cells may hold spaces of their own."""
-    ways = (_at_spaces, _at_gaps, _around_numbers)
+    ways = (_at_spaces, _at_wide_spaces, _around_numbers)
     samples = [list(map(way, lines)) for way in ways]
     widths = [usual_width(rows) for rows in samples]
     evenness = [_evenness(rows[1:], width) for rows, width in zip(samples, widths, strict=True)]
@@ -92,7 +92,7 @@ def _at_spaces(line: str) -> list[str]:
     return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
 
 
-def _at_gaps(line: str) -> list[str]:
+def _at_wide_spaces(line: str) -> list[str]:
     return re.split(r"\s{2,}|\t", line.strip())
 
 

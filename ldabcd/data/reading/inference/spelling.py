@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.reading.report import Report
+from ldabcd.data.reading.account import Account
 
 MOST_SPELLINGS = 100
 
 
-def tidy(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
+def tidy(name: str, text: pa.ChunkedArray, account: Account) -> pa.ChunkedArray:
     """A column of text in composed letters and ordinary spaces, with one spelling for each category."""
-    return _unify(name, composed(text), report)
+    return _unify(name, composed(text), account)
 
 
 def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -50,7 +50,7 @@ def _respelled(text: pa.ChunkedArray, old: pa.Array, new: list[str]) -> pa.Chunk
     return pa.chunked_array([new], pa.string()).take(pc.index_in(text, old))
 
 
-def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
+def _unify(name: str, text: pa.ChunkedArray, account: Account) -> pa.ChunkedArray:
     if pc.count_distinct(text[: 10 * MOST_SPELLINGS]).as_py() > MOST_SPELLINGS:
         return text
     counts = pc.value_counts(text.drop_null())
@@ -66,7 +66,7 @@ def _unify(name: str, text: pa.ChunkedArray, report: Report) -> pa.ChunkedArray:
         spellings = counts.field("values")
         text = _respelled(text, spellings, [replaced.get(cell, cell) for cell in spellings.to_pylist()])
         changed = [f"{written!r} as {usual!r}" for written, usual in replaced.items()]
-        report.warn(
+        account.warn(
             f"Column {name!r} spells a category in several ways. Read {', '.join(changed[:3])}"
             f"{' and so on' if len(changed) > 3 else ''}. Add it to the text columns to keep them apart."
         )

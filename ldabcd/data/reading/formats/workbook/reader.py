@@ -15,11 +15,11 @@ import pyarrow.compute as pc
 from ldabcd.data import limits
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading import grid as grids
+from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats.workbook.books import Book, OldBook, Rows, ZippedBook
 from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, TEXT, Batch, Cells, Grid, number_texts
 from ldabcd.data.reading.inference.numbers import looks_numeric
-from ldabcd.data.reading.report import Report, listed
-from ldabcd.data.reading.source import ZIP
+from ldabcd.data.reading.unpack import ZIP
 from ldabcd.errors import InputError
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 20
@@ -29,15 +29,15 @@ _WORD_WEIGHT = 0.1
 _STORED = {float: NUMBER, int: NUMBER, dt.date: DATE, dt.datetime: DATE, dt.timedelta: DURATION}
 
 
-def read_workbook(data: bytes, options: ReadOptions, report: Report) -> Grid:
+def read_workbook(data: bytes, options: ReadOptions, account: Account) -> Grid:
     """The cells of the chosen sheet, or of the first one that holds a table."""
     try:
         book: Book = ZippedBook(data) if data.startswith(ZIP) else OldBook(data)
-        report.sheets = tuple(book.sheets)
+        account.sheets = tuple(book.sheets)
         name = _choose(book, options.sheet)
         others = [other for other in book.sheets if other != name]
-        also = f" The workbook also has {listed(others)}." if others else ""
-        report.decide("sheet", name, f"Read the sheet {name!r}.{also}")
+        also = f" The workbook also has {quoted(others)}." if others else ""
+        account.decide("sheet", name, f"Read the sheet {name!r}.{also}")
         rows, first_column = book.rows(name)
         grid, survey = _grid(islice(rows, options.skip_rows or 0, None)), book.survey(name)
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -48,7 +48,7 @@ def read_workbook(data: bytes, options: ReadOptions, report: Report) -> Grid:
             "Save it again as .xlsx or CSV."
         ) from error
     if survey.has_unsaved_formulas:
-        report.warn(
+        account.warn(
             "The workbook has formulas whose results were never saved, so they read as missing. "
             "Open it in a spreadsheet program and save it again."
         )
@@ -60,7 +60,7 @@ def _choose(book: Book, wanted: object) -> str:
         for name in (str(wanted), *book.sheets):
             if name in book.sheets and name.strip().casefold() == str(wanted).strip().casefold():
                 return name
-        raise InputError(f"There is no sheet {wanted!r}. Choose one of {listed(list(book.sheets), 20)}.")
+        raise InputError(f"There is no sheet {wanted!r}. Choose one of {quoted(list(book.sheets), 20)}.")
     visible = [name for name, shown in book.sheets.items() if shown] or list(book.sheets)
     sizes = {}
     for name in visible if len(visible) > 1 else ():

@@ -1,4 +1,4 @@
-"""Reading more rows of text in the way that a sample of them settled, so that no column changes its type."""
+"""Reading more rows of text with the types that a sample of them showed, so that none changes."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.read_options import ReadOptions
+from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Cells, RawTable, blanked
 from ldabcd.data.reading.inference import missing, spelling
 from ldabcd.data.reading.inference.columns import ColumnReader
-from ldabcd.data.reading.report import Report
 
 
 @dataclass(frozen=True)
-class Settled:
+class KnownTypes:
     """The decimal mark of each number column; and each text column's missing markers and categories."""
 
     decimals: dict[str, str]
@@ -23,30 +23,28 @@ class Settled:
     categories: dict[str, list[str]]
 
 
-def settle(sample: pd.DataFrame, report: Report) -> Settled:
+def types_of(sample: pd.DataFrame, account: Account) -> KnownTypes:
     """What `build_table` decided. A column that is blank in the sample is text, which loses nothing."""
-    decimals = {name: mark for name, mark in report.decimals.items() if sample[name].notna().any()}
-    words = {name: sample[name].dropna().unique() for name in report.markers}
+    decimals = {name: mark for name, mark in account.decimals.items() if sample[name].notna().any()}
+    words = {name: sample[name].dropna().unique() for name in account.markers}
     few = {name: list(found) for name, found in words.items() if len(found) <= spelling.MOST_SPELLINGS}
-    return Settled(decimals, report.markers, few)
+    return KnownTypes(decimals, account.markers, few)
 
 
-def build_as_settled(raw: RawTable, settled: Settled, options: ReadOptions, report: Report) -> pd.DataFrame:
-    reader = ColumnReader(raw, replace(options, number_columns=tuple(settled.decimals)), report)
+def build_as_known(raw: RawTable, known: KnownTypes, options: ReadOptions, account: Account) -> pd.DataFrame:
+    reader = ColumnReader(raw, replace(options, number_columns=tuple(known.decimals)), account)
     columns = {}
     for name, cells in zip(raw.names, raw.columns, strict=True):
         assert isinstance(cells, Cells)
-        if name in settled.decimals:
+        if name in known.decimals:
             look = reader.look(cells)
             marks = reader.weigh(name, cells, look)
-            values = reader.values(name, cells, look, settled.decimals[name], marks) if marks else None
+            values = reader.values(name, cells, look, known.decimals[name], marks) if marks else None
             columns[name] = np.full(len(cells.text), np.nan) if values is None else values
             continue
-        markers = settled.markers.get(
-            name, missing.AMONG_WORDS if options.missing is None else options.missing
-        )
+        markers = known.markers.get(name, missing.AMONG_WORDS if options.missing is None else options.missing)
         text = blanked(cells.text, missing.find(cells.text, markers))
         if name not in (options.text_columns or ()):
-            text = spelling.as_known(spelling.composed(text), settled.categories.get(name, ()))
+            text = spelling.as_known(spelling.composed(text), known.categories.get(name, ()))
         columns[name] = text.to_pandas()
     return pd.DataFrame(columns, copy=False)

@@ -10,7 +10,7 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Decision:
-    """One thing the reader settled. `option` names the field of `ReadOptions` that overrides it."""
+    """One thing the reader decided. `option` names the field of `ReadOptions` that overrides it."""
 
     option: str
     value: object
@@ -28,8 +28,8 @@ class Reading:
 
 
 @dataclass
-class Report:
-    """Collects the account while the stages of the reader work."""
+class Account:
+    """Decisions and warnings, collected while the stages of the reader work."""
 
     decisions: list[Decision] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -46,7 +46,7 @@ class Report:
         self.warnings.append(text)
 
 
-def listed(names: Sequence[str], most: int = 5) -> str:
+def quoted(names: Sequence[str], most: int = 5) -> str:
     """A few names for a sentence."""
     shown = ", ".join(repr(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"

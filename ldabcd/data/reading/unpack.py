@@ -14,10 +14,10 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from ldabcd.data import limits
-from ldabcd.data.reading.report import Report
+from ldabcd.data.reading.account import Account
 from ldabcd.errors import InputError
 
-Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
+FileOrBytes = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
 ZIP = b"PK\x03\x04"
 _PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
@@ -25,7 +25,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, Ru
 _BLOCK = 4 * 1024**2
 
 
-def load(source: Source, name: str | None, report: Report) -> tuple[bytes, str]:
+def load(source: FileOrBytes, name: str | None, account: Account) -> tuple[bytes, str]:
     """The unpacked content, and the suffix of its name in lower case."""
     data = _raw_bytes(source)
     if name is None:
@@ -37,7 +37,7 @@ def load(source: Source, name: str | None, report: Report) -> tuple[bytes, str]:
             data = _unpack(packer.open(io.BytesIO(data)))
             name = re.sub(r"\.(gz|bz2|xz)$", "", name)
         if data.startswith(ZIP):
-            data, name = _open_archive(data, name, report)
+            data, name = _open_archive(data, name, account)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -53,7 +53,7 @@ def packer_of(start: bytes) -> Any:
     return next((packer for magic, packer in _PACKERS.items() if re.match(magic, start)), None)
 
 
-def _raw_bytes(source: Source) -> bytes:
+def _raw_bytes(source: FileOrBytes) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         limits.check_bytes(len(source))
         return bytes(source)
@@ -115,7 +115,7 @@ def _unpack(stream: IO[bytes]) -> bytes:
         return _drain(stream)
 
 
-def _open_archive(data: bytes, name: str, report: Report) -> tuple[bytes, str]:
+def _open_archive(data: bytes, name: str, account: Account) -> tuple[bytes, str]:
     """A workbook as it is, or the one file in a zip archive."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never yields more than a member's declared size.
@@ -128,7 +128,7 @@ def _open_archive(data: bytes, name: str, report: Report) -> tuple[bytes, str]:
             raise InputError(
                 f"The zip archive holds {len(files)} files. Unpack it and open the table itself."
             )
-        report.decide("format", None, f"Unpacked {files[0]} from the zip archive.")
+        account.decide("format", None, f"Unpacked {files[0]} from the zip archive.")
         content = _drain(archive.open(files[0]))
     if content.startswith(ZIP):
         with zipfile.ZipFile(io.BytesIO(content)) as inner:

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 from ldabcd.dashboard.shell.dataset import Dataset
 from tests.planted import blobs
 
-APP = str(Path(__file__).parents[2] / "app.py")
+APP = str(Path(__file__).parents[3] / "app.py")
 TABLE = (
     blobs()
     .drop(columns="kind")

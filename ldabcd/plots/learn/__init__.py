@@ -1,0 +1,1 @@
+"""The figures of the How it works page."""
