@@ -54,7 +54,8 @@ RIDGE = 0.02  # of the mean variance, added to every direction of a component
 # Borders between two groups.
 
 PLAINLY_ONE = 0.25  # pieces that share more of the smaller one's edge weight are joined without a test
-UNBROKEN = 0.1  # above this share no empty band runs between them
+# Above this share no empty band runs between them. In a plane, a band may be narrower than a neighbourhood.
+UNBROKEN, FLAT_UNBROKEN = 0.02, 0.1
 TRACED = 0.3  # neighbours this close, relative to the groups' extent, trace their shape
 ROWS_AN_AXIS = 20  # a straight border is fitted on no more axes: with enough, any rows show a gap
 DISCRIMINANT_RIDGE = 0.3

@@ -8,9 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.runners.turns import letting_others_run
 from ldabcd.engine.tuning import NEIGHBOURS
 
 _NOT_FOUND = np.float32(1e30)
+# Axes are summed four at a time, which saves three passes over the sums.
+_AT_ONCE = 4
 
 
 def nearest(
@@ -22,8 +25,12 @@ def nearest(
     """
     shape = len(points), min(k, len(among))
     which, distance = np.zeros(shape, np.int64), np.full(shape, _NOT_FOUND)
-    columns = np.ascontiguousarray(among.T, np.float32)
-    _insert_nearest(np.ascontiguousarray(points, np.float32), columns, manhattan, which, distance)
+    width = points.shape[1]
+    padded = width + -width % _AT_ONCE
+    rows, columns = np.zeros((len(points), padded), np.float32), np.zeros((padded, len(among)), np.float32)
+    rows[:, :width], columns[:width] = points, among.T
+    with letting_others_run(len(points) * among.size):
+        _insert_nearest(rows, columns, manhattan, which, distance)
     return which, distance if manhattan else np.sqrt(distance)
 
 
@@ -41,14 +48,15 @@ def _insert_nearest(
     for i in range(len(points)):
         for other in range(n):
             sums[other] = 0
-        for axis in range(len(columns)):
-            value, column = points[i, axis], columns[axis]
+        for axis in range(0, len(columns), _AT_ONCE):
+            a, b, c, d = columns[axis], columns[axis + 1], columns[axis + 2], columns[axis + 3]
+            p, q, r, s = points[i, axis], points[i, axis + 1], points[i, axis + 2], points[i, axis + 3]
             if manhattan:
-                for other in range(n):
-                    sums[other] += abs(column[other] - value)
+                for j in range(n):
+                    sums[j] += abs(a[j] - p) + abs(b[j] - q) + abs(c[j] - r) + abs(d[j] - s)
             else:
-                for other in range(n):
-                    sums[other] += (column[other] - value) * (column[other] - value)
+                for j in range(n):
+                    sums[j] += (a[j] - p) ** 2 + (b[j] - q) ** 2 + (c[j] - r) ** 2 + (d[j] - s) ** 2
         near, found, worst = distance[i], which[i], distance[i, last]
         for other in range(n):
             if sums[other] < worst:

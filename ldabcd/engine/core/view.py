@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,7 @@ class View:
     dither_by_dimension: np.ndarray
     beta: float
     manhattan: bool
+    _graph: list[NeighbourGraph] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
     def of(cls, sample: Sample, rows: np.ndarray, weights: np.ndarray, beta: float) -> View | None:
@@ -94,11 +95,13 @@ class View:
         """The least covariance of a mixture's component, or it would shrink onto a tied value."""
         return self.dither_by_dimension.T @ self.dither_by_dimension / 2
 
-    @cached_property
+    @property
     def graph(self) -> NeighbourGraph:
-        flat = self.points.shape[1] <= FLAT_COLUMNS
-        listed = max(NECK_SCALES) if flat else NEIGHBOURS
-        return NeighbourGraph.of(self.dithered, self.beta, self.manhattan, listed)
+        """Built on first use. cached_property would hold a lock on all views meanwhile, in Python 3.11."""
+        if not self._graph:
+            listed = max(NECK_SCALES) if self.points.shape[1] <= FLAT_COLUMNS else NEIGHBOURS
+            self._graph.append(NeighbourGraph.of(self.dithered, self.beta, self.manhattan, listed))
+        return self._graph[0]
 
 
 def _usable(values: np.ndarray) -> np.ndarray:

@@ -63,7 +63,7 @@ class BorderTest:
             border = None
         border = border or Border(first, second, Evidence())
         plain = border.evidence.kind == "gap" and border.evidence.chance < tuning.BEYOND_DOUBT
-        if shared >= tuning.UNBROKEN or plain:
+        if plain or shared >= (tuning.FLAT_UNBROKEN if width <= tuning.FLAT_COLUMNS else tuning.UNBROKEN):
             return border
         necks = tuning.WINDING_NECK, tuning.CLEAR_NECK
         if has_necks and not any(self._necks.exceeds(first, second, *neck) for neck in necks):

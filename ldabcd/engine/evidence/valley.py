@@ -13,7 +13,7 @@ from ldabcd.engine.core.kernel import kernel
 _WIDTHS = 14
 _NARROWER = 4
 # Rows are counted in this many bins to the widest window, and up to this many such windows from the boundary.
-_BINS, _SPAN = 512, 2
+_BINS, _SPAN = 200, 2
 # Half the width of the three fixed windows, as a share of the distance between two groups' centres.
 _SADDLE_WINDOW = 0.24
 

@@ -23,6 +23,7 @@ from ldabcd.engine.guided.propose.tiles import Tiles, walk_tiles
 from ldabcd.engine.hierarchy.divider import Divider, exemplar_divider, mixture_divider
 from ldabcd.engine.hierarchy.nest import nest
 from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.parameters import Settings
 
 
@@ -51,6 +52,7 @@ class Division:
     telling: np.ndarray
 
 
+@takes_turns
 def begin(
     sample: Sample, rows: np.ndarray, weights: np.ndarray, log_tries: float, settings: Settings
 ) -> Attempt | None:
@@ -61,6 +63,7 @@ def begin(
     return Attempt(view, walk_tiles(view, settings), len(rows), log_tries, len(rows) == sample.n_rows)
 
 
+@takes_turns
 def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
     """What is left of a mixture's pieces, or with no ladder the walks', once joined; if it has evidence."""
     view, test, found = attempt.view, attempt.border_test(), []
@@ -75,6 +78,7 @@ def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
     return found
 
 
+@takes_turns
 def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Partition]) -> Division | None:
     """The rival with the best CQ, unless it is too slight to report."""
     view, share = attempt.view, attempt.n_rows / sample.n_rows

@@ -15,6 +15,7 @@ from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.evidence.calibration import evidence_of, log_choices
 from ldabcd.engine.evidence.valley import find_valley
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.runners.turns import letting_others_run
 
 _MOST_ROUNDS = 14
 _EDGE_STEP, _EDGE_STEPS = 0.25, 8
@@ -75,7 +76,9 @@ def fit_ball(sample: Sample, rows: np.ndarray) -> Ball | None:
         tuning.DEFINING,
         tuning.BACKGROUND_DENSITY,
     )
-    if not (edge := _alternate(sample.dithered.T, members, tightness, precision, radius, *limits)):
+    with letting_others_run(10 * sample.dithered.size):
+        edge = _alternate(sample.dithered.T, members, tightness, precision, radius, *limits)
+    if not edge:
         return None
     members = radius <= (edge := _emptiest(radius, edge))
     enough = tuning.LEAST_ROWS <= np.count_nonzero(members) <= sample.n_rows - tuning.LEAST_ROWS

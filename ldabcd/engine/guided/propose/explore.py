@@ -15,6 +15,7 @@ from ldabcd.engine.core.walk import WALK_SHARPNESS, Walk, Walker
 from ldabcd.engine.guided.candidate import Candidate
 from ldabcd.engine.guided.propose.ball import fit_ball
 from ldabcd.engine.guided.propose.leads import Lead, Survey, follow
+from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.parameters import Settings
 
 _LOCAL_ROWS = 64
@@ -23,6 +24,7 @@ _STARTS = 12
 _DENSITY_ROWS = 5000
 
 
+@takes_turns
 def explore(
     sample: Sample, survey: Survey, leads: Sequence[Lead | None], settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:
@@ -47,6 +49,7 @@ def explore(
     return found
 
 
+@takes_turns
 def look_inside(
     sample: Sample, rows: np.ndarray, settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:
