@@ -77,6 +77,7 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     ),
     "many zeros": lambda rng, n, d: np.maximum(one_factor(rng, n, d), 0),
     "bent": bent,
+    "slanted bar": lambda rng, n, d: rng.uniform(0, 10, (n, 1)) + rng.uniform(size=(n, d)),
     "two-trait survey": survey,
     "sparse counts": lambda rng, n, d: rng.poisson(
         rng.gamma(4, 0.25, (n, 1)) * rng.uniform(0.05, 0.5, 4 * d)

@@ -5,6 +5,7 @@ After changing one, rerun benchmarks/calibrate.py, false_alarms.py and quality.p
 
 # Sizes.
 
+THREADED_ROWS = 1000  # on a smaller table, threads lose more in handing over than they gain
 LEAST_ROWS = 6  # fewer rows cannot be told from a chance clump
 GRAPH_ROWS = 2000  # in one view; more only sharpen borders that are already plain
 FLAT_GRAPH_ROWS = 4000  # in a view of few columns, where shapes need more rows and rows cost less
@@ -82,6 +83,7 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 
 # Divisions.
 
+BENT_LOG_TRIES = 2.0  # the further allowance in a table that holds a bent shape
 INSIDE_LOG_TRIES = 6.0  # real groups are never quite one mode, so dividing one again takes more evidence
 NOTABLE_QUALITY = 0.12  # a group's share of the table times its division's quality: less is texture,
 MOSTLY_EXPLAINED = 0.6  # unless the division explains this share of the group's variance
@@ -103,6 +105,8 @@ ABOUT_AS_CLEAR = 0.6  # fewer groups are preferred if they have this share of th
 BEND = 0.6  # a column that correlates this much with another's square follows a curve
 REPLICA_EXCESS = 0.02  # the least share by which the groups must be tighter, however many rows there are
 WAIST_FULLEST = 1.0  # one bent or skewed cloud also beats its replicas, but is not thinner between parts
+SHARES_SLACK = 0.15  # the variance left in a sum of shares, once skewed ones are on a logarithmic scale
+SHARES_WAIST_FULLEST = 0.7  # shares of a whole fill a simplex, whose corners have waists of about 0.9
 
 # Selection.
 

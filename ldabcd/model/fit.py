@@ -14,6 +14,7 @@ from ldabcd.engine.guided.search import GuidedSearch
 from ldabcd.engine.paper.search import PaperSearch
 from ldabcd.engine.rounds import Callback, Policy, run_rounds
 from ldabcd.engine.runners.runner import Runner
+from ldabcd.engine.tuning import THREADED_ROWS
 from ldabcd.errors import InputError
 from ldabcd.model.assemble import assemble
 from ldabcd.model.cluster import Cluster, Result
@@ -69,6 +70,10 @@ def discover(
 
 def rows_to_search(space: Space, settings: Settings, seed: int) -> np.ndarray:
     return searched_rows(space, _most_rows(space, settings), seed, steady=settings.is_guided)
+
+
+def gains_from_threads(space: Space, settings: Settings) -> bool:
+    return not settings.is_guided or space.n_rows >= THREADED_ROWS
 
 
 def _most_rows(space: Space, settings: Settings) -> int:

@@ -24,7 +24,7 @@ from ldabcd.engine.rounds import Callback
 from ldabcd.engine.runners.runner import open_runner
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
-from ldabcd.model.fit import discover
+from ldabcd.model.fit import discover, gains_from_threads
 from ldabcd.model.membership import memberships
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Settings
 
@@ -107,7 +107,7 @@ def fit(
         notes += more_notes
     require_rows(space.n_rows)
     settings, seed = Settings.of(given), given["random_state"]
-    with open_runner(given["n_jobs"], scheduler) as run:
+    with open_runner(given["n_jobs"] if gains_from_threads(space, settings) else 1, scheduler) as run:
         result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes)
     stack = space if isinstance(space, StackSpace) else None
     return Fitted(given, result, preparation, types, hasattr(X, "columns"), space.n_weights, stack)

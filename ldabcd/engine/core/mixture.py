@@ -24,7 +24,7 @@ _CONVERGED = 0.001
 def k_means(points: np.ndarray, count: int, starts: int = 4) -> tuple[np.ndarray, float]:
     """Labels, and the sum of squares within them: the best of a few fixed k-means++ starts."""
     draws = np.random.default_rng(0).random((starts, count, _SEED_TRIALS))
-    labels = np.zeros((starts, len(points)), np.int32)
+    labels = np.full((starts, len(points)), -1, np.int32)
     within = np.zeros(starts)
     with letting_others_run(points.size * count * starts * _STEPS):
         _k_means(np.ascontiguousarray(points.T, np.float32), draws, labels, within)

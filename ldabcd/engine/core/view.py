@@ -22,6 +22,8 @@ from ldabcd.engine.tuning import (
 )
 
 _DONORS = 500
+# A blank takes its nearest donor's value, blurred by the next few once that donor has given this many.
+_NEAR_DONORS, _FREE_COPIES = 7, 3
 # Filled cells can make clumps of their own, so only complete rows are used where they are this common.
 _MOSTLY_COMPLETE = 0.6
 # Up to this width an exact eigendecomposition is the quicker way to the main axes.
@@ -126,8 +128,15 @@ def _filled(values: np.ndarray) -> np.ndarray:
     distances = np.nan_to_num(distances, nan=1e30) * rng.uniform(1, 1.3, distances.shape)
     for column in np.flatnonzero(blank.any(axis=0)):
         able, needy = np.flatnonzero(~np.isnan(donors[:, column])), blank[holed, column]
-        chosen = donors[able[distances[needy][:, able].argmin(axis=1)], column] if len(able) else 0
-        values[holed[needy], column] = chosen
+        if not len(able):
+            values[holed[needy], column] = 0
+            continue
+        near = able[np.argsort(distances[needy][:, able], axis=1)[:, :_NEAR_DONORS]]
+        offered = donors[near, column]
+        # Copies of one donor's value would be a clump, so each is blurred by how much near donors differ.
+        spread = np.median(np.abs(offered - offered[:, :1]), axis=1)
+        shared = np.bincount(near[:, 0])[near[:, 0]] > _FREE_COPIES
+        values[holed[needy], column] = offered[:, 0] + shared * spread * rng.standard_normal(len(near))
     values[blank] += 0.02 * values.std() * rng.standard_normal(np.count_nonzero(blank))
     return values
 

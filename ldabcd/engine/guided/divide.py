@@ -69,11 +69,10 @@ def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
     view, test, found = attempt.view, attempt.border_test(), []
     for pieces in mixture_pieces(view, ladder) if ladder else [attempt.tiles.labels]:
         partition = join(view, pieces, test, by_piece=bool(ladder))
-        # Leniency suits a table of blobs. Along a bent shape, a slight thinning is to be expected.
-        if any(e.verdict == "moderate" for e in partition.borders.values()) and not _all_convex(
-            partition, test
-        ):
-            partition = join(view, partition.labels, BorderTest(view, attempt.log_tries))
+        # Along a bent shape a slight thinning is to be expected, so borders there need more evidence.
+        slight = any(evidence.chance > tuning.BEYOND_DOUBT for evidence in partition.borders.values())
+        if slight and not _all_convex(partition, test):
+            partition = join(view, partition.labels, BorderTest(view, attempt.log_tries + tuning.BENT_LOG_TRIES))
         found += [partition] * _is_proven(partition)
     return found
 

@@ -54,6 +54,7 @@ class GuidedSearch:
         self._balls += remainder(self._sample, select(self._sample, self._balls), self._near_misses)
         if self._balls_explain_the_table():
             return
+        self._balls = [ball for ball in self._balls if ball.in_subspace]  # divisions know round groups better
         self._done = 0.4
         yield from self._divide(self._pcs_for_table())
         if self._divisions:
@@ -119,6 +120,8 @@ class GuidedSearch:
             return all(ball.in_subspace for ball in balls) and 2 * sum(map(is_plain, balls)) > len(balls)
         return (
             bool(balls)
+            # A loose round ball, or one with a few rows around it, has only left out its own tails.
+            and all(ball.in_subspace or _stands_in_noise(ball, len(rest)) for ball in balls)
             and is_background(self._sample, rest)
             and not Survey.of(self._sample, rest).is_promising
         )
@@ -232,6 +235,10 @@ class GuidedSearch:
 def _outweighs(new: Division, used: np.ndarray, old: Division) -> bool:
     """A division that leaves out columns which tell the old one's parts apart has to win clearly."""
     return new.total_z * (1 if used[old.telling].all() else tuning.PARTIAL_VIEW) > old.total_z
+
+
+def _stands_in_noise(ball: Candidate, n_unexplained: int) -> bool:
+    return n_unexplained >= 4 * tuning.LEAST_ROWS and ball.gain.max() >= tuning.PLAIN_GAIN
 
 
 def _without_smaller(ball: Candidate, balls: list[Candidate]) -> np.ndarray:

@@ -57,7 +57,9 @@ def remainder(
 
 def _is_noise(sample: Sample, group: Candidate, in_balls: np.ndarray) -> bool:
     own = np.flatnonzero(group.members & ~in_balls)
-    return len(own) > tuning.LEFTOVER_SHARE * group.size and is_background(sample, own)
+    # A few rows pass for noise whatever they are.
+    enough = len(own) >= max(4 * tuning.LEAST_ROWS, tuning.LEFTOVER_SHARE * group.size)
+    return enough and is_background(sample, own)
 
 
 def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:

@@ -81,6 +81,7 @@ class HierarchyRestorer:
             for key, group in stored.items()
         }
         for key, group in groups.items():
+            require(group.step or not key, "a group has no divider")
             if f"{key}0" in groups or group.supported:
                 group.halves = groups[f"{key}0"], groups[f"{key}1"]
         return groups[""]

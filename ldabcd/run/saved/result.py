@@ -105,6 +105,9 @@ class ResultRestorer:
         supported = (
             replace(self._level(stored["supported"]), hierarchy=root) if stored.get("supported") else None
         )
+        levels = [result, supported] if supported else [result]
+        keys = {cluster.key for level in levels for cluster in level.clusters} - {None}
+        require(keys <= set(stored.get("groups") or ()), "a cluster is an unknown group")
         return replace(result, hierarchy=root, supported=supported)
 
     def _level(self, stored: dict[str, Any]) -> Result:
