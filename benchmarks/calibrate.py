@@ -19,12 +19,12 @@ from one_population import SHAPES, evidence_reported, for_each_table
 from ldabcd.engine.evidence.calibration import LOG_TRIES, TABLE
 from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
 
-# The lax allowances that the search runs with, as logarithms of a number of tries; none is set lower. A winding
-# border errs on bent shapes rather than on these clouds, so its floor is high.
-LAX = {"ball": 2.0, "winding": 4.3, "straight": 2.0, "saddle": -1.0, "replicas": 2.0}
+# The lax allowances that the search runs with, as logarithms of a number of tries; none is set lower.
+# The first three tests err on bent shapes and inside clusters rather than on these clouds, so start high.
+LAX = {"ball": 2.8, "winding": 4.3, "straight": 3.0, "saddle": -1.0, "replicas": 2.0}
 # Each test's share of the false-alarm level: most goes to the two that real tables need most. Some is kept
 # back, since a few hundred tables fix a rate only roughly.
-SHARES = {"ball": 0.1, "winding": 0.05, "straight": 0.1, "saddle": 0.3, "replicas": 0.3}
+SHARES = {"ball": 0.05, "winding": 0.05, "straight": 0.05, "saddle": 0.4, "replicas": 0.35}
 
 
 def excesses(kind: str, seed: int) -> dict[str, float]:
@@ -34,7 +34,6 @@ def excesses(kind: str, seed: int) -> dict[str, float]:
     for evidence in evidence_reported(kind, seed):
         excess = math.log(FALSE_ALARM_LEVEL / max(evidence.chance, 1e-300))
         found[evidence.test] = max(found.get(evidence.test, 0.0), excess)
-    found and max(found.values())>1 and print(kind,seed,found)
     return found
 
 
@@ -48,7 +47,6 @@ def main() -> None:
         excess = np.sort([found.get(test, 0.0) for found in tables])
         allowances[test] = round(lax + float(np.quantile(excess, 1 - SHARES[test] * FALSE_ALARM_LEVEL)), 1)
         print(f"{test:9} {allowances[test]:5}  alarms when lax: {np.count_nonzero(excess)} of {len(tables)}")
-        print(np.round(lax + excess[-12:], 1))
     TABLE.write_text(json.dumps(allowances, indent=2) + "\n", "utf-8")
 
 

@@ -104,9 +104,9 @@ FEW_VALUED = 0.5  # a table is of that kind if dither adds this share to its var
 ABOUT_AS_CLEAR = 0.6  # fewer groups are preferred if they have this share of the best z
 BEND = 0.6  # a column that correlates this much with another's square follows a curve
 REPLICA_EXCESS = 0.02  # the least share by which the groups must be tighter, however many rows there are
-WAIST_FULLEST = 1.0  # one bent or skewed cloud also beats its replicas, but is not thinner between parts
+WAIST_FULLEST = 0.97  # one skewed cloud also beats its replicas, but is not thinner around every part
 SHARES_SLACK = 0.15  # the variance left in a sum of shares, once skewed ones are on a logarithmic scale
-SHARES_WAIST_FULLEST = 0.7  # shares of a whole fill a simplex, whose corners have waists of about 0.9
+SHARES_WAIST_FULLEST = 0.75  # shares of a whole fill a simplex, whose corners have waists of about 0.9
 
 # Selection.
 

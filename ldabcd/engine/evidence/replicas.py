@@ -23,6 +23,7 @@ _MOST_DIMENSIONS = 256
 _MATCHING_ROUNDS = 3
 _FIRST_REPLICAS, _HOPELESS_Z = 4, 1.5
 _WAIST_WINDOW = 0.3
+_CURVE_TERMS = 5
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,20 @@ def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison | None:
     few_valued = view.noise.var(axis=0).sum() > tuning.FEW_VALUED * view.points.var(axis=0).sum()
     wanted = tuning.LATENT_CLASS_COUNTS if few_valued else tuning.REPLICA_COUNTS
     counts = tuple(count for count in wanted if 2 * tuning.LEAST_ROWS * count <= len(view.rows))
-    fullest = (
-        tuning.SHARES_WAIST_FULLEST if not few_valued and _holds_shares(view, owner) else tuning.WAIST_FULLEST
-    )
+    fullest = tuning.SHARES_WAIST_FULLEST if _holds_shares(view, owner) else tuning.WAIST_FULLEST
     found = []
     for count, z, excess in zip(counts, *_excess(view, owner, counts), strict=True):
         labels = np.unique(k_means(view.points[:, :_AXES], count)[0], return_inverse=True)[1]
-        if z > 0 and excess > tuning.REPLICA_EXCESS and labels.any():
+        if (
+            z > 0
+            and excess > tuning.REPLICA_EXCESS
+            and labels.any()
+            and np.bincount(labels).min() >= tuning.LEAST_ROWS
+        ):
             waists = [_waist(view, labels, label) for label in range(labels.max() + 1)]
-            if np.mean([waist.observed / waist.expected for waist in waists]) < fullest:
+            fullness = [waist.observed / waist.expected for waist in waists]
+            # Dither fills the waist between two classes that differ in one answer, so there the mean decides.
+            if np.mean(fullness) < 1 if few_valued else max(fullness) < fullest:
                 found.append(Comparison(labels, float(z), waists))
     best = max((comparison.z for comparison in found), default=0)
     enough = min(best, max(tuning.ABOUT_AS_CLEAR * best, least_strong_z("replicas")))
@@ -61,14 +67,16 @@ def compare_with_replicas(view: View, owner: np.ndarray) -> Comparison | None:
 
 
 def _holds_shares(view: View, owner: np.ndarray) -> bool:
-    """Whether some numeric columns add up to about a constant, so that the rows fill a simplex."""
+    """Whether some numeric columns add up to about a constant: the rows then fill a simplex."""
     numbers = view.filled[:, np.bincount(owner)[owner[view.dimensions]] == 1].astype(float)
     numbers = numbers[:, numbers.std(axis=0) > 0]
     if not 3 <= numbers.shape[1] <= min(_MOST_DIMENSIONS, len(numbers) // 2):
         return False
     spreads, axes = np.linalg.eigh(np.corrcoef(numbers.T))
     parts = axes[np.abs(axes[:, 0]) > 0.05, 0]
-    return bool(spreads[0] < tuning.SHARES_SLACK and len(parts) >= 3 and abs(np.sign(parts).sum()) == len(parts))
+    return bool(
+        spreads[0] < tuning.SHARES_SLACK and len(parts) >= 3 and abs(np.sign(parts).sum()) == len(parts)
+    )
 
 
 def _excess(view: View, owner: np.ndarray, counts: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
@@ -103,8 +111,8 @@ def _straightened(values: np.ndarray) -> np.ndarray:
         cause, effect = np.unravel_index(bends.argmax(), bends.shape)
         if bends[cause, effect] < tuning.BEND:
             break
-        curve = np.polynomial.Polynomial.fit(scaled[:, cause], values[:, effect], 4)
-        values[:, effect] -= curve(scaled[:, cause])
+        powers = np.vander(scaled[:, cause], _CURVE_TERMS)
+        values[:, effect] -= powers @ np.linalg.lstsq(powers, values[:, effect])[0]
     return values
 
 

@@ -85,8 +85,9 @@ def merge_into(known: list[Candidate], new: Candidate, theta: float) -> bool:
     place = min(similar, key=lambda place: int(np.count_nonzero(known[place].members ^ new.members)))
     old = known[place]
     # A round cluster's core is tighter than the whole of it, which must not make the core win.
+    # Nor must a cluster lose rows to one nested in it, when a wide θ makes them one.
     growth = 1 if new.in_subspace else new.size / old.size
-    known[place] = replace(
-        new if new.score * growth > old.score else old, walks=(old.walks + new.walks)[:_MOST_WALKS]
-    )
+    nested = min(new.size, old.size) < tuning.WITHIN * max(new.size, old.size)
+    better = new.size > old.size if nested else new.score * growth > old.score
+    known[place] = replace(new if better else old, walks=(old.walks + new.walks)[:_MOST_WALKS])
     return False

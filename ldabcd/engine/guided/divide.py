@@ -65,14 +65,15 @@ def begin(
 
 @takes_turns
 def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
-    """What is left of a mixture's pieces, or with no ladder the walks', once joined; if it has evidence."""
+    """A mixture's pieces, or with no ladder the walks', once joined; only those that have evidence."""
     view, test, found = attempt.view, attempt.border_test(), []
     for pieces in mixture_pieces(view, ladder) if ladder else [attempt.tiles.labels]:
         partition = join(view, pieces, test, by_piece=bool(ladder))
         # Along a bent shape a slight thinning is to be expected, so borders there need more evidence.
         slight = any(evidence.chance > tuning.BEYOND_DOUBT for evidence in partition.borders.values())
         if slight and not _all_convex(partition, test):
-            partition = join(view, partition.labels, BorderTest(view, attempt.log_tries + tuning.BENT_LOG_TRIES))
+            strict = BorderTest(view, attempt.log_tries + tuning.BENT_LOG_TRIES)
+            partition = join(view, partition.labels, strict)
         found += [partition] * _is_proven(partition)
     return found
 
