@@ -24,7 +24,8 @@ from ldabcd.run.saved.table import restore_table, store_table
 
 SUFFIX = ".ldabcd"
 FORMAT = "ldabcd-run"
-VERSION = 1
+# Version 2 adds keys that version 1 lacks, and changes none: the hierarchy, column types and large tables.
+VERSION = 2
 
 
 def write_run(path: str | PathLike[str], run: Run) -> None:
