@@ -102,13 +102,13 @@ class Dashboard:
 
     def _see_page(self) -> None:
         expect(self.page.get_by_role("heading", level=1)).to_be_visible()
-        self.settle()
+        self.wait_until_drawn()
 
     def go(self, title: str) -> None:
         """Change page by the navigation bar."""
         self.page.get_by_role("link", name=title, exact=True).first.click()
         expect(self.page).to_have_title(f"{title} · ldabcd")
-        self.settle()
+        self.wait_until_drawn()
 
     def button(self, name: str) -> Locator:
         return self.page.get_by_role("button", name=name).filter(visible=True).first
@@ -126,13 +126,13 @@ class Dashboard:
         self.page.get_by_role("tab", name=name, exact=True).click()
         panel = self.page.get_by_role("tabpanel", name=name, exact=True)
         panel.get_by_test_id("stElementContainer").first.wait_for(state="attached")
-        self.settle()
+        self.wait_until_drawn()
 
     def choose_count(self, count: int) -> None:
         """On the Clusters page, a number of groups other than the supported one."""
         self.keyed("n_groups").get_by_role("radio", name=str(count), exact=True).click()
         self.see(f"{count} groups in")
-        self.settle()
+        self.wait_until_drawn()
 
     def download(self, button: str) -> Path:
         with self.page.expect_download() as started:
@@ -165,15 +165,15 @@ class Dashboard:
         """From the Data page to a file's clusters."""
         self.upload(path)
         expect(self.page.get_by_role("heading", level=2)).to_contain_text(path.name)
-        self.settle()
+        self.wait_until_drawn()
         self.button("Find clusters").click()
         self.see_results()
 
     def see_results(self) -> None:
         expect(self.keyed("headline")).to_be_visible()
-        self.settle()
+        self.wait_until_drawn()
 
-    def settle(self) -> None:
+    def wait_until_drawn(self) -> None:
         """Wait until the script has ended and its figures are drawn. Wait for a sign of the change first."""
         self.page.wait_for_function(_IDLE)
         self.check()

@@ -10,10 +10,10 @@ from sklearn.datasets import make_moons
 
 from ldabcd import LDABCD
 from ldabcd.data.generators import hidden_groups
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.core.view import View
 from ldabcd.engine.guided.propose.tiles import walk_tiles
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 from ldabcd.plots.theme import cluster_colour
 

@@ -7,7 +7,7 @@ if __name__ == "__main__":
         app = Dashboard(browser, server.url, height=1110, device_scale_factor=1.5)
         app.run_sample()
         app.see("found again")
-        app.settle()
+        app.wait_until_drawn()
         app.page.mouse.move(0, 0)
         app.page.screenshot(path=ROOT / "docs/images/clusters.png", animations="disabled")
         print(app.keyed("headline").inner_text())

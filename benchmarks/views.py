@@ -71,7 +71,7 @@ def changes(app: Dashboard) -> Iterator[tuple[str, Callable[[], None]]]:
     yield "Scatter: two columns", partial(press, "Two columns", "Across")
     app.page.get_by_role("radio", name="Defining columns").click()
     app.page.get_by_text("Across").wait_for(state="detached")
-    app.settle()
+    app.wait_until_drawn()
     yield "Clusters: Export", partial(app.tab, "Export")
     yield "Clusters: Overview", partial(app.tab, "Overview")
     for title in ("Column weights", "Compare runs", "How it works", "Data", "Run", "Clusters"):
@@ -102,7 +102,7 @@ def main() -> None:
         for _ in range(ROUNDS):
             for name, change in changes(app):
                 change()
-                app.settle()
+                app.wait_until_drawn()
                 app.page.wait_for_function("performance.now() - window.changed > 300")
                 seconds.setdefault(name, []).append(
                     app.page.evaluate("window.changed - window.pressed") / 1000

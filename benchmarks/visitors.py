@@ -35,7 +35,7 @@ def one_round(apps: list[Dashboard], number: int, rows: int, folder: Path) -> tu
         app.go("Data")
         app.upload(path)
         expect(app.page.get_by_role("heading", level=2)).to_contain_text(path.name)
-        app.settle()
+        app.wait_until_drawn()
     started = time.perf_counter()
     for app in apps:
         app.button("Find clusters").dispatch_event("click")
@@ -44,7 +44,7 @@ def one_round(apps: list[Dashboard], number: int, rows: int, folder: Path) -> tu
     seconds = time.perf_counter() - started
     scores = []
     for app, table, answer in zip(apps, tables, answers, strict=True):
-        app.settle()
+        app.wait_until_drawn()
         app.tab("Export")
         received = pd.read_csv(app.download("Rows (CSV)"))
         pd.testing.assert_frame_equal(received.iloc[:, : table.shape[1]], table)

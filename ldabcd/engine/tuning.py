@@ -10,6 +10,7 @@ LEAST_ROWS = 6  # fewer rows cannot be told from a chance clump
 GRAPH_ROWS = 2000  # in one view; more only sharpen borders that are already plain
 FLAT_GRAPH_ROWS = 4000  # in a view of few columns, where shapes need more rows and rows cost less
 FLAT_COLUMNS = 3
+SIDE_VIEW_ROWS, SIDE_VIEW_COMPONENTS = 1200, 5  # in a subspace or one group of a wide table
 MOST_AXES = 12  # further principal axes add more noise to distances than signal
 MEASURED_ROWS = 2000  # enough for a column's mean and variance
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldabcd.engine.core.coordinates import Landmarks
 from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.guided.cuts import tree_around
 from ldabcd.engine.guided.levels import Levels
 from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.engine.points.coordinates import Landmarks
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner, run_in_turn
 from ldabcd.errors import InputError

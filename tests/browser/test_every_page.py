@@ -52,7 +52,7 @@ def test_awkward_names_are_shown_literally_and_nothing_is_clipped(app, tmp_path)
     app.run_file(tmp_path / "survey.csv")
 
     def inspect(place):
-        app.settle()
+        app.wait_until_drawn()
         assert app.page.evaluate(RENDERED) == [], place
         assert app.page.evaluate(CLIPPED) == [], place
         return MARKUP in app.page.get_by_test_id("stMain").text_content()

@@ -112,7 +112,7 @@ def test_upload_to_download_and_back(app, tmp_path):
     app.page.get_by_role("textbox", name="Name").fill("Keepers")
     app.page.get_by_role("dialog").get_by_role("button", name="Save").click()
     expect(app.keyed("cluster")).to_contain_text("Keepers")
-    app.settle()
+    app.wait_until_drawn()
 
     app.tab("Export")
     rows = pd.read_csv(app.download("Rows (CSV)"))
@@ -145,7 +145,7 @@ def test_lasso_gives_the_rows_and_the_columns_that_set_them_apart(app, tmp_path,
     app.tab("Scatter")
     app.page.get_by_role("radio", name=look).click()
     app.see(sign)
-    app.settle()
+    app.wait_until_drawn()
     assert app.page.get_by_text("of 10,000 rows, drawn at random").count() == (large > 1000)
 
     app.lasso(0.5, 0.995)

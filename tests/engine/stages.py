@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.core.view import View
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 
 SETTINGS = Settings.of({})

@@ -12,7 +12,7 @@ from ldabcd.engine.core.space import FAR, Space, VectorSpace
 
 SCORING_ROWS = 400
 # Below this, float32 cannot tell 1 − λ₂ from zero, and CQ2 would divide by nothing.
-_LEAST_GAP = 1e-6
+_LEAST_EIGENGAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Quality:
     @property
     def lower(self) -> float:
         """The paper's lower bound, 1 − λ₂. Cheeger's inequality promises only half of it."""
-        return max(1 - self.second_eigenvalue, _LEAST_GAP)
+        return max(1 - self.second_eigenvalue, _LEAST_EIGENGAP)
 
     @property
     def upper(self) -> float:

@@ -9,13 +9,13 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.neighbours import nearest
-from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.discriminant import discriminant, fitted_axes
 from ldabcd.engine.evidence.neck import Necks
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
 from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL, Evidence
+from ldabcd.engine.points.neighbours import nearest
+from ldabcd.engine.points.view import View
 
 _LOG_TRIES_AN_AXIS = 0.08
 # Redrawn sides that keep less than this of either group are another border.

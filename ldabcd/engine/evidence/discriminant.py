@@ -8,7 +8,7 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import fast_kernel
-from ldabcd.engine.core.view import View
+from ldabcd.engine.points.view import View
 
 _REDRAWS = 6
 # Sides are redrawn this much more firmly than a normal model would, and until this share of rows moves.

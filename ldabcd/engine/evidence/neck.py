@@ -12,7 +12,7 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.neighbours import NeighbourGraph
+from ldabcd.engine.points.neighbours import NeighbourGraph
 from ldabcd.engine.runners.turns import letting_others_run
 
 _EDGES = 12

@@ -13,10 +13,10 @@ from itertools import islice
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.mixture import k_means
-from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.calibration import least_strong_z
 from ldabcd.engine.evidence.valley import Valley
+from ldabcd.engine.points.mixture import k_means
+from ldabcd.engine.points.view import View
 
 _AXES = 8
 _MOST_DIMENSIONS = 256

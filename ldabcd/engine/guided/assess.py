@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.coordinates import flattened
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import Space
-from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.candidate import mask_of, same
 from ldabcd.engine.guided.propose.ball import fit_ball
+from ldabcd.engine.points.coordinates import flattened
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 
 # Allows for the many PCs and walks that the cluster was the pick of.

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.neighbours import spacing
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import FAR
+from ldabcd.engine.points.neighbours import spacing
+from ldabcd.engine.points.sample import Sample, tightness
 
 
 def is_background(sample: Sample, rows: np.ndarray) -> bool:
@@ -20,12 +20,12 @@ def is_background(sample: Sample, rows: np.ndarray) -> bool:
     if min(len(rows), len(others)) < 3:
         return True
     noise = 1 / np.sqrt(min(len(rows), 300))
-    if sample.profile(rows, others)[0].max() > tuning.BACKGROUND_TIGHTNESS + noise:
+    (mean, variance), (other_mean, other_variance) = sample.moments(rows), sample.moments(others)
+    if tightness(variance, other_variance, mean - other_mean).max() > tuning.BACKGROUND_TIGHTNESS + noise:
         return False
     own = sample.dithered[spaced(rows, 300)]
     everyone = sample.dithered[spaced(np.arange(sample.n_rows), 1000)]
-    mean, variance = sample.moments(rows)
-    aside = np.abs(mean - sample.moments(others)[0]) / np.sqrt(variance) > tuning.BACKGROUND_SHIFT + 3 * noise
+    aside = np.abs(mean - other_mean) / np.sqrt(variance) > tuning.BACKGROUND_SHIFT + 3 * noise
     # Noise spread evenly over a column also lies to one side of a cluster at its end.
     if any(_unevenness(own[:, d], everyone[:, d]) > 0.05 + 1.8 * noise for d in np.flatnonzero(aside)):
         return False

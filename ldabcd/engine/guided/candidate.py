@@ -10,9 +10,9 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.metacluster import alike
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.points.sample import Sample
 
 _MOST_WALKS = 4
 

@@ -7,10 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.mixture import k_means
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.candidate import mask_of, same
@@ -24,6 +21,9 @@ from ldabcd.engine.hierarchy.divider import (
     nearest_cluster_divider,
 )
 from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.engine.points.mixture import k_means
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 
 # A part with this nearly a cluster's rows is that cluster, and has its evidence.

@@ -8,21 +8,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.mixture import Mixture, fit_mixture, k_means
 from ldabcd.engine.core.quality import division_quality
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.replicas import compare_with_replicas
 from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
 from ldabcd.engine.guided.join import Partition, join, renumbered
-from ldabcd.engine.guided.propose.mixtures import mixture_pieces
+from ldabcd.engine.guided.propose.mixtures import mixture_ladders, mixture_pieces
 from ldabcd.engine.guided.propose.tiles import Tiles, walk_tiles
 from ldabcd.engine.hierarchy.divider import Divider, exemplar_divider, mixture_divider
 from ldabcd.engine.hierarchy.nest import nest
 from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.engine.points.mixture import Mixture, fit_mixture, k_means
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.points.view import View
 from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.parameters import Settings
 
@@ -36,6 +36,12 @@ class Attempt:
     n_rows: int
     log_tries: float
     is_whole_table: bool
+    most_components: float = math.inf
+
+    @property
+    def ladders(self) -> list[tuple[int, ...]]:
+        """One for each proposal. The empty one stands for the walks' tiles."""
+        return [(), *mixture_ladders(self.view, self.most_components)]
 
     def border_test(self) -> BorderTest:
         return BorderTest(self.view, self.log_tries, lenient=self.is_whole_table)
@@ -57,10 +63,15 @@ def begin(
     sample: Sample, rows: np.ndarray, weights: np.ndarray, log_tries: float, settings: Settings
 ) -> Attempt | None:
     """Build the rows' graph under one PC (``weights``, by dimension), and cover it with walks."""
-    view = View.of(sample, rows, weights, settings.beta)
+    # A wide table is tried under many PCs and inside many groups, so there the side views are kept small.
+    is_whole_table = len(rows) == sample.n_rows
+    is_side_view = len(weights) > tuning.FLAT_COLUMNS and not (is_whole_table and weights.all())
+    view = View.of(sample, rows[: tuning.SIDE_VIEW_ROWS] if is_side_view else rows, weights, settings.beta)
     if view is None or len(view.rows) < 2 * tuning.LEAST_ROWS:
         return None
-    return Attempt(view, walk_tiles(view, settings), len(rows), log_tries, len(rows) == sample.n_rows)
+    is_flat_subspace = is_whole_table and len(view.dimensions) <= tuning.FLAT_COLUMNS
+    most = tuning.SIDE_VIEW_COMPONENTS if is_side_view and not is_flat_subspace else math.inf
+    return Attempt(view, walk_tiles(view, settings), len(rows), log_tries, is_whole_table, most)
 
 
 @takes_turns

@@ -8,10 +8,10 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.neighbours import nearest
-from ldabcd.engine.core.view import View
 from ldabcd.engine.evidence.border import Border, BorderTest
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.points.neighbours import nearest
+from ldabcd.engine.points.view import View
 
 # Among so few pieces every pair is tested: in many columns, real groups can share much edge weight.
 _FEW = 9

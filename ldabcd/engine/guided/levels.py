@@ -9,12 +9,12 @@ import numpy as np
 
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.quality import Scorer
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.guided.candidate import Candidate, group_candidate
 from ldabcd.engine.guided.cuts import cut
 from ldabcd.engine.hierarchy.tree import Descent, Group
+from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Discovery
 from ldabcd.parameters import Settings
 

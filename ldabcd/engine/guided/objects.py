@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.coordinates import flattened
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
 from ldabcd.engine.core.quality import Scorer
@@ -17,6 +16,7 @@ from ldabcd.engine.core.space import Space
 from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
 from ldabcd.engine.guided.candidate import same
 from ldabcd.engine.guided.search import GuidedSearch
+from ldabcd.engine.points.coordinates import flattened
 from ldabcd.engine.rounds import Discovery, run_rounds
 from ldabcd.engine.runners.runner import Task, run_in_turn
 from ldabcd.parameters import Settings

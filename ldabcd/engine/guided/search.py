@@ -20,7 +20,6 @@ from ldabcd.engine.guided.join import Partition
 from ldabcd.engine.guided.levels import Levels
 from ldabcd.engine.guided.propose.explore import explore, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.propose.mixtures import mixture_ladders
 from ldabcd.engine.guided.select import is_plain, remainder, select
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery
@@ -134,7 +133,7 @@ class GuidedSearch:
             partial(begin, sample, self._levels.rows(key), sample.salience * used, log_tries, settings)
             for key, used, log_tries in key_pcs
         ]
-        jobs = [(n, ladder) for n, a in enumerate(attempts) if a for ladder in [(), *mixture_ladders(a.view)]]
+        jobs = [(n, ladder) for n, a in enumerate(attempts) if a for ladder in a.ladders]
         rivals: defaultdict[int, list[Partition]] = defaultdict(list)
         for (n, _), partitions in zip(
             jobs, (yield [partial(propose, attempts[n], k) for n, k in jobs]), strict=True

@@ -9,9 +9,9 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, union_of
+from ldabcd.engine.points.sample import Sample
 
 _PROBES = 200
 
@@ -25,7 +25,10 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
     if groups:
         balls = [ball for ball in balls if is_plain(ball)]
     in_balls = union_of(balls, sample.n_rows)
-    kept = [group for group in groups if not (balls and _is_noise(sample, group, in_balls))]
+    if balls and groups and _is_noise(sample, ~in_balls):
+        # In noise, the balls' shadows make borders: only a group that is itself narrow and new counts.
+        groups = [g for g in groups if g.gain.max() >= tuning.PLAIN_GAIN and in_balls[g.members].mean() < 0.5]
+    kept = [group for group in groups if not (balls and _is_noise(sample, group.members & ~in_balls))]
     for ball in sorted(balls, key=lambda ball: -ball.score):
         if _adds(ball, kept, tuning.NEW_ROWS):
             kept.append(ball)
@@ -55,11 +58,9 @@ def remainder(
     return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
 
 
-def _is_noise(sample: Sample, group: Candidate, in_balls: np.ndarray) -> bool:
-    own = np.flatnonzero(group.members & ~in_balls)
-    # A few rows pass for noise whatever they are.
-    enough = len(own) >= max(4 * tuning.LEAST_ROWS, tuning.LEFTOVER_SHARE * group.size)
-    return enough and is_background(sample, own)
+def _is_noise(sample: Sample, members: np.ndarray) -> bool:
+    """A few rows would pass for noise whatever they are."""
+    return bool(members.sum() >= 4 * tuning.LEAST_ROWS) and is_background(sample, np.flatnonzero(members))
 
 
 def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:

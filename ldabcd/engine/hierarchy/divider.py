@@ -9,10 +9,10 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.distances import weighted_distances
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.mixture import Mixture
-from ldabcd.engine.core.neighbours import nearest
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.core.view import View
+from ldabcd.engine.points.mixture import Mixture
+from ldabcd.engine.points.neighbours import nearest
+from ldabcd.engine.points.view import View
 
 # An exemplar stands for the rows of its part within this many of their neighbourhood radii.
 _COVERED = 1.5

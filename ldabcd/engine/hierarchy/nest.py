@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.view import View
 from ldabcd.engine.hierarchy.divider import Divider
 from ldabcd.engine.hierarchy.tree import Group, Step
+from ldabcd.engine.points.view import View
 
 
 def nest(

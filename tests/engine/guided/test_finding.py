@@ -152,3 +152,9 @@ def test_a_category_can_define_a_cluster_with_one_weight(fit, agreement):
     model = fit(table, features=list(table))
     assert agreement(model, labels) > 0.97
     assert all(3 in c.features and 4 not in c.features and len(c.weights) == 5 for c in model.clusters_)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 7])
+def test_the_noise_around_one_hidden_group_is_no_cluster(seed, fit, agreement):
+    design = hidden_groups(seed, n_rows=600, n_columns=10, n_groups=1, noise_share=0.8)
+    assert agreement(fit(design.X), design.labels) > 0.9

@@ -3,10 +3,10 @@ import pytest
 from sklearn.datasets import make_moons
 from sklearn.metrics import adjusted_rand_score
 
-from ldabcd.engine.core.mixture import k_means
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.join import Partition, borders_of, join
+from ldabcd.engine.points.mixture import k_means
 from tests.engine.stages import normal_groups, seen
 
 TABLES = {

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_moons
 
-from ldabcd.engine.core.mixture import fit_mixture
 from ldabcd.engine.hierarchy.divider import exemplar_divider, mixture_divider, nearest_cluster_divider
+from ldabcd.engine.points.mixture import fit_mixture
 from tests.engine.stages import normal_groups, seen
 
 MAKERS = {

@@ -9,12 +9,12 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.neighbours import spacing
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.evidence.calibration import evidence_of, log_choices
 from ldabcd.engine.evidence.valley import find_valley
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.points.neighbours import spacing
+from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.runners.turns import letting_others_run
 
 _MOST_ROUNDS = 14

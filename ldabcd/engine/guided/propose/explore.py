@@ -10,11 +10,11 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.distances import weighted_distances
 from ldabcd.engine.core.graph import Graph
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.walk import WALK_SHARPNESS, Walk, Walker
 from ldabcd.engine.guided.candidate import Candidate
 from ldabcd.engine.guided.propose.ball import fit_ball
 from ldabcd.engine.guided.propose.leads import Lead, Survey, follow
+from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.parameters import Settings
 
@@ -93,13 +93,13 @@ def _grow(sample: Sample, walk: Walk) -> Candidate | None:
     # A bump in one column is a lead that led nowhere; a real gap in one column is found by dividing.
     if ball is None or np.count_nonzero(sample.pc(ball.tightness)) < 2:
         return None
-    evidence = ball.evidence()
-    if evidence.strong and ball.is_slice(sample):
-        return None
     rows = np.flatnonzero(ball.members)
     used = ball.precision > 0
     gain = sample.profile(rows, sample.others(rows))[1] * used
     if gain.max() < tuning.BALL_GAIN:  # most of the table, less a few rows to one side
+        return None
+    evidence = ball.evidence()
+    if evidence.strong and ball.is_slice(sample):
         return None
     spread = sample.moments(rows)[1] * sample.salience
     in_subspace = bool(spread[~used].sum() > tuning.SUBSPACE_RATIO * spread[used].sum())

@@ -9,8 +9,8 @@ from scipy.special import xlogy
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.evidence.calibration import log_choices
+from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.runners.turns import letting_others_run
 
 _BINS = 24  # and one more for missing cells

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.mixture import Mixture, fit_mixture, k_means, parameters_of_component
-from ldabcd.engine.core.view import View
+from ldabcd.engine.points.mixture import Mixture, fit_mixture, k_means, parameters_of_component
+from ldabcd.engine.points.view import View
 
 
-def mixture_ladders(view: View) -> list[tuple[int, ...]]:
-    """Rising numbers of components, among each of which BIC is to choose.
+def mixture_ladders(view: View, most: float = math.inf) -> list[tuple[int, ...]]:
+    """Rising numbers of components, up to ``most``, among each of which BIC is to choose.
 
     In more than a few columns real groups are far from normal, and BIC is a poor guide: there each coarse
     mixture is proposed by itself.
@@ -20,6 +22,7 @@ def mixture_ladders(view: View) -> list[tuple[int, ...]]:
     fine = tuple(
         k for k in tuning.FINE_MIXTURES if n >= k * tuning.ROWS_A_PARAMETER * parameters_of_component(width)
     )
+    coarse, fine = (tuple(k for k in counts if k <= most) for counts in (coarse, fine))
     ladders = [coarse + fine] if width <= tuning.FLAT_COLUMNS else [fine, *((k,) for k in coarse)]
     return [ladder for ladder in ladders if ladder]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.core.view import View
 from ldabcd.engine.core.walk import Walk, Walker
+from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 
 _RESTART = 0.1

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.neighbors import NearestNeighbors
 
-from ldabcd.engine.core.neighbours import NeighbourGraph, nearest
+from ldabcd.engine.points.neighbours import NeighbourGraph, nearest
 
 POINTS = np.random.default_rng(0).normal(size=(90, 5))
 

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ldabcd.engine.core.distances import weighted_distances
-from ldabcd.engine.core.neighbours import NeighbourGraph
-from ldabcd.engine.core.sample import Sample
 from ldabcd.engine.core.space import FAR
+from ldabcd.engine.points.neighbours import NeighbourGraph
+from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.tuning import (
     FLAT_COLUMNS,
     FLAT_GRAPH_ROWS,

@@ -4,7 +4,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
 
-from ldabcd.engine.core.mixture import fit_mixture, k_means
+from ldabcd.engine.points.mixture import fit_mixture, k_means
 from tests.engine.stages import normal_groups
 
 NO_FLOOR = np.zeros((2, 2))

@@ -1,0 +1,1 @@
+"""Rows as points with coordinates: dither, main axes, neighbour graphs and mixtures."""
