@@ -1,5 +1,6 @@
 import doctest
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ def test_scikit_learn_checks(estimator, check):
 
 def test_every_parameter_is_defined_once_and_documented():
     assert LDABCD().get_params().items() >= DEFAULTS.items()
-    assert all(parameter.help in LDABCD.__doc__ for parameter in PARAMETERS.values())
+    section = LDABCD.__doc__.split("Parameters\n", 1)[1].split("Attributes\n", 1)[0]
+    assert set(re.findall(r"(?m)^ *(\w+) : ", section)) == set(LDABCD().get_params())
 
 
 @pytest.mark.parametrize("search", ["guided", "uniform"])

@@ -11,29 +11,43 @@ from ldabcd.engine.points.neighbours import spacing
 from ldabcd.engine.points.sample import Sample, tightness
 
 
-def is_background(sample: Sample, rows: np.ndarray) -> bool:
-    """Whether rows are tight in no column, lie to no side of the others, and have no shape of their own.
+def is_background(sample: Sample, rows: np.ndarray, around_subspaces: bool = False) -> bool:
+    """Whether rows have no place and no shape of their own.
 
+    Around subspace clusters it is enough that they reach past the other rows in every column. Evenness
+    cannot be asked there: a cluster at a column's end skews it, and its logarithm bends the noise.
     Each limit widens for few rows, by about three standard errors.
     """
     others = sample.others(rows)
     if min(len(rows), len(others)) < 3:
         return True
     noise = 1 / np.sqrt(min(len(rows), 300))
-    (mean, variance), (other_mean, other_variance) = sample.moments(rows), sample.moments(others)
-    if tightness(variance, other_variance, mean - other_mean).max() > tuning.BACKGROUND_TIGHTNESS + noise:
-        return False
     own = sample.dithered[spaced(rows, 300)]
-    everyone = sample.dithered[spaced(np.arange(sample.n_rows), 1000)]
-    aside = np.abs(mean - other_mean) / np.sqrt(variance) > tuning.BACKGROUND_SHIFT + 3 * noise
-    # Noise spread evenly over a column also lies to one side of a cluster at its end.
-    if any(_unevenness(own[:, d], everyone[:, d]) > 0.05 + 1.8 * noise for d in np.flatnonzero(aside)):
+    if not (around_subspaces and _surrounds(own, sample.moments(others)[0])) and _has_a_place(
+        sample, rows, noise
+    ):
         return False
     own = np.nan_to_num(own)
     shuffled = np.random.default_rng(0).permuted(own, axis=0)
     stretch = np.sqrt(sample.salience)
     apart, chance = (np.median(spacing(points * stretch, points * stretch, 4)) for points in (own, shuffled))
     return bool(apart > (0.9 - noise / 2) * chance)
+
+
+def _surrounds(values: np.ndarray, centre: np.ndarray) -> bool:
+    share_below = (values < centre).sum(axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1)
+    return bool((np.minimum(share_below, 1 - share_below) > tuning.BACKGROUND_BEYOND).all())
+
+
+def _has_a_place(sample: Sample, rows: np.ndarray, noise: float) -> bool:
+    """Whether rows are tight in some column, or lie to one side of the others."""
+    (mean, variance), (other_mean, other_variance) = sample.moments(rows), sample.moments(sample.others(rows))
+    if tightness(variance, other_variance, mean - other_mean).max() > tuning.BACKGROUND_TIGHTNESS + noise:
+        return True
+    own, everyone = (sample.dithered[r] for r in (spaced(rows, 300), spaced(np.arange(sample.n_rows), 1000)))
+    aside = np.abs(mean - other_mean) / np.sqrt(variance) > tuning.BACKGROUND_SHIFT + 3 * noise
+    # Noise spread evenly over a column also lies to one side of a cluster at its end.
+    return any(_unevenness(own[:, d], everyone[:, d]) > 0.05 + 1.8 * noise for d in np.flatnonzero(aside))
 
 
 def _unevenness(column: np.ndarray, whole: np.ndarray) -> float:

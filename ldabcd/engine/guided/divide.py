@@ -93,7 +93,7 @@ def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
 def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Partition]) -> Division | None:
     """The rival with the best CQ, unless it is too slight to report."""
     view, share = attempt.view, attempt.n_rows / sample.n_rows
-    best = max(rivals, key=lambda partition: _quality(view, partition.labels))
+    best = max(rivals, key=lambda rival: _quality(view, rival.labels) - tuning.DOUBT_COST * _doubtful(rival))
     if share < 1 and not _is_notable(sample, view.rows, best.labels, _quality(view, best.labels), share):
         return None
     best, divider = _with_divider(space, view, best, attempt.border_test())
@@ -151,6 +151,11 @@ def _is_proven(partition: Partition) -> bool:
     return bool(
         chances.min() <= FALSE_ALARM_LEVEL or (chances <= tuning.NEAR_MISS).sum() >= tuning.MANY_NEAR_MISSES
     )
+
+
+def _doubtful(partition: Partition) -> int:
+    """How many parts could be chance alone. Each adds a little quality, and they are the first to change."""
+    return sum(evidence.verdict == "moderate" for evidence in partition.evidence_by_part())
 
 
 def _all_convex(partition: Partition, test: BorderTest) -> bool:

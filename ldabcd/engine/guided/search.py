@@ -121,7 +121,7 @@ class GuidedSearch:
             bool(balls)
             # A loose round ball, or one with a few rows around it, has only left out its own tails.
             and all(ball.in_subspace or _stands_in_noise(ball, len(rest)) for ball in balls)
-            and is_background(self._sample, rest)
+            and is_background(self._sample, rest, around_subspaces=all(map(is_plain, balls)))
             and not Survey.of(self._sample, rest).is_promising
         )
 

@@ -60,7 +60,9 @@ def remainder(
 
 def _is_noise(sample: Sample, members: np.ndarray) -> bool:
     """A few rows would pass for noise whatever they are."""
-    return bool(members.sum() >= 4 * tuning.LEAST_ROWS) and is_background(sample, np.flatnonzero(members))
+    return bool(members.sum() >= 4 * tuning.LEAST_ROWS) and is_background(
+        sample, np.flatnonzero(members), around_subspaces=True
+    )
 
 
 def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:

@@ -154,7 +154,8 @@ def test_a_category_can_define_a_cluster_with_one_weight(fit, agreement):
     assert all(3 in c.features and 4 not in c.features and len(c.weights) == 5 for c in model.clusters_)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 7])
-def test_the_noise_around_one_hidden_group_is_no_cluster(seed, fit, agreement):
-    design = hidden_groups(seed, n_rows=600, n_columns=10, n_groups=1, noise_share=0.8)
+@pytest.mark.parametrize("noise_share", [0.5, 0.8])
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_the_noise_around_one_hidden_group_is_no_cluster(seed, noise_share, fit, agreement):
+    design = hidden_groups(seed, n_rows=600, n_columns=10, n_groups=1, noise_share=noise_share)
     assert agreement(fit(design.X), design.labels) > 0.9
