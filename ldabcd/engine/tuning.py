@@ -5,7 +5,7 @@ After changing one, rerun benchmarks/calibrate.py, false_alarms.py and quality.p
 
 # Sizes.
 
-THREADED_ROWS = 1000  # on a smaller table, threads lose more in handing over than they gain
+THREADED_ROWS = 2000  # on a smaller table, threads lose more in handing over than they gain
 LEAST_ROWS = 6  # fewer rows cannot be told from a chance clump
 GRAPH_ROWS = 2000  # in one view; more only sharpen borders that are already plain
 FLAT_GRAPH_ROWS = 4000  # in a view of few columns, where shapes need more rows and rows cost less
