@@ -61,7 +61,7 @@ REMOVALS: dict[str, dict[str, Any]] = {
         "engine.guided.propose.explore.Walker": Neighbourhoods,
         "engine.guided.propose.tiles.Walker": Neighbourhoods,
     },
-    "No mixtures": {"engine.guided.search.mixture_ladders": lambda view: []},
+    "No mixtures": {"engine.guided.divide.mixture_ladders": lambda view, most: []},
     "No walk tiles": {
         "engine.guided.search.propose": lambda attempt, ladder: propose(attempt, ladder) if ladder else []
     },

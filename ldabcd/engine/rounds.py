@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -57,10 +57,16 @@ class Progress:
 Callback = Callable[[Progress], bool | None]
 
 
+# A stretch of a search, which yields each round's tasks and is sent their reports.
+Stage = Generator[list[Task], list[Any], None]
+
+
 class Policy(Protocol):
     """How a search chooses PCs and what it keeps. Only its tasks leave this thread."""
 
-    n_pcs: int
+    @property
+    def n_pcs(self) -> int:
+        """How many PCs have been tried."""
 
     def plan(self) -> list[Task]:
         """The next round's tasks; none once every agent has stopped."""

@@ -97,6 +97,8 @@ def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Par
     if share < 1 and not _is_notable(sample, view.rows, best.labels, _quality(view, best.labels), share):
         return None
     best, divider = _with_divider(space, view, best, attempt.border_test())
+    if len(np.unique(divider.divide(space.values[view.rows])[0])) < best.count:
+        return None  # some part differs from another only in its dither
     tree = nested(view, best, divider, attempt.tiles, attempt.n_rows)
     return Division(tree, _total_z(tree, attempt.log_tries), _telling(sample, view.rows, best.labels))
 

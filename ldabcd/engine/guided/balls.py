@@ -1,0 +1,119 @@
+"""The search for balls: the rounds of explorers and exploiters, and what they have found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, count, islice, repeat, zip_longest
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.guided.background import is_background
+from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
+from ldabcd.engine.guided.propose.explore import explore, look_inside
+from ldabcd.engine.guided.propose.leads import Lead, Survey
+from ldabcd.engine.guided.select import is_plain, remainder, select
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.rounds import Stage
+from ldabcd.parameters import Settings
+
+
+class BallSearch:
+    def __init__(self, sample: Sample, whole: Survey, settings: Settings, seed: int) -> None:
+        self._sample, self._settings = sample, settings
+        self._whole = self._unexplained = whole
+        self._seeds = ([seed, number] for number in count())
+        self.found: list[Candidate] = []
+        self.near_misses: list[Candidate] = []
+        self.n_pcs, self.done = 0, 0.0
+
+    def follow_leads(self) -> Stage:
+        """Explorers follow leads among the rows that no ball explains, until each runs out of patience."""
+        settings, leads = self._settings, _in_rotation(self._whole)
+        tried, fruitless = np.zeros((2, settings.n_explorers), int)
+        while (left := np.minimum(settings.tau_stop - fruitless, settings.max_pcs - tried)).max() > 0:
+            agents = np.flatnonzero(left > 0)
+            dealt = [list(islice(leads, min(tuning.TRIES_A_ROUND, left[agent]))) for agent in agents]
+            self.done = tried.sum() / (tried + left.clip(0)).sum()
+            reports = yield [
+                partial(explore, self._sample, self._unexplained, own, settings, next(self._seeds))
+                for own in dealt
+            ]
+            for agent, balls in zip(agents, reports, strict=True):
+                for ball in balls:
+                    tried[agent] += 1
+                    fruitless[agent] = 0 if self._take(ball) else fruitless[agent] + 1
+            rest = np.flatnonzero(~union_of(self._selected(), self._sample.n_rows))
+            if abs(len(rest) - len(self._unexplained.rows)) >= tuning.LEAST_ROWS:
+                enough = len(rest) >= 2 * tuning.LEAST_ROWS
+                self._unexplained = Survey.of(self._sample, rest) if enough else self._whole
+                leads = _in_rotation(self._unexplained)
+
+    def look_inside(self) -> Stage:
+        """Exploiters search the rows of each ball that no smaller ball holds."""
+        examined: list[np.ndarray] = []
+        most = self._settings.n_exploiters * self._settings.max_pcs
+        while len(examined) < most:
+            balls = [ball for ball in self._selected() if ball.in_subspace]
+            own = [_without_smaller(ball, balls) for ball in balls]
+            fresh = [
+                m
+                for m in own
+                if m.sum() >= 4 * tuning.LEAST_ROWS and not any(same(m, o, 0.05) for o in examined)
+            ]
+            if not fresh:
+                break
+            examined += fresh
+            inside = partial(look_inside, self._sample)
+            reports = yield [
+                partial(inside, np.flatnonzero(m), self._settings, next(self._seeds)) for m in fresh
+            ]
+            for ball in chain.from_iterable(reports):
+                self._take(ball)
+
+    def take_remainder(self) -> None:
+        self.found += remainder(self._sample, self._selected(), self.near_misses)
+
+    def drop_round_ones(self) -> None:
+        """A division knows round groups better: a ball leaves out their tails."""
+        self.found = [ball for ball in self.found if ball.in_subspace]
+
+    def explain_the_table(self) -> bool:
+        """Dividing is the costly step, and needless where balls and noise are all there is."""
+        balls = self._selected()
+        rest = np.flatnonzero(~union_of(balls, self._sample.n_rows))
+        if len(rest) <= tuning.LEFTOVER_SHARE * self._sample.n_rows:
+            return all(ball.in_subspace for ball in balls) and 2 * sum(map(is_plain, balls)) > len(balls)
+        return (
+            bool(balls)
+            # A loose round ball, or one with a few rows around it, has only left out its own tails.
+            and all(ball.in_subspace or _stands_in_noise(ball, len(rest)) for ball in balls)
+            and is_background(self._sample, rest, around_subspaces=all(map(is_plain, balls)))
+            and not Survey.of(self._sample, rest).is_promising
+        )
+
+    def _take(self, ball: Candidate | None) -> bool:
+        """Record one try. True if it brought a new ball with evidence."""
+        self.n_pcs += 1
+        if ball is not None and not ball.evidence.strong and ball.evidence.chance < 1:
+            merge_into(self.near_misses, ball, self._settings.theta)
+        return (
+            ball is not None and ball.evidence.strong and merge_into(self.found, ball, self._settings.theta)
+        )
+
+    def _selected(self) -> list[Candidate]:
+        return select(self._sample, self.found)
+
+
+def _stands_in_noise(ball: Candidate, n_unexplained: int) -> bool:
+    return n_unexplained >= 4 * tuning.LEAST_ROWS and ball.gain.max() >= tuning.PLAIN_GAIN
+
+
+def _without_smaller(ball: Candidate, balls: list[Candidate]) -> np.ndarray:
+    return ball.members & ~union_of((other for other in balls if other.size < ball.size), len(ball.members))
+
+
+def _in_rotation(survey: Survey) -> Iterator[Lead | None]:
+    """Leads in two columns, in one, and None, which stands for all columns."""
+    return chain(chain.from_iterable(zip_longest(survey.pairs, survey.bumps, [])), repeat(None))
