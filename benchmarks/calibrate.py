@@ -1,6 +1,6 @@
 """Regenerate ldabcd/engine/evidence/calibration.json, which turns each test's z into a chance.
 
-python benchmarks/calibrate.py [--tables 27]
+python benchmarks/calibrate.py [--tables 36]
 
 Tables with one population are searched with every test made laxer, so that many raise an alarm. Each
 test's allowance is then set so that it raises its share of the alarms that the false-alarm level permits.
@@ -21,10 +21,11 @@ from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
 
 # The lax allowances that the search runs with, as logarithms of a number of tries; none is set lower.
 # The first three tests err on bent shapes and inside clusters rather than on these clouds, so start high.
-LAX = {"ball": 2.8, "winding": 4.3, "straight": 3.0, "saddle": -1.0, "replicas": 2.0}
+# The z of a few replicas has heavier tails than a normal one, so that starts high too.
+LAX = {"ball": 2.8, "winding": 4.3, "straight": 3.0, "saddle": -1.0, "replicas": 4.0}
 # Each test's share of the false-alarm level: most goes to the two that real tables need most. Some is kept
 # back, since a few hundred tables fix a rate only roughly.
-SHARES = {"ball": 0.05, "winding": 0.05, "straight": 0.05, "saddle": 0.4, "replicas": 0.35}
+SHARES = {"ball": 0.05, "winding": 0.05, "straight": 0.05, "saddle": 0.3, "replicas": 0.3}
 
 
 def excesses(kind: str, seed: int) -> dict[str, float]:
@@ -39,7 +40,7 @@ def excesses(kind: str, seed: int) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--tables", type=int, default=3 * len(SHAPES), help="tables of each kind")
+    parser.add_argument("--tables", type=int, default=4 * len(SHAPES), help="tables of each kind")
     seeds = range(parser.parse_args().tables)
     tables = [found for _, of_kind in for_each_table(excesses, seeds) for found in of_kind]
     allowances = {}
