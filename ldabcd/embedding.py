@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from ldabcd.analysis.projection import project
-from ldabcd.engine.core.object_spaces import StackSpace
-from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD, fitted_of
 
@@ -31,16 +29,17 @@ def embed(model: LDABCD, X: Any, weights: Any = None) -> np.ndarray:
     -------
     ndarray of shape (n_objects, 2)
     """
-    space = fitted_of(model).space_of(X)
-    if isinstance(space, StackSpace) and space.n_rows != space.stack.shape[2]:
+    fitted = fitted_of(model)
+    space = fitted.space_of(X)
+    if fitted.stack and space.n_rows != fitted.stack.n_rows:
         raise InputError("Projecting needs the dissimilarities among the objects. Pass the fitted stack.")
     pc = np.ones(space.n_weights) if weights is None else np.asarray(weights, float)
     if pc.shape != (space.n_weights,) or not np.all((pc >= 0) & (pc <= 1)) or not pc[space.active].any():
         raise InputError(
             f"weights must be {space.n_weights} numbers from 0 to 1, not all 0; got {weights!r}."
         )
-    if isinstance(space, VectorSpace):
-        projection = project(space, pc)
+    if table := space.as_table():
+        projection = project(table, pc)
         axes = projection.points[:, : projection.n_axes]
     else:
         axes = space.coordinates(pc) if space.n_rows else np.zeros((0, 2))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space
 from ldabcd.engine.rounds import Discovery
 from ldabcd.parameters import Settings
 
@@ -20,7 +20,7 @@ _LARGEST_SET = 6
 _GOOD_ENOUGH = 0.93
 _PROBES = 120
 _OUTSIDERS = 1200
-_VOTERS = 3
+_VOTERS, _VOTING_ROWS = 3, 300
 
 
 def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> list[tuple[np.ndarray, float]]:
@@ -96,62 +96,54 @@ class Recovery:
     """How well a PC tells one cluster's rows from the others, as an F1 score on a sample."""
 
     def __init__(self, space: Space, members: np.ndarray) -> None:
-        self._groups = np.flatnonzero(members), np.flatnonzero(~members)
-        inside, outside = spaced(self._groups[0], _PROBES), spaced(self._groups[1], _OUTSIDERS)
-        self._space = space
-        self._sample = space.take(np.concatenate([inside, outside]))
-        self._is_member = np.arange(self._sample.n_rows) < len(inside)
+        inside, outside = np.flatnonzero(members), np.flatnonzero(~members)
+        self._size = len(inside)
+        thinning = min(1, _VOTING_ROWS / len(members))
+        voting = [spaced(side, max(round(len(side) * thinning), 20)) for side in (inside, outside)]
+        self._voting, self._n_voting_members = space.take(np.concatenate(voting)), len(voting[0])
+        probes = spaced(inside, _PROBES), spaced(outside, _OUTSIDERS)
+        self._is_member = np.arange(sum(map(len, probes))) < len(probes[0])
         self._mass = np.where(
-            self._is_member, members.sum() / len(inside), (~members).sum() / max(len(outside), 1)
+            self._is_member, len(inside) / len(probes[0]), len(outside) / max(len(probes[1]), 1)
         )
-        if isinstance(self._sample, VectorSpace):
-            values = self._sample.values
-            centre = np.ma.masked_invalid(values[self._is_member]).mean(axis=0).filled(0)
-            self._squares = np.nan_to_num(np.square(values - centre))
-            self._owner = self._sample.owner
+        if table := space.as_table():
+            offsets = table.values[np.concatenate(probes)] - table.centre(probes[0])
+            self._squares, self._owner = np.nan_to_num(np.square(offsets, dtype=float)), table.owner
 
     def by_centre(self, weights: np.ndarray) -> float:
-        """The best F1 of a ball around the cluster's centre."""
+        """The best F1 of a ball around the cluster's centre. Only a table has centres."""
         radius = self._squares @ weights[self._owner]
         order = np.argsort(radius)
         mass = self._mass[order]
-        f1 = 2 * np.cumsum(mass * self._is_member[order]) / (np.cumsum(mass) + len(self._groups[0]))
+        f1 = 2 * np.cumsum(mass * self._is_member[order]) / (np.cumsum(mass) + self._size)
         # A ball cannot part rows at the same distance.
         return float(f1[np.append(np.diff(radius[order]) > 0, True)].max())
 
     def by_neighbours(self, weights: np.ndarray) -> float:
         """The F1 of giving each row the side of most of its nearest neighbours."""
-        inside, outside = self._groups
-        thinning = min(1, 300 / (len(inside) + len(outside)))
-        inside = spaced(inside, max(round(len(inside) * thinning), 20))
-        outside = spaced(outside, max(round(len(outside) * thinning), 20))
-        space, rank = (
-            self._space.take(np.concatenate([inside, outside])),
-            min(_VOTERS, len(inside) - 1, len(outside) - 1),
-        )
+        members, n_rows = self._n_voting_members, self._voting.n_rows
         # The side whose k-th nearest row is closer wins a vote among 2k − 1 neighbours.
-        distances = space.dissimilarities(weights)
-        near, far = (
-            _kth_nearest(distances, *side, max(rank, 1))
-            for side in ((0, len(inside)), (len(inside), space.n_rows))
-        )
+        k = max(min(_VOTERS, members - 1, n_rows - members - 1), 1)
+        distances = self._voting.dissimilarities(weights)
+        near, far = _kth_nearest(distances, 0, members, k), _kth_nearest(distances, members, n_rows, k)
         voted = (near < far) + 0.5 * (near == far)
-        return float(2 * voted[: len(inside)].sum() / (voted.sum() + len(inside)))
+        return float(2 * voted[:members].sum() / (voted.sum() + members))
 
 
 @kernel
 def _kth_nearest(distances: np.ndarray, start: int, end: int, k: int) -> np.ndarray:
-    """Each row's distance to its k-th nearest other row from ``start`` up to ``end``."""
-    kth, least = np.empty(len(distances)), np.empty(k)
-    for row in range(len(distances)):
+    """Each row's distance to its k-th nearest other row from ``start`` up to ``end``.
+
+    The matrix is symmetric, so all rows are ranked at once against each other row, on the vector units.
+    """
+    n = len(distances)
+    least, offered = np.full((k, n), np.inf, np.float32), np.empty(n, np.float32)
+    for other in range(start, end):
+        for row in range(n):
+            offered[row] = distances[other, row] if distances[other, row] >= 0 else np.inf  # not NaN
+        offered[other] = np.inf
         for place in range(k):
-            least[place] = np.inf
-        for other in range(start, end):
-            if distances[row, other] < least[k - 1] and other != row:
-                place = k - 1
-                while place and least[place - 1] > distances[row, other]:
-                    least[place] = least[place - 1]
-                    place -= 1
-                least[place] = distances[row, other]
-        kth[row] = least[k - 1]
-    return kth
+            held = least[place]
+            for row in range(n):
+                held[row], offered[row] = min(held[row], offered[row]), max(held[row], offered[row])
+    return least[k - 1]

@@ -36,8 +36,8 @@ class Region:
 
     def contains(self, space: Space) -> np.ndarray:
         inside, unsure = np.zeros(space.n_rows, bool), np.arange(space.n_rows)
-        if isinstance(space, VectorSpace) and self.centre is not None:
-            radius = _radius(space, self.centre, self.weights)
+        if self.centre is not None and (table := space.as_table()):
+            radius = _radius(table, self.centre, self.weights)
             inside = radius < self.inner
             unsure = np.flatnonzero(~inside & (radius <= self.outer))
         to_member, to_other = self.distances(space.take(unsure))
@@ -81,8 +81,13 @@ def lacks_values(space: VectorSpace, weights: np.ndarray) -> np.ndarray:
 def fit_region(space: Space, members: np.ndarray, weights: np.ndarray) -> Region:
     """The region that holds these members (a mask) and, as far as the PC tells them apart, no others."""
     weights = weights / weights.sum()
-    if not isinstance(space, VectorSpace):
-        return Region(weights, space, members, _reach(space.take(np.flatnonzero(members)), weights))
+    if table := space.as_table():
+        return _around_centre(table, members, weights)
+    return Region(weights, space, members, _reach(space.take(np.flatnonzero(members)), weights))
+
+
+def _around_centre(space: VectorSpace, members: np.ndarray, weights: np.ndarray) -> Region:
+    """A ball, with exemplars only where members and other rows lie equally far from its centre."""
     known = np.ma.masked_invalid(space.values[members])
     centre = known.mean(axis=0).filled(0).astype(np.float32)
     radius = _radius(space, centre, weights)
@@ -101,15 +106,13 @@ def fit_region(space: Space, members: np.ndarray, weights: np.ndarray) -> Region
     if len(unseen := spaced(np.setdiff1d(disputed, rows), _MOST_EXEMPLARS)) < _MOST_EXEMPLARS // 4:
         return region
     # On a large table a few averaged exemplars are far quicker, and in many columns also more often right.
-    rivals = region, _condensed(region)
+    rivals = region, _condensed(region, exemplars)
     errors = [np.mean(rival.contains(space.take(unseen)) != members[unseen]) for rival in rivals]
     return rivals[bool(errors[1] <= errors[0] + 0.002)]
 
 
-def _condensed(region: Region) -> Region:
-    """The same region with each side's exemplars averaged into a few, by k-means."""
-    full = region.exemplars
-    assert isinstance(full, VectorSpace)
+def _condensed(region: Region, full: VectorSpace) -> Region:
+    """The same region with each side of its exemplars (``full``) averaged into a few, by k-means."""
     sides = []
     for chosen in (region.is_member, ~region.is_member):
         side = full.take(np.flatnonzero(chosen))

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ldabcd.engine.core.quality import Scorer
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space
 from ldabcd.engine.equivalents import equivalent_pcs
 from ldabcd.engine.guided.assess import assess
 from ldabcd.engine.hierarchy.branch import Branch
@@ -106,12 +106,9 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings, covering:
 
 def _region(sample: Space, discovery: Discovery, weights: np.ndarray, covering: bool) -> Region | Branch:
     if discovery.steps is None:
-        return fit_region(
-            sample, discovery.members, weights if discovery.found_under is None else discovery.found_under
-        )
-    centre = (
-        sample.centre(np.flatnonzero(discovery.members)) if isinstance(sample, VectorSpace) else np.zeros(0)
-    )
+        under = weights if discovery.found_under is None else discovery.found_under
+        return fit_region(sample, discovery.members, under)
+    centre = table.centre(np.flatnonzero(discovery.members)) if (table := sample.as_table()) else np.zeros(0)
     return Branch(discovery.steps, weights, centre, covering)
 
 

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldabcd.engine.core.object_spaces import ObjectSpace
 from ldabcd.engine.core.sampling import searched_rows
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space
 from ldabcd.engine.guided.objects import GuidedObjectSearch
 from ldabcd.engine.guided.search import GuidedSearch
 from ldabcd.engine.paper.search import PaperSearch
@@ -21,8 +20,7 @@ from ldabcd.model.cluster import Cluster, Result
 from ldabcd.model.levels import Regrouper
 from ldabcd.parameters import Settings
 
-# The most that agents search. The paper's build whole graphs; guided ones scan, and graph only small parts.
-_GRAPH_ROWS, _OBJECTS = 1000, 300
+# The most that guided agents search in a table. They scan it, and build graphs only on small parts.
 _GUIDED_ROWS, _GUIDED_CELLS = 50_000, 2_000_000
 
 
@@ -77,18 +75,16 @@ def gains_from_threads(space: Space, settings: Settings) -> bool:
 
 
 def _most_rows(space: Space, settings: Settings) -> int:
-    if not isinstance(space, VectorSpace):
-        return _OBJECTS if isinstance(space, ObjectSpace) else _GRAPH_ROWS
-    if not settings.is_guided:
-        return _GRAPH_ROWS
-    return min(max(_GUIDED_CELLS // len(space.owner), 2 * _GRAPH_ROWS), _GUIDED_ROWS)
+    if settings.is_guided and (table := space.as_table()):
+        return min(max(_GUIDED_CELLS // len(table.owner), 2 * space.graph_rows), _GUIDED_ROWS)
+    return space.graph_rows
 
 
 def _policy(sample: Space, settings: Settings, seed: int) -> Policy:
     if not settings.is_guided:
         return PaperSearch(sample, settings, seed)
-    if isinstance(sample, VectorSpace):
-        return GuidedSearch(sample, settings, seed)
+    if table := sample.as_table():
+        return GuidedSearch(table, settings, seed)
     return GuidedObjectSearch(sample, settings, seed)
 
 

@@ -86,12 +86,13 @@ def fit(
     given = checked_parameters(parameters)
     metric, preparation, notes, types = given["metric"], None, list[str](), {}
     space: Space
+    stack = None
     if callable(metric):
         if not isinstance(n_weights, int | np.integer) or n_weights < 1:
             raise InputError("With a function as metric, set n_weights to the number of weights it takes.")
         space = ObjectSpace(as_objects(X), metric, int(n_weights))
     elif metric == "precomputed":
-        space = StackSpace.of(X)
+        space = stack = StackSpace.of(X)
         if not len(space.active):
             raise InputError("Every precomputed dissimilarity is 0. Pass matrices that tell objects apart.")
     else:
@@ -109,7 +110,6 @@ def fit(
     settings, seed = Settings.of(given), given["random_state"]
     with open_runner(given["n_jobs"] if gains_from_threads(space, settings) else 1, scheduler) as run:
         result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes)
-    stack = space if isinstance(space, StackSpace) else None
     return Fitted(given, result, preparation, types, hasattr(X, "columns"), space.n_weights, stack)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space
 from ldabcd.engine.guided.cuts import tree_around
 from ldabcd.engine.guided.levels import Levels
 from ldabcd.engine.hierarchy.tree import Group
@@ -32,15 +32,15 @@ class Regrouper:
         self._space, self._searched = space, searched
         self._settings = replace(settings, tau_cq=0.0)  # a level is asked for whole
         self.supported = found = result.supported or result
-        self._sample = columns = space.take(searched)
+        self._sample = sample = space.take(searched)
         self._landmarks = None
-        if not isinstance(columns, VectorSpace):
+        if (columns := sample.as_table()) is None:
             pc = sum(cluster.weights for cluster in found.clusters) + np.zeros(space.n_weights)
             pc[space.active] += not pc.any()
             self._landmarks = Landmarks.of(
-                columns, np.ceil(pc / pc.max()) if settings.pc_space == "boolean" else pc / pc.max()
+                sample, np.ceil(pc / pc.max()) if settings.pc_space == "boolean" else pc / pc.max()
             )
-            columns = self._landmarks.place(columns)
+            columns = self._landmarks.place(sample)
         self.levels = Levels(columns, result.hierarchy or Group(), self._settings)
         if result.hierarchy is None:
             clusters = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -43,14 +44,15 @@ def _assign(space: Space, regions: Sequence[Boundary], leftover: bool) -> np.nda
     if isinstance(first := regions[0], PlacedBranch):
         branches = [region.branch for region in regions if isinstance(region, PlacedBranch)]
         return _assign(first.landmarks.place(space), branches, leftover)
-    # Branches share one descent, so that each divider sees a row once.
-    descent = Descent(space.values) if isinstance(space, VectorSpace) else None
+    # A branch is only ever given a table. Branches share one descent, so that each divider sees a row once.
+    rows = cast(VectorSpace, space)
+    descent = Descent(table.values) if (table := space.as_table()) else None
     plain = [region for region in regions if not isinstance(region, PlacedBranch)]
-    table = np.column_stack(
-        [r.contains(space) if isinstance(r, Region) else r.contains(space, descent) for r in plain]
+    inside = np.column_stack(
+        [r.contains(rows) if isinstance(r, Region) else r.contains(rows, descent) for r in plain]
     )
     if leftover:
-        rows = np.flatnonzero(~table.any(axis=1))
-        strays = space.take(rows)
-        table[rows, np.argmin([region.distance(strays) for region in plain], axis=0)] = True
-    return table
+        strays = np.flatnonzero(~inside.any(axis=1))
+        stray_rows = rows.take(strays)
+        inside[strays, np.argmin([region.distance(stray_rows) for region in plain], axis=0)] = True
+    return inside

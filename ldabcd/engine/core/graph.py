@@ -39,7 +39,7 @@ class Graph:
         mean /= 1 - share @ share
         affinity = np.multiply(dissimilarities, -beta / mean if mean > 0 else 0, dtype=np.float32)
         with letting_others_run(10 * affinity.size):
-            np.exp(np.maximum(affinity, _LEAST_EXPONENT, out=affinity), out=affinity)
+            np.exp(affinity.clip(_LEAST_EXPONENT, np.inf, out=affinity), out=affinity)
         if mass is not None:
             affinity *= share * n
             affinity *= (share * n)[:, None]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eigh
 
+from ldabcd.engine.core.space import COMPLETE_GRAPH_ROWS
 from ldabcd.errors import InputError
 
 Dissimilarity = Callable[[Any, Any, np.ndarray], float]
@@ -62,8 +64,28 @@ def _check_symmetry(forth: np.ndarray, back: np.ndarray, what: str) -> None:
         )
 
 
+class _WithoutColumns(ABC):
+    """What follows from knowing only the dissimilarities."""
+
+    @property
+    @abstractmethod
+    def n_rows(self) -> int: ...
+
+    @abstractmethod
+    def dissimilarities(self, weights: np.ndarray, other: Any = None) -> np.ndarray: ...
+
+    def as_table(self) -> None:
+        return None
+
+    def far_rows(self, weights: np.ndarray) -> np.ndarray:
+        return np.zeros(self.n_rows, bool)
+
+    def coordinates(self, weights: np.ndarray) -> np.ndarray:
+        return classical_scaling(self.dissimilarities(weights))
+
+
 @dataclass(frozen=True)
-class ObjectSpace:
+class ObjectSpace(_WithoutColumns):
     """Any objects under ``d(a, b, weights)``."""
 
     objects: Sequence[Any]
@@ -71,6 +93,7 @@ class ObjectSpace:
     n_weights: int
     # Calling ``d`` is the whole cost of a search, and Boolean PCs come up again and again.
     _known: dict[bytes, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
+    graph_rows = 300  # each pair is a call of ``d``
 
     @property
     def n_rows(self) -> int:
@@ -98,9 +121,6 @@ class ObjectSpace:
             self._known[key] = matrix.copy()
         return matrix
 
-    def coordinates(self, weights: np.ndarray) -> np.ndarray:
-        return classical_scaling(self.dissimilarities(weights))
-
     def _square(self, weights: np.ndarray) -> np.ndarray:
         first, second = np.triu_indices(self.n_rows, 1)
         pairs = [
@@ -127,12 +147,13 @@ class ObjectSpace:
 
 
 @dataclass(frozen=True)
-class StackSpace:
+class StackSpace(_WithoutColumns):
     """A weighted sum of precomputed matrices, each divided by its mean so that weights are comparable."""
 
     stack: np.ndarray  # weights × objects × fitted objects
     means: np.ndarray
     rows: np.ndarray  # this space's objects, along the stack's second axis
+    graph_rows = COMPLETE_GRAPH_ROWS
 
     @classmethod
     def of(cls, matrices: Any, fitted: StackSpace | None = None) -> StackSpace:
@@ -181,6 +202,3 @@ class StackSpace:
         for position in np.flatnonzero(weights * self.means):
             total += self.stack[position][block] * (weights[position] / self.means[position])
         return total
-
-    def coordinates(self, weights: np.ndarray) -> np.ndarray:
-        return classical_scaling(self.dissimilarities(weights))

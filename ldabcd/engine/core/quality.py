@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.engine.core.graph import Graph
-from ldabcd.engine.core.space import FAR, Space, VectorSpace
+from ldabcd.engine.core.space import Space
 
 SCORING_ROWS = 400
 # Below this, float32 cannot tell 1 − λ₂ from zero, and CQ2 would divide by nothing.
@@ -78,11 +78,10 @@ class Scorer:
 
     def __call__(self, weights: np.ndarray) -> Quality:
         space, members, mass = self._space, self._members, self._mass
-        if isinstance(space, VectorSpace):
-            far = (np.abs(space.values[:, weights[space.owner] > 0]) > FAR).any(axis=1) & ~members
-            if 0 < far.sum() < 0.05 * (~members).sum():
-                space, members = space.take(np.flatnonzero(~far)), members[~far]
-                mass = None if mass is None else mass[~far]
+        far = space.far_rows(weights) & ~members
+        if 0 < far.sum() < 0.05 * (~members).sum():
+            space, members = space.take(np.flatnonzero(~far)), members[~far]
+            mass = None if mass is None else mass[~far]
         return Quality.of(Graph.of(space.dissimilarities(weights), self._beta, self._solver, mass), members)
 
 

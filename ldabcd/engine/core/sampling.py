@@ -17,7 +17,7 @@ def searched_rows(space: Space, most: int, seed: int, steady: bool = False) -> n
 
     With ``steady``, a table that is searched whole has the same order on every seed.
     """
-    rows = _without_copies(space) if isinstance(space, VectorSpace) else np.arange(space.n_rows)
+    rows = _without_copies(table) if (table := space.as_table()) else np.arange(space.n_rows)
     return rows[
         np.random.default_rng(0 if steady and len(rows) <= most else seed).permutation(len(rows))[:most]
     ]

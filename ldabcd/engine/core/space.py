@@ -11,6 +11,7 @@ from ldabcd.engine.core.distances import weighted_distances
 
 # A prepared value beyond this many spreads from its column's centre marks a far row.
 FAR = 6.0
+COMPLETE_GRAPH_ROWS = 1000
 
 
 class Space(Protocol):
@@ -25,6 +26,16 @@ class Space(Protocol):
     @property
     def active(self) -> np.ndarray:
         """Positions of the weights that have any effect."""
+
+    @property
+    def graph_rows(self) -> int:
+        """The most rows on which a search can afford a complete graph for each PC."""
+
+    def as_table(self) -> VectorSpace | None:
+        """This space with its columns; None if only dissimilarities are known."""
+
+    def far_rows(self, weights: np.ndarray) -> np.ndarray:
+        """A mask of the rows that are known to be extreme outliers under a PC."""
 
     def take(self, rows: np.ndarray) -> Space:
         """The space of these rows (positions, not a mask)."""
@@ -51,6 +62,7 @@ class VectorSpace:
     owner: np.ndarray
     n_weights: int
     metric: str = "euclidean"
+    graph_rows = COMPLETE_GRAPH_ROWS
 
     @classmethod
     def of(cls, values: np.ndarray, metric: str = "euclidean") -> VectorSpace:
@@ -65,6 +77,12 @@ class VectorSpace:
     def active(self) -> np.ndarray:
         first = np.unique(self.owner, return_index=True)[1]
         return self.owner[np.sort(first)]
+
+    def as_table(self) -> VectorSpace:
+        return self
+
+    def far_rows(self, weights: np.ndarray) -> np.ndarray:
+        return np.asarray((np.abs(self.values[:, weights[self.owner] > 0]) > FAR).any(axis=1))
 
     def take(self, rows: np.ndarray) -> VectorSpace:
         return replace(self, values=self.values[rows])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dsyev
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import fast_kernel
@@ -27,16 +28,48 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> tuple[np.ndarray
     by a fit that leaves it out, or the fit itself would open a gap. Only the coarsest column's dither is
     kept: the steps of several columns even each other out.
     """
-    points = view.points[rows].astype(float)
-    points -= points.sum(axis=0) / len(rows)
-    scatter = points.T @ points
-    shift = points[:n_first].sum(axis=0)
-    within = scatter.trace() - shift @ shift * len(rows) / (n_first * (len(rows) - n_first))
-    spreads, axes = (widest[..., -fitted_axes(*points.shape) :] for widest in np.linalg.eigh(scatter))
+    width = view.points.shape[1]
+    points, noise = np.empty((2, width, len(rows)))
+    scatter = np.empty((width, width))
+    within = _centred(view.points, view.noise, rows, n_first, points, noise, scatter)
+    spreads, axes, _ = dsyev(scatter)
+    spreads, axes = (widest[..., -fitted_axes(len(rows), width) :] for widest in (spreads, axes))
     inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within / len(rows) + 1e-9) @ axes.T
     along = np.empty(len(rows))
-    noise = view.noise[rows]
-    return along, _redraw(points, points @ inverse, noise, view.dither_by_dimension, n_first, along)
+    return along, _redraw(points, inverse @ points, noise, view.dither_by_dimension, n_first, along)
+
+
+@fast_kernel
+def _centred(
+    all_points: np.ndarray,
+    all_noise: np.ndarray,
+    rows: np.ndarray,
+    n_first: int,
+    points: np.ndarray,
+    noise: np.ndarray,
+    scatter: np.ndarray,
+) -> float:
+    """Fill in the rows' centred points and noise (axes × rows), and their scatter matrix.
+
+    Returns the sum of squares within the two sides.
+    """
+    width, m = points.shape
+    within = 0.0
+    for a in range(width):
+        total, shift = 0.0, 0.0
+        for i in range(m):
+            points[a, i], noise[a, i] = all_points[rows[i], a], all_noise[rows[i], a]
+            total += points[a, i]
+        for i in range(m):
+            points[a, i] -= total / m
+            shift += points[a, i] * (i < n_first)
+        for b in range(a + 1):
+            product = 0.0
+            for i in range(m):
+                product += points[a, i] * points[b, i]
+            scatter[a, b] = scatter[b, a] = product
+        within += scatter[a, a] - shift * shift * m / (n_first * (m - n_first))
+    return within
 
 
 @fast_kernel
@@ -48,19 +81,20 @@ def _redraw(
     n_first: int,
     along: np.ndarray,
 ) -> float:
-    m, width = points.shape
+    width, m = points.shape
     leverage, share = np.zeros(m), np.zeros(m)  # share: how far each row belongs to the high side
-    for i in range(m):
-        share[i] = i >= n_first
-        for a in range(width):
-            leverage[i] += pulls[i, a] * points[i, a]
-        leverage[i] = min(leverage[i], 0.9)
-    high, boundary = float(m - n_first), 0.0
-    for _ in range(_REDRAWS):
-        direction = np.zeros(width)
+    for a in range(width):
         for i in range(m):
-            for a in range(width):
-                direction[a] += (share[i] - high / m) * pulls[i, a]
+            leverage[i] += pulls[a, i] * points[a, i]
+    for i in range(m):
+        share[i], leverage[i] = i >= n_first, min(leverage[i], 0.9)
+    high, boundary, direction = float(m - n_first), 0.0, np.zeros(width)
+    for _ in range(_REDRAWS):
+        for a in range(width):
+            pull = 0.0
+            for i in range(m):
+                pull += (share[i] - high / m) * pulls[a, i]
+            direction[a] = pull
         coarsest, whole = 0.0, 1e-30
         for dimension in range(len(dither)):
             part = 0.0
@@ -70,10 +104,13 @@ def _redraw(
         kept = math.sqrt(coarsest / whole)
         low_sum = high_sum = low_squares = high_squares = 0.0
         for i in range(m):
-            place = -leverage[i] * (share[i] - high / m)
-            for a in range(width):
-                place += (points[i, a] + kept * noise[i, a]) * direction[a]
-            along[i] = place = place / (1 - leverage[i])
+            along[i] = -leverage[i] * (share[i] - high / m)
+        for a in range(width):
+            step = direction[a]
+            for i in range(m):
+                along[i] += (points[a, i] + kept * noise[a, i]) * step
+        for i in range(m):
+            along[i] = place = along[i] / (1 - leverage[i])
             low_sum, low_squares = low_sum + (1 - share[i]) * place, low_squares + (1 - share[i]) * place**2
             high_sum, high_squares = high_sum + share[i] * place, high_squares + share[i] * place**2
         low_mean, high_mean = low_sum / (m - high), high_sum / high

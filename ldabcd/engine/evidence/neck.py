@@ -24,6 +24,10 @@ class Necks:
         listed = graph.distance.shape[1]
         self._graph = graph
         self._scales = sorted({min(k, listed) for k in tuning.NECK_SCALES})
+        k = min(listed, 2 * tuning.NEIGHBOURS)
+        self._growth = np.log(
+            (graph.distance[:, k - 1] + 1e-9) / (graph.distance[:, max(k // 2 - 1, 0)] + 1e-9)
+        )
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def exceeds(
@@ -53,9 +57,7 @@ class Necks:
 
     def _dimension(self, rows: np.ndarray) -> float:
         """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""
-        distance = self._graph.distance[rows[:200]]
-        k = min(distance.shape[1], 2 * tuning.NEIGHBOURS)
-        growth = float(np.log((distance[:, k - 1] + 1e-9) / (distance[:, max(k // 2 - 1, 0)] + 1e-9)).mean())
+        growth = float(self._growth[rows[:200]].sum()) / min(len(rows), 200)
         return min(max(math.log(2) / (growth + 1e-9), 1.0), 4.0)
 
     def _tree(self, k: int) -> tuple[np.ndarray, np.ndarray]:

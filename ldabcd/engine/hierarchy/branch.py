@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.hierarchy.tree import Descent, Step
 from ldabcd.engine.region import lacks_values
 
@@ -23,8 +23,7 @@ class Branch:
     centre: np.ndarray
     covering: bool
 
-    def contains(self, space: Space, descent: Descent | None = None) -> np.ndarray:
-        assert isinstance(space, VectorSpace)
+    def contains(self, space: VectorSpace, descent: Descent | None = None) -> np.ndarray:
         descent = descent or Descent(space.values)
         inside = np.zeros(space.n_rows, bool)
         inside[descent.rows(self.steps, strays=self.covering)] = True
@@ -32,9 +31,8 @@ class Branch:
             inside if self.covering or not descent.has_blanks else inside & ~lacks_values(space, self.weights)
         )
 
-    def distance(self, space: Space) -> np.ndarray:
+    def distance(self, space: VectorSpace) -> np.ndarray:
         """How far each row is from the cluster: 0 if it takes the steps, else the distance to its centre."""
-        assert isinstance(space, VectorSpace)
         centre = VectorSpace(self.centre[None], space.owner, space.n_weights, space.metric)
         distance = np.nan_to_num(
             centre.dissimilarities(self.weights / self.weights.sum(), space)[0], nan=np.inf

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
 from ldabcd.engine.tuning import (
@@ -104,16 +105,22 @@ class Sample:
 
     def moments(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of each dimension over some rows; variance 1 where most have no value."""
-        rows = spaced(rows, MEASURED_ROWS)
-        block = self.dithered.T[:, rows]
-        if not self.has_blanks and len(rows) > 1:
-            mean = block.sum(axis=1) / len(rows)
-            block -= mean[:, None]
-            return mean, np.einsum("ij,ij->i", block, block) / (len(rows) - 1) + 1e-8
-        count = len(rows) - np.isnan(block).sum(axis=1)
-        mean = np.nansum(block, axis=1) / np.maximum(count, 1)
-        squares = np.nansum(np.square(block - mean[:, None]), axis=1)
-        return mean, np.where(count > max(1, len(rows) // 4), squares / np.maximum(count - 1, 1) + 1e-8, 1)
+        mean, variance = np.zeros((2, len(self.owner)))
+        _moments(self.dithered.T, spaced(rows, MEASURED_ROWS), mean, variance)
+        return mean, variance
+
+
+@kernel
+def _moments(columns: np.ndarray, rows: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> None:
+    for dimension in range(len(columns)):
+        column, count, total, squares = columns[dimension], 0, 0.0, 0.0
+        for row in rows:
+            value = np.float64(column[row])
+            if value == value:
+                count, total, squares = count + 1, total + value, squares + value * value
+        mean[dimension] = total / max(count, 1)
+        spread = max(squares - total * mean[dimension], 0.0) / max(count - 1, 1) + 1e-8
+        variance[dimension] = spread if count > max(1, len(rows) // 4) else 1.0
 
 
 def _dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float) -> np.ndarray:

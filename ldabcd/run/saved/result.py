@@ -6,7 +6,7 @@ Every stored name is spelt out here, so that renaming an attribute cannot change
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -68,10 +68,10 @@ def _store_region(region: Boundary, out: Writer, tree: HierarchyWriter) -> dict[
             "centre": out.array(region.centre),
             "covering": bool(region.covering),
         }
-    assert isinstance(region, Region) and isinstance(region.exemplars, VectorSpace)  # a Run is on a table
+    assert isinstance(region, Region)  # a Run is on a table
     return {
         "weights": out.array(region.weights),
-        "exemplars": out.array(region.exemplars.values),
+        "exemplars": out.array(cast(VectorSpace, region.exemplars).values),
         "is_member": out.array(region.is_member),
         "reach": store_number(region.reach),
         "centre": None if region.centre is None else out.array(region.centre),

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlogy
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
@@ -55,7 +54,7 @@ def _excess(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
     """Poisson z of a count above what was expected; 0 if not above."""
     expected = expected + 0.5
     more = np.maximum(observed, expected)
-    return np.sqrt(np.maximum(2 * (xlogy(more, more / expected) - more + expected), 0))
+    return np.sqrt(np.maximum(2 * (more * np.log(more / expected) - more + expected), 0))
 
 
 def _correlation_z(bins: np.ndarray, owner: np.ndarray) -> np.ndarray:
