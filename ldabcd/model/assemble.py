@@ -15,7 +15,6 @@ from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.region import Region, fit_region
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner
-from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.model.cluster import PC, Cluster
 from ldabcd.model.membership import memberships
 from ldabcd.parameters import Settings
@@ -71,7 +70,6 @@ def describe(
     ]
 
 
-@takes_turns
 def _describe(sample: Space, discovery: Discovery, settings: Settings, covering: bool) -> Cluster:
     score = Scorer(sample, discovery.members, settings.beta, settings.eigen_solver)
     pcs = []

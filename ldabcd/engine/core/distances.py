@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.runners.turns import letting_others_run
 
 
 def weighted_distances(a: np.ndarray, b: np.ndarray, weights: np.ndarray, manhattan: bool) -> np.ndarray:
@@ -19,8 +18,7 @@ def weighted_distances(a: np.ndarray, b: np.ndarray, weights: np.ndarray, manhat
     right = np.ascontiguousarray(b[:, used].T, np.float32)
     blanks = bool(np.isnan(left).any() or np.isnan(right).any())
     out = np.zeros((len(a), len(b)), np.float32)
-    with letting_others_run(out.size * len(used)):
-        _accumulate(left, right, weights[used].astype(np.float32), manhattan, blanks, out)
+    _accumulate(left, right, weights[used].astype(np.float32), manhattan, blanks, out)
     return out if manhattan else np.sqrt(out, out=out)
 
 

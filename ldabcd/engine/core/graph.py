@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from ldabcd.engine.core.spectrum import SOLVERS
-from ldabcd.engine.runners.turns import letting_others_run
 
 # Keeps every edge a normal float32 above zero: the graph stays connected, and products stay fast.
 _LEAST_EXPONENT = -60.0
@@ -38,8 +37,7 @@ class Graph:
             mean = share @ dissimilarities @ share
         mean /= 1 - share @ share
         affinity = np.multiply(dissimilarities, -beta / mean if mean > 0 else 0, dtype=np.float32)
-        with letting_others_run(10 * affinity.size):
-            np.exp(affinity.clip(_LEAST_EXPONENT, np.inf, out=affinity), out=affinity)
+        np.exp(affinity.clip(_LEAST_EXPONENT, np.inf, out=affinity), out=affinity)
         if mass is not None:
             affinity *= share * n
             affinity *= (share * n)[:, None]

@@ -13,7 +13,6 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.points.neighbours import NeighbourGraph
-from ldabcd.engine.runners.turns import letting_others_run
 
 _EDGES = 12
 _WIDEST = 0.6
@@ -66,8 +65,7 @@ class Necks:
             which, distance = self._graph.which[:, :_EDGES], self._graph.distance[:, :_EDGES]
             radius = self._graph.distance[:, k - 1]
             reach = np.maximum(np.maximum(radius[:, None], radius[which]), distance).ravel() + 1e-9
-            with letting_others_run(50 * len(reach)):
-                order = np.argsort(reach)
+            order = np.argsort(reach)
             ends = np.column_stack([order // which.shape[1], which.ravel()[order]])
             kept = _spanning(ends, len(which))
             self._trees[k] = ends[kept], reach[order[kept]].astype(float)

@@ -23,7 +23,6 @@ from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.mixture import Mixture, fit_mixture, k_means
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.points.view import View
-from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.parameters import Settings
 
 
@@ -58,7 +57,6 @@ class Division:
     telling: np.ndarray
 
 
-@takes_turns
 def begin(
     sample: Sample, rows: np.ndarray, weights: np.ndarray, log_tries: float, settings: Settings
 ) -> Attempt | None:
@@ -74,7 +72,6 @@ def begin(
     return Attempt(view, walk_tiles(view, settings), len(rows), log_tries, is_whole_table, most)
 
 
-@takes_turns
 def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
     """A mixture's pieces, or with no ladder the walks', once joined; only those that have evidence."""
     view, test, found = attempt.view, attempt.border_test(), []
@@ -89,7 +86,6 @@ def propose(attempt: Attempt, ladder: tuple[int, ...]) -> list[Partition]:
     return found
 
 
-@takes_turns
 def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Partition]) -> Division | None:
     """The rival with the best CQ, unless it is too slight to report."""
     view, share = attempt.view, attempt.n_rows / sample.n_rows

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.engine.core.kernel import fast_kernel
-from ldabcd.engine.runners.turns import letting_others_run
 from ldabcd.engine.tuning import FLAT_COLUMNS, OWN_SHAPE, RIDGE
 
 _STEPS = 20
@@ -26,8 +25,7 @@ def k_means(points: np.ndarray, count: int, starts: int = 4) -> tuple[np.ndarray
     draws = np.random.default_rng(0).random((starts, count, _SEED_TRIALS))
     labels = np.full((starts, len(points)), -1, np.int32)
     within = np.zeros(starts)
-    with letting_others_run(points.size * count * starts * _STEPS):
-        _k_means(np.ascontiguousarray(points.T, np.float32), draws, labels, within)
+    _k_means(np.ascontiguousarray(points.T, np.float32), draws, labels, within)
     return labels[within.argmin()].astype(np.int64), float(within.min())
 
 
@@ -59,10 +57,7 @@ def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps
     means, whiteners, penalties = np.zeros((count, width)), np.zeros((count, width, width)), np.zeros(count)
     own, labels = 1.0 if width <= FLAT_COLUMNS else OWN_SHAPE, labels.astype(np.int64)
     columns = np.ascontiguousarray(points.T, np.float32)
-    with letting_others_run(points.size * width * count * steps):
-        fit = _fit(
-            columns, shares, floor.astype(float), own, RIDGE, steps, means, whiteners, penalties, labels
-        )
+    fit = _fit(columns, shares, floor.astype(float), own, RIDGE, steps, means, whiteners, penalties, labels)
     return Mixture(labels, means, whiteners, penalties, fit)
 
 

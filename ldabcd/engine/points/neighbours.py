@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.runners.turns import letting_others_run
 from ldabcd.engine.tuning import NEIGHBOURS
 
 _NOT_FOUND = np.float32(1e30)
@@ -29,8 +28,7 @@ def nearest(
     padded = width + -width % _AT_ONCE
     rows, columns = np.zeros((len(points), padded), np.float32), np.zeros((padded, len(among)), np.float32)
     rows[:, :width], columns[:width] = points, among.T
-    with letting_others_run(len(points) * among.size):
-        _insert_nearest(rows, columns, manhattan, which, distance)
+    _insert_nearest(rows, columns, manhattan, which, distance)
     return which, distance if manhattan else np.sqrt(distance)
 
 

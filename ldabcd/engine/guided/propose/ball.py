@@ -15,7 +15,6 @@ from ldabcd.engine.evidence.valley import find_valley
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.points.neighbours import spacing
 from ldabcd.engine.points.sample import Sample
-from ldabcd.engine.runners.turns import letting_others_run
 
 _MOST_ROUNDS = 14
 _EDGE_STEP, _EDGE_STEPS = 0.25, 8
@@ -76,8 +75,7 @@ def fit_ball(sample: Sample, rows: np.ndarray) -> Ball | None:
         tuning.DEFINING,
         tuning.BACKGROUND_DENSITY,
     )
-    with letting_others_run(10 * sample.dithered.size):
-        edge = _alternate(sample.dithered.T, members, tightness, precision, radius, *limits)
+    edge = _alternate(sample.dithered.T, members, tightness, precision, radius, *limits)
     if not edge:
         return None
     members = radius <= (edge := _emptiest(radius, edge))

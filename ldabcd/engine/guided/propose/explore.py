@@ -15,7 +15,6 @@ from ldabcd.engine.guided.candidate import Candidate
 from ldabcd.engine.guided.propose.ball import fit_ball
 from ldabcd.engine.guided.propose.leads import Lead, Survey, follow
 from ldabcd.engine.points.sample import Sample
-from ldabcd.engine.runners.turns import takes_turns
 from ldabcd.parameters import Settings
 
 _LOCAL_ROWS = 64
@@ -24,7 +23,6 @@ _STARTS = 12
 _DENSITY_ROWS = 5000
 
 
-@takes_turns
 def explore(
     sample: Sample, survey: Survey, leads: Sequence[Lead | None], settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:
@@ -49,7 +47,6 @@ def explore(
     return found
 
 
-@takes_turns
 def look_inside(
     sample: Sample, rows: np.ndarray, settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:

@@ -10,7 +10,6 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.evidence.calibration import log_choices
 from ldabcd.engine.points.sample import Sample
-from ldabcd.engine.runners.turns import letting_others_run
 
 _BINS = 24  # and one more for missing cells
 _REACH = 2.5
@@ -99,8 +98,7 @@ class Survey:
         wanted = (owner[first] != owner[second]) & ((first < second) | ~np.isin(second, anchors))
         first, second = first[wanted], second[wanted]
         crowd, cells = np.zeros(len(first)), np.zeros((len(first), 2), np.int64)
-        with letting_others_run(len(first) * (len(rows) + _BINS**2)):
-            _scan_pairs(bins, shares, first, second, crowd, cells)
+        _scan_pairs(bins, shares, first, second, crowd, cells)
         promise = _correlation_z(bins, owner)
         for side in (first, second):
             np.maximum.at(promise, side, crowd)
