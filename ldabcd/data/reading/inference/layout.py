@@ -65,7 +65,10 @@ def find_head(grid: Grid, options: ReadOptions, account: Account) -> tuple[Grid,
 
 
 def used_columns(grid: Grid) -> list[bool]:
-    return [bool(pc.max(pc.binary_length(column.text)).as_py()) for column in grid.columns]
+    return [
+        any(pc.max(pc.binary_length(chunk)).as_py() for chunk in column.text.chunks)
+        for column in grid.columns
+    ]
 
 
 def _with_merges_filled(grid: Grid) -> Grid:
