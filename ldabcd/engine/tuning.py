@@ -89,7 +89,7 @@ INSIDE_LOG_TRIES = 6.0  # real groups are never quite one mode, so dividing one 
 NOTABLE_QUALITY = 0.12  # a group's share of the table times its division's quality: less is texture,
 MOSTLY_EXPLAINED = 0.6  # unless the division explains this share of the group's variance
 DOUBT_COST = 0.005  # the quality that a part with only moderate evidence must add
-PARTIAL_VIEW = 0.7  # a division that leaves columns out must have clearly more evidence to win
+PARTIAL_VIEW = 0.7  # a division that leaves out telling columns keeps at least this share of its evidence
 MOST_OF_COLUMNS = 0.7  # a PC with more of them shows nothing that all columns do not
 NEAR_MISS, MANY_NEAR_MISSES = 0.1, 8  # so many parts with this small a chance prove a table between them
 STRAY = 4.0  # a row this many times farther from its neighbours than is usual in its group is in none
@@ -123,6 +123,7 @@ AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
 BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this against any other rows,
 BACKGROUND_SHIFT = 0.6  # or lies more of its own spreads to one side
 BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster
+BACKGROUND_VALLEY_Z = 2.0  # and no column with a valley this clear, beyond the allowance for their number
 MOST_WEAK = 4
 
 # The hierarchy.

@@ -7,6 +7,7 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR
+from ldabcd.engine.evidence.valley import find_valley
 from ldabcd.engine.points.neighbours import spacing
 from ldabcd.engine.points.sample import Sample, tightness
 
@@ -31,7 +32,15 @@ def is_background(sample: Sample, rows: np.ndarray, around_subspaces: bool = Fal
     shuffled = np.random.default_rng(0).permuted(own, axis=0)
     stretch = np.sqrt(sample.salience)
     apart, chance = (np.median(spacing(points * stretch, points * stretch, 4)) for points in (own, shuffled))
-    return bool(apart > (0.9 - noise / 2) * chance)
+    # Shuffling leaves groups that stand in a grid as they are, but these show in single columns.
+    return bool(apart > (0.9 - noise / 2) * chance) and not _has_a_valley(sample.dithered[spaced(rows, 300)])
+
+
+def _has_a_valley(values: np.ndarray) -> bool:
+    """Whether some column is nearly empty around its mean. A ball takes too few rows of noise to do that."""
+    least_z = np.sqrt(tuning.BACKGROUND_VALLEY_Z**2 + 2 * np.log(values.shape[1]))
+    columns = (np.sort(column[np.abs(column) <= FAR]) for column in values.T)
+    return any(find_valley(c, c.mean(), tuning.WINDING_FULLEST).z > least_z for c in columns if len(c))
 
 
 def _surrounds(values: np.ndarray, centre: np.ndarray) -> bool:

@@ -79,6 +79,10 @@ class BallSearch:
         """A division knows round groups better: a ball leaves out their tails."""
         self.found = [ball for ball in self.found if ball.in_subspace]
 
+    def tight_dimensions(self) -> np.ndarray:
+        """A mask of those that define some ball. Where one group lies, looser ones often lie beside it."""
+        return np.any([np.zeros(len(self._sample.owner)), *(ball.gain for ball in self._selected())], axis=0)
+
     def explain_the_table(self) -> bool:
         """Dividing is the costly step, and needless where balls and noise are all there is."""
         balls = self._selected()

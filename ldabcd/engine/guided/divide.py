@@ -53,8 +53,13 @@ class Division:
     tree: Group
     # The sum of z over its splits, which compares divisions under different PCs.
     total_z: float
-    # For each of the sample's dimensions, whether the parts differ in it.
-    telling: np.ndarray
+    # For each of the sample's dimensions, the share of its variance that lies between the parts.
+    explained: np.ndarray
+
+    @property
+    def telling(self) -> np.ndarray:
+        """A mask of the dimensions in which the parts differ."""
+        return self.explained >= tuning.DEFINING**2 * self.explained.max()
 
 
 def begin(
@@ -96,7 +101,8 @@ def judge(space: VectorSpace, sample: Sample, attempt: Attempt, rivals: list[Par
     if len(np.unique(divider.divide(space.values[view.rows])[0])) < best.count:
         return None  # some part differs from another only in its dither
     tree = nested(view, best, divider, attempt.tiles, attempt.n_rows)
-    return Division(tree, _total_z(tree, attempt.log_tries), _telling(sample, view.rows, best.labels))
+    between, whole = _variances(sample, view.rows, best.labels)
+    return Division(tree, _total_z(tree, attempt.log_tries), between / whole)
 
 
 def divide_overlapping(space: VectorSpace, sample: Sample, settings: Settings) -> Group | None:
@@ -175,11 +181,6 @@ def _is_notable(sample: Sample, rows: np.ndarray, labels: np.ndarray, quality: f
     between, whole = _variances(sample, rows, labels)
     mostly = between @ sample.salience >= tuning.MOSTLY_EXPLAINED * (whole @ sample.salience)
     return bool(mostly and quality >= 2 * tuning.NOTABLE_QUALITY)
-
-
-def _telling(sample: Sample, rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    between, whole = _variances(sample, rows, labels)
-    return between / whole >= tuning.DEFINING**2 * (between / whole).max()
 
 
 def _variances(sample: Sample, rows: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

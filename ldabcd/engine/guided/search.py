@@ -89,8 +89,11 @@ class GuidedSearch:
             self._levels.divide("", tree)
 
     def _pcs_for_table(self) -> list[tuple[str, np.ndarray, float]]:
-        """All columns, and the subspaces that promise most: one more pair for every three explorers."""
+        """All columns; the subspaces that promise most, with a pair for every three explorers; the balls'."""
         subspaces = self._whole.subspaces(math.ceil(self._settings.n_explorers / 3))
+        tight = self._balls.tight_dimensions()
+        if 0 < tight.mean() <= tuning.MOST_OF_COLUMNS:
+            subspaces = [*(pair for pair in subspaces if not np.array_equal(pair[0], tight)), (tight, 1.0)]
         return [("", used, log_tries) for used, log_tries in [(self._all_columns, 0.0), *subspaces]]
 
     def _learnt_pc(self) -> list[tuple[str, np.ndarray, float]]:
@@ -162,5 +165,6 @@ class GuidedSearch:
 
 
 def _outweighs(new: Division, used: np.ndarray, old: Division) -> bool:
-    """A division that leaves out columns which tell the old one's parts apart has to win clearly."""
-    return new.total_z * (1 if used[old.telling].all() else tuning.PARTIAL_VIEW) > old.total_z
+    """A new division must win more clearly, the more of the old one's differences its columns leave out."""
+    seen = old.explained[old.telling & used].sum() / old.explained[old.telling].sum()
+    return bool(new.total_z * max(seen, tuning.PARTIAL_VIEW) > old.total_z)
