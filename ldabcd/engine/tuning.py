@@ -3,6 +3,8 @@
 After changing one, rerun benchmarks/calibrate.py, false_alarms.py and quality.py.
 """
 
+from typing import NamedTuple
+
 # Sizes.
 
 THREADED_ROWS = 2000  # on a smaller table, threads lose more in handing over than they gain
@@ -71,15 +73,25 @@ PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep
 # Necks: where shapes are traced, the densest path between two groups must thin out.
 
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
-# A group "holds together" at the density where a share of it, or so many rows, are connected. Each kind of
-# border needs its path to be thinner than that by some z: (share, most rows, z).
-CONVEX_NECK = 0.2, 800, 0.5  # convex groups may overlap much, so any thinning from their cores counts,
-CLAIMED_SHARE, SURE_CONVEX_Z = (
-    0.25,
-    1.3,
-)  # though a deep valley must have this share of its z, up to a sure one
-WINDING_NECK = 0.7, FLAT_GRAPH_ROWS, 0.95  # thinner than anywhere within most of either group
-CLEAR_NECK = 0.7, 300, 1.5  # enough for any border, also beside a group that is really several
+
+
+class Neck(NamedTuple):
+    """A path must be thinner by ``z`` than where ``share`` of each group, or ``most_rows``, connects."""
+
+    share: float
+    most_rows: int
+    z: float
+    at_any_scale: bool  # or else at the finest, where a break shows, or on average
+
+
+# Convex groups may overlap much, so any thinning from their cores counts. But a deep valley must be matched
+# by this share of its z, up to a sure one.
+CONVEX_NECK = Neck(0.2, 800, 0.5, at_any_scale=True)
+CLAIMED_SHARE, SURE_CONVEX_Z = 0.25, 1.3
+# Thinner than anywhere within most of either group. A long, thin shape is that somewhere by chance, but
+# seldom at several scales.
+WINDING_NECK = Neck(0.7, FLAT_GRAPH_ROWS, 0.95, at_any_scale=False)
+CLEAR_NECK = Neck(0.7, 300, 1.5, at_any_scale=True)  # enough for any border, also beside several groups
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
 # Divisions.

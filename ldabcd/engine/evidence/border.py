@@ -66,7 +66,7 @@ class BorderTest:
         if plain or shared >= (tuning.FLAT_UNBROKEN if width <= tuning.FLAT_COLUMNS else tuning.UNBROKEN):
             return border
         necks = tuning.WINDING_NECK, tuning.CLEAR_NECK
-        if has_necks and not any(self._necks.exceeds(first, second, *neck) for neck in necks):
+        if has_necks and not any(self._necks.exceeds(first, second, neck) for neck in necks):
             return border
         valley = self._winding(first, second, len(rows) if traced else _UNTRACED_WINDING_ROWS)
         winding = Border(first, second, evidence_of("winding", valley, self._log_tries + places))
@@ -107,13 +107,11 @@ class BorderTest:
 
     def _has_straight_neck(self, border: Border) -> bool:
         sides = border.first, border.second
-        if border.evidence.chance <= FALSE_ALARM_LEVEL and self._necks.exceeds(
-            sides[0], sides[1], *tuning.CLEAR_NECK
-        ):
+        if border.evidence.chance <= FALSE_ALARM_LEVEL and self._necks.exceeds(*sides, tuning.CLEAR_NECK):
             return True
-        share, most_rows, least_z = tuning.CONVEX_NECK
-        least_z = min(max(tuning.CLAIMED_SHARE * border.evidence.z, least_z), tuning.SURE_CONVEX_Z)
-        return self._necks.exceeds(*sides, share, most_rows, least_z) and all(map(self.is_convex, sides))
+        claimed = min(tuning.CLAIMED_SHARE * border.evidence.z, tuning.SURE_CONVEX_Z)
+        neck = tuning.CONVEX_NECK._replace(z=max(claimed, tuning.CONVEX_NECK.z))
+        return self._necks.exceeds(*sides, neck) and all(map(self.is_convex, sides))
 
     def _winding(self, first: np.ndarray, second: np.ndarray, most: int) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""

@@ -7,6 +7,7 @@ teeth do. Paths are those of the mutual-reachability spanning tree, as in HDBSCA
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -29,10 +30,10 @@ class Necks:
         )
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def exceeds(
-        self, first: np.ndarray, second: np.ndarray, share: float, most_rows: int, least_z: float
-    ) -> bool:
-        """Whether, at some scale, the path is thinner by ``least_z`` than what holds each group together.
+    def _z_by_scale(
+        self, first: np.ndarray, second: np.ndarray, share: float, most_rows: int
+    ) -> Iterator[float]:
+        """At each scale that suits the groups, by what z the path is thinner than what holds each together.
 
         A group holds together at the density where this share of it, or ``most_rows``, is connected.
         """
@@ -50,9 +51,14 @@ class Necks:
             # A break beside a dense group shows at a shorter length than the looser group's own.
             widening = joined / (math.sqrt(formed[0] * formed[1]) if k == self._scales[0] else max(formed))
             # Counts of k and of k · widening^dimension, compared on their square roots.
-            if math.sqrt(2 * k) * (widening ** (dimension / 2) - 1) > least_z:
-                return True
-        return False
+            yield math.sqrt(2 * k) * (widening ** (dimension / 2) - 1)
+
+    def exceeds(self, first: np.ndarray, second: np.ndarray, neck: tuning.Neck) -> bool:
+        zs = self._z_by_scale(first, second, neck.share, neck.most_rows)
+        if neck.at_any_scale:
+            return any(z > neck.z for z in zs)
+        found = list(zs)
+        return bool(found) and max(found[0], sum(found) / len(found)) > neck.z
 
     def _dimension(self, rows: np.ndarray) -> float:
         """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""

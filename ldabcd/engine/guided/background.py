@@ -24,16 +24,19 @@ def is_background(sample: Sample, rows: np.ndarray, around_subspaces: bool = Fal
         return True
     noise = 1 / np.sqrt(min(len(rows), 300))
     own = sample.dithered[spaced(rows, 300)]
-    if not (around_subspaces and _surrounds(own, sample.moments(others)[0])) and _has_a_place(
-        sample, rows, noise
-    ):
+    surrounds = (_share_beyond(own, sample.moments(others)[0]) > tuning.BACKGROUND_BEYOND).all()
+    if not (around_subspaces and surrounds) and _has_a_place(sample, rows, noise):
         return False
-    own = np.nan_to_num(own)
+    # Shuffling would leave groups that stand in a grid as they are, but these show in single columns.
+    return _is_like_shuffled(np.nan_to_num(own), sample.salience, noise) and not _has_a_valley(own)
+
+
+def _is_like_shuffled(own: np.ndarray, salience: np.ndarray, noise: float) -> bool:
+    """Whether rows lie as far apart as they do once each column is shuffled."""
     shuffled = np.random.default_rng(0).permuted(own, axis=0)
-    stretch = np.sqrt(sample.salience)
+    stretch = np.sqrt(salience)
     apart, chance = (np.median(spacing(points * stretch, points * stretch, 4)) for points in (own, shuffled))
-    # Shuffling leaves groups that stand in a grid as they are, but these show in single columns.
-    return bool(apart > (0.9 - noise / 2) * chance) and not _has_a_valley(sample.dithered[spaced(rows, 300)])
+    return bool(apart > (0.9 - noise / 2) * chance)
 
 
 def _has_a_valley(values: np.ndarray) -> bool:
@@ -43,9 +46,10 @@ def _has_a_valley(values: np.ndarray) -> bool:
     return any(find_valley(c, c.mean(), tuning.WINDING_FULLEST).z > least_z for c in columns if len(c))
 
 
-def _surrounds(values: np.ndarray, centre: np.ndarray) -> bool:
-    share_below = (values < centre).sum(axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1)
-    return bool((np.minimum(share_below, 1 - share_below) > tuning.BACKGROUND_BEYOND).all())
+def _share_beyond(values: np.ndarray, centre: np.ndarray) -> np.ndarray:
+    """For each dimension, the share of the values on the emptier side of a centre."""
+    below = (values < centre).sum(axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1)
+    return np.minimum(below, 1 - below)
 
 
 def _has_a_place(sample: Sample, rows: np.ndarray, noise: float) -> bool:
@@ -55,8 +59,11 @@ def _has_a_place(sample: Sample, rows: np.ndarray, noise: float) -> bool:
         return True
     own, everyone = (sample.dithered[r] for r in (spaced(rows, 300), spaced(np.arange(sample.n_rows), 1000)))
     aside = np.abs(mean - other_mean) / np.sqrt(variance) > tuning.BACKGROUND_SHIFT + 3 * noise
-    # Noise spread evenly over a column also lies to one side of a cluster at its end.
-    return any(_unevenness(own[:, d], everyone[:, d]) > 0.05 + 1.8 * noise for d in np.flatnonzero(aside))
+    # Noise spread evenly over a column also lies to one side of a cluster at its end, but reaches past it.
+    short = _share_beyond(own, other_mean) == 0
+    return any(
+        short[d] or _unevenness(own[:, d], everyone[:, d]) > 0.05 + 1.8 * noise for d in np.flatnonzero(aside)
+    )
 
 
 def _unevenness(column: np.ndarray, whole: np.ndarray) -> float:

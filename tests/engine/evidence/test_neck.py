@@ -7,7 +7,7 @@ from tests.engine.stages import normal_groups, seen, sides
 
 
 def has_neck(X, first, neck):
-    return Necks(seen(X)[2].graph).exceeds(*sides(first), *neck)
+    return Necks(seen(X)[2].graph).exceeds(*sides(first), neck)
 
 
 @pytest.mark.parametrize(("bridged", "expected"), [(False, True), (True, False)])
@@ -21,3 +21,13 @@ def test_a_bridge_at_full_density_undoes_a_gap_along_most_of_a_border(bridged, e
 def test_touching_groups_thin_out_between_their_cores_and_one_group_does_not(apart, expected):
     X, _ = normal_groups([[0, 0], [apart, 0]], 300)
     assert has_neck(X, X[:, 0] < apart / 2, tuning.CONVEX_NECK) == expected
+
+
+def test_a_long_even_tooth_seldom_has_a_neck_and_a_broken_one_has():
+    def necks(break_width):
+        for seed in range(20):
+            X = np.random.default_rng(seed).uniform(0, [8, 4], (2500, 2))
+            X = X[(X[:, 0] < 3) | ((X[:, 0] > 3 + break_width) & (X[:, 1] < 0.5))]
+            yield has_neck(X, X[:, 0] < 3, tuning.WINDING_NECK)
+
+    assert sum(necks(0)) <= 1 and sum(necks(0.35)) >= 19
