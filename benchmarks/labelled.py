@@ -92,6 +92,11 @@ def _generated() -> Iterator[Labelled]:
     yield _of(
         "Three kinds of basket", rng.binomial(1, 0.1 + 0.35 * np.repeat(np.eye(3), 10, 1)[labels]), labels
     )
+    x, y = rng.uniform(0, [12, 18], (6000, 2)).T
+    left, right = (x < 2) | (x < 9) & (y % 6 < 1.5), (x > 10) | (x > 3) & ((y + 3) % 6 < 1.5)
+    yield _of(
+        "Two interlocking combs", np.column_stack([x, y])[left | right], right[left | right].astype(int)
+    )
     for name, design in {
         "The paper's noisy columns": noisy_columns(0),
         "6 groups hidden in 20 columns": hidden_groups(0, 1500, 20, 6, 0.2),
