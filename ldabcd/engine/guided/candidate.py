@@ -55,7 +55,7 @@ def group_candidate(sample: Sample, rows: np.ndarray, evidence: Evidence, walk: 
     members = mask_of(rows, sample.n_rows)
     relevance, gain = np.zeros((2, len(sample.owner)))
     if not members.all():
-        relevance, gain = sample.profile(rows, np.flatnonzero(~members))
+        relevance, gain = sample.relevance(rows), sample.gain(rows)
     own = np.where(relevance >= tuning.DEFINING * relevance.max(), relevance, 0)
     weights = sample.pc(own) if own.any() else walk.weights
     return Candidate(members, weights, np.maximum(walk.weights, weights), gain, evidence, (walk,), key=key)

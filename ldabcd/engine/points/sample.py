@@ -90,23 +90,33 @@ class Sample:
         outside[rows] = False
         return np.flatnonzero(outside)
 
-    def profile(self, rows: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each dimension's relevance to some rows, and the nats by which they narrow it down.
+    def gain(self, rows: np.ndarray) -> np.ndarray:
+        """For each dimension in which some rows are tight, the nats by which they narrow it down."""
+        (mean, variance), (other_mean, other_variance) = self.moments(rows), self.moments(self.others(rows))
+        tight = tightness(variance, other_variance, mean - other_mean)
+        return np.where(tight > TELLING, np.maximum(-0.5 * np.log(variance), 0), 0)
 
-        Relevance is tightness against the other rows. Where the rows are no tighter and only lie to one
-        side, as a product's buyers do, it is the like measure of their shift.
+    def relevance(self, rows: np.ndarray) -> np.ndarray:
+        """For each dimension, some rows' tightness against the others.
+
+        Where they only lie to one side, as a product's buyers do, it is the like measure of their shift.
+        That is taken without dither, which would blur a category that only these rows have.
         """
+        others = self.others(rows)
         (mean, variance), (other_mean, other_variance) = self.moments(rows), self.moments(others)
-        shift, both = mean - other_mean, variance + other_variance
+        shift = mean - other_mean
         tight = tightness(variance, other_variance, shift)
-        certain = shift**2 > SHIFT_Z**2 * both / min(len(rows), len(others), MEASURED_ROWS)
-        relevance = np.maximum(tight * (tight > TELLING), tightness(both / 2, both / 2, shift) * certain)
-        return relevance, np.where(tight > TELLING, np.maximum(-0.5 * np.log(variance), 0), 0)
+        certain = shift**2 > SHIFT_Z**2 * (variance + other_variance) / min(
+            len(rows), len(others), MEASURED_ROWS
+        )
+        (mean, variance), (other_mean, other_variance) = (self.moments(r, exact=True) for r in (rows, others))
+        usual = (variance + other_variance) / 2
+        return np.maximum(tight * (tight > TELLING), tightness(usual, usual, mean - other_mean) * certain)
 
-    def moments(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def moments(self, rows: np.ndarray, exact: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of each dimension over some rows; variance 1 where most have no value."""
         mean, variance = np.zeros((2, len(self.owner)))
-        _moments(self.dithered.T, spaced(rows, MEASURED_ROWS), mean, variance)
+        _moments((self.exact if exact else self.dithered).T, spaced(rows, MEASURED_ROWS), mean, variance)
         return mean, variance
 
 

@@ -92,3 +92,17 @@ def test_loose_segments_around_a_dense_one_are_not_taken_for_noise(seed, fit):
     for segment in range(1, 5):
         own, cluster = labels == segment, found == np.median(found[labels == segment])
         assert found[cluster].min() >= 0 and (own & cluster).sum() > 0.9 * (own | cluster).sum()
+
+
+def test_a_category_that_only_one_group_has_defines_it_beside_a_far_tighter_number(fit):
+    rng, offline = np.random.default_rng(0), np.arange(800) % 4 == 0
+    table = pd.DataFrame(
+        {
+            "bill": np.where(offline, rng.normal(20, 0.5, 800), rng.normal(80, 12, 800)),
+            "line": np.where(offline, "none", rng.choice(["copper", "fibre"], 800)),
+            "region": rng.choice(["north", "south", "east"], 800),
+        }
+    )
+    island = min(fit(table).clusters_, key=lambda cluster: cluster.size)
+    assert island.members.tolist() == np.flatnonzero(offline).tolist()
+    assert sorted(island.features) == [0, 1]

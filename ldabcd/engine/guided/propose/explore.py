@@ -92,7 +92,7 @@ def _grow(sample: Sample, walk: Walk) -> Candidate | None:
         return None
     rows = np.flatnonzero(ball.members)
     used = ball.precision > 0
-    gain = sample.profile(rows, sample.others(rows))[1] * used
+    gain = sample.gain(rows) * used
     if gain.max() < tuning.BALL_GAIN:  # most of the table, less a few rows to one side
         return None
     evidence = ball.evidence()
