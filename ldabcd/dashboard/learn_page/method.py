@@ -17,7 +17,8 @@ _GUIDED_STEPS = (
     "**Propose pieces.** Under each of a few sets of column weights, short walks tile a graph of near "
     "neighbours, and Gaussian mixtures propose rival pieces.",
     "**Test the borders.** Pieces join unless the border between them is emptier than chance would leave "
-    "it. CQ picks among the rival divisions, and the evidence among the sets of weights.",
+    "it. CQ picks among the rival divisions, and the evidence among the sets of weights. The columns in "
+    "which the winner's groups differ are then tried by themselves.",
     "**Allow for overlap.** If no border stands, a mixture's groups still count when they are tighter than "
     "those of random tables with the same values and correlations.",
     "**Look inside.** Unless the explorer share is 1, each group is divided again at its borders. That "
