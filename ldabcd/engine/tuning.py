@@ -68,7 +68,8 @@ DISCRIMINANT_RIDGE = 0.3
 WINDING_FULLEST, STRAIGHT_FULLEST, TRACED_SADDLE_FULLEST, SADDLE_FULLEST = 0.5, 0.7, 0.8, 0.9
 GAP_FULLEST = 0.2  # an emptier valley is called a gap; a fuller one, an overlap
 PLAUSIBLE_Z = 2.0  # in a table known to have groups, a saddle this significant counts as a border,
-PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep
+PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep,
+UNRELATED = 0.1  # and if, on the line across it, the two groups differ from other rows by this tightness
 
 # Necks: where shapes are traced, the densest path between two groups must thin out.
 

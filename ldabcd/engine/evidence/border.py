@@ -15,6 +15,7 @@ from ldabcd.engine.evidence.neck import Necks
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
 from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL, Evidence
 from ldabcd.engine.points.neighbours import nearest
+from ldabcd.engine.points.sample import tightness
 from ldabcd.engine.points.view import View
 
 _LOG_TRIES_AN_AXIS = 0.08
@@ -101,9 +102,25 @@ class BorderTest:
             evidence_of("straight", find_valley(along, boundary, tuning.STRAIGHT_FULLEST), tries),
             key=Evidence.rank,
         )
-        if self._lenient and not evidence.strong and _is_plausible(saddle, tries - traced * places):
+        plausible = self._lenient and not evidence.strong and _is_plausible(saddle, tries - traced * places)
+        if plausible and self.differ_from_the_rest(rows[~high], rows[high]):
             evidence = replace(evidence_of("saddle", saddle, tries), kind="overlap", strong=True)
         return Border(np.sort(rows[~high]), np.sort(rows[high]), evidence) if evidence.z else None
+
+    def differ_from_the_rest(self, first: np.ndarray, second: np.ndarray) -> bool:
+        """Whether, on the line between two groups, their rows are spread otherwise than the other rows.
+
+        Along an unrelated column all rows are spread alike, and every group dips somewhere by chance.
+        """
+        points, inside = self._view.dithered, np.zeros(len(self._view.rows), bool)
+        inside[first] = inside[second] = True
+        along = points @ (points[second].mean(axis=0) - points[first].mean(axis=0))
+        own, others = along[inside], along[~inside]
+        if len(others) < tuning.LEAST_ROWS:
+            return True
+        usual, shift = (own.var() + others.var()) / 2, own.mean() - others.mean()
+        differences = tightness(own.var(), others.var(), np.zeros(())), tightness(usual, usual, shift)
+        return bool(np.abs(differences).max() > tuning.UNRELATED)
 
     def _has_straight_neck(self, border: Border) -> bool:
         sides = border.first, border.second

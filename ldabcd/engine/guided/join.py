@@ -98,6 +98,8 @@ def _between_pieces(
             return None
         weakest = max(weakest or evidence, evidence, key=Evidence.rank)
     border = Border(np.flatnonzero(first), np.flatnonzero(second), weakest or Evidence())
+    if border.evidence.verdict == "moderate" and not test.differ_from_the_rest(border.first, border.second):
+        return None
     # Where two arms of one shape meet, their pieces can show a saddle too.
     return border if test.is_convex(border.first) and test.is_convex(border.second) else None
 

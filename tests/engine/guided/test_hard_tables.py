@@ -106,3 +106,10 @@ def test_a_category_that_only_one_group_has_defines_it_beside_a_far_tighter_numb
     island = min(fit(table).clusters_, key=lambda cluster: cluster.size)
     assert island.members.tolist() == np.flatnonzero(offline).tolist()
     assert sorted(island.features) == [0, 1]
+
+
+@pytest.mark.parametrize("seed", [128, 156, 160, 173])
+def test_a_chance_dip_along_an_unrelated_column_parts_no_group(seed, fit, agreement):
+    rng, labels = np.random.default_rng(seed), np.repeat([0, 1, 2], 100)
+    X = np.column_stack([rng.normal(50 * labels, 2), rng.normal(size=300)])
+    assert agreement(fit(X), labels) > 0.95
