@@ -96,17 +96,17 @@ def main() -> None:
         environment = scratch / "environment"
         run("uv", "build", "--quiet", "--out-dir", scratch / "dist")
         run("uv", "venv", "--quiet", environment)
-        # One environment serves both, so that the dependencies are installed and compiled once.
-        for origin, source in (("wheel", next(scratch.glob("dist/*.whl"))), ("git", git_url(scratch))):
-            run("uv", "pip", "install", "-q", "--python", environment, "--reinstall-package=ldabcd", source)
-            folder = scratch / f"from-{origin}"
-            folder.mkdir()
-            check_files(environment)
-            check_run(environment / "bin/ldabcd", folder)
-            # Both installs hold the same files, so one tour of the pages is enough.
-            scripts = sorted(CHECKOUT.glob("pages/*.py")) if origin == "wheel" else []
-            check_dashboard(environment / "bin/ldabcd", folder, scripts)
-            print(f"Installed from {origin}: both commands work.")
+        install = ("uv", "pip", "install", "-q", "--python", environment, "--reinstall-package=ldabcd")
+        ldabcd = environment / "bin/ldabcd"
+        run(*install, git_url(scratch))
+        check_files(environment)
+        run(ldabcd, "--version", cwd=scratch)
+        # Both installs hold the same files, so only one has to compile the kernels and run.
+        run(*install, next(scratch.glob("dist/*.whl")))
+        check_files(environment)
+        check_run(ldabcd, scratch)
+        check_dashboard(ldabcd, scratch, sorted(CHECKOUT.glob("pages/*.py")))
+        print("Installed from git and from a wheel: both commands work.")
 
 
 if __name__ == "__main__":

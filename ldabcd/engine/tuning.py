@@ -136,7 +136,6 @@ AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
 BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this against any other rows,
 BACKGROUND_SHIFT = 0.6  # or lies more of its own spreads to one side
 BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster
-BACKGROUND_VALLEY_Z = 2.0  # and no column with a valley this clear, beyond the allowance for their number
 MOST_WEAK = 4
 
 # The hierarchy.

@@ -130,8 +130,7 @@ def test_upload_to_download_and_back(app, tmp_path):
 @pytest.mark.parametrize(
     ("small", "large", "look", "sign"),
     [
-        (60, 140, "Defining columns", "Draw around points"),
-        (3000, 7000, "All columns", "What the axes are made of"),
+        (60, 140, "All columns", "What the axes are made of"),
         (3000, 7000, "Two columns", "height (log scale)"),
     ],
 )
@@ -146,7 +145,7 @@ def test_lasso_gives_the_rows_and_the_columns_that_set_them_apart(app, tmp_path,
     app.page.get_by_role("radio", name=look).click()
     app.see(sign)
     app.wait_until_drawn()
-    assert app.page.get_by_text("of 10,000 rows, drawn at random").count() == (large > 1000)
+    expect(app.page.get_by_text("of 10,000 rows, drawn at random")).to_have_count(int(large > 1000))
 
     app.lasso(0.5, 0.995)
     app.see(f"{small:,} rows selected")

@@ -9,6 +9,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from ldabcd import load_sample
+from ldabcd.dashboard.shell.navigation import PAGES
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.saved.file import write_run
 
@@ -194,3 +195,9 @@ def test_the_launcher_s_file_opens_at_the_first_visit(app, tmp_path, monkeypatch
     ]:
         monkeypatch.setenv("LDABCD_OPEN", str(tmp_path / name))
         assert sign in text(AppTest.from_file(APP, default_timeout=120).run())
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_runs_without_the_main_script_as_a_first_direct_link_makes_it(name):
+    page = AppTest.from_file(Path(APP).parent / f"pages/{name}.py", default_timeout=120).run()
+    assert not page.exception and page.title

@@ -7,7 +7,8 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR
-from ldabcd.engine.evidence.valley import find_valley
+from ldabcd.engine.evidence.calibration import evidence_of
+from ldabcd.engine.evidence.valley import find_saddle
 from ldabcd.engine.points.neighbours import spacing
 from ldabcd.engine.points.sample import Sample, tightness
 
@@ -41,9 +42,9 @@ def _is_like_shuffled(own: np.ndarray, salience: np.ndarray, noise: float) -> bo
 
 def _has_a_valley(values: np.ndarray) -> bool:
     """Whether some column is nearly empty around its mean. A ball takes too few rows of noise to do that."""
-    least_z = np.sqrt(tuning.BACKGROUND_VALLEY_Z**2 + 2 * np.log(values.shape[1]))
-    columns = (np.sort(column[np.abs(column) <= FAR]) for column in values.T)
-    return any(find_valley(c, c.mean(), tuning.WINDING_FULLEST).z > least_z for c in columns if len(c))
+    columns = (np.sort(column[np.abs(column) <= FAR]).astype(float) for column in values.T)
+    valleys = (find_saddle(c, c.mean(), tuning.TRACED_SADDLE_FULLEST) for c in columns if len(c))
+    return any(evidence_of("saddle", valley, np.log(values.shape[1])).strong for valley in valleys)
 
 
 def _share_beyond(values: np.ndarray, centre: np.ndarray) -> np.ndarray:

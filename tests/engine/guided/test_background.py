@@ -18,6 +18,11 @@ def test_even_noise_is_background_wherever_the_ball_lies(seed, centre, around_su
     assert passes_for_noise(np.random.default_rng(seed).uniform(-4, 4, (200, 2)), centre, around_subspaces)
 
 
+def test_no_chance_dip_among_many_columns_of_noise_counts():
+    for seed in range(30):
+        assert passes_for_noise(np.random.default_rng(seed).uniform(-4, 4, (300, 12)), [0] * 12, True)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_four_corners_around_a_ball_are_not_though_shuffling_keeps_them(seed):
     rng = np.random.default_rng(seed)
