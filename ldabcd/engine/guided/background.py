@@ -44,7 +44,8 @@ def _has_a_valley(values: np.ndarray) -> bool:
     """Whether some column is nearly empty around its mean. A ball takes too few rows of noise to do that."""
     columns = (np.sort(column[np.abs(column) <= FAR]).astype(float) for column in values.T)
     valleys = (find_saddle(c, c.mean(), tuning.TRACED_SADDLE_FULLEST) for c in columns if len(c))
-    return any(evidence_of("saddle", valley, np.log(values.shape[1])).strong for valley in valleys)
+    # Only a gap counts: beside one tight cluster, even noise is a saddle.
+    return any(evidence_of("saddle", valley, np.log(values.shape[1])).kind == "gap" for valley in valleys)
 
 
 def _share_beyond(values: np.ndarray, centre: np.ndarray) -> np.ndarray:

@@ -32,3 +32,10 @@ def test_four_corners_around_a_ball_are_not_though_shuffling_keeps_them(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_loose_group_that_stops_short_of_the_ball_is_not(seed):
     assert not passes_for_noise(np.random.default_rng(seed).uniform(-4, 4, (60, 2)), [-4.5, 4.5], False)
+
+
+def test_noise_with_one_spike_in_a_column_has_no_valley():
+    rng = np.random.default_rng(0)
+    rest = rng.uniform(-4, 4, (300, 8))
+    rest[:130, 0] = rng.normal(3, 0.1, 130)
+    assert passes_for_noise(rest, [0] * 8, True)
