@@ -13,3 +13,9 @@ def own_main_module():
     """
     yield
     sys.modules["__main__"] = MAIN
+
+
+def pytest_collection_modifyitems(config, items):
+    """The engine first, which compiles the kernels; then the long browser tests, so that none runs last."""
+    turns = {"engine": 0, "browser": 1}
+    items.sort(key=lambda item: turns.get(item.path.relative_to(config.rootpath).parts[1], 2))
