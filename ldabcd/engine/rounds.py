@@ -11,7 +11,8 @@ import numpy as np
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
-from ldabcd.engine.hierarchy.tree import Group, Step
+from ldabcd.engine.hierarchy.descent import Step
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.runners.runner import Runner, Task
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.hierarchy.branch import Branch
-from ldabcd.engine.hierarchy.tree import Descent
+from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.engine.points.coordinates import Landmarks
 from ldabcd.engine.region import Region
 from ldabcd.engine.runners.runner import Runner

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ldabcd.analysis.compare.matching import overlaps
 from ldabcd.data.roles import ColumnRole
-from ldabcd.engine.hierarchy.tree import Descent
+from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.make import make_run

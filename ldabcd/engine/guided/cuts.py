@@ -14,12 +14,8 @@ from ldabcd.engine.guided.candidate import mask_of, same
 from ldabcd.engine.guided.divide import nested, refitted
 from ldabcd.engine.guided.join import borders_of
 from ldabcd.engine.guided.propose.tiles import walk_tiles
-from ldabcd.engine.hierarchy.divider import (
-    Divider,
-    exemplar_divider,
-    mixture_divider,
-    nearest_cluster_divider,
-)
+from ldabcd.engine.hierarchy.divider import Divider
+from ldabcd.engine.hierarchy.fitting import exemplar_divider, mixture_divider, nearest_cluster_divider
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.mixture import k_means
 from ldabcd.engine.points.sample import Sample

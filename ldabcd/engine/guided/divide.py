@@ -17,7 +17,8 @@ from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
 from ldabcd.engine.guided.join import Partition, join, renumbered
 from ldabcd.engine.guided.propose.mixtures import mixture_ladders, mixture_pieces
 from ldabcd.engine.guided.propose.tiles import Tiles, walk_tiles
-from ldabcd.engine.hierarchy.divider import Divider, exemplar_divider, mixture_divider
+from ldabcd.engine.hierarchy.divider import Divider
+from ldabcd.engine.hierarchy.fitting import exemplar_divider, mixture_divider
 from ldabcd.engine.hierarchy.nest import nest
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.mixture import Mixture, fit_mixture, k_means

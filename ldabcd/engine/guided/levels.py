@@ -13,7 +13,8 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.guided.candidate import Candidate, group_candidate
 from ldabcd.engine.guided.cuts import cut
-from ldabcd.engine.hierarchy.tree import Descent, Group
+from ldabcd.engine.hierarchy.descent import Descent
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Discovery
 from ldabcd.parameters import Settings

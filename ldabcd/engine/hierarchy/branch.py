@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.hierarchy.tree import Descent, Step
+from ldabcd.engine.hierarchy.descent import Descent, Step
 from ldabcd.engine.region import lacks_values
 
 

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ldabcd.engine import tuning
+from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.engine.hierarchy.divider import Divider
-from ldabcd.engine.hierarchy.tree import Group, Step
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.view import View
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.engine.hierarchy.divider import Divider
-from ldabcd.engine.hierarchy.tree import Group, Step
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.run.saved.archive import Writer, require
 from ldabcd.run.saved.cells import store_number
 from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, store_evidence, store_walk

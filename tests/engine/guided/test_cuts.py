@@ -2,7 +2,7 @@ import numpy as np
 
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.cuts import cut, tree_around
-from ldabcd.engine.hierarchy.tree import Descent
+from ldabcd.engine.hierarchy.descent import Descent
 from tests.engine.stages import SETTINGS, normal_groups, seen
 
 

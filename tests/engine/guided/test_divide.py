@@ -5,7 +5,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from ldabcd.engine.guided.divide import begin, divide_overlapping, judge, propose
 from ldabcd.engine.guided.join import borders_of
-from ldabcd.engine.hierarchy.tree import Descent
+from ldabcd.engine.hierarchy.descent import Descent
 from tests.engine.stages import SETTINGS, normal_groups, seen
 
 X, LABELS = normal_groups([[0, 0, 0], [10, 0, 0], [0, 10, 0]])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_moons
 
-from ldabcd.engine.hierarchy.divider import exemplar_divider, mixture_divider, nearest_cluster_divider
+from ldabcd.engine.hierarchy.fitting import exemplar_divider, mixture_divider, nearest_cluster_divider
 from ldabcd.engine.points.mixture import fit_mixture
 from tests.engine.stages import normal_groups, seen
 

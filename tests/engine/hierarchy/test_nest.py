@@ -1,8 +1,9 @@
 import numpy as np
 
-from ldabcd.engine.hierarchy.divider import exemplar_divider
+from ldabcd.engine.hierarchy.descent import Descent
+from ldabcd.engine.hierarchy.fitting import exemplar_divider
 from ldabcd.engine.hierarchy.nest import nest, separation
-from ldabcd.engine.hierarchy.tree import Descent, Group
+from ldabcd.engine.hierarchy.tree import Group
 from tests.engine.stages import normal_groups, seen
 
 
