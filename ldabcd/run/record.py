@@ -17,6 +17,7 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
 from ldabcd.parameters import Settings
+from ldabcd.run.weights import column_weights
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Run:
 
     ``parameters`` has every name in PARAMETERS, with the seed that was used. ``names`` has one for each
     cluster, and is the only part that changes. If there is a ``whole``, then ``table`` and ``result`` are of
-    an even sample of a larger table, and ``whole`` counts the rows of that.
+    an even sample of a larger table, and ``whole`` counts the rows of that. ``sample_weight`` is what was
+    given to the estimator's ``fit``.
     """
 
     table: pd.DataFrame
@@ -67,6 +69,14 @@ class Run:
     result: Result
     names: list[str]
     whole: Whole | None = None
+    sample_weight: np.ndarray | None = None
+
+    @cached_property
+    def row_weights(self) -> np.ndarray | None:
+        """How many of the population each row stands for, or None if all rows count alike."""
+        if self.sample_weight is not None or (position := self.position_of("weight")) is None:
+            return self.sample_weight
+        return column_weights(self.table.iloc[:, position], self.columns[position])
 
     @cached_property
     def space(self) -> VectorSpace:

@@ -24,8 +24,8 @@ from ldabcd.run.saved.table import restore_table, store_table
 
 SUFFIX = ".ldabcd"
 FORMAT = "ldabcd-run"
-# Version 2 adds keys that version 1 lacks, and changes none: the hierarchy, column types and large tables.
-VERSION = 2
+# Each version adds keys and changes none, so one reader serves them all.
+VERSION = 3
 
 
 def write_run(path: str | PathLike[str], run: Run) -> None:
@@ -76,6 +76,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                 "preparation": store_preparation(run.preparation),
                 "result": store_result(run.result, out),
                 **({"whole": asdict(run.whole)} if run.whole else {}),
+                **({} if run.sample_weight is None else {"sample_weight": out.array(run.sample_weight)}),
             }
         )
 
@@ -129,7 +130,9 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
     )
     parameters = _restore_parameters(manifest["parameters"])
     whole = _restore_whole(manifest["whole"], len(names), len(table)) if "whole" in manifest else None
-    return Run(table, roles, source, parameters, preparation, result, names, whole)
+    weights = parts.array(manifest["sample_weight"], float) if "sample_weight" in manifest else None
+    require(weights is None or weights.shape == (len(table),), "its weights do not match its rows")
+    return Run(table, roles, source, parameters, preparation, result, names, whole, weights)
 
 
 def _restore_whole(stored: dict[str, Any], n_clusters: int, n_sampled: int) -> Whole:
