@@ -19,7 +19,7 @@ def given_weights(sample_weight: Any, n_rows: int) -> np.ndarray:
         raise InputError("sample_weight must hold numbers. Give one for each row.") from None
     if weights.shape != (n_rows,):
         raise InputError(
-            f"sample_weight has shape {weights.shape}, but there are {n_rows:,} rows. Give one number for each."
+            f"sample_weight has shape {weights.shape}, but there are {n_rows:,} rows. Give one for each."
         )
     return _checked(weights, "sample_weight")
 
@@ -32,7 +32,7 @@ def column_weights(column: pd.Series, name: str) -> np.ndarray:
 def _checked(weights: np.ndarray, called: str) -> np.ndarray:
     if len(wrong := np.flatnonzero(~np.isfinite(weights) | (weights < 0))):
         raise InputError(
-            f"{called} has {weights[wrong[0]]:g} in row {wrong[0] + 1:,}. Give each row a weight of 0 or more."
+            f"{called} has {weights[wrong[0]]:g} in row {wrong[0] + 1:,}. Give weights of 0 or more."
         )
     if len(weights) and not weights.any():
         raise InputError(f"{called} is zero in every row. Give at least one row a weight above zero.")
