@@ -100,6 +100,8 @@ def _run_parser() -> _Parser:
     roles.add_argument("--ignore", **names, help="Leave these columns out of the search.")
     roles.add_argument("--label", metavar="NAME", help="Known classes to compare with; never searched.")
     roles.add_argument("--identifier", metavar="NAME", help="The column that names each row.")
+    roles.add_argument("--outcome", **names, help="Compare these, such as churn, by cluster; never searched.")
+    roles.add_argument("--weight", metavar="NAME", help="How many of the population each row stands for.")
     roles.add_argument(
         "--column-type",
         action="append",

@@ -39,6 +39,17 @@ def run_bytes(run: Run) -> bytes:
     return buffer.getvalue()
 
 
+def is_saved_run(name: str, source: Path | bytes) -> bool:
+    """By its suffix or, since browsers and mail programs rename files, by what it holds."""
+    if SUFFIX in Path(name.lower()).suffix:
+        return True
+    try:
+        with zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source) as archive:
+            return f'"{FORMAT}"'.encode() in archive.open(MANIFEST).read(100)
+    except Exception:  # anything else is for the reader of tables to judge
+        return False
+
+
 def read_run(source: str | PathLike[str] | bytes) -> Run:
     """The run in a file, given by its path or its content."""
     if isinstance(source, bytes):
