@@ -108,6 +108,8 @@ def as_words(column: pd.Series) -> pd.Series:
 
 def as_numbers(column: pd.Series, name: str, notation: Notation = "number") -> np.ndarray:
     """Floats, with NaN for blank and infinite cells; dates and durations in seconds. Do not write to them."""
+    if not _suits(column, notation) and column.count():
+        raise _misfit(column, name, notation, int(column.notna().argmax()))
     if isinstance(dtype := column.dtype, np.dtype) and dtype.kind in "iufb":
         values = column.values.astype(float, copy=False)
         if dtype.kind != "f":
@@ -124,6 +126,24 @@ def as_numbers(column: pd.Series, name: str, notation: Notation = "number") -> n
         values = _from_text(column, name, notation)
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values
+
+
+def _suits(column: pd.Series, notation: Notation) -> bool:
+    """Whether the dtype can hold what is expected. Dates, durations and numbers would all pass as seconds."""
+    kind = kind_by_dtype(column)
+    if kind is None or notation == "cell-by-cell":
+        return True
+    if kind == "date":
+        return notation not in ("number", "duration", "clock")
+    return notation in (("duration", "clock") if column.dtype.kind == "m" else ("number",))
+
+
+def _misfit(column: pd.Series, name: str, notation: Notation, row: int) -> InputError:
+    expected = _EXPECTED.get(notation, "dates" if notation == "date" else f"{notation} dates")
+    return InputError(
+        f"Column {name!r} should hold {expected}, but row {row + 1} has {cell_as_text(column.iloc[row])!r}. "
+        "Correct or empty that cell."
+    )
 
 
 def _without_arrow(column: pd.Series) -> pd.Series:
@@ -155,12 +175,7 @@ def _from_text(column: pd.Series, name: str, notation: Notation) -> np.ndarray:
     else:
         numbers = _parsed(words, notation)
     if len(failed := np.flatnonzero(np.isnan(numbers))):
-        row = int(np.argmax(codes == failed[0]))
-        expected = _EXPECTED.get(notation, "dates" if notation == "date" else f"{notation} dates")
-        raise InputError(
-            f"Column {name!r} should hold {expected}, but row {row + 1} has {column.iloc[row]!r}. "
-            "Correct or empty that cell."
-        )
+        raise _misfit(column, name, notation, int(np.argmax(codes == failed[0])))
     return np.append(numbers, np.nan)[codes]
 
 

@@ -1,4 +1,4 @@
-"""Suggest what each column is for: a feature, the label, an identifier, or nothing.
+"""Suggest what each column is for: a feature, the label, an outcome, and so on.
 
 A wrong "feature" adds one noisy column, which the search can give no weight; a wrong "ignored" may
 lose the finding. So a number column is set aside only on plain evidence.
@@ -9,26 +9,29 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import Kind, cell_as_text, column_kind, columns_of
+from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, cell_as_text, column_kind, columns_of
 from ldabcd.data.columns.facts import COUNT_WORDS, ColumnType, Facts
 
 __all__ = [
     "CHOSEN",
+    "ROLE_TITLES",
     "ColumnRole",
     "Kind",
     "Role",
     "cell_as_text",
     "column_kind",
+    "given_role",
     "suggest_roles",
     "typed_role",
 ]
 
-Role = Literal["feature", "label", "identifier", "ignored"]
+Role = Literal["feature", "label", "outcome", "weight", "identifier", "ignored"]
+ROLE_TITLES: dict[Role, str] = {role: role.capitalize() for role in get_args(Role)}
 
 # The whole name, or its last word: "class" and "wine_class", but not "class_size".
 _CLASS_WORD = re.compile(
@@ -49,6 +52,20 @@ _CODE_NAME = re.compile(
     r"\b(zip|zipcode|postcode|fips|(zip|post|postal|calling|area) code|"
     r"(phone|account|serial|invoice|order|customer|code) (number|no|nr))$|^(tele)?phone$"
 )
+_OUTCOME_NAME = re.compile(
+    r"((is|has|did|customer) )?(churn(ed)?|attrition|exited|converted|defaulted)( (flag|label|value))?"
+)
+_TARGET_NAME = re.compile(r"target|label|outcome")
+# In plain words, or as the large public surveys name theirs.
+_DESIGN_WEIGHT = re.compile(
+    r"(.* )?(survey|sampling|design|raked?|raking|strat(ification)?|respondent|analysis|panel) ?"
+    r"(weights?|wg?t|wght)( \d+)?|[dp]weight|anweight|pspwght|fnlwgt|(per|hh|final|llcp)wt|p?wgtp|"
+    r"wtss(all|nr|ps|nrps)?|wt(int|mec) \d yr|weight w \d+"
+)
+_WEIGHT_WORDS = {"weight", "weights", "wt", "wgt", "wght", "gewicht", "poids", "peso", "pond", "ponderador"}
+_BODY_WORDS = {"height", "length", "width", "diameter", "bmi", "size", "volume", "kg", "g", "lb", "lbs"}
+# Design weights are scaled to a mean of 1, which dropping some rows moves a little.
+_MEAN_WEIGHT_SLACK = 0.1
 _DATE_WORDS = {"date", "timestamp", "datetime", "dob", "birthday"}
 CHOSEN = "You chose this."
 # How strongly a column claims to be the label.
@@ -93,6 +110,7 @@ def suggest_roles(
         roles.append(ColumnRole(name, role, reason, kind, values.order, values.chosen))
         if claim:
             claims[position] = claim
+    roles = _with_weight(roles, facts)
     if not claims:
         return _with_label_by_place(roles, facts)
     label = max(claims, key=lambda position: (claims[position], facts[position].kind != "number", position))
@@ -103,6 +121,13 @@ def suggest_roles(
         else:
             roles[position] = replace(rival, role="ignored", reason="It looks like a second class column.")
     return roles
+
+
+def given_role(table: pd.DataFrame, position: int, column: ColumnRole, role: Role) -> ColumnRole:
+    """The column in the role that the user gave it. A label that is a quantity becomes an outcome."""
+    if role == "label" and _is_quantity(Facts(column.name, table.iloc[:, position], column.chosen_type)):
+        return replace(column, role="outcome", reason=CHOSEN)
+    return replace(column, role=role, reason=CHOSEN)
 
 
 def typed_role(table: pd.DataFrame, position: int, role: ColumnRole, chosen: ColumnType) -> ColumnRole:
@@ -135,6 +160,10 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
     is_name_like = values.kind == "text" and values.distinct >= 0.95 * values.count
     if not values.count:
         return "ignored", "It has no values.", 0
+    if declared == "outcome" or (declared == "label" and _is_quantity(values)):
+        return "outcome", "Its source declares it as what is to be explained.", 0
+    if declared == "weight":
+        return "weight", "Its source declares it as the rows' weight.", 0
     if declared == "label":
         return "label", "Its source declares it as the class.", _DECLARED
     if values.chosen and _class_claim(words, values) < _NAMED:
@@ -148,6 +177,8 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
         return "ignored", "It has only one value.", 0
     if values.kind == "date" or (values.low >= 10_000 and words and _names_a_date(words)):
         return "ignored", "It holds dates or times.", 0
+    if _is_outcome(" ".join(words), values):
+        return "outcome", "Its name suggests a result to compare the clusters on.", 0
     if claim := _class_claim(words, values):
         return "label", "Its name and values suggest known classes.", claim
     if reason := _identifier_reason(words, values, has_y):
@@ -157,6 +188,49 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
     if values.kind == "text":
         return "ignored", f"It is text with {values.distinct:,} different values, too many for categories.", 0
     return "feature", _feature_reason(values), 0
+
+
+def _is_quantity(values: Facts) -> bool:
+    """Numbers that are too many, or repeat too seldom, to be the codes of classes."""
+    if values.kind != "number":
+        return False
+    distinct = values.column.nunique()
+    if values.whole:
+        return distinct > MAX_LEVELS and not (values.fill >= 0.9 and values.low in (0, 1))
+    return distinct > min(MAX_LEVELS, values.count / 4)
+
+
+def _is_outcome(name: str, values: Facts) -> bool:
+    if _OUTCOME_NAME.fullmatch(name):
+        return values.distinct == 2
+    return bool(_TARGET_NAME.fullmatch(name)) and _is_quantity(values)
+
+
+def _with_weight(roles: list[ColumnRole], facts: list[Facts]) -> list[ColumnRole]:
+    """A survey's first design weight gets the role, and its others are ignored."""
+    has_bodies = any(_BODY_WORDS & set(values.name_words) for values in facts)
+    for position, values in enumerate(facts):
+        if roles[position].role == "feature" and _is_design_weight(values, has_bodies):
+            if any(column.role == "weight" for column in roles):
+                roles[position] = replace(roles[position], role="ignored", reason="It is a second weight.")
+            else:
+                reason = "It looks like a survey's design weights."
+                roles[position] = replace(roles[position], role="weight", reason=reason)
+    return roles
+
+
+def _is_design_weight(values: Facts, has_bodies: bool) -> bool:
+    if values.chosen or values.kind != "number" or values.notation != "number" or values.low < 0:
+        return False
+    if _DESIGN_WEIGHT.fullmatch(" ".join(values.name_words)):
+        return True
+    if has_bodies or not _WEIGHT_WORDS & set(values.name_words):
+        return False
+    if values.name_words[0] == "sample":
+        return True
+    return not values.whole and bool(
+        abs(np.nanmean(as_numbers(values.column, values.name)) - 1) < _MEAN_WEIGHT_SLACK
+    )
 
 
 def _with_label_by_place(roles: list[ColumnRole], facts: list[Facts]) -> list[ColumnRole]:

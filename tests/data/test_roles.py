@@ -6,7 +6,7 @@ import pytest
 from sklearn import datasets
 
 from ldabcd.data.reading import read
-from ldabcd.data.roles import column_kind, suggest_roles
+from ldabcd.data.roles import column_kind, given_role, suggest_roles
 
 N = 120
 RNG = np.random.default_rng(0)
@@ -70,7 +70,15 @@ def roles_of(table):
         ("number of species", CODES, "feature"),
         ("species", RNG.integers(1, 25, N), "feature"),
         ("sales target", CODES * 1000, "feature"),
-        ("target", FRACTIONS[:, 0], "feature"),
+        ("target", FRACTIONS[:, 0], "outcome"),
+        ("label", DISTINCT, "outcome"),
+        ("Churn", np.where(CODES > 1, "Yes", "No"), "outcome"),
+        ("churn", FRACTIONS[:, 0], "feature"),
+        ("survey_weight", DISTINCT, "weight"),
+        ("WTMEC2YR", DISTINCT / 7, "weight"),
+        ("weight", DISTINCT / DISTINCT.mean(), "weight"),
+        ("weight", 50 + DISTINCT / 100, "feature"),
+        ("weight_kg", DISTINCT / DISTINCT.mean(), "feature"),
         ("y", RNG.integers(0, 9, N), "feature"),
         ("in stock", DISTINCT, "feature"),
         ("time", np.arange(N) / 10, "feature"),
@@ -121,6 +129,16 @@ def test_there_is_one_label_at_most():
 def test_a_declared_class_wins():
     table = read(b"v\tclass\tk\nc\td\td\n\t\tclass\n" + b"1.5\ta\tx\n2.5\tb\ty\n" * 5).table
     assert roles_of(table) == ["feature", "ignored", "label"]
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"), [(FRACTIONS[:, 0], "outcome"), (CODES / 2, "label"), (np.arange(N) % 40, "label")]
+)
+def test_a_label_that_is_a_quantity_is_an_outcome(values, expected):
+    table = table_with("v", values)
+    assert given_role(table, 1, suggest_roles(table)[1], "label").role == expected
+    table.attrs["roles"] = {"v": "label"}
+    assert roles_of(table)[1] == expected
 
 
 def test_odd_names_and_cells():

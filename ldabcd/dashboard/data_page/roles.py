@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,9 +13,9 @@ from ldabcd.dashboard.shell.dataset import Dataset
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import short_names
 from ldabcd.dashboard.shell.widgets import bound
-from ldabcd.data.roles import Role
+from ldabcd.data.roles import ROLE_TITLES, Role, given_role
 
-_ROLE_WORDS = {"feature": "Searched", "label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
+_ROLE_WORDS = ROLE_TITLES | {"feature": "Searched"}
 
 
 def choose_roles(dataset: Dataset) -> None:
@@ -34,11 +35,14 @@ def choose_roles(dataset: Dataset) -> None:
         placeholder="None",
         help="Optional. The search never sees it; clusters are compared with it afterwards.",
         **common,
-        **bound(
-            "label",
-            next(iter(dataset.positions("label")), None),
-            lambda chosen: _assign("label", [] if chosen is None else [chosen]),
-        ),
+        **_one(dataset, "label"),
+    )
+    st.multiselect(
+        "Results to compare (outcomes)",
+        placeholder="None",
+        help="Optional: churn, revenue, a rating. They are not searched; each cluster gets its rate or mean.",
+        **common,
+        **bound("outcomes", dataset.positions("outcome"), lambda chosen: _assign("outcome", chosen)),
     )
     st.multiselect(
         "Row names (identifier)",
@@ -47,12 +51,30 @@ def choose_roles(dataset: Dataset) -> None:
         **common,
         **bound("identifiers", dataset.positions("identifier"), lambda chosen: _assign("identifier", chosen)),
     )
+    st.selectbox(
+        "Survey weight",
+        [position for position, c in enumerate(dataset.roles) if c.kind == "number" or c.role == "weight"],
+        index=None,
+        format_func=names.__getitem__,
+        placeholder="None",
+        help="Optional. How many people each row stands for. Shares and means are then the population's.",
+        **_one(dataset, "weight"),
+    )
+
+
+def _one(dataset: Dataset, role: Role) -> dict[str, Any]:
+    """The binding of a role that one column at most may have."""
+    current = next(iter(dataset.positions(role)), None)
+    return bound(role, current, lambda chosen: _assign(role, [] if chosen is None else [chosen]))
 
 
 def _assign(role: Role, positions: list[int]) -> None:
     state = visit()
-    if state.dataset is not None:
-        state.dataset = state.dataset.with_role(role, positions)
+    if (dataset := state.dataset) is not None:
+        roles = list(dataset.with_role(role, positions).roles)
+        for position in set(positions) - set(dataset.positions(role)):
+            roles[position] = given_role(dataset.table, position, roles[position], role)
+        state.dataset = replace(dataset, roles=tuple(roles))
 
 
 def show_roles(dataset: Dataset) -> None:

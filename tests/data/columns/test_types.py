@@ -1,5 +1,7 @@
 """Dates, durations, categories and orders: suggested, chosen, and kept for new rows."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -157,3 +159,16 @@ def test_types_are_saved(tmp_path):
     saved = load_run(tmp_path / "run.ldabcd")
     assert saved.model.column_types == types and set(saved.roles.values()) == {"feature"}
     assert fitted_of(saved.model).preparation == fitted_of(model).preparation
+
+
+KINDS = {"numbers": pd.Series(np.arange(90.0)), "dates": DAYS, "durations": DAYS - DAYS[0]}
+
+
+@pytest.mark.parametrize("dtype", [None, object])
+@pytest.mark.parametrize(("fitted", "new"), list(itertools.permutations(KINDS, 2)))
+def test_numbers_dates_and_durations_do_not_pass_for_each_other(fitted, new, dtype):
+    preparation = prepare(KINDS[fitted].to_frame("v"), [0], "auto", "euclidean")[0]
+    cells = KINDS[new] + 0.5 if new == "numbers" else KINDS[new]
+    with pytest.raises(InputError, match=f"'v' should hold {fitted}, but row 1"):
+        preparation.space(cells.astype(dtype or cells.dtype).to_frame("v"))
+    assert np.isnan(preparation.space(cells.where(cells.isna()).to_frame("v")).values).all()
