@@ -20,11 +20,15 @@ class Parameter:
     help: str
     bounds: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
+    # Words that are allowed beside the numbers within ``bounds``.
+    words: tuple[str, ...] = ()
     # A slider's ends and step, where narrower than what is allowed.
     slider: tuple[float, float, float] | None = None
     up_front: bool = False
     # What it does in the guided search, where that differs from ``help``, which is true of the paper's.
     guided: str = ""
+    # The searches in which it changes anything.
+    searches: tuple[str, ...] = ("guided", "uniform", "explore-exploit")
 
     def help_for(self, search: str) -> str:
         return self.guided if self.guided and search == "guided" else self.help
@@ -37,6 +41,8 @@ class Parameter:
         """Raise InputError unless the value is allowed."""
         if value is None and self.default is None:
             return
+        if isinstance(value, str) and value in self.words:
+            return
         if self.choices:
             allowed = isinstance(value, str) and value in self.choices
             wanted = "one of " + ", ".join(map(repr, self.choices))
@@ -45,6 +51,7 @@ class Parameter:
             number = isinstance(value, Integral if self.kind is int else Real) and not isinstance(value, bool)
             allowed = number and low <= value <= high
             wanted = f"a {'whole ' if self.kind is int else ''}number from {low:,} to {high:,}"
+            wanted = " or ".join([wanted, *map(repr, self.words)])
         else:
             allowed, wanted = value in (True, False), "True or False"
         if not allowed:
@@ -78,7 +85,7 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
               "The share of agents that look for new clusters; the others improve those already found.",
               bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,
               guided="The share of agents that search the whole table; the others, if any, search inside the "
-              "groups found."),
+              "groups found.", searches=("guided", "explore-exploit")),
     Parameter("search", "Search", "", str, "guided",
               "Guided learns the column weights and tests each cluster against chance; the other two are "
               "the paper's.", choices=("guided", "uniform", "explore-exploit")),
