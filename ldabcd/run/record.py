@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ldabcd.data.cells import MAX_LEVELS, as_codes
 from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.roles import ColumnRole
@@ -19,18 +20,23 @@ from ldabcd.model.cluster import Result
 from ldabcd.parameters import Settings
 from ldabcd.run.weights import column_weights
 
+# The names of tables that came from no file.
+PASTED, STANDARD_INPUT = "pasted.txt", "-"
+
 
 @dataclass(frozen=True)
 class Source:
     """Where a table came from: a file's name with the reading options the user set, or a sample's name.
 
-    ``in_parts`` marks a folder, or a file too large to be read at once.
+    ``in_parts`` marks a folder, or a file too large to be read at once. ``parsing`` is the reader's record
+    of how each column was parsed, by which new rows are read.
     """
 
     name: str = "table"
     is_sample: bool = False
     read_options: dict[str, Any] = field(default_factory=dict)
     in_parts: bool = False
+    parsing: str = field(default="", compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,8 @@ class Run:
     ``parameters`` has every name in PARAMETERS, with the seed that was used. ``names`` has one for each
     cluster, and is the only part that changes. If there is a ``whole``, then ``table`` and ``result`` are of
     an even sample of a larger table, and ``whole`` counts the rows of that. ``sample_weight`` is what was
-    given to the estimator's ``fit``.
+    given to the estimator's ``fit``. A run that was saved without its rows has an empty ``table``, clusters
+    with no members, and a ``whole``.
     """
 
     table: pd.DataFrame
@@ -77,6 +84,29 @@ class Run:
         if self.sample_weight is not None or (position := self.position_of("weight")) is None:
             return self.sample_weight
         return column_weights(self.table.iloc[:, position], self.columns[position])
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self.table) > 0
+
+    def require_rows(self, purpose: str) -> None:
+        if not self.has_rows:
+            raise InputError(
+                f"{purpose} needs the table's rows, and this run was saved without them. It can still assign "
+                "new rows. For the rest, open a run that was saved with its rows."
+            )
+
+    @cached_property
+    def outcomes(self) -> list[int]:
+        """The positions of the columns to compare by cluster. A label that holds measurements is one."""
+        return [
+            position
+            for position, column in enumerate(self.roles)
+            if column.role == "outcome"
+            or (
+                column.role == "label" and column.kind == "number" and _measures(self.table.iloc[:, position])
+            )
+        ]
 
     @cached_property
     def space(self) -> VectorSpace:
@@ -105,6 +135,12 @@ class Run:
     def position_of(self, role: str) -> int | None:
         """The first column with this role, such as "label" or "identifier"."""
         return next((position for position, column in enumerate(self.roles) if column.role == role), None)
+
+
+def _measures(column: pd.Series) -> bool:
+    """Whether numbers are too many, or too fine, to be the codes of classes."""
+    words = as_codes(column)[1]
+    return len(words) > MAX_LEVELS or any("." in word for word in words)
 
 
 def chosen_types(roles: Sequence[ColumnRole]) -> dict[int, ColumnType]:

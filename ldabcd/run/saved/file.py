@@ -79,6 +79,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                     "is_sample": run.source.is_sample,
                     "read_options": {name: store_cell(v) for name, v in run.source.read_options.items()},
                     **({"in_parts": True} if run.source.in_parts else {}),
+                    **({"parsing": run.source.parsing} if run.source.parsing else {}),
                 },
                 "parameters": parameters,
                 "names": list(run.names),
@@ -138,6 +139,7 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
         is_sample=bool(manifest["source"]["is_sample"]),
         read_options={name: restore_cell(v) for name, v in manifest["source"]["read_options"].items()},
         in_parts=bool(manifest["source"].get("in_parts")),
+        parsing=str(manifest["source"].get("parsing", "")),
     )
     parameters = _restore_parameters(manifest["parameters"])
     whole = _restore_whole(manifest["whole"], len(names), len(table)) if "whole" in manifest else None
