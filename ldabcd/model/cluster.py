@@ -57,6 +57,8 @@ class Cluster:
     region: Boundary = field(repr=False)
     # Its place in the hierarchy; None for a cluster that stands outside it.
     key: str | None = field(default=None, repr=False)
+    # What it keeps, from 0, while others are split or merged; None where that is its position.
+    number: int | None = field(default=None, repr=False)
 
     @property
     def features(self) -> np.ndarray:
@@ -86,6 +88,13 @@ class Result:
     hierarchy: Group | None = None
     # Where ``clusters`` is a level that was asked for: the result at the level that evidence supports.
     supported: Result | None = None
+    # A root for each supported cluster that is no group of the hierarchy, to hold its halves. By key.
+    beside: dict[str, Group] = field(default_factory=dict)
+
+    def number(self, position: int) -> int:
+        """What gives a cluster its colour, its default name and its place in lists. -1 stays -1."""
+        kept = self.clusters[position].number if position >= 0 else None
+        return position if kept is None else kept
 
     def memberships(self) -> np.ndarray:
         table = np.zeros((self.n_rows, len(self.clusters)), bool)
