@@ -15,10 +15,11 @@ from ldabcd.cli.as_json import print_assignment
 from ldabcd.cli.inputs import read_options
 from ldabcd.cli.results import check_outputs, deliver
 from ldabcd.data.reading import Reading, ReadOptions
+from ldabcd.data.reading.parsing import Parsing
 from ldabcd.engine.runners.on_dask import open_dask
 from ldabcd.errors import InputError
 from ldabcd.run.atomic import scratch_beside, write_together
-from ldabcd.run.new_rows import carried_options, doubts
+from ldabcd.run.new_rows import NewRows, parsing_of
 from ldabcd.run.record import Run, Source, Whole
 from ldabcd.stream.assign import assign_parts
 from ldabcd.stream.even import of_sample
@@ -56,20 +57,21 @@ def assign_in_parts(run: Run, arguments: Namespace) -> Whole:
     if not (target or arguments.json) and (arguments.scheduler or sys.stdout.isatty()):
         raise InputError("Say where the rows of a table in parts are to go, such as --out rows.parquet.")
     with ExitStack() as stack:
-        table, sample = _sampled(arguments, carried_options(run) | read_options(arguments), 0, stack)
-        unlike = doubts(run, sample.reading.table)
+        table, sample = _sampled(arguments, read_options(arguments), 0, stack, parsing_of(run))
+        new = NewRows.of(run, replace(sample.reading, warnings=()))
+        as_text = new.as_text if target and target.suffix.lower() == ".parquet" else frozenset(new.table)
         out: Path | IO[bytes] | None = None if arguments.json else sys.stdout.buffer
         if target:
             out = stack.enter_context(scratch_beside(target)) / f"rows{target.suffix.lower()}"
         with _passing("Assigning") as advance:
-            assignment = assign_parts(table, sample, run, advance, out, with_memberships=arguments.json)
+            assignment = assign_parts(table, sample, run, advance, out, arguments.json, as_text)
         if target and isinstance(out, Path):
             write_together({target: out})
     for decision in sample.reading.decisions:
         terminal.tell(decision.text)
     for text in condensed(assignment.warnings, sample.reading.warnings):
         terminal.warn(text)
-    for text in unlike:
+    for text in new.warnings:
         terminal.warn(
             text if sample.is_whole else f"In a sample of {len(sample.reading.table):,} rows: {text}"
         )
@@ -78,14 +80,20 @@ def assign_in_parts(run: Run, arguments: Namespace) -> Whole:
     return assignment.whole
 
 
+def sample_new_rows(run: Run, arguments: Namespace) -> Sample:
+    """An even sample of a table in parts, parsed as the run's was."""
+    with ExitStack() as stack:
+        return _sampled(arguments, read_options(arguments), 0, stack, parsing_of(run))[1]
+
+
 def _sampled(
-    arguments: Namespace, options: dict[str, Any], seed: int, stack: ExitStack
+    arguments: Namespace, options: dict[str, Any], seed: int, stack: ExitStack, like: Parsing | None = None
 ) -> tuple[PartedTable, Sample]:
     dask = stack.enter_context(open_dask(arguments.scheduler)) if arguments.scheduler else None
     with _passing("Counting rows") as advance:
         table = open_parts(Path(arguments.file).expanduser(), ReadOptions(**options), dask, advance)
     with _passing("Sampling") as advance:
-        return table, take_sample(table, seed, advance)
+        return table, take_sample(table, seed, advance, like)
 
 
 @contextmanager

@@ -19,12 +19,14 @@ from ldabcd.cli.arguments import flag
 from ldabcd.data import limits
 from ldabcd.data.columns.facts import ColumnType, checked_type
 from ldabcd.data.reading import Reading, ReadOptions, read
+from ldabcd.data.reading.parsing import Parsing
 from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
-from ldabcd.run.record import Source
-from ldabcd.run.saved.file import SUFFIX
+from ldabcd.run.new_rows import NewRows, parsing_of
+from ldabcd.run.record import Run, Source
+from ldabcd.run.saved.file import SUFFIX, is_saved_run
 
 
 def read_options(arguments: Namespace) -> dict[str, Any]:
@@ -32,10 +34,18 @@ def read_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def open_new_rows(run: Run, file: str, options: dict[str, Any]) -> NewRows | None:
+    """None for a table to be read in parts."""
+    opened = open_whole(file, options, parsing_of(run))
+    return opened and NewRows.of(run, opened[0])
+
+
 def open_whole(
-    file: str, options: dict[str, Any], defaults: dict[str, Any] | None = None
+    file: str, options: dict[str, Any], like: Parsing | None = None
 ) -> tuple[Reading, Source] | None:
     """As `open_table`, but None for a table to be read in parts: a folder, or a file past the limits."""
+    if isinstance(like, dict):
+        options, like = like | options, None
     path = Path(file).expanduser()
     if file != "-" and path.is_dir():
         # A folder that is named after a sample may well hold that sample's results.
@@ -50,7 +60,7 @@ def open_whole(
         if has_too_many_cells(path, ReadOptions(**options)):
             return None
     try:
-        return open_table(file, options, defaults)
+        return open_table(file, options, like)
     except limits.TooLargeError:
         from ldabcd.stream.table import can_be_parted
 
@@ -59,13 +69,11 @@ def open_whole(
     return None
 
 
-def open_table(
-    file: str, options: dict[str, Any], defaults: dict[str, Any] | None = None
-) -> tuple[Reading, Source]:
+def open_table(file: str, options: dict[str, Any], like: Parsing | None = None) -> tuple[Reading, Source]:
     """Standard input for "-", else the file of that name, else the sample. Not for a folder."""
-    how = ReadOptions(**(defaults or {}) | options)
+    how = ReadOptions(**options)
     if file == "-":
-        return read(sys.stdin.buffer, None, how), Source("-", False, options)
+        return read(sys.stdin.buffer, None, how, like), Source("-", False, options)
     path = Path(file).expanduser()
     if file in SAMPLES and not path.is_file():
         if options:
@@ -75,9 +83,9 @@ def open_table(
         return Reading(load_sample(file), (), (), ()), Source(file, is_sample=True)
     if not path.exists() and file == path.stem:
         raise InputError(f"There is no file or sample named {file}. The samples are: {', '.join(SAMPLES)}.")
-    if path.suffix == SUFFIX:
+    if path.is_file() and is_saved_run(path.name, path):
         raise InputError(f"{file} is a saved run, not a table. To see its clusters: ldabcd show {file}")
-    return read(path, None, how), Source(path.name, False, options)
+    return read(path, None, how, like), Source(path.name, False, options)
 
 
 def chosen_roles(table: pd.DataFrame, arguments: Namespace) -> list[ColumnRole]:
@@ -89,6 +97,8 @@ def chosen_roles(table: pd.DataFrame, arguments: Namespace) -> list[ColumnRole]:
         ("ignored", "--ignore", arguments.ignore),
         ("label", "--label", [] if arguments.label is None else [arguments.label]),
         ("identifier", "--identifier", [] if arguments.identifier is None else [arguments.identifier]),
+        ("outcome", "--outcome", arguments.outcome),
+        ("weight", "--weight", [] if arguments.weight is None else [arguments.weight]),
     ]
     for role, given_by, names in by_flag:
         for name in names:

@@ -72,6 +72,22 @@ class ReadOptions:
                 ) from None
 
 
+# The dashboard's controls. Messages use the same words, which are also those of the keywords and flags.
+OPTION_LABELS = {
+    "format": "Format",
+    "encoding": "Encoding",
+    "separator": "Separator",
+    "decimal": "Decimal mark",
+    "thousands": "Thousands mark",
+    "header": "Header",
+    "skip_rows": "Rows to skip",
+    "skip_footer": "Footer rows to skip",
+    "comment": "Comment mark",
+    "sheet": "Sheet",
+    "missing": "Missing markers",
+    "text_columns": "Text columns",
+    "number_columns": "Number columns",
+}
 OPTION_HELP: dict[str, str] = {
     "format": "The kind of file: text, excel (any workbook), parquet, json, arff, orange, spss or stata.",
     "encoding": "How letters are stored, such as utf-8, utf-16, cp1252 or cp1251.",

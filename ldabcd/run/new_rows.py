@@ -2,32 +2,101 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import as_codes, as_flags
+from ldabcd.data.cells import MAX_LEVELS, as_codes, as_flags, cell_as_word
 from ldabcd.data.columns import times
 from ldabcd.data.columns.facts import ranks_in
-from ldabcd.data.columns.feature import levels_of
+from ldabcd.data.columns.feature import Feature, levels_of
+from ldabcd.data.reading import Reading, ReadOptions, read
+from ldabcd.data.reading.inference import missing
+from ldabcd.data.reading.parsing import Known, Parsing, given_options
+from ldabcd.data.reading.unpack import FileOrBytes
 from ldabcd.data.wording import listed
 from ldabcd.run.record import Run
 
 
-def carried_options(run: Run) -> dict[str, Any]:
-    """The run's reading options that are about its values rather than its file's layout.
+@dataclass(frozen=True)
+class NewRows(Reading):
+    """``table`` is parsed as the run's was. ``as_text`` are the columns that parsing would change."""
 
-    Without them, a missing marker such as -999 would be taken for a measurement. Only features are named,
-    since a new file need not have the other columns.
-    """
-    given = run.source.read_options
-    features = {run.columns[position] for position in run.preparation.positions}
-    options = {"missing": given["missing"]} if given.get("missing") is not None else {}
-    for option in ("text_columns", "number_columns"):
-        if names := [name for name in given.get(option) or () if name in features]:
-            options[option] = names
-    return options
+    as_text: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, run: Run, reading: Reading) -> NewRows:
+        """InputError if a searched column is absent."""
+        measured = {c.name for c in run.roles if c.role not in ("ignored", "identifier", "label")}
+        as_text = frozenset(
+            name
+            for name, cells in ({} if reading.written is None else reading.written).items()
+            if not _is_number(reading.table[name], cells, name in measured)
+        )
+        warnings = (*reading.warnings, *doubts(run, reading.table))
+        return cls(reading.table, reading.decisions, warnings, reading.sheets, reading.written, as_text)
+
+    def as_given(self, typed: bool = False) -> pd.DataFrame:
+        """The user's cells as they were written. For a format with types, measurements are numbers."""
+        if self.written is None:
+            return self.table
+        sources = {
+            name: self.table if typed and name not in self.as_text else self.written for name in self.table
+        }
+        return pd.DataFrame({name: source[name] for name, source in sources.items()})
+
+
+def read_new_rows(
+    run: Run, source: FileOrBytes, name: str | None = None, options: Mapping[str, Any] | None = None
+) -> NewRows:
+    """``options`` are the user's for this file, and overrule the run's."""
+    return NewRows.of(run, read(source, name, ReadOptions(**options or {}), parsing_of(run)))
+
+
+def parsing_of(run: Run) -> Parsing:
+    """The reader's record, where it has one that agrees with what the features were searched as."""
+    given = ReadOptions(**run.source.read_options)
+    if run.source.parsing:
+        parsing = Parsing.of_text(run.source.parsing)
+    else:
+        parsing = Parsing(given=given_options(given), found={"sheet": given.sheet} if given.sheet else {})
+    columns, categories = dict(parsing.columns), {}
+    for feature in (f for first in run.preparation.features for f in (first, *first.copies)):
+        known = columns.get(feature.name)
+        if feature.indicators or (feature.notation != "number" and not feature.levels):
+            continue
+        if not all(map(_is_numeral, feature.levels)):
+            categories[feature.name] = feature.levels
+            values = [level for level in feature.levels if level in missing.AMONG_WORDS]
+            columns[feature.name] = known if known and not known.is_number else Known(False, values=values)
+        elif not feature.levels and not (known and known.is_number):
+            decimal = given.decimal or {".": ",", ",": "."}.get(given.thousands or "")
+            columns[feature.name] = Known(True, decimal)
+    needed = [run.columns[position] for position in run.preparation.positions]
+    return replace(parsing, columns=columns, categories=categories, needed=needed)
+
+
+def carried_options(run: Run) -> dict[str, Any]:
+    return {k: v for k, v in run.source.read_options.items() if k == "missing"}
+
+
+def _is_numeral(word: str) -> bool:
+    """Whether a number is spelt so as a category: 1.5 is, but not 1.50 or 007."""
+    try:
+        return cell_as_word(float(word)) == word
+    except ValueError:
+        return False
+
+
+def _is_number(parsed: pd.Series, cells: pd.Series, is_measured: bool) -> bool:
+    """Whether to write a column as numbers. One that the run did not measure must lose no digit or sign."""
+    if parsed.dtype.kind not in "iuf" or cells.dtype.kind in "iuf":
+        return False
+    words = cells.dropna().unique()
+    return is_measured or all(w in missing.AMONG_NUMBERS or _is_numeral(w.removesuffix(".0")) for w in words)
 
 
 def doubts(run: Run, table: pd.DataFrame) -> list[str]:
@@ -45,16 +114,19 @@ def doubts(run: Run, table: pd.DataFrame) -> list[str]:
                     f"{feature.label} counts as blank where several say yes. Such rows: {several:,}."
                 )
         elif feature.levels:
-            known, words = as_codes(run.table.iloc[:, feature.position])[1], as_codes(column)[1]
-            if feature.scale is not None:
-                known += [
-                    w for w, rank in zip(words, ranks_in(feature.levels, words), strict=True) if rank >= 0
-                ]
-            if unseen := [w for w, level in zip(words, levels_of(known, words), strict=True) if level < 0]:
-                found.append(f"{feature.name} has categories that the run never saw: {listed(unseen)}.")
+            found += _unseen(feature, as_codes(column)[1])
         elif feature.notation == "date" and (guess := times.date_order(as_codes(column)[1]))[1]:
             found.append(
                 f"No date in {feature.name} shows whether the day or the month comes first, so they were "
                 f"read as {guess[0]}. To be sure, write them as 2024-01-31."
             )
     return found
+
+
+def _unseen(feature: Feature, words: list[str]) -> list[str]:
+    places = levels_of(feature.levels, words) if feature.scale is None else ranks_in(feature.levels, words)
+    unseen = [word for word, place in zip(words, places, strict=True) if place < 0]
+    saw = (
+        "saw seldom or never" if feature.scale is None and len(feature.levels) == MAX_LEVELS else "never saw"
+    )
+    return [f"{feature.name} has categories that the run {saw}: {listed(unseen)}."] if unseen else []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
@@ -50,6 +50,7 @@ class _Labeller:
     names: Sequence[str]
     with_rows: bool
     with_memberships: bool
+    as_text: Collection[str]
 
     def nothing(self) -> Assignment:
         return Assignment(Whole.of(np.zeros((0, len(self.names)), bool)))
@@ -62,7 +63,7 @@ class _Labeller:
         packed = [np.packbits(memberships, axis=1)] if self.with_memberships else []
         rows = None
         if self.with_rows:
-            rows = self.reader.to_write(block, table)
+            rows = self.reader.to_write(block, table, self.as_text)
             for name, column in cluster_columns(rows.column_names, memberships, self.names).items():
                 rows = rows.append_column(name, column)
         return Assignment(Whole.of(memberships), warnings, packed), rows
@@ -75,10 +76,16 @@ def assign_parts(
     advance: Advance,
     out: Path | IO[bytes] | None = None,
     with_memberships: bool = False,
+    as_text: Collection[str] = (),
 ) -> Assignment:
-    """``out`` is a stream for CSV, or a .csv or .parquet file in a scratch folder that workers can reach."""
+    """``out`` is a stream for CSV, or a .csv or .parquet file in a scratch folder that workers can reach.
+
+    The columns ``as_text`` are written as they stand in the file.
+    """
     run.preparation.columns_by_name(sample.reading.table)
-    labeller = _Labeller(sample.reader, Assigner.of(model_of(run)), run.names, bool(out), with_memberships)
+    labeller = _Labeller(
+        sample.reader, Assigner.of(model_of(run)), run.names, bool(out), with_memberships, as_text
+    )
     total = labeller.nothing()
 
     def count(more: Assignment) -> None:

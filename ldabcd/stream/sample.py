@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,10 +14,11 @@ import pyarrow.compute as pc
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, Reading
 from ldabcd.data.reading.formats.parquet import typed_columns
-from ldabcd.data.reading.grid import Cells, RawTable
+from ldabcd.data.reading.grid import Cells, RawTable, blanked
 from ldabcd.data.reading.inference.columns import build_table
-from ldabcd.data.reading.inference.known_types import KnownTypes, build_as_known, types_of
-from ldabcd.data.reading.inference.missing import AMONG_NUMBERS
+from ldabcd.data.reading.inference.missing import AMONG_NUMBERS, find
+from ldabcd.data.reading.parsing import Known, Parsing
+from ldabcd.data.reading.reader import record
 from ldabcd.errors import InputError
 from ldabcd.stream.even import even_rows, sample_share
 from ldabcd.stream.part import Block, Part
@@ -35,23 +36,27 @@ class BlockReader:
     schema: pa.Schema
     options: ReadOptions
     nominal: dict[str, bool]
-    known: KnownTypes | None = None
+    like: Parsing | None
     stored: pa.Schema | None = None
 
     def read(self, block: Block, account: Account) -> pd.DataFrame:
         table = conformed(block, self.schema)
-        if self.known is None:
-            return build_table(typed_columns(table, self.nominal), self.options, account)
-        raw = _cells(table)
-        raw.place = lambda row: f"line {block.numbers[row]:,}"
-        return build_as_known(raw, self.known, self.options, account)
+        raw = typed_columns(table, self.nominal) if self.stored is None else _cells(table)
+        raw.place = lambda row: f"{block.unit} {block.numbers[row]:,}"
+        return build_table(raw, self.options, account, self.like)
 
-    def to_write(self, block: Block, table: pd.DataFrame) -> pa.Table:
-        """Parquet's columns as they were; those of text as `read` gave them."""
+    def to_write(self, block: Block, table: pd.DataFrame, as_text: Collection[str]) -> pa.Table:
+        """Parquet's columns as they were; those of text as `read` gave them, or as they were written."""
+        cells = conformed(block, self.schema)
         if self.stored is None:
-            return conformed(block, self.schema)
-        columns = [pa.array(table[field.name], from_pandas=True).cast(field.type) for field in self.stored]
-        return pa.table(columns, schema=self.stored)
+            return cells
+        columns = [
+            blanked(cells[name], find(cells[name], ()))
+            if name in as_text
+            else pa.array(table[name], from_pandas=True).cast(kind)
+            for name, kind in zip(self.stored.names, self.stored.types, strict=True)
+        ]
+        return pa.table(columns, self.stored.names)
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,8 @@ class _Taken:
     whole_numbers: frozenset[str]
 
 
-def take_sample(table: PartedTable, seed: int, advance: Advance) -> Sample:
+def take_sample(table: PartedTable, seed: int, advance: Advance, like: Parsing | None = None) -> Sample:
+    """``like`` is how a first table was parsed, if these are new rows for it."""
     share = sample_share(table.about_n_rows, len(table.schema), sum(part.n_bytes for part in table.parts))
     how = (table.schema, table.is_text, share, seed)
     if table.dask:
@@ -92,7 +98,7 @@ def take_sample(table: PartedTable, seed: int, advance: Advance) -> Sample:
         raise InputError(
             "The files have column names but no rows of data. Check that they were saved in full."
         )
-    return _typed(table, taken, n_rows)
+    return _typed(table, taken, n_rows, like)
 
 
 def _from(part: Part, schema: pa.Schema, is_text: bool, share: float, seed: int) -> Iterator[_Taken]:
@@ -116,29 +122,34 @@ def _has_whole_numbers(text: pa.ChunkedArray) -> bool:
     return bool((pc.max(pc.binary_length(text)).as_py() or 0) <= _EXACT_DIGITS)
 
 
-def _typed(table: PartedTable, taken: Sequence[_Taken], n_rows: int) -> Sample:
+def _typed(table: PartedTable, taken: Sequence[_Taken], n_rows: int, like: Parsing | None) -> Sample:
     blocks = [one.rows for one in taken]
     cells, account = pa.concat_tables([block.table for block in blocks]), Account()
-    reader = BlockReader(table.schema, table.options, table.nominal)
+    reader = BlockReader(table.schema, table.options, table.nominal, like and replace(like, is_settled=True))
     raw = _cells(cells) if table.is_text else typed_columns(cells, table.nominal)
     raw.separator, raw.place = table.separator, partial(_place, blocks)
-    rows = build_table(raw, table.options, account)
+    rows = build_table(raw, table.options, account, like)
     if table.is_text:
-        known = types_of(rows, account)
+        # A column that is blank in the sample is text, which loses nothing, unless its type is known.
+        known = (
+            dict.fromkeys(rows.columns, Known(False)) | dict(like.columns if like else {}) | account.columns
+        )
+        settled = replace(like or Parsing(), columns=known, is_settled=True).with_categories_of(rows)
         whole = frozenset.intersection(*(one.whole_numbers for one in taken))
-        types = {name: pa.int64() if name in whole else pa.float64() for name in known.decimals}
+        types = {
+            name: pa.int64() if name in whole else pa.float64() for name in known if known[name].is_number
+        }
         stored = pa.schema({name: types.get(name, pa.string()) for name in rows.columns})
-        reader = replace(reader, known=known, stored=stored)
-    if account.roles:
-        rows.attrs["roles"] = account.roles
+        reader = replace(reader, like=settled, stored=stored)
+    record(rows, table.options, replace(account, decisions=table.decisions))
     if len(rows) < n_rows:
         account.warnings = [f"In the sample: {text}" for text in account.warnings]
         account.decisions = [
             replace(d, text=d.text.removesuffix(".") + " of the sample.") if d.option == "missing" else d
             for d in account.decisions
         ]
-    reading = Reading(rows, (*table.decisions, *account.decisions), (*table.warnings, *account.warnings), ())
-    return Sample(reading, n_rows, reader)
+    decisions, warnings = (*table.decisions, *account.decisions), (*table.warnings, *account.warnings)
+    return Sample(Reading(rows, decisions, warnings, (), account.written), n_rows, reader)
 
 
 def _cells(table: pa.Table) -> RawTable:

@@ -1,8 +1,95 @@
+import io
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import pytest
 
-from ldabcd.run.new_rows import doubts
+from ldabcd import InputError, read_table
+from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
+from ldabcd.run.new_rows import doubts, read_new_rows
+from ldabcd.run.record import Source
+from ldabcd.run.saved.file import read_run, run_bytes
 from tests.planted import planted_run
+
+pytestmark = pytest.mark.filterwarnings("ignore:Column .offer. mixes")
+HEAD = "income;score;offer;country;mass;town\n"
+FIRST = HEAD + 10 * "950;1,5;free;NA;5 kg;Тверь\n12.400;2,5;10%;DE;7 kg;Омск\n2.974;0,5;20%;FR;9 kg;Омск\n"
+
+
+def run_on(content, **options):
+    """Reopened, and without its rows."""
+    table = read_table(content, **options)
+    run = planted_run(table, table.index < 10)
+    run.source = Source("first", False, options, parsing=table.attrs["parsing"])
+    return replace(read_run(run_bytes(run)), table=table[:0])
+
+
+@pytest.fixture(scope="module")
+def run():
+    return run_on(FIRST.encode("cp1251"), encoding="cp1251")
+
+
+def test_one_new_row_is_parsed_as_the_runs_rows_were(run):
+    row = (HEAD + "2.974;1,250;10%;NA;5 kg;Омск\n").encode("cp1251")
+    rows = read_new_rows(run, row)
+    assert rows.table.iloc[0].tolist() == [2974, 1.25, "10%", "NA", 5, "Омск"]
+    assert [text for text in rows.warnings if "encoding" not in text] == []
+    with pytest.warns(UserWarning, match="cp1251"):
+        assert read_table(row, like=read_table(FIRST.encode("cp1251"), encoding="cp1251")).equals(rows.table)
+
+
+def test_a_file_that_plainly_differs_is_read_as_it_is_and_says_so(run):
+    rows = read_new_rows(run, (HEAD + "2,974;1.5;FREE;DE;11 lb;Омск\n").encode())
+    assert rows.table.iloc[0].tolist() == [2974, 1.5, "free", "DE", 11, "Омск"]
+    assert (
+        "a decimal comma in 'income', 'score', but this file plainly has a decimal point" in rows.warnings[0]
+    )
+    assert "'mass' has lb where the first table had kg" in rows.warnings[1]
+
+
+def test_options_for_the_new_file_overrule_the_runs(run):
+    content = (HEAD + "2.974;-1;10%;NA;5 kg;Омск\n").encode()
+    row = read_new_rows(run, content, options={"decimal": ".", "missing": ["-1"]}).table.iloc[0]
+    assert row.income == 2.974
+    assert np.isnan(row.score)
+
+
+def test_the_users_cells_come_back_as_they_were(run):
+    content = f"version;count;{HEAD}1.10;3;2.974;-1,50;10%;?;5 kg;Омск\n1.2;NA;950;-;free;DE;;Омск\n".encode()
+    rows = read_new_rows(run, content)
+    assert csv_bytes(rows.as_given()).decode().splitlines()[1:] == [
+        '1.10,3,2.974,"-1,50",10%,?,5 kg,Омск',
+        "1.2,NA,950,-,free,DE,,Омск",
+    ]
+    assert rows.as_given(typed=True).iloc[0].tolist() == ["1.10", 3, 2974, -1.5, "10%", "?", 5, "Омск"]
+
+
+def test_words_that_were_blanks_stay_blanks_and_others_are_not_lost():
+    lines = "".join(f"{'refused' if n % 10 == 0 else n},{n % 7}\n" for n in range(40))
+    with pytest.warns(UserWarning, match="refused"):
+        run = run_on(f"x,y\n{lines}".encode())
+    assert read_new_rows(run, b"x,y\nrefused,007\n").table.fillna(-1).iloc[0].tolist() == [-1, 7]
+    assert read_new_rows(run, b"x,y\n2024-01-31,1\n").table.x.tolist() == ["2024-01-31"]
+
+
+def test_the_runs_sheet_is_read_or_else_one_with_its_columns():
+    table = pd.DataFrame({"x": np.arange(30.0), "y": np.arange(30) % 7})
+    other = table.set_axis(["a", "b"], axis=1)
+    run = run_on(excel_bytes({"2023": table, "2024": table}), sheet="2024")
+    rows = read_new_rows(run, excel_bytes({"2023": table, "2024": table[:2]}))
+    assert (len(rows.table), rows.warnings) == (2, ())
+    rows = read_new_rows(run, excel_bytes({"Other": other, "2025": table[:3]}))
+    assert len(rows.table) == 3
+    assert rows.warnings == ("The first table's sheet, '2024', is not in this workbook, so '2025' was read.",)
+    with pytest.raises(InputError, match="exactly one column"):
+        read_new_rows(run, excel_bytes({"Other": other}))
+
+
+def test_a_run_on_a_dataframe_knows_its_categories_from_its_features():
+    table = pd.DataFrame({"offer": ["free", "10%", "NA"] * 10, "size": ["1.10", "1.1", "x"] * 10})
+    rows = read_new_rows(planted_run(table, table.index < 10), io.StringIO("offer,size\n10%,1.10\nNA,1.1\n"))
+    assert rows.table.to_numpy().tolist() == [["10%", "1.10"], ["NA", "1.1"]]
 
 
 def test_new_cells_that_are_unlike_the_runs_are_named():

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from ldabcd.data.reading.parsing import Known
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -19,12 +21,13 @@ class Decision:
 
 @dataclass(frozen=True)
 class Reading:
-    """A table with the account of how it was read."""
+    """A table with the account of how it was read. New rows keep their cells as `written` too."""
 
     table: pd.DataFrame
     decisions: tuple[Decision, ...]
     warnings: tuple[str, ...]
     sheets: tuple[str, ...]
+    written: pd.DataFrame | None = None
 
 
 @dataclass
@@ -35,9 +38,8 @@ class Account:
     warnings: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
     roles: dict[str, str] = field(default_factory=dict)
-    # Of the columns whose type was recognised: a number's decimal mark, and a text's missing markers.
-    decimals: dict[str, str] = field(default_factory=dict)
-    markers: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    columns: dict[str, Known] = field(default_factory=dict)
+    written: pd.DataFrame | None = None
 
     def decide(self, option: str, value: object, text: str) -> None:
         self.decisions.append(Decision(option, value, text))

@@ -8,7 +8,8 @@ from ldabcd.data.reading.grid import Texts
 
 _SPACE = r"[\s\x0b\x1c-\x1f\x85\p{Z}]"
 _FORMULA = rf"(?:[\t\r\n]|{_SPACE}*[=+\-@＝＋－＠])"
-_NEGATIVE_NUMBER = r"^-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+# In any country's marks, or the dash that stands for none.
+_NEGATIVE_NUMBER = r"^-[\d.,' %$€£]*(\d[eE][+-]?\d+)?$"
 
 
 def defuse(texts: Texts) -> Texts:

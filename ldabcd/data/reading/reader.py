@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from ldabcd.data.limits import TooLargeError
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading import formulas
 from ldabcd.data.reading.account import Account, Reading, quoted
@@ -20,9 +21,10 @@ from ldabcd.data.reading.formats.parquet import read_parquet
 from ldabcd.data.reading.formats.statistical import read_statistical
 from ldabcd.data.reading.formats.workbook.reader import read_workbook
 from ldabcd.data.reading.grid import Cells, RawTable
-from ldabcd.data.reading.inference.columns import build_table
+from ldabcd.data.reading.inference.columns import build_table, unique_names
 from ldabcd.data.reading.inference.encoding import to_utf8
 from ldabcd.data.reading.inference.layout import find_table
+from ldabcd.data.reading.parsing import Parsing, given_options
 from ldabcd.data.reading.unpack import FileOrBytes, load
 from ldabcd.errors import InputError
 
@@ -54,14 +56,19 @@ _DETECT = ReadOptions()
 _MOST_WARNINGS = 20
 
 
-def read(source: FileOrBytes, name: str | None = None, options: ReadOptions = _DETECT) -> Reading:
+def read(
+    source: FileOrBytes, name: str | None = None, options: ReadOptions = _DETECT, like: Parsing | None = None
+) -> Reading:
     """Read a table, with the account of what was decided. `name` is the file's name, for bytes."""
     account = Account()
     if hasattr(source, "encoding"):  # a text stream is already decoded
         options = replace(options, encoding=None)
     try:
-        kind, raw = _extract(*load(source, name, account), options, account)
-        table = build_table(raw, options, account)
+        if like:
+            kind, raw, account = _extract_like(*load(source, name, account), options, like, account)
+        else:
+            kind, raw = _extract(*load(source, name, account), options, Parsing(), account)
+        table = build_table(raw, options, account, like)
     except MemoryError:
         raise InputError(
             "There is not enough memory to read this file. Save a sample of its rows, or only the "
@@ -73,9 +80,21 @@ def read(source: FileOrBytes, name: str | None = None, options: ReadOptions = _D
     if hidden := len(account.warnings) - len(shown):
         shown.append(f"There are {hidden:,} more warnings. Check the separator, header and missing markers.")
     table.attrs["notes"] = [decision.text for decision in decisions] + shown
+    record(table, options, account)
+    return Reading(table, decisions, tuple(shown), account.sheets, account.written)
+
+
+def record(table: pd.DataFrame, options: ReadOptions, account: Account) -> None:
+    """Leave on the table the roles that its file declares, and how it was parsed."""
     if account.roles:
         table.attrs["roles"] = account.roles
-    return Reading(table, decisions, tuple(shown), account.sheets)
+    found = {
+        d.option: d.value
+        for d in account.decisions
+        if d.option in ("sheet", "header", "encoding") and d.value
+        if not (d.option == "encoding" and str(d.value).lower().startswith("utf"))
+    }
+    table.attrs["parsing"] = Parsing(account.columns, given_options(options), found).as_text()
 
 
 def read_table(
@@ -94,6 +113,7 @@ def read_table(
     missing: Sequence[str] | None = None,
     text_columns: Sequence[str] | None = None,
     number_columns: Sequence[str] | None = None,
+    like: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Read a table as people save them: text, workbooks, Parquet, JSON, ARFF, Orange, SPSS or Stata.
 
@@ -123,6 +143,9 @@ def read_table(
         What means "no value", in place of the usual markers. Blank cells always do.
     text_columns, number_columns : list of str, optional
         Names of columns to keep as text, and to read as numbers whatever else they hold.
+    like : DataFrame, optional
+        A table that `read_table` returned, or that of a saved run. Each column is parsed as it was
+        there, unless this file plainly differs, which is then a warning. Use it for new rows.
 
     Returns
     -------
@@ -135,14 +158,47 @@ def read_table(
     InputError
         If the file cannot be read. The message names the cause and the remedy.
     """
-    given: dict[str, Any] = {option: value for option, value in locals().items() if option != "source"}
-    reading = read(source, options=ReadOptions(**given))
+    given: dict[str, Any] = {k: value for k, value in locals().items() if k not in ("source", "like")}
+    reading = read(source, None, ReadOptions(**given), None if like is None else Parsing.of_table(like))
     for text in reading.warnings:
         warnings.warn(text, stacklevel=2)
     return reading.table
 
 
-def _extract(data: bytes, suffix: str, options: ReadOptions, account: Account) -> tuple[str, RawTable]:
+def _extract_like(
+    data: bytes, suffix: str, options: ReadOptions, like: Parsing, opened: Account
+) -> tuple[str, RawTable, Account]:
+    """The sheet and layout that give most of the first table's columns. The user's options always hold."""
+    ways, tried, best, most = like.layouts(), [], None, -1
+    for way in ways:
+        if (how := ReadOptions(**way | given_options(options))) in tried:
+            continue
+        tried.append(how)
+        account = Account(list(opened.decisions))
+        try:
+            kind, raw = _extract(data, suffix, how, like, account)
+        except InputError as error:
+            if isinstance(error, TooLargeError):
+                raise
+        else:
+            if (count := len(set(like.needed) & set(unique_names(raw.names, Account())))) > most:
+                best, most = (kind, raw, account), count
+        if most == len(like.needed):
+            break
+        ways += [{"sheet": sheet} for sheet in account.sheets if {"sheet": sheet} not in ways]
+    if best is None:
+        return *_extract(data, suffix, options, like, opened), opened
+    account, before = best[2], like.found.get("sheet")
+    sheet = next((d.value for d in account.decisions if d.option == "sheet"), None)
+    if len(account.sheets) > 1 and before not in (None, sheet) and options.sheet is None:
+        why = "lacks the columns here" if before in account.sheets else "is not in this workbook"
+        account.warn(f"The first table's sheet, {before!r}, {why}, so {sheet!r} was read.")
+    return best
+
+
+def _extract(
+    data: bytes, suffix: str, options: ReadOptions, like: Parsing, account: Account
+) -> tuple[str, RawTable]:
     """The format and its columns. Content decides before the suffix, since files get misnamed."""
     kind = options.format or next((k for k, start in _SIGNATURES.items() if re.match(start, data)), None)
     if not data or data.isspace():
@@ -152,8 +208,8 @@ def _extract(data: bytes, suffix: str, options: ReadOptions, account: Account) -
     if kind == "parquet":
         return "parquet", read_parquet(data)
     if kind in ("spss", "stata"):
-        return kind, read_statistical(data, kind, options, account)
-    data = _without_fence(to_utf8(data, options.encoding, account))
+        return kind, read_statistical(data, kind, options, like, account)
+    data = _without_fence(to_utf8(data, options.encoding, account, usual=like.found.get("encoding")))
     if not kind:
         _refuse_non_tables(data)
     if kind == "arff" or (not kind and arff.is_arff(data, suffix)):

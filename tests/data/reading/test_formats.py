@@ -15,7 +15,7 @@ import pyarrow as pa
 import pytest
 
 from ldabcd.data import limits
-from ldabcd.data.reading import OPTION_HELP, ReadOptions, read, read_table
+from ldabcd.data.reading import OPTION_HELP, OPTION_LABELS, ReadOptions, read, read_table
 from ldabcd.errors import InputError
 from tests.data.reading.files import (
     CSV,
@@ -158,7 +158,8 @@ def test_read_table_warns_and_leaves_notes():
 
 def test_the_options_are_the_same_everywhere():
     fields = [field.name for field in dataclasses.fields(ReadOptions)]
-    assert fields == list(OPTION_HELP) == list(inspect.signature(read_table).parameters)[1:]
+    assert fields == list(OPTION_LABELS)
+    assert fields == list(OPTION_HELP) == list(inspect.signature(read_table).parameters)[1:-1]
 
 
 @pytest.mark.parametrize(

@@ -15,13 +15,16 @@ from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats.declared import narrowed
 from ldabcd.data.reading.grid import RawTable
+from ldabcd.data.reading.parsing import Parsing
 from ldabcd.errors import InputError
 
 # A rating scale from 0 to 10 may label one end alone. More values without a label are measurements.
 _MOST_UNLABELLED = 10
 
 
-def read_statistical(data: bytes, kind: str, options: ReadOptions, account: Account) -> RawTable:
+def read_statistical(
+    data: bytes, kind: str, options: ReadOptions, like: Parsing, account: Account
+) -> RawTable:
     """`kind` is "spss" or "stata". Values that the file declares missing are missing."""
     try:
         with warnings.catch_warnings():
@@ -37,10 +40,11 @@ def read_statistical(data: bytes, kind: str, options: ReadOptions, account: Acco
     if table.empty:
         raise InputError("The file has no rows of data. Check that it was saved in full.")
     raw, labelled = RawTable([name if isinstance(name, str) else "" for name in table.columns], []), []
+    coded = {*(options.number_columns or ()), *(name for name, c in like.columns.items() if c.is_number)}
     for name, column in table.items():
         column = _plain(column)
         labels = about.variable_value_labels.get(name)
-        if labels and column.dtype.kind not in "mM" and name not in (options.number_columns or ()):
+        if labels and column.dtype.kind not in "mM" and name not in coded:
             column = _with_labels(name, column, labels, about.variable_measure.get(name), account)
             labelled += [name] if isinstance(column.dtype, pd.CategoricalDtype) else []
         raw.columns.append(column)

@@ -18,11 +18,13 @@ from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
 from ldabcd.data.reading.inference import codes, missing, numbers, spelling
 from ldabcd.data.reading.inference.conventions import choose_decimals
+from ldabcd.data.reading.parsing import Known, Parsing
 from ldabcd.data.reading.threads import threaded
 from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
+_FEW_WORDS = 3
 _ROWS_FOR_THREADS = 20_000
 
 
@@ -34,22 +36,32 @@ class _Look(NamedTuple):
     marks: numbers.Marks | None = None
 
 
-def build_table(raw: RawTable, options: ReadOptions, account: Account) -> pd.DataFrame:
-    """The finished table. Empties `raw` as it goes, so that text and numbers are not both held."""
+def build_table(
+    raw: RawTable, options: ReadOptions, account: Account, like: Parsing | None = None
+) -> pd.DataFrame:
+    """The finished table. Empties `raw` as it goes, so that text and numbers are not both held.
+
+    With `like`, columns are parsed as they were in a first table, and the account keeps the cells.
+    """
     names = unique_names(raw.names, account)
     for wanted in (*(options.text_columns or ()), *(options.number_columns or ())):
         if wanted not in names:
             raise InputError(f"There is no column {wanted!r}. The table has {quoted(names, 20)}.")
-    reader = ColumnReader(raw, options, account)
-    as_text = set(options.text_columns or ())
+    reader = ColumnReader(
+        raw, like.completed(options, names) if like else options, like or Parsing(), account
+    )
     raw.columns = [reader.retyped(name, cells) for name, cells in zip(names, raw.columns, strict=True)]
+    if like and not like.is_settled:
+        account.written = pd.DataFrame(dict(zip(names, map(_as_written, raw.columns), strict=True)))
     unknown = {
-        n: c for n, c in zip(names, raw.columns, strict=True) if isinstance(c, Cells) and n not in as_text
+        name: cells
+        for name, cells in zip(names, raw.columns, strict=True)
+        if isinstance(cells, Cells) and not reader.is_text(name)
     }
     is_long = any(len(cells.text) > _ROWS_FOR_THREADS for cells in unknown.values())
     looks = dict(zip(unknown, (threaded if is_long else map)(reader.look, unknown.values()), strict=True))
     marks = {name: found for name in looks if (found := reader.weigh(name, unknown.pop(name), looks[name]))}
-    decimals = choose_decimals(marks, raw.separator, options, account)
+    decimals = choose_decimals(marks, raw.separator, options, reader.like, account)
     columns = {}
     for name in names:
         cells = raw.columns.pop(0)
@@ -62,8 +74,6 @@ def build_table(raw: RawTable, options: ReadOptions, account: Account) -> pd.Dat
             else None
         )
         columns[name] = reader.text(name, cells) if values is None else values
-        if values is not None:
-            account.decimals[name] = decimals[name]
     reader.summarise()
     account.roles = {names[position]: role for position, role in raw.declared_roles.items()}
     return pd.DataFrame(columns, copy=False)
@@ -91,14 +101,25 @@ def unique_names(names: list[str], account: Account) -> list[str]:
 class ColumnReader:
     """Converts columns one at a time, and gathers what it did into a few sentences."""
 
-    def __init__(self, raw: RawTable, options: ReadOptions, account: Account) -> None:
-        self.lines, self.options, self.account = raw.lines, options, account
+    def __init__(self, raw: RawTable, options: ReadOptions, like: Parsing, account: Account) -> None:
+        self.lines, self.options, self.like, self.account = raw.lines, options, like, account
         self._place = raw.place or self._row_and_line
         self.markers = missing.AMONG_NUMBERS if options.missing is None else options.missing
         self.missing_numbers = numbers.parse(pa.array(options.missing or (), pa.string()), ".", "")
         self.markers_seen: Counter[str] = Counter()
         self.codes: list[str] = []
         self.dressed: list[str] = []
+
+    def is_text(self, name: str) -> bool:
+        was_text = name in self.like.columns and not self.like.columns[name].is_number
+        return name in (self.options.text_columns or ()) or (was_text and not self._is_forced(name))
+
+    def _was_number(self, name: str) -> bool:
+        return name in self.like.columns and self.like.columns[name].is_number
+
+    def _is_forced(self, name: str) -> bool:
+        is_settled = self.like.is_settled and self._was_number(name)
+        return is_settled or name in (self.options.number_columns or ())
 
     def retyped(self, name: str, column: Cells | pd.Series) -> Cells | pd.Series:
         """A workbook's dates or durations as such; and declared text as cells, if it is to be numbers."""
@@ -129,6 +150,8 @@ class ColumnReader:
         if look.marks:
             return look.marks
         absent = look.absent
+        if self._was_number(name):
+            return numbers.weigh_marks(_written(cells, absent, 1)[0])
         if (
             absent.all()
             and self.options.missing is None
@@ -144,15 +167,16 @@ class ColumnReader:
         return numbers.weigh_marks(written)
 
     def values(
-        self, name: str, cells: Cells, look: _Look, decimal: str, marks: numbers.Marks
+        self, name: str, cells: Cells, look: _Look, shown: str | None, marks: numbers.Marks
     ) -> np.ndarray | None:
-        """The column's values, or None if it is better kept as text."""
-        absent, forced = look.absent, name in (self.options.number_columns or ())
+        """The column's values, or None if it is better kept as text. `shown` is its decimal mark, if any."""
+        absent, forced, decimal = look.absent, self._is_forced(name), shown or "."
         if look.plain is not None and decimal == ".":
             self._count_markers(cells, absent)
-            return self._finish(name, look.plain)
-        written, unit = _written(cells, absent)
-        if not forced and not marks.decimal and not marks.doubtful and codes.are_codes(written):
+            return self._finish(name, look.plain, Known(True, shown))
+        was_number = self._was_number(name)
+        written, unit = _written(cells, absent, 1 if was_number else 2)
+        if not (forced or was_number or marks.decimal or marks.doubtful) and codes.are_codes(written):
             self.codes.append(name)
             return None
         parsed = numbers.parse_plain(written, decimal)
@@ -173,19 +197,26 @@ class ColumnReader:
             return None
         values[strays] = np.nan
         self._count_markers(cells, absent)
-        self._note_dress(name, written, unit)
-        return self._finish(name, values)
+        counts = pc.value_counts(cells.text.take(strays)).to_pylist() if len(strays) else []
+        blanks = [item["values"] for item in counts if item["counts"] > 1][:_FEW_WORDS]
+        return self._finish(name, values, Known(True, shown, self._dress(name, written, unit), blanks))
 
     def text(self, name: str, cells: Cells) -> pd.Series:
         as_written = name in (self.options.text_columns or ())
+        known = self.like.columns.get(name)
+        values = known.values if known else missing.markers_as_values(cells.text)
+        self.account.columns[name] = Known(False, values=values)
         markers = self.options.missing
         if markers is None:
-            markers = () if as_written else missing.markers_among_words(cells.text)
-        self.account.markers[name] = markers
+            markers = () if as_written else tuple(m for m in missing.AMONG_WORDS if m not in values)
         absent = missing.find(cells.text, markers)
         self._count_markers(cells, absent)
         text = blanked(cells.text, absent)
-        return (text if as_written else spelling.tidy(name, text, self.account)).to_pandas()
+        if as_written:
+            return text.to_pandas()
+        if known:
+            return spelling.as_known(spelling.composed(text), self.like.categories.get(name, ())).to_pandas()
+        return spelling.tidy(name, text, self.account).to_pandas()
 
     def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
         """A column whose type the file stores. Only the user's options change it."""
@@ -202,7 +233,13 @@ class ColumnReader:
                 )
         if column.dtype.kind in "if" and isinstance(column.dtype, np.dtype):
             self._warn_of_placeholder(name, column.to_numpy())
-        return _as_text(column) if name in (self.options.text_columns or ()) else column
+        column = _as_text(column) if name in (self.options.text_columns or ()) else column
+        held = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column
+        if held.dtype.kind in "iuf":
+            self._record(name, Known(True))
+        elif pd.api.types.is_string_dtype(held):
+            self._record(name, Known(False, values=sorted(set(held[held.isin(missing.AMONG_WORDS)]))))
+        return column
 
     def summarise(self) -> None:
         if self.markers_seen:
@@ -239,7 +276,9 @@ class ColumnReader:
         rare = share <= _STRAY_SHARE or (len(strays) == 1 and len(good) >= 2)
         # "0, 1, 2, 3+" is a set of categories, while "unknown" among measurements is a blank.
         is_level = levels <= _FEW_LEVELS and len(strays) > 2 * len(words) and share > 0.02
-        accept = forced or (rare and not is_level) or (len(words) <= 3 and levels > _FEW_LEVELS)
+        accept = forced or (rare and not is_level) or (len(words) <= _FEW_WORDS and levels > _FEW_LEVELS)
+        if self._was_number(name):
+            accept |= rare or set(words.to_pylist()) <= set(self.like.columns[name].blanks)
         shown = [f"{cells.text[int(row)].as_py()[:40]!r} in {self._place(row)}" for row in strays[:3]]
         found = ", ".join(shown) + (f" and {len(strays) - 3:,} more" if len(strays) > 3 else "")
         if accept:
@@ -263,14 +302,30 @@ class ColumnReader:
             counts = pc.value_counts(cells.text.filter(absent)).to_pylist()
             self.markers_seen.update({item["values"]: item["counts"] for item in counts if item["values"]})
 
-    def _note_dress(self, name: str, written: numbers.Texts, unit: str) -> None:
+    def _dress(self, name: str, written: numbers.Texts, unit: str) -> str:
+        """The unit, currency or percent sign that the numbers were written with."""
         currencies = numbers.currencies(written)
-        if unit or currencies or pc.any(pc.ends_with(numbers.spread(written), "%")).as_py():
-            self.dressed.append(name)
         if len(currencies) > 1:
             self.account.warn(f"Column {name!r} mixes {quoted(currencies)}. The amounts were not converted.")
+        percent = "%" if pc.any(pc.ends_with(numbers.spread(written), "%")).as_py() else ""
+        if sign := unit.strip() or " and ".join(currencies) or percent:
+            self.dressed.append(name)
+        return sign
 
-    def _finish(self, name: str, values: np.ndarray) -> np.ndarray:
+    def _record(self, name: str, known: Known) -> None:
+        self.account.columns[name] = known
+        if known.is_number and self._was_number(name) and not self.like.is_settled:
+            units = before, now = self.like.columns[name].unit, known.unit
+            # A sign that is left off changes nothing, except that 5% may have become 0.05.
+            if before != now and (all(units) or "%" in units):
+                self.account.warn(
+                    f"Column {name!r} has {now or 'no sign'} where the first table had "
+                    f"{before or 'no sign'}. The values were not converted: check their scale."
+                )
+
+    def _finish(self, name: str, values: np.ndarray, known: Known) -> np.ndarray:
+        if not np.isnan(values).all():
+            self._record(name, known)
         if len(self.missing_numbers):
             values[np.isin(values, self.missing_numbers)] = np.nan
         self._warn_of_placeholder(name, values)
@@ -300,15 +355,21 @@ def _plain(cells: Cells, absent: np.ndarray) -> _Look | None:
     return _Look(absent, values, marks)
 
 
+def _as_written(column: Cells | pd.Series) -> pd.Series:
+    if isinstance(column, Cells):
+        return blanked(column.text, missing.find(column.text, ())).to_pandas()
+    return column
+
+
 def _as_text(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     return column.astype(str).where(column.notna())
 
 
-def _written(cells: Cells, absent: np.ndarray) -> tuple[numbers.Texts, str]:
+def _written(cells: Cells, absent: np.ndarray, least: int = 2) -> tuple[numbers.Texts, str]:
     """The cells that hold a value as text, less the unit that they all end with; and that unit."""
     skip = absent if cells.stored is None else absent | (cells.stored == NUMBER)
     written = cells.text.filter(~skip) if skip.any() else cells.text
-    unit = numbers.shared_unit(written) if len(written) == np.count_nonzero(~absent) else ""
+    unit = numbers.shared_unit(written, least) if len(written) == np.count_nonzero(~absent) else ""
     return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit

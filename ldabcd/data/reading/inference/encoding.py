@@ -21,15 +21,20 @@ _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for 
 _PROBE = 65536
 
 
-def to_utf8(data: bytes, encoding: str | None, account: Account, first_line: int = 1) -> bytes:
-    """The text as valid UTF-8, without byte-order mark, NULs or carriage returns."""
+def to_utf8(
+    data: bytes, encoding: str | None, account: Account, first_line: int = 1, usual: str | None = None
+) -> bytes:
+    """The text as valid UTF-8, without byte-order mark, NULs or carriage returns.
+
+    Text that is not Unicode is taken to be in the `usual` code page, if there is one.
+    """
     encoding = encoding or wide_encoding(data)
     if encoding:
         data = _recode(data, encoding)
         account.decide("encoding", encoding, f"The text is in {encoding.upper()}.")
     else:
         _refuse_binary(data)
-        data = _from_unmarked(data, account, first_line)
+        data = _from_unmarked(data, account, first_line, usual)
     if b"\r" in data:
         data = _with_line_feeds(data)
     # Joined files carry a byte-order mark each; DOS ended a file with Ctrl-Z.
@@ -74,7 +79,7 @@ def _refuse_binary(data: bytes) -> None:
         )
 
 
-def _from_unmarked(data: bytes, account: Account, first_line: int) -> bytes:
+def _from_unmarked(data: bytes, account: Account, first_line: int, usual: str | None) -> bytes:
     bad_at = _first_invalid(data)
     if bad_at is None:
         account.decide("encoding", "utf-8", "The text is in UTF-8.")
@@ -92,7 +97,7 @@ def _from_unmarked(data: bytes, account: Account, first_line: int) -> bytes:
         return _ESCAPED.sub(lambda found: found[0].translate(_WESTERN), text).encode()
     del text
     words = _foreign_words(data, bad_at)
-    encoding = _guess_code_page(words)
+    encoding = usual or _guess_code_page(words)
     account.decide("encoding", encoding, f"The text is in the code page {encoding}.")
     account.warn(
         f"The file does not name its encoding, so {encoding} is a guess: line {line:,} then holds "

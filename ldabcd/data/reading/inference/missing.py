@@ -10,21 +10,11 @@ from ldabcd.data.reading.grid import flags
 
 SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 # Among words, "None", "-" and "Na" may well be answers. Among numbers they cannot be.
-AMONG_WORDS = (
-    "?",
-    "NA",
-    "N/A",
-    "n/a",
-    "NaN",
-    "nan",
-    "NULL",
-    "null",
-    "#N/A",
-    "<NA>",
-    "\\N",
-    *SPREADSHEET_ERRORS,
-)
-_ONLY_AMONG_NUMBERS = (
+_WORDS = ("?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", "\\N")
+AMONG_WORDS = (*_WORDS, *SPREADSHEET_ERRORS)
+_BY_NUMBERS = ("none", "nil", "missing", "n.a.", "n.a", "n.d.", "n/d", "nd", "k.a.", "#na", "#nv", "-nan")
+_SIGNS = (*(sign * n for sign in "-.*" for n in (1, 2, 3)), *"–—…:", "****", "*****", "??", "$-", "$ -")
+AMONG_NUMBERS = (
     "none",
     "nil",
     "missing",
@@ -60,7 +50,7 @@ _SIGNS = (
 )
 AMONG_NUMBERS = frozenset(
     spelling
-    for word in (*AMONG_WORDS, *_ONLY_AMONG_NUMBERS, *_SIGNS)
+    for word in (*AMONG_WORDS, *_BY_NUMBERS, *_SIGNS)
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
 # A column of nothing but these is empty, while one of nothing but "None" is text.
@@ -73,11 +63,10 @@ def find(text: pa.ChunkedArray, markers: frozenset[str] | tuple[str, ...]) -> np
     return flags(pc.is_in(text, pa.array(["", *markers], pa.string())))
 
 
-def markers_among_words(text: pa.ChunkedArray) -> tuple[str, ...]:
-    """The usual markers, except NA among two-letter codes, where it is Namibia or North America."""
+def markers_as_values(text: pa.ChunkedArray) -> tuple[str, ...]:
+    """The usual markers that are values here: NA among two-letter codes is Namibia or North America."""
     if not pc.any(pc.equal(text, "NA")).as_py():
-        return AMONG_WORDS
+        return ()
     others = pc.unique(text.filter(~find(text, AMONG_WORDS)))
-    if len(others) >= 2 and flags(pc.match_substring_regex(others, "^[A-Z]{2}$")).mean() >= 0.8:
-        return tuple(marker for marker in AMONG_WORDS if marker != "NA")
-    return AMONG_WORDS
+    are_codes = len(others) >= 2 and flags(pc.match_substring_regex(others, "^[A-Z]{2}$")).mean() >= 0.8
+    return ("NA",) if are_codes else ()

@@ -81,9 +81,9 @@ def spread(texts: Texts) -> Texts:
     return pa.concat_arrays([chunk for part in slices for chunk in getattr(part, "chunks", [part])])
 
 
-def shared_unit(texts: Texts) -> str:
-    """The unit, such as " kg", that ends every cell, or ""."""
-    found = _UNIT.fullmatch(texts[0].as_py()) if len(texts) > 1 else None
+def shared_unit(texts: Texts, least: int = 2) -> str:
+    """The unit, such as " kg", that ends every one of at `least` so many cells, or ""."""
+    found = _UNIT.fullmatch(texts[0].as_py()) if len(texts) >= least else None
     return found[1] if found and pc.all(pc.ends_with(texts, found[1])).as_py() else ""
 
 

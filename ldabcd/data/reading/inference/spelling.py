@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.reading.account import Account
+if TYPE_CHECKING:
+    from ldabcd.data.reading.account import Account
 
 MOST_SPELLINGS = 100
 
