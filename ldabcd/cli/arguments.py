@@ -181,9 +181,14 @@ def _add_parameter(group: Any, parameter: Parameter) -> None:
     if parameter.kind is bool:
         group.add_argument(flag(parameter.name), action="store_true", help=text)
         return
+
+    def value(given: str) -> Any:
+        return given if given in parameter.words else parameter.kind(given)
+
+    value.__name__ = parameter.kind.__name__  # argparse says "invalid int value" by it
     group.add_argument(
         flag(parameter.name),
-        type=parameter.kind,
+        type=value,
         default=default,
         choices=parameter.choices or None,
         metavar=None if parameter.choices else "N" if parameter.kind is int else "X",

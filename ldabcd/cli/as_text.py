@@ -15,6 +15,7 @@ from ldabcd.analysis.describe.summary import (
 from ldabcd.analysis.levels import kind_text
 from ldabcd.cli.terminal import say, say_table
 from ldabcd.data.reading import Reading
+from ldabcd.data.roles import ROLE_TITLES
 from ldabcd.data.wording import listed
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
@@ -22,7 +23,6 @@ from ldabcd.run.record import Run
 _INDENT = "  "
 _MOST_LABELS = 10
 _MOST_NAMES = 12
-_ROLE_TITLES = {"label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
 
 
 def print_run(run: Run, reading: Reading | None, with_weak: bool) -> None:
@@ -48,10 +48,10 @@ def _print_table(run: Run, reading: Reading | None) -> None:
         say(" ".join(decision.text for decision in reading.decisions), _INDENT)
     searched = [run.columns[position] for position in run.preparation.positions]
     say(f"Features: {listed(searched, _MOST_NAMES)}.", _INDENT, 2)
-    for role, title in _ROLE_TITLES.items():
+    for role, title in ROLE_TITLES.items():
         by_reason: dict[str, list[str]] = {}
         for column in run.roles:
-            if column.role == role:
+            if column.role == role != "feature":
                 by_reason.setdefault(column.reason, []).append(str(column.name))
         for reason, names in by_reason.items():
             say(f"{title}: {listed(names, _MOST_NAMES)}. {reason}", _INDENT, 2)

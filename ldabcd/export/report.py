@@ -21,6 +21,7 @@ from ldabcd.analysis.levels import kind_text, level_sentence
 from ldabcd.analysis.order import has_default_name, reading_order
 from ldabcd.analysis.profile import profile
 from ldabcd.analysis.projection import MOST_POINTS
+from ldabcd.data.roles import ROLE_TITLES
 from ldabcd.data.samples import SAMPLES
 from ldabcd.data.wording import listed
 from ldabcd.export.reproduce import python_code, shell_command
@@ -43,10 +44,14 @@ def report_html(run: Run) -> str:
     suggested = titles(run)
     clusters = [
         _cluster(
-            run, run.names[p], run.result.clusters[p], cluster_colour(p), charted=place < _CHARTED_CLUSTERS
+            run,
+            run.names[p],
+            run.result.clusters[p],
+            cluster_colour(run.result.number(p)),
+            charted=place < _CHARTED_CLUSTERS,
         )
-        | {"number": p + 1, "depth": depth, "title": suggested[p] if has_default_name(run, p) else ""}
-        for place, (p, depth) in enumerate(reading_order(run.result.clusters).items())
+        | {"number": run.result.number(p) + 1, "title": suggested[p] if has_default_name(run, p) else ""}
+        for place, p in enumerate(reading_order(run.result.clusters))
     ]
     counts = contingency(run) if clusters else None
     values = run.parameters | {"tau_cq": run.settings.tau_cq}
@@ -107,7 +112,7 @@ def _weighted_names(run: Run, weights: np.ndarray) -> str:
 
 
 def _columns_by_role(run: Run) -> dict[str, str]:
-    words = {"feature": "Features", "label": "Label", "identifier": "Identifier", "ignored": "Ignored"}
+    words = ROLE_TITLES | {"feature": "Features"}
     names = {role: [str(column.name) for column in run.roles if column.role == role] for role in words}
     return {words[role]: listed(names[role], 60) for role in words if names[role]}
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES
-from ldabcd.parameters import DEFAULTS, PARAMETERS
+from ldabcd.parameters import DEFAULTS
 from ldabcd.run.record import Run, Source, chosen_types
 from ldabcd.run.regroup import is_from_earlier_search, is_hand_made
 from ldabcd.run.saved.file import SUFFIX
@@ -110,8 +110,7 @@ def _read_options(run: Run) -> dict[str, Any]:
 
 
 def _changed_parameters(run: Run) -> dict[str, Any]:
-    changed = {name: value for name, value in run.parameters.items() if value != DEFAULTS[name]}
-    return {name: PARAMETERS[name].kind(value) for name, value in changed.items() if name != "n_jobs"}
+    return {name: v for name, v in run.plain_parameters.items() if v != DEFAULTS[name] and name != "n_jobs"}
 
 
 def _listed_features(run: Run) -> list[str]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import jinja2
 import numpy as np
 
-from ldabcd.analysis.order import reading_order
 from ldabcd.analysis.profile import Profile
 from ldabcd.plots.theme import ABOVE, BELOW, REST, cluster_colour, shortened, translucent
 from ldabcd.run.record import Run
@@ -34,9 +33,9 @@ _TABLE = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=Tru
 <br><span style="font-weight: 400; opacity: .7">{{ measure }}</span></th>
 {% endfor %}
 </tr>
-{% for name, colour, depth, size, cells in rows %}
+{% for name, colour, size, cells in rows %}
 <tr style="font-weight: {{ 600 if loop.last else 400 }}">
-<th scope="row" style="{{ cell }} padding-left: {{ 0.2 + 1.2 * depth }}rem; text-align: left;
+<th scope="row" style="{{ cell }} padding-left: .2rem; text-align: left;
   font-weight: inherit; white-space: nowrap">
 {%- if not loop.last %}<span style="color: {{ colour }}">●</span> {% endif %}{{ name }}</th>
 <td style="{{ number }}">{{ "{:,}".format(size) }}</td>
@@ -59,8 +58,7 @@ def profile_caption(shown: Profile, whole: Profile) -> str:
 
 def profile_html(run: Run, profile: Profile) -> str:
     """One table element, in which all of the user's text is escaped."""
-    depths = reading_order(run.result.clusters)
-    marks = [(cluster_colour(position), depths[position]) for position in profile.clusters] + [(REST, 0)] * 2
+    colours = [cluster_colour(run.result.number(position)) for position in profile.clusters] + [REST] * 2
     heads = [
         (key, shortened(s.feature, 30), s.measure if s.level is None else f"is {shortened(s.level, 20)}")
         for key, s in profile.statistics.items()
@@ -68,9 +66,9 @@ def profile_html(run: Run, profile: Profile) -> str:
     texts = zip(*map(profile.texts, profile.statistics), strict=True)
     shades = [[translucent(*_shade(step)) for step in row] for row in _steps(profile)]
     rows = [
-        (shortened(name, 44), *mark, size, zip(cells, row_shades, strict=True))
-        for (name, size), mark, cells, row_shades in zip(
-            profile.values["rows"].items(), marks, texts, shades, strict=False
+        (shortened(name, 44), colour, size, zip(cells, row_shades, strict=True))
+        for (name, size), colour, cells, row_shades in zip(
+            profile.values["rows"].items(), colours, texts, shades, strict=False
         )
     ]
     return _TABLE.render(heads=heads, rows=rows)

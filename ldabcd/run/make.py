@@ -62,7 +62,11 @@ def _run(fitted: Fitted, table: pd.DataFrame, roles: Sequence[ColumnRole], sourc
         raise InputError(
             "Only a run on a table can be saved or explored; this one used its own dissimilarity."
         )
-    source = replace(source, parsing=source.parsing or str(table.attrs.get("parsing", "")))
+    source = replace(
+        source,
+        parsing=source.parsing or str(table.attrs.get("parsing", "")),
+        one_row_per=source.one_row_per or table.attrs.get("one_row_per"),
+    )
     names = [f"Cluster {number}" for number in range(1, len(fitted.result.clusters) + 1)]
     return Run(table, tuple(roles), source, dict(fitted.parameters), fitted.preparation, fitted.result, names)
 

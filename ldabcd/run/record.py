@@ -17,7 +17,7 @@ from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
-from ldabcd.parameters import Settings
+from ldabcd.parameters import PARAMETERS, Settings
 from ldabcd.run.weights import column_weights
 
 # The names of tables that came from no file.
@@ -29,7 +29,8 @@ class Source:
     """Where a table came from: a file's name with the reading options the user set, or a sample's name.
 
     ``in_parts`` marks a folder, or a file too large to be read at once. ``parsing`` is the reader's record
-    of how each column was parsed, by which new rows are read.
+    of how each column was parsed, by which new rows are read. ``one_row_per`` is the column by which the
+    file's rows were summed up, if they were.
     """
 
     name: str = "table"
@@ -37,6 +38,7 @@ class Source:
     read_options: dict[str, Any] = field(default_factory=dict)
     in_parts: bool = False
     parsing: str = field(default="", compare=False, repr=False)
+    one_row_per: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,8 @@ class Run:
     names: list[str]
     whole: Whole | None = None
     sample_weight: np.ndarray | None = None
+    # The names that the user gave to groups of other levels, by key.
+    kept_names: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def row_weights(self) -> np.ndarray | None:
@@ -117,6 +121,14 @@ class Run:
         return Settings.of(self.parameters)
 
     @property
+    def plain_parameters(self) -> dict[str, Any]:
+        """As Python's own types, since the estimator also takes NumPy's."""
+        return {
+            name: value if value is None or isinstance(value, str) else PARAMETERS[name].kind(value)
+            for name, value in self.parameters.items()
+        }
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """Column names, by the positions that weights and features use."""
         return self.preparation.columns
@@ -144,8 +156,8 @@ def _measures(column: pd.Series) -> bool:
 
 
 def chosen_types(roles: Sequence[ColumnRole]) -> dict[int, ColumnType]:
-    """The types that the user gave to features, by position."""
-    return {p: c.chosen_type for p, c in enumerate(roles) if c.chosen_type and c.role == "feature"}
+    """The types that the user gave to columns, by position."""
+    return {p: c.chosen_type for p, c in enumerate(roles) if c.chosen_type}
 
 
 def checked_names(names: Sequence[str], count: int) -> list[str]:

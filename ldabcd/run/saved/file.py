@@ -66,9 +66,6 @@ def read_run(source: str | PathLike[str] | bytes) -> Run:
 def _write(file: IO[bytes], run: Run) -> None:
     with zipfile.ZipFile(file, "w") as archive:
         out = Writer(archive)
-        parameters = {
-            name: None if v is None else PARAMETERS[name].kind(v) for name, v in run.parameters.items()
-        }
         out.finish(
             {
                 "format": FORMAT,
@@ -80,9 +77,11 @@ def _write(file: IO[bytes], run: Run) -> None:
                     "read_options": {name: store_cell(v) for name, v in run.source.read_options.items()},
                     **({"in_parts": True} if run.source.in_parts else {}),
                     **({"parsing": run.source.parsing} if run.source.parsing else {}),
+                    "one_row_per": run.source.one_row_per,
                 },
-                "parameters": parameters,
+                "parameters": run.plain_parameters,
                 "names": list(run.names),
+                "kept_names": run.kept_names,
                 "roles": [_store_role(column) for column in run.roles],
                 "table": store_table(run.table, out),
                 "preparation": store_preparation(run.preparation),
@@ -140,12 +139,14 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
         read_options={name: restore_cell(v) for name, v in manifest["source"]["read_options"].items()},
         in_parts=bool(manifest["source"].get("in_parts")),
         parsing=str(manifest["source"].get("parsing", "")),
+        one_row_per=(key := manifest["source"].get("one_row_per")) and str(key),
     )
     parameters = _restore_parameters(manifest["parameters"])
     whole = _restore_whole(manifest["whole"], len(names), len(table)) if "whole" in manifest else None
     weights = parts.array(manifest["sample_weight"], float) if "sample_weight" in manifest else None
     require(weights is None or weights.shape == (len(table),), "its weights do not match its rows")
-    return Run(table, roles, source, parameters, preparation, result, names, whole, weights)
+    kept_names = {str(key): str(name) for key, name in manifest.get("kept_names", {}).items()}
+    return Run(table, roles, source, parameters, preparation, result, names, whole, weights, kept_names)
 
 
 def _restore_whole(stored: dict[str, Any], n_clusters: int, n_sampled: int) -> Whole:
