@@ -20,7 +20,7 @@ from ldabcd.data.wording import counted
 
 state = start_page("Clusters", bare=True)
 
-if job := running_job():
+if (job := running_job()) and state.awaits_search:
     st.title("Looking for clusters", anchor=False)
     show_progress(job, in_full=True)
     st.stop()
@@ -44,7 +44,10 @@ with st.container(key="headline", gap=None):
     st.title(f"{found} in {md(source_title(run.source), 50)}", anchor=False)
     stopped = " &ensp; :orange-badge[Stopped early: there may be more to find]" if result.stopped else ""
     st.markdown(f":gray[{' · '.join(facts)}]{stopped}")
-show_notices(run)
+with st.container():
+    if job:
+        show_progress(job, in_full=False)
+    show_notices(run)
 show_level(run)
 
 views = {

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from ldabcd.dashboard.data_page.column_type import choose_type
-from ldabcd.dashboard.data_page.reading import choose_sheet, show_reading
+from ldabcd.dashboard.data_page.reading import show_reading, show_refusal
 from ldabcd.dashboard.data_page.roles import choose_roles, show_roles
-from ldabcd.dashboard.data_page.sources import own_table, sample_table
+from ldabcd.dashboard.data_page.sources import earlier_tables, own_table, sample_table
 from ldabcd.dashboard.shell.dataset import source_title
 from ldabcd.dashboard.shell.navigation import go_to, link_to
 from ldabcd.dashboard.shell.page import run_sample, show_heading, start_page
@@ -27,7 +27,7 @@ STEPS = {
 }
 
 state = start_page("Data", bare=True)
-dataset, upload = state.dataset, state.upload
+dataset = state.dataset
 
 with st.container():
     if dataset is None:
@@ -48,12 +48,7 @@ with sample:
     sample_table()
 
 with st.container():
-    if state.data_error:
-        st.error(md(state.data_error), title="The file could not be read", icon=":material/error:")
-        if upload is not None and upload.content:
-            show_reading(upload, None)
-        if dataset is not None:
-            st.caption("The table below is the one that was loaded before.")
+    show_refusal()
 if dataset is None:
     st.stop()
 
@@ -61,6 +56,7 @@ st.space("xxsmall")
 with st.container(horizontal=True, vertical_alignment="center"):
     shape = f"{counted(len(dataset.table), 'row')}, {counted(len(dataset.roles), 'column')}"
     st.header(f"{md(source_title(dataset.source), 44)} &ensp; :gray[:small[{shape}]]", anchor=False)
+    earlier_tables()
     link_to("run", "Change the settings first")
     if st.button(
         "Find clusters", type="primary", icon=":material/play_arrow:", disabled=bool(dataset.obstacle)
@@ -71,12 +67,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 with st.container():
     if dataset.obstacle:
         st.warning(md(dataset.obstacle), title="This table cannot be searched", icon=":material/block:")
-    if dataset.reading is not None:
-        for warning in dataset.reading.warnings:
-            st.warning(md(warning), icon=":material/warning:")
-        if upload is not None and not state.data_error:
-            choose_sheet(upload, dataset.reading)
-            show_reading(upload, dataset.reading)
+show_reading(dataset)
 
 choosing, reasons = st.columns([2, 3], gap="medium")
 with choosing:

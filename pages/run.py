@@ -9,6 +9,7 @@ from ldabcd.dashboard.shell.page import offer_run, run_sample, start_page
 from ldabcd.dashboard.shell.running import start_run
 from ldabcd.dashboard.shell.state import FIRST_SETTINGS
 from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import kept
 from ldabcd.data.wording import counted
 from ldabcd.parameters import PARAMETERS
 
@@ -44,7 +45,9 @@ with st.container():
 
 st.space("xsmall")
 show_settings(UP_FRONT)
-with st.expander("More settings", icon=":material/tune:"):
+with st.expander(
+    "More settings", icon=":material/tune:", key=kept("more_settings", False), on_change="rerun"
+):
     show_settings([name for name in PARAMETERS if name not in UP_FRONT])
 st.button(
     "Back to the defaults",

@@ -6,8 +6,9 @@ from ldabcd.analysis.describe.alternatives import stand_in_sentence
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.page import require_clusters, start_page
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import pick_cluster
+from ldabcd.dashboard.shell.widgets import pick_cluster, show_tabs
 from ldabcd.dashboard.weights_page import pc_space
+from ldabcd.dashboard.weights_page.subject import Subject
 
 VIEWS = {
     "Equivalent weights": pc_space.show_equivalents,
@@ -24,7 +25,7 @@ start_page(
 )
 run = require_clusters()
 choice = pick_cluster(run)
-subject = pc_space.Subject.of(run, choice)
+subject = Subject(run, choice)
 
 with st.container(border=True, key="stand_ins"):
     if len(run.features) == 1:
@@ -42,12 +43,7 @@ with st.container(border=True, key="stand_ins"):
 if len(run.features) == 1:
     pc_space.show_trial(subject)
 else:
-    for tab, show in zip(
-        st.tabs(list(VIEWS), key="weights_view", on_change="rerun"), VIEWS.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                show(subject)
+    show_tabs(VIEWS, "weights_view", subject)
 
 meaning, link = st.columns([6, 1], vertical_alignment="center")
 meaning.caption(

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.core.quality import Quality, Scorer
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.run.record import Run
 
@@ -23,14 +22,12 @@ class Selection:
     """Chosen rows with the on/off PC that best tells them from the rest.
 
     ``accuracy`` is how often a row's nearest neighbours under it are on the row's own side, averaged
-    over the two sides: 0.5 is a coin's toss. ``quality`` may be ``estimated`` on a sample.
+    over the two sides: 0.5 is a coin's toss.
     """
 
     members: np.ndarray
     weights: np.ndarray
     accuracy: float
-    quality: Quality
-    estimated: bool
 
     @property
     def size(self) -> int:
@@ -46,6 +43,19 @@ def within_outline(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.nda
         if y0 != y1:
             inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
     return near[inside]
+
+
+def with_undrawn(
+    selected: np.ndarray, within: np.ndarray, drawn: np.ndarray, entries: np.ndarray
+) -> np.ndarray:
+    """The selected points' rows, and the rows ``within`` the outline that were not ``drawn``.
+
+    ``entries`` has each row's entry in the legend. The browser does not say which are hidden, but a hidden
+    one has points within the outline of which none was selected.
+    """
+    hidden = np.setdiff1d(entries[np.intersect1d(within, drawn)], entries[selected])
+    undrawn = np.setdiff1d(within, drawn)
+    return np.union1d(selected, undrawn[~np.isin(entries[undrawn], hidden)])
 
 
 def explain_selection(run: Run, members: np.ndarray) -> Selection:
@@ -65,8 +75,7 @@ def explain_selection(run: Run, members: np.ndarray) -> Selection:
         if weights.any() and max(scores) < best + _LEAST_GAIN:
             break
         weights, best = trials[int(np.argmax(scores))], max(scores)
-    scorer = Scorer(run.space, mask, run.settings.beta)
-    return Selection(members, weights, best, scorer(weights), scorer.estimated)
+    return Selection(members, weights, best)
 
 
 def _likely_columns(sample: VectorSpace, is_member: np.ndarray) -> list[int]:

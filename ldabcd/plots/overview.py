@@ -85,9 +85,9 @@ def _drawn(run: Run) -> list[int]:
 
 
 def _cluster_ticks(run: Run, most: int = 24) -> list[str]:
+    colours = {position: cluster_colour(run.result.number(position)) for position in _drawn(run)}
     return [
-        f'{plain(run.names[position], most)} <span style="color:{cluster_colour(position)}">●</span>'
-        for position in _drawn(run)
+        f'{plain(run.names[p], most)} <span style="color:{colour}">●</span>' for p, colour in colours.items()
     ]
 
 

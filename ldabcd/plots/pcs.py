@@ -12,7 +12,7 @@ from plotly.subplots import make_subplots
 from ldabcd.analysis.describe.alternatives import is_own
 from ldabcd.analysis.landscape.surface import COARSE_GRID, Scores
 from ldabcd.model.cluster import Cluster
-from ldabcd.plots.surfaces import MARK, MEASURES, colour_axis, colour_range
+from ldabcd.plots.surfaces import MARK, colour_axis, colour_range, titled
 from ldabcd.plots.theme import INK, plain, styled, translucent
 
 MOST_BARS = 20
@@ -61,7 +61,8 @@ def boolean_ranking(scores: Scores, shown: Sequence[int], columns: Sequence[str]
     names, on = [columns[column] for column in shown], scores.pcs[:, list(shown)] > 0
     ranks = np.arange(1, len(on) + 1)
     notes = [
-        f"<b>CQ2 {cq2:.3f}, CQ1 {cq1:.3f}</b><br>" + "<br>".join(plain(names[i]) for i in np.flatnonzero(row))
+        f"<b>CQ2 {cq2:z.2f}, CQ1 {cq1:z.2f}</b><br>"
+        + "<br>".join(plain(names[i]) for i in np.flatnonzero(row))
         for row, cq1, cq2 in zip(on, scores.cq1, scores.cq2, strict=True)
     ]
     heights = [230, _ROW_HEIGHT * len(shown)]
@@ -100,45 +101,43 @@ def boolean_ranking(scores: Scores, shown: Sequence[int], columns: Sequence[str]
         80 + sum(heights),
         yaxis={"title": "Quality", "fixedrange": True},
         yaxis2=name_axis(names),
-        xaxis2_title="Choices of columns, best first (filled: the column is on)",
+        xaxis2_title="Best first (filled: on)",
     )
 
 
 def weight_profiles(
-    scores: Scores, shown: Sequence[int], held: np.ndarray, columns: Sequence[str]
+    scores: Scores, measure: str, shown: Sequence[int], held: np.ndarray, columns: Sequence[str]
 ) -> go.Figure:
-    """A row for each column: quality as its weight alone goes from 0 to 1. CQ1 beside CQ2."""
-    names = [columns[column] for column in shown]
-    titles = [measure.upper() for measure in MEASURES]
-    figure = make_subplots(1, 2, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.12)
-    for column, measure in enumerate(MEASURES, start=1):
-        values, axis = scores.cq(measure), "coloraxis" if column == 1 else "coloraxis2"
-        cells = go.Heatmap(
-            z=values,
-            x=COARSE_GRID,
-            coloraxis=axis,
-            ygap=2,
-            hovertext=[[plain(name, 60)] * len(COARSE_GRID) for name in names],
-            hovertemplate=f"%{{hovertext}} at %{{x:.1f}}<br>{measure.upper()}: %{{z:.3f}}<extra></extra>",
-            hoverongaps=False,
-        )
-        own = go.Scatter(
-            x=held[list(shown)],
-            y=np.arange(len(shown)),
-            mode="markers",
-            marker=MARK | {"symbol": "diamond", "size": 10},
-            name="The cluster's weight",
-            showlegend=column == 1,
-            hovertemplate="The cluster's weight: %{x:.2f}<extra></extra>",
-        )
-        figure.add_traces([cells, own], 1, column)
-        figure.layout[axis] = colour_axis(values, colour_range(values), x=(0.445, 1.005)[column - 1])
-    figure.update_xaxes(
-        title="Weight of the column", tickvals=COARSE_GRID, range=[-0.1, 1.1], fixedrange=True
+    """A row for each column: the measure as its weight alone goes from 0 to 1."""
+    names, values = [columns[column] for column in shown], scores.cq(measure)
+    cells = go.Heatmap(
+        z=values,
+        x=COARSE_GRID,
+        coloraxis="coloraxis",
+        ygap=2,
+        hovertext=[[plain(name, 60)] * len(COARSE_GRID) for name in names],
+        hovertemplate=f"%{{hovertext}} at %{{x:.1f}}<br>{measure.upper()}: %{{z:.2f}}<extra></extra>",
+        hoverongaps=False,
     )
-    figure.update_xaxes(showgrid=False).update_yaxes(name_axis(names)).update_annotations(font_size=14)
-    plot = max(150, _ROW_HEIGHT * len(shown))
-    return styled(figure, plot + 115, legend_y=1 + 26 / plot, margin_t=60)
+    own = go.Scatter(
+        x=held[list(shown)],
+        y=np.arange(len(shown)),
+        mode="markers",
+        marker=MARK | {"symbol": "diamond", "size": 10},
+        name="The cluster's weight",
+        showlegend=True,
+        hovertemplate="The cluster's weight: %{x:.2f}<extra></extra>",
+    )
+    xaxis = {"title": "Weight", "tickvals": [0, 0.5, 1], "range": [-0.1, 1.1]}
+    return styled(
+        go.Figure([cells, own]),
+        115 + max(150, _ROW_HEIGHT * len(shown)),
+        title=titled(measure.upper()),
+        xaxis=xaxis | {"fixedrange": True, "showgrid": False},
+        yaxis=name_axis(names, 22),
+        coloraxis=colour_axis(values, colour_range(values)),
+        margin_t=64,
+    )
 
 
 def name_axis(names: Sequence[str], most: int = 32) -> dict[str, Any]:

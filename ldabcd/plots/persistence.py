@@ -17,10 +17,10 @@ def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
     figure, labels = go.Figure(), []
     for row, (name, track) in enumerate(tracks):
         seen = [track.seen.get(value) for value in values]
-        colour = REST if track.origin is None else cluster_colour(track.origin)
+        colour = REST if track.origin is None else cluster_colour(sweep.run.result.number(track.origin))
         columns = "<br>".join(plain(sweep.run.feature_names[column]) for column in track.features[:5])
         notes = [
-            f"<b>{plain(name)}</b>: {a.size:,} rows, CQ {a.cq:.2f}<br>{a.overlap:.0%} overlap with its first "
+            f"<b>{plain(name)}</b>: {a.size:,} rows<br>{a.overlap:.0%} overlap with its first "
             f"appearance, which was in:<br>{columns}"
             if a
             else ""
@@ -43,9 +43,12 @@ def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
         figure.add_scatter(
             x=missing,
             y=[row] * len(missing),
-            mode="markers",
+            mode="markers+text",
             marker=cross,
-            hovertext="Not found",
+            text=[track.fates.get(values[position], "") for position in missing],
+            textposition="top center",
+            textfont={"size": 12},
+            hovertext=[track.fates.get(values[position], "not found").capitalize() for position in missing],
             hoverinfo="text",
         )
         labels.append(f"{name} · {len(track.seen)} of {len(values)}")

@@ -15,6 +15,6 @@ def mean_cq_curve(history: np.ndarray) -> go.Figure:
         y=history[:, 1],
         mode="lines+markers" if len(history) < 40 else "lines",
         line={"color": ACCENT},
-        hovertemplate="Mean CQ %{y:.3f} after %{x:,} tries<extra></extra>",
+        hovertemplate="Mean CQ %{y:.2f} after %{x:,} tries<extra></extra>",
     )
     return styled(go.Figure(line), 240, xaxis_title="Column weights tried (PCs)", yaxis_title="Mean CQ")

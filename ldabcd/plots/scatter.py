@@ -74,19 +74,22 @@ def cluster_scatter(
     if focus is not None:
         name, cluster = (named_clusters(run) + named_clusters(run, weak=True))[focus]
         inside = np.isin(picture.rows, cluster.members)
-        marker = {"color": WEAK} if cluster.weak else _marker(focus)
+        marker = {"color": WEAK} if cluster.weak else _marker(run.result.number(focus))
         layers = [("Other rows", ~inside, _marker(-1)), (name, inside, marker)]
         return _scatter(run, picture, layers, None, three_d, webgl)
     labels = best_labels(run.result.memberships()[picture.rows])
     order = list(reading_order(run.result.clusters))
     numbered = len(order) > _MOST_COLOURS and not three_d
     renamed = [i for i in order if numbered and not has_default_name(run, i)]
-    layers = [(f"{i + 1}. " * (i in renamed) + run.names[i], labels == i, _marker(i)) for i in order]
+    number = run.result.number
+    layers = [
+        (f"{number(i) + 1}. " * (i in renamed) + run.names[i], labels == i, _marker(number(i))) for i in order
+    ]
     figure = _scatter(run, picture, [("No cluster", labels < 0, _marker(-1)), *layers], None, three_d, webgl)
     if not numbered:
         beside = {"orientation": "v", "x": 1, "yanchor": "top"} if len(order) > _MOST_COLOURS else {}
         return figure.update_layout(legend=beside)
-    drawn = [(i + 1, labels == i, cluster_colour(i)) for i in order if (labels == i).any()]
+    drawn = [(number(i) + 1, labels == i, cluster_colour(number(i))) for i in order if (labels == i).any()]
     figure.update_layout(annotations=group_numbers(picture, drawn), showlegend=bool(renamed), margin_t=24)
     # The numbers explain default names. Others need a legend, which goes below and scrolls if it must.
     return figure.update_layout(height=680, legend={"y": -0.14, "yanchor": "top"}) if renamed else figure
@@ -104,12 +107,19 @@ def column_scatter(run: Run, picture: Picture, position: int, three_d: bool = Fa
     if column.dtype.kind in "iufM" and column.nunique() > _MOST_LEVELS:
         layers.append(("", known, _scale_marker(column[known], title)))
         return _scatter(run, picture, layers, position, three_d, True).update_layout(showlegend=False)
-    words = column.map(_written, na_action="ignore").astype(object)
-    common = sorted(words.value_counts().index[:_MOST_LEVELS])
-    layers.append(("Other values", known & ~words.isin(common).to_numpy(), _marker(-1) | {"symbol": "x"}))
+    common, codes = commonest_values(column, np.arange(len(column)))
+    layers.append(("Other values", codes == len(common), _marker(-1) | {"symbol": "x"}))
     # From the palette's far end, so that a value is not mistaken for one of the first clusters.
-    layers += [(word, (words == word).to_numpy(), _marker(15 - i)) for i, word in enumerate(common)]
+    layers += [(word, codes == i, _marker(15 - i)) for i, word in enumerate(common)]
     return _scatter(run, picture, layers, position, three_d, True).update_layout(legend_title_text=title)
+
+
+def commonest_values(column: pd.Series, drawn: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The legend's values, and each cell's place among them: past the last for another, -1 if blank."""
+    words = column.map(_written, na_action="ignore").astype(object)
+    common = sorted(words.iloc[drawn].value_counts().index[:_MOST_LEVELS])
+    places = pd.Index(common, dtype=object).get_indexer(words)
+    return common, np.where(words.isna(), -1, np.where(places < 0, len(common), places))
 
 
 def loadings_chart(projection: Projection, columns: Sequence[str], n_axes: int = 2) -> go.Figure:

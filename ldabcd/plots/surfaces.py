@@ -33,7 +33,7 @@ def colour_range(values: np.ndarray) -> tuple[float, float]:
 def colour_axis(values: np.ndarray, limits: tuple[float, float], **bar: Any) -> dict[str, Any]:
     """A colour scale whose end labels say when values run past them."""
     ticks = np.linspace(*limits, 5)
-    labels = [f"{tick:.2f}" for tick in ticks]
+    labels = [f"{tick:z.2f}" for tick in ticks]
     labels[0] = "≤ " * bool(np.nanmin(values) < limits[0]) + labels[0]
     labels[-1] = "≥ " * bool(np.nanmax(values) > limits[1]) + labels[-1]
     bar = {"thickness": 12, "outlinewidth": 0, "tickvals": ticks, "ticktext": labels} | bar
@@ -46,47 +46,69 @@ def weight_surfaces(
     held: np.ndarray,
     axes: tuple[int, int],
     names: Sequence[str],
-    measure: str,
-) -> go.Figure:
-    """CQ1 beside CQ2, each on its own scale, with the agents' tries (scored by ``measure``) and the peak."""
+) -> list[go.Figure]:
+    """A map of CQ1 and one of CQ2, each on its own scale, with the agents' tries and the peak."""
     x, y = axes
-    figure = make_subplots(1, 2, subplot_titles=[m.upper() for m in MEASURES], horizontal_spacing=0.17)
     tried = np.atleast_2d(cluster.tried_weights)[:, [x, y]] if len(cluster.tried_cq) else np.empty((0, 2))
-    places, which, counts = np.unique(tried.round(2), axis=0, return_inverse=True, return_counts=True)
-    notes = [
-        f"Tried {count:,}×; the other weights may have differed<br>"
-        f"Best {measure.upper()} then: {cluster.tried_cq[which.ravel() == place].max():.2f}"
-        for place, count in enumerate(counts)
-    ]
-    for column, shown in enumerate(MEASURES, start=1):
-        values, peak = surface.cq(shown), surface.best(shown)
-        axis = "coloraxis" if column == 1 else "coloraxis2"
-        figure.add_trace(_heatmap(values, GRID, shown.upper(), names, axis), 1, column)
-        highest = surface.pcs[peak][None, [x, y]]
+    places, counts = np.unique(tried.round(2), axis=0, return_counts=True)
+    notes = [f"Tried {count:,}×; the other weights may have differed" for count in counts]
+    figures = []
+    for measure in MEASURES:
+        values, peak = surface.cq(measure), surface.best(measure)
+        figure = _map(measure.upper(), values, names, GRID, colour_range(values))
         # From large to small, so that marks in one place do not hide each other.
         marks = (
-            ("Starting weights", held[None, [x, y]], "diamond", 20, ["The weights that the map starts from"]),
-            ("Highest on the map", highest, "star", 17, [f"Highest: {values[peak]:.3f}"]),
+            ("Start", held[None, [x, y]], "diamond", 20, ["The weights that the map starts from"]),
+            ("Highest", surface.pcs[peak][None, [x, y]], "star", 17, [f"Highest: {values[peak]:z.2f}"]),
             ("Tried", places, "circle", 7, notes),
         )
         for name, points, symbol, size, text in marks:
-            trace = go.Scatter(
+            figure.add_scatter(
                 x=points[:, 0],
                 y=points[:, 1],
                 mode="markers",
                 marker=MARK | {"symbol": symbol, "size": size},
                 name=name,
-                legendgroup=name,
-                showlegend=column == 1,
                 hovertext=text,
                 hoverinfo="text",
             )
-            figure.add_trace(trace, 1, column)
-        figure.layout[axis] = colour_axis(values, colour_range(values), x=(0.42, 1.005)[column - 1])
-    _weight_axes(figure, GRID)
-    figure.update_xaxes(title_text=f"Weight of {plain(names[0])}")
-    figure.update_yaxes(title_text=f"Weight of {plain(names[1])}")
-    return styled(figure, 460, legend_y=1.08, margin_t=60)
+        figures.append(figure.update_layout(height=460, margin_t=64))
+    return figures
+
+
+def comparable_maps(
+    panels: Sequence[tuple[str, np.ndarray]], names: Sequence[str], levels: np.ndarray = GRID
+) -> list[go.Figure]:
+    """A map for each titled surface, all on the same colour scale."""
+    return [_map(plain(title, 40), values, names, levels, COMMON_RANGE) for title, values in panels]
+
+
+def titled(title: str) -> dict[str, Any]:
+    """A layout's title, above the legend."""
+    return {
+        "text": title,
+        "font_size": 14,
+        "x": 0.5,
+        "xanchor": "center",
+        "y": 1,
+        "yanchor": "top",
+        "pad_t": 6,
+    }
+
+
+def _map(
+    title: str, values: np.ndarray, names: Sequence[str], levels: np.ndarray, limits: tuple[float, float]
+) -> go.Figure:
+    figure = go.Figure(_heatmap(values, levels, title, names, "coloraxis"))
+    _weight_axes(figure, levels)
+    return styled(
+        figure,
+        310,
+        title=titled(title),
+        coloraxis=colour_axis(values, limits),
+        xaxis_title=f"Weight of {plain(names[0], 22)}",
+        yaxis_title=f"Weight of {plain(names[1], 22)}",
+    )
 
 
 def comparable_surfaces(
@@ -111,7 +133,7 @@ def _heatmap(
     values: np.ndarray, levels: np.ndarray, title: str, names: Sequence[str], axis: str
 ) -> go.Heatmap:
     weights = f"{plain(names[0])}: %{{x:.1f}}<br>{plain(names[1])}: %{{y:.1f}}"
-    hover = f"{weights}<br><b>{title}: %{{z:.3f}}</b><extra></extra>"
+    hover = f"{weights}<br><b>{title}: %{{z:.2f}}</b><extra></extra>"
     return go.Heatmap(z=values, x=levels, y=levels, coloraxis=axis, hovertemplate=hover, hoverongaps=False)
 
 

@@ -119,16 +119,19 @@ def test_overruling_the_reader_keeps_the_chosen_roles(app):
 
 
 def test_a_column_made_the_label_is_not_searched(app):
-    app.selectbox("sample").select("iris").run()
-    app.selectbox("label").select(0).run()
+    island = PENGUINS.columns.get_loc("island")
+    assert island in state(app.selectbox("sample").select("penguins").run()).dataset.positions("feature")
+    app.selectbox("label").select(island).run()
     run = state(search(app)).run
-    assert (run.position_of("label"), run.features) == (0, [1, 2, 3])
+    assert run.position_of("label") == island not in run.features
 
 
 def test_settings_reach_the_run_and_results_say_when_they_are_out_of_date(app):
     app.selectbox("sample").select("iris").run()
     go(app, "run")
-    assert all(f"setting_{name}" in app.session_state for name in PARAMETERS)
+    assert all(
+        f"setting_{name}" in app.session_state for name in PARAMETERS if "guided" in PARAMETERS[name].searches
+    )
     app.selectbox("setting_metric").select("manhattan").run()
     assert state(search(app, "Run")).run.space.metric == "manhattan"
     assert "Changed since" not in text(app)

@@ -63,7 +63,7 @@ def contingency(run: Run) -> pd.DataFrame | None:
 
 def _labels(run: Run) -> tuple[np.ndarray, list[str]] | None:
     """Each row's position among the sorted labels; one past the last for a row without a label."""
-    if (position := run.position_of("label")) is None:
+    if (position := run.position_of("label")) is None or position in run.outcomes:
         return None
     column = run.table.iloc[:, position]
     try:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
+from ldabcd.data.roles import ColumnRole
 from ldabcd.data.wording import listed
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import is_hand_made, repeatable_parameters
 
-# The number of cores never changes a result.
-_STEERING = [name for name in PARAMETERS if name != "n_jobs"]
+
+def steering_settings(search: str) -> list[str]:
+    """The settings that can change this search's result, as the number of cores never does."""
+    return [name for name in PARAMETERS if name != "n_jobs" and search in PARAMETERS[name].searches]
 
 
 def setting_label(name: str) -> str:
@@ -32,14 +36,16 @@ def setting_text(run: Run, name: str) -> str:
 def unusual_settings(run: Run, besides: tuple[str, ...] = ()) -> str:
     """The settings that are not at their defaults."""
     given = repeatable_parameters(run)
-    names = [name for name in _STEERING if name not in besides and given[name] != DEFAULTS[name]]
+    names = [
+        n for n in steering_settings(run.settings.search) if n not in besides and given[n] != DEFAULTS[n]
+    ]
     return ", ".join(f"{PARAMETERS[name].label.lower()}: {setting_text(run, name)}" for name in names)
 
 
 def differences(first: Run, second: Run) -> list[str]:
     """What was set differently, one plain phrase each."""
     found = []
-    for name in _STEERING:
+    for name in dict.fromkeys(n for run in (first, second) for n in steering_settings(run.settings.search)):
         before, after = setting_text(first, name), setting_text(second, name)
         if before != after:
             label = setting_label(name)
@@ -50,4 +56,30 @@ def differences(first: Run, second: Run) -> list[str]:
             found.append(f"only the {side} searched {listed(extra, 4)}")
         if run.result.stopped:
             found.append(f"the {side} was stopped early")
+    for one, other in column_differences(first.roles, second.roles):
+        if one.role == other.role == "feature":
+            found.append(f"{one.name} compared as {_type_text(one)} against {_type_text(other)}")
+        elif "feature" not in (one.role, other.role) and one.role != other.role:
+            found.append(f"the role of {one.name}, {one.role} against {other.role}")
+    if first.source.name == second.source.name and first.source.read_options != second.source.read_options:
+        found.append("how the file was read")
     return found
+
+
+def column_differences(
+    first: Sequence[ColumnRole], second: Sequence[ColumnRole]
+) -> list[tuple[ColumnRole, ColumnRole]]:
+    """The columns of the same name that have another role or, if they are searched, another type."""
+    theirs = {column.name: column for column in second}
+    return [
+        (one, other)
+        for one in first
+        if (other := theirs.get(one.name))
+        and (one.role != other.role or (one.role == "feature" and replace(one, reason=other.reason) != other))
+    ]
+
+
+def _type_text(column: ColumnRole) -> str:
+    if column.order:
+        return " < ".join(column.order)
+    return column.chosen_type if isinstance(column.chosen_type, str) else column.kind

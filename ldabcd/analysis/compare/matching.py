@@ -54,15 +54,18 @@ class Comparison:
 
 def overlaps(first: Sequence[np.ndarray], second: Sequence[np.ndarray], n_rows: int) -> np.ndarray:
     """The Jaccard index of each set of row positions in ``first`` with each in ``second``."""
+    shared = shared_rows(first, second, n_rows)
+    either = np.add.outer([len(rows) for rows in first], [len(rows) for rows in second]) - shared
+    return shared / np.maximum(either, 1)
 
+
+def shared_rows(first: Sequence[np.ndarray], second: Sequence[np.ndarray], n_rows: int) -> np.ndarray:
     def incidence(sets: Sequence[np.ndarray]) -> csr_array:
         rows = np.concatenate([np.empty(0, int), *sets])
         ends = np.cumsum([0, *map(len, sets)])
         return csr_array((np.ones(len(rows)), rows, ends), shape=(len(sets), n_rows))
 
-    shared = (incidence(first) @ incidence(second).T).toarray()
-    either = np.add.outer([len(rows) for rows in first], [len(rows) for rows in second]) - shared
-    return shared / np.maximum(either, 1)
+    return (incidence(first) @ incidence(second).T).toarray()
 
 
 def pair_up(overlap: np.ndarray, least: float) -> list[Pair]:

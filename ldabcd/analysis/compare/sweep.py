@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ldabcd.analysis.compare.matching import SAME_CLUSTER, overlaps, pair_up
+from ldabcd.analysis.compare.history import steering_settings
+from ldabcd.analysis.compare.matching import SAME_CLUSTER, overlaps, pair_up, shared_rows
 from ldabcd.analysis.describe.alternatives import heaviest_first
+from ldabcd.data.wording import counted
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -20,23 +22,32 @@ USUAL_VALUES: dict[str, tuple[float, ...]] = {
 }
 
 
+def sweepable(run: Run) -> list[str]:
+    """The settings that can change the run's groups. A set number of groups is given whatever their CQ."""
+    idle = "tau_cq" if run.result.supported else None
+    return [name for name in USUAL_VALUES if name in steering_settings(run.settings.search) and name != idle]
+
+
 @dataclass(frozen=True)
 class Appearance:
     """A track's cluster in one run. ``overlap`` is with the rows that the track started from."""
 
     size: int
-    cq: float
     overlap: float
 
 
 @dataclass(eq=False)
 class Track:
-    """One cluster across a sweep. ``origin`` is its position in the starting run, or None if it is new."""
+    """One cluster across a sweep. ``origin`` is its position in the starting run, or None if it is new.
+
+    ``fates`` has "merged" or "split" for the values at which its rows were grouped, but not as one.
+    """
 
     members: np.ndarray
     features: list[int]
     origin: int | None
     seen: dict[float, Appearance] = field(default_factory=dict)
+    fates: dict[float, str] = field(default_factory=dict)
 
 
 class Sweep:
@@ -48,16 +59,22 @@ class Sweep:
         self.tracks = [_track(cluster, position) for position, cluster in enumerate(run.result.clusters)]
 
     def add(self, value: float, clusters: Sequence[Cluster]) -> None:
-        known = [track.members for track in self.tracks]
-        overlap = overlaps(known, [cluster.members for cluster in clusters], self.run.result.n_rows)
+        found, n_rows = [cluster.members for cluster in clusters], self.run.result.n_rows
+        overlap = overlaps([track.members for track in self.tracks], found, n_rows)
+        explained: set[int] = set()
+        own = [cluster.members for cluster in self.run.result.clusters]
+        for position, fate, parts in _fates(own, found, n_rows):
+            self.tracks[position].fates[value] = fate
+            overlap[position] = 0
+            explained.update(parts)
         for pair in pair_up(overlap, SAME_CLUSTER):
-            if pair.second is None:
+            if pair.second is None or (pair.first is None and pair.second in explained):
                 continue
             cluster = clusters[pair.second]
             if pair.first is None:
                 self.tracks.append(_track(cluster, None))
             track = self.tracks[-1 if pair.first is None else pair.first]
-            track.seen[value] = Appearance(cluster.size, cluster.cq, pair.overlap or 1.0)
+            track.seen[value] = Appearance(cluster.size, pair.overlap or 1.0)
         self.values.append(value)
 
     def named_tracks(self) -> list[tuple[str, Track]]:
@@ -83,7 +100,33 @@ class Sweep:
             verb = "comes" if lasting <= 1 else "come"
             opening = f"{count} run's {len(own)} clusters {verb} back at {tried}."
         others = {0: "No other cluster appears", 1: "1 other cluster appears"}
+        for fate in ("merged", "split"):
+            if changed := [track for track in own if fate in track.fates.values()]:
+                values = {value for track in changed for value, met in track.fates.items() if met == fate}
+                verb = "is" if len(changed) == 1 else "are"
+                opening += f" {len(changed):,} {verb} {fate}, at {counted(len(values), 'value')}."
         return f"{opening} {others.get(new, f'{new} other clusters appear')} along the way."
+
+
+def _fates(
+    own: list[np.ndarray], found: list[np.ndarray], n_rows: int
+) -> Iterator[tuple[int, str, list[int]]]:
+    """Each of ``own`` that was merged or split, with the ``found`` clusters that its rows went to."""
+
+    def mostly_in(inner: list[np.ndarray], outer: list[np.ndarray]) -> np.ndarray:
+        sizes = np.array([len(rows) for rows in inner])
+        return shared_rows(inner, outer, n_rows) > SAME_CLUSTER * sizes[:, None]
+
+    if not own or not found:
+        return
+    held, parts = mostly_in(own, found), mostly_in(found, own).T
+    # A cluster that lies inside another is neither its partner nor its other half.
+    own_apart, found_apart = (~(nested | nested.T) for nested in (mostly_in(s, s) for s in (own, found)))
+    for position, match in enumerate(overlaps(own, found, n_rows).argmax(axis=1)):
+        if held[position, match] and (held[:, match] & own_apart[position]).any():
+            yield position, "merged", [match]
+        elif parts[position, match] and (others := parts[position] & found_apart[match]).any():
+            yield position, "split", [match, *np.flatnonzero(others)]
 
 
 def _track(cluster: Cluster, origin: int | None) -> Track:

@@ -13,6 +13,7 @@ from ldabcd.analysis.describe.original_values import member_mask
 from ldabcd.engine.core.quality import SCORING_ROWS, Quality, Scorer, spaced
 from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.model.cluster import Cluster
+from ldabcd.model.fit import rows_to_search
 from ldabcd.run.record import Run
 
 GRID = np.linspace(0, 1, 11)
@@ -23,6 +24,7 @@ NO_DIFFERENCE = 0.01
 # Up to this many matrix columns cost less than the graph itself; past it the sample shrinks to keep pace.
 _FREE_WIDTH = 80
 _LEAST_ROWS = 160
+_OTHER_SAMPLES = 6
 _MOST_REMEMBERED = 5000
 _RANKING_ROWS = 1000
 
@@ -100,9 +102,28 @@ def affordable_rows(space: VectorSpace, weights: np.ndarray) -> int:
     return int(np.clip(round(SCORING_ROWS * math.sqrt(_FREE_WIDTH / width), -1), _LEAST_ROWS, SCORING_ROWS))
 
 
-def cluster_landscape(run: Run, cluster: Cluster) -> Landscape:
-    members = member_mask(run, cluster)
-    return Landscape(run.space, members, run.settings.beta, affordable_rows(run.space, cluster.weights))
+def scored_rows(run: Run) -> np.ndarray:
+    """The rows from which the search scored its clusters, in its order. The same sample needs both."""
+    return rows_to_search(run.space, run.settings, run.result.seed)
+
+
+def cluster_landscape(run: Run, cluster: Cluster, rows: np.ndarray) -> Landscape:
+    return Landscape(run.space.take(rows), member_mask(run, cluster)[rows], run.settings.beta)
+
+
+def sampling_error(run: Run, cluster: Cluster, rows: np.ndarray) -> float:
+    """The standard deviation of the cluster's less steady measure, over other samples of these rows."""
+    if len(rows) <= SCORING_ROWS:
+        return 0.0
+    rng = np.random.default_rng(0)
+    samples = [cluster_landscape(run, cluster, rng.permutation(rows)) for _ in range(_OTHER_SAMPLES)]
+    scores = [landscape.scores(cluster.weights[None]) for landscape in samples]
+    return float(np.std([(each.cq1, each.cq2) for each in scores], axis=0, ddof=1).max())
+
+
+def score_text(score: float, error: float = 0.0) -> str:
+    """A CQ to the last digit that holds: the second is mostly noise once the error passes it."""
+    return f"{score:z.{2 if error <= NO_DIFFERENCE else 1}f}"
 
 
 def ranked_columns(run: Run, cluster: Cluster) -> list[int]:

@@ -21,18 +21,13 @@ from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import shortened
 from ldabcd.run.record import Run
 
-_INDENT = 24
 # The colour and icon for each kind of evidence.
 _BADGES = {"gap": ("green", "verified"), "overlap": ("blue", "join_inner"), "cut": ("orange", "content_cut")}
 
 
 def show_card(run: Run, choice: Choice) -> None:
-    """A nested cluster's card is set in under its parent's."""
-    with st.container(horizontal=True, wrap=False, gap=None):
-        if choice.depth:
-            st.space(_INDENT * min(choice.depth, 3))
-        with st.container(border=True, gap="xsmall", key=f"card_{choice.position}"):
-            _card(run, choice)
+    with st.container(border=True, gap="xsmall", key=f"card_{choice.position}"):
+        _card(run, choice)
 
 
 def _card(run: Run, choice: Choice) -> None:
@@ -59,7 +54,7 @@ def _card(run: Run, choice: Choice) -> None:
                 args=(run, [choice.position]),
             )
     st.markdown(description(run, cluster))
-    facts = [f"Quality (CQ) {quality_text(cluster)}", f"Defined by {columns_text(run, cluster, 45)}"]
+    facts = [f"Defined by {columns_text(run, cluster)}"]
     st.caption(" · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)))
     with st.container(**ends):
         verdict, method = holding(run, cluster)
@@ -109,10 +104,6 @@ def trait_text(trait: Trait) -> str:
 
 def size_text(run: Run, cluster: Cluster) -> str:
     return f"{counted(cluster.size, 'row')} ({percent(cluster.size / len(run.table))})"
-
-
-def quality_text(cluster: Cluster) -> str:
-    return f"{'≈ ' if cluster.estimated else ''}{cluster.cq:.2f}"
 
 
 def evidence_badge(run: Run, cluster: Cluster) -> str:

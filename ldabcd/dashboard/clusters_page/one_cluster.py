@@ -16,7 +16,8 @@ from ldabcd.dashboard.clusters_page.stability import holding, refits_are_done
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
-from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, show_figure, show_rows
+from ldabcd.dashboard.shell.widgets import Choice, kept, pick_cluster, show_figure, show_rows
+from ldabcd.dashboard.weights_page.subject import Subject
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter
 from ldabcd.plots.theme import REST
@@ -52,10 +53,6 @@ def _finding(run: Run, choice: Choice) -> None:
     with st.container(horizontal=True, gap="large"):
         st.metric("Rows", f"{cluster.size:,}", width="content")
         st.metric("Of the table", percent(cluster.size / len(run.table)), width="content")
-        help_text = (
-            "How well it is cut off from the other rows: near 1 is clean. ≈ marks an estimate on a sample."
-        )
-        st.metric("Quality (CQ)", cards.quality_text(cluster), help=help_text, width="content")
         if match := cached(run, ("purity", cluster), lambda: purity(run, cluster)):
             help_text = "The share of its labelled rows that are of its commonest known class."
             st.metric("Purity", percent(match.share), help=help_text, width="content")
@@ -63,8 +60,6 @@ def _finding(run: Run, choice: Choice) -> None:
     nesting = f" {cards.nesting_text(run, cluster)}." if cluster.inside else ""
     st.markdown(f"**What sets it apart**  \n{cards.description(run, cluster)}{nesting}")
     evidence = md(cluster.evidence.sentence)
-    if not run.settings.accepts(cluster.cq):
-        evidence += f" Its quality is below the minimum of {run.settings.tau_cq:g}."
     st.markdown(f"**Is it chance?** &ensp; {cards.evidence_badge(run, cluster)}  \n{evidence}")
     if refits_are_done(run):
         st.markdown("**Does it hold?** &ensp; {}  \n{}".format(*holding(run, cluster)))
@@ -77,6 +72,13 @@ def _finding(run: Run, choice: Choice) -> None:
             f"**Against {md(run.columns[label], 40)}**  \nOf its labelled rows, {percent(match.share)} are "
             f"{md(match.label, 40)}; it holds {percent(match.recall)} of that class."
         )
+    measure, least = run.settings.quality, run.settings.tau_cq
+    short = "" if run.settings.accepts(cluster.cq) else f", below the minimum of {least:g}"
+    st.caption(
+        f"Its quality ({measure.upper()}) is {Subject(run, choice).score(cluster.weights, measure)}{short}. "
+        "That says how well its column weights cut it off, where about 1 is clean. It does not say that the "
+        "group is real: half of a shapeless cloud can score as high."
+    )
 
 
 def _distributions(run: Run, choice: Choice) -> None:
@@ -90,7 +92,7 @@ def _distributions(run: Run, choice: Choice) -> None:
     )
     cells, page = st.columns(max(2, min(len(positions), _CHARTS_A_PAGE))), 1
     if len(positions) > _CHARTS_A_PAGE:
-        key = f"columns_page_{visit().mark(run)}_{choice.position}"
+        key = kept(f"charts_page_{visit().mark(run)}_{choice.position}", 1)
         page = st.pagination(-(-len(positions) // _CHARTS_A_PAGE), key=key)
     for place, position in enumerate(positions[(page - 1) * _CHARTS_A_PAGE : page * _CHARTS_A_PAGE]):
         with cells[place]:

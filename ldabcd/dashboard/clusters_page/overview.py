@@ -14,7 +14,7 @@ from ldabcd.dashboard.clusters_page.stability import watch_refits
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md, with_labels
-from ldabcd.dashboard.shell.widgets import Choice, bound, choices, show_figure
+from ldabcd.dashboard.shell.widgets import Choice, bound, choices, kept, show_figure
 from ldabcd.data.wording import counted
 from ldabcd.plots.overview import overlap_heatmap
 from ldabcd.plots.scatter import overview_figure
@@ -57,7 +57,9 @@ def _cards(run: Run, listed: list[Choice], key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
         if len(listed) > _CARDS_A_PAGE:
             n_pages = -(-len(listed) // _CARDS_A_PAGE)
-            page = st.pagination(n_pages, key=f"{key}_page_{visit().number(run)}_{n_pages}", width="stretch")
+            key = kept(f"{key}_page_{visit().number(run)}", 1)
+            st.session_state[key] = min(st.session_state[key], n_pages)  # a merge may have taken the last
+            page = st.pagination(n_pages, key=key, width="stretch")
         if len(untitled) > 1:
             label, icon = "Use all titles as names", ":material/label:"
             st.button(label, type="tertiary", icon=icon, on_click=adopt_titles, args=(run, untitled))
@@ -94,15 +96,12 @@ def _overlaps(run: Run) -> None:
     if not covered.in_several:
         return
     title = f"Overlaps: {counted(covered.in_several, 'row')} in more than one cluster"
-    if (section := st.expander(title, key="overlaps_section", on_change="rerun")).open:
+    if (section := st.expander(title, key=kept("overlaps_section", False), on_change="rerun")).open:
         with section:
             show_figure(overlap_heatmap(run, covered.shared), "overlaps", "Rows that each two clusters share")
 
 
 def _notes(run: Run) -> None:
-    notes = list(run.result.notes)
-    if any(choice.cluster.estimated for choice in choices(run)):
-        notes.append("A figure marked ≈ is estimated on a sample. Cluster sizes are exact.")
-    if notes:
+    if notes := run.result.notes:
         st.subheader("What was done to the data", anchor=False)
         st.markdown("\n".join(f"- {md(note)}" for note in notes))

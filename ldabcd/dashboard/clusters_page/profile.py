@@ -7,7 +7,7 @@ import streamlit as st
 from ldabcd.analysis.profile import MOST_FEATURES, profile
 from ldabcd.dashboard.clusters_page.downloads import download, file_stem
 from ldabcd.dashboard.shell.state import cached
-from ldabcd.dashboard.shell.widgets import show_figure
+from ldabcd.dashboard.shell.widgets import kept, show_figure
 from ldabcd.export.shaded_profile import SLIDE_COLUMNS, profile_caption, profile_html
 from ldabcd.export.spreadsheets import csv_bytes
 from ldabcd.plots.overview import MOST_CLUSTERS, weight_heatmap, weighted_columns
@@ -21,7 +21,7 @@ def show_profile(run: Run) -> None:
         name = f"{file_stem(run.source.name)}-profile.csv"
         download("Profile (CSV)", lambda: csv_bytes(whole.values), name)
         label = f"Show {'all ' * (len(run.features) <= MOST_FEATURES)}{count:,} columns"
-        if count > SLIDE_COLUMNS and not st.toggle(label, key="whole_profile", persist_state="session"):
+        if count > SLIDE_COLUMNS and not st.toggle(label, key=kept("whole_profile", False)):
             shown = whole.most_telling(SLIDE_COLUMNS)
     with table:
         st.caption(f"{profile_caption(shown, whole)} Select the table to copy it into a slide.")

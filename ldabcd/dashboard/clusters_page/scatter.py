@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
+from ldabcd.analysis.describe.original_values import member_mask
 from ldabcd.analysis.describe.sentence import percent, traits
 from ldabcd.analysis.describe.summary import column_names
 from ldabcd.analysis.picture.choice import (
@@ -19,23 +21,23 @@ from ldabcd.analysis.picture.choice import (
 )
 from ldabcd.analysis.picture.columns import ColumnPair, column_pair
 from ldabcd.analysis.projection import MOST_POINTS, Projection, project, shown_rows, thinning_note
-from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, within_outline
+from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, with_undrawn, within_outline
 from ldabcd.dashboard.clusters_page.cards import trait_text
 from ldabcd.dashboard.clusters_page.downloads import download_rows
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md, short_names
-from ldabcd.dashboard.shell.widgets import choices, pick_cluster, show_figure, show_rows
+from ldabcd.dashboard.shell.widgets import choices, kept, pick_cluster, show_figure, show_rows
 from ldabcd.data.wording import counted
-from ldabcd.model.cluster import Cluster
+from ldabcd.model.cluster import Cluster, best_labels
 from ldabcd.plots.axes import axes_note, on_screen
-from ldabcd.plots.scatter import cluster_scatter, column_scatter, loadings_chart
+from ldabcd.plots.scatter import cluster_scatter, column_scatter, commonest_values, loadings_chart
 from ldabcd.plots.theme import REST, cluster_colour
 from ldabcd.run.record import Run
 
 _DEFINING, _OWN, _PAIR, _ALL = "Defining columns", "One cluster's columns", "Two columns", "All columns"
 # Below this accuracy a selection is hardly better told from the rest than by tossing a coin.
 _TELLING = 0.65
-_KEPT: dict[str, Any] = {"persist_state": "session"}
+_MOST_LISTED = 6
 
 
 def own_picture(run: Run, cluster: Cluster, most: int) -> Picture:
@@ -82,14 +84,16 @@ def _overview(run: Run) -> Picture:
 
 def _pick_columns(run: Run) -> tuple[int, int]:
     first = cached(run, "best pair", lambda: clearest_pair(run))
-    common = {
-        "options": range(len(run.columns)),
-        "format_func": short_names(run.feature_names).__getitem__,
-        **_KEPT,
-    }
+    names, number = short_names(run.feature_names), visit().number(run)
     with st.container(horizontal=True, gap="medium"):
         across, up = (
-            st.selectbox(label, index=position, key=f"{label}_{visit().number(run)}", width=280, **common)
+            st.selectbox(
+                label,
+                range(len(names)),
+                format_func=names.__getitem__,
+                key=kept(f"{label}_{number}", position),
+                width=280,
+            )
             for label, position in zip(("Across", "Up"), first, strict=True)
         )
     return across, up
@@ -100,19 +104,16 @@ def show_scatter(run: Run) -> None:
     ways = [_DEFINING] * bool(run.result.clusters) + [_OWN] * bool(choices(run)) + [_PAIR, _ALL]
     with st.container(horizontal=True, gap="medium"):
         default = _DEFINING if _DEFINING in ways else _ALL
-        under = st.segmented_control(
-            "Look at", ways, default=default, key=f"under_{len(ways)}", required=True, **_KEPT
-        )
+        under = st.segmented_control("Look at", ways, key=kept(f"under_{len(ways)}", default), required=True)
         axes = st.segmented_control(
-            "Axes", ("2-D", "3-D"), default="2-D", key="axes", required=True, disabled=under == _PAIR, **_KEPT
+            "Axes", ("2-D", "3-D"), key=kept("axes", "2-D"), required=True, disabled=under == _PAIR
         )
         coloured = st.selectbox(
             "Colour by",
             range(-1, len(run.columns)),
             format_func=[*short_names(run.columns), "Clusters found"].__getitem__,
-            key=f"colour_{number}",
+            key=kept(f"colour_{number}", -1),
             width=280,
-            **_KEPT,
         )
     three_d = axes == "3-D" and under != _PAIR
     picture, weights, focus = _chosen_picture(run, under, three_d)
@@ -135,7 +136,9 @@ def show_scatter(run: Run) -> None:
             drawn = show_figure(
                 figure.update_layout(dragmode="lasso"), key, "The rows on two axes", select=True
             )
-            rows = _selected_rows(run, picture, weights, drawn)
+            rows = _selected_rows(
+                run, picture, weights, drawn, lambda: _entries(run, picture, focus, coloured)
+            )
         show_picture_notes(run, picture)
     with side:
         if len(rows):
@@ -149,7 +152,18 @@ def show_scatter(run: Run) -> None:
         show_rows(run.table, rows)
 
 
-def _selected_rows(run: Run, picture: Picture, weights: np.ndarray | None, drawn: Any) -> np.ndarray:
+def _entries(run: Run, picture: Picture, focus: int | None, coloured: int) -> np.ndarray:
+    """Each row's entry in the legend."""
+    if coloured >= 0:
+        return commonest_values(run.table.iloc[:, coloured], picture.rows)[1]
+    if focus is not None:
+        return member_mask(run, (*run.result.clusters, *run.result.weak)[focus])
+    return best_labels(run.result.memberships())
+
+
+def _selected_rows(
+    run: Run, picture: Picture, weights: np.ndarray | None, drawn: Any, entries: Callable[[], np.ndarray]
+) -> np.ndarray:
     """The selected points' rows and, on a thinned figure, the undrawn rows in the same outline."""
     rows = np.unique(np.array([np.ravel(point["customdata"])[0] for point in drawn.points], int))
     outlines = [(np.array(lasso["x"]), np.array(lasso["y"])) for lasso in drawn.lasso]
@@ -163,7 +177,7 @@ def _selected_rows(run: Run, picture: Picture, weights: np.ndarray | None, drawn
         points = cached(run, key, lambda: project(run.space, weights).points)
     points = on_screen(picture, points)
     within = [within_outline(points, *on_screen(picture, np.column_stack(outline)).T) for outline in outlines]
-    return np.union1d(rows, np.setdiff1d(np.concatenate(within), picture.rows))
+    return with_undrawn(rows, np.concatenate(within), picture.rows, entries())
 
 
 def _explain_axes(run: Run, picture: Picture, three_d: bool) -> None:
@@ -189,12 +203,17 @@ def _explain(run: Run, rows: np.ndarray) -> None:
     st.subheader(f"{counted(len(rows), 'row')} selected", anchor=False)
     inside = run.result.memberships()[rows]
     counts = [
-        (int(n), name, cluster_colour(i))
+        (int(n), name, cluster_colour(run.result.number(i)))
         for i, (n, name) in enumerate(zip(inside.sum(0), run.names, strict=True))
     ]
     counts.append((int((~inside.any(axis=1)).sum()), "no cluster", REST))
-    leading = sorted(counts, key=lambda count: -count[0])[:4]
-    st.markdown("  \n".join(f"{dot(colour)} {n:,} in {md(name, 24)}" for n, name, colour in leading if n))
+    met = sorted((count for count in counts if count[0]), key=lambda count: -count[0])
+    lines = [f"{dot(colour)} {n:,} in {md(name, 24)}" for n, name, colour in met]
+    if len(lines) > _MOST_LISTED + 1:
+        lines[_MOST_LISTED:] = [
+            f"and at most {met[_MOST_LISTED][0]:,} in each of {len(lines) - _MOST_LISTED:,} more"
+        ]
+    st.markdown("  \n".join(lines))
     if min(len(rows), len(run.table) - len(rows)) < LEAST_ROWS:
         st.caption(f"To compare them with the rest, select at least {LEAST_ROWS} rows and leave as many out.")
     else:
@@ -211,10 +230,9 @@ def _explain_columns(run: Run, selection: Selection) -> None:
     found = traits(run, selection)
     st.markdown("**What sets them apart**\n" + "".join(f"\n- {trait_text(trait)}" for trait in found))
     names = ", ".join(md(name, 30) for name in column_names(run, selection.weights))
-    quality = f"{'≈ ' if selection.estimated else ''}{selection.quality.cq(run.settings.quality):.2f}"
     st.markdown(
         f"**Their column weights (PC)**  \n1 on {names}; 0 elsewhere. This tells them from the rest "
-        f"{percent(selection.accuracy)} of the time, with quality (CQ) {quality}."
+        f"{percent(selection.accuracy)} of the time."
     )
     st.caption(
         "Rows that lie together in a picture always differ from the rest, so this is no test of chance."

@@ -16,7 +16,7 @@ from ldabcd.dashboard.shell.navigation import go_to, link_to
 from ldabcd.dashboard.shell.running import running_job, start_run
 from ldabcd.dashboard.shell.state import MOST_RUNS, cached, visit
 from ldabcd.dashboard.shell.text import dot, md
-from ldabcd.dashboard.shell.widgets import show_figure
+from ldabcd.dashboard.shell.widgets import kept, show_figure
 from ldabcd.data.wording import counted, listed
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.axes import axes_note
@@ -85,7 +85,9 @@ def show_two_runs(current: Run) -> None:
         st.markdown(_headline(first, second, comparison))
         differing = "; ".join(differences(first, second))
         st.caption(
-            f"What differs: {md(differing)}." if differing else "The settings and features are the same."
+            f"What differs: {md(differing)}."
+            if differing
+            else "The settings, and the columns' roles and types, are the same."
         )
     if comparison.pairs:
         _show_pairs(first, second, comparison)
@@ -120,7 +122,7 @@ def _pick_run(label: str, default: int) -> Run:
     runs = {state.title(run): run for run in state.history}
     # The key changes with each new run, which is then compared with the one before it.
     key = f"{label.split()[0].lower()}_run_{state.number(state.history[-1])}"
-    return runs[st.selectbox(label, list(runs), default, key=key, persist_state="session")]
+    return runs[st.selectbox(label, list(runs), key=kept(key, list(runs)[default]))]
 
 
 def _headline(first: Run, second: Run, comparison: Comparison) -> str:
@@ -145,10 +147,11 @@ def _show_pairs(first: Run, second: Run, comparison: Comparison) -> None:
         if position is None:
             return ""
         cluster = run.result.clusters[position]
+        colour = cluster_colour(run.result.number(position))
         columns = listed([md(name, 28) for name in column_names(run, cluster.weights)], 3)
         return (
-            f"{dot(cluster_colour(position))} **{md(run.names[position], 40)}** · "
-            f"{counted(cluster.size, 'row')} · CQ {cluster.cq:.2f}  \n:gray[{columns}]"
+            f"{dot(colour)} **{md(run.names[position], 40)}** · "
+            f"{counted(cluster.size, 'row')}  \n:gray[{columns}]"
         )
 
     rows = [

@@ -9,12 +9,12 @@ import streamlit as st
 
 from ldabcd.analysis.compare.history import setting_label
 from ldabcd.analysis.compare.matching import SAME_CLUSTER
-from ldabcd.analysis.compare.sweep import USUAL_VALUES, Sweep
+from ldabcd.analysis.compare.sweep import USUAL_VALUES, Sweep, sweepable
 from ldabcd.dashboard.run_page.settings import setting_help
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import show_figure, watch_job
+from ldabcd.dashboard.shell.widgets import kept, show_figure, watch_job
 from ldabcd.engine.rounds import Progress
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.persistence import MOST_TRACKS, persistence_chart
@@ -33,34 +33,27 @@ def show_sweep(run: Run) -> None:
         "One that comes back at every value does not hinge on that setting."
     )
     job = state.jobs.get(_JOB)
-    busy = job is not None and not job.done
+    busy, names = job is not None and not job.done, sweepable(run)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox(
-            "Setting",
-            list(USUAL_VALUES),
-            format_func=setting_label,
-            key="swept",
-            persist_state="session",
-            width=290,
-        )
+        key = kept(f"swept_of_{len(names)}", names[0])
+        name = st.selectbox("Setting", names, format_func=setting_label, key=key, width=290)
         values = st.multiselect(
             "Values",
             _offered_values(name),
-            USUAL_VALUES[name],
             format_func="{:g}".format,
             max_selections=_MOST_VALUES,
-            key=f"swept_{name}",
-            persist_state="session",
+            key=kept(f"swept_{name}", list(USUAL_VALUES[name])),
         )
         if st.button(
             "Start the sweep", type="primary", icon=":material/play_arrow:", disabled=busy or not values
         ):
-            state.start_job(_JOB, partial(_sweep, run, state.title(run), name, sorted(values)))
+            state.start_job(_JOB, partial(_sweep, run, name, sorted(values)))
             st.rerun()
     st.caption(setting_help(name, run.settings.search))
     if run.result.supported:
         by_hand = ", which need not be those that you split or merged" * is_hand_made(run)
-        st.caption(f"Each repeat is asked for {len(run.result.clusters):,} groups{by_hand}.")
+        asked = f"Each repeat is asked for {len(run.result.clusters):,} groups{by_hand}."
+        st.caption(f"{asked} The minimum quality cannot change those, so it is not on offer.")
     if job is None:
         return
     if busy:
@@ -69,9 +62,8 @@ def show_sweep(run: Run) -> None:
             st.caption("It goes on if you change page. Stop keeps the values that have finished.")
     elif job.error:
         st.error(md(job.error), title="The sweep could not run", icon=":material/error:")
-    elif job.result is not None:
-        title, sweep = job.result
-        _show_result(title, sweep, job.stopping)
+    elif job.result is not None and job.result.run.result is run.result:  # not of other groups
+        _show_result(state.title(run), job.result, job.stopping)
 
 
 def _offered_values(name: str) -> list[float]:
@@ -82,9 +74,7 @@ def _offered_values(name: str) -> list[float]:
     return sorted({parameter.kind(value) for value in (*steps, *USUAL_VALUES[name])})
 
 
-def _sweep(
-    run: Run, title: str, name: str, values: list[float], job: Job[tuple[str, Sweep]]
-) -> tuple[str, Sweep]:
+def _sweep(run: Run, name: str, values: list[float], job: Job[Sweep]) -> Sweep:
     sweep = Sweep(run, name)
 
     def report(progress: Progress | None = None) -> bool:
@@ -100,7 +90,7 @@ def _sweep(
         # A search that was cut short would make clusters look fragile.
         if not result.stopped:
             sweep.add(value, result.clusters)
-    return title, sweep
+    return sweep
 
 
 def _show_result(title: str, sweep: Sweep, stopped: bool) -> None:
@@ -116,7 +106,6 @@ def _show_result(title: str, sweep: Sweep, stopped: bool) -> None:
     more = len(sweep.tracks) - MOST_TRACKS
     st.caption(
         "A dot is a cluster that was found, with its number of rows; a cross, one that was not. It counts "
-        f"as the same cluster at an overlap of {SAME_CLUSTER:.0%} or more. Every run has the same seed."
-        + f" {more:,} more clusters are not drawn."
-        * (more > 0)
+        f"as the same cluster at an overlap of {SAME_CLUSTER:.0%} or more, unless it has merged or split. "
+        "Every run has the same seed." + f" {more:,} more clusters are not drawn." * (more > 0)
     )

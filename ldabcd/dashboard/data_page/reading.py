@@ -2,34 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from ldabcd.dashboard.shell.opening import open_upload
-from ldabcd.dashboard.shell.state import Upload
+from ldabcd.dashboard.shell.dataset import Dataset
+from ldabcd.dashboard.shell.opening import open_sheet, open_upload, read_again
+from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import bound
-from ldabcd.data.reading import FORMATS, OPTION_HELP, Reading
+from ldabcd.dashboard.shell.widgets import bound, kept
+from ldabcd.data.reading import FORMATS, OPTION_HELP, OPTION_LABELS, Reading
+
+_Options = dict[str, Any]
+_Reader = Callable[[_Options], object]
 
 _AUTOMATIC = "Automatic"
-_LABELS = {
-    "format": "Format",
-    "encoding": "Encoding",
-    "separator": "Separator",
-    "decimal": "Decimal mark",
-    "thousands": "Thousands mark",
-    "header": "Column names",
-    "skip_rows": "Lines above the table",
-    "skip_footer": "Rows to drop at the end",
-    "comment": "Comment mark",
-    "sheet": "Sheet",
-    "missing": "Missing-value marks",
-    "text_columns": "Keep as text",
-    "number_columns": "Read as numbers",
-}
 _CHOICES: dict[str, Sequence[Any]] = {
     "format": FORMATS,
     "encoding": ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030"),
@@ -43,39 +32,65 @@ _OPEN_ENDED = {"encoding", "separator", "comment", "sheet"}
 _WORDS = {".": "point", ",": "comma", "'": "apostrophe", True: "in the first row", False: "none"}
 
 
-def choose_sheet(upload: Upload, reading: Reading) -> None:
-    if len(reading.sheets) > 1:
-        current = next((d.value for d in reading.decisions if d.option == "sheet"), reading.sheets[0])
-        # Options that suited one sheet, such as lines to skip, would misread another.
-        reread = bound("sheet", current, lambda name: open_upload(replace(upload, options={"sheet": name})))
-        st.selectbox("Sheet", reading.sheets, width=320, **reread)
-
-
-def show_reading(upload: Upload, reading: Reading | None) -> None:
-    """The reader's account and its options. With no ``reading`` the file failed, so the options are open."""
-    if reading is not None:
-        st.caption(" ".join(md(decision.text) for decision in reading.decisions))
-    with st.expander("Change how the file is read", expanded=reading is None, icon=":material/tune:"):
-        names = [name for name in OPTION_HELP if name != "sheet" or reading is None]
-        for start in range(0, len(names), 4):
-            for name, cell in zip(names[start : start + 4], st.columns(4), strict=False):
-                with cell:
-                    _option(name, upload, reading)
-        if st.button(
-            "Back to automatic", type="tertiary", icon=":material/undo:", disabled=not upload.options
+def show_refusal() -> None:
+    """Why a file was not opened, with options for trying a new file again."""
+    state = visit()
+    if (refusal := state.refusal) is None:
+        return
+    unchanged = " Nothing was changed." * (state.dataset is not None)
+    st.error(md(refusal.message + unchanged), title="The file could not be read", icon=":material/error:")
+    if upload := refusal.upload:
+        with st.expander(
+            f"Try other ways to read {md(upload.name, 44)}", icon=":material/tune:", key="retry"
         ):
-            open_upload(replace(upload, options={}))
-            st.rerun()
+            show_options(
+                upload.options, None, lambda options: open_upload(replace(upload, options=options)), "retry"
+            )
+    st.button("Dismiss", icon=":material/close:", on_click=setattr, args=(state, "refusal", None))
 
 
-def _option(name: str, upload: Upload, reading: Reading | None) -> None:
+def show_reading(dataset: Dataset) -> None:
+    """The reader's account of the open file, its sheets and its options."""
+    if (reading := dataset.reading) is None:
+        return
+    # What comes and goes has a container of its own, so that the options below stay in place.
+    with st.container():
+        for warning in reading.warnings:
+            st.warning(md(warning), icon=":material/warning:")
+        if dataset.sheet:
+            st.selectbox("Sheet", reading.sheets, width=320, **bound("sheet", dataset.sheet, open_sheet))
+        st.caption(" ".join(md(decision.text) for decision in reading.decisions))
+    key = kept("reading_options", False)
+    with st.expander("Change how the file is read", icon=":material/tune:", key=key, on_change="rerun"):
+        show_options(dataset.source.read_options, reading, read_again, "read", with_sheet=False)
+
+
+def show_options(
+    options: _Options, reading: Reading | None, read: _Reader, key: str, with_sheet: bool = True
+) -> None:
+    """A control for each reading option. ``read`` gets all the options after a change."""
+    names = [name for name in OPTION_HELP if with_sheet or name != "sheet"]
+    with st.grid(4, min_column_width=190):
+        for name in names:
+            _option(name, options, reading, read, f"{key}_{name}")
+    automatic = {name: value for name, value in options.items() if name not in names}
+    st.button(
+        "Back to automatic",
+        key=f"{key}_automatic",
+        type="tertiary",
+        icon=":material/undo:",
+        disabled=options == automatic,
+        on_click=lambda: read(automatic),
+    )
+
+
+def _option(name: str, options: _Options, reading: Reading | None, read: _Reader, key: str) -> None:
     def reread(value: Any) -> None:
-        options = {key: v for key, v in (upload.options | {name: value}).items() if v not in (None, [], "")}
-        open_upload(replace(upload, options=options))
+        read({key: v for key, v in (options | {name: value}).items() if v not in (None, [], "")})
 
-    value, key = upload.options.get(name), f"read_{name}"
+    value = options.get(name)
     common: dict[str, Any] = {"help": md(OPTION_HELP[name]), "placeholder": _AUTOMATIC}
-    label = _LABELS.get(name, name)
+    label = OPTION_LABELS[name]
     if name in ("skip_rows", "skip_footer"):
         st.number_input(label, 0, value=None, step=1, **common, **bound(key, value, reread))
     elif name in ("missing", "text_columns", "number_columns"):
@@ -83,7 +98,8 @@ def _option(name: str, upload: Upload, reading: Reading | None) -> None:
         offered = dict.fromkeys([*(["NA", "?", "-999"] if name == "missing" else columns), *(value or [])])
         st.multiselect(label, offered, accept_new_options=True, **common, **bound(key, value or [], reread))
     else:
-        offered = dict.fromkeys([*_CHOICES.get(name, ()), *([] if value is None else [value])])
+        usual = reading.sheets if reading and name == "sheet" else _CHOICES.get(name, ())
+        offered = dict.fromkeys([*usual, *([] if value is None else [value])])
         st.selectbox(
             label,
             offered,

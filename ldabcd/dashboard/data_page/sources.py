@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import streamlit as st
 
+from ldabcd.dashboard.shell.dataset import Dataset, Upload, source_title
 from ldabcd.dashboard.shell.navigation import go_to
 from ldabcd.dashboard.shell.opening import open_sample, open_upload, receive_file
-from ldabcd.dashboard.shell.state import Upload, visit
+from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.data.samples import SAMPLES
-
-PASTED = "pasted.txt"
+from ldabcd.data.wording import counted
+from ldabcd.run.record import PASTED
 
 
 def own_table() -> None:
@@ -38,6 +39,19 @@ def _paste() -> None:
         if st.form_submit_button("Read it", type="primary"):
             open_upload(Upload(PASTED, text.encode(errors="replace")))
             st.rerun()
+
+
+def earlier_tables() -> None:
+    if shelved := list(reversed(visit().shelf)):
+        titles = [f"{place}\\. {_title(dataset)}" for place, dataset in enumerate(shelved, 1)]
+        if title := st.menu_button("Earlier tables", titles, icon=":material/history:", type="tertiary"):
+            visit().take_table(shelved[titles.index(title)])
+            st.rerun()
+
+
+def _title(dataset: Dataset) -> str:
+    names = [md(name, 40) for name in (source_title(dataset.source), dataset.sheet) if name]
+    return " · ".join([*names, counted(len(dataset.table), "row")])
 
 
 def sample_table() -> None:

@@ -13,7 +13,8 @@ from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.parameters import PARAMETERS, Parameter, default_tau_cq
 
 # How a choice is written where capitalising its name will not do.
-_WORDS = {
+_WORDS: dict[Any, str] = {
+    "auto": "Auto",
     "cq1": "CQ1",
     "cq2": "CQ2",
     "real": "From 0 to 1",
@@ -32,37 +33,39 @@ _ALSO = {"n_clusters": " Changing only this needs no new search."}
 
 
 def show_settings(names: Sequence[str]) -> None:
-    for start in range(0, len(names), 3):
-        if start:
-            st.space("xxsmall")
-        for name, cell in zip(names[start : start + 3], st.columns(3, gap="large"), strict=False):
-            with cell, st.container(gap="xsmall"):
-                _widget(PARAMETERS[name])
-                st.caption(setting_help(name, visit().settings["search"]))
+    """Those of these settings that have an effect in the chosen search."""
+    search = visit().settings["search"]
+    with st.grid(3, min_column_width=250, gap=("medium", "large")):
+        for name in names:
+            if search in PARAMETERS[name].searches:
+                with st.container(gap="xsmall", key=f"about_{name}"):
+                    _widget(PARAMETERS[name])
+                    st.caption(setting_help(name, search))
 
 
 def setting_help(name: str, search: str) -> str:
     """Markdown that says what a setting does in this search."""
-    if (name, search) == ("tau_expl", "uniform"):
-        return "No effect in the uniform search, where every agent looks for new clusters."
     return md(PARAMETERS[name].help_for(search) + _ALSO.get(name, ""))
 
 
 def _widget(parameter: Parameter) -> None:
     settings, name = visit().settings, parameter.name
-    # τ_CQ follows the search and the measure for as long as it stands at their default.
+    # τ_CQ follows the search and the measure until it is set by hand.
     automatic = None
     if name == "tau_cq":
         automatic = default_tau_cq(settings["search"], settings["quality"], settings["walk_size"])
-    value: Any = automatic if settings[name] is None else parameter.kind(settings[name])
-
-    def keep(new: Any) -> None:
-        visit().settings[name] = None if new == automatic else new
+    value: Any = automatic if settings[name] is None else settings[name]
+    if value is not None and value not in parameter.words:
+        value = parameter.kind(value)
 
     label = f"**{parameter.label}**" + (f" :gray[{md(parameter.symbol)}]" if parameter.symbol else "")
-    state = bound(f"setting_{name}", value, keep)
+    state = bound(f"setting_{name}", value, lambda new: visit().settings.update({name: new}))
     if parameter.choices:
         st.selectbox(label, parameter.choices, format_func=lambda c: _WORDS.get(c, c.capitalize()), **state)
+    elif parameter.words and parameter.bounds:
+        numbers = range(int(parameter.bounds[0]), int(parameter.bounds[1]) + 1)
+        options = [*parameter.words, *numbers]
+        st.selectbox(label, options, None, lambda c: _WORDS.get(c, str(c)), placeholder=_UNSET[name], **state)
     elif parameter.bounds is None:
         st.toggle(label, **state)
     elif parameter.slider and name not in _UNSET:

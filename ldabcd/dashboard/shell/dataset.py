@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,14 +17,28 @@ from ldabcd.errors import InputError
 from ldabcd.run.record import Run, Source
 
 
+@dataclass(frozen=True)
+class Upload:
+    """A file as it arrived, kept so that it can be read again with other options."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: dict[str, Any] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``reading`` is the reader's account, if the table came from a file in this visit."""
+    """A table with the choices made for it. One from a file has its ``upload``, and the reader's account.
+
+    ``unplaced`` are choices for columns that this reading lacks, and that another may bring back.
+    """
 
     table: pd.DataFrame
     roles: tuple[ColumnRole, ...]
     source: Source
+    upload: Upload | None = None
     reading: Reading | None = field(default=None, repr=False)
+    unplaced: tuple[ColumnRole, ...] = ()
 
     @classmethod
     def of_sample(cls, name: str) -> Dataset:
@@ -35,11 +48,26 @@ class Dataset:
     @classmethod
     def of_file(cls, name: str, content: bytes, options: dict[str, Any]) -> Dataset:
         reading = read(content, name, ReadOptions(**options))
-        return cls(reading.table, tuple(suggest_roles(reading.table)), Source(name, False, options), reading)
+        source, upload = Source(name, False, options), Upload(name, content, options)
+        return cls(reading.table, tuple(suggest_roles(reading.table)), source, upload, reading)
 
     @classmethod
     def of_run(cls, run: Run) -> Dataset:
         return cls(run.table, run.roles, run.source)
+
+    @property
+    def sheet(self) -> str | None:
+        """Its name, if the file has several."""
+        if self.reading is None or len(self.reading.sheets) < 2:
+            return None
+        return next((str(d.value) for d in self.reading.decisions if d.option == "sheet"), None)
+
+    @property
+    def choices(self) -> list[ColumnRole]:
+        return [*self.unplaced, *(column for column in self.roles if column.reason == CHOSEN)]
+
+    def shares_file_with(self, other: Dataset) -> bool:
+        return bool(self.upload and other.upload and self.upload.content is other.upload.content)
 
     @property
     def obstacle(self) -> str:
@@ -76,21 +104,28 @@ class Dataset:
         return replace(self, roles=tuple(roles))
 
     def with_choices_of(self, earlier: Dataset) -> Dataset:
-        """After reading a file again: the roles and types the user chose, for the columns still there."""
-        dataset = self
-        types = {column.name: column.chosen_type for column in earlier.roles if column.chosen_type}
-        for position, column in enumerate(self.roles):
-            if column.name in types:
-                with suppress(InputError):  # its cells no longer fit the type
-                    dataset = dataset.with_type(position, types[column.name])
-        chosen = {
-            (column.name, column.kind): column.role for column in earlier.roles if column.reason == CHOSEN
-        }
-        for position, column in enumerate(dataset.roles):
-            if role := chosen.get((column.name, column.kind)):
-                others = [] if role == "label" else dataset.positions(role)
-                dataset = dataset.with_role(role, [*others, position])
-        return dataset
+        """After reading a file again: the roles and types that the user chose, where they still fit."""
+        dataset, unplaced = self, []
+        positions = {column.name: position for position, column in enumerate(self.roles)}
+        for choice in {(column.name, column.kind): column for column in earlier.choices}.values():
+            position = positions.get(choice.name)
+            if position is not None and (placed := dataset._with_choice(position, choice)):
+                dataset = placed
+            else:
+                unplaced.append(choice)
+        return replace(dataset, unplaced=tuple(unplaced))
+
+    def _with_choice(self, position: int, choice: ColumnRole) -> Dataset | None:
+        try:
+            dataset = self.with_type(position, choice.chosen_type) if choice.chosen_type else self
+        except InputError:  # its cells no longer fit the type
+            return None
+        if dataset.roles[position].kind != choice.kind:
+            return None
+        others = [] if choice.role in ("label", "weight") else dataset.positions(choice.role)
+        roles = list(dataset.with_role(choice.role, [*others, position]).roles)
+        roles[position] = replace(roles[position], reason=CHOSEN)
+        return replace(dataset, roles=tuple(roles))
 
 
 def source_title(source: Source) -> str:

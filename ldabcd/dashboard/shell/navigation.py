@@ -8,6 +8,7 @@ from typing import NoReturn
 import streamlit as st
 
 from ldabcd.dashboard.shell.resuming import resume_visit
+from ldabcd.dashboard.shell.warming import start_compiling
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries pages/ inside the package; a checkout has it beside the package.
@@ -39,7 +40,10 @@ def route() -> None:
     pages = [st.Page(_path(name), title=t, icon=f":material/{icon}:") for name, (t, icon) in PAGES.items()]
     page = st.navigation([home, *pages], position="top")
     resume_visit()
-    page.run()
+    try:
+        page.run()
+    finally:
+        start_compiling()  # only now, or it would slow the first page down
 
 
 def ensure_routed() -> None:

@@ -1,48 +1,86 @@
-"""Taking in a sample, a file or a saved run. A file that fails leaves the earlier table in place."""
+"""Taking in a sample, a file or a saved run. Each step either succeeds or changes nothing."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from ldabcd.dashboard.shell.dataset import Dataset
-from ldabcd.dashboard.shell.state import Upload, visit
+from ldabcd.dashboard.shell.dataset import Dataset, Upload
+from ldabcd.dashboard.shell.state import Refusal, visit
 from ldabcd.data.limits import check_bytes
 from ldabcd.errors import InputError
-from ldabcd.run.saved.file import SUFFIX, read_run
+from ldabcd.run.saved.file import is_saved_run, read_run
 
 LAUNCH_VARIABLE = "LDABCD_OPEN"
 
 
 def open_sample(name: str) -> None:
-    state = visit()
-    state.take_table(Dataset.of_sample(name))
-    state.upload = None
-    state.data_error = state.run_error = ""
+    shelved = _shelved(lambda kept: kept.source.is_sample and kept.source.name == name)
+    visit().take_table(shelved or Dataset.of_sample(name))
 
 
 def open_upload(upload: Upload) -> bool:
     """Read a table or a saved run into the visit. True if it was a saved run, and is now the current one."""
     state = visit()
-    is_run = upload.name.lower().endswith(SUFFIX)
-    earlier = state.dataset if state.upload and state.upload.content is upload.content else None
-    state.upload, state.data_error, state.run_error = None if is_run else upload, "", ""
+    if not is_saved_run(upload.name, upload.content):
+        if dataset := _read(upload, is_new=True):
+            state.take_table(dataset)
+        return False
     try:
-        if is_run:
-            run = read_run(upload.content)
-            state.add_run(run)
-            state.restore(run)
-            return True
-        dataset = Dataset.of_file(upload.name, upload.content, upload.options)
-        is_same_file = earlier is not None and earlier.source.name == upload.name
-        state.take_table(dataset.with_choices_of(earlier) if earlier and is_same_file else dataset)
+        run = read_run(upload.content)
     except InputError as error:
-        state.data_error = f"{upload.name}: {error}"
-    return False
+        state.refusal = Refusal(f"{upload.name}: {error}")
+        return False
+    if not run.has_rows:
+        state.rowless, state.refusal = run, None
+        return False
+    replaced = state.dataset and (state.dataset, dict(state.settings))
+    state.add_run(run)
+    state.restore(run)
+    state.replaced = replaced
+    return True
+
+
+def open_sheet(name: str) -> None:
+    """Another sheet of the open file, as it was left. Options that suited one sheet would misread another."""
+    if (current := visit().dataset) and current.upload:
+        shelved = _shelved(lambda kept: kept.shares_file_with(current) and kept.sheet == name)
+        if dataset := shelved or _read(replace(current.upload, options={"sheet": name})):
+            visit().take_table(dataset)
+
+
+def read_again(options: dict[str, Any]) -> None:
+    """The open table with other reading options."""
+    current = visit().dataset
+    if current and current.upload and (dataset := _read(replace(current.upload, options=options))):
+        visit().renew_table(dataset.with_choices_of(current))
+
+
+def undo_opening() -> None:
+    state = visit()
+    if state.replaced:
+        dataset, settings = state.replaced
+        state.take_table(dataset)
+        state.settings = dict(settings)
+
+
+def _shelved(is_wanted: Callable[[Dataset], bool]) -> Dataset | None:
+    return next(filter(is_wanted, reversed(visit().shelf)), None)
+
+
+def _read(upload: Upload, is_new: bool = False) -> Dataset | None:
+    try:
+        return Dataset.of_file(upload.name, upload.content, upload.options)
+    except InputError as error:
+        visit().refusal = Refusal(f"{upload.name}: {error}", upload if is_new and upload.content else None)
+        return None
 
 
 def open_launch_file() -> bool:
@@ -54,9 +92,9 @@ def open_launch_file() -> bool:
         check_bytes(path.stat().st_size)
         is_run = open_upload(Upload(path.name, path.read_bytes()))
     except OSError as error:
-        visit().data_error = f"{path.name}: {error.strerror}. Check the path, or upload the file here."
+        visit().refusal = Refusal(f"{path.name}: {error.strerror}. Check the path, or upload the file here.")
     except InputError as error:
-        visit().data_error = f"{path.name}: {error}"
+        visit().refusal = Refusal(f"{path.name}: {error}")
     visit().launched = True
     return is_run
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ldabcd.dashboard.shell.dataset import source_title
 from ldabcd.dashboard.shell.navigation import ensure_routed, go_to, link_to
-from ldabcd.dashboard.shell.opening import open_launch_file, open_sample
+from ldabcd.dashboard.shell.opening import open_launch_file, open_sample, undo_opening
 from ldabcd.dashboard.shell.running import collect_run, running_job, show_progress, start_run
 from ldabcd.dashboard.shell.state import Visit, visit
 from ldabcd.dashboard.shell.text import md, with_labels
@@ -55,6 +55,7 @@ def require_run() -> Run:
 def show_notices(run: Run) -> None:
     """Say if the latest search failed, or if the table or the settings have changed since this run."""
     with st.container():
+        _offer_way_back()
         if running_job() is None:
             _show_failure()
             _show_changes(run)
@@ -103,6 +104,18 @@ def offer_run() -> None:
 def _show_failure() -> None:
     if error := visit().run_error:
         st.error(md(with_labels(error)), title="The search could not run", icon=":material/error:")
+
+
+def _offer_way_back() -> None:
+    if (replaced := visit().replaced) is None:
+        return
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        title = md(source_title(replaced[0].source), 60)
+        st.markdown(f"The saved run's table and settings took the place of **{title}**.", width="stretch")
+        if st.button("Undo", key="undo_opening", icon=":material/undo:"):
+            undo_opening()
+            go_to("data")
+        st.button("Keep", type="tertiary", on_click=setattr, args=(visit(), "replaced", None))
 
 
 def _show_changes(run: Run) -> None:

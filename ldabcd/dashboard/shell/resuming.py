@@ -53,12 +53,13 @@ def resume_visit() -> None:
             else:
                 st.toast(_LOST, icon=":material/history:", duration="long")
         session["resumed"], is_asking = True, False
-    if visit().has_work:
+    # Controls alone are worth keeping, but not worth refusing a late answer for.
+    if is_kept := bool(visit().has_work or visit().controls):
         session["visit"] = _visits.keep(visit(), context.session_id)
 
     st.html("<style>:has(> .st-key-storage) { display: none }</style>")
     with st.container(key="storage"):
-        data = {"asking": is_asking, "key": visit().key if visit().has_work else ""}
+        data = {"asking": is_asking, "key": visit().key if is_kept else ""}
         _storage(key=name, data=data, on_stored_change=lambda: None)
         if is_asking:
             _await_answer()

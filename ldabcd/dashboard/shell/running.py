@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from ldabcd.dashboard.shell.dataset import source_title
+from ldabcd.dashboard.shell.dataset import Dataset, source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.warming import is_compiled
 from ldabcd.dashboard.shell.widgets import show_figure, watch_job
 from ldabcd.data.wording import counted, listed
 from ldabcd.engine.rounds import Progress
@@ -20,6 +21,8 @@ from ldabcd.run.record import Run
 
 _JOB = "run"
 _MOST_SIGHTINGS = 7
+_POLL_SECONDS = 0.1
+_COMPILING = "Getting the search ready. It is compiled for this computer once, in about 15 seconds…"
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,9 @@ def start_run() -> None:
     state = visit()
     if (dataset := state.dataset) is None:
         return
-    state.run_error = ""
-    if state.run is not None and running_job() is None and state.only_the_count_differs(state.run):
-        _change_count(state.run)
+    state.run_error, state.refusal, state.replaced = "", None, None
+    if state.run is not None and running_job() is None and state.needs_no_search(state.run):
+        _adjust(state.run, dataset)
         return
     settings, title = dict(state.settings), source_title(dataset.source)
     columns = [column.name for column in dataset.roles]
@@ -45,16 +48,22 @@ def start_run() -> None:
             text = f"Searching {title}: {counted(len(progress.clusters), 'cluster')} so far"
             return job.report(progress.fraction, text, _Snapshot(progress, columns))
 
+        while not is_compiled(_POLL_SECONDS) and not job.report(0, _COMPILING):
+            pass
         job.report(0, f"Preparing {title}…")
         return make_run(dataset.table, dataset.roles, dataset.source, settings, report)
 
     state.start_job(_JOB, work)
+    state.awaits_search = True
 
 
-def _change_count(run: Run) -> None:
-    state = visit()
+def _adjust(run: Run, dataset: Dataset) -> None:
+    state, count = visit(), visit().settings["n_clusters"]
     try:
-        state.change_level(run, state.regrouping(run).with_count(run, state.settings["n_clusters"]))
+        moved = run if count == run.parameters["n_clusters"] else state.regrouping(run).with_count(run, count)
+        adjusted = replace(moved, roles=dataset.roles)
+        adjusted.space = run.space
+        state.change_level(run, adjusted)
     except InputError as error:
         state.run_error = str(error)
 
@@ -71,7 +80,10 @@ def collect_run() -> None:
     state.run_error = job.error
     if job.result is not None:
         # With names of its own, since a duplicated tab may collect the same job.
-        state.add_run(replace(job.result, names=list(job.result.names)))
+        run = replace(job.result, names=list(job.result.names))
+        if not (is_awaited := state.awaits_search):
+            st.toast("The search has ended. Its run is on Compare runs.", duration="long")
+        state.add_run(run, is_awaited)
     state.jobs.pop(_JOB, None)
 
 
@@ -89,7 +101,7 @@ def _show_snapshot(snapshot: _Snapshot | None) -> None:
     with found:
         st.subheader("Found so far", anchor=False)
         lines = [
-            f"- **{counted(sighting.size, 'row')}**, quality {sighting.cq:.2f}, in "
+            f"- **{counted(sighting.size, 'row')}**, in "
             + md(listed([snapshot.columns[position] for position in sighting.features], 3), 90)
             for sighting in progress.clusters[:_MOST_SIGHTINGS]
         ]

@@ -6,16 +6,18 @@ import secrets
 import weakref
 from collections import Counter
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 
+from ldabcd.analysis.compare.history import column_differences, steering_settings
 from ldabcd.analysis.compare.refitter import Refits
 from ldabcd.dashboard.shell.cache import Cache, size_of
-from ldabcd.dashboard.shell.dataset import Dataset, source_title
+from ldabcd.dashboard.shell.dataset import Dataset, Upload, source_title
 from ldabcd.dashboard.shell.jobs import Job
-from ldabcd.parameters import DEFAULTS, PARAMETERS
+from ldabcd.parameters import DEFAULTS, PARAMETERS, Settings
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping
 
@@ -24,17 +26,19 @@ T = TypeVar("T")
 MOST_RUNS = 10
 # Older runs are dropped once the history's tables and prepared matrices pass this many cells.
 MOST_HISTORY_CELLS = 40_000_000
+# The same for the tables that were put aside, with their files.
+MOST_SHELVED, MOST_SHELVED_CELLS = 10, 10_000_000
 # A fixed seed, so that a change in the result comes from a change that the visitor made.
 FIRST_SETTINGS: dict[str, Any] = DEFAULTS | {"random_state": 0}
+_ROLES, _COUNT = "the columns' roles or types", PARAMETERS["n_clusters"].label.lower()
 
 
 @dataclass(frozen=True)
-class Upload:
-    """A file as it arrived, kept so that it can be read again with other options."""
+class Refusal:
+    """Why a file could not be opened. ``upload`` is there if other reading options might help."""
 
-    name: str
-    content: bytes = field(repr=False)
-    options: dict[str, Any] = field(default_factory=dict)
+    message: str
+    upload: Upload | None = None
 
 
 @dataclass(eq=False)
@@ -46,7 +50,15 @@ class Visit:
 
     key: str = field(default_factory=secrets.token_urlsafe, init=False, repr=False)
     dataset: Dataset | None = None
-    upload: Upload | None = None
+    # Earlier tables, the oldest first, each with the number of groups that was asked of it.
+    shelf: dict[Dataset, Any] = field(default_factory=dict)
+    # The table and the settings that a saved run has just taken the place of.
+    replaced: tuple[Dataset, dict[str, Any]] | None = None
+    refusal: Refusal | None = None
+    # A run that was saved without its rows. It can only assign new ones, so it is not in the history.
+    rowless: Run | None = None
+    # A file of new rows, and the table that it was given for.
+    new_rows: tuple[weakref.ref[pd.DataFrame], Upload] | None = None
     settings: dict[str, Any] = field(default_factory=FIRST_SETTINGS.copy)
     history: list[Run] = field(default_factory=list)
     run: Run | None = None
@@ -54,15 +66,17 @@ class Visit:
     show_weak: bool = False
     # The open tab of the Clusters page.
     view: str = "Overview"
+    # What the controls that only choose a view stand at, by their keys.
+    controls: dict[str, Any] = field(default_factory=dict)
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
-    # Why the last file or run failed, until the next attempt.
-    data_error: str = ""
-    run_error: str = ""
+    # False once the visitor has turned to another run than the one being searched for.
+    awaits_search: bool = True
     # Whether the file named on the command line has been opened.
     launched: bool = False
     # By the number of the run, whatever its level.
     refits: dict[int, Refits] = field(default_factory=dict)
     cache: Cache = field(default_factory=Cache)
+    _run_error: tuple[str, Dataset | None, dict[str, Any]] = ("", None, FIRST_SETTINGS)
     _numbers: dict[Run, int] = field(default_factory=dict)
     _regroupings: dict[int, Regrouping] = field(default_factory=dict)
     _level_changes: Counter[int] = field(default_factory=Counter)
@@ -72,14 +86,28 @@ class Visit:
 
     @property
     def has_work(self) -> bool:
-        return bool(self.dataset or self.upload or self.history or self.settings != FIRST_SETTINGS)
+        return bool(
+            self.dataset or self.refusal or self.rowless or self.history or self.settings != FIRST_SETTINGS
+        )
+
+    @property
+    def run_error(self) -> str:
+        """Why the latest search failed, for as long as its table and settings stand."""
+        message, dataset, settings = self._run_error
+        return message if dataset is self.dataset and settings == self.settings else ""
+
+    @run_error.setter
+    def run_error(self, message: str) -> None:
+        self._run_error = (message, self.dataset if message else None, dict(self.settings))
 
     def copy(self) -> Visit:
         """The same work under a new key, to go its own way. Unfinished jobs stay with the original."""
         runs = {run: replace(run, names=list(run.names)) for run in self.history}
         return replace(
             self,
+            shelf=dict(self.shelf),
             settings=dict(self.settings),
+            controls=dict(self.controls),
             history=list(runs.values()),
             run=runs[self.run] if self.run else None,
             jobs={name: job for name, job in self.jobs.items() if job.done},
@@ -94,10 +122,12 @@ class Visit:
         """About how much memory the visit holds: its file, tables, prepared matrices, results and cache."""
         finished = [job.result for job in list(self.jobs.values()) if isinstance(job.result, Run)]
         runs = [*self.history, *finished]
-        tables = {id(owner.table): owner.table for owner in (*runs, self.dataset) if owner}
+        datasets = [dataset for dataset in (self.dataset, *self.shelf) if dataset]
+        uploads = [owner.upload for owner in (*datasets, self.refusal) if owner and owner.upload]
+        uploads += self.new_rows[1:] if self.new_rows else []
         parts: list[Any] = [
-            self.upload,
-            *tables.values(),
+            *{id(upload.content): upload.content for upload in uploads}.values(),
+            *{id(owner.table): owner.table for owner in (*runs, *datasets)}.values(),
             *((run.result, vars(run).get("space")) for run in runs),
         ]
         parts += [refits.finished for refits in list(self.refits.values())]
@@ -107,16 +137,17 @@ class Visit:
     def stop_jobs(self) -> None:
         _stop_all(self.jobs)
 
-    def add_run(self, run: Run) -> None:
-        """Put a run in the history and make it the current one."""
+    def add_run(self, run: Run, show: bool = True) -> None:
+        """Put a run in the history and, with ``show``, make it the current one."""
         if run not in self._numbers:
             self._numbers[run] = max(self._numbers.values(), default=0) + 1
             self.history.append(run)
-        self.show_run(run)
-        while self.history[0] is not run and (
-            len(self.history) > MOST_RUNS or _cells(self.history) > MOST_HISTORY_CELLS
-        ):
-            oldest = self.history.pop(0)
+        if show:
+            self.show_run(run)
+        for oldest in [other for other in self.history if other not in (run, self.run)]:
+            if len(self.history) <= MOST_RUNS and _cells(self.history) <= MOST_HISTORY_CELLS:
+                break
+            self.history.remove(oldest)
             number = self._numbers.pop(oldest)
             self.refits.pop(number, None)
             self._regroupings.pop(number, None)
@@ -124,6 +155,7 @@ class Visit:
 
     def show_run(self, run: Run) -> None:
         """Make a run of the history the one that the result pages show."""
+        self.awaits_search = False
         if run is not self.run:
             self.run, self.selected, self.view = run, None, "Overview"
 
@@ -145,18 +177,44 @@ class Visit:
         self.cache.forget(run)
 
     def take_table(self, dataset: Dataset) -> None:
-        """The number of groups that suited the last run says nothing about a new table."""
-        if self.run is not None and self.settings["n_clusters"] == self.run.parameters["n_clusters"]:
-            self.settings["n_clusters"] = None
+        """Turn to another table, with its own number of groups and latest run. The last is put aside."""
+        count = self.shelf.pop(dataset, None)
+        if self.dataset is not None:
+            self._shelve(self.dataset, dataset)
+            self.settings["n_clusters"] = count
+        self.renew_table(dataset)
+
+    def renew_table(self, dataset: Dataset) -> None:
+        """Take a new reading of the table. If it reads as it did for some run, that run holds again."""
+        for run in reversed(self.history):
+            if run.source.name == dataset.source.name and run.table.equals(dataset.table):
+                dataset = replace(dataset, table=run.table)
+                if self.run is None or self.run.table is not run.table:
+                    self.show_run(run)
+                break
         self.dataset = dataset
+        self.refusal = self.replaced = self.rowless = None
+
+    def _shelve(self, dataset: Dataset, successor: Dataset) -> None:
+        count = self.settings["n_clusters"]
+        is_at_hand = dataset.source.is_sample or dataset.shares_file_with(successor)
+        if not is_at_hand or count or dataset.choices or dataset.source.read_options.keys() - {"sheet"}:
+            self.shelf[dataset] = count
+        room = MOST_SHELVED_CELLS
+        for place, kept in enumerate(reversed(list(self.shelf))):
+            cells = kept.table.size + (len(kept.upload.content) // 8 if kept.upload else 0)
+            if place < MOST_SHELVED and cells <= room:
+                room -= cells
+            else:
+                del self.shelf[kept]
 
     def restore(self, run: Run) -> None:
         """Go back to a run's table, roles and settings."""
         if self.dataset is None or self.dataset.table is not run.table:
-            self.dataset, self.upload = Dataset.of_run(run), None
-        else:
-            self.dataset = Dataset(run.table, run.roles, run.source, self.dataset.reading)
-        self.settings, self.data_error = dict(run.parameters), ""
+            self.take_table(Dataset.of_run(run))
+        assert self.dataset is not None
+        self.dataset = replace(self.dataset, table=run.table, roles=run.roles)
+        self.settings = dict(run.parameters)
 
     def number(self, run: Run) -> int:
         """A run's number in this visit, from 1; it stays when older runs are dropped."""
@@ -173,16 +231,20 @@ class Visit:
         """What differs between a run and what the Run button would now do, in plain words."""
         if self.dataset is None or self.dataset.table is not run.table:
             return ["the table"]
-        now, then = ([(c.role, c.chosen_type) for c in owner.roles] for owner in (self.dataset, run))
-        return ["the columns' roles or types"] * (now != then) + [
+        now, then = self.settings | asdict(Settings.of(self.settings)), run.parameters | asdict(run.settings)
+        return [_ROLES] * bool(column_differences(self.dataset.roles, run.roles)) + [
             PARAMETERS[name].label.lower()
-            for name, value in self.settings.items()
-            if value != run.parameters[name] and name != "n_jobs" and (name, value) != ("random_state", None)
+            for name in steering_settings(now["search"])
+            if now[name] != then[name] and (name, now[name]) != ("random_state", None)
         ]
 
-    def only_the_count_differs(self, run: Run) -> bool:
-        """Whether the Run button has no more to do than to change this run's level."""
-        return not run.result.stopped and self.changes_since(run) == [PARAMETERS["n_clusters"].label.lower()]
+    def needs_no_search(self, run: Run) -> bool:
+        """Whether the Run button has only the number of groups to change, or roles outside the search."""
+        changes = set(self.changes_since(run))
+        if self.dataset is None or run.result.stopped or not changes or changes - {_ROLES, _COUNT}:
+            return False
+        changed = column_differences(self.dataset.roles, run.roles)
+        return all(column.role != "feature" for pair in changed for column in pair)
 
     def start_job(self, name: str, work: Callable[[Job[T]], T]) -> Job[T]:
         """Start work in the background, in place of this visitor's earlier job of that name."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,8 @@ from ldabcd.run.record import Run
 POLL_SECONDS = 0.4
 # Past this many characters in all, clusters' names are a list instead of a row of buttons.
 _MOST_PILL_TEXT = 80
+# Each run and cluster has controls of its own; the least recently shown are forgotten.
+_MOST_CONTROLS = 2000
 _MOST_SHOWN_CELLS = 20_000
 _MOST_SHOWN_COLUMNS = 200
 
@@ -41,19 +43,20 @@ class Choice:
     name: str
     colour: str
     cluster: Cluster
-    # How many clusters it is listed under.
-    depth: int
 
 
 def choices(run: Run) -> list[Choice]:
     """The clusters in reading order, then the weak candidates if asked for or if there is no cluster."""
+    result = run.result
     listed = [
-        Choice(position, run.names[position], cluster_colour(position), run.result.clusters[position], depth)
-        for position, depth in reading_order(run.result.clusters).items()
+        Choice(
+            position, run.names[position], cluster_colour(result.number(position)), result.clusters[position]
+        )
+        for position in reading_order(result.clusters)
     ]
     if visit().show_weak or not listed:
         weak = enumerate(named_clusters(run, weak=True), len(listed))
-        listed += [Choice(position, name, WEAK, cluster, 0) for position, (name, cluster) in weak]
+        listed += [Choice(position, name, WEAK, cluster) for position, (name, cluster) in weak]
     return listed
 
 
@@ -68,7 +71,7 @@ def pick_cluster(run: Run, key: str = "cluster") -> Choice:
         labels = {p: f"{dot(option.colour)} {md(option.name)}" for p, option in options.items()}
         st.pills(**common, format_func=labels.__getitem__, required=True)
     else:
-        labels = {p: f"{'↳ ' * o.depth}{o.name} ({o.cluster.size:,} rows)" for p, o in options.items()}
+        labels = {p: f"{o.name} ({o.cluster.size:,} rows)" for p, o in options.items()}
         st.selectbox(**common, format_func=labels.__getitem__, width=480)
     return options[state.selected]
 
@@ -77,6 +80,31 @@ def bound(key: str, value: Any, keep: Callable[[Any], object]) -> dict[str, Any]
     """Arguments for a widget that shows a value held elsewhere, and hands each change to ``keep``."""
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: keep(st.session_state[key])}
+
+
+def kept(key: str, first: Any) -> str:
+    """The key for a widget that starts at ``first``, and holds its value across pages and reloads."""
+    controls = visit().controls
+    controls[key] = st.session_state[key] = st.session_state.get(key, controls.pop(key, first))
+    if len(controls) > _MOST_CONTROLS:
+        del controls[next(iter(controls))]
+    return key
+
+
+def show_tabs(views: Mapping[str, Callable[..., None]], key: str, *arguments: Any) -> None:
+    """A tab for each view. Only the open one is drawn, and it stays open across pages and reloads."""
+    tabs = st.tabs(list(views), key=kept(key, next(iter(views))), on_change="rerun")
+    for tab, show in zip(tabs, views.values(), strict=True):
+        if tab.open:
+            with tab:
+                show(*arguments)
+
+
+def show_figures(figures: Sequence[go.Figure], key: str, alt: str, least_width: int = 440) -> None:
+    """Figures side by side, or below each other in a narrow window."""
+    with st.grid(min(len(figures), 4), min_column_width=least_width):
+        for number, figure in enumerate(figures):
+            show_figure(figure, f"{key}_{number}", alt)
 
 
 def show_figure(

@@ -3,90 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import streamlit as st
 
-from ldabcd.analysis.describe.alternatives import is_own, pc_label
-from ldabcd.analysis.landscape.surface import (
-    GRID,
-    MOST_BOOLEAN_COLUMNS,
-    NO_DIFFERENCE,
-    Landscape,
-    cluster_landscape,
-    ranked_columns,
-)
+from ldabcd.analysis.describe.alternatives import is_own
+from ldabcd.analysis.landscape.surface import GRID, MOST_BOOLEAN_COLUMNS, NO_DIFFERENCE, Scores
 from ldabcd.analysis.projection import project, shown_rows, thinning_note
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import Choice, show_figure
-from ldabcd.data.wording import counted, listed
+from ldabcd.dashboard.shell.widgets import kept, show_figure, show_figures
+from ldabcd.dashboard.weights_page.subject import Subject
+from ldabcd.data.wording import counted
 from ldabcd.plots.pcs import MOST_BARS, barred_columns, boolean_ranking, equivalent_bars, weight_profiles
 from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.plots.surfaces import MEASURES, weight_surfaces
-from ldabcd.plots.theme import shortened
-from ldabcd.run.record import Run
 
-_LONGEST_NAME = 40
 _COLUMNS_A_PAGE = 20
 _FIRST_SLIDERS = 6
 _MOST_SLIDERS = 12
 
 
-@dataclass(frozen=True)
-class Subject:
-    """The chosen cluster, with what every view needs. ``ranked`` has the features by relevance."""
-
-    run: Run
-    choice: Choice
-    landscape: Landscape
-    ranked: list[int]
-
-    @classmethod
-    def of(cls, run: Run, choice: Choice) -> Subject:
-        cluster = choice.cluster
-        landscape = cached(run, ("landscape", cluster), lambda: cluster_landscape(run, cluster))
-        return cls(
-            run, choice, landscape, cached(run, ("ranked", cluster), lambda: ranked_columns(run, cluster))
-        )
-
-    @cached_property
-    def labels(self) -> list[str]:
-        """Column names short enough for a widget. Those that would then read alike get their numbers."""
-        names = [shortened(name, _LONGEST_NAME) for name in self.run.feature_names]
-        uses = Counter(names)
-        return [name if uses[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
-
-    @cached_property
-    def pc_labels(self) -> list[str]:
-        return [pc_label(pc.weights, self.labels) for pc in self.choice.cluster.pcs]
-
-    def key(self, name: str) -> str:
-        """A widget's key, so that each cluster of each run keeps its own choices."""
-        return f"{name}_{visit().mark(self.run)}_{self.choice.position}"
-
-    def names(self, columns: list[int]) -> str:
-        return listed([md(self.run.feature_names[column], _LONGEST_NAME) for column in columns], 5)
-
-    def note_method(self, *more: str) -> None:
-        rows = counted(len(self.run.table), "row")
-        scored = f"Every value is computed on all {rows}"
-        if self.landscape.estimated:
-            scored = f"Every value is computed on a sample of {self.landscape.n_scored:,} of the {rows}"
-        st.caption(" ".join([*more, f"{scored}, at sharpness β = {self.run.settings.beta:g}."]))
-
-
 def show_equivalents(subject: Subject) -> None:
     run, cluster = subject.run, subject.choice.cluster
-    st.markdown("Sets of column weights (PCs) that each pick out this cluster, best first.")
+    st.markdown("Sets of column weights (PCs) that each pick out this cluster.")
     # A Markdown table, because st.dataframe would clip long names and st.table wrap them narrowly.
     lines = ["| PC | Columns, heaviest first | CQ1 | CQ2 | Recovery |", "|-|-|-:|-:|-:|"]
     for rank, (pc, label) in enumerate(zip(cluster.pcs, subject.pc_labels, strict=True), start=1):
         own = "&nbsp;(own)" * is_own(pc, cluster)
-        lines.append(f"| {rank}{own} | {md(label)} | {pc.cq1:.3f} | {pc.cq2:.3f} | {pc.recovery:.2f} |")
+        cq1, cq2 = (subject.score(pc.weights, measure) for measure in MEASURES)
+        lines.append(f"| {rank}{own} | {md(label)} | {cq1} | {cq2} | {pc.recovery:.2f} |")
     st.markdown("\n".join(lines))
     figure = equivalent_bars(cluster, run.feature_names, subject.choice.colour)
     show_figure(figure, "equivalent_bars", "The weight of each column in each equivalent PC")
@@ -96,11 +42,7 @@ def show_equivalents(subject: Subject) -> None:
     ]
     if (used := len(barred_columns(cluster))) > MOST_BARS:
         notes.append(f"Showing the {MOST_BARS} heaviest of {used:,} columns.")
-    sample = ", on a sample" if cluster.estimated else ""
-    notes.append(
-        f"These scores date from the search{sample}; the other views score the final cluster afresh."
-    )
-    st.caption(" ".join(notes))
+    subject.note_method(*notes)
 
 
 def show_two_weights(subject: Subject) -> None:
@@ -109,30 +51,33 @@ def show_two_weights(subject: Subject) -> None:
         x = _pick_column(subject, "Across", ranked, "x")
         y = _pick_column(subject, "Up", [column for column in ranked if column != x], f"y{x}")
         held = _pick_pc(subject, "Hold the other weights at", "held") if len(ranked) > 2 else cluster.weights
-    surface, measure = subject.landscape.surface(held, x, y), run.settings.quality
-    row, column = surface.best(measure)
-    values = surface.cq(measure)
-    if np.nanmax(values) - np.nanmin(values) < NO_DIFFERENCE:
-        st.markdown(
-            f"These two weights hardly matter: {measure.upper()} stays at about {values[row, column]:.2f}."
-        )
-    else:
-        st.markdown(
-            f"Yellow is better. {measure.upper()} runs from {np.nanmin(values):.2f} to "
-            f"**{values[row, column]:.2f}**, which it reaches with weight {GRID[column]:.1f} on "
-            f"**{subject.names([x])}** and {GRID[row]:.1f} on **{subject.names([y])}**."
-        )
-    figure = weight_surfaces(
-        surface, cluster, held, (x, y), [run.feature_names[x], run.feature_names[y]], measure
-    )
-    show_figure(figure, "surfaces", "CQ1 and CQ2 of the cluster as two weights change")
+    surface = subject.landscape.surface(held, x, y)
+    st.markdown(_about_surface(subject, surface, x, y))
+    figures = weight_surfaces(surface, cluster, held, (x, y), [run.feature_names[x], run.feature_names[y]])
+    show_figures(figures, "surface", "The cluster's quality as two weights change")
     circles = "the PCs under which agents met this cluster"
     if cluster.key is not None:
         circles = "this group's own PC and the one under which it was divided from its neighbours"
     notes = [f"Each map has its own colour scale. Circles are {circles}."]
-    if np.isnan(values[0, 0]):
+    if np.isnan(surface.cq1[0, 0]):
         notes.append("The corner is blank because every weight is 0 there.")
     subject.note_method(*notes)
+
+
+def _about_surface(subject: Subject, surface: Scores, x: int, y: int) -> str:
+    lines, is_even = [], []
+    for measure in MEASURES:
+        values, (row, column) = surface.cq(measure), surface.best(measure)
+        low, high = np.nanmin(values), values[row, column]
+        is_even.append(high - low < NO_DIFFERENCE or subject.text(low) == subject.text(high))
+        lines.append(
+            f"- {measure.upper()} stays at about {subject.text(high)}."
+            if is_even[-1]
+            else f"- {measure.upper()} runs from {subject.text(low)} to **{subject.text(high)}**, which it "
+            f"reaches with weight {GRID[column]:.1f} on **{subject.names([x])}** and {GRID[row]:.1f} on "
+            f"**{subject.names([y])}**."
+        )
+    return "\n".join(["These two weights hardly matter." if all(is_even) else "Yellow is better.", *lines])
 
 
 def show_boolean(subject: Subject) -> None:
@@ -147,7 +92,9 @@ def show_boolean(subject: Subject) -> None:
         best = scores.best(name)
         used = [column for column in shown if scores.pcs[best][column]]
         columns = f"all {len(used)} columns" if len(used) == len(shown) > 2 else subject.names(used)
-        lines.append(f"- The highest {name.upper()}, {scores.cq(name)[best]:.2f}, comes with **{columns}**.")
+        lines.append(
+            f"- The highest {name.upper()}, {subject.text(scores.cq(name)[best])}, comes with **{columns}**."
+        )
     st.markdown("\n".join(lines))
     figure = boolean_ranking(scores, shown, run.feature_names, subject.choice.colour)
     show_figure(figure, "boolean", "The cluster's quality under every on/off choice of columns")
@@ -169,12 +116,13 @@ def show_one_at_a_time(subject: Subject) -> None:
             format_func=lambda k: (
                 f"{k * _COLUMNS_A_PAGE + 1} to {min((k + 1) * _COLUMNS_A_PAGE, len(ranked))}"
             ),
-            key=subject.key("columns_page"),
+            key=kept(subject.key("columns_page"), 0),
             width=320,
         )
     shown = ranked[first : first + _COLUMNS_A_PAGE]
-    figure = weight_profiles(subject.landscape.one_at_a_time(held, shown), shown, held, run.feature_names)
-    show_figure(figure, "profiles", "The cluster's quality as each weight changes alone")
+    scores = subject.landscape.one_at_a_time(held, shown)
+    figures = [weight_profiles(scores, measure, shown, held, run.feature_names) for measure in MEASURES]
+    show_figures(figures, "profile", "The cluster's quality as each weight changes alone")
     subject.note_method("Each map has its own colour scale.")
 
 
@@ -191,11 +139,11 @@ def show_trial(subject: Subject) -> None:
             return
         with st.container(horizontal=True):
             for measure in MEASURES:
-                change = round(quality.cq(measure) - before.cq(measure), 3)
+                change = round(quality.cq(measure) - before.cq(measure), 2)
                 st.metric(
                     f"Quality ({measure.upper()})",
-                    f"{quality.cq(measure):.3f}",
-                    f"{change:+.3f}" if change else 0,
+                    subject.score(weights, measure),
+                    f"{change:+.2f}" if change else 0,
                     delta_description="from the start",
                 )
         rows = cached(run, "trial_rows", lambda: shown_rows(run.result))
@@ -206,9 +154,7 @@ def show_trial(subject: Subject) -> None:
 
 def _pick_column(subject: Subject, label: str, options: list[int], key: str) -> int:
     names = subject.labels
-    return st.selectbox(
-        label, options, format_func=names.__getitem__, key=subject.key(key), persist_state="session"
-    )
+    return st.selectbox(label, options, format_func=names.__getitem__, key=kept(subject.key(key), options[0]))
 
 
 def _pick_pc(subject: Subject, label: str, key: str) -> np.ndarray:
@@ -219,13 +165,12 @@ def _pick_pc(subject: Subject, label: str, key: str) -> np.ndarray:
             options[f"PC {rank}: {columns}"] = pc.weights
     if len(options) == 1:
         return cluster.weights
-    return options[st.selectbox(label, list(options), key=subject.key(key), persist_state="session")]
+    return options[st.selectbox(label, list(options), key=kept(subject.key(key), next(iter(options))))]
 
 
 def _weight_sliders(subject: Subject, start: np.ndarray) -> np.ndarray:
     weights = start.astype(float)
-    # Another starting PC gets sliders of its own, and so does a reset.
-    resets = st.session_state.get(subject.key("resets"), 0)
+    # Another starting PC gets sliders of its own.
     prefix = subject.key(f"weight_{hash(start.tobytes()):x}")
     shown = subject.ranked
     if len(shown) > _FIRST_SLIDERS + 2:
@@ -233,25 +178,21 @@ def _weight_sliders(subject: Subject, start: np.ndarray) -> np.ndarray:
             shown = st.multiselect(
                 "Columns with a slider; the others keep their starting weight",
                 shown,
-                default=sorted(shown, key=lambda column: not start[column])[:_FIRST_SLIDERS],
                 format_func=subject.labels.__getitem__,
                 max_selections=_MOST_SLIDERS,
-                key=f"{prefix}_columns",
-                persist_state="session",
+                key=kept(f"{prefix}_columns", sorted(shown, key=lambda c: not start[c])[:_FIRST_SLIDERS]),
             )
     with st.container(gap="xsmall"):
         for column in shown:
-            weights[column] = st.slider(
-                md(subject.labels[column]),
-                0.0,
-                1.0,
-                float(start[column]),
-                0.01,
-                key=f"{prefix}_{resets}_{column}",
-                persist_state="session",
-            )
+            key = kept(f"{prefix}_{column}", float(start[column]))
+            weights[column] = st.slider(md(subject.labels[column]), 0.0, 1.0, step=0.01, key=key)
     if held := sum(1 for column in np.flatnonzero(start) if column not in shown):
         st.caption(f"Also in use, at the starting weight: {counted(held, 'other column')}.")
-    reset = {subject.key("resets"): resets + 1}
-    st.button("Reset", icon=":material/restart_alt:", on_click=st.session_state.update, args=(reset,))
+
+    def reset() -> None:
+        for column in subject.ranked:
+            if (key := f"{prefix}_{column}") in visit().controls:
+                st.session_state[key] = visit().controls[key] = float(start[column])
+
+    st.button("Reset", icon=":material/restart_alt:", on_click=reset)
     return weights

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from ldabcd.dashboard.shell import visits
-from ldabcd.dashboard.shell.state import Upload, Visit
+from ldabcd.dashboard.shell.state import Refusal, Upload, Visit
 from ldabcd.dashboard.shell.visits import KeptVisits
 from tests.planted import blobs, blobs_run
 
@@ -41,14 +41,14 @@ def test_past_a_bound_the_longest_gone_go_first(server, monkeypatch, bound, valu
     monkeypatch.setattr(visits, bound, value)
     kept = []
     for session in "abc":
-        kept.append(server.visits.keep(Visit(upload=Upload("t.csv", bytes(1000))), session))
+        kept.append(server.visits.keep(Visit(refusal=Refusal("", Upload("t.csv", bytes(1000)))), session))
         server.wait(visits.RELOAD_SECONDS + 1)
     assert [server.visits.resume(visit.key, "new") for visit in kept] == [None, *kept[1:]]
 
 
 def test_a_visit_of_any_size_survives_a_reload(server, monkeypatch):
     monkeypatch.setattr(visits, "MOST_BYTES", 10)
-    visit = server.visits.keep(Visit(upload=Upload("t.csv", bytes(1000))), "first")
+    visit = server.visits.keep(Visit(refusal=Refusal("", Upload("t.csv", bytes(1000)))), "first")
     server.wait(visits.RELOAD_SECONDS - 1)
     assert server.visits.resume(visit.key, "second") is visit
 
