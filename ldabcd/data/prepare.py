@@ -14,6 +14,7 @@ from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
 from ldabcd.data.columns.feature import Columns, Feature, Indicator
 from ldabcd.data.columns.indicators import Flags, indicator_sets
 from ldabcd.data.columns.notes import blank_notes, column_notes
+from ldabcd.data.columns.ties import content_order
 from ldabcd.data.reading.threads import threaded
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
 from ldabcd.data.wording import listed
@@ -101,8 +102,9 @@ def prepare(
     fitted = _merge_indicators(fitted, facts, columns, rows)
     if scaling == "none":
         fitted = _in_one_unit(fitted)
-    fitted = sorted(merge_copies(fitted, columns), key=lambda f: (f.key, f.feature.position))
-    preparation = Preparation(names, tuple(f.feature for f in fitted), metric)
+    fitted = merge_copies(fitted, columns)
+    features = content_order([f.feature for f in fitted], [f.key for f in fitted], columns)
+    preparation = Preparation(names, tuple(features), metric)
     space = preparation._space(columns, len(table))
     return preparation, space, column_notes(preparation.features, facts) + blank_notes(space)
 
@@ -141,11 +143,15 @@ def _fit_category(
     feature: Feature, codes: np.ndarray, words: list[str], rows: np.ndarray
 ) -> FittedFeature | None:
     counts = np.bincount(codes + 1, minlength=len(words) + 1)[1:]
-    ranked = sorted((-count, word) for count, word in zip(counts.tolist(), words, strict=True) if count)
+    # An indicator's word is its place in the table, which must not settle a tie.
+    names = [*(indicator.name for indicator in feature.indicators), ""] if feature.indicators else words
+    ranked = sorted(
+        (-n, name, word) for n, name, word in zip(counts.tolist(), names, words, strict=True) if n
+    )
     if len(ranked) < 2:
         return None
     return FittedFeature(
-        replace(feature, levels=tuple(word for _, word in ranked[:MAX_LEVELS])),
+        replace(feature, levels=tuple(word for *_, word in ranked[:MAX_LEVELS])),
         key=2 + float(np.square(np.sort(counts[counts > 0]) / counts.sum()).sum()),
         sample=np.where(codes[rows] < 0, np.nan, codes[rows]),
         n_values=len(ranked),

@@ -51,7 +51,7 @@ def merge_copies(fitted: Sequence[FittedFeature], columns: Columns) -> list[Fitt
     merged: list[FittedFeature] = []
     least_evidence = math.log(len(fitted) ** 2 / _CHANCE)
     for start in range(0, len(fitted), _BLOCK):
-        block = sorted(fitted[start : start + _BLOCK], key=lambda f: (-f.priority, -f.n_values))
+        block = sorted(fitted[start : start + _BLOCK], key=_precedence)
         copies: dict[int, list[Feature]] = {index: [] for index in range(len(block))}
         for first, second in sorted({*_same_rows_alike(block), *_in_line(block)}):
             if first in copies and second in copies:
@@ -67,14 +67,19 @@ def merge_copies(fitted: Sequence[FittedFeature], columns: Columns) -> list[Fitt
     return merged
 
 
+def _precedence(fitted: FittedFeature) -> tuple[int, int, float, tuple[str, ...], str]:
+    return -fitted.priority, -fitted.n_values, fitted.key, fitted.feature.levels, fitted.feature.name
+
+
 def _pairs(indices: list[int], chosen: np.ndarray) -> Iterator[tuple[int, int]]:
     return ((indices[a], indices[b]) for a, b in zip(*np.nonzero(chosen), strict=True) if a < b)
 
 
 def _same_rows_alike(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
-    """Pairs of few-valued features that change between the same rows."""
+    """Pairs of few-valued features that change between the same rows. Two numbers must be in line instead."""
     few = [index for index, fitted in enumerate(block) if fitted.n_values <= MAX_LEVELS]
-    if len(few) < 2:
+    numbers = np.array([block[index].is_number for index in few])
+    if numbers.all():
         return iter(())
     samples = np.array([block[index].sample for index in few])
     before, after = samples[:, :-1], samples[:, 1:]
@@ -83,13 +88,13 @@ def _same_rows_alike(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]
         (before == after).astype(np.float32),
     )
     clashes = changes @ stays.T > 0
-    return _pairs(few, ~(clashes | clashes.T) & (changes @ changes.T > 0))
+    return _pairs(few, ~(clashes | clashes.T) & (changes @ changes.T > 0) & ~np.outer(numbers, numbers))
 
 
 def _in_line(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
     """Pairs of numbers that stray from a straight line by no more than their rounding, on average."""
-    many = [index for index, f in enumerate(block) if f.is_number and f.n_values >= _LEAST_VALUES]
-    if len(many) < 2:
+    many = [index for index, f in enumerate(block) if f.is_number]
+    if len(many) < 2 or len(block[0].sample) < _LEAST_ROWS:
         return iter(())
     with np.errstate(all="ignore"):
         scaled = np.array([_scaled(block[index], block[index].sample) for index in many])
