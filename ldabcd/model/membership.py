@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from ldabcd.engine.region import Region
 from ldabcd.engine.runners.runner import Runner
 
 _CHUNK_CELLS = 1_000_000
+
+Rows = TypeVar("Rows", bound=Space)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +37,21 @@ def memberships(space: Space, regions: Sequence[Boundary], run: Runner, leftover
     """Rows × regions. With ``leftover``, a row in no region joins the nearest."""
     if not regions:
         return np.zeros((space.n_rows, 0), bool)
+    return np.concatenate(run(partial(assigned, chunk, regions, leftover) for chunk in chunks(space)))
+
+
+def chunks(space: Rows) -> Iterator[Rows]:
+    """The rows in pieces that are small enough to copy. There is always one, even if it is empty."""
     size = max(1, _CHUNK_CELLS // space.n_weights)
-    chunks = (space.between(start, min(start + size, space.n_rows)) for start in range(0, space.n_rows, size))
-    return np.concatenate(run(partial(_assign, chunk, regions, leftover) for chunk in chunks))
+    for start in range(0, max(space.n_rows, 1), size):
+        yield cast(Rows, space.between(start, min(start + size, space.n_rows)))
 
 
-def _assign(space: Space, regions: Sequence[Boundary], leftover: bool) -> np.ndarray:
+def assigned(space: Space, regions: Sequence[Boundary], leftover: bool) -> np.ndarray:
+    """The memberships of one chunk."""
     if isinstance(first := regions[0], PlacedBranch):
         branches = [region.branch for region in regions if isinstance(region, PlacedBranch)]
-        return _assign(first.landmarks.place(space), branches, leftover)
+        return assigned(first.landmarks.place(space), branches, leftover)
     # A branch is only ever given a table. Branches share one descent, so that each divider sees a row once.
     rows = cast(VectorSpace, space)
     descent = Descent(table.values) if (table := space.as_table()) else None
