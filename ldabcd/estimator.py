@@ -14,9 +14,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ldabcd.data.columns.notes import DOUBT
-from ldabcd.data.inputs import as_table, position_doubts
+from ldabcd.data.inputs import as_objects, as_table, position_doubts
 from ldabcd.data.prepare import Preparation
-from ldabcd.engine.core.object_spaces import Dissimilarity
+from ldabcd.engine.core.object_spaces import Dissimilarity, StackSpace
 from ldabcd.engine.rounds import Callback
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Cluster, best_labels
@@ -24,6 +24,7 @@ from ldabcd.model.fitted import Fitted, fit
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter
 from ldabcd.run.make import model_of, run_of_table
 from ldabcd.run.record import Run, Whole, checked_names
+from ldabcd.run.weights import given_weights, with_weight_declared
 from ldabcd.stream.frames import fit_frame, is_dask_frame, lazy_labels, lazy_memberships
 
 if TYPE_CHECKING:
@@ -149,8 +150,13 @@ class LDABCD(ClusterMixin, BaseEstimator):
         self.n_weights = n_weights
         self.scheduler = scheduler
 
-    def fit(self, X: Any, y: Any = None, *, callback: Callback | None = None) -> LDABCD:
+    def fit(
+        self, X: Any, y: Any = None, sample_weight: Any = None, *, callback: Callback | None = None
+    ) -> LDABCD:
         """Search ``X``, an array, a sparse matrix, or a pandas or Dask DataFrame; ``y`` is ignored.
+
+        ``sample_weight`` is how many of the population each row stands for. Shares, profiles and outcomes are
+        then the population's. The search and its evidence count real rows, so the clusters are the same.
 
         ``callback(progress)`` is called after each round. If it returns True the search stops, and what
         it has found is kept. A search that ends with no cluster warns, with what to try next.
@@ -158,10 +164,14 @@ class LDABCD(ClusterMixin, BaseEstimator):
         parameters = {name: getattr(self, name) for name in PARAMETERS}
         keywords: dict[str, Any] = {name: getattr(self, name) for name in _KEYWORDS} | {"callback": callback}
         if is_dask_frame(X):
+            if sample_weight is not None:
+                raise InputError("A Dask DataFrame takes its weights as a column. Name that sample_weight.")
             fitted, X, whole = fit_frame(X, parameters, **keywords)
             self._show(fitted, X, whole)
         else:
-            self._show(fitted := fit(X, parameters, **keywords))
+            weights = None if sample_weight is None else given_weights(sample_weight, self._rows_of(X))
+            self._show(fitted := fit(with_weight_declared(X, weights), parameters, **keywords))
+            self._sample_weight = weights
         if fitted.preparation is not None:
             self._table: Any = X.copy(deep=False) if isinstance(X, pd.DataFrame) else X
         doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
@@ -171,6 +181,12 @@ class LDABCD(ClusterMixin, BaseEstimator):
         for text in filter(None, [*doubts, fitted.result.advice]):
             warnings.warn(text, stacklevel=2)
         return self
+
+    def _rows_of(self, X: Any) -> Any:
+        """Something with an item for each of X's rows or objects."""
+        if callable(self.metric):
+            return as_objects(X)
+        return range(StackSpace.of(X).n_rows) if self.metric == "precomputed" else as_table(X)
 
     def fit_predict(self, X: Any, y: Any = None, **keywords: Any) -> Any:
         """Fit, and give each row's first cluster or -1. A Dask DataFrame gets a lazy Series."""
@@ -210,13 +226,58 @@ class LDABCD(ClusterMixin, BaseEstimator):
 
         return overview_figure(self._described("plot"))
 
-    def _described(self, method: str) -> Run:
+    def outcomes(self, values: Any) -> pd.DataFrame:
+        """Compare the clusters on something that was not searched, such as churn or revenue.
+
+        ``values`` has one for each fitted row, or names a column. The result is indexed by label, with -1
+        for the rows in no cluster: ``mean`` (of yes and no, the rate) with its 95% interval ``low`` to
+        ``high``, ``total``, ``share of total``, and the ``difference`` from all rows with its interval.
+        """
+        from ldabcd.analysis import outcomes
+
+        if fitted_of(self).preparation is None:
+            table, names = None, {label: f"Cluster {label + 1}" for label in range(len(self.clusters_))}
+            weights = np.ones(self.n_rows_) if self._sample_weight is None else self._sample_weight
+        else:
+            run = self._described("outcomes")
+            table, names, weights = run.table, dict(enumerate(run.names)), outcomes.counted_weights(run)
+        column = outcomes.given_column(values, table, len(weights))
+        found = outcomes.compare(column, self.memberships_, weights)
+        return outcomes.outcome_table(found, names | {-1: "No cluster"})
+
+    def drift(
+        self, X: Any, by: str = "cluster", *, identifier: str | None = None, sample_weight: Any = None
+    ) -> pd.DataFrame:
+        """What moved between the fitted table and ``X``, a later one.
+
+        By "cluster": each label's ``share``, ``new share`` and ``change``. By "column": whether each searched
+        column ``shifted``, and where. By "row": how many went from each cluster to each, matched by the
+        column ``identifier`` (default: the suggested one). ``sample_weight`` is that of ``X``'s rows.
+        """
+        from ldabcd.analysis.drift import UNWEIGHTED, Drift
+
+        if by not in ("cluster", "column", "row"):
+            raise InputError(f"by must be 'cluster', 'column' or 'row'; got {by!r}.")
+        if is_dask_frame(X):
+            raise InputError("drift() compares tables in memory. Pass X.sample(frac=...).compute().")
+        run, memberships = self._described("drift", needs_rows=False), self.predict_memberships(X)
+        table = as_table(X)
+        if not (hasattr(X, "columns") and fitted_of(self).named):
+            table = table.set_axis(run.columns, axis=1)
+        drift = Drift(run, table, memberships, given_weights(sample_weight, table))
+        if drift.lacks_weights and by != "row":
+            warnings.warn(UNWEIGHTED, stacklevel=2)
+        return drift.moves(identifier) if by == "row" else drift.columns if by == "column" else drift.shares
+
+    def _described(self, method: str, needs_rows: bool = True) -> Run:
         if fitted_of(self).preparation is None:
             raise InputError(
                 f"{method}() needs a table's columns, and this model was fitted with your own dissimilarity. "
                 "Read clusters_ for members, weights and evidence, and use ldabcd.embed for a picture."
             )
         if (run := self._reopened) is not None:
+            if needs_rows:
+                run.require_rows(f"{method}()")
             checked_names(run.names, len(self.clusters_))
             return run
         try:
@@ -225,6 +286,11 @@ class LDABCD(ClusterMixin, BaseEstimator):
             raise InputError(
                 "The table has been changed since the model was fitted. Fit it again."
             ) from error
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("labels_", "memberships_") and "_fitted" in vars(self):
+            raise AttributeError(f"The run was saved without its rows, so it has no {name}. Use predict(X).")
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -243,7 +309,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         counts = whole or Whole.of(self.memberships_)
         self._whole, self.sample_ = whole, sample
         # What descriptions are made from: the fitted table, or a reopened run with its names.
-        self._table = None
+        self._table = self._sample_weight = None
         self._reopened: Run | None = None
         self.n_rows_, self.sizes_ = counts.n_rows, np.array(counts.sizes, np.int64)
         self.history_, self.notes_ = result.history, list(result.notes)
@@ -264,14 +330,22 @@ def fitted_of(model: LDABCD) -> Fitted:
 
 def run_of(model: LDABCD, table: Any) -> Run:
     """The model's run, for analyses, figures and files. ``table`` must be what it was fitted on."""
-    fitted = fitted_of(model)
+    fitted, reopened = fitted_of(model), model._reopened
+    if fitted.preparation is None:
+        raise InputError(
+            "A model with your own dissimilarity cannot be saved as a run, since a run holds no code. "
+            "Keep its labels_, or pickle it."
+        )
+    if reopened:
+        reopened.require_rows("Saving it again")
     if is_dask_frame(table):
         if model.sample_ is None:
             raise InputError(
                 "The model was not fitted on a Dask DataFrame. Pass the table that it was fitted on."
             )
         table = model.sample_
-    return replace(run_of_table(fitted, as_table(table)), whole=model._whole)
+    run = replace(run_of_table(fitted, as_table(table), model._sample_weight), whole=model._whole)
+    return replace(reopened, table=run.table, names=run.names) if reopened else run
 
 
 def estimator_of(run: Run) -> LDABCD:
@@ -282,8 +356,10 @@ def estimator_of(run: Run) -> LDABCD:
         features=[run.columns[position] for position in run.preparation.positions],
         column_types={run.columns[p]: chosen for p, chosen in fitted.column_types.items()} or None,
     )
-    model._show(fitted, run.table if run.whole else None, run.whole)
+    model._show(fitted, run.table if run.whole and run.has_rows else None, run.whole)
     model._reopened = run
+    if not run.has_rows:
+        del model.labels_, model.memberships_
     return model
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -16,6 +17,7 @@ from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD, estimator_of, run_of
 from ldabcd.export.files import export_folder
 from ldabcd.run.record import Run, checked_names
+from ldabcd.run.rowless import without_rows
 from ldabcd.run.saved.file import read_run, write_run
 
 
@@ -27,11 +29,12 @@ class SavedRun:
     model : LDABCD
         Fitted, with the run's settings and seed. ``model.predict`` assigns new rows.
     table : DataFrame
-        The table that was searched, with every column. Of one larger than memory, its sample.
+        The table that was searched, with every column. Of one larger than memory, its sample. Of a
+        run that was saved without its rows, only the columns' names.
     names : list of str
         A name for each of ``model.clusters_``.
     roles : dict
-        Each column's role by its name: "feature", "label", "identifier" or "ignored".
+        Each column's role by its name: "feature", "label", "outcome", "weight", "identifier" or "ignored".
     """
 
     def __init__(self, run: Run) -> None:
@@ -55,11 +58,17 @@ class SavedRun:
         )
 
     def __repr__(self) -> str:
-        return f"<saved run of {len(self.table):,} rows, with clusters {self.names}>"
+        rows = f"of {len(self.table):,} rows" if self._run.has_rows else "without its rows"
+        return f"<saved run {rows}, with clusters {self.names}>"
 
 
 def save_run(
-    path: str | PathLike[str], model: LDABCD, table: Any, names: Sequence[str] | None = None
+    path: str | PathLike[str],
+    model: LDABCD,
+    table: Any,
+    names: Sequence[str] | None = None,
+    *,
+    rows: bool = True,
 ) -> None:
     """Save a fitted model with its table, to reopen with `load_run`, the dashboard or the command line.
 
@@ -73,6 +82,8 @@ def save_run(
         What the model was fitted on. Of a Dask DataFrame, only ``model.sample_`` is saved.
     names : list of str, optional
         A name for each cluster. By default "Cluster 1", "Cluster 2", …
+    rows : bool, default=True
+        If False, the file holds no row of the table. It then assigns new rows, and describes nothing.
     """
     if not isinstance(model, LDABCD):
         raise InputError(
@@ -85,6 +96,10 @@ def save_run(
     run = run_of(model, table)
     if names is not None:
         run.names = checked_names(names, len(run.names))
+    if not rows:
+        run, warning = without_rows(run)
+        if warning:
+            warnings.warn(warning, stacklevel=2)
     write_run(path, run)
 
 

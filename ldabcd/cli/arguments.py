@@ -23,6 +23,7 @@ commands:
   ldabcd run FILE           search a table and print its clusters
   ldabcd show RUN           print or export a saved run
   ldabcd assign RUN FILE    put a new file's rows into a saved run's clusters
+  ldabcd drift RUN FILE     say what moved between a saved run's table and a later one
   ldabcd experiments        rerun the experiments of the LD-ABCD paper
 
 Each command has its own --help. To try it out: ldabcd run penguins"""
@@ -63,7 +64,10 @@ class _Version(argparse.Action):
 def parse(argv: Sequence[str]) -> tuple[str, argparse.Namespace]:
     """The name of the module in this package that does the work, and its arguments."""
     if argv and argv[0] in COMMANDS:
-        return argv[0], COMMANDS[argv[0]]().parse_args(argv[1:])
+        arguments = (parser := COMMANDS[argv[0]]()).parse_args(argv[1:])
+        if getattr(arguments, "no_rows", False) and arguments.save is None:
+            parser.error("--no-rows is about the saved run, so it needs --save")
+        return argv[0], arguments
     parser = dashboard_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if unknown:
@@ -92,8 +96,7 @@ def _run_parser() -> _Parser:
         help="a table's file, a folder of Parquet or CSV files, - for standard input, or a sample such as "
         "penguins",
     )
-    output = _add_output(parser)
-    output.add_argument("--save", metavar="RUN", help="Save the run in this file, such as shop.ldabcd.")
+    _add_output(parser)
     roles = parser.add_argument_group("columns", "Each column's role is suggested; these overrule that.")
     names: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
     roles.add_argument("--features", **names, help="Search on these columns and no others.")
@@ -131,15 +134,32 @@ def _show_parser() -> _Parser:
 
 def _assign_parser() -> _Parser:
     description = "Add a saved run's clusters to the rows of a new file. Columns are matched by name."
-    parser = _Parser("assign", description, "RUN FILE [options]")
-    parser.add_argument("run", metavar="RUN", help=_RUN_HELP)
-    parser.add_argument(
-        "file", metavar="FILE", help="the new rows: a file, a folder, or - for standard input"
-    )
+    parser = _new_rows_parser("assign", description)
     parser.add_argument(
         "--out", metavar="FILE", help="a .csv, .xlsx or .parquet file to write (default: print CSV)"
     )
     parser.add_argument("--json", action="store_true", help="print each row's clusters as JSON")
+    return parser
+
+
+def _drift_parser() -> _Parser:
+    description = (
+        "Compare a later table with a saved run's: the clusters' shares, the columns, and single rows."
+    )
+    parser = _new_rows_parser("drift", description)
+    parser.add_argument(
+        "--identifier", metavar="NAME", help="the column by which to follow rows (default: the run's)"
+    )
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    return parser
+
+
+def _new_rows_parser(command: str, description: str) -> _Parser:
+    parser = _Parser(command, description, "RUN FILE [options]")
+    parser.add_argument("run", metavar="RUN", help=_RUN_HELP)
+    parser.add_argument(
+        "file", metavar="FILE", help="the new rows: a file, a folder, or - for standard input"
+    )
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="read a table that is in parts on this Dask scheduler"
     )
@@ -163,16 +183,18 @@ COMMANDS: dict[str, Callable[[], _Parser]] = {
     "run": _run_parser,
     "show": _show_parser,
     "assign": _assign_parser,
+    "drift": _drift_parser,
     "experiments": _experiments_parser,
 }
 
 
-def _add_output(parser: _Parser) -> Any:
+def _add_output(parser: _Parser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--out", metavar="DIR", help="Write CSV files, a workbook and an HTML report here.")
     group.add_argument("--json", action="store_true", help="Print the results as JSON.")
     group.add_argument("--weak", action="store_true", help="Also print the candidates that fell short.")
-    return group
+    group.add_argument("--save", metavar="RUN", help="Save the run in this file, such as shop.ldabcd.")
+    group.add_argument("--no-rows", action="store_true", help="Leave the table's rows out of the saved run.")
 
 
 def _add_parameter(group: Any, parameter: Parameter) -> None:

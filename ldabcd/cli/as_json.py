@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ldabcd.analysis.compare.agreement import purity
 from ldabcd.analysis.describe.alternatives import heaviest_first
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.summary import named_clusters, whole_size
+from ldabcd.analysis.outcomes import group_names, outcome_table, run_outcomes
 from ldabcd.data.reading import Reading
 from ldabcd.model.cluster import PC, Cluster, best_labels
 from ldabcd.run.record import Run
@@ -34,7 +36,19 @@ def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
         "clusters": [_cluster(run, name, cluster) for name, cluster in named_clusters(run)],
         "weak": [_cluster(run, name, cluster) for name, cluster in named_clusters(run, weak=True)],
         "labels": None if run.whole else best_labels(run.result.memberships()).tolist(),
+        "outcomes": records(outcome_table(run_outcomes(run), group_names(run))),
     }
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows with their index. Keys have underscores for spaces, and a blank is null."""
+    return [
+        {
+            key.replace(" ", "_"): _number(cell) if isinstance(cell, float) else cell
+            for key, cell in row.items()
+        }
+        for row in table.reset_index().to_dict("records")
+    ]
 
 
 def print_assignment(names: Sequence[str], n_rows: int, blocks: Callable[[], Iterable[np.ndarray]]) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from ldabcd.analysis.compare.agreement import contingency, purity
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent
@@ -13,6 +15,7 @@ from ldabcd.analysis.describe.summary import (
     whole_size,
 )
 from ldabcd.analysis.levels import kind_text
+from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
 from ldabcd.cli.terminal import say, say_table
 from ldabcd.data.reading import Reading
 from ldabcd.data.roles import ROLE_TITLES
@@ -28,10 +31,14 @@ _MOST_NAMES = 12
 def print_run(run: Run, reading: Reading | None, with_weak: bool) -> None:
     _print_table(run, reading)
     say()
+    if not run.has_rows:
+        _print_sizes(run)
+        return
     say(whole_headline(run))
     for name, cluster in named_clusters(run):
         _print_cluster(run, name, cluster)
     _print_labels(run)
+    _print_outcomes(run)
     # With no cluster to show, the candidates are what there is to look at.
     if with_weak or not run.result.clusters:
         for name, cluster in named_clusters(run, weak=True):
@@ -93,9 +100,23 @@ def _print_labels(run: Run) -> None:
     counts = contingency(run)
     if counts is not None and run.result.clusters and counts.shape[1] <= _MOST_LABELS:
         say()
-        body = [
-            [name, *(f"{n:,}" for n in row)]
-            for name, row in zip(counts.index, counts.to_numpy(), strict=True)
-        ]
         corner = run.columns[run.position_of("label") or 0] + (" (in the sample)" if run.whole else "")
-        say_table([[corner, *counts.columns], *body])
+        print_texts(corner, counts.map("{:,}".format))
+
+
+def _print_outcomes(run: Run) -> None:
+    if run.outcomes and run.result.clusters:
+        for outcome in run_outcomes(run):
+            say()
+            print_texts(outcome.name, outcome_texts(run, outcome))
+        say(" ".join(outcome_notes(run)))
+
+
+def _print_sizes(run: Run) -> None:
+    for name, cluster in named_clusters(run):
+        say(f"{name}: {whole_size(run, cluster):,} rows, evidence {cluster.evidence.verdict}")
+    say("The run was saved without its rows. It can assign new rows, but cannot describe its clusters.")
+
+
+def print_texts(corner: str, texts: pd.DataFrame) -> None:
+    say_table([[corner, *texts.columns], *map(list, texts.itertuples(name=None))])

@@ -11,15 +11,14 @@ import pyarrow as pa
 
 from ldabcd.cli import terminal
 from ldabcd.cli.as_json import print_assignment
-from ldabcd.cli.inputs import open_whole, protect_inputs, read_options
-from ldabcd.data.reading import Reading
+from ldabcd.cli.inputs import open_new_rows, protect_inputs, read_options
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import with_clusters
 from ldabcd.export.row_files import write_parquet
 from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
 from ldabcd.run.atomic import check_writable, replacing
 from ldabcd.run.make import model_of
-from ldabcd.run.new_rows import carried_options, doubts
+from ldabcd.run.new_rows import NewRows
 from ldabcd.run.record import Run, Whole
 from ldabcd.run.saved.file import read_run
 
@@ -33,8 +32,8 @@ def main(arguments: Namespace) -> int:
         check_writable(arguments.out)
         protect_inputs([arguments.run, arguments.file], [arguments.out])
     run = read_run(arguments.run)
-    if opened := open_whole(arguments.file, read_options(arguments), carried_options(run)):
-        whole = _assign(run, opened[0], arguments)
+    if rows := open_new_rows(run, arguments.file, read_options(arguments)):
+        whole = _assign(run, rows, arguments)
     else:
         from ldabcd.cli.in_parts import assign_in_parts
 
@@ -47,18 +46,23 @@ def main(arguments: Namespace) -> int:
     return terminal.DONE
 
 
-def _assign(run: Run, reading: Reading, arguments: Namespace) -> Whole:
+def _assign(run: Run, reading: NewRows, arguments: Namespace) -> Whole:
     memberships = model_of(run).predict_memberships(reading.table)
     for decision in reading.decisions:
         terminal.tell(decision.text)
-    for text in (*reading.warnings, *doubts(run, reading.table)):
+    for text in reading.warnings:
         terminal.warn(text)
     if arguments.out is not None:
-        _write(with_clusters(reading.table, memberships, run.names), arguments.out)
+        _write(
+            with_clusters(
+                reading.as_given(typed=not arguments.out.lower().endswith(".csv")), memberships, run.names
+            ),
+            arguments.out,
+        )
     if arguments.json:
         print_assignment(run.names, len(memberships), lambda: [memberships])
     elif arguments.out is None:
-        _print_csv(csv_bytes(with_clusters(reading.table, memberships, run.names)))
+        _print_csv(csv_bytes(with_clusters(reading.as_given(), memberships, run.names)))
     return Whole.of(memberships)
 
 

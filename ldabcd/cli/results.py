@@ -14,6 +14,7 @@ from ldabcd.data.reading import Reading
 from ldabcd.errors import InputError
 from ldabcd.run.atomic import check_writable
 from ldabcd.run.record import Run
+from ldabcd.run.rowless import without_rows
 from ldabcd.run.saved.file import write_run
 
 
@@ -46,7 +47,10 @@ def deliver(
     written = []
     try:
         if save is not None:
-            write_run(save, run)
+            saved, warning = without_rows(run) if arguments.no_rows else (run, "")
+            write_run(save, saved)
+            if warning:
+                terminal.warn(warning)
             written.append(f"Saved the run in {save}.")
         if arguments.out is not None:
             from ldabcd.export.files import export_folder

@@ -10,6 +10,9 @@ from ldabcd.run.saved.file import read_run
 
 
 def main(arguments: Namespace) -> int:
-    check_outputs(arguments.run, arguments.out)
-    deliver(read_run(arguments.run), arguments)
+    check_outputs(arguments.run, arguments.out, arguments.save)
+    run = read_run(arguments.run)
+    if arguments.out is not None or arguments.json:
+        run.require_rows("--json" if arguments.json else "--out")
+    deliver(run, arguments, save=arguments.save)
     return terminal.DONE

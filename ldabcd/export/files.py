@@ -8,8 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
+import pandas as pd
+
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.describe.summary import pc_table, summary_table
+from ldabcd.analysis.outcomes import Outcome, group_names, outcome_table, run_outcomes
 from ldabcd.analysis.profile import profile
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import labelled_table
@@ -28,6 +31,8 @@ ALL_ROWS, SAMPLED_ROWS = "rows.parquet", "sample.csv"
 def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None] | None = None) -> bytes:
     """One Excel file with the summary, PCs, rows and profile. InputError if they pass Excel's limits."""
     sheets = {"Clusters": summary_table(run), "PCs": pc_table(run)}
+    if outcomes := run_outcomes(run):
+        sheets["Outcomes of the sample" if run.whole else "Outcomes"] = outcomes_sheet(run, outcomes)
     if with_rows:
         sheets["Sample" if run.whole else "Rows"] = labelled_table(run)
     if (counts := contingency(run)) is not None:
@@ -38,6 +43,10 @@ def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None]
         return excel_bytes(sheets, warn)
     title, shown = "Profile of the sample" if run.whole else "Profile", profile(run)
     return excel_bytes(sheets | {title: shown.values}, warn, lambda book: shade_sheet(book, title, shown))
+
+
+def outcomes_sheet(run: Run, outcomes: list[Outcome]) -> pd.DataFrame:
+    return outcome_table(outcomes, group_names(run)).reset_index(drop=True)
 
 
 # File name: how its content is made.
@@ -60,6 +69,7 @@ def export_folder(
 
     ``rows`` is a finished draft of rows.parquet, for a table that was read in parts.
     """
+    run.require_rows("Exporting")
 
     def parts(name: str) -> Iterable[bytes]:
         if name == "rows.csv":

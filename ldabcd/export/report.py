@@ -19,6 +19,7 @@ from ldabcd.analysis.describe.summary import column_names, headline, named_clust
 from ldabcd.analysis.describe.title import titles
 from ldabcd.analysis.levels import kind_text, level_sentence
 from ldabcd.analysis.order import has_default_name, reading_order
+from ldabcd.analysis.outcomes import most_telling, outcome_notes, outcome_texts, run_outcomes
 from ldabcd.analysis.profile import profile
 from ldabcd.analysis.projection import MOST_POINTS
 from ldabcd.data.roles import ROLE_TITLES
@@ -29,6 +30,7 @@ from ldabcd.export.shaded_profile import SLIDE_COLUMNS, profile_caption, profile
 from ldabcd.model.cluster import Cluster
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.distributions import distribution
+from ldabcd.plots.outcomes import outcome_figure
 from ldabcd.plots.overview import weight_heatmap
 from ldabcd.plots.scatter import overview_figure
 from ldabcd.plots.theme import WEAK, cluster_colour
@@ -36,12 +38,13 @@ from ldabcd.run.record import Run, Source
 
 _CHARTED_CLUSTERS = 16
 _CHARTED_COLUMNS = 3
+_CHARTED_OUTCOMES = 12
 
 
 def report_html(run: Run) -> str:
     """The page holds no rows of the table, but each point of its scatter gives some of a row's cells."""
     sample = SAMPLES.get(run.source.name) if run.source.is_sample else None
-    suggested = titles(run)
+    suggested, outcomes = titles(run), run_outcomes(run) if run.result.clusters else []
     clusters = [
         _cluster(
             run,
@@ -51,6 +54,7 @@ def report_html(run: Run) -> str:
             charted=place < _CHARTED_CLUSTERS,
         )
         | {"number": run.result.number(p) + 1, "title": suggested[p] if has_default_name(run, p) else ""}
+        | {"outcomes": [(o.name, o.sentence(p)) for o in most_telling(outcomes, p)]}
         for place, p in enumerate(reading_order(run.result.clusters))
     ]
     counts = contingency(run) if clusters else None
@@ -64,6 +68,11 @@ def report_html(run: Run) -> str:
         clusters=clusters,
         weak=[_cluster(run, name, c, WEAK, charted=False) for name, c in named_clusters(run, weak=True)],
         scatter=overview_figure(run, MOST_POINTS, webgl=False),
+        outcomes=[
+            (o.name, outcome_figure(run, o), outcome_texts(run, o)) for o in outcomes[:_CHARTED_OUTCOMES]
+        ],
+        n_outcomes=len(outcomes),
+        outcome_notes=outcome_notes(run) if clusters and run.outcomes else [],
         profile=_profile(run) if clusters else None,
         heatmap=weight_heatmap(run) if clusters else None,
         counts=None if counts is None else counts.iloc[[*reading_order(run.result.clusters), -1]],

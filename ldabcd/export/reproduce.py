@@ -12,7 +12,7 @@ from typing import Any
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES
 from ldabcd.parameters import DEFAULTS
-from ldabcd.run.record import Run, Source, chosen_types
+from ldabcd.run.record import PASTED, STANDARD_INPUT, Run, Source, chosen_types
 from ldabcd.run.regroup import is_from_earlier_search, is_hand_made
 from ldabcd.run.saved.file import SUFFIX
 
@@ -25,6 +25,10 @@ _STOPPED = "# This run was stopped early. Run to its end, it may find other clus
 def is_reopened_to_repeat(run: Run) -> bool:
     """Whether no search gives the run's clusters, so that only its saved file does."""
     return is_hand_made(run) or is_from_earlier_search(run)
+
+
+def has_no_file(run: Run) -> bool:
+    return run.source.name in (PASTED, STANDARD_INPUT)
 
 
 def saved_name(run: Run) -> str:
@@ -57,6 +61,10 @@ def python_code(run: Run) -> str:
         )
     if run.source.is_sample:
         imports, loading = "LDABCD, load_sample", _call("table = load_sample", [repr(run.source.name)])
+    elif has_no_file(run):
+        imports = "LDABCD, load_run"
+        loading = "# The table came from no file, so it is taken from the saved run.\n"
+        loading += f"table = load_run({saved_name(run)!r}).table"
     elif run.source == Source():
         imports, loading = (
             "LDABCD",
@@ -70,6 +78,9 @@ def python_code(run: Run) -> str:
             "LDABCD, read_table",
             _call("table = read_table", [repr(run.source.name), *options]),
         )
+        if run.source.one_row_per:
+            imports += ", one_row_per"
+            loading += f"\ntable = one_row_per(table, {run.source.one_row_per!r})"
     settings = [f"{name}={value!r}" for name, value in _changed_parameters(run).items()]
     if features := _listed_features(run):
         settings.append(f"features={features!r}")
@@ -77,8 +88,17 @@ def python_code(run: Run) -> str:
         settings.append(f"column_types={types!r}")
     return (
         f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
-        f"{_call('model = LDABCD', settings)}.fit(table)\n"
+        f"{_call('model = LDABCD', settings)}.fit(table{_weight_argument(run)})\n"
     )
+
+
+def _weight_argument(run: Run) -> str:
+    if (position := run.position_of("weight")) is None:
+        return "" if run.sample_weight is None else ", sample_weight=weights"
+    if run.whole:
+        return ""  # a Dask DataFrame's weights are known by their column's name
+    blanks = ".fillna(0)" if run.table.iloc[:, position].hasnans else ""
+    return f", sample_weight=table[{run.table.columns[position]!r}]{blanks}"
 
 
 def shell_command(run: Run) -> str:
@@ -86,13 +106,18 @@ def shell_command(run: Run) -> str:
     if is_reopened_to_repeat(run):
         return f"{_why_reopened(run)}ldabcd show {shlex.quote(saved_name(run))}"
     name = run.source.name
-    if not run.source.is_sample and (name.startswith("-") or name in SAMPLES):
+    if has_no_file(run):
+        name = STANDARD_INPUT
+    elif not run.source.is_sample and (name.startswith("-") or name in SAMPLES):
         name = f"./{name}"
     given = _read_options(run) | _changed_parameters(run)
     if features := _listed_features(run):
         given["features"] = features
-    if (label := run.position_of("label")) is not None:
-        given["label"] = run.columns[label]
+    for role in ("label", "outcome", "weight"):
+        if names := [str(column.name) for column in run.roles if column.role == role]:
+            given[role] = names
+    if run.source.one_row_per:
+        given["one_row_per"] = run.source.one_row_per
     lines = [f"ldabcd run {shlex.quote(name)}"]
     flags = [_flag(option, value) for option, value in given.items()]
     flags += [
@@ -102,7 +127,8 @@ def shell_command(run: Run) -> str:
         if len(lines[-1]) + len(flag) >= _LINE:
             lines.append("   ")
         lines[-1] += f" {flag}"
-    return (_STOPPED if run.result.stopped else "") + " \\\n".join(lines)
+    piped = "# The table came from no file: give the same text on standard input.\n" * has_no_file(run)
+    return piped + (_STOPPED if run.result.stopped else "") + " \\\n".join(lines)
 
 
 def _read_options(run: Run) -> dict[str, Any]:

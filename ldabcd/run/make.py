@@ -11,12 +11,13 @@ import pandas as pd
 
 from ldabcd.data.columns.facts import ColumnType
 from ldabcd.data.inputs import require_rows
-from ldabcd.data.roles import ColumnRole, suggest_roles
+from ldabcd.data.roles import CHOSEN, ColumnRole, suggest_roles
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.rounds import Callback
 from ldabcd.errors import InputError
 from ldabcd.model.fitted import Fitted, fit
 from ldabcd.run.record import Run, Source, chosen_types
+from ldabcd.run.weights import column_weights, holding_column
 
 _CHECKED_ROWS = 500
 
@@ -37,6 +38,9 @@ def make_run(
             "The table has no numeric or categorical column to search on. Check that it was read correctly, "
             "or give some columns the role of feature."
         )
+    for position, column in enumerate(roles):
+        if column.role == "weight":  # a fault in it is found before the search, not after
+            column_weights(table.iloc[:, position], str(column.name))
     types = chosen_types(roles)
     fitted = fit(
         table, parameters, features=features, column_types=types, scheduler=scheduler, callback=callback
@@ -44,12 +48,24 @@ def make_run(
     return _run(fitted, table, roles, source)
 
 
-def run_of_table(fitted: Fitted, table: pd.DataFrame) -> Run:
+def run_of_table(fitted: Fitted, table: pd.DataFrame, sample_weight: np.ndarray | None = None) -> Run:
     """The run of a model that was fitted in Python. InputError if that was on another table."""
     run = _run(fitted, table, (), Source())
     _check_fitted_on(run)
     run.roles = _roles(run, fitted.column_types)
-    return run
+    return run if sample_weight is None else _weighted(run, sample_weight)
+
+
+def _weighted(run: Run, weights: np.ndarray) -> Run:
+    """Weights that were given overrule a column that was suggested. Their own column takes its role."""
+    roles = [
+        replace(c, role="ignored", reason="Other weights were given.") if c.role == "weight" else c
+        for c in run.roles
+    ]
+    if (position := holding_column(run.table, weights)) is not None and roles[position].role != "feature":
+        roles[position] = replace(roles[position], role="weight", reason=CHOSEN)
+        return replace(run, roles=tuple(roles))
+    return replace(run, roles=tuple(roles), sample_weight=None if (weights == 1).all() else weights)
 
 
 def model_of(run: Run) -> Fitted:
@@ -58,16 +74,13 @@ def model_of(run: Run) -> Fitted:
 
 
 def _run(fitted: Fitted, table: pd.DataFrame, roles: Sequence[ColumnRole], source: Source) -> Run:
-    if fitted.preparation is None:
-        raise InputError(
-            "Only a run on a table can be saved or explored; this one used its own dissimilarity."
-        )
+    assert fitted.preparation is not None  # a run is on a table
     source = replace(
         source,
         parsing=source.parsing or str(table.attrs.get("parsing", "")),
         one_row_per=source.one_row_per or table.attrs.get("one_row_per"),
     )
-    names = [f"Cluster {number}" for number in range(1, len(fitted.result.clusters) + 1)]
+    names = [f"Cluster {fitted.result.number(p) + 1}" for p in range(len(fitted.result.clusters))]
     return Run(table, tuple(roles), source, dict(fitted.parameters), fitted.preparation, fitted.result, names)
 
 

@@ -1,0 +1,62 @@
+"""``ldabcd drift``: what moved between a saved run's table and a later one."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+
+import pandas as pd
+
+from ldabcd.analysis.drift import Drift, share_texts, shift_sentences
+from ldabcd.cli import terminal
+from ldabcd.cli.as_json import records
+from ldabcd.cli.as_text import print_texts
+from ldabcd.cli.inputs import open_new_rows, read_options
+from ldabcd.errors import InputError
+from ldabcd.run.make import model_of
+from ldabcd.run.new_rows import NewRows
+from ldabcd.run.saved.file import read_run
+
+
+def main(arguments: Namespace) -> int:
+    run, is_sample = read_run(arguments.run), False
+    if not (rows := open_new_rows(run, arguments.file, read_options(arguments))):
+        from ldabcd.cli.in_parts import sample_new_rows
+
+        sample = sample_new_rows(run, arguments)
+        rows, is_sample = NewRows.of(run, sample.reading), not sample.is_whole
+    drift = Drift(run, rows.table, model_of(run).predict_memberships(rows.table), is_sample=is_sample)
+    for decision in rows.decisions:
+        terminal.tell(decision.text)
+    for text in rows.warnings:
+        terminal.warn(text)
+    moves, notes = None, drift.notes
+    if arguments.identifier is not None:
+        moves = drift.moves(arguments.identifier)
+    elif drift.has_identifier:
+        try:
+            moves = drift.moves()
+        except InputError as error:
+            notes.append(str(error))
+    (_print_json if arguments.json else _print)(drift, moves, notes)
+    return terminal.DONE
+
+
+def _print(drift: Drift, moves: pd.DataFrame | None, notes: list[str]) -> None:
+    print_texts("Share of the rows", share_texts(drift))
+    terminal.say()
+    for sentence in (*shift_sentences(drift), *notes):
+        terminal.say(sentence)
+    if moves is not None:
+        terminal.say()
+        print_texts(str(moves.index.name), moves.map("{:,}".format))
+
+
+def _print_json(drift: Drift, moves: pd.DataFrame | None, notes: list[str]) -> None:
+    found = {
+        "clusters": records(drift.shares),
+        "columns": records(drift.columns) if drift.run.has_rows else None,
+        "moves": None if moves is None else moves.to_dict("index"),
+        "notes": notes,
+    }
+    print(json.dumps(found, allow_nan=False))
