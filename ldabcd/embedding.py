@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ldabcd.analysis.projection import project
+from ldabcd.engine.core.object_spaces import ObjectSpace
 from ldabcd.errors import InputError
 from ldabcd.estimator import LDABCD, fitted_of
 
@@ -43,4 +44,5 @@ def embed(model: LDABCD, X: Any, weights: Any = None) -> np.ndarray:
         axes = projection.points[:, : projection.n_axes]
     else:
         axes = space.coordinates(pc) if space.n_rows else np.zeros((0, 2))
-    return np.pad(axes.astype(float), ((0, 0), (0, 2)))[:, :2]
+    unit = space.metric.unit if isinstance(space, ObjectSpace) else 1
+    return unit * np.pad(axes.astype(float), ((0, 0), (0, 2)))[:, :2]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -21,6 +23,11 @@ _GOOD_ENOUGH = 0.93
 _PROBES = 120
 _OUTSIDERS = 1200
 _VOTERS, _VOTING_ROWS = 3, 300
+# CQs this close are the same to the two decimals that are shown.
+_ALIKE_CQ = 0.005
+# A column is idle for a cluster whose rows differ in it at least this much, beside how they differ from
+# other rows. On the generated designs, a cluster's own columns give under 0.3 and the others 0.5 or more.
+_IDLE = 0.4
 
 
 def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> list[tuple[np.ndarray, float]]:
@@ -78,6 +85,40 @@ def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> li
             if size >= 3 and sets:
                 break
     return [(own, full)] + [(switched_on(chosen), score(chosen)) for chosen in sets[:_MOST_ALTERNATIVES]]
+
+
+def ranking(
+    space: Space, members: np.ndarray, pcs: Sequence[tuple[np.ndarray, float]], cqs: Sequence[float]
+) -> list[int]:
+    """The order in which to list ``equivalent_pcs``: by falling CQ, fewest columns first where it is alike.
+
+    Last come the PCs that only add idle columns to another. Noise blurs a cluster's rivals as well as the
+    cluster, so CQ2 can rise with it.
+    """
+    inside, outside = (spaced(np.flatnonzero(side), _PROBES) for side in (members, ~members))
+    sets = [frozenset(np.flatnonzero(weights).tolist()) for weights, _ in pcs]
+
+    @cache
+    def is_idle(column: int) -> bool:
+        alone, cluster = np.bincount([column], minlength=space.n_weights).astype(float), space.take(inside)
+        within, between = (
+            np.nan_to_num(space.take(rows).dissimilarities(alone, cluster)) for rows in (inside, outside)
+        )
+        return bool(within.sum() * between.size >= _IDLE * between.sum() * within.size)
+
+    def is_padded(pc: int) -> bool:
+        return any(
+            smaller < sets[pc]
+            and recovery >= _GOOD_ENOUGH * pcs[pc][1]
+            and all(map(is_idle, sets[pc] - smaller))
+            for smaller, (_, recovery) in zip(sets, pcs, strict=True)
+        )
+
+    keys, tier = {}, np.inf
+    for pc in sorted(range(len(pcs)), key=lambda pc: -cqs[pc]):
+        tier = cqs[pc] if cqs[pc] < tier - _ALIKE_CQ else tier
+        keys[pc] = is_padded(pc), -tier, len(sets[pc])
+    return sorted(keys, key=keys.__getitem__)
 
 
 def _distinct(discovery: Discovery) -> list[np.ndarray]:

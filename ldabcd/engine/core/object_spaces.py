@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
 
+from ldabcd.engine.core.own_metric import OwnMetric, Shelf, check_symmetry, check_values
 from ldabcd.engine.core.space import COMPLETE_GRAPH_ROWS
 from ldabcd.errors import InputError
 
-Dissimilarity = Callable[[Any, Any, np.ndarray], float]
+# d(a, b, weights), d(a, b), or one d(a, b) for each weight.
+Dissimilarity = Callable[..., float] | Sequence[Callable[[Any, Any], float]]
 
 _SCALING_AXES = 8
-_SYMMETRY_TOLERANCE = 1e-6
 _DIAGONAL_TOLERANCE = 1e-3
-# Graphs are float32, and sum many of these.
-_LARGEST = 1e30
-_MOST_REMEMBERED = 64
 
 
 def classical_scaling(dissimilarities: np.ndarray, n_axes: int = _SCALING_AXES) -> np.ndarray:
@@ -33,34 +32,11 @@ def classical_scaling(dissimilarities: np.ndarray, n_axes: int = _SCALING_AXES) 
     return (axes * np.sqrt(np.maximum(spreads, 0)))[:, ::-1].astype(np.float32)
 
 
-def _check_values(values: np.ndarray, what: str) -> None:
-    faults = {
-        "is not finite": ~np.isfinite(values),
-        "is negative": values < 0,
-        "is too large": values > _LARGEST,
-    }
-    for fault, bad in faults.items():
-        if bad.any():
-            raise InputError(
-                f"{what} gives {values[bad][0]}, which {fault}. Dissimilarities must be finite numbers "
-                f"from 0 to {_LARGEST:g}."
-            )
-
-
 def _check_diagonal(matrix: np.ndarray, what: str) -> None:
     if (own := matrix.diagonal().max()) > _DIAGONAL_TOLERANCE * matrix.max():
         raise InputError(
             f"{what} puts an object {own:g} away from itself. Its diagonal must be 0; if it holds "
             "similarities, turn them into dissimilarities first, for example as 1 − similarity."
-        )
-
-
-def _check_symmetry(forth: np.ndarray, back: np.ndarray, what: str) -> None:
-    differs = np.abs(forth - back) > _SYMMETRY_TOLERANCE * forth.max(initial=0)
-    if differs.any():
-        raise InputError(
-            f"{what} is not symmetric: it gives {forth[differs][0]:g} one way and {back[differs][0]:g} the "
-            "other. Make d(a, b) equal d(b, a), for example by averaging the two."
         )
 
 
@@ -84,66 +60,46 @@ class _WithoutColumns(ABC):
         return classical_scaling(self.dissimilarities(weights))
 
 
-@dataclass(frozen=True)
 class ObjectSpace(_WithoutColumns):
-    """Any objects under ``d(a, b, weights)``."""
+    """Any objects under the user's own dissimilarity. Its parts share what it has computed."""
 
-    objects: Sequence[Any]
-    d: Dissimilarity
-    n_weights: int
-    # Calling ``d`` is the whole cost of a search, and Boolean PCs come up again and again.
-    _known: dict[bytes, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
-    graph_rows = 300  # each pair is a call of ``d``
+    graph_rows = 300  # each pair is a call of the user's function
+
+    def __init__(self, objects: Sequence[Any], metric: Any, n_weights: int | None = None) -> None:
+        """``metric`` is what the user gave, or a fitted space's, under which to see new objects."""
+        self.metric = metric if isinstance(metric, OwnMetric) else OwnMetric.of(metric, n_weights, objects)
+        self.shelf = Shelf(objects)
+        self.rows = np.arange(len(objects))  # positions on the shelf
 
     @property
     def n_rows(self) -> int:
-        return len(self.objects)
+        return len(self.rows)
+
+    @property
+    def n_weights(self) -> int:
+        return self.metric.n_weights
 
     @property
     def active(self) -> np.ndarray:
         return np.arange(self.n_weights)
 
     def take(self, rows: np.ndarray) -> ObjectSpace:
-        return replace(self, objects=[self.objects[row] for row in rows])
+        # A shelf remembers a matrix over all its objects, so a sample of very many gets its own.
+        if len(rows) <= COMPLETE_GRAPH_ROWS < len(self.shelf.objects):
+            return ObjectSpace([self.shelf.objects[row] for row in self.rows[rows]], self.metric)
+        part = copy(self)
+        part.rows = self.rows[rows]
+        return part
 
     def between(self, start: int, end: int) -> ObjectSpace:
         return self.take(np.arange(start, end))
 
     def dissimilarities(self, weights: np.ndarray, other: ObjectSpace | None = None) -> np.ndarray:
-        if other is not None:
-            pairs = [(a, b) for a in self.objects for b in other.objects]
-            return self._measure(pairs, weights).reshape(self.n_rows, other.n_rows).astype(np.float32)
-        key = np.asarray(weights, float).tobytes()
-        if key in self._known:
-            return self._known[key].copy()
-        matrix = self._square(weights)
-        if len(self._known) < _MOST_REMEMBERED:
-            self._known[key] = matrix.copy()
-        return matrix
-
-    def _square(self, weights: np.ndarray) -> np.ndarray:
-        first, second = np.triu_indices(self.n_rows, 1)
-        pairs = [
-            (self.objects[i], self.objects[j]) for i, j in zip(first.tolist(), second.tolist(), strict=True)
-        ]
-        forth = self._measure(pairs, weights)
-        # Every pair both ways doubles the cost, so after the first PC only a spread of them is checked.
-        stride = max(1, len(pairs) // 500) if self._known else 1
-        back = self._measure([(b, a) for a, b in pairs[::stride]], weights)
-        _check_symmetry(forth[::stride], back, "The dissimilarity")
-        matrix = np.zeros((self.n_rows, self.n_rows), np.float32)
-        matrix[first, second] = matrix[second, first] = forth
-        return matrix
-
-    def _measure(self, pairs: list[tuple[Any, Any]], weights: np.ndarray) -> np.ndarray:
-        own = np.array(weights, float)
-        answers = [self.d(a, b, own) for a, b in pairs]
-        try:
-            values = np.array(answers, float).reshape(len(pairs))
-        except (TypeError, ValueError) as error:
-            raise InputError(f"The dissimilarity must return one number; got {answers[0]!r}.") from error
-        _check_values(values, "The dissimilarity")
-        return values
+        other = self if other is None else other
+        total = np.zeros((self.n_rows, other.n_rows), np.float32)
+        for share, term in other.metric.terms(weights):
+            total += share * self.shelf.between(term, self.rows, other.shelf, other.rows)
+        return total
 
 
 @dataclass(frozen=True)
@@ -171,10 +127,12 @@ class StackSpace(_WithoutColumns):
         if not fits or not stack.size:
             raise InputError(f"Precomputed dissimilarities must have shape {wanted}; got {stack.shape}.")
         for position, matrix in enumerate(stack):
-            _check_values(matrix, f"Matrix {position}")
+            what, typical = f"Matrix {position}", matrix.max() if fitted is None else fitted.means[position]
+            check_values(matrix, typical, what)
             if fitted is None:
-                _check_symmetry(matrix, matrix.T, f"Matrix {position}")
-                _check_diagonal(matrix, f"Matrix {position}")
+                check_symmetry(matrix, matrix.T, typical, what)
+                _check_diagonal(matrix, what)
+        stack = stack.clip(0) if stack.min() < 0 else stack
         means = stack.mean(axis=(1, 2)) if fitted is None else fitted.means
         return cls(stack, means, np.arange(stack.shape[1]))
 
