@@ -26,8 +26,8 @@ _VOTERS, _VOTING_ROWS = 3, 300
 # CQs this close are the same to the two decimals that are shown.
 _ALIKE_CQ = 0.005
 # A column is idle for a cluster whose rows differ in it at least this much, beside how they differ from
-# other rows. On the generated designs, a cluster's own columns give under 0.3 and the others 0.5 or more.
-_IDLE = 0.4
+# other rows. On three of the paper's designs, its own columns give under 0.2 and noise over 0.7.
+_IDLE = 0.5
 
 
 def equivalent_pcs(space: Space, discovery: Discovery, settings: Settings) -> list[tuple[np.ndarray, float]]:

@@ -89,14 +89,27 @@ def test_a_stack_is_a_weighted_sum_in_which_units_do_not_matter():
     np.testing.assert_allclose(space.dissimilarities(weights), expected[[5, 70, 30]][:, [5, 70, 30]], 1e-5)
 
 
-def test_a_function_is_not_called_again_for_a_known_pc():
+def test_no_pair_is_measured_again_under_a_known_pc_by_any_part_of_the_space():
     calls = []
     space = ObjectSpace(range(5), lambda a, b, weights: calls.append(1) or weights[0] * abs(a - b), 1)
     space.dissimilarities(np.ones(1)).fill(9)
     calls.clear()
-    assert space.dissimilarities(np.ones(1))[0].tolist() == [0, 1, 2, 3, 4]
+    part, unit = space.take(np.array([3, 0])), space.metric.unit
+    assert unit * space.dissimilarities(np.ones(1))[0] == pytest.approx([0, 1, 2, 3, 4])
+    assert unit * part.dissimilarities(np.ones(1), space.between(1, 3))[0] == pytest.approx([2, 1])
     assert not calls
-    assert space.take(np.array([0, 3])).dissimilarities(np.ones(1))[0].tolist() == [0, 3]
+
+
+@pytest.mark.parametrize("count", [50, 1500, 2100])
+def test_samples_of_many_objects_are_measured_rightly(count):
+    space = ObjectSpace(range(count), lambda a, b: abs(a - b))
+    sample = space.take(np.array([40, 7, 9]))
+    for left, right in (
+        (space, sample),
+        (space.between(0, count), space.take(np.arange(count)).take([40, 7, 9])),
+    ):
+        found = space.metric.unit * left.dissimilarities(np.ones(1), right)
+        np.testing.assert_allclose(found, np.abs(np.arange(count)[:, None] - [40, 7, 9]), 1e-5)
 
 
 @every_search

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ldabcd.engine.core.graph import Graph
@@ -17,32 +19,41 @@ from ldabcd.parameters import Settings
 _MOST_WALKS = 16
 
 
-def explore(space: Space, settings: Settings, seed: list[int]) -> list[Find]:
+class Outing(NamedTuple):
+    """What one PC brought: the accepted clusters, and the one after them that fell short of τ_CQ, if any."""
+
+    accepted: list[Find]
+    rejected: Find | None = None
+
+
+def explore(space: Space, settings: Settings, seed: list[int]) -> Outing:
     """Draw a PC and walk its graph, again and again on the unvisited rows, until a cluster is rejected."""
     rng = np.random.default_rng(seed)
     weights = random_pc(space, settings.pc_space, rng)
     dissimilarities = space.dissimilarities(weights)
     if not dissimilarities.any():  # with all edges alike, CQ2 rates any set above every real cluster
-        return []
+        return Outing([])
     graph = Graph.of(dissimilarities, settings.beta, settings.eigen_solver)
-    settling = Graph.of(dissimilarities, settings.beta * SETTLING_SHARPNESS)
+    settling = None if settings.walk_size else Graph.of(dissimilarities, settings.beta * SETTLING_SHARPNESS)
     walking = Graph.of(dissimilarities, settings.beta * WALK_SHARPNESS)
     walker = Walker(walking.affinity, weights, settings.tau_energy, rng)
     unvisited = np.ones(space.n_rows, bool)
     accepted: list[Find] = []
     while unvisited.sum() > 1 and len(accepted) < _MOST_WALKS:
         walk = walker.walk(unvisited, settings.walk_size)
-        if settings.walk_size:
+        if settling is None:
             members = np.bincount(walk.rows, minlength=space.n_rows) > 0
         else:
             walk = until_exit(walk)
             members = complete(settling, walk, unvisited)
-        cq = Quality.of(graph, members).cq(settings.quality)
-        if not settings.accepts(cq) or not 1 < members.sum() < space.n_rows:
+        if not 1 < members.sum() < space.n_rows:
             break
-        accepted.append(Find(members, weights, cq, walk))
+        find = Find(members, weights, Quality.of(graph, members).cq(settings.quality), walk)
+        if not settings.accepts(find.cq):
+            return Outing(accepted, find)
+        accepted.append(find)
         unvisited &= ~members
-    return accepted
+    return Outing(accepted)
 
 
 def exploit(

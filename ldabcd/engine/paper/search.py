@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ldabcd.engine.core.metacluster import Find, MetaCluster, absorb, alike, by_products, merge
 from ldabcd.engine.core.space import Space
+from ldabcd.engine.paper.advice import NearMiss, after_merging, after_rejecting
 from ldabcd.engine.paper.agent import exploit, explore
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Task
@@ -50,12 +52,13 @@ class PaperSearch:
         self._agents = [_Agent(number, np.zeros(space.n_rows, bool)) for number in range(settings.n_agents)]
         self._pool: list[MetaCluster] = []  # shared: every accepted cluster, with its relevant PCs
         self._turns = self._explored = 0  # counted from when there is something to exploit
+        self._nearest: NearMiss | None = None
         self.n_pcs = 0
 
     def plan(self) -> list[Task]:
         tasks: list[Task] = []
         for agent in self._at_work():
-            seed = [self._seed, agent.number, agent.tried]
+            seed = self._seed_of(agent)
             agent.exploiting = known = self._draw_relevant() if self._exploits_next() else None
             if known is None:
                 tasks.append(partial(explore, self._space, self._settings, seed))
@@ -67,10 +70,13 @@ class PaperSearch:
 
     def take_in(self, reports: list) -> None:
         for agent, report in zip(self._at_work(), reports, strict=True):
-            finds = report
             if (known := agent.exploiting) is not None:
                 weights, cq = report
                 finds = [replace(known, weights=weights, cq=cq)] if cq > known.cq else []
+            else:
+                finds, rejected = report
+                if rejected and (self._nearest is None or rejected.cq > self._nearest.find.cq):
+                    self._nearest = NearMiss(rejected, self._seed_of(agent))
             news = False
             for find in finds:
                 news |= agent.keep(find, self._settings.theta)
@@ -100,6 +106,15 @@ class PaperSearch:
         metas = _commonest_first(merge(handed_in, self._settings.theta))
         found = [self._discovery(meta, weak) for meta, weak in zip(metas, by_products(metas), strict=True)]
         return [d for d in found if not d.weak] + [d for d in found if d.weak][:_MOST_WEAK]
+
+    def advice(self, weak_cqs: Sequence[float]) -> str:
+        """What to change when the result has no cluster. ``weak_cqs`` are its weak candidates' CQs."""
+        if short := [cq for cq in weak_cqs if not self._settings.accepts(cq)]:
+            return after_merging(max(short), self._settings)
+        return after_rejecting(self._nearest, self._space, self._settings)
+
+    def _seed_of(self, agent: _Agent) -> list[int]:
+        return [self._seed, agent.number, agent.tried]
 
     def _discovery(self, meta: MetaCluster, weak: bool) -> Discovery:
         # The mean moves as finds come in, and can leave early ones behind: their PCs are not equivalent.

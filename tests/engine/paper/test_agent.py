@@ -29,7 +29,7 @@ def affinity_under(weights):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_after_an_accepted_cluster_it_walks_the_same_pc_on_the_other_rows(seed):
-    finds = explore(SPACE, settings(tau_cq=0.5), [seed])
+    finds = explore(SPACE, settings(tau_cq=0.5), [seed]).accepted
     assert sorted(LABELS[find.members].tolist() for find in finds) == [[label] * 30 for label in range(3)]
     assert all(find.weights is finds[0].weights for find in finds)
     assert not finds[0].members[finds[1].walk.rows].any()
@@ -37,19 +37,19 @@ def test_after_an_accepted_cluster_it_walks_the_same_pc_on_the_other_rows(seed):
 
 @pytest.mark.parametrize("measure", ["cq1", "cq2"])
 def test_either_measure_is_taken_on_the_whole_graph_and_drives_acceptance(measure):
-    finds = explore(SPACE, settings(quality=measure, tau_cq=0.5), [0])
+    finds = explore(SPACE, settings(quality=measure, tau_cq=0.5), [0]).accepted
     affinity = affinity_under(finds[0].weights)
     for find in finds:
         cq1 = 1 - references.conductance(affinity, find.members)
         assert find.cq == pytest.approx(
             cq1 if measure == "cq1" else references.cq2(affinity, find.members), 1e-3
         )
-    assert explore(SPACE, settings(quality=measure, tau_cq=finds[0].cq), [0])
-    assert not explore(SPACE, settings(quality=measure, tau_cq=finds[0].cq + 1e-6), [0])
+    assert explore(SPACE, settings(quality=measure, tau_cq=finds[0].cq), [0]).accepted
+    assert not explore(SPACE, settings(quality=measure, tau_cq=finds[0].cq + 1e-6), [0]).accepted
 
 
 def test_with_z_the_cluster_is_the_rows_visited():
-    find = explore(SPACE, settings(walk_size=20, tau_cq=0), [0])[0]
+    find = explore(SPACE, settings(walk_size=20, tau_cq=0), [0]).accepted[0]
     assert np.flatnonzero(find.members).tolist() == sorted(find.walk.visited())
     assert find.members.sum() == 20
 
@@ -83,7 +83,7 @@ def test_an_exploiter_scores_the_same_rows_under_a_neighbouring_pc():
 
 def test_a_pc_that_tells_no_rows_apart_yields_nothing():
     blind = ObjectSpace(range(20), lambda a, b, weights: 0, 2)
-    assert explore(blind, settings(), [0]) == []
+    assert explore(blind, settings(), [0]).accepted == []
     assert exploit(blind, np.arange(20) < 10, np.ones(2), settings(), [0])[1] == -np.inf
 
 
