@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
-import re
-import zipfile
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -17,7 +16,7 @@ from ldabcd.data.reading.formulas import defuse
 from ldabcd.data.reading.threads import threaded
 from ldabcd.errors import InputError
 from ldabcd.export.cell_texts import as_bytes, is_plain_number, joined, spelled, spelled_numbers, with_index
-from ldabcd.export.worksheet import Styles, cut_cells, sheet_data
+from ldabcd.export.worksheet import add_sheet, cut_cells
 
 EXCEL_ROWS = 1_048_575  # beneath the header
 EXCEL_COLUMNS = 16_384
@@ -78,6 +77,8 @@ def excel_bytes(
     Text too long for a cell is cut. A last sheet, Notes, then says so, and ``warn`` is told.
     ``finish`` may add conditional formats to the XlsxWriter workbook.
     """
+    import xlsxwriter
+
     tables = {title: with_index(table) for title, table in sheets.items()}
     for table in tables.values():
         if obstacle := excel_obstacle(table):
@@ -86,38 +87,13 @@ def excel_bytes(
         tables["Notes"] = pd.DataFrame({"note": notes})
         if warn:
             warn(" ".join(notes))
-    empty, styles = _empty_workbook(tables, finish)
-    parts = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables.values(), 1)}
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
-        for name in empty.namelist():
-            content = empty.read(name)
-            if name in parts:
-                before, after = re.split(rb"<sheetData>.*</sheetData>", content)
-                content = b"".join([before, *sheet_data(parts[name], styles), after])
-            book.writestr(name, content)
-    return buffer.getvalue()
-
-
-def _empty_workbook(tables: Mapping[str, pd.DataFrame], finish: _Finish) -> tuple[zipfile.ZipFile, Styles]:
-    """All but the cells, which XlsxWriter would write one at a time."""
-    import xlsxwriter
-
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        shown = ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss")
-        formats = [book.add_format({"bold": True}), *(book.add_format({"num_format": way}) for way in shown)]
+    # Rows go to a file as they are written: held in memory, a cell takes hundreds of bytes.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        book = xlsxwriter.Workbook(buffer, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         for title, table in tables.items():
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 0)
-            for position, (name, column) in enumerate(table.head(50).items()):
-                cells = ["0" * 10] if column.dtype.kind == "f" else column.tolist()
-                sheet.set_column(position, position, min(max(len(str(c)) for c in [name, *cells]), 60) + 2)
-            # Only formats in use are kept, and the corners give the sheet its declared size.
-            for row, style in enumerate(formats):
-                sheet.set_row(row, None, style)
-            sheet.write_blank(0, 0, None, formats[0])
-            sheet.write_blank(len(table), max(0, table.shape[1] - 1), None, formats[0])
+            add_sheet(book, title, table)
         if finish:
             finish(book)
-    return zipfile.ZipFile(buffer), Styles(*(style.xf_index for style in formats))
+        book.close()
+    return buffer.getvalue()

@@ -1,61 +1,50 @@
-"""A table as the cells of a worksheet, in the XML of Office Open XML (ECMA-376, SpreadsheetML)."""
+"""A table on a worksheet, each value in the type of cell that holds it without loss."""
 
 from __future__ import annotations
 
 import datetime as dt
 import math
-import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ldabcd.data.wording import counted
-from ldabcd.export.cell_texts import as_bytes, is_plain_number, joined, spelled_numbers
+from ldabcd.export.cell_texts import is_plain_number, spelled_numbers
 
 # Excel counts in UTF-16, where an emoji takes two.
 EXCEL_CHARACTERS = 32_767
 # Excel keeps 15 digits, so a longer whole number, such as an identifier, goes in as text.
 _EXCEL_INTEGER = 10**15
-_DAY_ZERO = dt.datetime(1899, 12, 30)
-_DAY = dt.timedelta(days=1)
-_BLOCK_ROWS = 20_000
-# What XML cannot hold is written as _x0001_, so text that looks like that has its underscore written so.
-_UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+_BLOCK_CELLS = 200_000
+_SHOWN = {"date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm:ss", "duration": "[h]:mm:ss"}
 
 
-class Styles(NamedTuple):
-    """The numbers that the workbook gives its cell formats."""
+class _Exact(float):
+    """XlsxWriter formats a number with 16 digits, and some need 17 to be read back the same."""
 
-    bold: int
-    date: int
-    moment: int
-    duration: int
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self).removesuffix(".0")
 
 
-def sheet_data(table: pd.DataFrame, styles: Styles) -> Iterator[bytes]:
-    """The `sheetData` element, in parts: the column names in bold, then the rows."""
-    from xlsxwriter.utility import xl_col_to_name
-
-    letters = [xl_col_to_name(position) for position in range(table.shape[1])]
-    names = (
-        f'<c r="{letter}1" s="{styles.bold}"{_text(str(name))}'
-        for letter, name in zip(letters, table.columns, strict=True)
-    )
-    yield f'<sheetData><row r="1">{"".join(names)}</row>'.encode()
-    for start in range(0, len(table), _BLOCK_ROWS):
-        block = table.iloc[start : start + _BLOCK_ROWS]
-        rows = pa.array(np.arange(len(block)) + start + 2).cast(pa.string())
-        cells = [
-            pc.binary_join_element_wise(f'<c r="{letter}', rows, '"', _cell_ends(column, styles), "")
-            for letter, (_, column) in zip(letters, block.items(), strict=True)
-        ]
-        yield as_bytes(joined('<row r="', rows, '">', *cells, "</row>"))
-    yield b"</sheetData>"
+def add_sheet(book: Any, title: str, table: pd.DataFrame) -> None:
+    """To an XlsxWriter workbook: the column names in bold, then the rows in order."""
+    sheet, bold = book.add_worksheet(title), book.add_format({"bold": True})
+    styles = {kind: book.add_format({"num_format": shown}) for kind, shown in _SHOWN.items()}
+    sheet.freeze_panes(1, 0)
+    for position, (name, column) in enumerate(table.head(50).items()):
+        cells = ["0" * 10] if column.dtype.kind == "f" else column.tolist()
+        sheet.set_column(position, position, min(max(len(str(c)) for c in [name, *cells]), 60) + 2)
+        _write_text(sheet, 0, position, str(name), bold)
+    step = 1 + _BLOCK_CELLS // max(1, table.shape[1])
+    for start in range(0, len(table), step):
+        columns = [_values(column) for _, column in table.iloc[start : start + step].items()]
+        for row, cells in enumerate(zip(*columns, strict=True), start + 1):
+            for position, cell in enumerate(cells):
+                if cell is not None:
+                    _write(sheet, row, position, cell, styles)
 
 
 def cut_cells(title: str, table: pd.DataFrame) -> Iterator[str]:
@@ -69,51 +58,40 @@ def cut_cells(title: str, table: pd.DataFrame) -> Iterator[str]:
             )
 
 
-def _cell_ends(column: pd.Series, styles: Styles) -> pa.Array:
-    """Each cell's XML from after its address, or null for a blank."""
-    if is_plain_number(column):
-        texts = spelled_numbers(column)
-        ends = pc.binary_join_element_wise("><v>", texts, "</v></c>", "")
-        too_large = np.inf if column.dtype.kind == "f" else _EXCEL_INTEGER
-        if (unfit := np.abs(column.to_numpy(float, na_value=np.nan)) >= too_large).any():
-            as_text = [_text(text) for text in pc.filter(texts, unfit).to_pylist()]
-            return pc.replace_with_mask(ends, pa.array(unfit), pa.array(as_text))
-        return ends
-    # Mixed objects are not factorized: 1, 1.0 and True would become one value.
-    if column.dtype.kind in "bmM" or pd.api.types.infer_dtype(column) in ("string", "categorical"):
-        codes, cells = pd.factorize(column)
-    else:
-        codes, cells = np.where(column.notna(), np.arange(len(column)), -1), column
-    ends = [_cell_end(cell, styles) for cell in cells.tolist()]
-    return pa.array(ends, pa.string()).take(pa.array(codes, mask=codes < 0))
+def _values(column: pd.Series) -> list[Any]:
+    """None for a blank."""
+    if column.dtype.kind == "f" and is_plain_number(column):  # 0.1 rather than 0.10000000149
+        return spelled_numbers(column).cast("float64").to_pylist()
+    return [cell if known else None for cell, known in zip(column.tolist(), column.notna(), strict=True)]
 
 
-def _cell_end(cell: Any, styles: Styles) -> str:
-    if isinstance(cell, bool | np.bool_):
-        return f' t="b"><v>{int(cell)}</v></c>'
-    if _is_excel_number(cell):
-        return f"><v>{cell}</v></c>"
-    if isinstance(cell, dt.timedelta):
-        return f' s="{styles.duration}"><v>{cell / _DAY}</v></c>'
-    if isinstance(cell, dt.date) and cell.year >= 1901 and not getattr(cell, "tzinfo", None):
+def _write(sheet: Any, row: int, column: int, cell: Any, styles: dict[str, Any]) -> None:
+    if isinstance(cell, float | np.floating | Decimal) and math.isfinite(cell):
+        sheet.write_number(row, column, _Exact(cell))
+    elif isinstance(cell, bool | np.bool_):
+        sheet.write_boolean(row, column, bool(cell))
+    elif (
+        isinstance(cell, int | np.integer)
+        and not isinstance(cell, np.timedelta64)
+        and abs(int(cell)) < _EXCEL_INTEGER
+    ):
+        sheet.write_number(row, column, int(cell))
+    elif isinstance(cell, dt.timedelta):
+        sheet.write_number(row, column, _Exact(cell / dt.timedelta(days=1)), styles["duration"])
+    elif isinstance(cell, dt.date) and 1901 <= cell.year <= dt.MAXYEAR and not getattr(cell, "tzinfo", None):
         time = cell.time() if isinstance(cell, dt.datetime) else dt.time()
-        days = (dt.datetime.combine(cell, time) - _DAY_ZERO) / _DAY
-        return f' s="{styles.date if time == dt.time() else styles.moment}"><v>{days}</v></c>'
-    return _text(str(cell))
+        style = styles["date" if time == dt.time() else "moment"]
+        sheet.write_datetime(row, column, dt.datetime.combine(cell, time), style)
+    else:
+        _write_text(sheet, row, column, str(cell))
 
 
-def _is_excel_number(cell: Any) -> bool:
-    if isinstance(cell, float | np.floating | Decimal):
-        return math.isfinite(cell)
-    is_whole = isinstance(cell, int | np.integer) and not isinstance(cell, np.timedelta64)
-    return is_whole and abs(int(cell)) < _EXCEL_INTEGER
-
-
-def _text(text: str) -> str:
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
     text = _fitted(text).encode(errors="replace").decode()
-    text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
-    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    if text.startswith("<r>") and text.endswith("</r>"):  # in one piece, XlsxWriter takes it for markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
 
 
 def _fitted(text: str) -> str:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -12,11 +14,13 @@ from typing import IO
 
 from ldabcd.errors import InputError
 
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """A new file beside ``path`` that takes its place once the block has ended without an error."""
-    with ExitStack() as cleanup:
+    with _tidying() as cleanup:
         with _drafting(path, cleanup) as (draft, file):
             yield file
         with _refusing(path):
@@ -28,7 +32,7 @@ def write_together(contents: Mapping[Path, Iterable[bytes] | Path]) -> None:
 
     If one fails, all stay as they were, so that two runs never mix.
     """
-    with ExitStack() as cleanup:
+    with _tidying() as cleanup:
         drafts = {}
         for path, parts in contents.items():
             if isinstance(parts, Path):
@@ -59,17 +63,15 @@ def write_together(contents: Mapping[Path, Iterable[bytes] | Path]) -> None:
 def scratch_beside(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A hidden folder for drafts of ``path``. It goes at the end, as do empty folders made for it."""
     check_writable(path)
-    with _refusing(path):
-        scratch = _target(path).parent / f".ldabcd-{secrets.token_hex(6)}.part"
-        made = [folder for folder in scratch.parents if not folder.exists()]
-        scratch.mkdir(parents=True)
-    try:
+    with _tidying() as cleanup:
+        with _refusing(path):
+            scratch = _target(path).parent / f".ldabcd-{secrets.token_hex(6)}.part"
+            for folder in reversed(scratch.parents):
+                if not folder.exists():
+                    cleanup.callback(_remove_if_empty, folder)
+            cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
+            scratch.mkdir(parents=True)
         yield scratch
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        for folder in made:
-            with suppress(OSError):
-                folder.rmdir()
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -105,6 +107,38 @@ def _drafting(path: str | os.PathLike[str], cleanup: ExitStack) -> Iterator[tupl
             yield draft, file
             file.flush()
             os.fsync(file.fileno())
+
+
+@contextmanager
+def _tidying() -> Iterator[ExitStack]:
+    """Cleans up also when the process is told to end, which it then does by that same signal.
+
+    A program that handles those signals itself is left to do so.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = [number for number in _ENDINGS if is_main and signal.getsignal(number) is signal.SIG_DFL]
+    received: list[int] = []
+
+    def unwind(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:  # a second signal must not cut the cleaning short
+            raise SystemExit(128 + number)
+
+    try:
+        for number in endings:
+            signal.signal(number, unwind)
+        with ExitStack() as cleanup:
+            yield cleanup
+    finally:
+        for number in endings:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _target(path: str | os.PathLike[str]) -> Path:

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from ldabcd.data import limits
-from ldabcd.data.reading.formats.parquet import nominal_columns
+from ldabcd.data.reading.formats.parquet import nominal_columns, open_parquet
 from ldabcd.stream.part import Block, File
 from ldabcd.stream.survey import Survey
 
@@ -31,7 +30,7 @@ class ParquetPart:
     def blocks(self) -> Iterator[Block]:
         with (
             self.file.reading(),
-            pq.ParquetFile(
+            open_parquet(
                 self.file.path, buffer_size=_BUFFER, pre_buffer=False, page_checksum_verification=True
             ) as source,
         ):
@@ -49,7 +48,7 @@ class ParquetPart:
 
 
 def survey_parquet(file: File) -> Survey:
-    with file.reading(), pq.ParquetFile(file.path) as source:
+    with file.reading(), open_parquet(file.path) as source:
         metadata = source.metadata
         limits.check_shape(0, metadata.num_columns)
         parts, start, first_row, rows, size = [], 0, 1, 0, 1

@@ -9,11 +9,10 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 
 from ldabcd.data.reading.account import Decision, quoted
+from ldabcd.data.reading.formats.parquet import INDEX_NAMES
 from ldabcd.errors import InputError
 from ldabcd.stream.part import Block, File, Part
 
-# pandas stores a table's index under this name, unless it merely counts the rows.
-_INDEX = "__index_level_"
 _BLANK_KEY = "__HIVE_DEFAULT_PARTITION__"
 
 
@@ -74,7 +73,7 @@ def _check_names(survey: Survey, first: Survey) -> None:
     if len(set(survey.schema.names)) < len(survey.schema):
         raise InputError(f"{survey.file.name} has two columns of one name. Rename one of them.")
     ours, theirs = (
-        dict.fromkeys(name for name in (*s.schema.names, *s.file.keys) if not name.startswith(_INDEX))
+        dict.fromkeys(name for name in (*s.schema.names, *s.file.keys) if not name.startswith(INDEX_NAMES))
         for s in (survey, first)
     )
     differences = {

@@ -19,6 +19,7 @@ from ldabcd.data.reading.account import Decision, quoted
 from ldabcd.data.wording import counted
 from ldabcd.engine.runners.on_dask import DaskRunner
 from ldabcd.errors import InputError
+from ldabcd.stream.lakes import live_files
 from ldabcd.stream.parquet_parts import survey_parquet
 from ldabcd.stream.part import File, Part
 from ldabcd.stream.survey import Survey, shared_schema
@@ -28,7 +29,11 @@ from ldabcd.stream.text_parts import survey_text
 Advance = Callable[[float], None]
 
 _PARQUET = re.compile(r".*\.(parquet|parq|pq)", re.IGNORECASE)
-_TEXT = re.compile(r".*\.(csv|tsv|psv|tab|txt|dat|data)(\.(gz|bz2|xz))?", re.IGNORECASE)
+# Dask writes 0.part, Hadoop part-00000 and Hive 000000_0.
+_TEXT = re.compile(
+    r"(.*\.(csv|tsv|psv|tab|txt|dat|data)|\d+\.part|part(-[mr])?-\d+|\d{6}_\d+)(\.(gz|bz2|xz))?",
+    re.IGNORECASE,
+)
 # Hidden files, the markers that Spark and Dask write beside their parts, and a data set's papers.
 _NOT_DATA = re.compile(r"[._].*|(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
 
@@ -106,7 +111,7 @@ def _files(root: Path, options: ReadOptions) -> tuple[list[File], str, list[str]
     """The files in order, their one format, and warnings on those that are left out."""
     by_format: dict[str | None, list[File]] = {}
     empty = []
-    for path in sorted(_below(root), key=_natural_order) if root.is_dir() else [root]:
+    for path in sorted(live_files(root, list(_below(root))), key=_natural_order) if root.is_dir() else [root]:
         inner = path.relative_to(root) if root.is_dir() else Path(path.name)
         pairs = (name.split("=", 1) for name in inner.parts[:-1] if "=" in name)
         keys = {unquote(key): unquote(value) for key, value in pairs}

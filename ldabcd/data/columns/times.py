@@ -11,21 +11,78 @@ import pandas as pd
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 
+_MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
+    r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+# Not a lone "Jan 24", which may be a day without a year.
 DATE = re.compile(
+    r"(?![a-z]+\.? [0-3]\d$)"
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)|(19|20)\d\d[-/](0[1-9]|1[0-2])"
-    r"|(\w+,? )?(\d\d?[-. ]+)?"
-    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+(\d\d?,? )?\d{2,4})"
-    r"([T, ]+\d\d?:\d\d.*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?",
+    rf"|(\w+,? )?(\d\d?[-./ ]*)?{_MONTH}[-./ ]*(\d\d?,? )?['’]?\d{{2,4}})"
+    r"([T,: ]+\d\d?:\d\d.*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?",
     re.IGNORECASE,
 )
 CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?([ap])m)?", re.IGNORECASE)
+_AMOUNT = r"(\d+(?:[.,]\d+)?)"
+_ISO_DURATION = re.compile(
+    rf"(-?)P(?=.*\d)(?:{_AMOUNT}W)?(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?"
+)
+_ISO_SECONDS = (604_800, 86_400, 3600, 60, 1)
 # As pandas and Python write them, as ISO 8601 does, or as in "1h 30min". A lone "5m" may be metres.
 DURATION = re.compile(
-    r"(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|P(?=.*\d[DHMS])(\d+D)?(T(\d+H)?(\d+M)?([\d.]+S)?)?"
+    rf"(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|{_ISO_DURATION.pattern}"
     r"|(?!\S+ ?[mdsh]$)(\d+(\.\d+)? ?(days?|d|hours?|hrs?|h|minutes?|mins?|m|seconds?|secs?|s) ?)+"
 )
 _THREE_FIELDS = re.compile(r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)(?!\d)(.*)")
-_LAST_YEAR_OF_THIS_CENTURY = 50
+# Jan-24, 3 Jan 24 or Jan 3, 24. In "Jan 24 10:30:00 2024" and "24 Jan", the 24 is a day.
+_SHORT_YEAR = re.compile(
+    rf"((?:\w+,? )?(?:\d\d?[-./ ]*{_MONTH}|{_MONTH}[-./ ]*\d\d?\b,?)|{_MONTH}(?=\W*\d\d$))"
+    r"[-./ '’]*(\d\d)(?=$|[T, ]|:\d\d:\d\d:)",
+    re.IGNORECASE,
+)
+# A year in two digits is the latest such year up to this one.
+LAST_SHORT_YEAR = 2050
+# Hours east of Greenwich. Of names that several zones share, the commonest meaning: CST is not China's.
+_ZONES = {
+    "UTC": 0,
+    "GMT": 0,
+    "UT": 0,
+    "WET": 0,
+    "WEST": 1,
+    "BST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "MEZ": 1,
+    "MESZ": 2,
+}
+_ZONES |= {"EET": 2, "EEST": 3, "MSK": 3, "WAT": 1, "SAST": 2, "EAT": 3, "PKT": 5, "IST": 5.5, "WIB": 7}
+_ZONES |= {
+    "SGT": 8,
+    "HKT": 8,
+    "AWST": 8,
+    "JST": 9,
+    "KST": 9,
+    "ACST": 9.5,
+    "ACDT": 10.5,
+    "AEST": 10,
+    "AEDT": 11,
+}
+_ZONES |= {
+    "NZST": 12,
+    "NZDT": 13,
+    "BRT": -3,
+    "AST": -4,
+    "ADT": -3,
+    "EST": -5,
+    "EDT": -4,
+    "CST": -6,
+    "CDT": -5,
+}
+_ZONES |= {"MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10}
+_ZONE = re.compile(rf" ?\(?(?<![A-Z])({'|'.join(_ZONES)})\b(?: ?([-+])(\d\d?):?(\d\d)?)?\)?", re.IGNORECASE)
+# A remark on an offset, as in "+01:00[Europe/Paris]", "GMT+0100 (Central European Time)" or "-0500 EST".
+_ZONE_REMARK = re.compile(r"(:[\d.]+\D{0,8}[-+]\d\d:?\d\d) ?(\[.*\]|\(.*\)|[A-Z]{3,4})$")
 
 
 def date_order(words: Sequence[str]) -> tuple[DateOrder | None, bool]:
@@ -48,9 +105,8 @@ def date_seconds(words: Sequence[str], order: DateOrder | None) -> np.ndarray:
     texts = pd.Series([_year_first(word, order) for word in words] if order else words, dtype=object)
     seconds = moment_seconds(pd.to_datetime(texts, errors="coerce", utc=True, format="ISO8601"))
     if (others := np.isnan(seconds)).any():
-        seconds[others] = moment_seconds(
-            pd.to_datetime(texts[others], errors="coerce", utc=True, format="mixed")
-        )
+        plain = texts[others].map(_unambiguous, na_action="ignore")
+        seconds[others] = moment_seconds(pd.to_datetime(plain, errors="coerce", utc=True, format="mixed"))
     return seconds
 
 
@@ -66,8 +122,28 @@ def _year_first(word: str, order: DateOrder) -> str | None:
     year, month, day = {"day-first": (c, b, a), "month-first": (c, a, b), "year-first": (a, b, c)}[order]
     if int(month) > 12:  # pandas would swap it with the day
         return None
-    century = "" if len(year) == 4 else "20" if int(year) <= _LAST_YEAR_OF_THIS_CENTURY else "19"
-    return f"{century}{year:0>2}-{month:0>2}-{day:0>2}{time}"
+    return f"{_full_year(year)}-{month:0>2}-{day:0>2}{time}"
+
+
+def _full_year(year: str) -> str:
+    return year if len(year) == 4 else str(LAST_SHORT_YEAR - (LAST_SHORT_YEAR - int(year)) % 100)
+
+
+def _unambiguous(word: str) -> str:
+    """With the year in full and the zone as an offset. pandas takes Jan-24 for a day, and GMT+1 for west."""
+    if (short := _SHORT_YEAR.match(word)) and not re.match(r"3[2-9]|[4-9]\d", word):
+        word = f"{short[1]} {_full_year(short[2])} {word[short.end() :].lstrip(':T')}"
+    elif short:
+        word = _full_year(word[:2]) + word[2:]
+    return _ZONE.sub(_as_offset, _ZONE_REMARK.sub(r"\1", word.strip()))
+
+
+def _as_offset(zone: re.Match[str]) -> str:
+    name, sign, hours, minutes = zone.groups()
+    if sign:
+        return f" {sign}{hours:0>2}{minutes or '00'}"
+    east = _ZONES[name.upper()]
+    return f" {'-' if east < 0 else '+'}{int(abs(east)):02}{int(east % 1 * 60):02}"
 
 
 def duration_seconds(words: Sequence[str]) -> np.ndarray:
@@ -78,6 +154,9 @@ def duration_seconds(words: Sequence[str]) -> np.ndarray:
 
 
 def _for_pandas(word: str) -> str:
+    if iso := _ISO_DURATION.fullmatch(word):  # pandas refuses PT150M, and misreads PT1.5H
+        amounts = (float((amount or "0").replace(",", ".")) for amount in iso.groups()[1:])
+        return f"{iso[1]}{sum(a * unit for a, unit in zip(amounts, _ISO_SECONDS, strict=True)):.6f}s"
     return re.sub(r"(?<=hr)s|(?<=min)s|(?<=sec)s", "", re.sub(r"(?<=[\d ])d\b", "D", word))
 
 

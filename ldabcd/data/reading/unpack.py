@@ -115,22 +115,26 @@ def _unpack(stream: IO[bytes]) -> bytes:
         return _drain(stream)
 
 
-def _open_archive(data: bytes, name: str, account: Account) -> tuple[bytes, str]:
+def _open_archive(data: bytes, name: str, account: Account, is_inner: bool = False) -> tuple[bytes, str]:
     """A workbook as it is, or the one file in a zip archive."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never yields more than a member's declared size.
         limits.check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
-        names = archive.namelist()
-        if "[Content_Types].xml" in names or "mimetype" in names:
-            return data, name
-        files = [n for n in names if not re.search(r"/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e)", n, re.I)]
-        if len(files) != 1:
-            raise InputError(
-                f"The zip archive holds {len(files)} files. Unpack it and open the table itself."
-            )
+        # Some Windows programs write backslashes, which the format forbids.
+        members = {member.replace("\\", "/"): member for member in archive.namelist()}
+        if "mimetype" in members or "[content_types].xml" in map(str.lower, members):
+            return data if list(members) == list(members.values()) else _repacked(archive, members), name
+        files = [n for n in members if not re.search(r"/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e)", n, re.I)]
+        if len(files) != 1 or is_inner:
+            held = "another archive" if is_inner else f"{len(files)} files"
+            raise InputError(f"The zip archive holds {held}. Unpack it and open the table itself.")
         account.decide("format", None, f"Unpacked {files[0]} from the zip archive.")
-        content = _drain(archive.open(files[0]))
-    if content.startswith(ZIP):
-        with zipfile.ZipFile(io.BytesIO(content)) as inner:
-            limits.check_bytes(sum(member.file_size for member in inner.infolist()), unpacked=True)
-    return content, files[0].lower()
+        data, name = _drain(archive.open(members[files[0]])), files[0].lower()
+    return _open_archive(data, name, account, is_inner=True) if data.startswith(ZIP) else (data, name)
+
+
+def _repacked(archive: zipfile.ZipFile, members: dict[str, str]) -> bytes:
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as mended:
+        for name, member in members.items():
+            mended.writestr(name, archive.read(member))
+    return content.getvalue()

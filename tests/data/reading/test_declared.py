@@ -196,3 +196,83 @@ def test_a_second_table_in_json_is_pointed_out():
     result = read(json.dumps({"train": [{"x": 1}, {"x": 2}], "test": [{"x": 3}, {"x": 4}]}).encode())
     assert cells(result) == {"x": [1, 2]}
     assert "'test'" in result.warnings[0]
+
+
+def test_stata_and_spss_periods_are_dates():
+    days = pd.to_datetime(["2020-01-01", "1959-01-01", None])
+    units = ["tc", "td", "tw", "tm", "tq", "th"]
+    data = stata(pd.DataFrame(dict.fromkeys(units, days)), convert_dates={unit: unit for unit in units})
+    assert cells(read(data)) == {unit: [*days[:2], None] for unit in units}
+    late = pd.DataFrame(dict.fromkeys(units[2:], pd.to_datetime(["2021-12-30"])))
+    table = read(stata(late, convert_dates={unit: unit for unit in late})).table
+    assert table.iloc[0].tolist() == list(
+        pd.to_datetime(["2021-12-24", "2021-12-01", "2021-10-01", "2021-07-01"])
+    )
+    formats = {name: f"{name}10" for name in ("MOYR", "QYR", "WKYR", "ADATE")}
+    data = spss(pd.DataFrame(dict.fromkeys(formats, (13_805_078_400.0,))), variable_format=formats)
+    assert cells(read(data)) == {name: [pd.Timestamp("2020-04-01")] for name in formats}
+
+
+@pytest.mark.parametrize("markers", [[9, 99], ["no answer", "refused"]])
+def test_missing_markers_name_a_labelled_value_by_its_code_or_its_label(markers):
+    data = spss(SURVEY, variable_value_labels=LABELS, variable_measure={"age": "scale"})
+    result = read(data, options=ReadOptions(missing=markers))
+    assert (cells(result)["sex"], cells(result)["age"]) == (
+        ["female", "male", "male", None],
+        [20, None, 35, 41],
+    )
+    assert result.warnings == ()
+
+
+def test_missing_markers_name_dates_and_single_precision_numbers():
+    table = pd.DataFrame({"x": [0.1, -99.9], "day": pd.to_datetime(["2020-01-02", "1900-01-01"])})
+    table = table.astype({"x": "float32"})
+    for data in (table.to_parquet(), stata(table)):
+        found = read(data, options=ReadOptions(missing=["-99.9", "1900-01-01"])).table
+        assert found.isna().to_numpy().tolist() == [[False, False], [True, True]]
+
+
+@pytest.mark.parametrize(("encoding", "is_guess"), [("cp1251", True), ("utf-8", False)])
+def test_old_stata_text_is_decoded(encoding, is_guess):
+    towns = ["Москва", "Тверь", "Самара"]
+    stored = [town.encode(encoding).decode("latin-1") for town in towns]
+    data = stata(pd.DataFrame({"t": stored, "k": [0, 1, 2]}), value_labels={"k": dict(enumerate(stored))})
+    result = read(data)
+    assert (cells(result), bool(result.warnings)) == ({"t": towns, "k": towns}, is_guess)
+    assert read(data, options=ReadOptions(encoding=encoding.replace("-", "_"))).warnings == ()
+
+
+def test_spss_takes_pythons_names_for_encodings_and_survives_a_wrong_one_of_its_own():
+    data = spss(pd.DataFrame({"größe": ["Zürich"]}))
+    for encoding in (None, "utf_8", "utf-8-sig"):
+        assert cells(read(data, options=ReadOptions(encoding=encoding))) == {"größe": ["Zürich"]}
+    data = spss(pd.DataFrame({"t": ["Zurich"]})).replace(b"Zurich", "Zürich".encode("latin-1"))
+    for encoding in (None, "latin-1"):
+        assert cells(read(data, options=ReadOptions(encoding=encoding))) == {"t": ["Zürich"]}
+    with pytest.raises(InputError, match="not valid utf-8"):
+        read(data, options=ReadOptions(encoding="utf-8"))
+
+
+def test_parquet_as_spark_and_pandas_write_it():
+    far, towns = [dt.datetime(1, 1, 2), dt.datetime(9999, 12, 31)], ["Alton", "Altona"]
+    table = pa.table(
+        {"until": far, "a": towns, "b": towns, "id": [b"\xff\x01", b"\xfe\x01"], "t": [b"ok", "é".encode()]}
+    )
+    encodings = {"a": "DELTA_BYTE_ARRAY", "b": "DELTA_LENGTH_BYTE_ARRAY"}
+    data = parquet(
+        table, use_deprecated_int96_timestamps=True, use_dictionary=False, column_encoding=encodings
+    )
+    assert cells(read(data)) == {
+        "until": far,
+        "a": towns,
+        "b": towns,
+        "id": ["0xff01", "0xfe01"],
+        "t": ["ok", "é"],
+    }
+    spans = pd.DataFrame({"p": pd.period_range("2020-01", periods=2, freq="M"), "i": pd.interval_range(0, 2)})
+    assert read(spans.to_parquet()).table.equals(spans)
+
+
+def test_arff_short_years_follow_the_rule_of_all_dates():
+    table = read(b"@attribute d date dd/MM/yy\n@data\n01/02/50\n01/02/60\n").table
+    assert table.d.dt.year.tolist() == [2050, 1960]

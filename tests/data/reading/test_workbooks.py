@@ -1,7 +1,9 @@
 """What a worksheet's cells mean, and the sheets that are small on disk but huge when laid out."""
 
 import datetime as dt
+import io
 import re
+import zipfile
 
 import pandas as pd
 import pytest
@@ -172,3 +174,12 @@ def test_opendocument_durations_and_padded_codes():
     data = ods(ods_row("span", "zip"), row("PT36H00M00S", "02134"), row("PT06H30M00S", "90210"))
     spans = [dt.timedelta(hours=36), dt.timedelta(hours=6.5)]
     assert cells(read(data)) == {"span": spans, "zip": ["02134", "90210"]}
+
+
+@pytest.mark.parametrize("data", MERGED.values(), ids=MERGED)
+def test_an_archive_may_use_backslashes(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        windows = zipped({name.replace("/", "\\"): archive.read(name) for name in archive.namelist()})
+    assert (
+        cells(read(windows)) == cells(read(zipped({"out\\": "", "out\\book": windows}))) == cells(read(data))
+    )

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ldabcd.data.columns import times
 from ldabcd.data.reading.grid import Cells, Texts, blanked
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
@@ -66,14 +67,18 @@ def dates(texts: Texts, pattern: str = "ISO8601") -> pd.Series:
     column = texts.to_pandas()
     zoned = pc.any(pc.match_substring_regex(texts, r"\d:\d\d[:.\d]* ?(Z|[-+]\d\d:?\d\d)$")).as_py()
     try:
-        return pd.to_datetime(column, format=pattern, utc=bool(zoned))
+        moments = pd.to_datetime(column, format=pattern, utc=bool(zoned))
     except (ValueError, re.error):
         return column
+    if "%y" in pattern:  # strptime has a rule of its own for the century
+        return moments.mask(moments.dt.year > times.LAST_SHORT_YEAR, moments - pd.DateOffset(years=100))
+    return moments
 
 
 def durations(texts: Texts) -> pd.Series:
-    column = texts.to_pandas()
-    try:
-        return pd.to_timedelta(column)
-    except (ValueError, OverflowError):
+    """If one is no duration, the column stays text."""
+    codes, words = pd.factorize((column := texts.to_pandas()).mask(column == "NaT"))
+    seconds = times.duration_seconds(words.tolist())
+    if not (np.abs(seconds) < EXACT_WHOLE / 1e6).all():
         return column
+    return pd.Series(np.round(np.append(seconds, np.nan) * 1e6).astype("timedelta64[us]")[codes])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,17 @@ from ldabcd.data import limits
 from ldabcd.data.reading.formats.declared import EXACT_WHOLE, whole_numbers
 from ldabcd.data.reading.grid import RawTable
 from ldabcd.errors import InputError
+
+# What pandas and Dask call an index that has no name.
+INDEX_NAMES = ("__index_level_", "__null_dask_index__")
+
+
+def open_parquet(source: Any, **options: Any) -> Any:
+    """A `ParquetFile`. Spark's timestamps come in microseconds, as nanoseconds end in the year 2262."""
+    import pyarrow.parquet as pq
+
+    pa.array(pd.array([], "period[M]"))  # Arrow knows pandas' periods and intervals only once it has met one
+    return pq.ParquetFile(source, coerce_int96_timestamp_unit="us", **options)
 
 
 def read_parquet(data: bytes) -> RawTable:
@@ -31,26 +43,25 @@ def typed_columns(table: pa.Table, nominal: dict[str, bool]) -> RawTable:
     columns = [
         _column(c, nominal.get(name)) for name, c in zip(table.column_names, table.columns, strict=True)
     ]
-    names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
+    names = ["" if name.startswith(INDEX_NAMES) else name for name in table.column_names]
     raw = RawTable(names, list(columns))
     raw.declared_roles = {position: "identifier" for position, name in enumerate(names) if not name}
     return raw
 
 
 def _load(data: bytes) -> tuple[pa.Table, Any]:
-    import pyarrow.parquet as pq
-
-    metadata = pq.read_metadata(pa.BufferReader(data))
+    metadata = open_parquet(pa.BufferReader(data)).metadata
     if not metadata.num_rows or not metadata.num_columns:
         raise InputError("The Parquet file has no rows of data. Check that it was saved in full.")
     limits.check_shape(metadata.num_rows, metadata.num_columns)
     groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
-    values = sum(group.column(index).num_values for group in groups for index in range(group.num_columns))
-    limits.check_cells(values)  # a list holds many values in one cell
+    chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
+    limits.check_cells(sum(chunk.num_values for chunk in chunks))  # a list holds many values in one cell
     # A long text repeated in every row is stored once, so measure texts before they are spelled out.
-    paths = [metadata.schema.column(index).path for index in range(metadata.num_columns)]
-    table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=paths).read()
+    paths = {chunk.path_in_schema for chunk in chunks}
+    paths -= {chunk.path_in_schema for chunk in chunks if "DELTA" in "".join(chunk.encodings)}
+    table = open_parquet(pa.BufferReader(data), read_dictionary=list(paths)).read()
     size = sum(_spelled_out(chunk) for column in table.columns for chunk in column.chunks)
     limits.check_bytes(size, unpacked=True)
     return table, metadata
@@ -117,9 +128,17 @@ def _values(column: pa.ChunkedArray) -> pd.Series:
         return column.to_pandas().astype(float)
     if pa.types.is_boolean(kind) and column.null_count:
         return column.to_pandas().astype("boolean")
-    if pa.types.is_primitive(kind) or kind in (pa.string(), pa.large_string()):
+    is_from_pandas = getattr(kind, "extension_name", "").startswith("pandas.")
+    if pa.types.is_primitive(kind) or kind in (pa.string(), pa.large_string()) or is_from_pandas:
         return column.to_pandas(date_as_object=False)
-    cells = (
-        cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in column.to_pylist()
-    )
-    return pa.array([None if cell is None else str(cell) for cell in cells], pa.string()).to_pandas()
+    return pa.array(
+        [None if cell is None else _text(cell) for cell in column.to_pylist()], pa.string()
+    ).to_pandas()
+
+
+def _text(cell: object) -> str:
+    """Older programs store text as bytes. Other bytes are given in hexadecimal, so that no two merge."""
+    if not isinstance(cell, bytes):
+        return str(cell)
+    text = cell.decode(errors="surrogateescape")
+    return f"0x{cell.hex()}" if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\udc80-\udcff]", text) else text

@@ -220,11 +220,13 @@ class ColumnReader:
 
     def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
         """A column whose type the file stores. Only the user's options change it."""
-        if self.options.missing and column.dtype.kind in "iufO":
-            markers = [*self.options.missing, *self.missing_numbers[~np.isnan(self.missing_numbers)]]
+        if (markers := self.options.missing) and column.dtype.kind in "iufOM":
             if isinstance(column.dtype, pd.CategoricalDtype):
-                column = column.cat.remove_categories([c for c in column.cat.categories if c in markers])
-            elif (absent := column.isin(markers).to_numpy(bool)).any():
+                levels = column.cat.categories
+                column = column.cat.remove_categories(
+                    levels[missing.among_stored(levels.to_series(), markers)]
+                )
+            elif (absent := missing.among_stored(column, markers)).any():
                 is_whole = column.dtype.kind in "iu"
                 column = (
                     declared.whole_numbers(blanked(pa.array(column), absent))

@@ -96,14 +96,19 @@ def _from_unmarked(data: bytes, account: Account, first_line: int, usual: str | 
         )
         return _ESCAPED.sub(lambda found: found[0].translate(_WESTERN), text).encode()
     del text
-    words = _foreign_words(data, bad_at)
-    encoding = usual or _guess_code_page(words)
+    encoding = guess_code_page(_foreign_words(data, bad_at), usual, f"line {line:,}", account)
+    return data.decode(encoding, errors="replace").encode()
+
+
+def guess_code_page(words: list[bytes], usual: str | None, place: str, account: Account) -> str:
+    """The code page of words that are not ASCII, with a warning that shows the first, which is at `place`."""
+    encoding = usual or _likeliest_code_page(words)
     account.decide("encoding", encoding, f"The text is in the code page {encoding}.")
     account.warn(
-        f"The file does not name its encoding, so {encoding} is a guess: line {line:,} then holds "
+        f"The file does not name its encoding, so {encoding} is a guess: {place} then holds "
         f"{words[0].decode(encoding, errors='replace')[:40]!r}. Set the encoding if that looks wrong."
     )
-    return data.decode(encoding, errors="replace").encode()
+    return encoding
 
 
 def _first_invalid(data: bytes) -> int | None:
@@ -125,7 +130,7 @@ def _foreign_words(data: bytes, start: int) -> list[bytes]:
     return list(dict.fromkeys(cell for cell in near if not cell.isascii()))[:500]
 
 
-def _guess_code_page(words: list[bytes]) -> str:
+def _likeliest_code_page(words: list[bytes]) -> str:
     sample = b" ".join(words)
     for encoding in ("cp1252", "cp1250", "mac_roman"):
         if _oddities(sample.decode(encoding, errors="replace")) <= len(words) / 10:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.reading.grid import flags
+from ldabcd.data.reading.inference import numbers
 
 SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 # Among words, "None", "-" and "Na" may well be answers. Among numbers they cannot be.
@@ -61,6 +65,20 @@ SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 def find(text: pa.ChunkedArray, markers: frozenset[str] | tuple[str, ...]) -> np.ndarray:
     """Which cells are blank or one of the markers."""
     return flags(pc.is_in(text, pa.array(["", *markers], pa.string())))
+
+
+def among_stored(column: pd.Series, markers: Sequence[str]) -> np.ndarray:
+    """Which values of a column with a declared type the user's markers name, as words, numbers or dates."""
+    if column.dtype.kind == "M":
+        return (
+            column.astype(str)
+            .str.replace(r" 00:00:00[.0]*(\+00:00)?$", "", regex=True)
+            .isin(markers)
+            .to_numpy(bool)
+        )
+    values = numbers.parse(pa.array(markers, pa.string()), ".", "")
+    values = values[~np.isnan(values)].astype(np.float32 if column.dtype == np.float32 else float)
+    return column.isin(values if column.dtype.kind in "iuf" else [*markers, *values]).to_numpy(bool)
 
 
 def markers_as_values(text: pa.ChunkedArray) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ class Survey:
 
 def part_name(archive: zipfile.ZipFile, wanted: str) -> str | None:
     """The archive's own spelling of a part's name, in which case does not count."""
-    return next((n for n in archive.namelist() if n.replace("\\", "/").lower() == wanted.lower()), None)
+    return next((n for n in archive.namelist() if n.lower() == wanted.lower()), None)
 
 
 def related_parts(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
