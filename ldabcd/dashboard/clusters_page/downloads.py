@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
 from functools import partial
-from pathlib import PurePath
 
 import numpy as np
 import streamlit as st
 
-from ldabcd.dashboard.shell.opening import receive_file
-from ldabcd.dashboard.shell.state import Upload, visit
+from ldabcd.dashboard.acting.new_rows import show_new_rows
+from ldabcd.dashboard.shell.download import download, file_stem
+from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import show_rows
-from ldabcd.data.reading import ReadOptions, read
 from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 from ldabcd.export.files import EXPORTS, workbook_bytes
-from ldabcd.export.labelled import assign_rows, labelled_table
-from ldabcd.export.reproduce import is_reopened_to_repeat, python_code, saved_name, shell_command
+from ldabcd.export.labelled import labelled_table
+from ldabcd.export.reproduce import has_no_file, is_reopened_to_repeat, python_code, saved_name, shell_command
 from ldabcd.export.spreadsheets import csv_bytes, excel_obstacle
-from ldabcd.run.new_rows import carried_options, doubts
 from ldabcd.run.record import Run
+from ldabcd.run.rowless import without_rows
 from ldabcd.run.saved.file import run_bytes
 
 # A larger workbook takes longer to write than a browser waits.
@@ -35,15 +31,6 @@ _FILES = {
     "results.xlsx": ("Workbook (Excel)", "The three tables above and the profile, a sheet each."),
     "report.html": ("Report (HTML)", "One page with the findings and figures. It opens offline."),
 }
-
-
-def download(label: str, make: Callable[[], bytes], file_name: str, wide: bool = False) -> None:
-    """A button that builds its file only when it is pressed."""
-    safe_name = re.sub(r"[^\w.-]+", "_", file_name)
-    icon = ":material/download:"
-    st.download_button(
-        label, make, safe_name, on_click="ignore", icon=icon, width="stretch" if wide else "content"
-    )
 
 
 def download_rows(run: Run, rows: np.ndarray, name: str) -> None:
@@ -60,18 +47,14 @@ def show_export(run: Run) -> None:
     where = "" if run.source.is_sample else f" Run either in the folder that holds {md(run.source.name)}."
     if is_reopened_to_repeat(run):
         st.caption("No setting gives these groups. Press **Save the run**, and reopen it in that folder.")
+    elif has_no_file(run):
+        st.caption("The table came from no file. For Python, press **Save the run** and use that folder.")
     else:
         st.caption(f"The same clusters from Python, or from the command line.{where}")
     st.code(python_code(run), "python", wrap_lines=True)
     st.code(shell_command(run), "bash", wrap_lines=True)
     if run.result.clusters:
-        st.subheader("Assign new rows to these clusters", anchor=False)
-        st.caption("Give a file with the searched columns, in any order. They are matched by name.")
-        if upload := receive_file("A file of new rows", "new_rows"):
-            st.session_state["new_rows_file"] = upload
-            st.rerun()
-        if upload := st.session_state.get("new_rows_file"):
-            _assigned(run, upload)
+        show_new_rows(run)
 
 
 def _files(run: Run) -> None:
@@ -87,32 +70,20 @@ def _files(run: Run) -> None:
         with cell, st.container(gap="xsmall"):
             download(label, partial(make, run), file_name, wide=True)
             st.caption(holds)
+            if make is run_bytes and run.result.clusters:
+                _offer_rowless(run)
 
 
-def _assigned(run: Run, upload: Upload) -> None:
-    # Kept apart from the cache, which might drop a large table and read the file again at every click.
-    key = (visit().mark(run), upload, *run.names)
-    if st.session_state.get("assigned", (None,))[0] != key:
-        try:
-            reading = read(upload.content, upload.name, ReadOptions(**carried_options(run)))
-            outcome = (assign_rows(run, reading.table), reading, doubts(run, reading.table))
-        except InputError as error:
-            st.error(md(f"{upload.name}: {error}"), title="These rows could not be assigned")
+def _offer_rowless(run: Run) -> None:
+    with st.popover("Save it without its rows", type="tertiary", key="rowless", on_change="rerun") as opened:
+        if not opened.open:
             return
-        st.session_state["assigned"] = (key, *outcome)
-    _, table, reading, unlike = st.session_state["assigned"]
-    for warning in (*reading.warnings, *unlike):
-        st.warning(md(warning))
-    first = table.columns[reading.table.shape[1]]
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        placed = f"{table[first].count():,} of {counted(len(table), 'row')}"
-        st.markdown(f"**{md(upload.name, 60)}**: {placed} fall in a cluster.")
-        download(
-            "Download the assigned rows", lambda: csv_bytes(table), f"{file_stem(upload.name)}-assigned.csv"
-        )
-    st.caption(" ".join(md(decision.text) for decision in reading.decisions))
-    show_rows(table[[first, *reading.table.columns]])
-
-
-def file_stem(file_name: str) -> str:
-    return PurePath(file_name).name.split(".")[0] or "table"
+        st.caption("For handing on: the file assigns new rows, and holds no row of your table.")
+        try:
+            bare, warning = cached(run, ("rowless", *run.names), lambda: without_rows(run))
+        except InputError as error:
+            st.error(md(error))
+            return
+        if warning:
+            st.warning(warning)
+        download("Save without rows", partial(run_bytes, bare), saved_name(run).replace(".", "-no-rows."))

@@ -1,0 +1,1 @@
+"""What follows once clusters are found: outcomes, new rows, what moved, and SQL."""
