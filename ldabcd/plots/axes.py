@@ -69,7 +69,9 @@ def on_screen(picture: Picture, points: np.ndarray) -> np.ndarray:
 def group_numbers(picture: Picture, groups: Sequence[tuple[int, np.ndarray, str]]) -> list[dict[str, Any]]:
     """An annotation for each (number, mask, colour), at the group's most central point that is still free."""
     points = on_screen(picture, picture.points)
-    shares = points / np.maximum(np.subtract(*np.quantile(points, [0.995, 0.005], axis=0)), 1e-300)
+    low, high = np.quantile(points, [0.005, 0.995], axis=0, method="nearest")
+    # Clipped, since the squares of wild values could overflow.
+    shares = (np.clip(points, low, high) - low) / np.maximum(high - low, 1e-300)
     taken, annotations = np.empty((0, 2)), []
     # Small groups choose first, having the fewest places.
     for number, mask, colour in sorted(groups, key=lambda group: group[1].sum()):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ldabcd.analysis.selection import explain_selection, within_outline
+from ldabcd.analysis.selection import explain_selection, with_undrawn, within_outline
 from ldabcd.data.roles import suggest_roles
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
@@ -36,6 +36,13 @@ def test_the_columns_that_chose_the_rows_are_found(run, query, columns):
     selection = explain_selection(run, run.table.query(query).index.to_numpy())
     assert list(np.flatnonzero(selection.weights)) == columns
     assert selection.accuracy > 0.9
+
+
+def test_undrawn_rows_are_taken_unless_their_legend_entry_is_hidden():
+    shown, hidden, undrawn_only = [0, 0, 0], [1, 1, 1], [2]
+    entries, drawn = np.array([*shown, *hidden, *undrawn_only, 0]), np.array([0, 3])
+    assert list(with_undrawn(np.array([0]), np.arange(7), drawn, entries)) == [0, 1, 2, 6]
+    assert list(with_undrawn(drawn, np.arange(7), drawn, entries)) == list(range(7))
 
 
 def test_random_rows_have_no_telling_columns(run):

@@ -1,10 +1,8 @@
 """The Data, Run and Clusters pages, without a browser."""
 
 import gzip
-import io
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -12,58 +10,25 @@ from ldabcd import load_sample
 from ldabcd.dashboard.shell.navigation import PAGES
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.saved.file import write_run
+from tests.dashboard.driving import (
+    APP,
+    button,
+    go,
+    new_session,
+    open_tab,
+    search,
+    state,
+    text,
+    upload,
+)
+from tests.planted import blobs
 
-APP = str(Path(__file__).parents[2] / "app.py")
 PENGUINS = load_sample("penguins")
-
-
-def go(app, page):
-    app.switch_page(f"pages/{page}.py").run()
-    assert not app.exception
-    return app
 
 
 @pytest.fixture
 def app():
-    return go(AppTest.from_file(APP, default_timeout=120).run(), "data")
-
-
-def state(app):
-    return app.session_state["visit"]
-
-
-def upload(app, name, content):
-    app.file_uploader[0].upload(name, content).run()
-    assert not app.exception
-
-
-def button(app, label):
-    return next(button for button in app.button if button.label == label)
-
-
-def search(app, label="Find clusters"):
-    button(app, label).click().run()
-    if job := state(app).jobs.get("run"):
-        assert job.wait(120)
-    return go(app, "clusters")
-
-
-def open_tab(app, name):
-    state(app).view = name
-    return go(app, "clusters")
-
-
-def text(app):
-    kinds = (app.title, app.header, app.markdown, app.caption, app.info, app.warning, app.error)
-    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
-
-
-def workbook(**sheets):
-    buffer = io.BytesIO()
-    with pd.ExcelWriter(buffer) as writer:
-        for name, table in sheets.items():
-            table.to_excel(writer, sheet_name=name, index=False)
-    return buffer.getvalue()
+    return new_session()
 
 
 @pytest.mark.parametrize(
@@ -102,13 +67,6 @@ def test_binary_formats_are_read(app):
         assert (state(app).dataset.source.name, state(app).dataset.table.shape) == (name, PENGUINS.shape)
 
 
-def test_another_sheet_can_be_chosen(app):
-    upload(app, "book.xlsx", workbook(first=PENGUINS.head(30), second=PENGUINS.head(70)))
-    app.selectbox("sheet").select("second").run()
-    assert len(state(app).dataset.table) == 70
-    assert state(app).dataset.source.read_options == {"sheet": "second"}
-
-
 def test_overruling_the_reader_keeps_the_chosen_roles(app):
     upload(app, "t.csv", b"a;b\n" + b"".join(b"%d,5;%d,25\n" % (i * i % 17, i % 7) for i in range(30)))
     assert "semicolon" in text(app)
@@ -119,11 +77,11 @@ def test_overruling_the_reader_keeps_the_chosen_roles(app):
 
 
 def test_a_column_made_the_label_is_not_searched(app):
-    island = PENGUINS.columns.get_loc("island")
-    assert island in state(app.selectbox("sample").select("penguins").run()).dataset.positions("feature")
-    app.selectbox("label").select(island).run()
+    upload(app, "t.csv", blobs().assign(shop=["p", "q"] * 60).to_csv(index=False).encode())
+    assert 3 in state(app).dataset.positions("feature")
+    app.selectbox("label").select(3).run()
     run = state(search(app)).run
-    assert run.position_of("label") == island not in run.features
+    assert (run.position_of("label"), run.features) == (3, [0, 1])
 
 
 def test_settings_reach_the_run_and_results_say_when_they_are_out_of_date(app):
@@ -171,12 +129,6 @@ def test_a_count_from_the_run_page_needs_no_search_and_is_not_carried_to_another
     button(app, "Undo the changes").click().run()
     go(app, "data").selectbox("sample").select("iris").run()
     assert state(app).settings["n_clusters"] is None
-
-
-def test_a_changed_type_puts_the_run_out_of_date(app):
-    visit = state(search(app, "Try it on penguins"))
-    visit.dataset = visit.dataset.with_type(PENGUINS.columns.get_loc("flipper_length_mm"), "category")
-    assert "roles or types" in text(go(app, "clusters"))
 
 
 def test_new_rows_are_assigned_by_column_name(app):

@@ -1,6 +1,7 @@
 """The Column weights, How it works and Compare runs pages."""
 
 import json
+import re
 import threading
 from dataclasses import replace
 from functools import cache
@@ -11,7 +12,9 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from ldabcd.analysis.compare.history import differences
 from ldabcd.analysis.describe.title import titles
+from ldabcd.analysis.landscape import surface
 from ldabcd.dashboard.compare_page import sweeping
 from ldabcd.dashboard.shell.state import Visit
 from ldabcd.dashboard.shell.text import md
@@ -111,6 +114,38 @@ def test_sliders_give_the_engines_quality_and_survive_all_zeros():
     assert len(page.press("Reset").app.metric) == 2
 
 
+def test_a_sampled_cluster_has_the_search_s_score_in_every_view():
+    table = pd.DataFrame(np.random.default_rng(0).lognormal(size=(900, 3))).add_prefix("c")
+    run = make_run(table, suggest_roles(table), Source(), {"random_state": 0, "n_clusters": 3, "n_agents": 1})
+    rows = surface.scored_rows(run)
+    for cluster in run.result.clusters:
+        quality = surface.cluster_landscape(run, cluster, rows).at(cluster.weights)
+        assert (quality.cq1, quality.cq2) == pytest.approx((cluster.cq1, cluster.cq2), abs=1e-3)
+    page = Page("weights", run)
+    cq1, cq2 = (metric.value for metric in page.show("Try your own").app.metric)
+    assert re.search(rf"\(own\) \|.*\| {cq1} \| {cq2} \|", page.show("Equivalent weights").text)
+    page.visit.view = "One cluster"
+    page.app.switch_page("pages/clusters.py")
+    assert f"Its quality (CQ2) is {cq2}." in page.show().text
+    page.visit.view = "Overview"
+    assert "CQ" not in page.show().text
+
+
+def test_a_score_has_only_the_digits_that_hold_and_no_negative_zero():
+    cases = {(0.657, 0): "0.66", (0.657, 0.04): "0.7", (-0.001, 0): "0.00", (-0.04, 0.04): "0.0"}
+    assert {case: surface.score_text(*case) for case in cases} == cases
+
+
+@pytest.mark.parametrize(("slope", "sign"), [(0, "hardly matter"), (0.3, "CQ1 runs from 0.50 to **0.80**")])
+def test_two_weights_hardly_matter_only_if_both_maps_are_even(monkeypatch, slope, sign):
+    def scores(_, pcs):
+        return surface.Scores(pcs, 0.5 + slope * pcs[..., 0], np.ones(pcs.shape[:-1]))
+
+    monkeypatch.setattr(surface.Landscape, "scores", scores)
+    shown = Page("weights", run_on(2)).show("Two weights").text
+    assert (sign in shown, "hardly matter" in shown) == (True, not slope)
+
+
 def test_a_sample_is_announced():
     assert "the same 400 of the 450 rows" in Page("weights", run_on(2, 450)).show("On or off").text
 
@@ -162,6 +197,17 @@ def test_a_second_seed_is_offered_and_compared():
     assert page.app.dataframe[0].value["random_state"].tolist() == ["1", "0"]
 
 
+def test_runs_that_differ_in_a_column_s_type_or_role_say_so():
+    run = run_on(3, category=True)
+    *numbers, kind = run.roles
+    ordered = replace(
+        run, roles=(*numbers, replace(kind, order=("p", "q", "r"), chosen_type=("p", "q", "r")))
+    )
+    assert differences(run, ordered) == ["kind compared as category against p < q < r"]
+    label, unused = (replace(run, roles=(*numbers, replace(kind, role=r))) for r in ("label", "ignored"))
+    assert differences(label, unused) == ["the role of kind, label against ignored"]
+
+
 def test_runs_on_other_tables_and_runs_without_clusters_compare():
     assert "cannot be matched" in Page("compare", run_on(2), run_on(1)).show().text
     assert "The tables differ" in Page("compare", run_on(2), run_on(2, 450)).show().text
@@ -177,6 +223,11 @@ def test_a_sweep_shows_which_clusters_persist_and_leaves_the_history_alone():
     sweep = page.visit.jobs["sweep"].result
     assert [list(track.seen) for track in sweep.tracks] == [[0.3], [0.3]]
     assert len(page.visit.history) == 1
+
+    run = page.visit.run
+    page.visit.change_level(run, page.visit.regrouping(run).with_count(run, 3))
+    assert not page.show().figures
+    assert not [option for option in page.app.selectbox[0].options if "τ_CQ" in option]
 
 
 def test_a_stopped_sweep_keeps_only_the_finished_values(monkeypatch):

@@ -40,7 +40,7 @@ _visits = KeptVisits(lambda session: Runtime.exists() and Runtime.instance().is_
 def resume_visit() -> None:
     """Give a new session its tab's earlier visit, and keep the current one for the next reload."""
     context, session = get_script_run_ctx(), st.session_state
-    if context is None or st.context.url is None:  # no browser
+    if context is None or not _has_browser():
         return
     # A name of its own, or a tab that reconnects to a new session would repeat its answer to the last one.
     name = session.setdefault("storage_name", f"storage_{secrets.token_hex(4)}")
@@ -63,6 +63,10 @@ def resume_visit() -> None:
         _storage(key=name, data=data, on_stored_change=lambda: None)
         if is_asking:
             _await_answer()
+
+
+def _has_browser() -> bool:
+    return st.context.url is not None
 
 
 def _await_answer() -> None:

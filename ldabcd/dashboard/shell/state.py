@@ -200,11 +200,11 @@ class Visit:
         is_at_hand = dataset.source.is_sample or dataset.shares_file_with(successor)
         if not is_at_hand or count or dataset.choices or dataset.source.read_options.keys() - {"sheet"}:
             self.shelf[dataset] = count
-        room = MOST_SHELVED_CELLS
-        for place, kept in enumerate(reversed(list(self.shelf))):
+        room, places = MOST_SHELVED_CELLS, MOST_SHELVED
+        for kept in reversed(list(self.shelf)):
             cells = kept.table.size + (len(kept.upload.content) // 8 if kept.upload else 0)
-            if place < MOST_SHELVED and cells <= room:
-                room -= cells
+            if places and cells <= room:
+                room, places = room - cells, places - 1
             else:
                 del self.shelf[kept]
 

@@ -61,12 +61,35 @@ def test_unrelated_tables_are_not_paired(run):
     assert {pair.verdict for pair in comparison.pairs} == {"no match"}
 
 
-def test_a_sweep_follows_clusters_that_stay_go_and_arrive():
-    def cluster(start, end):
-        return SimpleNamespace(members=np.arange(start, end), size=end - start, cq=1, weights=np.ones(2))
+def cluster(start, end):
+    return SimpleNamespace(members=np.arange(start, end), size=end - start, weights=np.ones(2))
 
-    result = SimpleNamespace(clusters=[cluster(0, 30), cluster(30, 60)], n_rows=100)
-    sweep = Sweep(SimpleNamespace(result=result, names=["stays", "goes"]), "beta")
+
+def sweep_of(**clusters):
+    result = SimpleNamespace(clusters=list(clusters.values()), n_rows=100)
+    return Sweep(SimpleNamespace(result=result, names=list(clusters)), "beta")
+
+
+def test_a_cluster_that_merged_or_split_has_not_come_back():
+    sweep = sweep_of(large=cluster(0, 60), small=cluster(60, 66), third=cluster(70, 100))
+    sweep.add(1, [cluster(0, 66), cluster(70, 100)])
+    sweep.add(2, [cluster(0, 60), cluster(60, 66), cluster(70, 92), cluster(92, 100)])
+    assert {name: (list(track.seen), track.fates) for name, track in sweep.named_tracks()} == {
+        "large": ([2], {1: "merged"}),
+        "small": ([2], {1: "merged"}),
+        "third": ([1], {2: "split"}),
+    }
+    assert "comes back at all 2 values. 2 are merged, at 1 value. 1 is split, at 1 value." in sweep.sentence
+
+
+def test_a_cluster_inside_another_is_no_merge_and_no_split():
+    sweep = sweep_of(outer=cluster(0, 60), inner=cluster(0, 20))
+    sweep.add(1, [cluster(0, 20), cluster(0, 58)])
+    assert [(list(track.seen), track.fates) for track in sweep.tracks] == [([1], {})] * 2
+
+
+def test_a_sweep_follows_clusters_that_stay_go_and_arrive():
+    sweep = sweep_of(stays=cluster(0, 30), goes=cluster(30, 60))
     sweep.add(1, [cluster(30, 60), cluster(0, 27)])
     sweep.add(2, [cluster(70, 100), cluster(0, 30), cluster(30, 40)])
     sweep.add(3, [cluster(3, 30), cluster(70, 95)])

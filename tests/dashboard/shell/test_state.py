@@ -10,10 +10,11 @@ import pytest
 
 from ldabcd.dashboard.shell import jobs, state
 from ldabcd.dashboard.shell.cache import Cache
+from ldabcd.dashboard.shell.dataset import Dataset
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import Visit
 from ldabcd.errors import InputError
-from ldabcd.run.record import Run
+from ldabcd.run.record import Run, Source
 
 
 def until_stopped(started):
@@ -73,6 +74,17 @@ def test_the_cache_drops_the_least_recently_used_by_count_and_by_size():
     assert [cache.get(None, key, lambda: "new") for key in "acb"] == ["old", "old", "new"]
     cache.get(None, "large", lambda: (np.zeros(125), np.zeros(1)))
     assert cache.get(None, "b", lambda: "newer") == "newer"
+
+
+def test_the_shelf_is_bounded_and_a_large_table_does_not_push_small_ones_off(monkeypatch):
+    def dataset(n_rows):
+        return Dataset(pd.DataFrame(np.zeros((n_rows, 1))), (), Source())
+
+    monkeypatch.setattr(state, "MOST_SHELVED_CELLS", 100)
+    visit, small = Visit(), [dataset(5) for _ in range(state.MOST_SHELVED + 2)]
+    for table in (*small, dataset(101), dataset(1)):
+        visit.take_table(table)
+    assert list(visit.shelf) == small[2:]
 
 
 def test_the_history_is_bounded_by_count_and_by_size_and_numbers_stay(monkeypatch):
