@@ -15,6 +15,7 @@ from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.engine.points.coordinates import Landmarks
 from ldabcd.engine.region import Region
 from ldabcd.engine.runners.runner import Runner
+from ldabcd.model.pieces import Pieces, assign_pieces
 
 _CHUNK_CELLS = 1_000_000
 
@@ -30,7 +31,12 @@ class PlacedBranch:
 
 
 # What says which rows belong to a cluster, for fitted and new rows alike.
-Boundary = Region | Branch | PlacedBranch
+Boundary = Region | Branch | PlacedBranch | Pieces
+
+
+def wholes_of(region: Boundary) -> tuple[Boundary, ...]:
+    """The search's own boundaries that a cluster is made of."""
+    return region.wholes if isinstance(region, Pieces) else (region,)
 
 
 def memberships(space: Space, regions: Sequence[Boundary], run: Runner, leftover: bool = False) -> np.ndarray:
@@ -49,13 +55,17 @@ def chunks(space: Rows) -> Iterator[Rows]:
 
 def assigned(space: Space, regions: Sequence[Boundary], leftover: bool) -> np.ndarray:
     """The memberships of one chunk."""
+    if any(isinstance(region, Pieces) for region in regions):
+        return assign_pieces(
+            cast(VectorSpace, space).values, regions, partial(assigned, space, leftover=leftover)
+        )
     if isinstance(first := regions[0], PlacedBranch):
         branches = [region.branch for region in regions if isinstance(region, PlacedBranch)]
         return assigned(first.landmarks.place(space), branches, leftover)
     # A branch is only ever given a table. Branches share one descent, so that each divider sees a row once.
     rows = cast(VectorSpace, space)
     descent = Descent(table.values) if (table := space.as_table()) else None
-    plain = [region for region in regions if not isinstance(region, PlacedBranch)]
+    plain = [region for region in regions if isinstance(region, Region | Branch)]
     inside = np.column_stack(
         [r.contains(rows) if isinstance(r, Region) else r.contains(rows, descent) for r in plain]
     )

@@ -14,7 +14,7 @@ from ldabcd.model.scoring.groups import Groups, halved, scatter
 _JOINT_COLUMNS = 16
 _MOST_HALVINGS, _MOST_SHAPES = 4, 64
 # Twice the shapes take twice the time, so they must add this much log density to the average row.
-_WORTH_HALVING = 0.1
+_WORTH_HALVING = 0.05
 _REFITS = 20
 # Refitting stops before the mixture disputes this much more of the labels: it would describe other groups.
 _MOST_DRIFT = 0.02
@@ -108,10 +108,10 @@ def _cells(points: np.ndarray, rounding: np.ndarray, most: int) -> list[np.ndarr
 
     def worth(cells: list[np.ndarray]) -> float:
         shares = np.array([len(cell) for cell in cells]) / len(points)
-        volumes = np.linalg.slogdet([scatter(cell) + rounding for cell in cells])[1] / 2
-        return float(
-            shares @ (np.log(shares) - volumes) - price * len(cells) - _WORTH_HALVING * math.log2(len(cells))
-        )
+        means, shapes = [cell.mean(axis=0) for cell in cells], [scatter(cell) + rounding for cell in cells]
+        logs = _log_shapes(points, np.log(shares), np.array(means, float), np.array(shapes))
+        cost = price * len(cells) + _WORTH_HALVING * math.log2(len(cells))
+        return float(chances_and_total(logs)[1].mean()) - cost
 
     return max(levels, key=worth)
 

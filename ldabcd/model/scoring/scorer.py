@@ -12,7 +12,7 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.runners.runner import Runner, run_in_turn
 from ldabcd.model.cluster import Result, best_labels
-from ldabcd.model.membership import Boundary, assigned, chunks
+from ldabcd.model.membership import Boundary, assigned, chunks, wholes_of
 from ldabcd.model.scoring.density import Density, chances_and_total
 from ldabcd.model.scoring.extent import Extent, Fences, Outside
 from ldabcd.model.scoring.groups import Groups
@@ -85,7 +85,7 @@ class Scorer:
         regions, memberships = tuple(cluster.region for cluster in result.clusters), result.memberships()
         groups = Groups.of(space.values, memberships)
         defining = np.reshape([c.weights[space.owner] > 0 for c in result.clusters], (-1, len(space.owner)))
-        fenced = np.array([isinstance(region, Branch) for region in regions], bool)
+        fenced = np.array([all(isinstance(w, Branch) for w in wholes_of(r)) for r in regions], bool)
         fences = Fences.of(space.values, memberships, groups, fenced)
         if older:
             fences.limits[0] = np.inf
@@ -98,7 +98,8 @@ class Scorer:
     @property
     def covering(self) -> np.ndarray:
         """For each cluster, whether it takes rows however far out they are."""
-        return np.array([self.leftover or (isinstance(r, Branch) and r.covering) for r in self.regions], bool)
+        own = [all(isinstance(w, Branch) and w.covering for w in wholes_of(r)) for r in self.regions]
+        return np.array(own, bool) | self.leftover
 
     def outside(self, space: VectorSpace) -> Outside:
         return self.extent.outside(space.values)
