@@ -44,8 +44,6 @@ def open_whole(
     file: str, options: dict[str, Any], like: Parsing | None = None
 ) -> tuple[Reading, Source] | None:
     """As `open_table`, but None for a table to be read in parts: a folder, or a file past the limits."""
-    if isinstance(like, dict):
-        options, like = like | options, None
     path = Path(file).expanduser()
     if file != "-" and path.is_dir():
         # A folder that is named after a sample may well hold that sample's results.

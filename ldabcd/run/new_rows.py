@@ -79,10 +79,6 @@ def parsing_of(run: Run) -> Parsing:
     return replace(parsing, columns=columns, categories=categories, needed=needed)
 
 
-def carried_options(run: Run) -> dict[str, Any]:
-    return {k: v for k, v in run.source.read_options.items() if k == "missing"}
-
-
 def _is_numeral(word: str) -> bool:
     """Whether a number is spelt so as a category: 1.5 is, but not 1.50 or 007."""
     try:

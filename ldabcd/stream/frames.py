@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ldabcd.engine.core.own_metric import is_own
 from ldabcd.engine.runners.on_dask import open_dask
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import best_labels
@@ -31,7 +32,7 @@ def fit_frame(
     from dask import delayed
 
     given = checked_parameters(parameters)
-    if callable(given["metric"]) or given["metric"] == "precomputed":
+    if is_own(given["metric"]) or given["metric"] == "precomputed":
         raise InputError("A dissimilarity of your own cannot be used on a Dask DataFrame. Pass a list.")
     partitions = list(enumerate(frame.to_delayed()))
     with _computing(scheduler) as compute:

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import re
-from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data import limits
 from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.formats.delimited import line_start, text_lines
-from ldabcd.data.reading.grid import BATCH_CELLS, Cells, RawTable, Texts, batched, blanked, build_grid
+from ldabcd.data.reading.grid import Cells, RawTable, Texts, batched, blanked, build_grid
 from ldabcd.data.reading.inference import missing
 from ldabcd.errors import InputError
 
@@ -65,12 +62,12 @@ def read_arff(data: bytes, account: Account) -> RawTable:
     attributes, header_lines = _attributes(content)
     start = line_start(data, header_lines)
     _check_rows(data, start, len(attributes))
-    is_sparse = re.compile(rb"^[ \t]*+\{", re.MULTILINE).search(data, start)
-    columns, numbers = (_sparse if is_sparse else _dense)(content, attributes)
-    if not len(numbers):
+    zeros = [attribute.zero for attribute in attributes]
+    grid = build_grid(batched((number, _row(line, number, zeros)) for number, line in content))
+    if not len(grid):
         raise InputError("The ARFF file has no rows after @data. Check that it was saved in full.")
-    typed = [_column(texts, attribute, account) for texts, attribute in zip(columns, attributes, strict=True)]
-    table = RawTable([attribute.name for attribute in attributes], typed, numbers)
+    typed = [_column(grid.columns.pop(0).text, attribute, account) for attribute in attributes]
+    table = RawTable([attribute.name for attribute in attributes], typed, grid.lines)
     nominal = [i for i, attribute in enumerate(attributes) if attribute.type == "nominal"]
     named = [i for i in nominal if attributes[i].name.lower() == "class"]
     # Weka takes the last attribute as the class.
@@ -113,37 +110,6 @@ def _check_rows(data: bytes, start: int, width: int) -> None:
         limits.check_shape(sum(1 for _ in islice(_ROW.finditer(data, start), most + 1)), width)
 
 
-def _dense(lines: Lines, attributes: list[_Attribute]) -> tuple[Iterator[Texts], np.ndarray]:
-    grid = build_grid(batched((number, _row(line, number, len(attributes))) for number, line in lines))
-    return (column.text for column in grid.columns), grid.lines
-
-
-def _sparse(lines: Lines, attributes: list[_Attribute]) -> tuple[Iterator[Texts], np.ndarray]:
-    """Only the values that are written are held, until each column is asked for."""
-    numbers, counts, positions = array("q"), array("q"), array("i")
-    chunks, values = [], list[str]()
-    for number, line in lines:
-        given = _pairs(line, number, len(attributes))
-        numbers.append(number)
-        counts.append(len(given))
-        positions.extend(given)
-        values += given.values()
-        if len(values) >= BATCH_CELLS:
-            chunks.append(pa.array(values, pa.string()))
-            values = []
-    written = pc.utf8_trim_whitespace(pa.concat_arrays([*chunks, pa.array(values, pa.string())]))
-    rows = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-    order = np.argsort(positions, kind="stable")
-    ends = np.cumsum(np.bincount(np.asarray(positions), minlength=len(attributes)))
-
-    def column(attribute: _Attribute, entries: np.ndarray) -> Texts:
-        choices = np.zeros(len(numbers), np.int32)
-        choices[rows[entries]] = np.arange(1, len(entries) + 1)
-        return pa.concat_arrays([pa.array([attribute.zero]), written.take(entries)]).take(choices)
-
-    return map(column, attributes, np.split(order, ends[:-1])), np.asarray(numbers)
-
-
 def _column(texts: Texts, attribute: _Attribute, account: Account) -> pd.Series | Cells:
     texts = blanked(texts, missing.find(texts, ("?",)))
     if attribute.type not in ("nominal", "string", "date"):
@@ -162,22 +128,23 @@ def _column(texts: Texts, attribute: _Attribute, account: Account) -> pd.Series 
     return declared.nominal(texts, levels)
 
 
-def _pairs(line: str, number: int, width: int) -> dict[int, str]:
-    """The values that a row gives, by their attributes' positions."""
-    if not line.startswith("{"):
-        return dict(enumerate(_row(line, number, width)))
+def _sparse_row(line: str, number: int, zeros: list[str]) -> list[str]:
     braced = _BRACED.match(line)
     pairs = _PAIR.findall(braced[1].rstrip()) if braced else []
     if not braced or any(stray for _, _, stray in pairs):
         raise InputError(f"Line {number:,} is not a sparse row such as {{0 1.5, 3 yes}}. Mend or remove it.")
-    given = {int(position): _unquote(value.strip()) for position, value, _ in pairs}
-    if max(given, default=0) >= width:
-        raise InputError(f"Line {number:,} gives attribute {max(given)}, which is not declared. Mend it.")
-    return given
+    cells = zeros.copy()
+    for position, value, _ in pairs:
+        if int(position) >= len(cells):
+            raise InputError(f"Line {number:,} gives attribute {position}, which is not declared. Mend it.")
+        cells[int(position)] = _unquote(value.strip())
+    return cells
 
 
-def _row(line: str, number: int, width: int) -> list[str]:
-    cells = _values(line)
+def _row(line: str, number: int, zeros: list[str]) -> list[str]:
+    if line.startswith("{"):
+        return _sparse_row(line, number, zeros)
+    cells, width = _values(line), len(zeros)
     if len(cells) == width + 1 and re.fullmatch(r"(\{.*\})?", cells[-1].strip()):
         cells.pop()  # a row's weight, or a trailing comma
     if len(cells) != width:

@@ -128,10 +128,15 @@ class ColumnReader:
                 return declared.undeclared(pa.array(_as_text(column), pa.string(), from_pandas=True))
         elif column.stored is not None and name not in (self.options.text_columns or ()):
             for kind, convert in ((DATE, declared.dates), (DURATION, declared.durations)):
-                others = column.stored != kind
-                if not others.all() and missing.find(column.text, self.markers)[others].all():
-                    self._count_markers(column, others)
-                    return convert(blanked(column.text, others))
+                if not (is_kind := column.stored == kind).any():
+                    continue
+                absent = missing.find(column.text, self.markers)
+                # Durations of less than a day may be stored as times of day.
+                if kind == DURATION or (is_kind | absent).all():
+                    converted = convert(blanked(column.text, absent))
+                    if converted.dtype.kind in "mM":
+                        self._count_markers(column, absent)
+                        return converted
         return column
 
     def look(self, cells: Cells) -> _Look:

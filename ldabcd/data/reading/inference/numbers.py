@@ -146,7 +146,8 @@ def parse_plain(texts: Texts, decimal: str = ".") -> np.ndarray | None:
     try:
         # Arrow is slow to fail on a long column of words, so ask about a few cells first.
         pc.cast(spread(texts), pa.float64())
-        return np.require(pc.cast(texts, pa.float64()), requirements="W")
+        chunks = getattr(texts, "chunks", [texts])
+        return np.concatenate([np.empty(0), *(chunk.cast(pa.float64()) for chunk in chunks)])
     except pa.ArrowInvalid:
         return None
 

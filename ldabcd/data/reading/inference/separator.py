@@ -15,6 +15,8 @@ from ldabcd.data.reading.inference.numbers import looks_numeric
 NO_SEPARATOR = "\0"
 # The less a character occurs in ordinary text, the more its regular presence means.
 _PRIORS = {"\t": 0.06, ";": 0.04, "|": 0.02, ",": 0.0, WHITESPACE: -0.1}
+# Every row is as wide as the others, and every cell is a number.
+_BEST_SCORE = 1.5
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 
 Splitter = Callable[[str], list[str]]
@@ -25,6 +27,8 @@ def find_separator(lines: list[str]) -> str:
     scores: dict[str, float] = {}
     fits_all = False
     for separator, prior in _PRIORS.items():
+        if max(scores.values(), default=0) >= _BEST_SCORE + prior:
+            break
         rows = split_sample(lines, separator)
         width = usual_width(rows)
         evenness = _evenness(rows, width)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 import zipfile
 from xml.parsers import expat
@@ -13,7 +12,6 @@ from ldabcd.data.reading.grid import Merge
 from ldabcd.errors import InputError
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
-_TIME = re.compile(r"(-?)PT(\d{1,8})H(\d{1,2})M(\d{1,2}(?:\.\d+)?)S")
 
 
 class OdsSurveyor:
@@ -26,8 +24,6 @@ class OdsSurveyor:
         self._lines, self._columns = range(1, 1), range(0)
         self._type: str | None = None
         self._text: list[str] = []
-        # Each column's times, with their lines.
-        self._times: dict[int, list[tuple[range, dt.timedelta]]] = {}
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -46,11 +42,6 @@ class OdsSurveyor:
             self._columns = _next(self._columns, attributes.get("table:number-columns-repeated"))
             self._type = attributes.get("office:value-type")
             self._text[:] = [attributes.get("office:string-value", "")]
-            if time := _TIME.fullmatch(attributes.get("office:time-value", "")):
-                limits.check_shape(0, self._columns.stop)
-                span = dt.timedelta(hours=int(time[2]), minutes=int(time[3]), seconds=float(time[4]))
-                for column in self._columns:
-                    self._times.setdefault(column, []).append((self._lines, -span if time[1] else span))
             if spanned := attributes.get("table:number-rows-spanned"):
                 sheet.merges.append(
                     Merge(self._columns[0], self._lines[0], self._lines[0] + int(spanned) - 1)
@@ -77,15 +68,6 @@ class OdsSurveyor:
                     sheet.shown.setdefault(line, {}).update(padded)
         elif tag == "table:table":
             sheet.check()
-            self._show_durations(sheet)
-
-    def _show_durations(self, sheet: Survey) -> None:
-        """Times of day and durations are stored alike, so only one outside a day reveals durations."""
-        while self._times:
-            column, times = self._times.popitem()
-            if any(span.days for _, span in times):
-                for line, span in ((line, span) for lines, span in times for line in lines):
-                    sheet.shown.setdefault(line, {})[column] = span
 
 
 def _next(before: range, repeats: str | None) -> range:

@@ -26,6 +26,7 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 20
 # A sheet is passed over if another starts with this many times as much of a table.
 _OUTWEIGHED = 5
 _WORD_WEIGHT = 0.1
+_LONG_TIME = r"^-?PT\d+H\d+M[\d.]+S$"
 _STORED = {float: NUMBER, int: NUMBER, dt.date: DATE, dt.datetime: DATE, dt.timedelta: DURATION}
 
 
@@ -115,6 +116,8 @@ def _spelled(values: np.ndarray) -> tuple[pa.Array, np.ndarray]:
     others = pa.array(
         [cell if type(cell) is str else _text(cell) for cell in values[~is_number]], pa.string()
     )
+    # calamine leaves an OpenDocument time as text if it lies outside a day.
+    stored[np.flatnonzero(~is_number)[grids.flags(pc.match_substring_regex(others, _LONG_TIME))]] = DURATION
     places = np.where(is_number, np.cumsum(is_number), len(numbers) + np.cumsum(~is_number)) - 1
     return pa.concat_arrays([pc.fill_null(numbers, "NaN"), others]).take(places), stored
 

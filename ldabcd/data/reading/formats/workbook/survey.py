@@ -6,7 +6,6 @@ ask for gigabytes. It also drops number formats, errors, and most formats' merge
 
 from __future__ import annotations
 
-import datetime as dt
 import posixpath
 import zipfile
 from dataclasses import dataclass, field
@@ -28,8 +27,8 @@ class Survey:
     cells: int = 0
     text_bytes: int = 0
     merges: list[Merge] = field(default_factory=list)
-    # By line and column: an error's text, a duration, or the digits that a code such as 02134 is padded to.
-    shown: dict[int, dict[int, str | dt.timedelta | int]] = field(default_factory=dict)
+    # By line and column: an error's text, or the digits that a code such as 02134 is padded to.
+    shown: dict[int, dict[int, str | int]] = field(default_factory=dict)
     has_unsaved_formulas: bool = False
 
     def reach(self, line: int, column: int, cells: int = 1) -> None:
