@@ -49,6 +49,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
         for dates "day-first", "month-first" or "year-first". Other columns get a suggested type.
     n_weights : int, default=None
         How many weights ``d`` takes, when ``metric`` is a function ``d(a, b, weights)`` over any objects.
+        Leave it unset for a function ``d(a, b)``, or a list of them with one for each weight.
         With ``metric="precomputed"``, pass a stack of dissimilarity matrices instead, one for each weight.
     scheduler : str, default=None
         The address of a Dask scheduler to run agents on. If unset, an active Dask client is used.
@@ -184,7 +185,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
 
     def _rows_of(self, X: Any) -> Any:
         """Something with an item for each of X's rows or objects."""
-        if callable(self.metric):
+        if not isinstance(self.metric, str):
             return as_objects(X)
         return range(StackSpace.of(X).n_rows) if self.metric == "precomputed" else as_table(X)
 

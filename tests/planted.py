@@ -70,3 +70,8 @@ def blobs_run(table=None, **options):
     table = blobs() if table is None else table
     group = np.arange(len(table)) * 3 // len(table)
     return planted_run(table, group == 0, group == 1, **{"features": ["x", "y"]} | options)
+
+
+def with_roles(run, **roles):
+    """The run with other roles for the named columns."""
+    return replace(run, roles=tuple(replace(c, role=roles.get(c.name, c.role)) for c in run.roles))

@@ -173,7 +173,9 @@ def _experiments_parser() -> _Parser:
     parser.add_argument("names", nargs="*", metavar="NAME", help="which experiments to run (default: all)")
     parser.add_argument("--list", action="store_true", help="list the experiments and exit")
     parser.add_argument("--seeds", type=int, metavar="N", help="how many seeds to run (default: 10)")
-    parser.add_argument("--data", metavar="DIR", help="the folder with the Breast Cancer and E-Coli tables")
+    parser.add_argument(
+        "--data", metavar="DIR", help="a folder with your own copies of the Breast Cancer and E-Coli tables"
+    )
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     _add_parameter(parser, PARAMETERS["n_jobs"])
     return parser

@@ -17,7 +17,6 @@ from ldabcd.export.labelled import with_clusters
 from ldabcd.export.row_files import write_parquet
 from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
 from ldabcd.run.atomic import check_writable, replacing
-from ldabcd.run.make import model_of
 from ldabcd.run.new_rows import NewRows
 from ldabcd.run.record import Run, Whole
 from ldabcd.run.saved.file import read_run
@@ -47,23 +46,19 @@ def main(arguments: Namespace) -> int:
 
 
 def _assign(run: Run, reading: NewRows, arguments: Namespace) -> Whole:
-    memberships = model_of(run).predict_memberships(reading.table)
+    scores = run.scorer.score(run.preparation.space_by_name(reading.table))
     for decision in reading.decisions:
         terminal.tell(decision.text)
     for text in reading.warnings:
         terminal.warn(text)
     if arguments.out is not None:
-        _write(
-            with_clusters(
-                reading.as_given(typed=not arguments.out.lower().endswith(".csv")), memberships, run.names
-            ),
-            arguments.out,
-        )
+        typed = Path(arguments.out).suffix.lower() != ".csv"
+        _write(with_clusters(reading.as_given(typed), scores, run.names), arguments.out)
     if arguments.json:
-        print_assignment(run.names, len(memberships), lambda: [memberships])
+        print_assignment(run.names, len(reading.table), lambda: [scores.memberships])
     elif arguments.out is None:
-        _print_csv(csv_bytes(with_clusters(reading.as_given(), memberships, run.names)))
-    return Whole.of(memberships)
+        _print_csv(csv_bytes(with_clusters(reading.as_given(), scores, run.names)))
+    return Whole.of(scores.memberships)
 
 
 def _write(labelled: pd.DataFrame, path: str) -> None:

@@ -11,37 +11,53 @@ import pyarrow as pa
 from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.data.cells import cell_as_text
 from ldabcd.model.cluster import best_labels
-from ldabcd.run.make import model_of
+from ldabcd.model.scoring.scorer import Scores
 from ldabcd.run.record import Run
 
 
 def labelled_table(run: Run) -> pd.DataFrame:
-    """The run's table, row for row, with ``cluster``, ``clusters`` and ``in NAME`` added."""
-    return with_clusters(run.table, run.result.memberships(), run.names)
+    """The run's table, row for row, with its clusters and their confidence added."""
+    return with_clusters(run.table, run.scores, run.names)
 
 
 def assign_rows(run: Run, table: pd.DataFrame) -> pd.DataFrame:
     """Another table with the run's clusters added in the same way. Columns are matched by name."""
-    return with_clusters(table, model_of(run).predict_memberships(table), run.names)
+    return with_clusters(table, run.scorer.score(run.preparation.space_by_name(table)), run.names)
 
 
-def with_clusters(table: pd.DataFrame, memberships: np.ndarray, names: Sequence[str]) -> pd.DataFrame:
-    added = cluster_columns([str(name) for name in table.columns], memberships, names)
+def with_clusters(table: pd.DataFrame, scores: Scores, names: Sequence[str]) -> pd.DataFrame:
+    added = cluster_columns([str(name) for name in table.columns], scores, names)
     columns = pa.table(added).to_pandas().set_axis(table.index)
     flat = table.set_axis(table.columns.to_flat_index(), axis=1) if table.columns.nlevels > 1 else table
     return pd.concat([flat, columns], axis=1)
 
 
-def cluster_columns(taken: list[str], memberships: np.ndarray, names: Sequence[str]) -> dict[str, pa.Array]:
+def cluster_columns(
+    taken: list[str], scores: Scores | np.ndarray, names: Sequence[str]
+) -> dict[str, pa.Array]:
     """The columns to add to a table, under names that are not among those ``taken``."""
     names = [cell_as_text(name) for name in names]
-    first = pa.array([None, *names], pa.string()).take(best_labels(memberships) + 1)
-    added = [("cluster", first), ("clusters", _all_names(memberships, names))]
+    memberships = scores.memberships if isinstance(scores, Scores) else scores
+    by_label = pa.array([None, *names], pa.string())
+    added = [
+        ("cluster", by_label.take(best_labels(memberships) + 1)),
+        ("clusters", _all_names(memberships, names)),
+    ]
     added += [(f"in {name}", pa.array(column)) for name, column in zip(names, memberships.T, strict=True)]
+    if isinstance(scores, Scores):
+        added += [
+            ("cluster confidence", _rounded(scores.confidence)),
+            ("second cluster", by_label.take(scores.second + 1)),
+            ("how unusual", _rounded(scores.unusual)),
+        ]
     columns: dict[str, pa.Array] = {}
     for name, cells in added:
         columns[unused_name(name, [*taken, *columns])] = cells
     return columns
+
+
+def _rounded(shares: np.ndarray) -> pa.Array:
+    return pa.array(shares.astype(float).round(3), from_pandas=True)
 
 
 def _all_names(memberships: np.ndarray, names: Sequence[str]) -> pa.Array:

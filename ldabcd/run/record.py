@@ -17,6 +17,7 @@ from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
+from ldabcd.model.scoring.scorer import Scorer, Scores
 from ldabcd.parameters import PARAMETERS, Settings
 from ldabcd.run.weights import column_weights
 
@@ -81,6 +82,21 @@ class Run:
     sample_weight: np.ndarray | None = None
     # The names that the user gave to groups of other levels, by key.
     kept_names: dict[str, str] = field(default_factory=dict)
+    # From the fit or from a saved file. It holds only while the clusters are those that it was made for.
+    kept_scorer: Scorer | None = None
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        """What places new rows, and says how sure each place is."""
+        kept, regions = self.kept_scorer, [id(cluster.region) for cluster in self.result.clusters]
+        if kept is not None and list(map(id, kept.regions)) == regions:
+            return kept
+        return Scorer.of(self.space, self.result, self.parameters["assign_leftover"])
+
+    @cached_property
+    def scores(self) -> Scores:
+        """Of the table's own rows."""
+        return self.scorer.score(self.space)
 
     @cached_property
     def row_weights(self) -> np.ndarray | None:

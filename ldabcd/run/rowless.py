@@ -18,7 +18,6 @@ from ldabcd.engine.region import Region
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Cluster
 from ldabcd.model.pieces import Pieces
-from ldabcd.run.make import model_of
 from ldabcd.run.record import Run, Whole
 
 # Every point that is kept is a mean of at least this many rows: the usual least cell in published statistics.
@@ -39,7 +38,7 @@ def without_rows(run: Run) -> tuple[Run, str]:
                 "fewer groups, or save the run with its rows."
             )
     rows = spaced(np.arange(len(run.table)), _MOST_ROWS)
-    averager = _Averager(run.space.take(rows))
+    averager = _Averager(space := run.space.take(rows))
     clusters = tuple(_emptied(c, averager.boundary(c.region)) for c in run.result.clusters)
     result = replace(
         run.result, clusters=clusters, weak=(), n_rows=0, hierarchy=None, supported=None, beside={}
@@ -49,7 +48,8 @@ def without_rows(run: Run) -> tuple[Run, str]:
     table.attrs = {"parsing": run.source.parsing} if run.source.parsing else {}
     whole = run.whole or Whole.of(run.result.memberships())
     bare = replace(run, table=table, result=result, whole=whole, sample_weight=None, kept_names={})
-    placed = model_of(bare).predict_memberships(run.table.iloc[rows].set_axis(run.columns, axis=1))
+    bare.kept_scorer = replace(run.scorer, regions=tuple(cluster.region for cluster in clusters))
+    placed = bare.scorer.memberships(space)
     if not (moved := int((placed != run.result.memberships()[rows]).any(axis=1).sum())):
         return bare, ""
     warning = (

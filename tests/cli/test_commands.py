@@ -137,12 +137,15 @@ def test_show_prints_weak_candidates_on_request_and_exports(ldabcd):
 
 def test_assign_writes_csv_excel_or_json(ldabcd, folder):
     (folder / "new.csv").write_text("note;y;x\n=1;0,2;20,1\nb;-0,3;0,1\nc;90,5;90,5\n")
-    assert ldabcd("assign", "blobs.ldabcd", "new.csv").out.splitlines() == [
-        "note,y,x,cluster,clusters,in Cluster 1,in Cluster 2",
-        "'=1,0.2,20.1,Cluster 2,Cluster 2,False,True",
-        "b,-0.3,0.1,Cluster 1,Cluster 1,True,False",
-        "c,90.5,90.5,,,False,False",
+    lines = ldabcd("assign", "blobs.ldabcd", "new.csv").out.splitlines()
+    assert [line.rsplit(",", 2)[0] for line in lines] == [
+        "note,y,x,cluster,clusters,in Cluster 1,in Cluster 2,cluster confidence",
+        '\'=1,"0,2","20,1",Cluster 2,Cluster 2,False,True,1.0',
+        'b,"-0,3","0,1",Cluster 1,Cluster 1,True,False,1.0',
+        'c,"90,5","90,5",,,False,False,',
     ]
+    assert lines[0].endswith("second cluster,how unusual") and "Cluster 1,0." in lines[1]
+    assert lines[3].endswith(",1.0")
     outcome = ldabcd("assign", "blobs.ldabcd", "new.csv", "--json", "--out", "new.xlsx")
     assert json.loads(outcome.out)["labels"] == [1, 0, -1]
     assert pd.read_excel("new.xlsx")["in Cluster 2"].tolist() == [True, False, False]

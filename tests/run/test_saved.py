@@ -12,7 +12,7 @@ from ldabcd.data import limits
 from ldabcd.data.roles import suggest_roles
 from ldabcd.estimator import fitted_of, run_of
 from ldabcd.run.make import make_run
-from ldabcd.run.record import Source
+from ldabcd.run.record import Run, Source
 from ldabcd.run.saved import archive, file
 from ldabcd.run.saved.file import read_run, run_bytes, write_run
 from tests.planted import blobs, blobs_run
@@ -31,7 +31,16 @@ def assert_same(restored, original, path="run"):
     elif dataclasses.is_dataclass(original):
         assert type(restored) is type(original), path
         for field in dataclasses.fields(original):
-            assert_same(getattr(restored, field.name), getattr(original, field.name), f"{path}.{field.name}")
+            if field.name != "kept_scorer":
+                assert_same(
+                    getattr(restored, field.name), getattr(original, field.name), f"{path}.{field.name}"
+                )
+        if isinstance(original, Run):
+            assert_same(restored.scorer.arrays(), original.scorer.arrays(), "scorer")
+    elif isinstance(original, dict):
+        assert restored.keys() == original.keys(), path
+        for key in original:
+            assert_same(restored[key], original[key], f"{path}[{key}]")
     elif isinstance(original, frozenset):
         assert restored == original, path
     elif isinstance(original, tuple | list):

@@ -24,7 +24,6 @@ from ldabcd.errors import InputError
 from ldabcd.export.labelled import with_clusters
 from ldabcd.export.spreadsheets import csv_bytes
 from ldabcd.plots.outcomes import share_figure
-from ldabcd.run.make import model_of
 from ldabcd.run.new_rows import NewRows, read_new_rows
 from ldabcd.run.record import Run
 
@@ -108,9 +107,12 @@ def _assigned(run: Run, upload: Upload) -> _Assigned:
     key = (run, upload, *run.names)
     if st.session_state.get("assigned", (None,))[0] != key:
         rows = read_new_rows(run, upload.content, upload.name, upload.options)
-        memberships = model_of(run).predict_memberships(rows.table)
-        labelled = with_clusters(rows.as_given(), memberships, run.names)
-        st.session_state["assigned"] = key, _Assigned(rows, labelled, Drift(run, rows.table, memberships))
+        scores = run.scorer.score(run.preparation.space_by_name(rows.table))
+        labelled = with_clusters(rows.as_given(), scores, run.names)
+        st.session_state["assigned"] = (
+            key,
+            _Assigned(rows, labelled, Drift(run, rows.table, scores.memberships)),
+        )
     return st.session_state["assigned"][1]
 
 
@@ -129,7 +131,7 @@ def _show_account(upload: Upload, assigned: _Assigned) -> None:
 
 def _show_rows(assigned: _Assigned) -> None:
     width = assigned.rows.table.shape[1]
-    show_rows(assigned.labelled.iloc[:, [width, *range(width)]])
+    show_rows(assigned.labelled.iloc[:, [width, -3, *range(width)]])
 
 
 def _show_drift(assigned: _Assigned) -> None:

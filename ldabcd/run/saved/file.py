@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import IO, Any, get_args
 from ldabcd.data.columns.facts import TYPE_NAMES
 from ldabcd.data.roles import ColumnRole, Kind, Role
 from ldabcd.errors import InputError
+from ldabcd.model.scoring.scorer import Scorer
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 from ldabcd.run.atomic import replacing
 from ldabcd.run.record import Run, Source, Whole
@@ -86,6 +87,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                 "table": store_table(run.table, out),
                 "preparation": store_preparation(run.preparation),
                 "result": store_result(run.result, out),
+                "scoring": {name: out.array(values) for name, values in run.scorer.arrays().items()},
                 **({"whole": asdict(run.whole)} if run.whole else {}),
                 **({} if run.sample_weight is None else {"sample_weight": out.array(run.sample_weight)}),
             }
@@ -146,7 +148,19 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
     weights = parts.array(manifest["sample_weight"], float) if "sample_weight" in manifest else None
     require(weights is None or weights.shape == (len(table),), "its weights do not match its rows")
     kept_names = {str(key): str(name) for key, name in manifest.get("kept_names", {}).items()}
-    return Run(table, roles, source, parameters, preparation, result, names, whole, weights, kept_names)
+    run = Run(table, roles, source, parameters, preparation, result, names, whole, weights, kept_names)
+    require(run.has_rows or (whole and "scoring" in manifest), "it has no rows")
+    run.kept_scorer = _restore_scorer(manifest.get("scoring"), parts, run)
+    return run
+
+
+def _restore_scorer(stored: dict[str, str] | None, parts: Reader, run: Run) -> Scorer:
+    leftover = run.parameters["assign_leftover"]
+    if stored is None:
+        return Scorer.of(run.space, run.result, leftover, older=True)
+    arrays = {name: parts.array(part, float) for name, part in stored.items()}
+    scorer = Scorer.restored(arrays, run.result, leftover, sum(f.width for f in run.preparation.features))
+    return scorer if run.has_rows else replace(scorer, n_fitted=int(run.whole.n_rows if run.whole else 0))
 
 
 def _restore_whole(stored: dict[str, Any], n_clusters: int, n_sampled: int) -> Whole:
