@@ -4,6 +4,7 @@ import streamlit as st
 
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.describe.sentence import percent
+from ldabcd.dashboard.acting.outcomes import show_outcomes
 from ldabcd.dashboard.clusters_page.downloads import show_export
 from ldabcd.dashboard.clusters_page.levels import show_hierarchy, show_level
 from ldabcd.dashboard.clusters_page.one_cluster import show_one_cluster
@@ -53,6 +54,7 @@ show_level(run)
 views = {
     "Overview": show_overview,
     "Profile": show_profile,
+    "Outcomes": show_outcomes,
     "Hierarchy": show_hierarchy,
     "One cluster": show_one_cluster,
     "Scatter": show_scatter,
@@ -60,6 +62,8 @@ views = {
 }
 if not result.clusters:
     del views["Profile"], views["Hierarchy"]
+if not (run.outcomes and result.clusters):
+    del views["Outcomes"]
 if not choices(run):
     del views["One cluster"]
 if state.view not in views:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ldabcd.dashboard.acting.new_rows import show_rowless
 from ldabcd.dashboard.data_page.column_type import choose_type
 from ldabcd.dashboard.data_page.reading import show_reading, show_refusal
 from ldabcd.dashboard.data_page.roles import choose_roles, show_roles
@@ -49,6 +50,7 @@ with sample:
 
 with st.container():
     show_refusal()
+    show_rowless()
 if dataset is None:
     st.stop()
 

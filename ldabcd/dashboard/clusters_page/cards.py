@@ -10,6 +10,7 @@ import streamlit as st
 from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
 from ldabcd.analysis.describe.summary import column_names
 from ldabcd.analysis.levels import kind_text
+from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page.levels import offer_split_and_merge
 from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
 from ldabcd.dashboard.clusters_page.stability import holding
@@ -54,6 +55,7 @@ def _card(run: Run, choice: Choice) -> None:
                 args=(run, [choice.position]),
             )
     st.markdown(description(run, cluster))
+    show_outcome_lines(run, choice)
     facts = [f"Defined by {columns_text(run, cluster)}"]
     st.caption(" · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)))
     with st.container(**ends):

@@ -8,6 +8,7 @@ from ldabcd.analysis.compare.agreement import purity
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import percent
+from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page import cards
 from ldabcd.dashboard.clusters_page.downloads import download_rows
 from ldabcd.dashboard.clusters_page.naming import rename
@@ -59,6 +60,7 @@ def _finding(run: Run, choice: Choice) -> None:
 
     nesting = f" {cards.nesting_text(run, cluster)}." if cluster.inside else ""
     st.markdown(f"**What sets it apart**  \n{cards.description(run, cluster)}{nesting}")
+    show_outcome_lines(run, choice)
     evidence = md(cluster.evidence.sentence)
     st.markdown(f"**Is it chance?** &ensp; {cards.evidence_badge(run, cluster)}  \n{evidence}")
     if refits_are_done(run):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from ldabcd.analysis.profile import MOST_FEATURES, profile
-from ldabcd.dashboard.clusters_page.downloads import download, file_stem
+from ldabcd.dashboard.shell.download import download, file_stem
 from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.widgets import kept, show_figure
 from ldabcd.export.shaded_profile import SLIDE_COLUMNS, profile_caption, profile_html

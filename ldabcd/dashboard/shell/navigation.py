@@ -48,7 +48,7 @@ def route() -> None:
 
 def ensure_routed() -> None:
     """On a fresh server, a direct link runs its page without app.py: start again through the router."""
-    if not st.session_state.get("routed"):
+    if not st.session_state.pop("routed", False):
         route()
         st.stop()
 
