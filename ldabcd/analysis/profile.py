@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.describe.original_values import Values, number_text, original_values
+from ldabcd.analysis.describe.original_values import DAY, Values, number_text, original_values
 from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.analysis.order import reading_order
@@ -19,7 +19,6 @@ from ldabcd.run.record import Run
 
 MOST_FEATURES = 200
 _MOST_LEVELS = 30
-_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -178,5 +177,5 @@ def _medians(column: Values, known: list[np.ndarray]) -> tuple[Statistic, object
             differences,
         )
     # The time of day is noise among dates that are months apart.
-    unit = "s" if (everyone % _DAY).any() and np.ptp(everyone) < 60 * _DAY else "D"
+    unit = "s" if (everyone % DAY).any() and np.ptp(everyone) < 60 * DAY else "D"
     return Statistic(column.name), medians.astype("M8[s]").astype(f"M8[{unit}]"), differences

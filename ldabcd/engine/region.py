@@ -80,9 +80,8 @@ def lacks_values(space: VectorSpace, weights: np.ndarray) -> np.ndarray:
 
 def fit_region(space: Space, members: np.ndarray, weights: np.ndarray) -> Region:
     """The region that holds these members (a mask) and, as far as the PC tells them apart, no others."""
-    weights = weights / weights.sum()
     if table := space.as_table():
-        return _around_centre(table, members, weights)
+        return _around_centre(table, members, weights / weights.sum())
     return Region(weights, space, members, _reach(space.take(np.flatnonzero(members)), weights))
 
 

@@ -16,8 +16,8 @@ from ldabcd.run.record import Run
 
 _ROWS_A_SIDE = 4000
 _MOST_COLUMNS = 12
-_DAY = 86_400
-_DURATION_UNITS = ((_DAY, " days"), (3600, " h"), (60, " min"), (1, " s"))
+DAY = 86_400
+_DURATION_UNITS = ((DAY, " days"), (3600, " h"), (60, " min"), (1, " s"))
 # A number column with no more values than a rating scale is described by shares, not by ranges.
 _FEW_VALUES = 7
 
@@ -76,7 +76,7 @@ class Values:
             coarsest = -math.floor(math.log10(max(abs(kept), abs(dropped))))
             cuts = (round(near, digits) for digits in range(coarsest, coarsest + 16) for near in nears)
         else:
-            cuts = (float(round(near / unit) * unit) for unit in (_DAY, 3600, 60, 1) for near in nears)
+            cuts = (float(round(near / unit) * unit) for unit in (DAY, 3600, 60, 1) for near in nears)
         return next((c for c in cuts if c == kept or min(kept, dropped) < c < max(kept, dropped)), kept)
 
 
@@ -95,13 +95,18 @@ def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> 
         order = sorted(range(len(words)), key=keys.__getitem__)
         cells, levels = np.append(np.argsort(order), np.nan)[codes], tuple(words[code] for code in order)
         return Values(position, name, cells, levels, is_ordered=feature.scale is not None)
-    cells, notation = as_numbers(column, name, feature.notation), feature.notation
+    if feature.notation == "cell-by-cell" and column_kind(column.dropna().iloc[:200]) == "date":
+        return Values(position, name, as_numbers(column, name, feature.notation), form="date")
+    return measured(feature, position, name, as_numbers(column, name, feature.notation))
+
+
+def measured(feature: Feature, position: int, name: str, cells: np.ndarray) -> Values:
+    """A feature's numbers, with the form and the unit in which people read them."""
+    notation = "number" if feature.notation == "cell-by-cell" else feature.notation
     if notation == "duration" and feature.scale:
         usual = max(abs(feature.scale.centre), abs(feature.scale.spread))
         seconds, unit = next((pair for pair in _DURATION_UNITS if usual >= 2 * pair[0]), _DURATION_UNITS[-1])
         return Values(position, name, cells / seconds, unit=unit)
-    if notation == "cell-by-cell":
-        notation = "date" if column_kind(column.dropna().iloc[:200]) == "date" else "number"
     return Values(position, name, cells, form=notation if notation in ("number", "clock") else "date")
 
 
@@ -177,7 +182,7 @@ def number_text(value: float, step: float = 0.0) -> str:
 
 def _date_text(seconds: float, step: float) -> str:
     moment = np.datetime64(round(seconds), "s")
-    whole_days = step >= _DAY / 10 or seconds % _DAY == 0
+    whole_days = step >= DAY / 10 or seconds % DAY == 0
     return str(moment.astype("datetime64[D]") if whole_days else moment).replace("T", " ")
 
 

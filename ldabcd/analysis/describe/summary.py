@@ -75,16 +75,24 @@ def whole_size(run: Run, cluster: Cluster) -> int | None:
     return next((n for c, n in zip(run.result.clusters, run.whole.sizes, strict=True) if c is cluster), None)
 
 
+def share_of(run: Run, cluster: Cluster) -> float:
+    """Its share of the rows or, if they have weights, of the population that they stand for."""
+    if run.has_rows and (weights := run.row_weights) is not None:
+        return float(weights[cluster.members].sum() / weights.sum())
+    if run.whole and (size := whole_size(run, cluster)) is not None:
+        return size / run.whole.n_rows
+    return cluster.size / len(run.table)
+
+
 def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
     """A row for each cluster or, with ``weak``, for each weak candidate."""
     named = named_clusters(run, weak)
-    n_rows = run.whole.n_rows if run.whole and not weak else len(run.table)
     sizes = run.whole.sizes if run.whole and not weak else [cluster.size for _, cluster in named]
     rows = [
         (
             name,
             size,
-            size / n_rows,
+            share_of(run, cluster),
             cluster.cq,
             cluster.evidence.verdict,
             ", ".join(column_names(run, cluster.weights)),

@@ -77,7 +77,8 @@ def _clearest_of(
 ) -> tuple[tuple[int, int], float]:
     sample = replace(run, table=run.table.iloc[rows])
     axes = {position: column_axis(sample, position) for position in _candidates(run, weights, rows, labels)}
-    places = {position: axis.evenly(axis.places) for position, axis in axes.items()}
+    # Wild values lie off the picture, and their squares could overflow.
+    places = {p: axis.evenly(axis.places.clip(*axis.limits or (-np.inf, np.inf))) for p, axis in axes.items()}
     scores = {
         (across, up): _clarity(np.column_stack([places[across], places[up]]), labels)
         for across, up in combinations(sorted(axes), 2)

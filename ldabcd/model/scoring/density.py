@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldabcd.engine.core.kernel import fast_kernel
-from ldabcd.model.scoring.groups import Groups, halved, scatter
+from ldabcd.model.scoring.groups import LEAST_ROWS, Groups, halved, scatter
 
 # The most telling columns are modelled together, and the others one by one. The cost is square in this.
 _JOINT_COLUMNS = 16
@@ -68,6 +68,15 @@ class Density:
             and (self.variances > 0).all()
             and len(self.ladder)
         )
+
+    def drawn(self, count: int) -> np.ndarray:
+        """Made-up rows like the fitted ones."""
+        rng, shares = np.random.default_rng(0), np.exp(self.log_shares)
+        shape = rng.choice(len(shares), count, p=shares / shares.sum())
+        values = rng.normal(self.centres[self.owner[shape]], np.sqrt(self.variances))
+        offsets = np.linalg.cholesky(self.shapes)[shape] @ rng.normal(size=(count, len(self.dimensions), 1))
+        values[:, self.dimensions] = self.means[shape] + offsets[..., 0]
+        return values.astype(np.float32)
 
     def log_joint(self, values: np.ndarray) -> np.ndarray:
         """Groups × rows: the log of a group's share times its density at the row's known values."""
@@ -129,6 +138,8 @@ def _mixture(
         own = np.array(
             [((points - m).T * (w / w.sum())) @ (points - m) for w, m in zip(weighted, means, strict=True)]
         )
+        # Each group keeps its share of the rows, which holds the mixture's borders near the classifier's.
+        shares *= (np.bincount(owner[cell], mass) / np.bincount(owner, shares))[owner]
         # A shape with few rows borrows from the others, as if it had a few of theirs.
         shared, borrowed = np.average(own, axis=0, weights=shares), points.shape[1] + 2
         fit = np.log(shares), means, (counts * own + borrowed * shared) / (counts + borrowed) + rounding
@@ -136,7 +147,7 @@ def _mixture(
         fits.append((mass @ (owner[belongs.argmax(axis=0)] == owner[cell]), fit))
         if fits[-1][0] < fits[0][0] - _MOST_DRIFT:
             return fits[-2][1]
-        if np.abs(belongs - before).sum(axis=0) @ mass < 1e-3:
+        if np.abs(belongs - before).sum(axis=0) @ mass < 1e-3 or belongs.sum(axis=1).min() < LEAST_ROWS:
             break
     return fit
 

@@ -5,7 +5,7 @@ A classifier is only known to be right where it had rows. Far from them, the wid
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Outside:
 
 @dataclass(frozen=True, eq=False)
 class Extent:
-    """Each matrix column's fitted range, and the ``room`` (clusters × columns) that a cluster has beyond it."""
+    """Each matrix column's fitted range, and each cluster's ``room`` beyond it (clusters × columns)."""
 
     low: np.ndarray
     high: np.ndarray
@@ -75,7 +75,7 @@ class Extent:
 
 @dataclass(frozen=True, eq=False)
 class Fences:
-    """A second opinion that is blind to the clusters' widths: which centre is nearest, under one shared shape.
+    """A second opinion, blind to the clusters' widths: which centre is nearest, under one shared shape.
 
     A row's nearness to each cluster is linear in its ``dimensions``. It is overruled, from cluster a to the
     nearest one b, if it is nearer to b than to a by more than ``limits[outside the range, a, b]``: that is,
@@ -107,10 +107,8 @@ class Fences:
             )
         apart = np.outer(fenced, fenced) & (bulk < -middle.T)
         # The slack keeps rounding from fencing out the farthest fitted row itself.
-        fences.limits[:, apart] = np.maximum([last + 1e-3 * (1 + last), nearly_last.clip(0)], -bulk.T)[
-            :, apart
-        ]
-        return fences
+        own_ends = np.array([last + 1e-3 * (1 + last), nearly_last.clip(0)])
+        return replace(fences, limits=np.where(apart, np.maximum(own_ends, -bulk.T), np.inf))
 
     @property
     def offsets(self) -> np.ndarray:

@@ -13,6 +13,8 @@ _MOST_ROWS, _MOST_CELLS, _LEAST_ROWS_EACH = 6000, 1_000_000, 100
 # Fewer rows in no cluster are strays; more are a background, which is a usual place to be.
 _BACKGROUND = 0.05
 _LEAST_VARIANCE = 1e-6
+# A mean of fewer rows would give them away, in a run that is saved without its rows.
+LEAST_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +29,9 @@ class Groups:
         """A row counts for its first cluster, as it does in labels."""
         free, groups = np.ones(len(values), bool), []
         for column in memberships.T:
-            groups.append(np.flatnonzero(own if (own := column & free).any() else column))
+            groups.append(np.flatnonzero(own if (own := column & free).sum() >= LEAST_ROWS else column))
             free &= ~column
-        if free.mean() >= _BACKGROUND:
+        if not groups or free.sum() >= max(_BACKGROUND * len(free), LEAST_ROWS):
             groups.append(np.flatnonzero(free))
         most = max(_LEAST_ROWS_EACH, min(_MOST_ROWS, _MOST_CELLS // values.shape[1]) // len(groups))
         sizes = np.array([len(rows) for rows in groups])

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ldabcd.analysis.compare.agreement import Purity, contingency, purity
 from ldabcd.analysis.describe.summary import headline, pc_table, summary_table
@@ -62,7 +63,7 @@ def test_the_contingency_table_counts_overlaps_twice_and_loses_no_row():
 
 
 def test_numeric_labels_sort_as_numbers_and_rare_ones_are_pooled():
-    counts = contingency(blobs_run(blobs().assign(kind=np.arange(120.0)), label="kind"))
+    counts = contingency(blobs_run(blobs().assign(kind=pd.Categorical(range(120))), label="kind"))
     assert list(counts.columns) == [*map(str, range(30)), "(90 other labels)"]
     assert counts.sum(axis=1).tolist() == [40, 40, 40]
 

@@ -1,0 +1,57 @@
+"""Warnings, by column, that new rows leave the range that was fitted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ldabcd.analysis.describe.original_values import DAY, measured
+from ldabcd.data.columns.feature import Feature
+from ldabcd.data.prepare import Preparation
+from ldabcd.data.wording import counted
+from ldabcd.model.scoring.extent import Outside
+from ldabcd.model.scoring.scorer import Scorer
+
+# Any new batch has a few rows just outside. A warning takes more than chance gives this often.
+_BY_CHANCE = 1e-3
+
+
+def range_warnings(preparation: Preparation, scorer: Scorer, outside: Outside) -> list[str]:
+    """A sentence for each column that new rows leave far, or more often than like rows would."""
+    found, column = {}, 0
+    for feature in preparation.features:
+        below, above = int(outside.below[column]), int(outside.above[column])
+        chance = _chance(below + above, outside.n_rows, scorer.n_fitted)
+        if feature.scale and (outside.far[column] or chance < _BY_CHANCE):
+            fitted = _range_text(feature, np.array([scorer.extent.low[column], scorer.extent.high[column]]))
+            side = "outside" if below and above else "below" if below else "above"
+            found[feature.position] = (
+                f"{feature.name} is {side} the fitted range ({fitted}) in {below + above:,} of "
+                f"{counted(outside.n_rows, 'new row')}. Such rows are placed as if at the end of that range, "
+                "or in no cluster. Check the column's unit, or search again with newer rows."
+            )
+        column += feature.width
+    return [found[position] for position in sorted(found)]
+
+
+def _chance(count: int, n_new: int, n_fitted: int) -> float:
+    """That this many like rows fall beyond the two most extreme fitted ones: a negative binomial tail."""
+    share = n_new / (n_new + n_fitted)
+    return share**count * (1 + count * (1 - share))
+
+
+def _range_text(feature: Feature, scaled: np.ndarray) -> str:
+    scale = feature.scale
+    assert scale is not None
+    # A scale only rises, so halving finds the values again. They are in asinh(spreads), to reach wild ones.
+    low, high = np.full(2, -70.0), np.full(2, 70.0)
+    for _ in range(60):
+        middle = (low + high) / 2
+        ends = scale.centre + scale.spread * np.sinh(middle)
+        short = scale.apply(ends) < scaled
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    if feature.levels:
+        return " to ".join(feature.levels[round(end)] for end in sorted(ends))
+    if feature.notation not in ("number", "cell-by-cell") and abs(scale.spread) > 10 * DAY:
+        ends = DAY * np.round(ends / DAY)  # single precision has lost the seconds
+    values = measured(feature, feature.position, feature.name, np.append(np.sort(ends), abs(scale.spread)))
+    return " to ".join(values.text(end, values.cells[-1] / 1000) for end in values.cells[:2])
