@@ -6,30 +6,15 @@ from collections.abc import Sequence
 
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import default_name
 
 
 def reading_order(clusters: Sequence[Cluster]) -> dict[int, int]:
-    """Each cluster's position and how deeply it is nested: the large first, each followed by those inside it.
-
-    A cluster that lies inside several goes under the smallest of them.
-    """
-    children: dict[int | None, list[int]] = {}
-    for position in sorted(range(len(clusters)), key=lambda position: -clusters[position].size):
-        larger = [
-            outer for outer in clusters[position].inside if clusters[outer].size > clusters[position].size
-        ]
-        parent = min(larger, key=lambda outer: clusters[outer].size, default=None)
-        children.setdefault(parent, []).append(position)
-
-    def below(parent: int | None, depth: int) -> dict[int, int]:
-        depths: dict[int, int] = {}
-        for position in children.get(parent, ()):
-            depths |= {position: depth} | below(position, depth + 1)
-        return depths
-
-    return below(None, 0)
+    """Positions by number, which is their own order unless some were split or merged by hand."""
+    numbers = [p if cluster.number is None else cluster.number for p, cluster in enumerate(clusters)]
+    return dict.fromkeys(sorted(range(len(clusters)), key=numbers.__getitem__), 0)
 
 
 def has_default_name(run: Run, position: int) -> bool:
     """Such a cluster is listed with a suggested title."""
-    return run.names[position] == f"Cluster {position + 1}"
+    return run.names[position] == default_name(run.result, position)

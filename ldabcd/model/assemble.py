@@ -15,12 +15,11 @@ from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.region import Region, fit_region
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner
+from ldabcd.model.choosing import lies_inside
 from ldabcd.model.cluster import PC, Cluster
 from ldabcd.model.membership import memberships
 from ldabcd.parameters import Settings
 
-# A cluster lies inside a larger one that holds this share of its rows.
-_NESTED = 0.9
 _MOST_TRIED = 200
 _MOST_STEPS = 2000
 
@@ -33,12 +32,13 @@ def assemble(
     leftover: bool,
     run: Runner,
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
-    """The clusters, best first, and the weak candidates. ``searched`` is the sample's rows in ``space``."""
+    """The clusters, largest first, and the weak ones. ``searched`` is the sample's rows in ``space``."""
     described = describe(space.take(searched), searched, space.n_rows, found, settings, run)
     # The rounded mean of accepted finds can score below any of them.
     described = [replace(c, weak=True) if not settings.accepts(c.cq) else c for c in described]
     described.sort(key=lambda cluster: -cluster.cq)
-    clusters = _nest(_distinct(extended(space, [c for c in described if not c.weak], run), space.n_rows))
+    clusters = _distinct(extended(space, [c for c in described if not c.weak], run), space.n_rows)
+    clusters = nest(sorted(clusters, key=lambda cluster: -cluster.size))
     if leftover:
         clusters = extended(space, clusters, run, leftover=True)
     return tuple(clusters), tuple(
@@ -125,13 +125,13 @@ def _distinct(clusters: list[Cluster], n_rows: int) -> list[Cluster]:
     return kept
 
 
-def _nest(clusters: list[Cluster]) -> list[Cluster]:
+def nest(clusters: list[Cluster]) -> list[Cluster]:
     """Record who lies inside whom. A cluster comes before those around it, so its rows take its label."""
 
     def within(inner: Cluster, outer: Cluster) -> bool:
-        if inner.size >= outer.size or (inner.key is not None and outer.key is not None):
+        if isinstance(inner.region, Branch) and isinstance(outer.region, Branch):
             return False  # the groups of one level do not overlap
-        return bool(np.isin(inner.members, outer.members, kind="table").mean() >= _NESTED)
+        return inner.size < outer.size and lies_inside(inner.members, outer.members)
 
     parents = {inner: [outer for outer in clusters if within(inner, outer)] for inner in clusters}
     ordered: list[Cluster] = []

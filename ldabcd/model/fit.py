@@ -63,7 +63,7 @@ def discover(
     if settings.n_clusters is None:
         return result
     regrouper = Regrouper(space, searched, result, settings)
-    return regrouper.result_at(regrouper.keys_for(settings.n_clusters), run)
+    return regrouper.result_at(regrouper.keys_for(settings.n_clusters), run, leftover)
 
 
 def rows_to_search(space: Space, settings: Settings, seed: int) -> np.ndarray:

@@ -1,37 +1,42 @@
-"""Showing a finished search at another level of its hierarchy, with no new search."""
+"""Turning chosen nodes of a finished search's tree into a result, with no new search."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from ldabcd.engine.core.space import Space
-from ldabcd.engine.guided.cuts import tree_around
-from ldabcd.engine.guided.levels import Levels
+from ldabcd.engine.guided.levels import Grower
+from ldabcd.engine.hierarchy.branch import Branch
+from ldabcd.engine.hierarchy.descent import Descent, Step
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.coordinates import Landmarks
+from ldabcd.engine.region import Region
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner, run_in_turn
 from ldabcd.errors import InputError
-from ldabcd.model.assemble import describe, extended
+from ldabcd.model.assemble import describe, extended, nest
+from ldabcd.model.choosing import hung, lies_inside, with_count
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.model.membership import PlacedBranch
+from ldabcd.model.pieces import Pieces, taking
 from ldabcd.parameters import Settings
 
 
 class Regrouper:
-    """Gives a search's result at any level. ``searched`` is the sample's rows in ``space``.
+    """A search's tree, which grows on demand. ``searched`` is the sample's rows in ``space``.
 
-    A search that built no hierarchy gets one around its clusters. Objects without columns are divided on
-    their coordinates under the mean of their clusters' PCs.
+    A search that built no tree gets one around its clusters. Objects without columns are divided on their
+    coordinates under the mean of their clusters' PCs. ``own`` has the search's clusters by key, in order.
     """
 
     def __init__(self, space: Space, searched: np.ndarray, result: Result, settings: Settings) -> None:
         self._space, self._searched = space, searched
         self._settings = replace(settings, tau_cq=0.0)  # a level is asked for whole
-        self.supported = found = result.supported or result
+        found = result.supported or result
         self._sample = sample = space.take(searched)
         self._landmarks = None
         if (columns := sample.as_table()) is None:
@@ -41,18 +46,46 @@ class Regrouper:
                 sample, np.ceil(pc / pc.max()) if settings.pc_space == "boolean" else pc / pc.max()
             )
             columns = self._landmarks.place(sample)
-        self.levels = Levels(columns, result.hierarchy or Group(), self._settings)
-        if result.hierarchy is None:
-            clusters = [
+        self.values, self._descent = columns.values, Descent(columns.values)
+        self._grower = Grower(columns, self._settings)
+        self._members = {c: np.flatnonzero(np.isin(searched, c.members)) for c in found.clusters}
+        self.root = result.hierarchy or self._grower.tree_around(
+            [
                 (rows, np.ones(columns.n_weights) if self._landmarks else cluster.weights, cluster.evidence)
-                for cluster in found.clusters
-                if len(rows := np.flatnonzero(np.isin(searched, cluster.members))) > 1
+                for cluster, rows in self._members.items()
+                if len(rows) > 1
             ]
-            self.levels.root = tree_around(columns, self.levels.sample, clusters, self._settings)
-        self._described: dict[str, Cluster] = {}
+        )
+        self._beside = result.beside or self._hang(found.clusters)
+        keys = {key.lstrip("01"): key for key in self._beside}
+        self.own = {keys[f"({p})"] if c.key is None else c.key: c for p, c in enumerate(found.clusters)}
+        self.supported = replace(found, hierarchy=self.root, beside=self._beside)
+        self._indivisible: set[str] = set()
+        self._described: dict[tuple[str, bool], Cluster] = {(k, False): c for k, c in self.own.items()}
+
+    def group(self, key: str) -> Group:
+        top, below = self._top(key)
+        return top.path(below)[-1]
+
+    def rows(self, key: str, covering: bool = True) -> np.ndarray:
+        """A node's rows in the sample. Unless ``covering``, only those of the search's own clusters."""
+        if covering and "(" not in key:
+            return self._descent.rows(self._steps(key))
+        wholes, steps = self._pieces(key)
+        return taking(steps, self.values, np.unique(np.concatenate([self._members[c] for c in wholes])))
+
+    def halves(self, key: str) -> list[str]:
+        """A node's two halves, cutting it if need be; none if its rows cannot be told apart."""
+        group = self.group(key)
+        if group.halves is None and key not in self._indivisible:
+            if tree := self._grower.halve(self.rows(key)):
+                group.divide_like(tree)
+            else:
+                self._indivisible.add(key)
+        return [f"{key}0", f"{key}1"] if group.halves else []
 
     def keys_for(self, count: int) -> list[str]:
-        keys = self.levels.with_count(count)
+        keys = with_count(self.root, count, self.halves)
         if len(keys) < count:
             raise InputError(
                 f"n_clusters is {count:,}, but the searched rows have only {len(keys):,} sets of values that "
@@ -60,29 +93,50 @@ class Regrouper:
             )
         return keys
 
-    def result_at(self, keys: Sequence[str], run: Runner = run_in_turn) -> Result:
-        """The result whose clusters are these groups, which together must hold every row once."""
-        found = [self._discovery(key) for key in keys if key not in self._described]
-        for cluster in describe(
-            self._sample, self._searched, self._space.n_rows, found, self._settings, run, True
-        ):
-            assert cluster.key is not None
-            self._described[cluster.key] = cluster
-        clusters = sorted(
-            (self._placed(self._described[key]) for key in keys), key=lambda cluster: -cluster.cq
-        )
-        return replace(
-            self.supported,
-            clusters=tuple(extended(self._space, clusters, run)),
-            weak=(),
-            notes=(*self.supported.notes, _note(clusters, len(self.supported.clusters))),
-            advice="",
-            hierarchy=self.levels.root,
-            supported=self.supported,
-        )
+    def result_at(self, keys: Sequence[str], run: Runner = run_in_turn, leftover: bool = False) -> Result:
+        """The result with these groups, largest first. Together they must hold every row once."""
+        clusters = extended(self._space, self._clusters(sorted(keys), True, run), run, leftover)
+        clusters.sort(key=lambda cluster: -cluster.size)
+        return self._result(clusters, f"The number of groups was set to {len(keys):,}")
 
-    def _discovery(self, key: str) -> Discovery:
-        found = self.levels.discovery(self.levels.candidate(key))
+    def result_by_hand(self, numbers: Mapping[str, int], covering: bool, leftover: bool) -> Result:
+        """The result with these nodes under these numbers."""
+        keys, own = sorted(numbers, key=numbers.__getitem__), list(self.own.values())
+        if not covering:  # a row in several clusters keeps the label of the one that it had
+            keys.sort(key=lambda key: own.index(self._pieces(key)[0][0]))
+        described = self._clusters(keys, covering, run_in_turn)
+        clusters = [replace(c, number=numbers[key]) for key, c in zip(keys, described, strict=True)]
+        clusters = nest(extended(self._space, clusters, run_in_turn, leftover))
+        return self._result(clusters, f"Groups were split or merged by hand, to make {len(keys):,}")
+
+    def _result(self, clusters: Sequence[Cluster], how: str) -> Result:
+        found, cuts = self.supported, sum(cluster.evidence.kind == "cut" for cluster in clusters)
+        note = f"{how}; the search found {len(found.clusters) or 'none'}."
+        note += f" Groups that are only convenient cuts: {cuts:,}." if cuts else ""
+        notes = (*found.notes, note)
+        return replace(found, clusters=tuple(clusters), weak=(), notes=notes, advice="", supported=found)
+
+    def _clusters(self, keys: Sequence[str], covering: bool, run: Runner) -> list[Cluster]:
+        new = [key for key in keys if (key, covering) not in self._described]
+        found = [self._discovery(key, covering) for key in new]
+        described = describe(
+            self._sample, self._searched, self._space.n_rows, found, self._settings, run, True
+        )
+        for key, cluster in zip(new, described, strict=True):
+            region = cluster.region
+            if not covering:
+                wholes, steps = self._pieces(key)
+                region = Pieces(tuple(cast(Region | Branch, whole.region) for whole in wholes), steps)
+            elif self._landmarks:
+                region = PlacedBranch(cast(Branch, region), self._landmarks)
+            self._described[key, covering] = replace(cluster, region=region)
+        return [self._described[key, covering] for key in keys]
+
+    def _discovery(self, key: str, covering: bool) -> Discovery:
+        rows = self.rows(key, covering)
+        found = replace(self._grower.discovery(self.group(key), rows), key=key, steps=self._steps(key))
+        if not covering and not lies_inside(self.rows(key), rows):
+            return replace(found, evidence=None)  # the node's evidence is of other rows, so it is tested anew
         if self._landmarks is None:
             return found
         pc = self._landmarks.weights
@@ -90,13 +144,25 @@ class Regrouper:
         finds = [replace(found.finds[0], weights=pc, cq=np.nan, walk=walk)]
         return replace(found, weights=pc, walk=walk, finds=finds, found_under=None)
 
-    def _placed(self, cluster: Cluster) -> Cluster:
-        if self._landmarks is None:
-            return cluster
-        return replace(cluster, region=PlacedBranch(cluster.region, self._landmarks))  # type: ignore[arg-type]
+    def _hang(self, clusters: Sequence[Cluster]) -> dict[str, Group]:
+        """Where the search's clusters are groups of the tree, merging those must leave the others alone."""
+        outside = {p: self._members[c] for p, c in enumerate(clusters) if c.key is None}
+        leaves = self.root.supported_leaves() if len(outside) == len(clusters) else ()
+        keys = hung(outside, {key: self.rows(key) for key, _ in leaves})
+        return {key: Group(evidence=clusters[p].evidence) for key, p in zip(keys, outside, strict=True)}
 
+    def _top(self, key: str) -> tuple[Group, str]:
+        """The root that a node is under, and its key from there."""
+        start = key.find(")") + 1
+        return self._beside[key[:start]] if start else self.root, key[start:]
 
-def _note(clusters: Sequence[Cluster], supported: int) -> str:
-    cuts = sum(cluster.evidence.kind == "cut" for cluster in clusters)
-    note = f"The number of groups was set to {len(clusters):,}; the search found {supported or 'none'}."
-    return f"{note} Groups that are only convenient cuts: {cuts:,}." if cuts else note
+    def _steps(self, key: str) -> tuple[Step, ...]:
+        top, below = self._top(key)
+        return top.steps(below)
+
+    def _pieces(self, key: str) -> tuple[list[Cluster], tuple[Step, ...]]:
+        """The search's clusters that a node joins, or the one that it is part of and the steps from there."""
+        for above, cluster in self.own.items():
+            if key.startswith(above):
+                return [cluster], tuple(step for step in self._steps(key) if step not in self._steps(above))
+        return [cluster for below, cluster in self.own.items() if below.startswith(key)], ()

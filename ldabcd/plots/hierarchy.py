@@ -27,34 +27,36 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
     """``labels`` has one for each of the run's clusters. Each dot's customdata is its key after a "/"."""
     places = _places(nodes)
     shown = [node for node in nodes if node.position is not None]
-    merged = {n.key for n in nodes if any(n.key != s.key and n.key.startswith(s.key) for s in shown)}
-    ends = {node.key for node in nodes if f"{node.key}0" not in places}
+    merged = {
+        n.place for n in nodes if any(n.place != s.place and n.place.startswith(s.place) for s in shown)
+    }
+    ends = {node.place for node in nodes if f"{node.place}0" not in places}
     right = max(x for x, _ in places.values())
     traces = _branches(nodes, places, merged)
-    if supported := [places[node.key] for node in nodes if node.is_supported]:
+    if supported := [places[node.place] for node in nodes if node.is_supported]:
         ring = {"symbol": "circle-open", "size": 27, "color": ACCENT, "line": {"width": 2}}
         traces.append(
             _points(supported, name=f"Supported by {supporter(run)}", marker=ring, hoverinfo="skip")
         )
     dots = _points(
-        [places[node.key] for node in nodes],
+        [places[node.place] for node in nodes],
         showlegend=False,
-        customdata=[f"/{node.key}" for node in nodes],
+        customdata=[f"/{node.key or ''}" for node in nodes],
         marker={
             "size": [11 if node.position is None else 18 for node in nodes],
-            "color": [REST if node.position is None else cluster_colour(node.position) for node in nodes],
+            "color": [_colour(run, node) for node in nodes],
             "opacity": 1,
             "line": {"width": 0},
         },
         unselected={"marker": {"opacity": 1}},
-        text=[_hover(run, node, labels, node.key in ends) for node in nodes],
+        text=[_hover(run, node, labels, node.place in ends) for node in nodes],
         hovertemplate="%{text}<extra></extra>",
     )
     names = [(node, _name(run, node, labels)) for node in shown]
     names += [
         (node, f"{percent(node.share)} of the searched rows, not shown as a cluster")
         for node in nodes
-        if node.key in ends - merged and node.position is None
+        if node.place in ends - merged and node.position is None
     ]
     beside = {
         "x": right,
@@ -70,7 +72,7 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
         70 + _ROW_PIXELS * max(len(ends), 2),
         xaxis=hidden | {"range": [-0.04 * right, right / _TREE_WIDTH]},
         yaxis=hidden | {"range": [len(ends) - 0.4, -0.7]},
-        annotations=[{"y": places[node.key][1], "text": text, **beside} for node, text in names],
+        annotations=[{"y": places[node.place][1], "text": text, **beside} for node, text in names],
         showlegend=True,
         legend={"itemclick": False, "itemdoubleclick": False},
     )
@@ -78,7 +80,7 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
 
 def _places(nodes: Sequence[Node]) -> dict[str, tuple[float, float]]:
     """The finest groups line up at the right, a row each, and every other stands midway before its halves."""
-    keys = [node.key for node in nodes]
+    keys = [node.place for node in nodes]
     ends = [key for key in keys if f"{key}0" not in keys]
     right = max(1, *map(len, keys))
     places: dict[str, tuple[float, float]] = {key: (right, row) for row, key in enumerate(ends)}
@@ -94,8 +96,8 @@ def _branches(
     by_search, on_request, within = _LINES
     corners: dict[str, list[tuple[Any, Any]]] = {name: [] for name in _LINES}
     for node in nodes[1:]:
-        (left, fork), end = places[node.key[:-1]], places[node.key]
-        name = within if node.key in merged else on_request if node.on_request else by_search
+        (left, fork), end = places[node.place[:-1]], places[node.place]
+        name = within if node.place in merged else on_request if node.on_request else by_search
         corners[name] += [(left, fork), (left, end[1]), end, (None, None)]
     return [
         _points(points, mode="lines", name=name, line=_LINES[name], hoverinfo="skip")
@@ -109,19 +111,23 @@ def _points(points: Sequence[tuple[Any, Any]], **more: Any) -> dict[str, Any]:
     return {"type": "scatter", "mode": "markers", "x": x, "y": y} | more
 
 
+def _colour(run: Run, node: Node) -> str:
+    return REST if node.position is None else cluster_colour(run.result.number(node.position))
+
+
 def _name(run: Run, node: Node, labels: Sequence[str]) -> str:
     assert node.position is not None
     cluster = run.result.clusters[node.position]
     facts = f"{cluster.size:,} rows · {kind_text(cluster.evidence).lower()}"
     # A merged group's name stands beside its parts, far from its own dot.
-    dot = f'<span style="color:{cluster_colour(node.position)}">●</span>'
+    dot = f'<span style="color:{_colour(run, node)}">●</span>'
     return f"<b>{plain(labels[node.position], 70)}</b> {dot}<br>{facts}"
 
 
 def _hover(run: Run, node: Node, labels: Sequence[str], is_end: bool) -> str:
     if node.position is not None:
         return f"{_name(run, node, labels)}<br><i>Click to split it</i>"
-    if not node.key:
+    if not node.place:
         return "All rows"
     facts = f"{percent(node.share)} of the searched rows · {kind_text(node.evidence).lower()}"
-    return f"{facts}<br><i>Click to show it as {'a' if is_end else 'one'} group</i>"
+    return f"{facts}<br><i>Click to show it as {'a' if is_end else 'one'} group</i>" if node.key else facts

@@ -1,37 +1,42 @@
-"""One run at other levels of its hierarchy: fewer or more groups, with no new search."""
+"""One run at other levels of its tree: fewer or more groups, with no new search."""
 
 from __future__ import annotations
 
+import re
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.errors import InputError
+from ldabcd.model.choosing import among, lies_inside, lineage, numbered, showing, with_count
 from ldabcd.model.cluster import Result
 from ldabcd.model.fit import rows_to_search
 from ldabcd.model.levels import Regrouper
 from ldabcd.run.record import Run
 
-# A cluster from outside the tree is taken for the group built around it at this overlap: halfway from a
-# group that was halved, or merged with its like, to the same rows.
-_SAME_GROUP = 0.75
+_MOST_UNDOS = 10
+# A result, and the n_clusters that gives it.
+_Level = tuple[Result, Any]
 
 
 @dataclass(frozen=True)
 class Node:
-    """A group of the hierarchy. ``position`` is that of the run's cluster that it is, if any.
+    """A group as it is drawn, at ``place``. ``position`` is that of the run's cluster that it is, if any.
 
-    ``share`` is of the searched rows. ``on_request`` says that no search divided it from its sibling, and
-    ``is_supported`` that it is one of the clusters that the evidence supports.
+    ``key`` is None where it cannot be shown as a cluster. ``share`` is of the searched rows. ``on_request``
+    says that no search divided it from its sibling, and ``is_supported`` that it is one of the search's own.
     """
 
-    key: str
+    place: str
+    key: str | None
     share: float
     evidence: Evidence
     position: int | None
@@ -65,160 +70,188 @@ def regrouper_of(run: Run) -> Regrouper:
     return Regrouper(run.space, searched, run.result, run.settings)
 
 
-class Regrouping:
-    """Moves a run between levels, each of which is a new ``Run``. Methods take the level to move from.
+def default_name(result: Result, position: int) -> str:
+    return f"Cluster {result.number(position) + 1}"
 
-    A name that the user gave stays with its group, and comes back with it.
+
+def keep_names(earlier: Run, run: Run) -> None:
+    """Give a new run of the same table the names that an earlier one has for the very same rows.
+
+    After the same search, as when only the label differs, that includes the names at its other levels.
+    """
+    given = {
+        c.members.tobytes(): name for c, name in zip(earlier.result.clusters, _given(earlier), strict=True)
+    }
+    names = [given.get(cluster.members.tobytes()) for cluster in run.result.clusters]
+    if (earlier.kept_names or any(given.values())) and _is_same_search(earlier, run):
+        run.kept_names = Regrouping(earlier).names(earlier)
+        names = [run.kept_names.get(key) for key in Regrouping(run).name_keys(run)]
+    run.names = _distinct(run.result, names)
+
+
+class Regrouping:
+    """Moves a run to another level, which is a new ``Run``. Methods take the run to move from.
+
+    It holds the tree, and what Undo returns to. A name stays with its group, and comes back with it.
     """
 
     def __init__(self, run: Run) -> None:
         self._first = run
-        # By key or, for a supported cluster that is no group of the tree, by position.
-        self._names: dict[str | int, str] = {}
+        self._earlier: WeakKeyDictionary[Run, list[_Level]] = WeakKeyDictionary()
         # An interrupted rerun of a page may still be at work on another thread.
         self._lock = threading.RLock()
 
     def copy(self, run: Run) -> Regrouping:
-        other = Regrouping(run)
-        other._names = dict(self._names)
-        return other
+        return Regrouping(run)
 
     @property
     def sample(self) -> np.ndarray | None:
         """The searched rows' values, once it holds them."""
-        return self._tree.levels.space.values if "_tree" in vars(self) else None
+        return self._tree.values if "_tree" in vars(self) else None
 
     def with_count(self, run: Run, n_clusters: int | None) -> Run:
         """The level that a search with this ``n_clusters`` gives. InputError if there is none."""
         with self._lock:
+            tree, leftover = self._tree, run.parameters["assign_leftover"]
             if n_clusters is None:
-                return self._moved(run, supported_result(self._first), None)
-            return self._moved(run, self._tree.result_at(self._tree.keys_for(n_clusters)), n_clusters)
+                return self._moved(run, tree.supported, None)
+            return self._moved(run, tree.result_at(tree.keys_for(n_clusters), leftover=leftover), n_clusters)
 
     def split(self, run: Run, key: str) -> Run:
         """The level with this group's halves in its place."""
         with self._lock:
-            if not (halves := self._tree.levels.halves(key)):
-                raise InputError(
-                    "This group cannot be split: its rows do not differ in the searched columns."
-                )
-            return self._at(run, [*(k for k in self._level(run) if not _related(k, key)), *halves])
+            halves = self._tree.halves(key)
+            if not halves or not all(len(self._tree.rows(half, _covers(run))) for half in halves):
+                raise InputError("This group cannot be split: its rows differ too little to be told apart.")
+            return self.merge(run, halves[0])
 
     def merge(self, run: Run, key: str) -> Run:
-        """The level with this group in place of those below it."""
+        """The level with this node as one group."""
         with self._lock:
-            return self._at(run, [*(k for k in self._level(run) if not _related(k, key)), key])
+            tree, covering, leftover = self._tree, _covers(run), run.parameters["assign_leftover"]
+            own, keys = [] if covering else list(tree.own), showing(self.keys(run), key)
+            if not covering:
+                keys = [k for each in keys if (k := among(own, each)) is not None]
+                if set(keys) == set(own):
+                    return self.with_count(run, None)
+            keys.sort(key=lambda each: -len(tree.rows(each, covering)))
+            before = {each: run.result.number(position) for position, each in enumerate(self.keys(run))}
+            numbers = numbered(keys, before, own)
+            if covering and set(keys) == set(with_count(tree.root, len(keys), tree.halves)):
+                counted = tree.result_at(keys, leftover=leftover)
+                if numbers == {cluster.key: position for position, cluster in enumerate(counted.clusters)}:
+                    return self._moved(run, counted, len(keys))
+            return self._moved(run, tree.result_by_hand(numbers, covering, leftover), None)
 
-    def keys(self, run: Run) -> list[str | None]:
-        """Each cluster's place in the hierarchy, or None if it has none."""
+    def can_undo(self, run: Run) -> bool:
+        return bool(self._earlier.get(run))
+
+    def undo(self, run: Run) -> Run:
+        """The level that this one was reached from, with the names as they now are."""
         with self._lock:
-            if run.result.supported is None:
-                return list(self._supported_keys)
-            return [cluster.key for cluster in run.result.clusters]
+            *earlier, last = self._earlier[run]
+            moved = self._moved(run, *last)
+            self._earlier[moved] = earlier
+            return moved
+
+    def keys(self, run: Run) -> list[str]:
+        """Each cluster's node."""
+        with self._lock:
+            return [
+                list(self._tree.own)[run.result.number(position)] if cluster.key is None else cluster.key
+                for position, cluster in enumerate(run.result.clusters)
+            ]
+
+    def name_keys(self, run: Run) -> list[str]:
+        """A cluster beside the tree shares its name with the leaf that it hangs at, if it fills that."""
+
+        def name_key(key: str) -> str:
+            if not key.endswith(")") or not (leaf := lineage(key)[-2]):
+                return key
+            return leaf if lies_inside(self._tree.rows(leaf), self._tree.rows(key)) else key
+
+        return [name_key(key) for key in self.keys(run)]
+
+    def names(self, run: Run) -> dict[str, str]:
+        """The names that the user gave, at every level."""
+        names = run.kept_names | dict(zip(self.name_keys(run), _given(run), strict=True))
+        return {key: name for key, name in names.items() if name is not None}
 
     def outline(self, run: Run) -> list[Node]:
         """The tree down to the run's level, or the supported one where that is finer; parents first."""
         with self._lock:
-            levels, shown = self._tree.levels, self.keys(run)
+            tree, shown, covering = self._tree, self.keys(run), _covers(run)
+            hanging = [key for key in (*tree.own, *shown) if not key.startswith("(")]
+            # A cluster is drawn in place of the leaf that it hangs at.
+            keys = {_place(k): _place(k) if covering else k for key in hanging for k in lineage(key)}
+            keys = {place[:-1] + side: place[:-1] + side for place in keys if place for side in "01"} | keys
             return [
                 Node(
-                    key,
-                    len(levels.rows(key)) / len(levels.rows("")),
-                    levels.group(key).evidence,
+                    place,
+                    key if key and (covering or among(tree.own, key) == key) else None,
+                    len(tree.rows(key)) / len(tree.rows("")),
+                    tree.group(key).evidence,
                     shown.index(key) if key in shown else None,
-                    on_request=bool(key) and not levels.group(key[:-1]).supported,
-                    is_supported=key in self._supported_keys,
+                    on_request=bool(place) and not tree.group(keys[place[:-1]]).supported,
+                    is_supported=bool(place) and place in map(_place, tree.own),
                 )
-                for key in sorted(with_ancestors([*self._level(run), *self._supported_level]))
+                for place, key in sorted(keys.items())
             ]
 
     @cached_property
     def _tree(self) -> Regrouper:
         return regrouper_of(self._first)
 
-    @cached_property
-    def _supported_keys(self) -> list[str | None]:
-        clusters = supported_result(self._first).clusters
-        keys = [cluster.key for cluster in clusters]
-        if len(clusters) < 2 or any(keys):
-            return keys
-        levels = self._tree.levels
-        searched = rows_to_search(self._first.space, self._first.settings, self._first.result.seed)
-        members = np.array([np.isin(searched, cluster.members) for cluster in clusters])
-        for key in filter(None, levels.supported()):
-            rows = levels.rows(key)
-            shared = members[:, rows].sum(axis=1)
-            overlap = shared / np.maximum(members.sum(axis=1) + len(rows) - shared, 1)
-            if overlap.max() >= _SAME_GROUP:
-                keys[int(overlap.argmax())] = key
-        return keys
-
-    @cached_property
-    def _supported_level(self) -> list[str]:
-        own = [cluster.key for cluster in supported_result(self._first).clusters if cluster.key]
-        return _covering(own) if own else self._tree.levels.supported()
-
-    def _level(self, run: Run) -> list[str]:
-        """The keys of groups that hold every row once, the run's clusters among them."""
-        if run.result.supported is None:
-            return self._supported_level
-        return [key for key in self.keys(run) if key is not None]
-
-    def _at(self, run: Run, keys: Sequence[str]) -> Run:
-        keys = _covering(keys)
-        if keys == sorted(self._supported_level) and any(self._supported_keys):
-            return self.with_count(run, None)
-        is_a_count = keys == sorted(self._tree.levels.with_count(len(keys)))
-        return self._moved(run, self._tree.result_at(keys), len(keys) if is_a_count else None)
-
-    def _moved(self, run: Run, result: Result, n_clusters: int | None) -> Run:
-        for position, (group, name) in enumerate(zip(self._groups(run), run.names, strict=True)):
-            self._names.pop(group, None)
-            if name != _default_name(position):
-                self._names[group] = name
+    def _moved(self, run: Run, result: Result, n_clusters: Any) -> Run:
         # The rest of a larger table is not at hand, so its counts hold only at the level they were made at.
         first, whole = self._first, self._first.whole
-        if whole and _level_of(result) != _level_of(first.result):
+        if whole and _sizes(result) != _sizes(first.result):
             note = (
                 f"The run holds an even sample of {len(run.table):,} of the table's {whole.n_rows:,} rows. "
                 "The groups were changed after all rows were counted, so every count is now of the sample."
             )
-            result, whole = replace(result, notes=(*result.notes, note)), None
+            result, whole = replace(result, notes=tuple(dict.fromkeys((*result.notes, note)))), None
         parameters = run.parameters | {"n_clusters": n_clusters}
-        moved = replace(run, result=result, parameters=parameters, whole=whole)
+        moved = replace(run, result=result, parameters=parameters, whole=whole, kept_names=self.names(run))
         moved.space = run.space
-        moved.names = _distinct([self._names.get(group) for group in self._groups(moved)])
+        moved.names = _distinct(result, [moved.kept_names.get(key) for key in self.name_keys(moved)])
+        earlier = [*self._earlier.get(run, ()), (run.result, run.parameters["n_clusters"])]
+        self._earlier[moved] = earlier[-_MOST_UNDOS:]
         return moved
 
-    def _groups(self, run: Run) -> list[str | int]:
-        return [position if key is None else key for position, key in enumerate(self.keys(run))]
+
+def _covers(run: Run) -> bool:
+    """Whether its groups come from a count, and so share out every row, and not from the search's own."""
+    regions = [cluster.region for cluster in run.result.clusters]
+    return run.result.supported is not None and all(isinstance(region, Branch) for region in regions)
 
 
-def with_ancestors(keys: Collection[str]) -> set[str]:
-    return {key[:length] for key in keys for length in range(len(key) + 1)}
+def _place(key: str) -> str:
+    return re.sub(r"\(\d+\)", "", key)
 
 
-def _level_of(result: Result) -> list[str | None] | None:
-    return [cluster.key for cluster in result.clusters] if result.supported else None
+def _sizes(result: Result) -> list[tuple[str | None, int]]:
+    return [(cluster.key, cluster.size) for cluster in result.clusters]
 
 
-def _related(key: str, other: str) -> bool:
-    return key.startswith(other) or other.startswith(key)
+def _is_same_search(one: Run, other: Run) -> bool:
+    first, second = (
+        (
+            run.parameters | {"n_clusters": None, "n_jobs": None},
+            [(cluster.key, cluster.members.tobytes()) for cluster in supported_result(run).clusters],
+        )
+        for run in (one, other)
+    )
+    return first == second and np.array_equal(one.space.values, other.space.values, equal_nan=True)
 
 
-def _covering(keys: Collection[str]) -> list[str]:
-    """These groups, and the largest that hold the other rows."""
-    above = with_ancestors(keys) - set(keys)
-    return sorted({*keys, *(key + side for key in above for side in "01")} - above)
+def _given(run: Run) -> list[str | None]:
+    return [None if name == default_name(run.result, p) else name for p, name in enumerate(run.names)]
 
 
-def _default_name(position: int) -> str:
-    return f"Cluster {position + 1}"
-
-
-def _distinct(given: Sequence[str | None]) -> list[str]:
+def _distinct(result: Result, given: Sequence[str | None]) -> list[str]:
     """Default names where none is given. Names from different levels may clash, and then get a number."""
-    names = [_default_name(position) if name is None else "" for position, name in enumerate(given)]
+    names = [default_name(result, position) if name is None else "" for position, name in enumerate(given)]
     for position, name in enumerate(given):
         if name is not None:
             variants = (f"{name} ({number})" if number > 1 else name for number in count(1))

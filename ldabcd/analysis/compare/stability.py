@@ -18,10 +18,11 @@ from ldabcd.analysis.compare.matching import overlaps
 from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.errors import InputError
+from ldabcd.model.choosing import lineage, with_count
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run, Source
-from ldabcd.run.regroup import is_hand_made, regrouper_of, with_ancestors
+from ldabcd.run.regroup import is_hand_made, regrouper_of
 
 N_REFITS = 10
 # Without replacement, since the search counts copies of a row once.
@@ -112,9 +113,9 @@ def refit(sample: Resample, seconds: float = np.inf) -> Refit | None:
 def _nested(run: Run, depth: int) -> list[np.ndarray]:
     if not depth:
         return []
-    levels, descent = regrouper_of(run).levels, Descent(run.space.values)
-    keys = with_ancestors(levels.with_count(depth)) - {""}
-    return [descent.rows(levels.root.steps(key)) for key in sorted(keys)]
+    tree, descent = regrouper_of(run), Descent(run.space.values)
+    keys = {above for key in with_count(tree.root, depth, tree.halves) for above in lineage(key)[1:]}
+    return [descent.rows(tree.root.steps(key)) for key in sorted(keys)]
 
 
 def recurrence(

@@ -14,6 +14,7 @@ from ldabcd.dashboard.shell.text import md, with_labels
 from ldabcd.dashboard.shell.widgets import Choice, bound, show_figure
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
+from ldabcd.model.choosing import merge_target
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.hierarchy import hierarchy_tree
 from ldabcd.run.record import Run
@@ -27,6 +28,14 @@ _MEANING = (
     "Changes at once, with no new search. ✓ marks the search's own answer, whose clusters may overlap or "
     "leave rows out. Any other count puts each row in exactly one group."
 )
+# The second click of a double click must not reach the buttons that the first one brought up. An animation
+# with a new name starts anew.
+_DEAF_AT_FIRST = """<style>
+@keyframes deaf_{mark} {{ from, to {{ pointer-events: none }} }}
+[class*=st-key-split_] button, [class*=st-key-merge_] button, [class*=st-key-tree_] * {{
+  animation: deaf_{mark} 0.5s
+}}
+</style>"""
 
 
 def show_level(run: Run) -> None:
@@ -45,7 +54,7 @@ def show_level(run: Run) -> None:
         if option is not None:
             _move(run, Regrouping.with_count, None if option == _SUPPORTED else option)
 
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="level"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="level"):
         st.markdown("**Groups**", help=_MEANING, width="content")
         st.segmented_control(
             "Number of groups",
@@ -56,8 +65,19 @@ def show_level(run: Run) -> None:
             # A level made by hand is none of the counts, and pressing its count must change it.
             **bound("n_groups", None if is_hand_made(run) else current, choose),
         )
+        if visit().regrouping(run).can_undo(run):
+            st.button(
+                "Undo",
+                key="undo_groups",
+                type="tertiary",
+                icon=":material/undo:",
+                help="Go back to the groups as they were before the last change.",
+                on_click=_move,
+                args=(run, Regrouping.undo),
+            )
         at_home = f"✓ is what {supporter(run)} supports. Choose another number for fewer or more groups."
-        st.caption(level_sentence(run) or at_home, width="stretch")
+        st.caption(level_sentence(run) or at_home, width="content")
+    st.html(_DEAF_AT_FIRST.format(mark=visit().mark(run)))
 
 
 def offer_segments(run: Run) -> None:
@@ -74,29 +94,29 @@ def offer_segments(run: Run) -> None:
 
 
 def offer_split_and_merge(run: Run, choice: Choice) -> None:
-    keys = visit().regrouping(run).keys(run)
-    if choice.cluster.weak or (key := keys[choice.position]) is None:
+    if choice.cluster.weak:
         return
-    also = " Every row is then in exactly one group." * (run.result.supported is None)
+    keys = visit().regrouping(run).keys(run)
+    # A click that arrives late finds no button with its key.
+    key, button_key = keys[choice.position], f"{choice.position}_{visit().mark(run)}"
     button = partial(st.button, type="tertiary", on_click=_move)
     if choice.cluster.size > 1:
         button(
             "Split",
-            key=f"split_{choice.position}",
+            key=f"split_{button_key}",
             icon=":material/call_split:",
-            help=f"Show its two halves instead.{also}",
+            help="Show its two halves instead. No other cluster changes.",
             args=(run, Regrouping.split, key),
         )
-    if parent := key[:-1]:
+    if parent := merge_target(keys, key):
         joined = [
-            name for k, name in zip(keys, run.names, strict=True) if k and k != key and k.startswith(parent)
+            md(n, 40) for k, n in zip(keys, run.names, strict=True) if k != key and k.startswith(parent)
         ]
-        others = listed([md(name, 40) for name in joined], 4) if joined else "the rows next to it"
         button(
             "Merge",
-            key=f"merge_{choice.position}",
+            key=f"merge_{button_key}",
             icon=":material/call_merge:",
-            help=f"Join it with {others}.{also}",
+            help=f"Join it with {listed(joined, len(joined))}. No other cluster changes.",
             args=(run, Regrouping.merge, parent),
         )
 
@@ -132,11 +152,11 @@ def show_hierarchy(run: Run) -> None:
         )
 
 
-def _move(run: Run, step: Callable[..., Run], to: object) -> None:
+def _move(run: Run, step: Callable[..., Run], *to: object) -> None:
     state = visit()
     if run is not state.run:  # a second click, made before the page had followed the first
         return
     try:
-        state.change_level(run, step(state.regrouping(run), run, to))
+        state.change_level(run, step(state.regrouping(run), run, *to))
     except InputError as error:
         st.toast(md(with_labels(error)), icon=":material/block:", duration="long")

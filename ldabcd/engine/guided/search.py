@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ldabcd.engine import tuning
+from ldabcd.engine.core.quality import Scorer
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.balls import BallSearch
 from ldabcd.engine.guided.candidate import Candidate, union_of
 from ldabcd.engine.guided.divide import Division, begin, could_be_notable, divide_overlapping, judge, propose
 from ldabcd.engine.guided.join import Partition
-from ldabcd.engine.guided.levels import Levels
+from ldabcd.engine.guided.levels import Grower
 from ldabcd.engine.guided.propose.leads import Survey
 from ldabcd.engine.guided.select import select
+from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery, Stage
 from ldabcd.engine.runners.runner import Task
@@ -162,6 +165,71 @@ class GuidedSearch:
     def _selected(self) -> list[Candidate]:
         groups = [self._levels.candidate(key) for key in self._levels.reaching_tau_cq() if key]
         return select(self._sample, self._balls.found, groups)
+
+
+class Levels:
+    """The tree that a running search divides, by key."""
+
+    def __init__(self, space: VectorSpace, root: Group, settings: Settings) -> None:
+        self._grower = Grower(space, settings)
+        self.space, self.root, self.sample = space, root, self._grower.sample
+        self._settings, self._descent = settings, Descent(space.values)
+        self._candidates: dict[str, Candidate] = {}
+        self._cq: dict[Candidate, float] = {}
+
+    def group(self, key: str) -> Group:
+        return self.root.path(key)[-1]
+
+    def rows(self, key: str) -> np.ndarray:
+        return self._descent.rows(self.root.steps(key))
+
+    def divide(self, key: str, tree: Group) -> None:
+        """Give a group these halves, in place of any that it had."""
+        self.group(key).divide_like(tree)
+        self._candidates = {k: c for k, c in self._candidates.items() if k == key or not k.startswith(key)}
+
+    def halves(self, key: str) -> list[str]:
+        """A group's two halves, cutting it if need be; none if its rows cannot be told apart."""
+        group = self.group(key)
+        if group.halves is None and (tree := self._grower.halve(self.rows(key))):
+            self.divide(key, tree)
+        return [f"{key}0", f"{key}1"] if group.halves else []
+
+    def supported(self) -> list[str]:
+        """The finest groups that evidence supports; only the root's empty key if there are none."""
+        return [key for key, _ in self.root.supported_leaves()]
+
+    def reaching_tau_cq(self, key: str = "") -> list[str]:
+        """The supported groups. Those that fall short of τ_CQ give way to a coarser one that reaches it."""
+        if not self.group(key).supported:
+            return [key]
+        finer = [below for half in self.halves(key) for below in self.reaching_tau_cq(half)]
+        return [key] if key and not all(map(self._reaches, finer)) and self._reaches(key) else finer
+
+    def candidate(self, key: str) -> Candidate:
+        if key not in self._candidates:
+            self._candidates[key] = self._grower.candidate(self.group(key), self.rows(key), key)
+        return self._candidates[key]
+
+    def cq(self, candidate: Candidate) -> float:
+        if candidate not in self._cq:
+            settings = self._settings
+            score = Scorer(self.space, candidate.members, settings.beta, settings.eigen_solver)
+            self._cq[candidate] = score(self._grower.pc(candidate)).cq(settings.quality)
+        return self._cq[candidate]
+
+    def discovery(self, candidate: Candidate, weak: bool = False) -> Discovery:
+        cq = math.nan if weak else self.cq(candidate)
+        return replace(
+            self._grower.handed_over(candidate, cq),
+            evidence=replace(candidate.evidence, strong=False, kind="cut") if weak else candidate.evidence,
+            weak=weak or not self._settings.accepts(cq),
+            key=candidate.key,
+            steps=None if candidate.key is None else self.root.steps(candidate.key),
+        )
+
+    def _reaches(self, key: str) -> bool:
+        return not self._settings.tau_cq or self._settings.accepts(self.cq(self.candidate(key)))
 
 
 def _outweighs(new: Division, used: np.ndarray, old: Division) -> bool:

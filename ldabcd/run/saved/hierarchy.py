@@ -25,9 +25,9 @@ class HierarchyWriter:
         number = self._numbers.setdefault(step.divider, len(self._numbers))
         return {"divider": number, "parts": sorted(map(int, step.parts))}
 
-    def groups(self, root: Group) -> dict[str, Any]:
-        """Every group by its key."""
-        stored, waiting = {}, [("", root)]
+    def groups(self, roots: dict[str, Group]) -> dict[str, Any]:
+        """Every group by its key, given the roots by theirs."""
+        stored, waiting = {}, list(roots.items())
         for key, group in waiting:
             stored[key] = {
                 "step": self.step(group.step) if group.step else None,
@@ -70,7 +70,8 @@ class HierarchyRestorer:
         require(all(0 <= part < len(divider.reach) for part in parts), "a group has an unknown part")
         return Step(divider, parts)
 
-    def root(self, stored: dict[str, Any], n_searched: int) -> Group:
+    def roots(self, stored: dict[str, Any], n_searched: int) -> dict[str, Group]:
+        """The tree's root under the empty key, and those of the clusters beside it."""
         groups = {
             key: Group(
                 step=self.step(group["step"]) if group["step"] else None,
@@ -81,11 +82,12 @@ class HierarchyRestorer:
             )
             for key, group in stored.items()
         }
+        roots = {key: group for key, group in groups.items() if not key.endswith(("0", "1"))}
         for key, group in groups.items():
-            require(group.step or not key, "a group has no divider")
+            require(group.step or key in roots, "a group has no divider")
             if f"{key}0" in groups or group.supported:
                 group.halves = groups[f"{key}0"], groups[f"{key}1"]
-        return groups[""]
+        return roots
 
     def _divider(self, stored: dict[str, Any]) -> Divider:
         shaped, width = self._arrays.shaped, self._arrays.width

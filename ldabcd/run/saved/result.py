@@ -16,6 +16,7 @@ from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.region import Region
 from ldabcd.model.cluster import PC, Cluster, Result
 from ldabcd.model.membership import Boundary
+from ldabcd.model.pieces import Pieces
 from ldabcd.run.saved.archive import Reader, Writer, require
 from ldabcd.run.saved.cells import store_number
 from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, store_evidence, store_walk
@@ -27,15 +28,16 @@ def store_result(result: Result, out: Writer) -> dict[str, Any]:
     return {
         **_store_level(result, out, tree),
         "supported": _store_level(result.supported, out, tree) if result.supported else None,
-        "groups": tree.groups(result.hierarchy) if result.hierarchy else None,
+        "groups": tree.groups({"": result.hierarchy} | result.beside) if result.hierarchy else None,
         "dividers": tree.dividers(),
     }
 
 
 def _store_level(result: Result, out: Writer, tree: HierarchyWriter) -> dict[str, Any]:
+    own = {id(c.region): position for position, c in enumerate((result.supported or result).clusters)}
     return {
-        "clusters": [_store_cluster(cluster, out, tree) for cluster in result.clusters],
-        "weak": [_store_cluster(cluster, out, tree) for cluster in result.weak],
+        "clusters": [_store_cluster(cluster, out, tree, own) for cluster in result.clusters],
+        "weak": [_store_cluster(cluster, out, tree, own) for cluster in result.weak],
         "history": out.array(result.history),
         "rows_searched": int(result.n_searched),
         "seed": int(result.seed),
@@ -45,7 +47,9 @@ def _store_level(result: Result, out: Writer, tree: HierarchyWriter) -> dict[str
     }
 
 
-def _store_cluster(cluster: Cluster, out: Writer, tree: HierarchyWriter) -> dict[str, Any]:
+def _store_cluster(
+    cluster: Cluster, out: Writer, tree: HierarchyWriter, own: dict[int, int]
+) -> dict[str, Any]:
     return {
         "members": out.array(cluster.members),
         **_store_pc(cluster, out),
@@ -56,11 +60,20 @@ def _store_cluster(cluster: Cluster, out: Writer, tree: HierarchyWriter) -> dict
         "tried": {"weights": out.array(cluster.tried_weights), "cq": out.array(cluster.tried_cq)},
         "walk": store_walk(cluster.walk, out),
         "key": cluster.key,
-        "region": _store_region(cluster.region, out, tree),
+        "number": cluster.number,
+        "region": _store_region(cluster.region, out, tree, own),
     }
 
 
-def _store_region(region: Boundary, out: Writer, tree: HierarchyWriter) -> dict[str, Any]:
+def _store_region(
+    region: Boundary, out: Writer, tree: HierarchyWriter, own: dict[int, int]
+) -> dict[str, Any]:
+    """``own`` has the position of each supported cluster, by the id of its region."""
+    if isinstance(region, Pieces):
+        return {
+            "wholes": [own[id(whole)] for whole in region.wholes],
+            "steps": [*map(tree.step, region.steps)],
+        }
     if isinstance(region, Branch):
         return {
             "steps": [tree.step(step) for step in region.steps],
@@ -100,15 +113,22 @@ class ResultRestorer:
 
     def result(self, stored: dict[str, Any]) -> Result:
         self._tree = HierarchyRestorer(self._arrays, stored.get("dividers", []))
+        self._own: tuple[Cluster, ...] = ()
+        supported = self._level(stored["supported"]) if stored.get("supported") else None
+        self._own = supported.clusters if supported else ()
         result = self._level(stored)
-        root = self._tree.root(stored["groups"], result.n_searched) if stored.get("groups") else None
-        supported = (
-            replace(self._level(stored["supported"]), hierarchy=root) if stored.get("supported") else None
-        )
-        levels = [result, supported] if supported else [result]
-        keys = {cluster.key for level in levels for cluster in level.clusters} - {None}
+        beside = self._tree.roots(stored["groups"], result.n_searched) if stored.get("groups") else {}
+        root = beside.pop("") if beside else None
+        keys = {cluster.key for cluster in (*result.clusters, *self._own)} - {None}
         require(keys <= set(stored.get("groups") or ()), "a cluster is an unknown group")
-        return replace(result, hierarchy=root, supported=supported)
+        outside = {f"({p})" for p, c in enumerate((supported or result).clusters) if c.key is None}
+        require({key.lstrip("01") for key in beside} in (set(), outside), "a cluster is an unknown group")
+        numbers = {result.number(position) for position in range(len(result.clusters))}
+        require(
+            len(numbers) == len(result.clusters) and min(numbers, default=0) >= 0, "a number is not valid"
+        )
+        supported = supported and replace(supported, hierarchy=root, beside=beside)
+        return replace(result, hierarchy=root, beside=beside, supported=supported)
 
     def _level(self, stored: dict[str, Any]) -> Result:
         clusters = tuple(self._cluster(cluster, weak=False) for cluster in stored["clusters"])
@@ -148,6 +168,7 @@ class ResultRestorer:
             walk=self._arrays.walk(stored["walk"], self._n_rows),
             region=self._region(stored["region"]),
             key=None if stored.get("key") is None else str(stored["key"]),
+            number=None if stored.get("number") is None else int(stored["number"]),
         )
 
     def _pc(self, stored: dict[str, Any]) -> PC:
@@ -159,8 +180,12 @@ class ResultRestorer:
             recovery=float(stored["recovery"]),
         )
 
-    def _region(self, stored: dict[str, Any]) -> Region | Branch:
+    def _region(self, stored: dict[str, Any]) -> Boundary:
         width = len(self._owner)
+        if "wholes" in stored:
+            require(stored["wholes"] and min(stored["wholes"]) >= 0, "a cluster is made of unknown ones")
+            wholes = tuple(cast(Region | Branch, self._own[whole].region) for whole in stored["wholes"])
+            return Pieces(wholes, tuple(map(self._tree.step, stored["steps"])))
         if "steps" in stored:
             return Branch(
                 steps=tuple(map(self._tree.step, stored["steps"])),

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from ldabcd.engine.guided.divide import begin, judge, propose
-from ldabcd.engine.guided.levels import Levels
+from ldabcd.engine.guided.search import Levels
 from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.model.choosing import with_count
 from tests.engine.stages import SETTINGS, normal_groups, seen
 
 # Two near groups, and a far one.
@@ -20,10 +21,14 @@ def divided(**changes):
     return levels
 
 
+def counted(levels, count):
+    return with_count(levels.root, count, levels.halves)
+
+
 def test_each_level_holds_every_row_once_and_divides_one_group_of_the_last():
     levels, last = divided(), [""]
     for count in range(2, 9):
-        keys = levels.with_count(count)
+        keys = counted(levels, count)
         assert len(keys) == count and len(set(last) - set(keys)) == 1
         np.testing.assert_array_equal(np.sort(np.concatenate([*map(levels.rows, keys)])), np.arange(300))
         last = keys
@@ -32,15 +37,15 @@ def test_each_level_holds_every_row_once_and_divides_one_group_of_the_last():
 def test_supported_divisions_come_before_cuts_and_cuts_leave_them_alone():
     levels = divided()
     supported = levels.supported()
-    assert len(supported) == 3 and len(levels.with_count(7)) == 7
-    assert levels.with_count(3) == levels.supported() == supported
+    assert len(supported) == 3 and len(counted(levels, 7)) == 7
+    assert counted(levels, 3) == levels.supported() == supported
 
 
 def test_a_level_does_not_depend_on_those_asked_for_before():
     fresh, used = divided(), divided()
-    used.with_count(9)
-    assert [fresh.rows(k).tolist() for k in fresh.with_count(5)] == [
-        used.rows(k).tolist() for k in used.with_count(5)
+    counted(used, 9)
+    assert [fresh.rows(k).tolist() for k in counted(fresh, 5)] == [
+        used.rows(k).tolist() for k in counted(used, 5)
     ]
 
 
