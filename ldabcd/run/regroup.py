@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 import threading
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,8 +23,6 @@ from ldabcd.model.levels import Regrouper
 from ldabcd.run.record import Run
 
 _MOST_UNDOS = 10
-# A result, and the n_clusters that gives it.
-_Level = tuple[Result, Any]
 
 
 @dataclass(frozen=True)
@@ -97,12 +95,15 @@ class Regrouping:
 
     def __init__(self, run: Run) -> None:
         self._first = run
-        self._earlier: WeakKeyDictionary[Run, list[_Level]] = WeakKeyDictionary()
+        # Each result that was left, with the n_clusters that gave it.
+        self.earlier: deque[tuple[Result, Any]] = deque(maxlen=_MOST_UNDOS)
         # An interrupted rerun of a page may still be at work on another thread.
         self._lock = threading.RLock()
 
     def copy(self, run: Run) -> Regrouping:
-        return Regrouping(run)
+        other = Regrouping(run)
+        other.earlier.extend(self.earlier)
+        return other
 
     @property
     def sample(self) -> np.ndarray | None:
@@ -143,15 +144,11 @@ class Regrouping:
                     return self._moved(run, counted, len(keys))
             return self._moved(run, tree.result_by_hand(numbers, covering, leftover), None)
 
-    def can_undo(self, run: Run) -> bool:
-        return bool(self._earlier.get(run))
-
     def undo(self, run: Run) -> Run:
-        """The level that this one was reached from, with the names as they now are."""
+        """The level before the last move, with the names as they now are."""
         with self._lock:
-            *earlier, last = self._earlier[run]
-            moved = self._moved(run, *last)
-            self._earlier[moved] = earlier
+            moved = self._moved(run, *self.earlier.pop())
+            self.earlier.pop()  # going back is no move to undo
             return moved
 
     def keys(self, run: Run) -> list[str]:
@@ -215,8 +212,7 @@ class Regrouping:
         moved = replace(run, result=result, parameters=parameters, whole=whole, kept_names=self.names(run))
         moved.space = run.space
         moved.names = _distinct(result, [moved.kept_names.get(key) for key in self.name_keys(moved)])
-        earlier = [*self._earlier.get(run, ()), (run.result, run.parameters["n_clusters"])]
-        self._earlier[moved] = earlier[-_MOST_UNDOS:]
+        self.earlier.append((run.result, run.parameters["n_clusters"]))
         return moved
 
 

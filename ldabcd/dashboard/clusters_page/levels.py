@@ -65,7 +65,7 @@ def show_level(run: Run) -> None:
             # A level made by hand is none of the counts, and pressing its count must change it.
             **bound("n_groups", None if is_hand_made(run) else current, choose),
         )
-        if visit().regrouping(run).can_undo(run):
+        if visit().regrouping(run).earlier:
             st.button(
                 "Undo",
                 key="undo_groups",
