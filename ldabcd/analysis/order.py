@@ -9,10 +9,10 @@ from ldabcd.run.record import Run
 from ldabcd.run.regroup import default_name
 
 
-def reading_order(clusters: Sequence[Cluster]) -> dict[int, int]:
+def reading_order(clusters: Sequence[Cluster]) -> list[int]:
     """Positions by number, which is their own order unless some were split or merged by hand."""
     numbers = [p if cluster.number is None else cluster.number for p, cluster in enumerate(clusters)]
-    return dict.fromkeys(sorted(range(len(clusters)), key=numbers.__getitem__), 0)
+    return sorted(range(len(clusters)), key=numbers.__getitem__)
 
 
 def has_default_name(run: Run, position: int) -> bool:

@@ -195,7 +195,7 @@ def test_undo_goes_back_step_by_step_and_keeps_later_names():
     assert cards(back) == cards(split) and is_hand_made(back)
     first = levels.undo(back)
     assert members(first) == members(run) and first.names[-1] == "Later"
-    assert levels.can_undo(back) and not levels.can_undo(first)
+    assert not levels.earlier
 
 
 def test_clusters_are_numbered_largest_first_at_every_count():
