@@ -48,11 +48,11 @@ class Regrouper:
             columns = self._landmarks.place(sample)
         self.values, self._descent = columns.values, Descent(columns.values)
         self._grower = Grower(columns, self._settings)
-        self._members = {c: np.flatnonzero(np.isin(searched, c.members)) for c in found.clusters}
+        self._members = [np.flatnonzero(np.isin(searched, c.members)) for c in found.clusters]
         self.root = result.hierarchy or self._grower.tree_around(
             [
                 (rows, np.ones(columns.n_weights) if self._landmarks else cluster.weights, cluster.evidence)
-                for cluster, rows in self._members.items()
+                for cluster, rows in zip(found.clusters, self._members, strict=True)
                 if len(rows) > 1
             ]
         )
@@ -61,7 +61,9 @@ class Regrouper:
         self.own = {keys[f"({p})"] if c.key is None else c.key: c for p, c in enumerate(found.clusters)}
         self.supported = replace(found, hierarchy=self.root, beside=self._beside)
         self._indivisible: set[str] = set()
-        self._described: dict[tuple[str, bool], Cluster] = {(k, False): c for k, c in self.own.items()}
+        self._described: dict[tuple[str, bool], Cluster] = {
+            (key, False): replace(cluster, region=self._pieces(key)) for key, cluster in self.own.items()
+        }
 
     def group(self, key: str) -> Group:
         top, below = self._top(key)
@@ -71,8 +73,9 @@ class Regrouper:
         """A node's rows in the sample. Unless ``covering``, only those of the search's own clusters."""
         if covering and "(" not in key:
             return self._descent.rows(self._steps(key))
-        wholes, steps = self._pieces(key)
-        return taking(steps, self.values, np.unique(np.concatenate([self._members[c] for c in wholes])))
+        pieces = self._pieces(key)
+        rows = np.unique(np.concatenate([self._members[position] for position in pieces.positions]))
+        return taking(pieces.steps, self.values, rows)
 
     def halves(self, key: str) -> list[str]:
         """A node's two halves, cutting it if need be; none if its rows cannot be told apart."""
@@ -101,9 +104,9 @@ class Regrouper:
 
     def result_by_hand(self, numbers: Mapping[str, int], covering: bool, leftover: bool) -> Result:
         """The result with these nodes under these numbers."""
-        keys, own = sorted(numbers, key=numbers.__getitem__), list(self.own.values())
+        keys = sorted(numbers, key=numbers.__getitem__)
         if not covering:  # a row in several clusters keeps the label of the one that it had
-            keys.sort(key=lambda key: own.index(self._pieces(key)[0][0]))
+            keys.sort(key=lambda key: self._pieces(key).positions[0])
         described = self._clusters(keys, covering, run_in_turn)
         clusters = [replace(c, number=numbers[key]) for key, c in zip(keys, described, strict=True)]
         clusters = nest(extended(self._space, clusters, run_in_turn, leftover))
@@ -125,8 +128,7 @@ class Regrouper:
         for key, cluster in zip(new, described, strict=True):
             region = cluster.region
             if not covering:
-                wholes, steps = self._pieces(key)
-                region = Pieces(tuple(cast(Region | Branch, whole.region) for whole in wholes), steps)
+                region = self._pieces(key)
             elif self._landmarks:
                 region = PlacedBranch(cast(Branch, region), self._landmarks)
             self._described[key, covering] = replace(cluster, region=region)
@@ -146,7 +148,7 @@ class Regrouper:
 
     def _hang(self, clusters: Sequence[Cluster]) -> dict[str, Group]:
         """Where the search's clusters are groups of the tree, merging those must leave the others alone."""
-        outside = {p: self._members[c] for p, c in enumerate(clusters) if c.key is None}
+        outside = {p: self._members[p] for p, c in enumerate(clusters) if c.key is None}
         leaves = self.root.supported_leaves() if len(outside) == len(clusters) else ()
         keys = hung(outside, {key: self.rows(key) for key, _ in leaves})
         return {key: Group(evidence=clusters[p].evidence) for key, p in zip(keys, outside, strict=True)}
@@ -160,9 +162,10 @@ class Regrouper:
         top, below = self._top(key)
         return top.steps(below)
 
-    def _pieces(self, key: str) -> tuple[list[Cluster], tuple[Step, ...]]:
+    def _pieces(self, key: str) -> Pieces:
         """The search's clusters that a node joins, or the one that it is part of and the steps from there."""
-        for above, cluster in self.own.items():
-            if key.startswith(above):
-                return [cluster], tuple(step for step in self._steps(key) if step not in self._steps(above))
-        return [cluster for below, cluster in self.own.items() if below.startswith(key)], ()
+        related = {p: own for p, own in enumerate(self.own) if own.startswith(key) or key.startswith(own)}
+        wholes = tuple(cast(Region | Branch, self.own[own].region) for own in related.values())
+        above = min(key, *related.values(), key=len)
+        steps = tuple(step for step in self._steps(key) if step not in self._steps(above))
+        return Pieces(wholes, tuple(related), steps)

@@ -17,12 +17,14 @@ from ldabcd.engine.region import Region
 class Pieces:
     """The rows of any of the search's clusters, ``wholes``, that then take ``steps``.
 
-    A merged cluster has several wholes and no steps; part of a split one has one whole. Leftover rows join
-    the nearest whole, as before, so that no other cluster gains or loses a row.
+    A merged cluster has several wholes and no steps, part of a split one has one whole, and an untouched one
+    has only itself. Leftover rows join the nearest whole, with ties going by the ``positions`` that the
+    wholes had in the search's result, so that no cluster gains or loses a row.
     """
 
     wholes: tuple[Region | Branch, ...]
-    steps: tuple[Step, ...] = ()
+    positions: tuple[int, ...]
+    steps: tuple[Step, ...]
 
 
 def taking(steps: Sequence[Step], values: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -36,12 +38,11 @@ def taking(steps: Sequence[Step], values: np.ndarray, rows: np.ndarray) -> np.nd
 def assign_pieces(
     values: np.ndarray, regions: Sequence[Any], assign: Callable[[list[Any]], np.ndarray]
 ) -> np.ndarray:
-    """Rows × regions, some of them Pieces. ``assign`` gives that table for regions that are not."""
-    pieces = [region if isinstance(region, Pieces) else Pieces((region,)) for region in regions]
-    wholes = {id(whole): whole for each in pieces for whole in each.wholes}
+    """Rows × regions, all of them Pieces. ``assign`` gives that table for their wholes."""
+    wholes = dict(sorted({p: w for r in regions for p, w in zip(r.positions, r.wholes, strict=True)}.items()))
     in_whole = dict(zip(wholes, assign(list(wholes.values())).T, strict=True))
     inside = np.zeros((len(values), len(regions)), bool)
-    for column, each in zip(inside.T, pieces, strict=True):
-        rows = np.flatnonzero(np.any([in_whole[id(whole)] for whole in each.wholes], axis=0))
+    for column, each in zip(inside.T, regions, strict=True):
+        rows = np.flatnonzero(np.any([in_whole[position] for position in each.positions], axis=0))
         column[taking(each.steps, values, rows)] = True
     return inside

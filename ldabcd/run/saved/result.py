@@ -34,10 +34,9 @@ def store_result(result: Result, out: Writer) -> dict[str, Any]:
 
 
 def _store_level(result: Result, out: Writer, tree: HierarchyWriter) -> dict[str, Any]:
-    own = {id(c.region): position for position, c in enumerate((result.supported or result).clusters)}
     return {
-        "clusters": [_store_cluster(cluster, out, tree, own) for cluster in result.clusters],
-        "weak": [_store_cluster(cluster, out, tree, own) for cluster in result.weak],
+        "clusters": [_store_cluster(cluster, out, tree) for cluster in result.clusters],
+        "weak": [_store_cluster(cluster, out, tree) for cluster in result.weak],
         "history": out.array(result.history),
         "rows_searched": int(result.n_searched),
         "seed": int(result.seed),
@@ -47,9 +46,7 @@ def _store_level(result: Result, out: Writer, tree: HierarchyWriter) -> dict[str
     }
 
 
-def _store_cluster(
-    cluster: Cluster, out: Writer, tree: HierarchyWriter, own: dict[int, int]
-) -> dict[str, Any]:
+def _store_cluster(cluster: Cluster, out: Writer, tree: HierarchyWriter) -> dict[str, Any]:
     return {
         "members": out.array(cluster.members),
         **_store_pc(cluster, out),
@@ -61,17 +58,15 @@ def _store_cluster(
         "walk": store_walk(cluster.walk, out),
         "key": cluster.key,
         "number": cluster.number,
-        "region": _store_region(cluster.region, out, tree, own),
+        "region": _store_region(cluster.region, out, tree),
     }
 
 
-def _store_region(
-    region: Boundary, out: Writer, tree: HierarchyWriter, own: dict[int, int]
-) -> dict[str, Any]:
-    """``own`` has the position of each supported cluster, by the id of its region."""
+def _store_region(region: Boundary, out: Writer, tree: HierarchyWriter) -> dict[str, Any]:
     if isinstance(region, Pieces):
         return {
-            "wholes": [own[id(whole)] for whole in region.wholes],
+            "wholes": [_store_region(whole, out, tree) for whole in region.wholes],
+            "positions": list(region.positions),
             "steps": [*map(tree.step, region.steps)],
         }
     if isinstance(region, Branch):
@@ -113,13 +108,11 @@ class ResultRestorer:
 
     def result(self, stored: dict[str, Any]) -> Result:
         self._tree = HierarchyRestorer(self._arrays, stored.get("dividers", []))
-        self._own: tuple[Cluster, ...] = ()
         supported = self._level(stored["supported"]) if stored.get("supported") else None
-        self._own = supported.clusters if supported else ()
         result = self._level(stored)
         beside = self._tree.roots(stored["groups"], result.n_searched) if stored.get("groups") else {}
         root = beside.pop("") if beside else None
-        keys = {cluster.key for cluster in (*result.clusters, *self._own)} - {None}
+        keys = {cluster.key for level in (result, supported or result) for cluster in level.clusters} - {None}
         require(keys <= set(stored.get("groups") or ()), "a cluster is an unknown group")
         outside = {f"({p})" for p, c in enumerate((supported or result).clusters) if c.key is None}
         require({key.lstrip("01") for key in beside} in (set(), outside), "a cluster is an unknown group")
@@ -183,9 +176,10 @@ class ResultRestorer:
     def _region(self, stored: dict[str, Any]) -> Boundary:
         width = len(self._owner)
         if "wholes" in stored:
-            require(stored["wholes"] and min(stored["wholes"]) >= 0, "a cluster is made of unknown ones")
-            wholes = tuple(cast(Region | Branch, self._own[whole].region) for whole in stored["wholes"])
-            return Pieces(wholes, tuple(map(self._tree.step, stored["steps"])))
+            wholes = tuple(cast(Region | Branch, self._region(whole)) for whole in stored["wholes"])
+            require(0 < len(wholes) == len(stored["positions"]), "a cluster is made of unknown ones")
+            steps = tuple(map(self._tree.step, stored["steps"]))
+            return Pieces(wholes, tuple(map(int, stored["positions"])), steps)
         if "steps" in stored:
             return Branch(
                 steps=tuple(map(self._tree.step, stored["steps"])),
