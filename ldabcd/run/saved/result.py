@@ -111,7 +111,7 @@ class ResultRestorer:
         supported = self._level(stored["supported"]) if stored.get("supported") else None
         result = self._level(stored)
         beside = self._tree.roots(stored["groups"], result.n_searched) if stored.get("groups") else {}
-        root = beside.pop("") if beside else None
+        root = beside.pop("") if stored.get("groups") else None
         keys = {cluster.key for level in (result, supported or result) for cluster in level.clusters} - {None}
         require(keys <= set(stored.get("groups") or ()), "a cluster is an unknown group")
         outside = {f"({p})" for p, c in enumerate((supported or result).clusters) if c.key is None}
