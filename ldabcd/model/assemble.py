@@ -9,7 +9,7 @@ import numpy as np
 
 from ldabcd.engine.core.quality import Scorer
 from ldabcd.engine.core.space import Space
-from ldabcd.engine.equivalents import equivalent_pcs
+from ldabcd.engine.equivalents import equivalent_pcs, ranking
 from ldabcd.engine.guided.assess import assess
 from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.region import Region, fit_region
@@ -76,7 +76,10 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings, covering:
     for weights, recovery in equivalent_pcs(sample, discovery, settings):
         quality = score(weights)
         pcs.append(PC(weights, quality.cq(settings.quality), quality.cq1, quality.cq2, recovery))
-    ranked = sorted(pcs, key=lambda pc: -pc.cq)
+    order = ranking(
+        sample, discovery.members, [(pc.weights, pc.recovery) for pc in pcs], [pc.cq for pc in pcs]
+    )
+    ranked = [pcs[place] for place in order]
     # The paper's searches know a cluster only by its list of PCs; the guided one has learnt the first.
     defining = pcs[0] if discovery.evidence else ranked[0]
     walk, tried = discovery.walk, discovery.finds[:_MOST_TRIED]

@@ -36,7 +36,7 @@ class Cluster:
     """A group of rows and the columns that make it one.
 
     ``members`` are row positions. ``weights`` is the defining PC, under which ``cq``, ``cq1`` and ``cq2``
-    were measured (on a sample, if ``estimated``). ``pcs`` are the equivalent PCs by falling CQ, the
+    were measured (on a sample, if ``estimated``). ``pcs`` are the equivalent PCs, best first, the
     defining one among them. ``inside`` gives the positions of the clusters that this one lies within.
     """
 
@@ -55,7 +55,7 @@ class Cluster:
     tried_cq: np.ndarray = field(repr=False)
     walk: Walk = field(repr=False)
     region: Boundary = field(repr=False)
-    # Its place in the hierarchy; None for a cluster that stands outside it.
+    # Its node, as model/choosing.py spells it; None for a cluster that the search found outside the tree.
     key: str | None = field(default=None, repr=False)
     # What it keeps, from 0, while others are split or merged; None where that is its position.
     number: int | None = field(default=None, repr=False)

@@ -33,7 +33,7 @@ def test_a_double_click_splits_once_undo_goes_back_and_the_groups_row_fits(app, 
     expect(app.keyed("undo_groups")).to_have_count(0)
 
     app.choose_count(10)
-    for width, most_height in [(1024, 110), (390, 230)]:
+    for width, most_height in [(1024, 110), (390, 200)]:
         app.page.set_viewport_size({"width": width, "height": 900})
         app.page.wait_for_function(
             "most => document.querySelector('.st-key-level').offsetHeight < most", arg=most_height

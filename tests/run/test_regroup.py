@@ -206,6 +206,18 @@ def test_clusters_are_numbered_largest_first_at_every_count():
     assert sizes == sorted(sizes, reverse=True)
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_old_run_keeps_its_order_and_labels_through_a_split(version):
+    run = read_run(Path(__file__).parent / "fixtures" / f"version{version}.ldabcd")
+    levels = Regrouping(run)
+    split = read_run(run_bytes(levels.split(run, levels.keys(run)[0])))
+    before, after = labelled_table(run)["cluster"], assign_rows(split, run.table)["cluster"]
+    untouched = before != run.names[0]
+    assert after[untouched].tolist() == before[untouched].tolist()
+    assert after[~untouched].nunique() == 2
+    assert list(cards(run).items())[1:] == [card for card in cards(split).items() if card[0] in run.names[1:]]
+
+
 def test_a_run_of_version_1_has_other_levels():
     run = read_run(Path(__file__).parent / "fixtures" / "version1.ldabcd")
     levels = Regrouping(run)

@@ -30,7 +30,8 @@ _MEANING = (
 )
 # The second click of a double click must not reach the buttons that the first one brought up. An animation
 # with a new name starts anew.
-_DEAF_AT_FIRST = """<style>
+_STYLE = """<style>
+.st-key-level {{ row-gap: 0.25rem }}
 @keyframes deaf_{mark} {{ from, to {{ pointer-events: none }} }}
 [class*=st-key-split_] button, [class*=st-key-merge_] button, [class*=st-key-tree_] * {{
   animation: deaf_{mark} 0.5s
@@ -54,7 +55,7 @@ def show_level(run: Run) -> None:
         if option is not None:
             _move(run, Regrouping.with_count, None if option == _SUPPORTED else option)
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="level"):
+    with st.container(horizontal=True, vertical_alignment="center", key="level"):
         st.markdown("**Groups**", help=_MEANING, width="content")
         st.segmented_control(
             "Number of groups",
@@ -77,7 +78,7 @@ def show_level(run: Run) -> None:
             )
         at_home = f"✓ is what {supporter(run)} supports. Choose another number for fewer or more groups."
         st.caption(level_sentence(run) or at_home, width="content")
-    st.html(_DEAF_AT_FIRST.format(mark=visit().mark(run)))
+    st.html(_STYLE.format(mark=visit().mark(run)))
 
 
 def offer_segments(run: Run) -> None:
