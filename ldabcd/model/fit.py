@@ -47,7 +47,7 @@ def discover(
             f"Agents searched a sample of {len(searched):,} rows; clusters were then extended to all rows."
         )
         notes = [*notes, sampling]
-    advice = "" if clusters else _advice(weak, settings, len(searched), stopped)
+    advice = "" if clusters else _advice(policy, weak, settings, len(searched), stopped)
     result = Result(
         clusters,
         weak,
@@ -88,14 +88,16 @@ def _policy(sample: Space, settings: Settings, seed: int) -> Policy:
     return GuidedObjectSearch(sample, settings, seed)
 
 
-def _advice(weak: Sequence[Cluster], settings: Settings, n_searched: int, stopped: bool) -> str:
+def _advice(
+    policy: Policy, weak: Sequence[Cluster], settings: Settings, n_searched: int, stopped: bool
+) -> str:
     if stopped:
         return "The search was stopped before it had found a cluster. Run it again and let it finish."
-    short = [cluster.cq for cluster in weak if cluster.evidence.strong and not settings.accepts(cluster.cq)]
-    if short or not settings.is_guided:
-        best = f" (the best reached {max(short):.2f})" if short else ""
-        other = "" if settings.is_guided else ", or use the guided search"
-        return f"No cluster reached the minimum quality of {settings.tau_cq:g}{best}. Lower tau_cq{other}."
+    if isinstance(policy, PaperSearch):
+        return policy.advice([cluster.cq for cluster in weak])
+    if short := [c.cq for c in weak if c.evidence.strong and not settings.accepts(c.cq)]:
+        best = f"the best reached {max(short):.2f}"
+        return f"No cluster reached the minimum quality of {settings.tau_cq:g} ({best}). Lower tau_cq."
     if n_searched < 40:
         return (
             f"No clear clusters: {n_searched} distinct rows are too few to tell any but the plainest "

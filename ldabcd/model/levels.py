@@ -59,7 +59,8 @@ class Regrouper:
         self._beside = result.beside or self._hang(found.clusters)
         keys = {key.lstrip("01"): key for key in self._beside}
         self.own = {keys[f"({p})"] if c.key is None else c.key: c for p, c in enumerate(found.clusters)}
-        self.supported = replace(found, hierarchy=self.root, beside=self._beside)
+        is_whole = found.hierarchy is self.root and found.beside == self._beside
+        self.supported = found if is_whole else replace(found, hierarchy=self.root, beside=self._beside)
         self._indivisible: set[str] = set()
         self._described: dict[tuple[str, bool], Cluster] = {
             (key, False): replace(cluster, region=self._pieces(key)) for key, cluster in self.own.items()

@@ -142,7 +142,7 @@ class ResultRestorer:
 
     def _cluster(self, stored: dict[str, Any], weak: bool) -> Cluster:
         members = self._arrays.positions(stored["members"], self._n_rows)
-        require(len(members), "a cluster has no rows")
+        require(len(members) or not self._n_rows, "a cluster has no rows")
         tried_cq = self._arrays.shaped(stored["tried"]["cq"], None)
         tried_weights = self._parts.array(stored["tried"]["weights"], float)
         return Cluster(
