@@ -72,7 +72,7 @@ def weight_surfaces(
                 hovertext=text,
                 hoverinfo="text",
             )
-        figures.append(figure.update_layout(height=460, margin_t=64))
+        figures.append(figure.update_layout(height=440, margin_t=64, legend={"xref": "container", "x": 0.03}))
     return figures
 
 

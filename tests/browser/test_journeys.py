@@ -52,13 +52,13 @@ def test_the_number_of_groups_is_steered_and_everything_follows(app, tmp_path):
     app.choose_count(3)
     app.see("2 of these 3 are only cuts")
     app.button("Merge").click()
-    app.see("2 clusters in parts.csv")
+    app.see("2 groups in parts.csv")
     expect(app.page.locator(".legendtext").first).to_contain_text("Low")
 
     app.tab("Hierarchy")
     # The dots are all rows, the large group and the small one.
     app.page.locator(".scatterlayer .trace").last.locator(".point").nth(2).click(force=True)
-    app.see("Split or merged by hand")
+    app.see("3 groups in parts.csv")
     app.reload()
     app.see("3 groups in parts.csv")
     app.tab("Export")

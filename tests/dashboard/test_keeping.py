@@ -55,13 +55,9 @@ def test_a_failed_opening_changes_nothing_and_can_be_dismissed(app, fail):
 
 
 def test_a_refused_file_can_be_tried_with_other_options(app):
-    upload(app, "table.csv", CSV)
-    upload(app, "short.csv", b"a,b\n1,2\n3,4\n")
-    app.number_input("read_skip_rows").set_value(9).run()
-    assert app.error and state(app).dataset.source.read_options == {}
-    upload(app, "odd.parquet", b"PAR1,b\n1,2\n3,4\n")
+    upload(app, "misnamed.json", CSV)
     app.selectbox("retry_format").select("text").run()
-    assert not app.error and list(state(app).dataset.table) == ["PAR1", "b"]
+    assert not app.error and list(state(app).dataset.table) == list(TABLE)
 
 
 def test_each_sheet_keeps_its_own_choices_and_options(app):

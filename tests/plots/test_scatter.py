@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from ldabcd.analysis.picture.choice import cluster_picture
+from ldabcd.analysis.picture.columns import column_pair
 from ldabcd.plots.scatter import cluster_scatter, overview_figure
-from tests.planted import planted_run
+from tests.planted import blobs, planted_run
 
 
 def defined_by(run, *columns):
@@ -50,3 +52,13 @@ def test_fifty_groups_each_have_a_look_and_a_name_on_their_own_points():
         str(g + 1): g for g in range(50)
     }
     assert thinning.text.startswith(f"{sum(len(trace.x) for trace in figure.data):,} of 2,000 rows")
+
+
+@pytest.mark.filterwarnings("error")
+def test_wild_values_leave_the_picture_and_its_numbers_in_place():
+    table = blobs().assign(z=blobs(seed=1)["y"])
+    table.loc[:1, "x"] = 1e200, -1e200
+    run = planted_run(table, *(np.arange(120) // 12 == k for k in range(10)), features=["x", "y", "z"])
+    assert len(overview_figure(run).layout.annotations) == 10
+    wild = cluster_scatter(run, column_pair(run, 0, 1, np.arange(120)))
+    assert max(abs(number.x) for number in wild.layout.annotations) < 30

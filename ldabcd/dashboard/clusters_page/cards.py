@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
-from ldabcd.analysis.describe.summary import column_names
+from ldabcd.analysis.describe.summary import column_names, share_of
 from ldabcd.analysis.levels import kind_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page.levels import offer_split_and_merge
@@ -105,7 +105,8 @@ def trait_text(trait: Trait) -> str:
 
 
 def size_text(run: Run, cluster: Cluster) -> str:
-    return f"{counted(cluster.size, 'row')} ({percent(cluster.size / len(run.table))})"
+    weighted = ", weighted" * (run.row_weights is not None)
+    return f"{counted(cluster.size, 'row')} ({percent(share_of(run, cluster))}{weighted})"
 
 
 def evidence_badge(run: Run, cluster: Cluster) -> str:

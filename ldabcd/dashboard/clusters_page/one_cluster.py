@@ -8,6 +8,7 @@ from ldabcd.analysis.compare.agreement import purity
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import percent
+from ldabcd.analysis.describe.summary import share_of
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page import cards
 from ldabcd.dashboard.clusters_page.downloads import download_rows
@@ -17,7 +18,7 @@ from ldabcd.dashboard.clusters_page.stability import holding, refits_are_done
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
-from ldabcd.dashboard.shell.widgets import Choice, kept, pick_cluster, show_figure, show_rows
+from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, pick_page, show_figure, show_rows
 from ldabcd.dashboard.weights_page.subject import Subject
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter
@@ -53,7 +54,8 @@ def _finding(run: Run, choice: Choice) -> None:
     cluster = choice.cluster
     with st.container(horizontal=True, gap="large"):
         st.metric("Rows", f"{cluster.size:,}", width="content")
-        st.metric("Of the table", percent(cluster.size / len(run.table)), width="content")
+        whole = "Of the table" if run.row_weights is None else "Of the population"
+        st.metric(whole, percent(share_of(run, cluster)), width="content")
         if match := cached(run, ("purity", cluster), lambda: purity(run, cluster)):
             help_text = "The share of its labelled rows that are of its commonest known class."
             st.metric("Purity", percent(match.share), help=help_text, width="content")
@@ -92,11 +94,11 @@ def _distributions(run: Run, choice: Choice) -> None:
         f":small[{dot(choice.colour)} {md(choice.name, 40)} &ensp; {dot(REST)} Other rows &ensp; "
         ":gray[Each as a share of its own rows, the most telling column first.]]"
     )
-    cells, page = st.columns(max(2, min(len(positions), _CHARTS_A_PAGE))), 1
+    grid, page = st.grid(max(2, min(len(positions), _CHARTS_A_PAGE)), min_column_width=230), 1
     if len(positions) > _CHARTS_A_PAGE:
-        key = kept(f"charts_page_{visit().mark(run)}_{choice.position}", 1)
-        page = st.pagination(-(-len(positions) // _CHARTS_A_PAGE), key=key)
+        key = f"charts_page_{visit().mark(run)}_{choice.position}"
+        page = pick_page(-(-len(positions) // _CHARTS_A_PAGE), key)
     for place, position in enumerate(positions[(page - 1) * _CHARTS_A_PAGE : page * _CHARTS_A_PAGE]):
-        with cells[place]:
+        with grid:
             figure = distribution(run, cluster, position, choice.colour)
             show_figure(figure, f"distribution_{place}", "A column's values, in the cluster and outside it")

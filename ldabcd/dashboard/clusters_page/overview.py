@@ -14,21 +14,18 @@ from ldabcd.dashboard.clusters_page.stability import watch_refits
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md, with_labels
-from ldabcd.dashboard.shell.widgets import Choice, bound, choices, kept, show_figure
+from ldabcd.dashboard.shell.widgets import Choice, bound, choices, kept, pick_page, show_figure
 from ldabcd.data.wording import counted
 from ldabcd.plots.overview import overlap_heatmap
 from ldabcd.plots.scatter import overview_figure
 from ldabcd.run.record import Run
 
 _CARDS_A_PAGE = 4
-# The picture stays beside whichever card is being read.
-_STAYS_IN_SIGHT = "<style>:has(> .st-key-picture) { position: sticky; top: 4.5rem }</style>"
 
 
 def show_overview(run: Run) -> None:
     cards, picture = st.columns([11, 10], gap="medium")
     with picture, st.container(key="picture"):
-        st.html(_STAYS_IN_SIGHT)
         figure = cached(run, ("overview", *run.names), lambda: overview_figure(run))
         show_figure(figure, "overview_scatter", "The rows, coloured by cluster")
         st.caption(f"{md(figure.layout.meta)} The Scatter tab has other axes.")
@@ -57,9 +54,7 @@ def _cards(run: Run, listed: list[Choice], key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
         if len(listed) > _CARDS_A_PAGE:
             n_pages = -(-len(listed) // _CARDS_A_PAGE)
-            key = kept(f"{key}_page_{visit().number(run)}", 1)
-            st.session_state[key] = min(st.session_state[key], n_pages)  # a merge may have taken the last
-            page = st.pagination(n_pages, key=key, width="stretch")
+            page = pick_page(n_pages, f"{key}_page_{visit().number(run)}")
         if len(untitled) > 1:
             label, icon = "Use all titles as names", ":material/label:"
             st.button(label, type="tertiary", icon=icon, on_click=adopt_titles, args=(run, untitled))

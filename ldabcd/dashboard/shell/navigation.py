@@ -18,6 +18,16 @@ _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" width="104" height="24" viewB
 <circle cx="19" cy="16" r="3.5" fill="#009e73"/>
 <text x="29" y="19" font-family="sans-serif" font-size="19" font-weight="700" fill="#6370e0"
 textLength="64">ldabcd</text></svg>"""
+_STYLE = """<style>
+:has(> .st-key-storage) { display: none }
+/* The picture stays beside whichever card is being read. */
+:has(> .st-key-picture) { position: sticky; top: 4.5rem }
+/* In the dark theme, an accent light enough for text is too light under white text. */
+[data-testid^=stBaseButton-primary]:enabled, [data-testid=stMultiSelect] [data-tag] {
+    box-shadow: inset 0 0 0 2rem light-dark(transparent, #0003)
+}
+[data-testid=stMarkdown] table { display: block; overflow-x: auto }
+</style>"""
 
 # Each page's file name and address: its title and icon.
 PAGES = {
@@ -39,6 +49,7 @@ def route() -> None:
     home = st.Page(lambda: go_to("data"), title="ldabcd", default=True, visibility="hidden")
     pages = [st.Page(_path(name), title=t, icon=f":material/{icon}:") for name, (t, icon) in PAGES.items()]
     page = st.navigation([home, *pages], position="top")
+    st.html(_STYLE)
     resume_visit()
     try:
         page.run()

@@ -57,7 +57,6 @@ def resume_visit() -> None:
     if is_kept := bool(visit().has_work or visit().controls):
         session["visit"] = _visits.keep(visit(), context.session_id)
 
-    st.html("<style>:has(> .st-key-storage) { display: none }</style>")
     with st.container(key="storage"):
         data = {"asking": is_asking, "key": visit().key if is_kept else ""}
         _storage(key=name, data=data, on_stored_change=lambda: None)

@@ -91,6 +91,14 @@ def kept(key: str, first: Any) -> str:
     return key
 
 
+def pick_page(n_pages: int, key: str) -> int:
+    """The page, from 1. It stays when pages are added, and across reloads."""
+    controls = visit().controls
+    first = min(controls.get(key, 1), n_pages)
+    controls[key] = st.pagination(n_pages, default=first, key=f"{key}_{n_pages}", width="stretch")
+    return controls[key]
+
+
 def show_tabs(views: Mapping[str, Callable[..., None]], key: str, *arguments: Any) -> None:
     """A tab for each view. Only the open one is drawn, and it stays open across pages and reloads."""
     tabs = st.tabs(list(views), key=kept(key, next(iter(views))), on_change="rerun")
