@@ -105,7 +105,7 @@ class Fences:
             nearly_last[own], bulk[own], middle[own] = np.quantile(
                 lead - lead[own], [_NEARLY_ALL, _BULK, 0.5], axis=1
             )
-        apart = np.outer(fenced, fenced) & (-middle.T > bulk)
+        apart = np.outer(fenced, fenced) & (bulk < -middle.T)
         # The slack keeps rounding from fencing out the farthest fitted row itself.
         own_ends = np.array([last + 1e-3 * (1 + last), nearly_last.clip(0)])
         return replace(fences, limits=np.where(apart, np.maximum(own_ends, -bulk.T), np.inf))
