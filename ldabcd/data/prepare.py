@@ -9,13 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, as_flags, as_numbers, columns_of
-from ldabcd.data.columns.copies import SCREENED_ROWS, FittedFeature, merge_copies
+from ldabcd.data.columns.cycles import Cycle, fit_cycle
 from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
 from ldabcd.data.columns.feature import Columns, Feature, Indicator
-from ldabcd.data.columns.indicators import Flags, indicator_sets
-from ldabcd.data.columns.notes import blank_notes, column_notes
-from ldabcd.data.columns.ties import content_order
+from ldabcd.data.columns.gaps import Gaps
+from ldabcd.data.columns.notes import blank_notes, column_notes, person_note
 from ldabcd.data.reading.threads import threaded
+from ldabcd.data.relations.copies import SCREENED_ROWS, FittedFeature, merge_copies
+from ldabcd.data.relations.indicators import Flags, indicator_sets
+from ldabcd.data.relations.orders import add_shown_orders
+from ldabcd.data.relations.persons import find_person, person_codes
+from ldabcd.data.relations.ties import content_order
 from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
 from ldabcd.data.wording import listed
 from ldabcd.engine.core.quality import spaced
@@ -33,11 +37,13 @@ class Preparation:
     """How a table with these ``columns`` becomes a matrix.
 
     ``features`` are in an order that follows from their values, so the table's own order does not matter.
+    The evidence counts rows with the same value in the column at ``person`` once.
     """
 
     columns: tuple[str, ...]
     features: tuple[Feature, ...]
     metric: str
+    person: int | None = None
 
     @property
     def positions(self) -> list[int]:
@@ -54,7 +60,8 @@ class Preparation:
 
     def space(self, table: pd.DataFrame) -> VectorSpace:
         """The space of a table whose columns stand where the fitted table's did."""
-        return self._space(columns_of(table), len(table))
+        space = self._space(columns := columns_of(table), len(table))
+        return space if self.person is None else replace(space, persons=person_codes(columns[self.person]))
 
     def space_by_name(self, table: pd.DataFrame) -> VectorSpace:
         """The space of a table that has the feature columns somewhere, under the same names."""
@@ -90,7 +97,7 @@ def prepare(
 ) -> tuple[Preparation, VectorSpace, list[str]]:
     """Fit a preparation to the columns at these positions; also its space, and notes for the user."""
     names, columns = tuple(str(name) for name in table.columns), columns_of(table)
-    facts = {p: Facts(names[p], columns[p], (column_types or {}).get(p)) for p in sorted(positions)}
+    facts = column_facts(table, positions, column_types or {})
     rows = spaced(np.arange(len(table)), SCREENED_ROWS)
     each = threaded if len(table) > _ROWS_FOR_THREADS else map
     fitted = [found for found in each(lambda p: _fit(facts[p], p, scaling, rows), facts) if found is not None]
@@ -99,6 +106,11 @@ def prepare(
             f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be "
             "told apart. Choose columns that hold at least two different values."
         )
+    cycles = {p: _cut(f, facts[p], fitted, columns) for f in fitted if facts[p := f.feature.position].period}
+    fitted = [
+        (p in cycles and _fit(facts[p], p, scaling, rows, cycles[p])) or f
+        for p, f in ((f.feature.position, f) for f in fitted)
+    ]
     fitted = _merge_indicators(fitted, facts, columns, rows)
     if scaling == "none":
         fitted = _in_one_unit(fitted)
@@ -106,36 +118,75 @@ def prepare(
     features = content_order([f.feature for f in fitted], [f.key for f in fitted], columns)
     preparation = Preparation(names, tuple(features), metric)
     space = preparation._space(columns, len(table))
-    return preparation, space, column_notes(preparation.features, facts) + blank_notes(space)
+    notes = column_notes(preparation.features, facts) + blank_notes(space, names)
+    if (person := find_person(columns, facts, column_types or {}, space)) is not None:
+        preparation = replace(preparation, person=person)
+        space = replace(space, persons=person_codes(columns[person]))
+        notes.append(person_note(names[person], space))
+    return preparation, space, notes
 
 
-def _fit(facts: Facts, position: int, scaling: str, rows: np.ndarray) -> FittedFeature | None:
+def column_facts(
+    table: pd.DataFrame, positions: Sequence[int], types: Mapping[int, ColumnType]
+) -> dict[int, Facts]:
+    """What each of these columns means, when they are searched together."""
+    columns = columns_of(table)
+    facts = {p: Facts(str(table.columns[p]), columns[p], types.get(p)) for p in sorted(positions)}
+    add_shown_orders(facts.values())
+    return facts
+
+
+def _fit(
+    facts: Facts, position: int, scaling: str, rows: np.ndarray, cycle: Cycle | None = None
+) -> FittedFeature | None:
     """None if the column does not vary."""
+    feature = Feature(position, facts.name, gaps=facts.gaps)
     if facts.kind in ("number", "date"):
-        numbers = as_numbers(facts.column, facts.name, facts.notation)
-        fitted = _fit_numbers(Feature(position, facts.name, notation=facts.notation), numbers, scaling, rows)
+        feature = replace(feature, notation=facts.notation, cycle=cycle, step=facts.step)
+        numbers = feature.numbers(facts.column)
+        ordinary = ordinary_values(numbers) if cycle else facts.ordinary
+        # A logarithm would make a grid's or a circle's steps uneven.
+        even = (cycle or facts.step) and scaling in ("auto", "log")
+        fitted = _fit_numbers(feature, numbers, ordinary, "standard" if even else scaling, rows)
     elif facts.order:
-        ranks = np.array([*ranks_in(facts.order, facts.words), -1.0])
-        numbers = np.where(ranks < 0, np.nan, ranks)[facts.codes[0]]
-        fitted = _fit_numbers(Feature(position, facts.name, levels=facts.order), numbers, "standard", rows)
+        first = int(cycle.start) if cycle else 0
+        feature = replace(feature, levels=facts.order[first:] + facts.order[:first])
+        ranks = _ranks(facts, feature.levels)
+        fitted = _fit_numbers(feature, ranks, ordinary_values(ranks), "standard", rows)
     else:
-        fitted = _fit_category(Feature(position, facts.name), *facts.codes, rows)
+        fitted = _fit_category(feature, *facts.codes, rows)
     return replace(fitted, priority=_CHOSEN) if fitted and facts.chosen else fitted
 
 
+def _ranks(facts: Facts, order: tuple[str, ...]) -> np.ndarray:
+    ranks = np.array([*ranks_in(order, facts.words), -1.0])
+    return np.where(ranks < 0, np.nan, ranks)[facts.codes[0]]
+
+
+def _cut(fitted: FittedFeature, facts: Facts, features: Sequence[FittedFeature], columns: Columns) -> Cycle:
+    """Where to cut a column that goes round."""
+    values = _ranks(facts, facts.order) if facts.order else fitted.feature.numbers(facts.column)
+    others = (column for f in features if f is not fitted for column in f.feature.encode(columns).T)
+    return fit_cycle(values, facts.period, others)
+
+
 def _fit_numbers(
-    feature: Feature, numbers: np.ndarray, scaling: str, rows: np.ndarray
+    feature: Feature, numbers: np.ndarray, ordinary: np.ndarray, scaling: str, rows: np.ndarray
 ) -> FittedFeature | None:
-    ordinary = ordinary_values(numbers)
     if not len(ordinary) or ordinary[0] == ordinary[-1]:
         return None
     scale, key = fit_scale(ordinary, scaling)
     steps = ordinary[1:] - ordinary[:-1]
     steps = steps[steps > 0]
-    feature = Feature(feature.position, feature.name, scale, feature.levels, feature.notation)
     priority = _ORDERED if feature.levels else _NUMBER
     return FittedFeature(
-        feature, key, numbers[rows], len(steps) + 1, priority, scale.spread, float(steps.min())
+        replace(feature, scale=scale),
+        key,
+        numbers[rows],
+        len(steps) + 1,
+        priority,
+        scale.spread,
+        float(steps.min()),
     )
 
 
@@ -178,6 +229,8 @@ def _merge_indicators(
 
 def _as_indicator(fitted: FittedFeature, facts: Facts) -> tuple[Indicator, Flags] | None:
     """A yes/no column, or any column of two numbers: scaling may have moved an indicator's 0 and 1."""
+    if facts.gaps != Gaps():
+        return None
     if fitted.is_number and facts.notation == "number":
         numbers = as_numbers(facts.column, facts.name)
         low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)

@@ -15,7 +15,9 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, cell_as_text, column_kind, columns_of
-from ldabcd.data.columns.facts import COUNT_WORDS, ColumnType, Facts
+from ldabcd.data.columns.choice import COUNTINGS, ColumnType
+from ldabcd.data.columns.facts import COUNT_WORDS, Facts
+from ldabcd.data.identifiers import holds_dates, identifier_reason
 
 __all__ = [
     "CHOSEN",
@@ -39,19 +41,6 @@ _CLASS_WORD = re.compile(
 )
 # Only as the whole name: "type" may be the answer, while "fuel_type" is a property.
 _WEAK_CLASS_NAME = re.compile(r"y|group|type|kind|category|segment|response|result|status")
-_ID_WORDS = {"id", "identifier", "uuid", "guid", "rowid", "rownames", "rowname", "sku", "isbn"}
-# These may also name a measurement, such as an index, so the values must agree.
-_ROW_NAME = re.compile(
-    r"index|idx|(row|record|case|obs|entry)( number| no)?|no|nr|key|seq|serial|s[lr]? no|unnamed [01]|[#№]"
-)
-# What R and spreadsheets call a column of row names. Beside a column y, x is a coordinate.
-_BARE_NAME = re.compile(r"x( 1)?|")
-# Sorted measurements take steps about as uneven as they are long, or more so; a key takes even ones.
-_EVEN_STEPS = 0.7
-_CODE_NAME = re.compile(
-    r"\b(zip|zipcode|postcode|fips|(zip|post|postal|calling|area) code|"
-    r"(phone|account|serial|invoice|order|customer|code) (number|no|nr))$|^(tele)?phone$"
-)
 _OUTCOME_NAME = re.compile(
     r"((is|has|did|customer) )?(churn(ed)?|attrition|exited|converted|defaulted)( (flag|label|value))?"
 )
@@ -66,7 +55,6 @@ _WEIGHT_WORDS = {"weight", "weights", "wt", "wgt", "wght", "gewicht", "poids", "
 _BODY_WORDS = {"height", "length", "width", "diameter", "bmi", "size", "volume", "kg", "g", "lb", "lbs"}
 # Design weights are scaled to a mean of 1, which dropping some rows moves a little.
 _MEAN_WEIGHT_SLACK = 0.1
-_DATE_WORDS = {"date", "timestamp", "datetime", "dob", "birthday"}
 CHOSEN = "You chose this."
 # How strongly a column claims to be the label.
 _DECLARED, _NAMED, _HINTED = 3, 2, 1
@@ -111,8 +99,13 @@ def suggest_roles(
         if claim:
             claims[position] = claim
     roles = _with_weight(roles, facts)
-    if not claims:
-        return _with_label_by_place(roles, facts)
+    roles = _with_claimed_label(roles, facts, claims) if claims else _with_label_by_place(roles, facts)
+    return _without_label_copies(roles, facts)
+
+
+def _with_claimed_label(
+    roles: list[ColumnRole], facts: list[Facts], claims: dict[int, int]
+) -> list[ColumnRole]:
     label = max(claims, key=lambda position: (claims[position], facts[position].kind != "number", position))
     for position in claims.keys() - {label}:
         rival = roles[position]
@@ -123,6 +116,23 @@ def suggest_roles(
     return roles
 
 
+def _without_label_copies(roles: list[ColumnRole], facts: list[Facts]) -> list[ColumnRole]:
+    """A code for the label would give the answer away. With two classes, any clean trait matches it."""
+    label = next(
+        (values for values, column in zip(facts, roles, strict=True) if column.role == "label"), None
+    )
+    if label is None or label.count < 4 * label.distinct:
+        return roles
+    for position, values in enumerate(facts):
+        is_like = values.distinct == label.distinct and (label.distinct > 2 or values.whole)
+        if roles[position].role == "feature" and is_like and not values.chosen:
+            ours, theirs = label.codes[0], values.codes[0]
+            pairs = (ours.astype(np.int64) * len(values.words) + theirs)[(ours >= 0) & (theirs >= 0)]
+            if len(pd.unique(pairs)) == label.distinct and 2 * len(pairs) > label.count:
+                roles[position] = replace(roles[position], role="ignored", reason="It repeats the label.")
+    return roles
+
+
 def given_role(table: pd.DataFrame, position: int, column: ColumnRole, role: Role) -> ColumnRole:
     """The column in the role that the user gave it. A label that is a quantity becomes an outcome."""
     if role == "label" and _is_quantity(Facts(column.name, table.iloc[:, position], column.chosen_type)):
@@ -130,21 +140,26 @@ def given_role(table: pd.DataFrame, position: int, column: ColumnRole, role: Rol
     return replace(column, role=role, reason=CHOSEN)
 
 
-def typed_role(table: pd.DataFrame, position: int, role: ColumnRole, chosen: ColumnType) -> ColumnRole:
-    """The same role, with the type that the user chose for the column."""
-    facts = Facts(role.name, table.iloc[:, position], chosen)
+def typed_role(table: pd.DataFrame, position: int, role: ColumnRole, chosen: ColumnType | None) -> ColumnRole:
+    """The same role, with the type that the user chose. A type that changes nothing leaves no trace."""
+    facts, usual = (Facts(role.name, table.iloc[:, position], given) for given in (chosen, None))
+    is_usual = facts.meaning == usual.meaning and not usual.may_have_order and chosen not in COUNTINGS
     return replace(
         role,
         reason=CHOSEN,
         kind=facts.kind if facts.count else "empty",
         order=facts.order,
-        chosen_type=chosen,
+        chosen_type=None if is_usual else chosen,
     )
 
 
 def _feature_reason(values: Facts) -> str:
     if values.chosen:
         return CHOSEN
+    if values.gaps.codes:
+        return f"It holds numbers, and {' and '.join(values.gaps.codes)} for no value."
+    if values.period:
+        return "Its values go round."
     if values.order:
         return "Its values have an order."
     if values.kind == "number":
@@ -160,6 +175,8 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
     is_name_like = values.kind == "text" and values.distinct >= 0.95 * values.count
     if not values.count:
         return "ignored", "It has no values.", 0
+    if values.chosen in COUNTINGS:
+        return "identifier", CHOSEN, 0
     if declared == "outcome" or (declared == "label" and _is_quantity(values)):
         return "outcome", "Its source declares it as what is to be explained.", 0
     if declared == "weight":
@@ -175,13 +192,13 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
         return "ignored", "It holds the clusters of an earlier run.", 0
     if values.distinct == 1 and len(values.column) > 1:
         return "ignored", "It has only one value.", 0
-    if values.kind == "date" or (values.low >= 10_000 and words and _names_a_date(words)):
+    if holds_dates(values):
         return "ignored", "It holds dates or times.", 0
     if _is_outcome(" ".join(words), values):
         return "outcome", "Its name suggests a result to compare the clusters on.", 0
     if claim := _class_claim(words, values):
         return "label", "Its name and values suggest known classes.", claim
-    if reason := _identifier_reason(words, values, has_y):
+    if reason := identifier_reason(values, has_y):
         return "identifier", reason, 0
     if is_name_like:
         return "identifier", "It is text that differs in nearly every row.", 0
@@ -259,36 +276,6 @@ def _with_label_by_place(roles: list[ColumnRole], facts: list[Facts]) -> list[Co
     return roles
 
 
-def _identifier_reason(words: list[str], values: Facts, has_y: bool) -> str | None:
-    if not values.discrete:
-        return None
-    name = " ".join(words) or values.name.strip()
-    if words and (words[-1] in _ID_WORDS or (words[0] == "id" and len(words) == 2)):
-        return "Its name marks it as an identifier."
-    if _CODE_NAME.search(name) and values.distinct > 2:
-        return "Its name marks it as a code, not a quantity."
-    if values.kind != "number":
-        return None
-    all_distinct = values.distinct == values.count
-    if (
-        all_distinct
-        and values.count >= 5
-        and _ROW_NAME.fullmatch(name)
-        and (values.rising or values.fill > 0.2)
-    ):
-        return "It numbers the rows."
-    # Measurements collide: so many of them filling a range without one tie does not happen by chance.
-    if all_distinct and values.fill == 1 and values.count >= (8 if values.low in (0, 1) else 15):
-        return "It is a running number."
-    if values.distinct >= max(50, 0.98 * values.count) and values.fill >= 0.6:
-        return "It is a running number, with some skipped."
-    if values.count >= 20 and values.distinct >= values.count / 5 and values.rising:
-        named = _ROW_NAME.fullmatch(name) or (_BARE_NAME.fullmatch(name) and not has_y)
-        if named or (values.distinct >= 50 and values.unevenness < _EVEN_STEPS):
-            return "It rises with the rows, as a key does."
-    return None
-
-
 def _class_claim(words: list[str], values: Facts) -> int:
     if not words or not values.discrete or values.distinct > max(2, 0.7 * values.count):
         return 0
@@ -302,14 +289,10 @@ def _class_claim(words: list[str], values: Facts) -> int:
     return _HINTED if few and _WEAK_CLASS_NAME.fullmatch(" ".join(words)) else 0
 
 
-def _names_a_date(words: list[str]) -> bool:
-    """Such as order_date or date_of_birth, but not sales_to_date."""
-    is_date = _DATE_WORDS & {words[0], words[-1]} or words in (["joined"], ["created"], ["updated"])
-    return bool(is_date) and words[-2:] != ["to", "date"]
-
-
 def _is_exported(name: str, values: Facts) -> bool:
     """Our own columns, also as numbered when a table already had them."""
+    if re.fullmatch(r"(cluster confidence|second cluster|how unusual)( \(\d+\))?", name):
+        return True
     if not values.discrete:
         return False
     if re.fullmatch(r"clusters?( \(\d+\))?", name):

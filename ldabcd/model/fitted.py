@@ -19,6 +19,7 @@ from ldabcd.data.inputs import (
 )
 from ldabcd.data.prepare import Preparation, prepare
 from ldabcd.engine.core.object_spaces import ObjectSpace, StackSpace
+from ldabcd.engine.core.own_metric import OwnMetric, is_own
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.rounds import Callback
 from ldabcd.engine.runners.runner import open_runner
@@ -26,6 +27,7 @@ from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
 from ldabcd.model.fit import discover, gains_from_threads
 from ldabcd.model.membership import memberships
+from ldabcd.model.scoring.scorer import Scorer
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Settings
 
 
@@ -34,7 +36,7 @@ class Fitted:
     """A result, with all that is needed to assign new rows to its clusters.
 
     ``parameters`` has every name in PARAMETERS, with the seed that was used. A table has a ``preparation``,
-    and ``named`` says whether its columns had names. A function as metric has ``n_weights``, and
+    and ``named`` says whether its columns had names. The user's functions are ``own``, and
     precomputed matrices have their ``stack``.
     """
 
@@ -43,13 +45,14 @@ class Fitted:
     preparation: Preparation | None = None
     column_types: dict[int, ColumnType] = field(default_factory=dict)
     named: bool = True
-    n_weights: int = 0
+    own: OwnMetric | None = None
     stack: StackSpace | None = None
+    scorer: Scorer | None = None
 
     def space_of(self, X: Any) -> Space:
         """Rows as the search saw them."""
-        if callable(metric := self.parameters["metric"]):
-            return ObjectSpace(as_objects(X), metric, self.n_weights)
+        if self.own:
+            return ObjectSpace(as_objects(X), self.own)
         if self.preparation is None:
             return StackSpace.of(X, self.stack)
         table = as_table(X)
@@ -69,6 +72,8 @@ class Fitted:
         if not space.n_rows:
             return np.zeros((0, len(regions)), bool)
         with open_runner(n_jobs, None) as run:
+            if self.scorer and (rows := space.as_table()):
+                return self.scorer.memberships(rows, run)
             return memberships(space, regions, run, self.parameters["assign_leftover"])
 
 
@@ -86,11 +91,10 @@ def fit(
     given = checked_parameters(parameters)
     metric, preparation, notes, types = given["metric"], None, list[str](), {}
     space: Space
-    stack = None
-    if callable(metric):
-        if not isinstance(n_weights, int | np.integer) or n_weights < 1:
-            raise InputError("With a function as metric, set n_weights to the number of weights it takes.")
-        space = ObjectSpace(as_objects(X), metric, int(n_weights))
+    stack = own = None
+    if is_own(metric):
+        space = ObjectSpace(as_objects(X), metric, n_weights)
+        own = space.metric
     elif metric == "precomputed":
         space = stack = StackSpace.of(X)
         if not len(space.active):
@@ -110,7 +114,8 @@ def fit(
     settings, seed = Settings.of(given), given["random_state"]
     with open_runner(given["n_jobs"] if gains_from_threads(space, settings) else 1, scheduler) as run:
         result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes)
-    return Fitted(given, result, preparation, types, hasattr(X, "columns"), space.n_weights, stack)
+    scorer = Scorer.of(rows, result, given["assign_leftover"]) if (rows := space.as_table()) else None
+    return Fitted(given, result, preparation, types, hasattr(X, "columns"), own, stack, scorer)
 
 
 def checked_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -122,7 +122,7 @@ def test_a_sorted_x_beside_a_y_is_a_coordinate():
 
 
 def test_there_is_one_label_at_most():
-    table = table_with("class", CODES).assign(label=WORDS, type=WORDS)
+    table = table_with("class", CODES).assign(label=WORDS, type=WORDS[::-1])
     assert roles_of(table) == ["feature", "ignored", "feature", "feature", "label", "feature"]
 
 

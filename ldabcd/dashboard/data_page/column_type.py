@@ -9,7 +9,8 @@ from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md, short_names
 from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.data.cells import MAX_LEVELS, column_kind
-from ldabcd.data.columns.facts import DATE_ORDERS, ColumnType, Facts, checked_type
+from ldabcd.data.columns.choice import DATE_ORDERS, ColumnType, checked_type
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.scales import usual_order
 from ldabcd.data.roles import ColumnRole
 from ldabcd.data.wording import listed

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -23,14 +24,16 @@ from ldabcd.data.cells import (
     mostly,
 )
 from ldabcd.data.columns import times
-from ldabcd.data.columns.scales import usual_order
+from ldabcd.data.columns.choice import COUNTINGS, TYPE_NAMES, Choice, ColumnType, checked_type
+from ldabcd.data.columns.cycles import DAY, usual_period, usual_round
+from ldabcd.data.columns.gaps import Gaps, placeholders
+from ldabcd.data.columns.rates import rate_step
+from ldabcd.data.columns.scales import LEAST_STEPS, MOST_STEPS, band_order, usual_order
+from ldabcd.data.scaling import ordinary_values
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 
-# What a user may say of a column. A tuple gives its words from low to high.
-ColumnType = Literal["number", "category"] | times.DateOrder | tuple[str, ...]
-DATE_ORDERS: tuple[times.DateOrder, ...] = get_args(times.DateOrder)
-TYPE_NAMES = ("number", "category", *DATE_ORDERS)
+__all__ = ["COUNT_WORDS", "TYPE_NAMES", "ColumnType", "Facts", "checked_type", "name_words", "ranks_in"]
 
 COUNT_WORDS = {"n", "num", "number", "count", "of", "per", "total", "on", "in", "to", "at", "by", "from"}
 _CATEGORY_WORD = re.compile(
@@ -38,19 +41,6 @@ _CATEGORY_WORD = re.compile(
     r"|department|brand|occupation|nationality"
 )
 _DURATION_WORDS = {"duration", "elapsed", "wait", "length", "runtime", "pace", "lap", "spent", "taken"}
-
-
-def checked_type(name: str, given: Any) -> ColumnType:
-    if isinstance(given, str) and given in TYPE_NAMES:
-        return given  # type: ignore[return-value]
-    if isinstance(given, list | tuple | range | np.ndarray | pd.Index):
-        order = tuple(map(cell_as_word, given))
-        if len(set(order)) == len(order) >= 2:
-            return order
-    raise InputError(
-        f"The type of column {name!r} must be {', '.join(TYPE_NAMES)}, or a list of its values from low to "
-        f"high with each once; got {given!r}."
-    )
 
 
 def name_words(name: object) -> list[str]:
@@ -63,38 +53,93 @@ def name_words(name: object) -> list[str]:
 class Facts:
     """One column's ``kind``, the ``notation`` of a number or date, and the ``order`` of ordered words.
 
-    The rest is worked out when asked for. Only ``rising`` and ``unevenness`` depend on the order of the rows.
+    ``column`` has its ``gaps`` applied. Numbers or words that go round have a ``period``. The rest is worked
+    out when asked for. Only ``rising`` and ``unevenness`` depend on the order of the rows.
     """
 
     def __init__(self, name: object, column: pd.Series, chosen: ColumnType | None = None) -> None:
-        self.name, self.name_words, self.column, self.chosen = str(name), name_words(name), column, chosen
+        self.name, self.name_words, self.chosen = str(name), name_words(name), chosen
+        self.choice = choice = Choice.of(None if chosen in COUNTINGS else chosen)
+        self.gaps = Gaps(choice.codes or (), choice.blank_is_zero)
+        self.column = self.gaps.applied(column)
         self.notation: Notation = "number"
         self.order: tuple[str, ...] = ()
+        self.period = choice.period
         self.is_guess = False  # whether the order of day and month is
-        self.kind: Kind = kind_by_dtype(column) or kind_by_words(column, *self.codes)
+        self.order_is_shown = False  # by other columns, which do not tell low from high
+        self.kind: Kind = kind_by_dtype(self.column) or kind_by_words(self.column, *self.codes)
         if self.kind == "empty":
             return
-        if chosen == "category":
+        if choice.form == "category":
             self.kind = "category"
-        elif isinstance(chosen, tuple):
-            self.kind, self.order = "category", self._checked_order(chosen)
-        elif chosen == "number":
+        elif isinstance(choice.form, tuple):
+            self.kind, self.order = "category", self._checked_order(choice.form)
+        elif choice.form == "number" or (choice.period and self.kind not in ("number", "date")):
             self.kind, self.notation = "number", self._time_notation() or "number"
-        elif chosen is not None:
+        elif choice.form is not None:
             if self.kind == "number":
                 raise InputError(f"Column {self.name!r} holds no dates, so it cannot be {chosen}. Drop that.")
-            self.kind, self.notation = "date", chosen
+            self.kind, self.notation = "date", cast(times.DateOrder, choice.form)
         elif self.kind == "category":
-            ordered = isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered
-            self.order = (
-                tuple(map(cell_as_word, column.cat.categories)) if ordered else usual_order(self.words)
-            )
+            self._guess_order()
         elif self.kind != "text":
-            self.notation = self._time_notation() or "number"
-            if self.notation == "clock" and self._is_elapsed_time():
-                self.kind = "number"
-            elif self.notation == "number" and self._is_category_code():
-                self.kind = "category"
+            self._guess_measure()
+        if self.notation != "number" and (choice.period or choice.blank_is_zero):
+            raise InputError(
+                f"Column {self.name!r} holds times, and {chosen} is for plain numbers. Drop that."
+            )
+
+    def _guess_order(self) -> None:
+        if isinstance(self.column.dtype, pd.CategoricalDtype) and self.column.dtype.ordered:
+            self.order = tuple(map(cell_as_word, self.column.cat.categories))
+        elif steps := usual_round(self.name_words, self.words):
+            self.order, self.period = steps, len(steps)
+        else:
+            self.order = usual_order(self.words) or band_order(self.words)
+
+    def _guess_measure(self) -> None:
+        self.notation = self._time_notation() or "number"
+        if self.notation == "clock":
+            self.kind, self.period = ("number", 0) if self._is_elapsed_time() else (self.kind, DAY)
+        if self.notation != "number":
+            return
+        if self.choice.codes is None and (codes := placeholders(self._known_numbers())):
+            self.gaps = replace(self.gaps, codes=codes)
+            self.column = self.gaps.applied(self.column)
+            vars(self).pop("codes", None)
+        if self.period:
+            return
+        if self._is_category_code():
+            self.kind = "category"
+        elif period := usual_period(self.name_words):
+            span = self.high - self.low
+            self.period = period * (
+                -period / 2 <= self.low and self.high <= period and period / 2 < span <= period
+            )
+
+    @cached_property
+    def ordinary(self) -> np.ndarray:
+        """A sorted sample of a measured column, without wild values."""
+        return ordinary_values(as_numbers(self.column, self.name, self.notation))
+
+    @cached_property
+    def step(self) -> float:
+        """The grid that a rate of small counts is rounded to; else 0."""
+        if self.kind != "number" or self.notation != "number" or self.period or self.choice.form:
+            return 0.0
+        return rate_step(self.ordinary) if len(self.ordinary) else 0.0
+
+    @property
+    def may_have_order(self) -> bool:
+        """Whether these are words whose order is left for other columns to show."""
+        is_open = self.kind == "category" and not (self.order or self.choice.form)
+        return (
+            is_open and self.column.dtype.kind not in "iuf" and LEAST_STEPS <= len(self.words) <= MOST_STEPS
+        )
+
+    @property
+    def meaning(self) -> tuple[object, ...]:
+        return self.kind, self.notation, self.is_guess, self.order, self.period, self.gaps, self.step
 
     def _time_notation(self) -> Notation | None:
         if self.column.dtype.kind in "iuf":
@@ -113,8 +158,7 @@ class Facts:
         if pd.api.types.infer_dtype(self.column) == "timedelta":
             return True
         return (
-            bool(_DURATION_WORDS & set(self.name_words))
-            or np.nanmax(times.clock_seconds(self.words)) > 86_400
+            bool(_DURATION_WORDS & set(self.name_words)) or np.nanmax(times.clock_seconds(self.words)) > DAY
         )
 
     def _is_category_code(self) -> bool:
@@ -190,13 +234,17 @@ class Facts:
         return self._summary[2]
 
     @property
+    def high(self) -> float:
+        return self._summary[3]
+
+    @property
     def whole(self) -> bool:
         return self._summary[4]
 
     @property
     def fill(self) -> float:
         """The share of the whole numbers between the extremes that occur."""
-        return min(1.0, self.distinct / (self._summary[3] - self.low + 1)) if self.whole else 0.0
+        return min(1.0, self.distinct / (self.high - self.low + 1)) if self.whole else 0.0
 
     @cached_property
     def rising(self) -> bool:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import Notation, as_codes, as_flags, as_numbers
+from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.facts import ranks_in
+from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.scaling import Scale
 
 # A table's columns, by their positions in the fitted table.
@@ -35,6 +37,7 @@ class Feature:
 
     A category may be spelt by ``indicators``: level "0" is then the first of them, and "none" is none.
     ``copies`` give the same matrix columns from other input columns, and stand in where this one is blank.
+    Cells pass through ``gaps`` first. A number may be unrolled from a ``cycle`` or rounded to a ``step``.
     The feature's weight stands at ``position``.
     """
 
@@ -45,6 +48,9 @@ class Feature:
     notation: Notation = "number"
     indicators: tuple[Indicator, ...] = ()
     copies: tuple[Feature, ...] = ()
+    gaps: Gaps = field(default_factory=Gaps)
+    cycle: Cycle | None = None
+    step: float = 0.0
 
     @property
     def width(self) -> int:
@@ -68,10 +74,15 @@ class Feature:
         stem = stem[: max(map(stem.rfind, "_=:. ")) + 1]
         return f"{stem}*" if stem else "/".join(names if len(names) < 4 else [names[0], "…", names[-1]])
 
+    def numbers(self, column: pd.Series) -> np.ndarray:
+        """A measured column's values, before they are rounded and scaled. Do not write to them."""
+        numbers = as_numbers(self.gaps.applied(column), self.name, self.notation)
+        return self.cycle.unrolled(numbers) if self.cycle else numbers
+
     def codes(self, columns: Columns) -> tuple[np.ndarray, list[str]]:
         """Each row's position among the words (-1 if blank), and the words."""
         if not self.indicators:
-            return as_codes(columns[self.position])
+            return as_codes(self.gaps.applied(columns[self.position]))
         none = len(self.indicators)
         codes = np.full(len(columns[self.position]), none, np.int32)
         ones = np.zeros(len(codes), np.int32)
@@ -93,7 +104,10 @@ class Feature:
 
     def _encode_own(self, columns: Columns) -> np.ndarray:
         if self.scale is not None and not self.levels:
-            return self.scale.apply(as_numbers(columns[self.position], self.name, self.notation))[:, None]
+            numbers = self.numbers(columns[self.position])
+            if self.step:
+                numbers = self.step * np.floor(numbers / self.step + 0.5)
+            return self.scale.apply(numbers)[:, None]
         codes, words = self.codes(columns)
         if self.scale is not None:
             ranks = np.array([*ranks_in(self.levels, words), -1.0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -14,12 +15,19 @@ from ldabcd.engine.core.space import VectorSpace
 
 # How the notes that deserve a warning begin.
 DOUBT = "Check the dates"
+# Two columns are kept apart if chance would fill both in this many rows, and none has both.
+_LEAST_MEETINGS, _MOST_COMPARED = 10, 50
 
 
 def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> list[str]:
     features = sorted(features, key=lambda feature: feature.position)
     used = {position for feature in features for position in feature.positions}
     single = [(f, facts[f.position]) for f in features if not f.indicators]
+
+    shown = defaultdict(list)
+    for feature, column in single:
+        if column.order_is_shown:
+            shown[column.order].append(feature.name)
 
     def names(positions: Sequence[int]) -> str:
         return listed([facts[position].name for position in positions], 4)
@@ -32,7 +40,22 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Numbers compared as categories, not as quantities": [
             f.name for f, c in single if f.scale is None and c.column.dtype.kind in "iuf"
         ],
-        "Compared in order": [f"{f.name} ({' < '.join(c.order)})" for f, c in single if len(c.order) > 2],
+        "Counted as blank because they stand for no value": [
+            f"{' and '.join(c.gaps.codes)} in {c.name}" for c in facts.values() if c.gaps.codes
+        ],
+        "Blanks counted as zero in": [c.name for c in facts.values() if c.gaps.blank_is_zero],
+        "Rounded because they are rates of small counts, which pile up at halves and thirds": [
+            f"{f.name} (to {f.step:g})" for f in features if f.step
+        ],
+        "Compared round a circle": [f"{f.name} ({_opening(f)})" for f, c in single if c.period],
+        "Compared in order": [
+            f"{f.name} ({' < '.join(c.order)})"
+            for f, c in single
+            if len(c.order) > 2 and not (c.period or c.order_is_shown)
+        ],
+        "Compared in an order that their answers show": [
+            f"{listed(names, 4)} ({' – '.join(order)})" for order, names in shown.items()
+        ],
         "Counted as blank because they have no place in the order": [
             f"{word} in {f.name}"
             for f, c in single
@@ -63,7 +86,24 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
     ]
 
 
-def blank_notes(space: VectorSpace) -> list[str]:
+def _opening(feature: Feature) -> str:
+    if feature.cycle is None:
+        return f"from {feature.levels[0]}"
+    if feature.notation == "clock":
+        return f"from {feature.cycle.start / 3600:.0f}:00"
+    return f"of {feature.cycle.period:g}, from {feature.cycle.start:g}"
+
+
+def person_note(name: str, space: VectorSpace) -> str:
+    assert space.persons is not None
+    return (
+        f"Rows with the same {name} are not separate evidence, so one row was searched for each of its "
+        f"{space.persons.max() + 1:,} values; every row was then placed. To use all that is known of each, "
+        f"make a table with one row per {name}."
+    )
+
+
+def blank_notes(space: VectorSpace, names: Sequence[str]) -> list[str]:
     firsts = np.unique(space.owner, return_index=True)[1]
     with_blanks = firsts[np.isnan(space.values.sum(axis=0))[firsts]]
     if not len(with_blanks):
@@ -75,4 +115,21 @@ def blank_notes(space: VectorSpace) -> list[str]:
     )
     if empty := np.count_nonzero(blanks == len(firsts)):
         note += f" Rows with no value in any feature, which cannot be placed: {empty:,}."
-    return [note]
+    return [note, *_stacking_notes(space, with_blanks[:_MOST_COMPARED], names)]
+
+
+def _stacking_notes(space: VectorSpace, firsts: np.ndarray, names: Sequence[str]) -> list[str]:
+    known = (~np.isnan(space.values[:, firsts])).astype(np.float32)
+    together = known.T @ known
+    apart = (together == 0) & (np.outer(*[together.diagonal()] * 2) >= _LEAST_MEETINGS * space.n_rows)
+    if not apart.any():
+        return []
+    theirs = apart[apart.sum(axis=1).argmax()]
+    sides = [
+        listed([names[position] for position in sorted(space.owner[firsts[side]])], 4)
+        for side in (apart[theirs].all(axis=0), theirs)
+    ]
+    return [
+        f"No row has values in both ({sides[0]}) and ({sides[1]}), as when two files are stacked. If some of "
+        "these hold the same thing, join them into one column: only then can their rows be compared on it."
+    ]

@@ -1,12 +1,12 @@
-"""Words with a usual order, such as those from "strongly disagree" to "strongly agree"."""
+"""Words with a usual order, such as "disagree" to "agree", and bands of numbers such as "18-29"."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-_LEAST_STEPS = 3
-_MOST_WORDS = 12
+LEAST_STEPS, MOST_STEPS = 3, 12
 _OPPOSITES = (
     "disagree agree",
     "dissatisfied|unsatisfied satisfied",
@@ -41,7 +41,22 @@ _LADDERS = (
     "xxs, xs, s, m, l, xl, xxl",
     "beginner|novice, intermediate, advanced, expert",
 )
-_NO_ANSWER = re.compile(r"(don.?t|do not) know|not sure|no (answer|opinion)|not applicable|prefer not.*")
+NO_ANSWER = re.compile(
+    r"(don.?t|do not) know|not sure|no (answer|opinion)|not applicable|prefer not.*|refused|unknown"
+)
+_NUMBER = re.compile(r"((?<![\w%])(?<!\d )-)?(\d+(?:[.,]\d+)?) ?([^\W\d]*)")
+_THOUSANDS = re.compile(r"(?<=\d)[,.'’\s](?=\d{3}(?!\d))")
+_UNITS = {
+    "k": 1e3,
+    "mio|mn|million.*": 1e6,
+    "min.*": 1 / 1440,
+    "h|hrs?|hours?|stunden?|heures?|horas?": 1 / 24,
+    "days?|tage?|jours?|d[ií]as?": 1,
+    "weeks?|wochen?|semaines?|semanas?": 7,
+    "months?|monate?|mois|mes|meses": 30,
+    "years?|yrs?|jahre?|ans?|años?|anos?": 360,
+}
+_ABOVE = re.compile(r"[+>≥]|more|over|above|plus")
 
 
 def _two_sided(opposites: str) -> dict[str, int]:
@@ -62,18 +77,46 @@ _SCALES = [
 
 def usual_order(words: Sequence[str]) -> tuple[str, ...]:
     """The words from low to high, if all are steps of one usual scale. "Don't know" has no place in it."""
-    if len(words) > _MOST_WORDS:
+    if len(words) > MOST_STEPS:
         return ()
     plain = {word: " ".join(re.split(r"[\s_-]+", word.lower())) for word in words}
     steps = {
         word: "neutral" if text.startswith("neither") else text
         for word, text in plain.items()
-        if not _NO_ANSWER.fullmatch(text)
+        if not NO_ANSWER.fullmatch(text)
     }
     for ranks in _SCALES:
         if all(text in ranks for text in steps.values()):
             # Spellings that differ only in case are one step.
             order = sorted({w.casefold(): w for w in sorted(steps)}.values(), key=lambda w: ranks[steps[w]])
-            if len({ranks[steps[word]] for word in order}) == len(order) >= _LEAST_STEPS:
+            if len({ranks[steps[word]] for word in order}) == len(order) >= LEAST_STEPS:
                 return tuple(order)
     return ()
+
+
+def band_order(words: Sequence[str]) -> tuple[str, ...]:
+    """The words from low to high, if they are bands that do not overlap, or numbers with labelled ends."""
+    steps = {word: word.lower() for word in words if not NO_ANSWER.fullmatch(word.lower())}
+    spans = {word: _span(text) for word, text in steps.items()}
+    if len(spans) < LEAST_STEPS or not all(1 <= len(span) <= 2 for span in spans.values()):
+        return ()
+    places = {word: (span[0], span[-1], bool(_ABOVE.search(steps[word]))) for word, span in spans.items()}
+    order = sorted(places, key=places.__getitem__)
+    are_bands = any(low < high or above for low, high, above in places.values())
+    are_numbered = all(map(str.isdigit, order[1:-1])) and not all(map(str.isdigit, order))
+    in_turn = all(a < b and a[0] <= a[1] <= b[0] <= b[1] for a, b in pairwise(map(places.__getitem__, order)))
+    return tuple(order) if in_turn and (are_bands or are_numbered) else ()
+
+
+def _span(text: str) -> list[float]:
+    """The numbers in a band, in one unit. In "1 to 4 years", the last unit is also the first's."""
+    if text in ("none", "never"):
+        return [0.0]
+    numbers: list[float] = []
+    factor = 1.0
+    for sign, digits, unit in reversed(_NUMBER.findall(_THOUSANDS.sub("", text))):
+        number = float(sign + digits.replace(",", "."))
+        own = next((size for names, size in _UNITS.items() if re.fullmatch(names, unit)), None)
+        factor = own or (1.0 if numbers and number * factor > numbers[0] else factor)
+        numbers.insert(0, number * factor)
+    return numbers

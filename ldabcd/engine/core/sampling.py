@@ -15,6 +15,7 @@ _COINCIDENCE = 1e-3
 def searched_rows(space: Space, most: int, seed: int, steady: bool = False) -> np.ndarray:
     """Positions of at most ``most`` rows, in a random order: any stretch of them is a fair sample.
 
+    A person has one row among them.
     With ``steady``, a table that is searched whole has the same order on every seed.
     """
     rows = _without_copies(table) if (table := space.as_table()) else np.arange(space.n_rows)
@@ -32,6 +33,8 @@ def _without_copies(space: VectorSpace) -> np.ndarray:
         key += factor * np.where(missing, math.pi * 100, column.astype(float))
         known |= ~missing
     order = np.flatnonzero(known)[np.argsort(key[known])]
+    if space.persons is not None:
+        order = order[_one_each(space.persons[order])]
     starts = np.flatnonzero(np.diff(key[order], prepend=-np.inf))
     if len(starts) == len(order):
         return order
@@ -45,3 +48,12 @@ def _without_copies(space: VectorSpace) -> np.ndarray:
         expected += np.log((ties - 1 + 1e-3) / len(rows))
     counts[repeated[expected < math.log(_COINCIDENCE)]] = 1
     return np.repeat(rows, counts)
+
+
+def _one_each(persons: np.ndarray) -> np.ndarray:
+    """A mask with one of each person's rows, and all that are nobody's. It is the same on every seed."""
+    order = np.argsort(persons, kind="stable")
+    _, starts, counts = np.unique(persons[order], return_index=True, return_counts=True)
+    kept = persons < 0
+    kept[order[starts + np.random.default_rng(0).integers(counts)]] = True
+    return kept

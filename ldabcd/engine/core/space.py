@@ -55,13 +55,15 @@ class VectorSpace:
     """A prepared matrix under the weighted Euclidean (√Σwδ²) or Manhattan (Σw|δ|) distance.
 
     A PC has one weight for each input column. ``owner`` gives the input column of each matrix column:
-    a category owns several, and a column that is no feature owns none.
+    a category owns several, and a column that is no feature owns none. Rows with the same number in
+    ``persons`` are one person's; −1 is nobody's. A part of the space does not have them.
     """
 
     values: np.ndarray  # float32; NaN where missing
     owner: np.ndarray
     n_weights: int
     metric: str = "euclidean"
+    persons: np.ndarray | None = None
     graph_rows = COMPLETE_GRAPH_ROWS
 
     @classmethod
@@ -85,10 +87,10 @@ class VectorSpace:
         return np.asarray((np.abs(self.values[:, weights[self.owner] > 0]) > FAR).any(axis=1))
 
     def take(self, rows: np.ndarray) -> VectorSpace:
-        return replace(self, values=self.values[rows])
+        return replace(self, values=self.values[rows], persons=None)
 
     def between(self, start: int, end: int) -> VectorSpace:
-        return replace(self, values=self.values[start:end])
+        return replace(self, values=self.values[start:end], persons=None)
 
     def dissimilarities(self, weights: np.ndarray, other: VectorSpace | None = None) -> np.ndarray:
         right = self.values if other is None else other.values

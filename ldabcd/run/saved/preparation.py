@@ -8,7 +8,9 @@ from __future__ import annotations
 from typing import Any, get_args
 
 from ldabcd.data.cells import Notation
+from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.feature import Feature, Indicator
+from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.scaling import Scale
 from ldabcd.parameters import PARAMETERS
@@ -23,14 +25,16 @@ def store_preparation(preparation: Preparation) -> dict[str, Any]:
         "columns": list(preparation.columns),
         "metric": preparation.metric,
         "features": [_store_feature(feature) for feature in preparation.features],
-    }
+    } | ({} if preparation.person is None else {"person": int(preparation.person)})
 
 
 def restore_preparation(stored: dict[str, Any]) -> Preparation:
     columns = tuple(map(str, stored["columns"]))
     features = tuple(_restore_feature(feature, columns) for feature in stored["features"])
     require(features and stored["metric"] in PARAMETERS["metric"].choices, "its features are not valid")
-    return Preparation(columns=columns, features=features, metric=stored["metric"])
+    person = int(stored["person"]) if "person" in stored else None
+    require(person is None or 0 <= person < len(columns), "its identifier is not among its columns")
+    return Preparation(columns=columns, features=features, metric=stored["metric"], person=person)
 
 
 def _store_feature(feature: Feature) -> dict[str, Any]:
@@ -49,6 +53,14 @@ def _store_feature(feature: Feature) -> dict[str, Any]:
         }
     if feature.indicators:
         stored["indicators"] = [{"column": int(i.position), "cut": i.cut} for i in feature.indicators]
+    if feature.gaps.codes:
+        stored["missing"] = list(feature.gaps.codes)
+    if feature.gaps.blank_is_zero:
+        stored["blank_is_zero"] = True
+    if (cycle := feature.cycle) is not None:
+        stored["cycle"] = {"period": cycle.period, "origin": cycle.origin, "start": cycle.start}
+    if feature.step:
+        stored["step"] = feature.step
     if feature.copies:
         stored["copies"] = [_store_feature(copy) for copy in feature.copies]
     return stored
@@ -69,6 +81,9 @@ def _restore_feature(stored: dict[str, Any], columns: tuple[str, ...]) -> Featur
             Indicator(*column(part), float(part["cut"])) for part in stored.get("indicators", ())
         ),
         copies=tuple(_restore_feature(copy, columns) for copy in stored.get("copies", ())),
+        gaps=Gaps(tuple(map(str, stored.get("missing", ()))), bool(stored.get("blank_is_zero"))),
+        cycle=_restore_cycle(stored["cycle"]) if "cycle" in stored else None,
+        step=float(stored.get("step", 0)),
     )
     fits = feature.positions[0] == feature.position and all(c.width == feature.width for c in feature.copies)
     require(
@@ -76,6 +91,14 @@ def _restore_feature(stored: dict[str, Any], columns: tuple[str, ...]) -> Featur
         "a feature is not valid",
     )
     return feature
+
+
+def _restore_cycle(stored: dict[str, Any]) -> Cycle:
+    cycle = Cycle(
+        period=float(stored["period"]), origin=float(stored["origin"]), start=float(stored["start"])
+    )
+    require(cycle.period > 0, "a feature's period is not valid")
+    return cycle
 
 
 def _restore_scale(stored: dict[str, Any]) -> Scale:

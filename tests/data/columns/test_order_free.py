@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ldabcd.data.columns import copies
 from ldabcd.data.inputs import as_table
 from ldabcd.data.prepare import prepare
+from ldabcd.data.relations import copies
 
 RNG = np.random.default_rng(0)
 EVEN = RNG.permuted(np.tile(np.arange(60)[:, None], 12), axis=0)

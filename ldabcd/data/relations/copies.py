@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.data.cells import MAX_LEVELS, NO, YES, as_numbers
+from ldabcd.data.cells import MAX_LEVELS, NO, YES
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Columns, Feature
 
@@ -136,7 +136,9 @@ def _as_copy(
     for rank, word in zip(ranks_in(lead.feature.levels, list(words)), words.values(), strict=True):
         if rank >= 0:
             levels[rank] = word
-    return replace(other.feature, scale=lead.feature.scale, levels=tuple(levels), notation="number")
+    return replace(
+        other.feature, scale=lead.feature.scale, levels=tuple(levels), notation="number", cycle=None, step=0.0
+    )
 
 
 def _spell_one_thing(words: dict[str, str]) -> bool:
@@ -171,10 +173,7 @@ def _in_other_units(lead: FittedFeature, other: FittedFeature, columns: Columns)
     scale, other_scale = lead.feature.scale, other.feature.scale
     assert scale is not None and other_scale is not None
     with np.errstate(all="ignore"):
-        y, x = (
-            _scaled(f, as_numbers(columns[f.feature.position], f.feature.name, f.feature.notation))
-            for f in (lead, other)
-        )
+        y, x = (_scaled(f, f.feature.numbers(columns[f.feature.position])) for f in (lead, other))
         both = ~np.isnan(x + y)
         x, y = x[both], y[both]
         if len(x) < _LEAST_ROWS:

@@ -1,0 +1,112 @@
+"""Codes that stand for "no value", such as −200 or 999, and blanks that stand for zero."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.data.cells import as_codes, cell_as_word, has_number_dtype
+
+# What surveys and instruments write. Zero is never among them: it is too often a real amount.
+_CODE = re.compile(
+    r"-[1-9]|[789]|-?(9+[5-9]|88+|77+|9{2,}\.9+)|-(66+|[1-9]00+)|-?3276[78]|65535|-?214748364[78]|-?\d{20,}"
+)
+_MOST_CODES = 5
+# Fewer cells than this are a code only if they lie further out than the other values are wide.
+_LEAST_CELLS = 5
+# With fewer other values than this, they must be the steps of a rating: 19, 49, 99 and 999 are prices.
+_MANY_VALUES = 10
+# A code stands this many of the nearest values' steps away, or is this many times as common as they are.
+_APART = 4
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The ``codes`` in a column that mean no value, and whether its blanks mean zero."""
+
+    codes: tuple[str, ...] = ()
+    blank_is_zero: bool = False
+
+    def applied(self, column: pd.Series) -> pd.Series:
+        """The column with zeros for blanks and blanks for codes."""
+        if not (self.codes or self.blank_is_zero):
+            return column
+        numbers = pd.to_numeric(np.array(self.codes, object), errors="coerce")
+        if has_number_dtype(column):
+            cells = column.to_numpy(float, na_value=np.nan)
+            # In single precision, −99.9 is another number.
+            coded = np.isin(
+                cells,
+                numbers.astype(np.float32)
+                if column.dtype.itemsize == 4 and column.dtype.kind == "f"
+                else numbers,
+            )
+            blank = np.isnan(cells)
+        else:
+            codes, words = as_codes(column)
+            as_number = pd.to_numeric(np.array(words, object), errors="coerce")
+            coded = np.append(np.isin(words, self.codes) | np.isin(as_number, numbers), False)[codes]
+            if not (coded.any() or self.blank_is_zero):
+                return column
+            cells, blank = column.to_numpy(object), codes < 0
+        return pd.Series(
+            np.where(coded, np.nan, np.where(blank & self.blank_is_zero, 0, cells)), column.index
+        )
+
+
+def placeholders(numbers: np.ndarray) -> tuple[str, ...]:
+    """The codes among a column's known numbers: at either end, written as codes are, and set apart."""
+    if not len(numbers) or not (_is_code(numbers.min()) or _is_code(numbers.max())):
+        return ()
+    values, counts = np.unique(numbers, return_counts=True)
+    # The other end may hold codes too, which would make the values seem wide.
+    lows, highs = _run_of_codes(values), _run_of_codes(values[::-1])
+    below = _set_apart(values, counts, lows, highs)
+    above = _set_apart(values[::-1], counts[::-1], highs, below)
+    return tuple(map(_word, [*values[:below], *values[len(values) - above :]]))
+
+
+def _word(value: float) -> str:
+    single = np.float32(np.clip(value, -3e38, 3e38))
+    return cell_as_word(
+        float(str(single)) if single == value and not float(value).is_integer() else float(value)
+    )
+
+
+def _is_code(value: float) -> bool:
+    return _CODE.fullmatch(_word(value)) is not None
+
+
+def _run_of_codes(values: np.ndarray) -> int:
+    """How many values from this end are written as codes, and lie on the far side of zero."""
+    outward = np.sign(values[0] - values[-1])
+    is_code = [_is_code(value) and np.sign(value) == outward for value in values[:_MOST_CODES]]
+    return [*is_code, False].index(False)
+
+
+def _set_apart(values: np.ndarray, counts: np.ndarray, most: int, other_end: int) -> int:
+    """How many of the first ``most`` values are codes."""
+    end = len(values) - other_end
+    for taken in range(most, 0, -1):
+        rest = values[taken:end] if end - taken >= 2 else values[taken:]
+        if len(rest) >= 2 and _are_codes(values[:taken], counts[:taken].sum(), rest, counts[taken:]):
+            return taken
+    return 0
+
+
+def _are_codes(codes: np.ndarray, cells: int, rest: np.ndarray, rest_counts: np.ndarray) -> bool:
+    gap, width = abs(codes[-1] - rest[0]), abs(rest[0] - rest[-1])
+    if cells < _LEAST_CELLS:
+        return bool(gap > width and abs(codes[-1]) >= 99 and (len(rest) >= _MANY_VALUES or gap > 10 * width))
+    if rest.min() in (0, 1) and width == len(rest) - 1 <= _MANY_VALUES and (rest % 1 == 0).all():
+        # A rating. An engine's 8 cylinders are no code, and nor is the −1 of a scale from −1 to 1.
+        return bool(gap > 1 and codes[0] not in (7, 8))
+    if len(rest) < _MANY_VALUES or 0 < codes[0] < 10:
+        return bool(codes[-1] <= -99 and gap > width)
+    if codes[0] < 0 <= rest.min() and cells > _APART * rest_counts[:_APART].mean():
+        return True
+    step = abs(rest[0] - rest[_APART]) / _APART
+    return bool(gap > _APART * step and (abs(codes[-1]) > 10 or rest.min() >= 0))

@@ -1,0 +1,37 @@
+"""Rates of small counts, which pile up at 1/2, 1/3 and 2/3 whatever the rows are like.
+
+Rounded to an even grid they are ordinary rounded numbers, whose ties the search allows for.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+# Twelfths hold the halves, thirds, quarters and sixths. A cell may be rounded to two places.
+_TOLERANCE = 0.0051
+_LEAST_CELLS = 20
+# The share of the cells between whole units that must lie on halves, thirds and quarters. Chance gives 5%.
+_LEAST_PILED = 0.25
+
+
+def rate_step(values: np.ndarray) -> float:
+    """The grid for sorted values that are shares, percentages or means of small counts; else 0."""
+    low, high = values[0], values[-1]
+    if low < 0 or np.count_nonzero(values[1:] == values[:-1]) < _LEAST_CELLS:
+        return 0.0
+    if 1 < high <= 100 and _are_piled(values / 100):
+        return 25.0
+    if not _are_piled(values):
+        return 0.0
+    return 0.25 if high <= 1 else 0.5 if high - low < 3 else 1.0
+
+
+def _are_piled(values: np.ndarray) -> bool:
+    twelfths = 12 * (values % 1)
+    twelfths = twelfths[twelfths > 0]
+    nearest = twelfths.round()
+    counts = np.bincount(nearest[np.abs(twelfths - nearest) < 12 * _TOLERANCE].astype(int), minlength=13)
+    halves, thirds, quarters, sixths = (counts[at].sum() for at in ([6], [4, 8], [3, 9], [2, 10]))
+    # Means of three or of six answers lie on an even grid already.
+    uneven = min(2 * halves, thirds) > max(1.5 * sixths, 0.05 * len(twelfths))
+    return bool(uneven and halves + thirds + quarters >= max(_LEAST_CELLS, _LEAST_PILED * len(twelfths)))

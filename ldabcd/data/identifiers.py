@@ -1,0 +1,143 @@
+"""Columns that only name or time a row: keys, running numbers, and dates held as numbers."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ldabcd.data.cells import as_numbers
+from ldabcd.data.columns.facts import COUNT_WORDS, Facts
+
+_PERSON = (
+    r"respondent|resp|participant|subject|subj|patient|customer|cust|client|user|member|person|student|pupil"
+    r"|employee|visitor|player|shopper|donor|child|household|hh|account|interviewee|kunden?|cliente"
+)
+_ID_WORDS = {"id", "identifier", "uuid", "guid", "rowid", "rownames", "rowname", "sku", "isbn"}
+_KEY_WORDS = {"key", "pk", "fk", "sk"}
+_GLUED_ID = re.compile(rf"({_PERSON}|case|order|store|product|item|session|[cpu])(id|key)")
+# These may also name a measurement, such as an index, so the values must agree.
+_ROW_NAME = re.compile(
+    r"index|idx|(row|record|case|obs|entry)( number| no)?|no|nr|key|seq|serial|s[lr]? no|unnamed [01]|[#№]"
+)
+# What R and spreadsheets call a column of row names. Beside a column y, x is a coordinate.
+_BARE_NAME = re.compile(r"x( 1)?|")
+# Sorted measurements take steps about as uneven as they are long, or more so; a key takes even ones.
+_EVEN_STEPS = 0.7
+_CODE_NAME = re.compile(
+    r"\b(zip|zipcode|postcode|fips|(zip|post|postal|calling|area) code|"
+    rf"(phone|serial|invoice|order|code|interview|questionnaire|{_PERSON}) ?(number|no|nr|num|nummer))$"
+    r"|^(tele)?phone$"
+)
+# With fewer values, "subject" may be a school's, and "household" its size.
+_LEAST_PERSONS = 13
+_RANK_WORDS = {"rank", "ranking", "position", "place", "standing"}
+_DATE_WORDS = {"date", "timestamp", "datetime", "dob", "birthday"}
+_MOMENT_WORDS = {
+    "time",
+    "ts",
+    "at",
+    "epoch",
+    "unix",
+    "utc",
+    "created",
+    "updated",
+    "modified",
+    "seen",
+    "login",
+}
+# Seconds since 1970: the years 1973 to 2100 under a name that suggests a time, and 2005 to 2035 under any.
+_NAMED_EPOCH, _ANY_EPOCH = (1e8, 4.1e9), (1.1e9, 2.05e9)
+
+
+def names_a_person(values: Facts) -> bool:
+    return (
+        re.match(rf"(.* )?({_PERSON}|[pu](?=id))( ?(id|key|name|email)| |$)", " ".join(values.name_words))
+        is not None
+    )
+
+
+def identifier_reason(values: Facts, has_y: bool = False) -> str | None:
+    if not values.discrete or values.kind == "date":
+        return None
+    words = values.name_words
+    name = " ".join(words) or values.name.strip()
+    if words and (
+        words[-1] in _ID_WORDS or (words[0] == "id" and len(words) == 2) or _GLUED_ID.fullmatch(name)
+    ):
+        return "Its name marks it as an identifier."
+    # A song's key, or "has key", is a property.
+    if len(words) > 1 and words[-1] in _KEY_WORDS and values.distinct > 2 and not _is_property(values):
+        return "Its name marks it as a key."
+    if _CODE_NAME.search(name) and values.distinct > 2:
+        return "Its name marks it as a code, not a quantity."
+    if (
+        re.fullmatch(f"({_PERSON})( code)?", name)
+        and values.distinct >= _LEAST_PERSONS
+        and _are_coded(values)
+    ):
+        return "Its name marks it as an identifier."
+    return _numbering_reason(name, values, has_y) if values.kind == "number" else None
+
+
+def _is_property(values: Facts) -> bool:
+    return values.name_words[-2] in ("song", "track", "music", "musical", "answer") or not _are_coded(values)
+
+
+def _are_coded(values: Facts) -> bool:
+    return values.kind != "category" or all(re.search(r"\d", word) for word in values.words)
+
+
+def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
+    all_distinct = values.distinct == values.count
+    named = _ROW_NAME.fullmatch(name)
+    if all_distinct and values.count >= 5 and named and (values.rising or values.fill > 0.2):
+        return "It numbers the rows."
+    # Every row has a number, but perhaps a line of totals. A rank is blank for those who were not ranked.
+    has_blanks = len(values.column) - values.count > max(1, len(values.column) / 100)
+    if has_blanks or (_RANK_WORDS & set(values.name_words) and not values.rising):
+        return None
+    # Measurements collide: so many of them filling a range without one tie does not happen by chance.
+    if all_distinct and values.fill == 1 and values.count >= (8 if values.low in (0, 1) else 15):
+        return "It is a running number."
+    if values.distinct >= max(50, 0.98 * values.count) and values.fill >= 0.6:
+        return "It is a running number, with some skipped."
+    if values.count >= 20 and values.distinct >= values.count / 5 and values.rising:
+        bare = _BARE_NAME.fullmatch(name) and not has_y
+        if named or bare or (values.distinct >= 50 and values.unevenness < _EVEN_STEPS):
+            return "It rises with the rows, as a key does."
+    return None
+
+
+def holds_dates(values: Facts) -> bool:
+    """Dates, also as a spreadsheet's serial numbers, as 20240131, or as time since 1970."""
+    if values.kind == "date":
+        return True
+    words = values.name_words
+    if values.low < 10_000:
+        return False
+    is_named = words and (
+        _DATE_WORDS & {words[0], words[-1]} or words in (["joined"], ["created"], ["updated"])
+    )
+    if is_named and words[-2:] != ["to", "date"]:
+        return True
+    return bool(epoch_unit(values)) or is_year_month_day(values)
+
+
+def epoch_unit(values: Facts) -> float:
+    """How many of the column's units make a second, if it counts from 1970; else 0."""
+    words = set(values.name_words)
+    is_named = bool(words & (_MOMENT_WORDS | _DATE_WORDS)) and not words & (COUNT_WORDS - {"at", "on", "in"})
+    first, last = _NAMED_EPOCH if is_named else _ANY_EPOCH
+    for unit in (1.0, 1e3, 1e6, 1e9):
+        if first <= values.low / unit and values.high / unit <= last:
+            is_plain = values.whole and values.distinct >= 20 and values.high - values.low > 86_400 * unit
+            return unit * (is_named or is_plain)
+    return 0.0
+
+
+def is_year_month_day(values: Facts) -> bool:
+    if not (values.whole and values.low >= 1900_01_01 and values.high <= 2100_12_31 and values.distinct >= 5):
+        return False
+    month, day = np.divmod(as_numbers(values.column, values.name) % 10_000, 100)
+    return not ((month < 1) | (month > 12) | (day < 1) | (day > 31)).any()

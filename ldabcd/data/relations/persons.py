@@ -1,0 +1,72 @@
+"""Noticing that several rows belong to one person, shop or device, and so are not separate evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.data.cells import as_codes
+from ldabcd.data.columns.choice import ColumnType
+from ldabcd.data.columns.facts import Facts
+from ldabcd.data.identifiers import identifier_reason, names_a_person
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.errors import InputError
+
+_LEAST_ROWS_EACH = 1.3
+# A few shops or machines may well be the groups that the user is after. A few people are not.
+_LEAST_PERSONS, _LEAST_OTHERS = 5, 20
+# A feature's likeness is the share of its variance that lies between persons. Below this it may be chance.
+_LEAST_LIKENESS = 0.25
+# Rows make a lump for each person once half the features are the person's own, or this many of them.
+_OWN_FEATURES = 1.5
+
+
+def person_codes(column: pd.Series) -> np.ndarray:
+    """Each row's person, numbered in the order of their names; −1 where blank."""
+    if column.dtype.kind in "iu":
+        return pd.factorize(column, sort=True)[0]
+    codes, words = as_codes(column)
+    return np.append(np.argsort(np.argsort(np.array(words, object))), -1)[codes]
+
+
+def repeats(facts: Facts) -> bool:
+    """Whether a column is an identifier with several rows for each value."""
+    is_named = identifier_reason(facts) or (facts.kind == "text" and names_a_person(facts))
+    return bool(is_named) and 2 <= facts.distinct <= facts.count / _LEAST_ROWS_EACH
+
+
+def find_person(
+    columns: list[pd.Series], features: Collection[int], types: Mapping[int, ColumnType], space: VectorSpace
+) -> int | None:
+    """The position of the identifier to count by: the chosen one, or the coarsest whose rows are alike."""
+    if chosen := [position for position, given in types.items() if given == "person"]:
+        if len(chosen) > 1:
+            raise InputError("Several columns have the type person. Give it to one, such as the household.")
+        return chosen[0]
+    found = []
+    for position, column in enumerate(columns):
+        if position in features or position in types or not repeats(facts := Facts(column.name, column)):
+            continue
+        is_person = names_a_person(facts)
+        if facts.distinct >= (_LEAST_PERSONS if is_person else _LEAST_OTHERS):
+            likeness = _likeness(person_codes(column), space)
+            own = likeness[likeness > _LEAST_LIKENESS].sum()
+            if own >= min(len(likeness) / 2, _OWN_FEATURES if is_person else np.inf):
+                found.append((facts.distinct, facts.name, position))
+    return min(found)[2] if found else None
+
+
+def _likeness(persons: np.ndarray, space: VectorSpace) -> np.ndarray:
+    """Each feature's intraclass correlation."""
+    within, total = np.zeros((2, len(space.owner)))
+    for index, column in enumerate(space.values.T):
+        known = ~np.isnan(column) & (persons >= 0)
+        whose, values = persons[known], column[known].astype(float)
+        counts = np.bincount(whose)
+        if (freedom := len(values) - np.count_nonzero(counts)) > 0:
+            means = np.bincount(whose, values) / np.maximum(counts, 1)
+            within[index], total[index] = np.square(values - means[whose]).sum() / freedom, values.var(ddof=1)
+    within, total = (np.bincount(space.owner, part)[space.active] for part in (within, total))
+    return (total - within) / np.maximum(total, 1e-12)
