@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -67,18 +67,23 @@ class Choice:
         return " ".join(filter(None, parts)) or None
 
 
+def is_type(given: object) -> bool:
+    if isinstance(given, str):
+        try:
+            return bool(Choice.of(given))
+        except ValueError:
+            return False
+    return isinstance(given, list | tuple) and len(set(given)) == len(given) >= 2
+
+
 def checked_type(name: str, given: Any) -> ColumnType:
+    chosen = given
     if isinstance(given, list | tuple | range | np.ndarray | pd.Index):
-        order = tuple(map(cell_as_word, given))
-        if order and "missing:" in order[0]:  # the command line parts a type at its commas
-            given = ",".join(order)
-        elif len(set(order)) == len(order) >= 2:
-            return order
-    try:
-        if isinstance(given, str) and Choice.of(given):
-            return given
-    except ValueError:
-        pass
+        chosen = tuple(map(cell_as_word, given))
+        if chosen and "missing:" in chosen[0]:  # the command line parts a type at its commas
+            chosen = ",".join(chosen)
+    if is_type(chosen):
+        return cast(ColumnType, chosen)
     raise InputError(
         f"The type of column {name!r} must be {', '.join(TYPE_NAMES)}, cycle:PERIOD, missing:CODES, "
         f"blank:0, or a list of its values from low to high with each once; got {given!r}."
