@@ -74,7 +74,7 @@ def parsing_of(run: Run) -> Parsing:
             columns[feature.name] = known if known and not known.is_number else Known(False, values=values)
         elif not feature.levels and not (known and known.is_number):
             decimal = given.decimal or {".": ",", ",": "."}.get(given.thousands or "")
-            columns[feature.name] = Known(True, decimal)
+            columns[feature.name] = Known(True, decimal, unit=None)
     needed = [run.columns[position] for position in run.preparation.positions]
     return replace(parsing, columns=columns, categories=categories, needed=needed)
 

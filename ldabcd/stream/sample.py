@@ -27,6 +27,8 @@ from ldabcd.stream.table import Advance, PartedTable
 
 # A float holds every whole number of so many digits.
 _EXACT_DIGITS = 15
+# Dask writes its index first and without a name. It may start again in each file, so it is no row count.
+_CSV_INDEX = "unnamed 1"
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,8 @@ def _typed(table: PartedTable, taken: Sequence[_Taken], n_rows: int, like: Parsi
     reader = BlockReader(table.schema, table.options, table.nominal, like and replace(like, is_settled=True))
     raw = _cells(cells) if table.is_text else typed_columns(cells, table.nominal)
     raw.separator, raw.place = table.separator, partial(_place, blocks)
+    if raw.names[0] == _CSV_INDEX and blocks[-1].file.number:
+        raw.declared_roles[0] = "identifier"
     rows = build_table(raw, table.options, account, like)
     if table.is_text:
         # A column that is blank in the sample is text, which loses nothing, unless its type is known.

@@ -71,8 +71,9 @@ def test_other_tables_with_a_log_are_refused(log, name):
 def test_parts_of_text_need_no_suffix(name):
     Path("table").mkdir()
     for number in (0, 1):
-        Path("table", name.format(number)).write_text(f"x,y\n{number},a\n")
-    assert rows_in("table").x.tolist() == [0, 1]
+        Path("table", name.format(number)).write_text(f",x,y\n0,{number},a\n")
+    rows = rows_in("table")
+    assert (rows.x.tolist(), rows.attrs["roles"]) == ([0, 1], {"unnamed 1": "identifier"})
 
 
 def test_dasks_index_is_an_identifier_and_periods_keep_their_type():

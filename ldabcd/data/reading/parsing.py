@@ -21,9 +21,10 @@ class Known:
     """How one column was parsed."""
 
     is_number: bool
-    # Of numbers: the decimal mark if the file showed one, the unit or sign, and words that stood for blanks.
+    # Of numbers: the decimal mark if the file showed one, the unit or sign (None if it is unknown), and
+    # words that stood for blanks.
     decimal: str | None = None
-    unit: str = ""
+    unit: str | None = ""
     blanks: Sequence[str] = ()
     # Of text: the usual missing markers that are values here, such as NA for Namibia.
     values: Sequence[str] = ()

@@ -324,7 +324,7 @@ class ColumnReader:
         if known.is_number and self._was_number(name) and not self.like.is_settled:
             units = before, now = self.like.columns[name].unit, known.unit
             # A sign that is left off changes nothing, except that 5% may have become 0.05.
-            if before != now and (all(units) or "%" in units):
+            if before not in (now, None) and (all(units) or "%" in units):
                 self.account.warn(
                     f"Column {name!r} has {now or 'no sign'} where the first table had "
                     f"{before or 'no sign'}. The values were not converted: check their scale."
