@@ -11,13 +11,23 @@ from typing import TYPE_CHECKING, Any
 from ldabcd.errors import InputError
 
 if TYPE_CHECKING:
+    from ldabcd.data.per_person import one_row_per
     from ldabcd.data.reading import read_table
     from ldabcd.data.samples import load_sample
     from ldabcd.embedding import embed
     from ldabcd.estimator import LDABCD
     from ldabcd.saving import load_run, save_run
 
-__all__ = ["LDABCD", "InputError", "embed", "load_run", "load_sample", "read_table", "save_run"]
+__all__ = [
+    "LDABCD",
+    "InputError",
+    "embed",
+    "load_run",
+    "load_sample",
+    "one_row_per",
+    "read_table",
+    "save_run",
+]
 
 # Imported on first use, so that `ldabcd --help` does not wait for scikit-learn.
 _HOMES = {
@@ -25,6 +35,7 @@ _HOMES = {
     "embed": "ldabcd.embedding",
     "load_run": "ldabcd.saving",
     "load_sample": "ldabcd.data.samples",
+    "one_row_per": "ldabcd.data.per_person",
     "read_table": "ldabcd.data.reading",
     "save_run": "ldabcd.saving",
 }

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,13 @@ from ldabcd.data.columns.notes import DOUBT
 from ldabcd.data.inputs import as_objects, as_table, position_doubts
 from ldabcd.data.prepare import Preparation
 from ldabcd.engine.core.object_spaces import Dissimilarity, StackSpace
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.rounds import Callback
+from ldabcd.engine.runners.runner import Runner, open_runner
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Cluster, best_labels
 from ldabcd.model.fitted import Fitted, fit
+from ldabcd.model.scoring.scorer import Scorer
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Parameter
 from ldabcd.run.make import model_of, run_of_table
 from ldabcd.run.record import Run, Whole, checked_names
@@ -29,6 +33,8 @@ from ldabcd.stream.frames import fit_frame, is_dask_frame, lazy_labels, lazy_mem
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
+
+T = TypeVar("T")
 
 _KEYWORDS = ("features", "column_types", "n_weights", "scheduler")
 
@@ -46,7 +52,8 @@ class LDABCD(ClusterMixin, BaseEstimator):
         column of a DataFrame but identifiers, dates, free text and class labels.
     column_types : dict, default=None
         For a column's name or position: "number", "category", a list of its values from low to high, or
-        for dates "day-first", "month-first" or "year-first". Other columns get a suggested type.
+        for dates "day-first", "month-first" or "year-first". Also "cycle:24", "missing:98,99" and "blank:0",
+        and for an identifier "person" or "rows". Other columns get a suggested type.
     n_weights : int, default=None
         How many weights ``d`` takes, when ``metric`` is a function ``d(a, b, weights)`` over any objects.
         Leave it unset for a function ``d(a, b)``, or a list of them with one for each weight.
@@ -57,8 +64,8 @@ class LDABCD(ClusterMixin, BaseEstimator):
     Attributes
     ----------
     clusters_ : list of Cluster
-        Best first; each has ``members``, ``features``, ``weights``, ``cq``, ``pcs``, ``evidence`` and
-        ``inside``.
+        Largest first, but a nested one before that around it. Each has ``members``, ``features``,
+        ``weights``, ``cq``, ``pcs``, ``evidence`` and ``inside``.
     weak_clusters_ : list of Cluster
         Candidates that fall short of the evidence or the quality asked for.
     labels_ : ndarray of shape (n_rows,)
@@ -96,7 +103,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
     >>> model = LDABCD(random_state=0).fit(X)
     >>> len(model.clusters_)
     2
-    >>> sorted(model.predict([[0, 0], [20, 20], [900, 900]]).tolist())
+    >>> sorted(model.predict([[0, 0], [20, 20], [0, 20]]).tolist())
     [-1, 0, 1]
     """
 
@@ -207,7 +214,42 @@ class LDABCD(ClusterMixin, BaseEstimator):
         """New rows × clusters, True where a row belongs: an array, or for a Dask DataFrame a lazy one."""
         if is_dask_frame(X):
             return lazy_memberships(X, fitted_of(self))
-        return fitted_of(self).predict_memberships(X, self.n_jobs)
+        if (fitted := fitted_of(self)).preparation is None:
+            return fitted.predict_memberships(X, self.n_jobs)
+        return self._scored(X, Scorer.memberships, "predict")
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """New rows × clusters: the chance of each cluster, given that the row is in one of them."""
+        return self._scored(X, Scorer.score, "predict_proba").chances
+
+    def score_samples(self, X: Any) -> np.ndarray:
+        """Each new row's log density. It is lowest for rows that are unlike the fitted ones."""
+        return self._scored(X, Scorer.score, "score_samples").log_density
+
+    def _scored(self, X: Any, how: Callable[[Scorer, Any, Runner], T], method: str) -> T:
+        from ldabcd.analysis.describe.ranges import range_warnings
+
+        fitted = fitted_of(self)
+        if fitted.preparation is None or fitted.scorer is None:
+            raise _needs_columns(method)
+        if is_dask_frame(X):
+            raise InputError(f"{method}() takes a table in memory. Use X.map_partitions(model.{method}).")
+        space = cast(VectorSpace, fitted.space_of(X))
+        for text in range_warnings(fitted.preparation, fitted.scorer, fitted.scorer.outside(space)):
+            warnings.warn(text, stacklevel=3)
+        with open_runner(self.n_jobs, None) as run:
+            return how(fitted.scorer, space, run)
+
+    def examples(self, label: int, count: int = 5) -> pd.DataFrame:
+        """A cluster's most typical and most doubtful rows, indexed by which they are and by position."""
+        from ldabcd.export.labelled import example_rows
+
+        run = self._described("examples")
+        if label not in range(len(run.names)) or not isinstance(count, Integral) or count < 1:
+            raise InputError(
+                f"Give a label below {len(run.names)} and a count from 1; got {label!r} and {count!r}."
+            )
+        return example_rows(run, int(label), int(count))
 
     def summary(self) -> pd.DataFrame:
         """A row for each cluster, indexed by its label: title, size, quality, evidence, sentence and rule."""
@@ -237,14 +279,14 @@ class LDABCD(ClusterMixin, BaseEstimator):
         from ldabcd.analysis import outcomes
 
         if fitted_of(self).preparation is None:
-            table, names = None, {label: f"Cluster {label + 1}" for label in range(len(self.clusters_))}
+            table, names = None, [f"Cluster {label + 1}" for label in range(len(self.clusters_))]
             weights = np.ones(self.n_rows_) if self._sample_weight is None else self._sample_weight
+            rows = outcomes.Rows(self.memberships_, weights)
         else:
             run = self._described("outcomes")
-            table, names, weights = run.table, dict(enumerate(run.names)), outcomes.counted_weights(run)
-        column = outcomes.given_column(values, table, len(weights))
-        found = outcomes.compare(column, self.memberships_, weights)
-        return outcomes.outcome_table(found, names | {-1: "No cluster"})
+            table, names, rows = run.table, run.names, outcomes.Rows.of(run)
+        found = outcomes.compare(outcomes.given_column(values, table, len(rows.weights)), rows)
+        return outcomes.outcome_table(found, dict(enumerate(names)) | {-1: "No cluster"})
 
     def drift(
         self, X: Any, by: str = "cluster", *, identifier: str | None = None, sample_weight: Any = None
@@ -272,10 +314,7 @@ class LDABCD(ClusterMixin, BaseEstimator):
 
     def _described(self, method: str, needs_rows: bool = True) -> Run:
         if fitted_of(self).preparation is None:
-            raise InputError(
-                f"{method}() needs a table's columns, and this model was fitted with your own dissimilarity. "
-                "Read clusters_ for members, weights and evidence, and use ldabcd.embed for a picture."
-            )
+            raise _needs_columns(method)
         if (run := self._reopened) is not None:
             if needs_rows:
                 run.require_rows(f"{method}()")
@@ -362,6 +401,13 @@ def estimator_of(run: Run) -> LDABCD:
     if not run.has_rows:
         del model.labels_, model.memberships_
     return model
+
+
+def _needs_columns(method: str) -> InputError:
+    return InputError(
+        f"{method}() needs a table's columns, and this model was fitted with your own dissimilarity. "
+        "Read clusters_ for members, weights and evidence, and use ldabcd.embed for a picture."
+    )
 
 
 def _on_every_column(cluster: Cluster, preparation: Preparation | None) -> Cluster:

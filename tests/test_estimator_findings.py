@@ -1,4 +1,4 @@
-"""``summary``, ``profile`` and ``plot`` on the estimator."""
+"""What the estimator says of its clusters: summary, profile, plot, outcomes and drift."""
 
 import numpy as np
 import pandas as pd
@@ -53,3 +53,42 @@ def test_without_a_fit_or_without_columns_the_message_says_so():
             getattr(LDABCD(), method)()
         with pytest.raises(InputError, match="your own dissimilarity"):
             getattr(own, method)()
+    with pytest.raises(InputError, match="your own dissimilarity cannot be saved"):
+        save_run("unwritten.ldabcd", own, ["a", "list", "of", "texts"])
+    assert own.outcomes(np.arange(60) < 20)["total"][own.labels_[0]] == 20
+
+
+def test_weights_change_the_shares_but_not_the_clusters_and_are_saved(tmp_path):
+    table, weights = blobs()[["x", "y"]], np.repeat([6.0, 3, 1], 40)
+    plain = LDABCD(random_state=0).fit(table)
+    for X, given in (
+        (table, weights),
+        (table.assign(f=weights), weights),
+        (table.assign(sample_weight=weights), None),
+    ):
+        model = LDABCD(random_state=0).fit(X, sample_weight=given)
+        assert [c.evidence for c in model.clusters_] == [c.evidence for c in plain.clusters_]
+        save_run(tmp_path / "run.ldabcd", model, X)
+        for each in (model, load_run(tmp_path / "run.ldabcd").model):
+            labels = each.labels_[[0, 40, 80]]
+            assert each.summary()["share"][labels].tolist() == pytest.approx([0.6, 0.3, 0.1])
+            assert each.outcomes(np.ones(120))["total"][labels].tolist() == [240, 120, 40]
+
+
+@pytest.mark.parametrize(
+    ("weights", "message"),
+    [([1, 2], "120 rows"), (["a"] * 120, "numbers"), ([np.nan] * 120, "nan in row 1"), ([0] * 120, "zero")],
+)
+def test_bad_weights_are_refused(weights, message):
+    with pytest.raises(InputError, match=message):
+        LDABCD().fit(blobs(), sample_weight=weights)
+
+
+def test_outcomes_and_drift_take_arrays_and_columns():
+    table = blobs().assign(churn=np.arange(120) < 30)
+    model = LDABCD(random_state=0).fit(table)
+    assert model.outcomes("churn").loc[model.labels_[0], "mean"] == 0.75
+    later = table[20:60].to_numpy()[:, :2].astype(float)
+    by_array = LDABCD(random_state=0).fit(table[["x", "y"]].to_numpy())
+    assert by_array.drift(later)["new share"][by_array.labels_[[0, 40, 80]]].tolist() == [0.5, 0.5, 0]
+    assert by_array.drift(later[20:], "column")["shifted"].to_dict() == {"x0": True, "x1": False}

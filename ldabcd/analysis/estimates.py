@@ -33,23 +33,30 @@ def effective_rows(weights: np.ndarray) -> float:
     return float(weights.sum() ** 2 / np.square(weights).sum()) if weights.any() else 0.0
 
 
-def estimate(values: np.ndarray, weights: np.ndarray, is_rate: bool) -> Estimate:
+def estimate(
+    values: np.ndarray, weights: np.ndarray, is_rate: bool, persons: np.ndarray | None = None
+) -> Estimate:
     """A rate has Wilson's interval and a mean has Student's, both by the variance of a weighted mean.
 
     Values are not blank, and weights are above zero. Only the weights' proportions count, so that a weight
-    of 1,000 does not pass for 1,000 rows.
+    of 1,000 does not pass for 1,000 rows. Rows with the same code in ``persons`` are not independent.
     """
-    if not (count := len(values)):
+    if not len(values):
         return Estimate()
     shares = weights / weights.sum()
     mean = float(np.clip(shares @ values, values.min(), values.max()))
-    variance, rows = float(np.square(shares * (values - mean)).sum()), effective_rows(shares)
+    errors, rows = shares * (values - mean), effective_rows(shares)
+    if persons is not None:
+        errors, shares = np.bincount(persons, errors), np.bincount(persons, shares)
+    variance, independent = float(np.square(errors).sum()), effective_rows(shares)
     if is_rate:
         # A variance from few heavy rows is often too small, so weights never count as a gain over Kish's.
-        return wilson(mean, min(rows, mean * (1 - mean) / variance) if variance and 0 < mean < 1 else rows)
-    if count < 2:
+        return wilson(
+            mean, min(rows, mean * (1 - mean) / variance) if variance and 0 < mean < 1 else independent
+        )
+    if np.count_nonzero(shares) < 2:
         return Estimate(mean)
-    spare = max(rows - 1, 1)
+    spare = max(independent - 1, 1)
     half = float(stdtrit(spare, _UPPER)) * math.sqrt(variance * (spare + 1) / spare)
     return Estimate(mean, mean - half, mean + half)
 

@@ -26,6 +26,24 @@ _HEADS += ("difference", "difference low", "difference high")
 _DAY = 86_400
 
 
+class Rows(NamedTuple):
+    """Each row's clusters, what it adds to a total and, if a person has several rows, whose it is."""
+
+    memberships: np.ndarray
+    weights: np.ndarray
+    persons: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, run: Run) -> Rows:
+        count, persons = len(run.table), run.space.persons
+        weights = np.ones(count) if run.row_weights is None else run.row_weights
+        if persons is not None:
+            persons = np.where(persons < 0, persons.max() + 1 + np.arange(count), persons)
+        return cls(
+            run.result.memberships(), weights * (run.whole.n_rows / count if run.whole else 1), persons
+        )
+
+
 class Figures(NamedTuple):
     """One outcome in one set of rows. ``rows`` counts those that have a value."""
 
@@ -87,9 +105,11 @@ def run_outcomes(run: Run) -> list[Outcome]:
 
 def outcome_notes(run: Run) -> list[str]:
     """How the figures are made, and why any column has none."""
-    notes = ["Intervals are 95% intervals. Blank cells are left out. The search never saw these columns."]
+    notes = ["The search never saw the outcomes. Intervals are at 95%, and blank cells are left out."]
     if run.row_weights is not None:
         notes.append("Rates, means and totals are weighted; rows are counted as they are.")
+    if run.space.persons is not None:
+        notes.append("Intervals allow for one person's rows being alike.")
     if run.whole:
         notes.append("The figures are of the sample, and totals are scaled up to the whole table.")
     if (run.result.memberships().sum(axis=1) > 1).any():
@@ -102,29 +122,15 @@ def outcome_notes(run: Run) -> list[str]:
 def _of_column(run: Run, position: int) -> Sequence[Outcome | str]:
     column = run.table.iloc[:, position].rename(run.columns[position])
     try:
-        return compare(
-            column, run.result.memberships(), counted_weights(run), run.roles[position].chosen_type
-        )
+        return compare(column, Rows.of(run), run.roles[position].chosen_type)
     except InputError as error:
         return [str(error)]
 
 
-def counted_weights(run: Run) -> np.ndarray:
-    """What each row adds to a total."""
-    weights = np.ones(len(run.table)) if run.row_weights is None else run.row_weights
-    return weights * (run.whole.n_rows / len(run.table) if run.whole else 1)
-
-
-def compare(
-    column: pd.Series, memberships: np.ndarray, weights: np.ndarray, chosen: ColumnType | None = None
-) -> list[Outcome]:
+def compare(column: pd.Series, rows: Rows, chosen: ColumnType | None = None) -> list[Outcome]:
     """One outcome for numbers or for two values, and one for each value of other categories."""
-    groups = dict(enumerate(memberships.T))
-    if (outside := ~memberships.any(axis=1)).any():
-        groups[-1] = outside
-    groups[ALL] = np.ones(len(memberships), bool)
     return [
-        Outcome(str(column.name), name, is_rate, _figures(values, is_rate, groups, weights))
+        Outcome(str(column.name), name, is_rate, _figures(values, is_rate, rows))
         for name, values, is_rate in _measures(Facts(column.name, column, chosen))
     ]
 
@@ -156,16 +162,22 @@ def _measures(facts: Facts) -> Iterator[tuple[str, np.ndarray, bool]]:
         yield f"{facts.name} = {words[level]}", np.where(codes < 0, np.nan, codes == level), True
 
 
-def _figures(
-    values: np.ndarray, is_rate: bool, groups: dict[int, np.ndarray], weights: np.ndarray
-) -> dict[int, Figures]:
-    known = ~np.isnan(values) & (weights > 0)
-    values, weights = values[known], weights[known]
+def _figures(values: np.ndarray, is_rate: bool, rows: Rows) -> dict[int, Figures]:
+    groups = dict(enumerate(rows.memberships.T))
+    if (outside := ~rows.memberships.any(axis=1)).any():
+        groups[-1] = outside
+    groups[ALL] = np.ones(len(values), bool)
+    known = ~np.isnan(values) & (rows.weights > 0)
+    values, weights = values[known], rows.weights[known]
+    persons = None if rows.persons is None else rows.persons[known]
     # With losses among the gains, a share of their sum could be anything.
     everything = float(weights @ values) if (values >= 0).all() else 0.0
 
     def of(inside: np.ndarray) -> Figures:
-        own, rest = (estimate(values[rows], weights[rows], is_rate) for rows in (inside, ~inside))
+        own, rest = (
+            estimate(values[side], weights[side], is_rate, None if persons is None else persons[side])
+            for side in (inside, ~inside)
+        )
         # All rows include these, so the difference is a part of that from the other rows.
         difference = Estimate(0.0, 0.0, 0.0) if inside.any() else Estimate()
         if not inside.all():

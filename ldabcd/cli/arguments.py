@@ -111,7 +111,11 @@ def _run_parser() -> _Parser:
         default=[],
         metavar="NAME=TYPE",
         help="How to compare a column: number, category, its values in order (size=low,medium,high), or for "
-        "dates day-first, month-first or year-first. Repeat the flag for more columns.",
+        "dates day-first, month-first or year-first. Also cycle:24, missing:98,99 and blank:0, and for an "
+        "identifier person or rows. Repeat the flag for more columns.",
+    )
+    roles.add_argument(
+        "--one-row-per", metavar="NAME", help="First sum the rows up by this column, such as a customer."
     )
     search = parser.add_argument_group("search")
     for parameter in PARAMETERS.values():
@@ -195,6 +199,7 @@ def _add_output(parser: _Parser) -> None:
     group.add_argument("--out", metavar="DIR", help="Write CSV files, a workbook and an HTML report here.")
     group.add_argument("--json", action="store_true", help="Print the results as JSON.")
     group.add_argument("--weak", action="store_true", help="Also print the candidates that fell short.")
+    group.add_argument("--examples", action="store_true", help="Also print typical and doubtful rows.")
     group.add_argument("--save", metavar="RUN", help="Save the run in this file, such as shop.ldabcd.")
     group.add_argument("--no-rows", action="store_true", help="Leave the table's rows out of the saved run.")
 

@@ -14,14 +14,20 @@ from ldabcd.analysis.compare.agreement import purity
 from ldabcd.analysis.describe.alternatives import heaviest_first
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
-from ldabcd.analysis.describe.summary import named_clusters, whole_size
+from ldabcd.analysis.describe.summary import named_clusters, share_of, whole_size
 from ldabcd.analysis.outcomes import group_names, outcome_table, run_outcomes
 from ldabcd.data.reading import Reading
 from ldabcd.model.cluster import PC, Cluster, best_labels
 from ldabcd.run.record import Run
 
 
-def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
+def run_as_json(run: Run, reading: Reading | None, with_examples: bool = False) -> dict[str, Any]:
+    clusters = [_cluster(run, name, cluster) for name, cluster in named_clusters(run)]
+    for label, found in enumerate(clusters if with_examples else ()):
+        found |= {
+            "typical": run.scores.typical(label).tolist(),
+            "doubtful": run.scores.doubtful(label).tolist(),
+        }
     return {
         "source": run.source.name,
         "rows": run.whole.n_rows if run.whole else len(run.table),
@@ -33,7 +39,7 @@ def run_as_json(run: Run, reading: Reading | None) -> dict[str, Any]:
         "notes": list(run.result.notes),
         "advice": run.result.advice,
         "stopped": bool(run.result.stopped),
-        "clusters": [_cluster(run, name, cluster) for name, cluster in named_clusters(run)],
+        "clusters": clusters,
         "weak": [_cluster(run, name, cluster) for name, cluster in named_clusters(run, weak=True)],
         "labels": None if run.whole else best_labels(run.result.memberships()).tolist(),
         "outcomes": records(outcome_table(run_outcomes(run), group_names(run))),
@@ -78,6 +84,7 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
     return {
         "name": name,
         "size": whole_size(run, cluster),
+        "share": share_of(run, cluster),
         "sampled_size": cluster.size if run.whole else None,
         "description": describe(run, cluster),
         **_pc(run, cluster),

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import sys
+
 import pandas as pd
 
 from ldabcd.analysis.compare.agreement import contingency, purity
+from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent
 from ldabcd.analysis.describe.summary import (
     alternatives,
     column_names,
     named_clusters,
+    share_of,
     whole_headline,
     whole_size,
 )
 from ldabcd.analysis.levels import kind_text
 from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
-from ldabcd.cli.terminal import say, say_table
+from ldabcd.cli.terminal import harmless, say, say_table
+from ldabcd.data.cells import cell_as_word
 from ldabcd.data.reading import Reading
 from ldabcd.data.roles import ROLE_TITLES
 from ldabcd.data.wording import listed
+from ldabcd.export.labelled import example_rows
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -28,15 +34,17 @@ _MOST_LABELS = 10
 _MOST_NAMES = 12
 
 
-def print_run(run: Run, reading: Reading | None, with_weak: bool) -> None:
+def print_run(run: Run, reading: Reading | None, with_weak: bool, with_examples: bool) -> None:
     _print_table(run, reading)
     say()
     if not run.has_rows:
         _print_sizes(run)
         return
     say(whole_headline(run))
-    for name, cluster in named_clusters(run):
+    for label, (name, cluster) in enumerate(named_clusters(run)):
         _print_cluster(run, name, cluster)
+        if with_examples:
+            _print_examples(run, label)
     _print_labels(run)
     _print_outcomes(run)
     # With no cluster to show, the candidates are what there is to look at.
@@ -67,14 +75,12 @@ def _print_table(run: Run, reading: Reading | None) -> None:
 
 
 def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
-    if (size := whole_size(run, cluster)) is None:
-        rows = f"{cluster.size:,} sampled rows ({percent(cluster.size / len(run.table))})"
-    else:
-        rows = f"{size:,} rows ({percent(size / (run.whole.n_rows if run.whole else len(run.table)))})"
+    size, weighted = whole_size(run, cluster), " weighted" * (run.row_weights is not None)
+    rows = f"{cluster.size:,} sampled rows" if size is None else f"{size:,} rows"
     of_sample = " in the sample" if run.whole else ""
     say()
     say(
-        f"{name}: {rows}, "
+        f"{name}: {rows} ({percent(share_of(run, cluster))}{weighted}), "
         f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}, "
         f"evidence {cluster.evidence.verdict} ({kind_text(cluster.evidence).lower()})"
     )
@@ -94,6 +100,15 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     for title, text in facts.items():
         if text:
             say(f"{title + ':':<10}{text}", _INDENT, 10)
+
+
+def _print_examples(run: Run, label: int) -> None:
+    """With the identifier and the heaviest defining columns, as a terminal is narrow."""
+    rows = example_rows(run, label)
+    shown = [run.position_of("identifier"), *heaviest_features(run, run.result.clusters[label].weights, 4)]
+    rows = rows.iloc[:, [0, 1, 2, *(3 + position for position in shown if position is not None)]]
+    texts = rows.astype(object).map(cell_as_word, na_action="ignore").fillna("").rename(columns=str)
+    print_texts("", texts.set_axis([f"{kind}, row {row + 1}" for kind, row in rows.index]), _INDENT)
 
 
 def _print_labels(run: Run) -> None:
@@ -118,5 +133,15 @@ def _print_sizes(run: Run) -> None:
     say("The run was saved without its rows. It can assign new rows, but cannot describe its clusters.")
 
 
-def print_texts(corner: str, texts: pd.DataFrame) -> None:
-    say_table([[corner, *texts.columns], *map(list, texts.itertuples(name=None))])
+def print_texts(corner: str, texts: pd.DataFrame, indent: str = "") -> None:
+    say_table([[corner, *texts.columns], *map(list, texts.itertuples(name=None))], indent)
+
+
+def print_exactly(text: str, line_end: str) -> None:
+    """Exact for a file or a pipe, and harmless for a terminal."""
+    if sys.stdout.isatty():
+        for line in text.removesuffix(line_end).split(line_end):
+            print(harmless(line))
+    else:
+        sys.stdout.buffer.write(text.encode())
+    sys.stdout.flush()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -11,9 +10,10 @@ import pyarrow as pa
 
 from ldabcd.cli import terminal
 from ldabcd.cli.as_json import print_assignment
+from ldabcd.cli.as_text import print_exactly
 from ldabcd.cli.inputs import open_new_rows, protect_inputs, read_options
 from ldabcd.errors import InputError
-from ldabcd.export.labelled import with_clusters
+from ldabcd.export.labelled import score_rows, with_clusters
 from ldabcd.export.row_files import write_parquet
 from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
 from ldabcd.run.atomic import check_writable, replacing
@@ -46,10 +46,10 @@ def main(arguments: Namespace) -> int:
 
 
 def _assign(run: Run, reading: NewRows, arguments: Namespace) -> Whole:
-    scores = run.scorer.score(run.preparation.space_by_name(reading.table))
+    scores, outside = score_rows(run, reading.table)
     for decision in reading.decisions:
         terminal.tell(decision.text)
-    for text in reading.warnings:
+    for text in (*reading.warnings, *outside):
         terminal.warn(text)
     if arguments.out is not None:
         typed = Path(arguments.out).suffix.lower() != ".csv"
@@ -57,7 +57,9 @@ def _assign(run: Run, reading: NewRows, arguments: Namespace) -> Whole:
     if arguments.json:
         print_assignment(run.names, len(reading.table), lambda: [scores.memberships])
     elif arguments.out is None:
-        _print_csv(csv_bytes(with_clusters(reading.as_given(), scores, run.names)))
+        print_exactly(
+            csv_bytes(with_clusters(reading.as_given(), scores, run.names)).decode("utf-8-sig"), "\r\n"
+        )
     return Whole.of(scores.memberships)
 
 
@@ -70,14 +72,3 @@ def _write(labelled: pd.DataFrame, path: str) -> None:
             file.write(excel_bytes({"Rows": labelled}, terminal.warn))
         else:
             file.writelines(csv_parts(labelled))
-
-
-def _print_csv(content: bytes) -> None:
-    """Exact for a file or a pipe, and harmless for a terminal."""
-    text = content.decode("utf-8-sig")
-    if sys.stdout.isatty():
-        for line in text.removesuffix("\r\n").split("\r\n"):
-            print(terminal.harmless(line))
-    else:
-        sys.stdout.buffer.write(text.encode())
-    sys.stdout.flush()

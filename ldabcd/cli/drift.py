@@ -13,7 +13,7 @@ from ldabcd.cli.as_json import records
 from ldabcd.cli.as_text import print_texts
 from ldabcd.cli.inputs import open_new_rows, read_options
 from ldabcd.errors import InputError
-from ldabcd.run.make import model_of
+from ldabcd.export.labelled import score_rows
 from ldabcd.run.new_rows import NewRows
 from ldabcd.run.saved.file import read_run
 
@@ -25,10 +25,11 @@ def main(arguments: Namespace) -> int:
 
         sample = sample_new_rows(run, arguments)
         rows, is_sample = NewRows.of(run, sample.reading), not sample.is_whole
-    drift = Drift(run, rows.table, model_of(run).predict_memberships(rows.table), is_sample=is_sample)
+    scores, outside = score_rows(run, rows.table)
+    drift = Drift(run, rows.table, scores.memberships, is_sample=is_sample)
     for decision in rows.decisions:
         terminal.tell(decision.text)
-    for text in rows.warnings:
+    for text in (*rows.warnings, *outside):
         terminal.warn(text)
     moves, notes = None, drift.notes
     if arguments.identifier is not None:

@@ -65,9 +65,9 @@ def deliver(
 
 def _print(run: Run, arguments: Namespace, reading: Reading | None, written: list[str]) -> None:
     if arguments.json:
-        print(json.dumps(run_as_json(run, reading), allow_nan=False))
+        print(json.dumps(run_as_json(run, reading, arguments.examples), allow_nan=False))
     else:
-        print_run(run, reading, arguments.weak)
+        print_run(run, reading, arguments.weak, arguments.examples)
     print(end="", flush=True)
     for line in written:
         terminal.tell(line)

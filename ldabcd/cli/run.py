@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
 from ldabcd.cli.inputs import chosen_roles, open_whole, read_options
 from ldabcd.cli.results import check_outputs, deliver
+from ldabcd.data.per_person import one_row_per
 from ldabcd.data.reading import Reading
 from ldabcd.engine.rounds import Progress
 from ldabcd.errors import InputError
@@ -30,8 +32,13 @@ def main(arguments: Namespace) -> int:
         reading, source = opened
         for text in reading.warnings:
             terminal.warn(text)
+        if arguments.one_row_per is not None:
+            source = replace(source, parsing=reading.table.attrs.get("parsing", ""))
+            reading = replace(reading, table=one_row_per(reading.table, arguments.one_row_per))
         run = _search(reading, source, parameters, arguments)
         deliver(run, arguments, reading, arguments.save)
+    elif arguments.one_row_per is not None:
+        raise InputError("--one-row-per needs a table that fits in memory. Sum this one up in its database.")
     else:
         from ldabcd.cli.in_parts import run_in_parts
 

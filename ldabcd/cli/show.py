@@ -12,7 +12,8 @@ from ldabcd.run.saved.file import read_run
 def main(arguments: Namespace) -> int:
     check_outputs(arguments.run, arguments.out, arguments.save)
     run = read_run(arguments.run)
-    if arguments.out is not None or arguments.json:
-        run.require_rows("--json" if arguments.json else "--out")
+    for flag in ("out", "json", "examples"):
+        if getattr(arguments, flag):
+            run.require_rows(f"--{flag}")
     deliver(run, arguments, save=arguments.save)
     return terminal.DONE

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ldabcd.analysis.describe.ranges import range_warnings
 from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.data.cells import cell_as_text
 from ldabcd.model.cluster import best_labels
@@ -20,9 +22,26 @@ def labelled_table(run: Run) -> pd.DataFrame:
     return with_clusters(run.table, run.scores, run.names)
 
 
+def score_rows(run: Run, table: pd.DataFrame) -> tuple[Scores, list[str]]:
+    """New rows' scores, and warnings on columns that leave the fitted range. Columns are matched by name."""
+    space = run.preparation.space_by_name(table)
+    return run.scorer.score(space), range_warnings(run.preparation, run.scorer, run.scorer.outside(space))
+
+
 def assign_rows(run: Run, table: pd.DataFrame) -> pd.DataFrame:
-    """Another table with the run's clusters added in the same way. Columns are matched by name."""
-    return with_clusters(table, run.scorer.score(run.preparation.space_by_name(table)), run.names)
+    return with_clusters(table, score_rows(run, table)[0], run.names)
+
+
+def example_rows(run: Run, label: int, count: int = 5) -> pd.DataFrame:
+    """A cluster's rows with their scores in front, indexed by "typical" or "doubtful" and by position."""
+    chosen = {"typical": run.scores.typical(label, count), "doubtful": run.scores.doubtful(label, count)}
+    rows = np.concatenate(list(chosen.values()))
+    scores = Scores(*(getattr(run.scores, field.name)[rows] for field in fields(Scores)))
+    width, table = run.table.shape[1], with_clusters(run.table.iloc[rows], scores, run.names)
+    index = pd.MultiIndex.from_tuples(
+        [(kind, row) for kind in chosen for row in chosen[kind]], names=["kind", "row"]
+    )
+    return table.iloc[:, [-3, -2, -1, *range(width)]].set_axis(index)
 
 
 def with_clusters(table: pd.DataFrame, scores: Scores, names: Sequence[str]) -> pd.DataFrame:

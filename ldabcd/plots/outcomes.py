@@ -62,7 +62,7 @@ def share_figure(drift: Drift) -> go.Figure:
         )
     longest = shares[["share", "new share"]].to_numpy().max()
     axis = {"title": "Share of the rows", "tickformat": "~%", "range": [0, 1.3 * longest]}
-    return _by_cluster(figure, list(shares["name"]), axis)
+    return _by_cluster(figure, list(shares["name"]), axis).update_yaxes(showgrid=False)
 
 
 def _by_cluster(figure: go.Figure, names: list[str], xaxis: dict[str, Any]) -> go.Figure:
@@ -70,7 +70,6 @@ def _by_cluster(figure: go.Figure, names: list[str], xaxis: dict[str, Any]) -> g
         "tickvals": list(range(len(names))),
         "ticktext": [plain(name, 28) for name in names],
         "range": [len(names) - 0.5, -0.5],
-        "showgrid": False,
         "fixedrange": True,
     }
     return styled(

@@ -70,7 +70,7 @@ def _weighted(run: Run, weights: np.ndarray) -> Run:
 
 def model_of(run: Run) -> Fitted:
     """What assigns new rows to the run's clusters."""
-    return Fitted(run.parameters, run.result, run.preparation, chosen_types(run.roles))
+    return Fitted(run.parameters, run.result, run.preparation, chosen_types(run.roles), scorer=run.scorer)
 
 
 def _run(fitted: Fitted, table: pd.DataFrame, roles: Sequence[ColumnRole], source: Source) -> Run:
@@ -81,7 +81,16 @@ def _run(fitted: Fitted, table: pd.DataFrame, roles: Sequence[ColumnRole], sourc
         one_row_per=source.one_row_per or table.attrs.get("one_row_per"),
     )
     names = [f"Cluster {fitted.result.number(p) + 1}" for p in range(len(fitted.result.clusters))]
-    return Run(table, tuple(roles), source, dict(fitted.parameters), fitted.preparation, fitted.result, names)
+    return Run(
+        table,
+        tuple(roles),
+        source,
+        dict(fitted.parameters),
+        fitted.preparation,
+        fitted.result,
+        names,
+        kept_scorer=fitted.scorer,
+    )
 
 
 def _check_fitted_on(run: Run) -> None:

@@ -8,6 +8,7 @@ from scipy import stats
 from ldabcd.analysis.estimates import estimate
 from ldabcd.analysis.outcomes import (
     ALL,
+    Rows,
     compare,
     given_column,
     group_names,
@@ -26,7 +27,7 @@ LEFT = np.concatenate([np.arange(40) < count for count in (30, 6, 18)])
 
 
 def measures(cells):
-    return compare(pd.Series(cells, name="c"), np.ones((len(cells), 1), bool), np.ones(len(cells)))
+    return compare(pd.Series(cells, name="c"), Rows(np.ones((len(cells), 1), bool), np.ones(len(cells))))
 
 
 @pytest.mark.parametrize("hits", [0, 1, 12, 30])
@@ -54,6 +55,13 @@ def test_weighted_intervals_hold_the_populations_value_95_times_in_100(is_rate):
         found = estimate(values, np.where(heavy, 9.0, 1.0), is_rate)
         held += found.low <= truth <= found.high
     assert 930 <= held <= 975
+
+
+@pytest.mark.parametrize("is_rate", [True, False])
+def test_repeating_each_persons_row_narrows_no_interval(is_rate):
+    values = (np.arange(30) < 12) * 1.0
+    repeated = estimate(np.tile(values, 10), np.ones(300), is_rate, np.tile(np.arange(30), 10))
+    assert repeated == pytest.approx(estimate(values, np.ones(30), is_rate))
 
 
 def test_the_table_and_the_sentences_of_a_rate():

@@ -13,7 +13,7 @@ from ldabcd.data.roles import suggest_roles
 from ldabcd.estimator import fitted_of
 from ldabcd.export.reproduce import python_code, saved_name, shell_command
 from ldabcd.run.make import make_run
-from ldabcd.run.record import Source
+from ldabcd.run.record import PASTED, Source
 from ldabcd.run.regroup import Regrouping, is_hand_made
 from ldabcd.run.saved.file import write_run
 from tests.planted import blobs
@@ -80,3 +80,17 @@ def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monke
     printed = subprocess.check_output(f"{shell_command(run)} --json", shell=True, env=environment)
     assert [(cluster["members"], cluster["cq"]) for cluster in json.loads(printed)["clusters"]] == expected
     assert set(run.result.notes) == set(json.loads(printed)["notes"])
+
+
+def test_the_code_for_a_pasted_table_needs_only_the_saved_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = blobs().assign(f=np.repeat([6.0, 3, np.nan], 40))
+    roles = [
+        replace(column, role="weight") if column.name == "f" else column for column in suggest_roles(table)
+    ]
+    run = make_run(table, roles, Source(PASTED), {"random_state": 0})
+    write_run(saved_name(run), run)
+    exec(python_code(run), names := {})
+    assert np.array_equal(names["model"].memberships_, run.result.memberships())
+    assert sorted(names["model"].summary()["share"]) == pytest.approx([0, 1 / 3, 2 / 3])
+    assert "\nldabcd run - " in shell_command(run) and "--weight f" in shell_command(run)

@@ -21,7 +21,7 @@ from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import kept, show_figure, show_rows, show_tabs
 from ldabcd.data.wording import counted, listed
 from ldabcd.errors import InputError
-from ldabcd.export.labelled import with_clusters
+from ldabcd.export.labelled import score_rows, with_clusters
 from ldabcd.export.spreadsheets import csv_bytes
 from ldabcd.plots.outcomes import share_figure
 from ldabcd.run.new_rows import NewRows, read_new_rows
@@ -107,7 +107,8 @@ def _assigned(run: Run, upload: Upload) -> _Assigned:
     key = (run, upload, *run.names)
     if st.session_state.get("assigned", (None,))[0] != key:
         rows = read_new_rows(run, upload.content, upload.name, upload.options)
-        scores = run.scorer.score(run.preparation.space_by_name(rows.table))
+        scores, outside = score_rows(run, rows.table)
+        rows = replace(rows, warnings=(*rows.warnings, *outside))
         labelled = with_clusters(rows.as_given(), scores, run.names)
         st.session_state["assigned"] = (
             key,

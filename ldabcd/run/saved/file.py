@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, get_args
 
-from ldabcd.data.columns.facts import TYPE_NAMES
+from ldabcd.data.columns.choice import is_type
 from ldabcd.data.roles import ColumnRole, Kind, Role
 from ldabcd.errors import InputError
 from ldabcd.model.scoring.scorer import Scorer
@@ -178,7 +178,7 @@ def _store_role(column: ColumnRole) -> dict[str, Any]:
 
 def _restore_role(name: str, stored: dict[str, Any]) -> ColumnRole:
     chosen = stored.get("chosen_type")
-    require(chosen in (None, *TYPE_NAMES) or isinstance(chosen, list), "a column's type is unknown")
+    require(chosen is None or is_type(chosen), "a column's type is unknown")
     return ColumnRole(
         name=name,
         role=stored["role"],
