@@ -6,10 +6,11 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -33,8 +34,6 @@ from ldabcd.stream.frames import fit_frame, is_dask_frame, lazy_labels, lazy_mem
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
-
-T = TypeVar("T")
 
 _KEYWORDS = ("features", "column_types", "n_weights", "scheduler")
 
@@ -208,35 +207,37 @@ class LDABCD(ClusterMixin, BaseEstimator):
         """
         if is_dask_frame(X):
             return lazy_labels(X, fitted_of(self))
-        return best_labels(self.predict_memberships(X))
+        return best_labels(self._scored(X, Scorer.memberships, "predict"))
 
     def predict_memberships(self, X: Any) -> Any:
         """New rows × clusters, True where a row belongs: an array, or for a Dask DataFrame a lazy one."""
         if is_dask_frame(X):
             return lazy_memberships(X, fitted_of(self))
-        if (fitted := fitted_of(self)).preparation is None:
-            return fitted.predict_memberships(X, self.n_jobs)
         return self._scored(X, Scorer.memberships, "predict")
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """New rows × clusters: the chance of each cluster, given that the row is in one of them."""
+        if issparse(X):  # scikit-learn's checks take any estimator that accepts one here for a classifier
+            raise InputError("predict_proba() takes no sparse matrix. Pass X.toarray().")
         return self._scored(X, Scorer.score, "predict_proba").chances
 
     def score_samples(self, X: Any) -> np.ndarray:
         """Each new row's log density. It is lowest for rows that are unlike the fitted ones."""
         return self._scored(X, Scorer.score, "score_samples").log_density
 
-    def _scored(self, X: Any, how: Callable[[Scorer, Any, Runner], T], method: str) -> T:
+    def _scored(self, X: Any, how: Callable[[Scorer, Any, Runner], Any], method: str) -> Any:
         from ldabcd.analysis.describe.ranges import range_warnings
 
         fitted = fitted_of(self)
         if fitted.preparation is None or fitted.scorer is None:
-            raise _needs_columns(method)
+            if method != "predict":
+                raise _needs_columns(method)
+            return fitted.predict_memberships(X, self.n_jobs)
         if is_dask_frame(X):
             raise InputError(f"{method}() takes a table in memory. Use X.map_partitions(model.{method}).")
         space = cast(VectorSpace, fitted.space_of(X))
-        for text in range_warnings(fitted.preparation, fitted.scorer, fitted.scorer.outside(space)):
-            warnings.warn(text, stacklevel=3)
+        if outside := range_warnings(fitted.preparation, fitted.scorer, fitted.scorer.outside(space)):
+            warnings.warn("\n".join(outside), stacklevel=3)
         with open_runner(self.n_jobs, None) as run:
             return how(fitted.scorer, space, run)
 

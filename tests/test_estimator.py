@@ -14,7 +14,7 @@ from ldabcd.data.generators import hidden_groups
 from ldabcd.estimator import fitted_of
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 
-pytestmark = pytest.mark.filterwarnings("ignore:No cl")
+pytestmark = pytest.mark.filterwarnings("ignore:No cl", "ignore:.* the fitted range")
 DESIGN = hidden_groups(0, 1200, 10, 3, 0.25)
 
 

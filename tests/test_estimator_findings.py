@@ -92,3 +92,20 @@ def test_outcomes_and_drift_take_arrays_and_columns():
     by_array = LDABCD(random_state=0).fit(table[["x", "y"]].to_numpy())
     assert by_array.drift(later)["new share"][by_array.labels_[[0, 40, 80]]].tolist() == [0.5, 0.5, 0]
     assert by_array.drift(later[20:], "column")["shifted"].to_dict() == {"x0": True, "x1": False}
+
+
+def test_new_rows_get_chances_scores_and_a_warning_and_a_saved_run_gives_the_same(tmp_path):
+    table = blobs()[["x", "y"]]
+    model, new = LDABCD(random_state=0).fit(table), pd.DataFrame({"x": [0, 20, 10], "y": [0, 0, 10]})
+    chances, scores = model.predict_proba(new), model.score_samples(new)
+    assert chances[[0, 1], model.labels_[[0, 40]]].min() > 0.99 and scores[2] < scores[:2].min() - 10
+    for rows in (True, False):
+        save_run(tmp_path / "run.ldabcd", model, table, rows=rows)
+        reopened = load_run(tmp_path / "run.ldabcd").model
+        assert reopened.predict_proba(new) == pytest.approx(chances, abs=1e-4)
+        with pytest.warns(UserWarning, match="x is above the fitted range") as caught:
+            reopened.predict(new + np.array([100, 0]))
+        assert [warning.filename for warning in caught] == [__file__]
+    examples = model.examples(model.labels_[40], 2)
+    assert examples.loc["typical", "how unusual"].max() < 0.5 < examples.loc["doubtful", "how unusual"].min()
+    assert examples["x"].tolist() == table["x"][examples.index.get_level_values("row")].tolist()
