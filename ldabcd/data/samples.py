@@ -75,6 +75,33 @@ _SAMPLES = (
         ),
     ),
     Sample(
+        "breast_cancer",
+        "Breast Cancer",
+        "Nine grades, from 1 to 10, of 683 cell samples. The benign ones are alike; the malignant vary.",
+        "Wolberg (1990), UCI Machine Learning Repository, doi:10.24432/C5HP4Z, through KEEL. CC BY 4.0.",
+        "class",
+        (
+            "clump_thickness",
+            "size_uniformity",
+            "shape_uniformity",
+            "marginal_adhesion",
+            "epithelial_size",
+            "bare_nuclei",
+            "bland_chromatin",
+            "normal_nucleoli",
+            "mitoses",
+        ),
+    ),
+    Sample(
+        "ecoli",
+        "E-Coli",
+        "Seven scores of 336 proteins from eight sites in the cell. Three sites hold most of them.",
+        "Nakai (1996), UCI Machine Learning Repository, doi:10.24432/C5388M. CC BY 4.0.",
+        "class",
+        ("mcg", "gvh", "lip", "chg", "aac", "alm1", "alm2"),
+        "protein",
+    ),
+    Sample(
         "customers",
         "Customers (generated)",
         "800 made-up customers of a shop, in four segments: numbers, categories, dates and some blank cells.",
@@ -167,8 +194,8 @@ def load_sample(name: str) -> pd.DataFrame:
     Parameters
     ----------
     name : str
-        "penguins", "iris", "wine", "customers", "hidden_groups", "noisy_columns", "equivalent_columns",
-        "thirty_columns", "diagonal_blobs", "stripes" or "nothing_to_find".
+        "penguins", "iris", "wine", "breast_cancer", "ecoli", "customers", "hidden_groups", "noisy_columns",
+        "equivalent_columns", "thirty_columns", "diagonal_blobs", "stripes" or "nothing_to_find".
 
     Returns
     -------

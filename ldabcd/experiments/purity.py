@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,25 +14,31 @@ from ldabcd.experiments.uci import TABLES
 from ldabcd.model.cluster import Result
 
 
-class _Case(NamedTuple):
+class Case(NamedTuple):
+    """A row of the paper's table. ``chosen`` has the settings that the paper does not state."""
+
     table: str
     walk_size: int
     tau_cq: float
-    papers_purity: int | None = None
-    papers_count: int | None = None
+    papers_purity: int
+    papers_count: int
+    chosen: dict[str, Any]
+
+    def run(self, trial: Trial) -> Record:
+        X, classes = TABLES[self.table].load(trial.folder)
+        result = trial.fit(X, search="uniform", walk_size=self.walk_size, tau_cq=self.tau_cq, **self.chosen)
+        walks = [classes[cluster.walk.visited()] for cluster in result.clusters]
+        purity = _percent([np.mean(walk == walk[0]) for walk in walks])
+        return {"walk_purity": purity} | _of_clusters(result, classes)
 
 
-# The paper's own thresholds, and for every table 0.7, which a walk through part of a cluster can reach.
-_CASES = (
-    _Case("Wine", 40, 0.9, 100, 3),
-    _Case("Wine", 40, 0.7),
-    _Case("Breast Cancer", 160, 0.9, 100, 1),
-    _Case("Breast Cancer", 160, 0.7),
-    _Case("Iris", 40, 0.9, 100, 1),
-    _Case("Iris", 40, 0.7),
-    _Case("Iris", 40, 0.5, 76, 3),
-    _Case("E-Coli", 50, 0.9, 91, 3),
-    _Case("E-Coli", 50, 0.7),
+# Chosen by benchmarks/paper_settings.py, on seeds that no report uses.
+CASES = (
+    Case("Wine", 40, 0.9, 100, 3, {}),
+    Case("Breast Cancer", 160, 0.9, 100, 1, {}),
+    Case("Iris", 40, 0.9, 100, 1, {}),
+    Case("Iris", 40, 0.5, 76, 3, {}),
+    Case("E-Coli", 50, 0.9, 91, 3, {}),
 )
 _QUOTED = pd.DataFrame(
     [["Wine", "82.31", "86.80", "88.02", "91.76"], ["Breast Cancer", "93.26", "94.66", "94.37", "96.02"]],

@@ -14,25 +14,29 @@ from ldabcd.errors import InputError
 
 @dataclass(frozen=True)
 class UciTable:
-    """A bundled sample, or a file with ``n_features`` numbers and then the class in each row.
+    """A bundled sample. A user's own copy, with its numbers and then the class in each row, can stand in.
 
     ``csv`` has a header. ``original`` is UCI's own file: no header, and an identifier first.
     """
 
-    sample: str = ""
+    sample: str
     csv: str = ""
     original: str = ""
-    n_features: int = 0
 
-    def load(self, folder: Path | None) -> tuple[np.ndarray, np.ndarray] | None:
-        """The complete rows and their classes as codes; None if the folder has neither file."""
-        if self.sample:
-            sample, table = SAMPLES[self.sample], load_sample(self.sample)
-            return table[list(sample.features)].to_numpy(float), pd.factorize(table[sample.label])[0]
-        for name in (self.csv, self.original):
-            if folder is not None and (folder / name).is_file():
-                return self._read(folder / name)
-        return None
+    @property
+    def n_features(self) -> int:
+        return len(SAMPLES[self.sample].features)
+
+    def own_copy(self, folder: Path | None) -> Path | None:
+        paths = [folder / name for name in (self.csv, self.original)] if folder else []
+        return next(filter(Path.is_file, paths), None)
+
+    def load(self, folder: Path | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The complete rows, and their classes as codes."""
+        if path := self.own_copy(folder):
+            return self._read(path)
+        sample, table = SAMPLES[self.sample], load_sample(self.sample)
+        return table[list(sample.features)].to_numpy(float), pd.factorize(table[sample.label])[0]
 
     def _read(self, path: Path) -> tuple[np.ndarray, np.ndarray]:
         remedy = (
@@ -56,8 +60,8 @@ class UciTable:
 
 
 TABLES = {
-    "Wine": UciTable(sample="wine"),
-    "Breast Cancer": UciTable("", "breast_cancer_wisconsin.csv", "breast-cancer-wisconsin.data", 9),
-    "Iris": UciTable(sample="iris"),
-    "E-Coli": UciTable("", "ecoli.csv", "ecoli.data", 7),
+    "Wine": UciTable("wine"),
+    "Breast Cancer": UciTable("breast_cancer", "breast_cancer_wisconsin.csv", "breast-cancer-wisconsin.data"),
+    "Iris": UciTable("iris"),
+    "E-Coli": UciTable("ecoli", "ecoli.csv", "ecoli.data"),
 }

@@ -31,12 +31,12 @@ class Find:
     evidence: Evidence = field(default_factory=Evidence)
 
 
-def alike(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
-    """Whether two masks differ on at most θ of the rows and share more than half of their union.
+def alike(a: np.ndarray, b: np.ndarray, theta: float, overlap: float = 0.5) -> bool:
+    """Whether two masks differ on at most θ of the rows and share more than ``overlap`` of their union.
 
     θ alone would merge any two small clusters, even disjoint ones.
     """
-    return _alike(_bits(a), _bits(b), theta * len(a))
+    return _alike(_bits(a), _bits(b), theta * len(a), overlap)
 
 
 def _bits(mask: np.ndarray) -> int:
@@ -44,9 +44,8 @@ def _bits(mask: np.ndarray) -> int:
     return int.from_bytes(np.packbits(mask).tobytes())
 
 
-def _alike(a: int, b: int, most_differing: float) -> bool:
-    differing = (a ^ b).bit_count()
-    return differing <= most_differing and (a & b).bit_count() > differing
+def _alike(a: int, b: int, most_differing: float, overlap: float) -> bool:
+    return (a ^ b).bit_count() <= most_differing and (a & b).bit_count() > overlap * (a | b).bit_count()
 
 
 class MetaCluster:
@@ -81,10 +80,10 @@ class MetaCluster:
         return sum(find.cq for find in self.finds) / len(self.finds)
 
 
-def absorb(metas: list[MetaCluster], newcomer: MetaCluster, theta: float) -> bool:
+def absorb(metas: list[MetaCluster], newcomer: MetaCluster, theta: float, overlap: float = 0.5) -> bool:
     """Merge into the most similar meta-cluster, or join the list. True if that is news."""
     most_differing = theta * len(newcomer.members)
-    similar = [meta for meta in metas if _alike(meta.bits, newcomer.bits, most_differing)]
+    similar = [meta for meta in metas if _alike(meta.bits, newcomer.bits, most_differing, overlap)]
     if not similar:
         metas.append(MetaCluster(newcomer.finds))
         return True
@@ -94,13 +93,13 @@ def absorb(metas: list[MetaCluster], newcomer: MetaCluster, theta: float) -> boo
     return nearest.mean_cq > before + _CQ_TOLERANCE
 
 
-def merge(metas: Iterable[MetaCluster], theta: float) -> list[MetaCluster]:
+def merge(metas: Iterable[MetaCluster], theta: float, overlap: float = 0.5) -> list[MetaCluster]:
     """The global merge. Merging moves the means, so it repeats until no two are alike."""
     waiting = sorted(metas, key=lambda meta: -meta.best.cq)
     while True:
         merged: list[MetaCluster] = []
         for meta in waiting:
-            absorb(merged, meta, theta)
+            absorb(merged, meta, theta, overlap)
         if len(merged) == len(waiting):
             return merged
         waiting = merged

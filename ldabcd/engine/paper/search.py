@@ -20,6 +20,9 @@ from ldabcd.parameters import Settings
 # The global merge is quadratic, and a low τ_CQ leaves an agent with thousands of scraps.
 _MOST_HANDED_IN = 50
 _MOST_WEAK = 8
+# The share of their union that two finds must have in common. A walk of a set size is only a sample of its
+# cluster: two that each visit 40% of it share a quarter.
+_OVERLAP_OF_CLUSTERS, _OVERLAP_OF_WALKS = 0.5, 0.25
 
 
 @dataclass
@@ -32,13 +35,13 @@ class _Agent:
     # What it is trying to improve this round; None while it explores.
     exploiting: Find | None = None
 
-    def keep(self, find: Find, theta: float) -> bool:
+    def keep(self, find: Find, theta: float, overlap: float) -> bool:
         """Add a find to its meta-clusters. True if that is news.
 
         There is no end to new ways of cutting rows that it knows, so a new meta-cluster needs new rows.
         """
         count, fresh = len(self.metas), find.members & ~self.clustered
-        changed = absorb(self.metas, MetaCluster([find]), theta)
+        changed = absorb(self.metas, MetaCluster([find]), theta, overlap)
         self.clustered |= find.members
         return changed and (len(self.metas) == count or 2 * fresh.sum() > find.members.sum())
 
@@ -48,6 +51,7 @@ class PaperSearch:
 
     def __init__(self, space: Space, settings: Settings, seed: int) -> None:
         self._space, self._settings, self._seed = space, settings, seed
+        self._likeness = settings.theta, _OVERLAP_OF_WALKS if settings.walk_size else _OVERLAP_OF_CLUSTERS
         self._rng = np.random.default_rng(seed)
         self._agents = [_Agent(number, np.zeros(space.n_rows, bool)) for number in range(settings.n_agents)]
         self._pool: list[MetaCluster] = []  # shared: every accepted cluster, with its relevant PCs
@@ -79,8 +83,8 @@ class PaperSearch:
                     self._nearest = NearMiss(rejected, self._seed_of(agent))
             news = False
             for find in finds:
-                news |= agent.keep(find, self._settings.theta)
-                absorb(self._pool, MetaCluster([find]), self._settings.theta)
+                news |= agent.keep(find, *self._likeness)
+                absorb(self._pool, MetaCluster([find]), *self._likeness)
             agent.fruitless = 0 if news else agent.fruitless + 1
             agent.tried += 1
             self.n_pcs += 1
@@ -103,7 +107,7 @@ class PaperSearch:
         handed_in = (
             meta for agent in self._agents for meta in _commonest_first(agent.metas)[:_MOST_HANDED_IN]
         )
-        metas = _commonest_first(merge(handed_in, self._settings.theta))
+        metas = _commonest_first(merge(handed_in, *self._likeness))
         found = [self._discovery(meta, weak) for meta, weak in zip(metas, by_products(metas), strict=True)]
         return [d for d in found if not d.weak] + [d for d in found if d.weak][:_MOST_WEAK]
 
@@ -118,7 +122,7 @@ class PaperSearch:
 
     def _discovery(self, meta: MetaCluster, weak: bool) -> Discovery:
         # The mean moves as finds come in, and can leave early ones behind: their PCs are not equivalent.
-        finds = [f for f in meta.finds if alike(f.members, meta.members, self._settings.theta)] or meta.finds
+        finds = [f for f in meta.finds if alike(f.members, meta.members, *self._likeness)] or meta.finds
         return Discovery(meta.members, finds[0].weights, finds[0].cq, finds[0].walk, finds, weak=weak)
 
     def _at_work(self) -> list[_Agent]:
