@@ -16,11 +16,17 @@ NOISE = -1
 
 @dataclass(frozen=True)
 class Design:
-    """A table with its answer: each row's cluster (-1 for noise) and each cluster's columns."""
+    """A table with its answer: each row's cluster (-1 for noise) and each cluster's columns.
+
+    Where clusters overlap, a row has several labels.
+    """
 
     X: np.ndarray
     labels: np.ndarray
     features: tuple[tuple[int, ...], ...]
+
+    def members(self, label: int) -> np.ndarray:
+        return np.asarray((self.labels.reshape(len(self.X), -1) == label).any(axis=1))
 
 
 def noisy_columns(seed: int = 0) -> Design:
@@ -36,19 +42,24 @@ def noisy_columns(seed: int = 0) -> Design:
     return _shuffled(rng, X, labels, features)
 
 
-def equivalent_columns(seed: int = 0) -> Design:
-    """300 rows in four clusters, each tight in two columns, of which either one suffices."""
+def equivalent_columns(seed: int = 0, overlapping: bool = False) -> Design:
+    """300 rows and four clusters of 75, each tight in two columns, of which either one suffices.
+
+    The paper's clusters are ``overlapping``: each pair of columns picks its two regardless of the other.
+    """
     rng = np.random.default_rng(seed)
     labels = np.repeat(np.arange(4), 75)
-    features = ((0, 1), (0, 1), (2, 3), (2, 3))
-    X = np.empty((len(labels), 4))
+    if overlapping:
+        halves = np.where(labels < 2, labels, NOISE), np.where(labels < 2, NOISE, labels)
+        labels = np.column_stack([halves[0], rng.permutation(halves[1])])
+    design = Design(np.empty((len(labels), 4)), labels, ((0, 1), (0, 1), (2, 3), (2, 3)))
     for column in range(4):
-        owners = [k for k, columns in enumerate(features) if column in columns]
+        owners = [k for k, columns in enumerate(design.features) if column in columns]
         centres = _two_centres(rng, apart=0.2)
-        X[:, column] = _uniform_avoiding(rng, len(labels), centres, radius=0.1)
+        design.X[:, column] = _uniform_avoiding(rng, len(labels), centres, radius=0.1)
         for k, centre in zip(owners, centres, strict=True):
-            X[labels == k, column] = rng.normal(centre, 0.005, 75)
-    return _shuffled(rng, X, labels, features)
+            design.X[design.members(k), column] = rng.normal(centre, 0.005, 75)
+    return _shuffled(rng, design.X, labels, design.features)
 
 
 def thirty_columns(seed: int = 0) -> Design:

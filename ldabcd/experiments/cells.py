@@ -11,7 +11,7 @@ BLANK = "–"
 
 
 class Average(NamedTuple):
-    """A mean and standard deviation, such as "0.93 ± 0.02"; NaN if no value is known."""
+    """A mean and standard deviation, such as "0.93 ± 0.02". No value gives no mean, and one no spread."""
 
     mean: float
     spread: float
@@ -20,12 +20,13 @@ class Average(NamedTuple):
     @classmethod
     def of(cls, values: pd.Series, digits: int) -> Average:
         known = values.dropna().astype(float)
-        return cls(float(known.mean()), float(known.std(ddof=0)), digits)
+        return cls(float(known.mean()), float(known.std(ddof=0)) if len(known) > 1 else math.nan, digits)
 
     def __str__(self) -> str:
         if math.isnan(self.mean):
             return BLANK
-        return f"{self.mean:.{self.digits}f} ± {self.spread:.{self.digits}f}"
+        spread = "" if math.isnan(self.spread) else f" ± {self.spread:.{self.digits}f}"
+        return f"{self.mean:z.{self.digits}f}{spread}"
 
 
 class Tally(NamedTuple):
@@ -45,7 +46,7 @@ class Span(NamedTuple):
     highest: Average
 
     def __str__(self) -> str:
-        return f"{self.lowest:.{self.highest.digits}f} to {self.highest}"
+        return f"{self.lowest:z.{self.highest.digits}f} to {self.highest}"
 
 
 class WeightPair(NamedTuple):

@@ -12,6 +12,7 @@ from ldabcd.experiments.report import Report, Table
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.experiments.uci import TABLES
 from ldabcd.model.cluster import Result
+from ldabcd.parameters import PARAMETERS
 
 
 class Case(NamedTuple):
@@ -49,19 +50,18 @@ _QUOTED = pd.DataFrame(
 def _measure(trial: Trial) -> list[Record]:
     records: list[Record] = []
     for name, table in TABLES.items():
-        if (loaded := table.load(trial.folder)) is None:
-            continue
-        X, classes = loaded
-        for case in (case for case in _CASES if case.table == name):
-            result = trial.fit(X, search="uniform", walk_size=case.walk_size, tau_cq=case.tau_cq)
-            walks = [classes[cluster.walk.visited()] for cluster in result.clusters]
+        for case in (case for case in CASES if case.table == name):
+            chosen = [f"{PARAMETERS[key].symbol or key} = {value}" for key, value in case.chosen.items()]
             records.append(
                 {"table": name, "search": f"uniform, z = {case.walk_size}, τ_CQ = {case.tau_cq}"}
                 | {"papers_purity": case.papers_purity, "papers_count": case.papers_count}
-                | {"walk_purity": _percent([np.mean(walk == walk[0]) for walk in walks])}
-                | _of_clusters(result, classes)
+                | {"chosen": ", ".join(chosen), "file": table.own_copy(trial.folder)}
+                | case.run(trial)
             )
-        records.append({"table": name, "search": "guided"} | _of_clusters(trial.fit(X), classes))
+        X, classes = table.load(trial.folder)
+        records.append(
+            {"table": name, "search": "guided", "chosen": ""} | _of_clusters(trial.fit(X), classes)
+        )
     return records
 
 
@@ -83,11 +83,12 @@ def _quoted(figures: pd.Series) -> int | None:
 
 def _summarise(records: pd.DataFrame) -> Report:
     rows, findings = [], []
-    for (table, search), runs in records.groupby(["table", "search"], sort=False):
+    for (table, search, chosen), runs in records.groupby(["table", "search", "chosen"], sort=False):
         rows.append(
             {
                 "Table": table,
                 "Search": search,
+                "Our settings": chosen or "defaults",
                 "Walk purity %": Average.of(runs["walk_purity"], 1),
                 "Paper's": _quoted(runs["papers_purity"]),
                 "Cluster purity %": Average.of(runs["purity"], 1),
@@ -99,12 +100,10 @@ def _summarise(records: pd.DataFrame) -> Report:
         if empty := int((runs["count"] == 0).sum()):
             findings.append(f"{table} ({search}): {empty} of {len(runs)} runs found no cluster.")
     notes = [
-        f"{name} was skipped: name a folder that holds {table.csv} or {table.original}."
-        for name, table in TABLES.items()
-        if name not in set(records["table"])
+        f"{path.name} was read in place of the bundled table." for path in records["file"].dropna().unique()
     ]
     tables = (
-        Table.of("Purity, clusters and coverage (mean ± standard deviation)", rows),
+        Table.of("Purity, clusters and coverage, averaged over seeds", rows),
         Table("Walk purity % of other methods, as quoted in the paper and not rerun", _QUOTED),
     )
     return Report(tables=tables, findings=tuple(findings), notes=tuple(notes))
@@ -114,7 +113,8 @@ PURITY = Experiment(
     "purity",
     "1. Purity of walks",
     "Do walks of a set size stay within one known class?",
-    "Real PCs and otherwise default settings; the paper's z is walk_size. Walk purity is "
+    "Real PCs, and the paper's τ_CQ and z (walk_size). The settings that it does not state were chosen for "
+    "each table on other seeds, and are shown where they are not the defaults. Walk purity is "
     "the paper's measure: the share of a cluster's best walk that has the class of its first row. Cluster "
     "purity is the share of a cluster's commonest class. Both are averaged over a run's clusters. Coverage "
     "is the share of rows in any cluster.",

@@ -38,7 +38,8 @@ def _summarise(records: pd.DataFrame) -> Report:
     rows: list[list[object]] = [["paper", *[Tally(4, 4)] * 3, Average.of(_PAPERS_CQ, 2), 4]]
     for search, runs in records.groupby("search", sort=False):
         counts = [Tally.of(runs[flag]) for flag in ("found", "drops_noise", "exact")]
-        rows.append([search, *counts, Average.of(runs["cq"], 2), Average.of(runs["count"], 1)])
+        each_seed = runs["count"].iloc[::4]
+        rows.append([search, *counts, Average.of(runs["cq"], 2), Average.of(each_seed, 1)])
     columns = ["Search", "Found", "Top PC drops the noise", "and keeps the other three", "Top CQ", "Clusters"]
     return Report(tables=(Table.of("The four clusters of every seed", rows, columns),))
 

@@ -60,11 +60,11 @@ class Experiment:
         callback: Watcher | None = None,
         n_jobs: int | None = None,
     ) -> Report:
-        """Run seeds 0 to ``seeds`` − 1. ``folder`` holds the UCI tables that do not come with the package."""
+        """Run seeds 0 to ``seeds`` − 1. ``folder`` may hold other copies of Breast Cancer and E-Coli."""
         if seeds < 1:
             raise InputError(f"An experiment needs at least 1 seed; got {seeds}.")
         if folder is not None and not Path(folder).is_dir():
-            raise InputError(f"There is no folder {folder}. Name the one with Breast Cancer and E-Coli.")
+            raise InputError(f"There is no folder {folder}. Name none to use the bundled tables.")
         records: list[Record] = []
         done = 0
 

@@ -11,6 +11,7 @@ from ldabcd.analysis.landscape.surface import ranked_columns
 from ldabcd.analysis.projection import project, thinned
 from ldabcd.engine.core.walk import Walk
 from ldabcd.model.cluster import Cluster
+from ldabcd.model.pieces import Pieces
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import supported_result
 
@@ -72,6 +73,10 @@ def walk_story(run: Run, cluster: Cluster) -> str:
     )
     if len(visited) == 1:
         facts = f"It stays on one row and any copies of it, {'inside' if inside else 'outside'} the cluster."
+    if isinstance(cluster.region, Pieces) and len(cluster.region.wholes) > 1:
+        return (
+            f"You merged this cluster from the search's clusters. This walk belongs to one of them. {facts}"
+        )
     if cluster.key == "":
         return "This group is the whole table, so no walk led to it."
     if cluster.key is not None:
@@ -100,7 +105,7 @@ def walk_story(run: Run, cluster: Cluster) -> str:
 def _origin(run: Run, key: str) -> str:
     """What made a group of the hierarchy."""
     root = run.result.hierarchy
-    if root is None or not root.path(key)[-2].supported:
+    if root is None or "(" in key or not root.path(key)[-2].supported:
         return (
             "The walk did not make the group: that is a cut in two, made by k-means and a Gaussian mixture."
         )

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import show_figure, watch_job
+from ldabcd.dashboard.shell.widgets import kept, show_figure, show_figures, watch_job
 from ldabcd.data.wording import counted
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Report
 from ldabcd.plots.learn.experiments import mean_cq_curves, report_surfaces
@@ -18,26 +18,22 @@ _MOST_SEEDS = 30
 def show_experiments() -> None:
     st.markdown(
         "Rerun the experiments of the LD-ABCD paper (Bianchi, Maiorino, Livi, Rizzi and Sadeghian) on the "
-        "bundled data, and read our results beside the paper's. Breast Cancer and E-Coli are not bundled: "
-        "for those, run `ldabcd experiments --data FOLDER` in a terminal."
+        "bundled data, and read our results beside the paper's."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Experiment",
             list(EXPERIMENTS),
             format_func=lambda name: EXPERIMENTS[name].title,
-            key="experiment",
-            persist_state="session",
+            key=kept("experiment", next(iter(EXPERIMENTS))),
             width=380,
         )
         st.number_input(
             "Repeats (seeds)",
             1,
             _MOST_SEEDS,
-            _FIRST_SEEDS,
             help=f"More repeats give steadier figures and take longer. The manual's use {DEFAULT_SEEDS}.",
-            key="experiment_seeds",
-            persist_state="session",
+            key=kept("experiment_seeds", _FIRST_SEEDS),
             width=160,
         )
         jobs = {known: visit().jobs.get(f"experiment {known}") for known in EXPERIMENTS}
@@ -78,7 +74,7 @@ def _show_report(report: Report, seconds: float) -> None:
     if report.curves:
         show_figure(mean_cq_curves(report.curves), "experiment_curves", "Mean CQ over time for each search")
     if report.surfaces:
-        show_figure(report_surfaces(report.surfaces), "experiment_surfaces", "CQ1 and CQ2 over two weights")
+        show_figures(report_surfaces(report.surfaces), "experiment_surfaces", "CQ over two weights", 260)
     if sentences := (*report.findings, *report.notes):
         st.markdown("\n".join(f"- {md(sentence)}" for sentence in sentences))
     st.caption(f"{counted(report.n_seeds, 'repeat')} in {seconds:.1f} s.")

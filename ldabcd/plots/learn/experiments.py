@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ldabcd.experiments.report import Curve, Surface
-from ldabcd.plots.surfaces import comparable_surfaces
+from ldabcd.plots.surfaces import comparable_maps
 from ldabcd.plots.theme import cluster_colour, styled, translucent
 
 _DASHES = ("solid", "dash", "dot")
@@ -32,11 +32,15 @@ def mean_cq_curves(curves: Sequence[Curve]) -> go.Figure:
         )
         line = {"color": colour, "dash": _DASHES[position % len(_DASHES)]}
         figure.add_scatter(x=x, y=mean, mode="lines", line=line, name=curve.name, legendgroup=curve.name)
-    titles = {"xaxis_title": "Column weights tried (PCs)", "yaxis_title": "Mean CQ ± one standard deviation"}
+    titles = {
+        "xaxis_title": "Column weights tried (PCs)",
+        "yaxis_title": "Mean CQ"
+        + " ± one standard deviation" * any(np.nansum(curve.spread) for curve in curves),
+    }
     return styled(figure, 360, legend_itemsizing="trace", **titles)
 
 
-def report_surfaces(surfaces: Sequence[Surface]) -> go.Figure:
-    """CQ1 of each surface above its CQ2."""
+def report_surfaces(surfaces: Sequence[Surface]) -> list[go.Figure]:
+    """CQ1 of each surface, then CQ2 of each."""
     panels = [(f"CQ1: {s.name}", s.cq1) for s in surfaces] + [(f"CQ2: {s.name}", s.cq2) for s in surfaces]
-    return comparable_surfaces(panels, ("x", "y"), surfaces[0].steps)
+    return comparable_maps(panels, ("x", "y"), surfaces[0].steps)

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ldabcd.analysis.landscape.lesson import Lesson
 from ldabcd.analysis.projection import project, thinned
 from ldabcd.plots.pcs import name_axis
-from ldabcd.plots.surfaces import MEASURES, comparable_surfaces
+from ldabcd.plots.surfaces import MEASURES, comparable_maps
 from ldabcd.plots.theme import INK, REST, styled, translucent
 
 MOST_POINTS = 600
@@ -58,7 +58,7 @@ def bounds_ruler(lesson: Lesson, colour: str) -> go.Figure:
         orientation="h",
         width=0.5,
         marker={"color": translucent(INK, 0.22), "line": {"color": INK, "width": 1}},
-        name="Cheeger bounds: CQ2 is 1 at the left end, 0 at the right",
+        name="Cheeger bounds: CQ2 runs from 1 to 0",
         hovertext=[f"1 − λ₂ = {q.lower:.3g}<br>√(8(1 − λ₂)) = {q.upper:.3g}" for q in qualities],
         hoverinfo="text",
     )
@@ -76,7 +76,7 @@ def bounds_ruler(lesson: Lesson, colour: str) -> go.Figure:
     return styled(go.Figure([band, points]), 190, xaxis=xaxis, yaxis=name_axis(names), showlegend=True)
 
 
-def lesson_surfaces(lesson: Lesson) -> go.Figure:
+def lesson_surfaces(lesson: Lesson) -> list[go.Figure]:
     """Both sets under both measures. The example must have two columns."""
     sets = ((lesson.example.subject, lesson.chosen.surface), ("the random set", lesson.random.surface))
     panels: list[tuple[str, np.ndarray]] = [
@@ -85,4 +85,4 @@ def lesson_surfaces(lesson: Lesson) -> go.Figure:
         for name, surface in sets
         if surface is not None
     ]
-    return comparable_surfaces(panels, lesson.example.axis_names)
+    return comparable_maps(panels, lesson.example.axis_names)

@@ -1,4 +1,4 @@
-"""An agent's walk as an animation: the scatter, beside its energy and conductance."""
+"""An agent's walk as an animation: the scatter, above its energy and conductance."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
     figure = make_subplots(
         2,
         2,
-        specs=[[{"rowspan": 2}, {}], [None, {}]],
-        column_widths=[0.6, 0.4],
-        subplot_titles=["", "Energy left", "Conductance φ of the visited rows (lower is better)"],
-        horizontal_spacing=0.07,
+        specs=[[{"colspan": 2}, None], [{}, {}]],
+        row_heights=[0.76, 0.24],
+        subplot_titles=["", "Energy left", "Conductance φ"],
+        horizontal_spacing=0.12,
         vertical_spacing=0.16,
     )
     for label, mask, ink in (("Other rows", ~replay.members, REST), (plain(name), replay.members, colour)):
@@ -38,10 +38,10 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
         }
         figure.add_scatter(x=points[mask, 0], y=points[mask, 1], mode="markers", name=label, marker=marker)
     figure.update_traces(hoverinfo="skip")
-    for row, series in enumerate((walk.energy, walk.conductance), start=1):
+    for column, series in enumerate((walk.energy, walk.conductance), start=1):
         hover = "Step %{x}: %{y:.3g}<extra></extra>"
         line = go.Scatter(y=series, mode="lines", line={"color": INK}, showlegend=False, hovertemplate=hover)
-        figure.add_trace(line, row, 2)
+        figure.add_trace(line, 2, column)
 
     dot = {"mode": "markers", "marker": MARK | {"size": 11}, "showlegend": False}
     looks: list[dict[str, Any]] = [
@@ -61,10 +61,10 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
     figure.frames = [{"name": str(s), "data": _places(replay, s), "traces": moving} for s in replay.stops]
 
     figure.update_annotations(font_size=14)
-    steps = {"range": [0, max(len(walk.rows) - 1, 1)], "fixedrange": True}
+    steps = {"range": [0, max(len(walk.rows) - 1, 1)], "title": "Step", "fixedrange": True}
     return styled(
         figure,
-        540,
+        720,
         xaxis={
             "title": plain(replay.axis_titles[0], 60),
             "range": _padded(points[:, 0]),
@@ -79,10 +79,10 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
         },
         legend_itemsizing="trace",
         xaxis2=steps,
-        xaxis3=steps | {"title": "Step"},
+        xaxis3=steps,
         yaxis2={"range": [0, walk.energy.max() * 1.1], "fixedrange": True},
         yaxis3={"range": [0, 1.05], "fixedrange": True},
-        margin_b=90,
+        margin_b=150,
         **_controls(replay),
     )
 
@@ -126,16 +126,17 @@ def _controls(replay: Replay) -> dict[str, Any]:
     ]
     # Plotly turns a button near white under the pointer, so its colours cannot follow the page's theme.
     menu = {"bgcolor": "#eceefb", "bordercolor": INK, "font": {"color": "#1c2130"}, "showactive": False}
-    menu |= {"type": "buttons", "direction": "left", "x": 0, "xanchor": "left", "y": -0.16, "yanchor": "top"}
+    menu |= {"type": "buttons", "direction": "left", "x": 0, "xanchor": "left", "y": 0, "yanchor": "top"}
+    # Paddings are in pixels: the buttons keep a line of their own, below the slider, at any width.
+    menu |= {"pad": {"t": 112}}
     slider = {
         "steps": [{"label": str(step)} | showing([str(step)]) for step in stops],
         "active": len(stops) - 1,
         "currentvalue": {"prefix": "Step ", "xanchor": "left", "offset": 4, "font": {"color": INK}},
         # The steps' labels feed the line above; under the rail they would only crowd it.
         "font": {"color": translucent(INK, 0)},
-        "x": 0.26,
-        "len": 0.74,
-        "y": -0.11,
+        "y": 0,
+        "pad": {"t": 48},
         "bgcolor": REST,
         "borderwidth": 0,
         "ticklen": 0,
