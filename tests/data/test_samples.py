@@ -42,6 +42,8 @@ def test_published_samples_are_complete():
     np.testing.assert_allclose(load_sample("wine").iloc[:, :-1], datasets.load_wine().data)
     penguins = load_sample("penguins")
     assert (len(penguins), penguins["body_mass_g"].isna().sum()) == (344, 2)
+    assert load_sample("breast_cancer")["class"].value_counts().tolist() == [444, 239]
+    assert load_sample("ecoli")["class"].value_counts().tolist() == [143, 77, 52, 35, 20, 5, 2, 2]
 
 
 def test_an_unknown_sample_lists_the_known_ones():
@@ -60,13 +62,15 @@ def test_clusters_are_tight_in_their_columns_and_only_there(name, seed):
     assert np.array_equal(make(seed).X, design.X) and not np.array_equal(make(seed + 1).X, design.X)
 
 
+@pytest.mark.parametrize("overlapping", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_either_equivalent_column_isolates_its_cluster(seed):
-    design = generators.equivalent_columns(seed)
+def test_either_equivalent_column_isolates_its_cluster(seed, overlapping):
+    design = generators.equivalent_columns(seed, overlapping)
+    assert (design.members(0) & design.members(2)).any() == overlapping
     for k, columns in enumerate(design.features):
         for values in design.X.T[list(columns)]:
-            near = np.abs(values - values[design.labels == k].mean()) < 0.05
-            assert np.array_equal(near, design.labels == k)
+            near = np.abs(values - values[design.members(k)].mean()) < 0.05
+            assert np.array_equal(near, design.members(k)) and near.sum() == 75
 
 
 def cq2(X, members, weights, beta):

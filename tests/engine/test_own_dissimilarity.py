@@ -1,5 +1,7 @@
 """A user's own function or stack of matrices, with all three searches."""
 
+import pickle
+
 import numpy as np
 import pytest
 from rapidfuzz.distance import Levenshtein
@@ -31,6 +33,7 @@ def stack(pairs):
 
 FORMS = {
     "function": ({"metric": between_pairs, "n_weights": 2}, objects),
+    "list": ({"metric": [lambda a, b: abs(a[0] - b[0]), lambda a, b: abs(a[1] - b[1])]}, np.ndarray.tolist),
     "stack": ({"metric": "precomputed"}, stack),
 }
 
@@ -112,6 +115,44 @@ def test_samples_of_many_objects_are_measured_rightly(count):
         np.testing.assert_allclose(found, np.abs(np.arange(count)[:, None] - [40, 7, 9]), 1e-5)
 
 
+def test_a_plain_function_is_called_about_once_a_pair_however_many_pcs_are_tried():
+    calls, words = [], strings(0) + strings(1) + strings(2) + strings(3)
+    metric = [lambda a, b: calls.append(1) or Levenshtein.distance(a, b), lambda a, b: abs(len(a) - len(b))]
+    fitted = LDABCD(metric=metric, search="uniform", max_pcs=3, n_jobs=2, random_state=0).fit(words)
+    assert best_match(fitted.clusters_, np.arange(300) % 75 < 25)[0] >= 0.9
+    assert len(calls) < 1.2 * 300 * 299 / 2
+
+
+def cosine(a, b):
+    return 1 - a @ b / (np.linalg.norm(a) * np.linalg.norm(b))
+
+
+def test_rounding_below_zero_is_no_fault():
+    rays = np.repeat(np.random.default_rng(0).normal(5 * np.eye(3)[LABELS[::2]], 0.2), 2, axis=0)
+    matrix = np.array([[cosine(a, b) for b in rays] for a in rays])
+    assert matrix.min() < 0
+    for metric, X in ((cosine, rays), ("precomputed", matrix)):
+        fitted = model(metric=metric, max_pcs=2).fit(X)
+        assert best_match(fitted.clusters_, LABELS == 0)[0] == 1
+        assert np.array_equal(fitted.predict(X), fitted.labels_)
+
+
+@pytest.mark.parametrize("search", ["uniform", "guided"])
+def test_the_scale_of_a_function_does_not_matter(search):
+    def labels(scale):
+        fitted = model(search, metric=lambda a, b, weights: scale * abs(a - b), n_weights=1, max_pcs=2)
+        return fitted.fit_predict(PAIRS[:, 0].tolist()).tolist()
+
+    assert labels(1e-60) == labels(1e18) == labels(1e28) == labels(1)
+    assert len(set(labels(1))) > 1
+
+
+def test_a_fitted_model_can_be_pickled():
+    fitted = model(metric=between_pairs, n_weights=2, max_pcs=2).fit(objects(PAIRS))
+    again = pickle.loads(pickle.dumps(fitted))
+    assert np.array_equal(again.predict(objects(PAIRS)), fitted.labels_)
+
+
 @every_search
 @pytest.mark.parametrize(
     ("value", "message"),
@@ -138,6 +179,11 @@ def test_one_bad_value_is_refused(search, value, message):
         ({"metric": edit_distance, "n_weights": 2}, "abcd", "list of objects"),
         ({"metric": lambda a, b, weights: weights, "n_weights": 2}, list("abcd"), "one number"),
         ({"metric": lambda a, b, weights: 1e200, "n_weights": 2}, list("abcd"), "too large"),
+        ({"metric": lambda a, b: [1, 2] if a + b == "cd" else 1}, list("abcd"), r"\[1, 2\] for 'c' and 'd'"),
+        ({"metric": lambda a, b: None}, list("abcd"), "one number; got None"),
+        ({"metric": cosine, "n_weights": 2}, list("abcd"), "leave n_weights unset"),
+        ({"metric": [cosine, edit_distance]}, list("abcd"), "one for each weight"),
+        ({"metric": []}, list("abcd"), "one for each weight"),
     ],
 )
 def test_malformed_input_is_refused(parameters, X, message):

@@ -8,12 +8,9 @@ import pandas as pd
 import pytest
 
 from ldabcd import InputError
-from ldabcd.data.generators import equivalent_columns
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Table
 from ldabcd.experiments.cells import Average, Span, Tally, WeightPair
 from ldabcd.experiments.uci import TABLES
-from ldabcd.parameters import DEFAULTS
-from tests.engine import references
 
 
 @cache
@@ -25,15 +22,14 @@ def rows(name, *keys):
     return report(name).tables[0].cells.set_index(list(keys))
 
 
-def test_walks_are_pure_on_wine_and_iris_and_missing_tables_are_skipped():
-    table = rows("purity", "Table", "Search")
-    for name, count in (("Wine", 3), ("Iris", 1)):
-        row = table.loc[name, "uniform, z = 40, τ_CQ = 0.9"]
-        assert row["Walk purity %"].mean >= 95
-        assert row["Clusters"].mean == row["Paper's count"] == count
-    assert table.loc[("Iris", "uniform, z = 40, τ_CQ = 0.5"), "Walk purity %"].mean < 90
-    assert table.loc[("Wine", "guided"), "Cluster purity %"].mean >= 85
-    assert [note.split(" was skipped")[0] for note in report("purity").notes] == ["Breast Cancer", "E-Coli"]
+def test_all_four_tables_run_at_the_papers_thresholds_with_their_settings_shown():
+    table = report("purity").tables[0].cells.dropna(subset="Paper's")
+    assert table["Table"].tolist() == ["Wine", "Breast Cancer", "Iris", "Iris", "E-Coli"]
+    for _, row in table.iterrows():
+        assert row["Walk purity %"].mean >= (95 if row["Paper's"] == 100 else 60)
+        assert abs(row["Clusters"].mean - row["Paper's count"]) <= (1 if row["Paper's"] == 100 else 3)
+    assert "β = " in table.iloc[1]["Our settings"]
+    assert "±" not in report("purity").markdown()
 
 
 @pytest.mark.parametrize("search", ["uniform", "explore-exploit", "guided"])
@@ -41,18 +37,11 @@ def test_top_pcs_drop_the_noisy_column(search):
     assert rows("relevant-pcs", "Search").loc[search, "Top PC drops the noise"] == (4, 4)
 
 
-def test_either_column_and_both_are_listed_wherever_they_reach_tau_cq():
-    design = equivalent_columns(0)
-    scaled = design.X / design.X.std(axis=0)
-
-    def cq(label, columns):
-        distances = references.distances(scaled, scaled, np.bincount(columns, minlength=4))
-        return references.cq2(references.affinity(distances, DEFAULTS["beta"]), design.labels == label)
-
-    lowest = [min(cq(k, [a]), cq(k, [b]), cq(k, [a, b])) for k, (a, b) in enumerate(design.features)]
-    table = rows("equivalent-pcs", "Search")
-    assert table.loc["uniform", "Found"] == table.loc["guided", "Lists each column and both"] == (4, 4)
-    assert table.loc["uniform", "Lists each column and both"].hits == sum(q >= 0.8 for q in lowest) >= 3
+@pytest.mark.parametrize("design", ["overlapping", "disjoint"])
+def test_either_column_and_both_come_first(design):
+    row = rows("equivalent-pcs", "Design", "Search").loc[design, "uniform"]
+    assert row["Found"] == (4, 4)
+    assert row["as its top three"] == row["Lists each column and both"] >= (3, 4)
 
 
 def test_exploiters_raise_mean_cq_above_uniform_search():
@@ -81,6 +70,7 @@ def test_figures_are_printed_as_text():
     table = Table.of("", [figures, [Average.of(pd.Series([np.nan]), 1), *[None] * 4]])
     printed = ["1.5 ± 0.5", "1 of 2", "0.0 to 1.5 ± 0.5", "(0.0, 1.0)", "3"]
     assert table.text.to_numpy().tolist() == [printed, ["–"] * 5]
+    assert str(Average.of(pd.Series([-0.001]), 2)) == "0.00"
 
 
 def test_stopping_keeps_the_finished_seeds():

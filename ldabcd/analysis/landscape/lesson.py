@@ -87,9 +87,9 @@ def design_example(name: str) -> Example:
     """One of DESIGNS: the paper's three, and a cloud with nothing in it. Each has the weights it needs."""
     if name == FOUR_CLUSTERS:
         design, names = noisy_columns(), ("x1", "x2", "x3", "x4")
-        space, weights = VectorSpace.of(design.X), np.array([0.0, 1, 1, 1])
-        about = "Two of the four columns. The cluster is tight in x2, x3 and x4, and pure noise in x1."
-        return Example(space, design.members(0), weights, (0, 1), names[:2], about=about, ranked_names=names)
+        space, weights = VectorSpace.of(design.X), np.array([1.0, 0, 1, 1])
+        about = "Two of the four columns. The cluster is tight in x1, x3 and x4, and pure noise in x2."
+        return Example(space, design.members(1), weights, (0, 1), names[:2], about=about, ranked_names=names)
     subject = "the cluster"
     if name == "No clusters":
         values = np.random.default_rng(0).random((_CLOUD_ROWS, 2))
@@ -141,10 +141,10 @@ def choice_sentences(lesson: Lesson, picks: dict[str, Picks]) -> list[str]:
     for measure, (exact, _, total) in picks.items():
         best = scores.pcs[scores.best(measure)]
         names = listed([example.ranked_names[column] for column in np.flatnonzero(best)])
-        verdict = "exactly its columns" if np.array_equal(best, example.weights) else "not its three columns"
+        verdict = "the right ones" if np.array_equal(best, example.weights) else "not the right ones"
         sentences.append(
-            f"{measure.upper()} is highest under {names}: {verdict}. It picks exactly the right columns for "
-            f"{exact} of {total} such clusters."
+            f"{measure.upper()} picks the columns {names}: {verdict}. It is exactly right for {exact} of "
+            f"{total} such clusters."
         )
     if picks["cq2"].exact <= picks["cq1"].exact:
         return [*sentences, f"At β = {lesson.beta:g}, CQ2 does no better than CQ1."]

@@ -49,7 +49,7 @@ def show_lesson() -> None:
         "Each choice of column weights gives another graph. **CQ2 can be compared from one graph to the "
         "next, and CQ1 cannot.** That is why the paper uses CQ2 to choose weights and to accept clusters."
     )
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         source = st.segmented_control(
             "Example", [*DESIGNS, _OWN], required=True, key=kept("example", DESIGNS[0])
         )
@@ -98,7 +98,7 @@ def _show_choice(lesson: Lesson) -> None:
     st.subheader("Which columns does each measure pick?", anchor=False)
     *counts, conclusion = choice_sentences(lesson, _picks(noisy_columns, lesson.beta))
     st.markdown(
-        "Each of four clusters is tight in three columns and noise in the fourth. This one is noise in x1.\n"
+        "Each of four clusters is tight in three columns and noise in the fourth. This one is noise in x2.\n"
         + "".join(f"- {sentence}\n" for sentence in counts)
         + f"\n**{conclusion}**"
     )
@@ -157,8 +157,8 @@ def _show_surfaces(lesson: Lesson, own: bool) -> None:
     st.markdown("  \n".join(map(md, surface_sentences(lesson))))
     if not own:
         st.markdown(
-            "A measure is not better for peaking higher or nearer a corner: two columns leave too few wrong "
-            f"choices to tell them apart. The example “{FOUR_CLUSTERS}” does."
+            "A small difference between the two peaks says little: two columns leave few wrong choices. "
+            f"To see the measures disagree, choose the example “{FOUR_CLUSTERS}”."
         )
     alt = "One measure for one set as two weights change"
     show_figures(lesson_surfaces(lesson), "lesson_surfaces", alt, least_width=260)

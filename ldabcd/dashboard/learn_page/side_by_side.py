@@ -114,8 +114,6 @@ def _show_run(run: Run) -> None:
     if not clusters:
         st.markdown(md(with_labels(run.result.advice)))
         return
-    figure = overview_figure(run, webgl=False)
-    show_figure(figure, f"contested_rows_{measure}", f"The clusters found under {measure}")
     rows = [
         {
             "Cluster": f"{dot(cluster_colour(position))} {position + 1}",
@@ -127,6 +125,8 @@ def _show_run(run: Run) -> None:
         for position, cluster in enumerate(clusters)
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True, alt=f"The clusters under {measure}")
+    figure = overview_figure(run, webgl=False)
+    show_figure(figure, f"contested_rows_{measure}", f"The clusters found under {measure}")
 
 
 def _known_class(run: Run, position: int) -> dict[str, str]:

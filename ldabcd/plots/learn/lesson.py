@@ -25,7 +25,7 @@ def sets_scatter(lesson: Lesson, colour: str, projected: bool) -> go.Figure:
         points, titles = example.space.values[rows], (example.axis_names[0], example.axis_names[1])
     members, random = example.members[rows], example.random_members[rows]
     layers = (
-        ("Other rows", ~members, {"color": REST, "size": 5}),
+        ("Others", ~members, {"color": REST, "size": 5}),
         (example.subject.capitalize(), members, {"color": colour, "size": 6, "symbol": "diamond"}),
         (_RANDOM, random, {"color": INK, "size": 11, "symbol": "circle-open"}),
     )
@@ -43,7 +43,9 @@ def sets_scatter(lesson: Lesson, colour: str, projected: bool) -> go.Figure:
         ]
     )
     axis = {"showticklabels": not projected, "fixedrange": True}
-    return styled(figure, 380, xaxis=axis | {"title": titles[0]}, yaxis=axis | {"title": titles[1]})
+    return styled(
+        figure, 380, legend_font_size=11, xaxis=axis | {"title": titles[0]}, yaxis=axis | {"title": titles[1]}
+    )
 
 
 def bounds_ruler(lesson: Lesson, colour: str) -> go.Figure:

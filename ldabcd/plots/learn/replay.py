@@ -64,7 +64,7 @@ def walk_animation(replay: Replay, name: str, colour: str) -> go.Figure:
     steps = {"range": [0, max(len(walk.rows) - 1, 1)], "title": "Step", "fixedrange": True}
     return styled(
         figure,
-        720,
+        680,
         xaxis={
             "title": plain(replay.axis_titles[0], 60),
             "range": _padded(points[:, 0]),

@@ -5,12 +5,18 @@ import pytest
 
 from ldabcd.analysis.landscape.lesson import (
     DESIGNS,
+    FOUR_CLUSTERS,
     cautions,
+    choice_sentences,
     contrast_sentence,
     design_example,
     make_lesson,
     surface_sentences,
 )
+from ldabcd.analysis.landscape.picks import Picks, count_picks
+from ldabcd.data.generators import equivalent_columns, noisy_columns
+
+NEVER_NOISY = {"cq1": Picks(4, 0, 4), "cq2": Picks(4, 0, 4)}
 
 
 def numbers_in(text):
@@ -32,11 +38,28 @@ def test_the_text_is_true_of_the_numbers(design, beta):
     ):
         assert numbers_in(sentence) == pytest.approx([np.nanmin(values), np.nanmax(values)], abs=0.0051)
 
-    said, shown = cautions(lesson), np.array([chosen.surface.cq2, random.surface.cq2])
+    said, shown = cautions(lesson, NEVER_NOISY), np.array([chosen.surface.cq2, random.surface.cq2])
     highest, lowest = round(np.nanmax(shown), 2), round(np.nanmin(shown), 2)
     assert numbers_in(said["CQ2 can pass 1."]) == ([highest] if highest > 1 else [])
     assert numbers_in(said["CQ2 can fall far below 0."]) == ([lowest] if lowest < 0 else [])
     assert ("CQ2 can flatter a random set." in said) == (np.nanmax(random.surface.cq2) >= 0.9)
+
+
+def test_cq1_drops_columns_that_cq2_keeps_and_the_conclusion_follows_the_counts():
+    picks = count_picks(noisy_columns, range(3), 3)
+    assert picks["cq1"].exact <= 2 and picks["cq2"].exact >= 10 and picks["cq2"].total == 12
+    lesson = make_lesson(design_example(FOUR_CLUSTERS), 3)
+    first, second, conclusion = choice_sentences(lesson, picks)
+    assert "x1, x4: not the right ones" in first and f"{picks['cq1'].exact} of 12" in first
+    assert "x1, x3, x4: the right ones" in second and f"{picks['cq2'].exact} of 12" in second
+    assert "CQ2 is the better guide" in conclusion
+    assert "no better" in choice_sentences(lesson, NEVER_NOISY)[-1]
+
+
+def test_cq2_is_said_to_favour_noise_only_where_it_does():
+    lesson, picks = make_lesson(design_example("Blobs"), 3), count_picks(equivalent_columns, range(2), 3)
+    assert f"{picks['cq2'].noisy} of 8" in cautions(lesson, picks)["CQ2 can rise with a noise column."]
+    assert "CQ2 can rise with a noise column." not in cautions(lesson, NEVER_NOISY)
 
 
 def test_half_of_an_even_cloud_scores_like_a_cluster():

@@ -1,5 +1,7 @@
 """The uniform and explore-exploit searches as a whole."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -83,6 +85,23 @@ def test_agents_that_accept_nothing_stop_after_tau_stop_tries():
     assert model.clusters_ == []
 
 
+@pytest.mark.parametrize("given", [{"beta": 6, "walk_size": 20}, {"quality": "cq1", "beta": 1}])
+def test_the_advice_names_a_threshold_and_a_sharpness_that_each_give_a_cluster(given):
+    given |= {"tau_cq": 0.9, "tau_stop": 3, "max_pcs": 3}
+    with pytest.warns(UserWarning, match="No cluster reached") as told:
+        fit(**given)
+    tau_cq, beta = map(float, re.findall(r"(?:tau_cq|beta) to ([\d.]+)", str(told[0].message)))
+    assert fit(**given | {"tau_cq": tau_cq}).clusters_
+    assert fit(**given | {"beta": beta}).clusters_
+    with pytest.warns(UserWarning, match="minimum quality"):
+        fit(**given | {"tau_cq": tau_cq + 0.01})
+
+
+def test_walks_of_a_set_size_in_one_cluster_merge():
+    X, _ = blobs(0, [100, 100], n_columns=3)
+    assert len(fit(X, walk_size=50, theta=0.35, tau_cq=0.1, beta=1.5, max_pcs=5).clusters_) == 2
+
+
 def test_news_restarts_the_count_and_max_pcs_caps_it():
     # With one column every PC gives the same graph, so only the first try brings news.
     column = (LABELS[:80] * 9 + POINTS[:80, 0] / 9)[:, None]
@@ -96,7 +115,7 @@ def test_history_is_the_mean_over_accepted_clusters_of_the_best_cq_so_far():
     for _ in range(4):
         reports = run_in_turn(search.plan())
         search.take_in(reports)
-        accepted += [find for finds in reports for find in finds]
+        accepted += [find for outing in reports for find in outing.accepted]
         best = [max(b.cq for b in accepted if np.array_equal(a.members, b.members)) for a in accepted]
         assert search.mean_cq() == pytest.approx(np.mean(best))
 
