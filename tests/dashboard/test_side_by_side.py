@@ -1,6 +1,8 @@
 """The same search under CQ1 and under CQ2, on the How it works page."""
 
-from tests.dashboard.driving import button, new_session, state, text
+from streamlit.testing.v1 import AppTest
+
+from tests.dashboard.driving import APP, button, state, text
 
 
 def shown(app):
@@ -10,19 +12,16 @@ def shown(app):
     return app
 
 
-def searched(app):
+def test_each_measure_has_its_own_threshold_and_shows_its_clusters_or_its_advice():
+    app = shown(AppTest.from_file(APP, default_timeout=120).switch_page("pages/learn.py"))
+    app.slider(key="contested_cq1").set_value(1.1)
     button(app, "Run both searches").click()
     assert state(shown(app)).jobs["side by side"].wait(120)
-    return shown(app)
-
-
-def test_each_measure_shows_its_own_columns_or_its_advice():
-    app = shown(new_session("learn"))
-    first, second = (table.value for table in searched(app).table)
-    assert [columns.count("x") for columns in second["Columns"]] == [3] * 4
-    assert max(columns.count("x") for columns in first["Columns"][:3]) == 2
-    assert sorted(second["Commonest class"]) == [f"{name}: 75 of its 75" for name in "ABCD"]
-
-    app.slider(key="contested_cq1").set_value(1.1)
-    app.slider(key="contested_cq2").set_value(1.1)
-    assert text(searched(app)).count("No cluster reached the minimum quality of 1.1") == 2
+    assert [title.value for title in shown(app).subheader] == [
+        "CQ1 ≥ 1.1: 0 clusters",
+        "CQ2 ≥ 0.9: 4 clusters",
+    ]
+    assert "No cluster reached the minimum quality of 1.1 (the best reached 0.9" in text(app)
+    (table,) = (table.value for table in app.table)
+    assert [columns.count("x") for columns in table["Columns"]] == [3] * 4
+    assert sorted(table["Commonest class"]) == [f"{name}: 75 of its 75" for name in "ABCD"]

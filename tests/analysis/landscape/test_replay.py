@@ -15,7 +15,13 @@ def walked(rows, search="guided"):
     run = SimpleNamespace(space=VectorSpace.of(values), settings=Settings.of({"search": search}))
     run.table, run.feature_names, run.features = values, ("a", "b"), [0, 1]
     return run, SimpleNamespace(
-        weights=np.ones(2), members=np.arange(100), size=100, walk=walk, tried_cq=np.ones(1), key=None
+        weights=np.ones(2),
+        members=np.arange(100),
+        size=100,
+        walk=walk,
+        tried_cq=np.ones(1),
+        key=None,
+        region=None,
     )
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from ldabcd import LDABCD, load_sample
+from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.paper.agent import exploit
+from ldabcd.engine.paper.agent import Outing, exploit
 from ldabcd.engine.paper.search import PaperSearch
 from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.parameters import Settings
@@ -97,9 +98,13 @@ def test_the_advice_names_a_threshold_and_a_sharpness_that_each_give_a_cluster(g
         fit(**given | {"tau_cq": tau_cq + 0.01})
 
 
-def test_walks_of_a_set_size_in_one_cluster_merge():
-    X, _ = blobs(0, [100, 100], n_columns=3)
-    assert len(fit(X, walk_size=50, theta=0.35, tau_cq=0.1, beta=1.5, max_pcs=5).clusters_) == 2
+@pytest.mark.parametrize(("walk_size", "count"), [(None, 2), (20, 1)])
+def test_walks_of_a_set_size_merge_on_less_overlap_than_whole_clusters(walk_size, count):
+    settings = Settings.of({"search": "uniform", "n_agents": 2, "theta": 0.3, "walk_size": walk_size})
+    search = PaperSearch(VectorSpace.of(POINTS), settings, 0)
+    masks = [np.isin(np.arange(120), range(start, start + 20)) for start in (0, 10)]
+    search.take_in([Outing([Find(mask, np.ones(5), 1, object())]) for mask in masks])
+    assert len(search.discoveries()) == count
 
 
 def test_news_restarts_the_count_and_max_pcs_caps_it():
