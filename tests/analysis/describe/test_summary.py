@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ldabcd.analysis.compare.agreement import Purity, contingency, purity
 from ldabcd.analysis.describe.summary import headline, pc_table, summary_table
@@ -63,8 +62,10 @@ def test_the_contingency_table_counts_overlaps_twice_and_loses_no_row():
 
 
 def test_numeric_labels_sort_as_numbers_and_rare_ones_are_pooled():
-    counts = contingency(blobs_run(blobs().assign(kind=pd.Categorical(range(120))), label="kind"))
-    assert list(counts.columns) == [*map(str, range(30)), "(90 other labels)"]
+    numbered = contingency(blobs_run(blobs().assign(kind=np.arange(120) % 12), label="kind"))
+    assert list(numbered.columns) == [*map(str, range(12))]
+    counts = contingency(blobs_run(blobs().assign(kind=[f"k{n}" for n in range(120)]), label="kind"))
+    assert list(counts.columns[30:]) == ["(90 other labels)"]
     assert counts.sum(axis=1).tolist() == [40, 40, 40]
 
 

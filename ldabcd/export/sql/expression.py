@@ -1,0 +1,198 @@
+"""The whole expression: `Scorer.memberships` in SQL, within the engines' limits, with its agreement."""
+
+from __future__ import annotations
+
+import math
+import sqlite3
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ldabcd.data.prepare import Preparation
+from ldabcd.data.wording import listed
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.errors import InputError
+from ldabcd.export.sql.boundaries import Boundaries
+from ldabcd.export.sql.features import encoded
+from ldabcd.export.sql.statement import DIALECTS, Statement, chained, linear, looked_up, number
+from ldabcd.model.cluster import best_labels
+from ldabcd.model.scoring.scorer import Scorer
+
+__all__ = ["DIALECTS", "Sql", "sql_expression"]
+
+# Older SQLite takes a statement of a million characters, and PostgreSQL 1,664 values in one SELECT.
+_MOST_CHARACTERS, _MOST_VALUES = 250_000, 1600
+# Ways to write the clusters, best first: the most exemplars for a shape, and lastly only the centres.
+_WAYS = (math.inf, 256, 64, 16, 0)
+_MEASURED_ROWS = 1000
+# The range's ends are in single precision, and SQL's values in double.
+_ROUNDING = 1e-5
+
+
+@dataclass(frozen=True)
+class Sql:
+    """``text`` gives a row's label, or -1. ``note`` says what a user must know of it, if anything."""
+
+    text: str
+    agreement: float
+    note: str
+
+
+def sql_expression(
+    preparation: Preparation, scorer: Scorer, dialect: str, space: VectorSpace | None = None
+) -> Sql:
+    """Agreement is measured on ``space``, the fitted rows, or else on rows that are made up to be like them."""
+    if dialect not in DIALECTS:
+        raise InputError(f"There is no SQL dialect {dialect!r}. Choose one of {', '.join(DIALECTS)}.")
+    if not scorer.regions:
+        return Sql("-1", 1.0, "There are no clusters, so every row gets -1.")
+    _require_distinct_names(preparation, dialect)
+    features = preparation.features
+    owner = np.repeat([f.position for f in features], [f.width for f in features])
+
+    def labelled(sql: Statement, values: Sequence[str], way: float) -> tuple[str, bool]:
+        label, is_exact = _label(
+            sql, values, scorer, lambda x: Boundaries(sql, x, owner, preparation.metric, way), way
+        )
+        return sql.written(label), is_exact
+
+    # Each matrix column is a value of its own, so a wider table can only be written by its centres.
+    for way in _WAYS if len(owner) <= _MOST_VALUES else _WAYS[-1:]:
+        sql = Statement(dialect, preparation.columns)
+        text, is_exact = labelled(sql, [name for f in features for name in encoded(sql, f)], way)
+        if len(text) <= _MOST_CHARACTERS and sql.width <= _MOST_VALUES:
+            break
+    if space is not None and space.n_rows:
+        rows, kind = space.take(spaced(np.arange(space.n_rows), _MEASURED_ROWS)), "fitted"
+    else:
+        drawn = scorer.density.drawn(_MEASURED_ROWS)
+        rows, kind = VectorSpace(drawn, owner, len(preparation.columns), preparation.metric), "simulated"
+    trial = Statement("sqlite")
+    cells = [trial.let(f"cell({column})") for column in range(len(owner))]
+    agreeing = int(
+        (_run(labelled(trial, cells, way)[0], rows.values) == best_labels(scorer.memberships(rows))).sum()
+    )
+    note = ""
+    if not is_exact or agreeing < rows.n_rows:
+        cause = (
+            "Rounding decides for rows that lie exactly on a border."
+            if is_exact
+            else f"The exact expression would be too long, so this one {'smooths the shapes' if way else 'takes the nearest centre'}."
+        )
+        note = f"{cause} It agrees with predict on {agreeing:,} of {rows.n_rows:,} {kind} rows."
+        text = f"/* {note} */\n{text}"
+    return Sql(text, agreeing / rows.n_rows, f"{note} {_on_times(preparation, dialect)}".strip())
+
+
+def _require_distinct_names(preparation: Preparation, dialect: str) -> None:
+    keys = [name if dialect == "postgresql" else name.lower() for name in preparation.columns]
+    if alike := [preparation.columns[p] for p in preparation.positions if keys.count(keys[p]) > 1]:
+        raise InputError(
+            f"In {dialect}, these columns would share a name: {listed(alike)}. Rename them, and search again."
+        )
+
+
+def _on_times(preparation: Preparation, dialect: str) -> str:
+    parts = [part for feature in preparation.features for part in (feature, *feature.copies)]
+    timed = [part.name for part in parts if part.notation not in ("number", "cell-by-cell")]
+    typed = "" if dialect == "sqlite" else " as dates or intervals, or"
+    return f"The database must hold {listed(timed)}{typed} as text like 2024-01-31 or 13:05:00." * bool(timed)
+
+
+def _label(
+    sql: Statement,
+    raw: Sequence[str],
+    scorer: Scorer,
+    boundaries: Callable[[list[str]], Boundaries],
+    way: float,
+) -> tuple[str, bool]:
+    """The name of the label, and whether it is written exactly."""
+    values, excess = [], []
+    for x, low, high in zip(
+        raw, *(map(number, end) for end in (scorer.extent.low, scorer.extent.high)), strict=True
+    ):
+        values.append(sql.let(f"CASE WHEN {x} < {low} THEN {low} WHEN {x} > {high} THEN {high} ELSE {x} END"))
+        excess.append(sql.let(f"COALESCE(abs({x} - {values[-1]}), 0)"))
+    if not way:
+        return _nearest_centre(sql, values, scorer), False
+    written = boundaries(values)
+    inside = written.memberships(scorer.regions, scorer.leftover)
+    if np.isfinite(scorer.fences.limits).any():
+        inside = _fenced(sql, values, inside, sql.let(f"{chained('+', excess)} > {_ROUNDING}"), scorer)
+    for position in np.flatnonzero(~scorer.covering):
+        room = scorer.extent.room[position]
+        near = (f"{excess[c]} <= {number(room[c] + _ROUNDING)}" for c in np.flatnonzero(np.isfinite(room)))
+        inside[position] += f" AND {sql.let(chained('AND', near))}"
+    return _first(sql, dict(enumerate(inside))), written.is_exact
+
+
+def _first(sql: Statement, conditions: dict[Any, str]) -> str:
+    return sql.let(
+        f"CASE {' '.join(f'WHEN {holds} THEN {key}' for key, holds in conditions.items())} ELSE -1 END"
+    )
+
+
+def _remoteness(
+    sql: Statement, values: Sequence[str], scorer: Scorer, fill: Callable[[np.ndarray], str]
+) -> list[str]:
+    """The negative of `Fences.nearness`. ``fill`` gives a blank's value from the clusters' centres."""
+    fences = scorer.fences
+    point = [
+        sql.let(f"COALESCE({values[c]}, {fill(centres)})")
+        for c, centres in zip(fences.dimensions, fences.centres.T, strict=True)
+    ]
+    return [
+        sql.let(linear(point, -slopes, -offset))
+        for slopes, offset in zip(fences.slopes, fences.offsets, strict=True)
+    ]
+
+
+def _nearest_centre(sql: Statement, values: Sequence[str], scorer: Scorer) -> str:
+    return sql.first_least(_remoteness(sql, values, scorer, lambda centres: number(centres.mean())))
+
+
+def _fenced(
+    sql: Statement, values: Sequence[str], inside: list[str], outside: str, scorer: Scorer
+) -> list[str]:
+    """`Fences.overruled`, applied to the memberships."""
+    limits = scorer.fences.limits
+    fenced = np.flatnonzero(np.isfinite(limits).any(axis=(0, 2)))
+    own = _first(sql, {position: inside[position] for position in fenced})
+    remote = _remoteness(sql, values, scorer, lambda centres: f"{looked_up(own, centres)}, 0")
+    closest = sql.first_least(remote)
+    lead = sql.let(
+        f"CASE {own} {' '.join(f'WHEN {p} THEN {remote[p]}' for p in fenced)} END - {sql.least(remote)}"
+    )
+    within, beyond = (
+        f"CASE {own} {' '.join(f'WHEN {p} THEN {looked_up(closest, side[p])}' for p in fenced)} END"
+        for side in limits
+    )
+    past = sql.let(f"COALESCE({lead} > CASE WHEN {outside} THEN {beyond} ELSE {within} END, 1=0)")
+    return [
+        f"({holds} AND NOT ({past} AND {own} = {p}){f' OR {past} AND {closest} = {p}' * bool(scorer.covering[p])})"
+        for p, holds in enumerate(inside)
+    ]
+
+
+def _run(text: str, values: np.ndarray) -> np.ndarray:
+    """What SQLite makes of an expression for each row, where ``cell(n)`` is the row's nth value."""
+    row: list[float] = []
+    functions: dict[str, Callable[..., Any]] = {
+        "cell": row.__getitem__,
+        "power": lambda x, y: x and x**y,
+        "sqrt": lambda x: x and x**0.5,
+    }
+    with closing(sqlite3.connect(":memory:")) as database:
+        # Some builds lack the mathematical functions.
+        built_in = database.execute("SELECT sqlite_compileoption_used('ENABLE_MATH_FUNCTIONS')").fetchone()[0]
+        for name in ["cell"] if built_in else functions:
+            database.create_function(name, -1, functions[name])
+        labels, query = [], f"SELECT {text}"
+        for cells in values:
+            row[:] = cells.tolist()
+            labels.append(database.execute(query).fetchone()[0])
+    return np.array(labels)
