@@ -38,7 +38,8 @@ class Statistic:
 class Profile:
     """``values`` has a row for each cluster in reading order, for the rows in none if any, and for all rows.
 
-    Its columns are "rows", then the keys of ``statistics``. Blank cells are left out of medians and shares.
+    Its columns are "rows", then the keys of ``statistics``. Medians and shares leave out blank cells, and go by
+    the rows' weights if they have any.
     ``differences`` has the same rows and those keys. It runs from -1 (below nearly all rows, or never the
     level) through 0 (as in all rows) to 1. ``clusters`` are the positions of the leading rows' clusters.
     """
@@ -111,7 +112,9 @@ def profile(run: Run) -> Profile:
         :MOST_FEATURES
     ]
     for position in sorted(part.position for f in features for part in f.indicators or (f,)):
-        for statistic, cells, difference in _statistics(original_values(run, position), groups):
+        for statistic, cells, difference in _statistics(
+            original_values(run, position), groups, run.row_weights
+        ):
             level = "" if statistic.level is None else f" = {statistic.level}"
             key = unused_name(f"{statistic.feature}{level} ({statistic.measure})", list(values))
             values[key], differences[key], statistics[key] = cells, difference, statistic
@@ -119,19 +122,24 @@ def profile(run: Run) -> Profile:
     return Profile(pd.DataFrame(values, index), pd.DataFrame(differences, index), statistics, order)
 
 
-def _statistics(column: Values, groups: list[np.ndarray]) -> Iterator[tuple[Statistic, object, np.ndarray]]:
+def _statistics(
+    column: Values, groups: list[np.ndarray], row_weights: np.ndarray | None
+) -> Iterator[tuple[Statistic, object, np.ndarray]]:
     """A column's statistics, each with its value and its difference in every group, and then in all rows."""
     known = _known_cells(column.cells, groups)
+    weights: list[np.ndarray | None] = [None] * len(known)
+    if row_weights is not None:
+        weights = [w if w.any() else None for w in _known_cells(row_weights + 0 * column.cells, groups)]
     if column.levels is not None:
-        counts = _counts(known, len(column.levels))
+        counts = _counts(known, weights, len(column.levels))
         common = np.sort(np.argsort(-counts[-1], kind="stable")[:_MOST_LEVELS])
         # Of two levels one says it all, and the later is the "yes" or the "true".
         for code in common[-1:] if len(common) == 2 else common:
             yield _shares(column, counts, column.levels[code], code)
     elif column.form == "number" and not column.unit and ((known[-1] == 0) | (known[-1] == 1)).all():
-        yield _shares(column, _counts(known, 2), "1", 1)  # its median would say only 0 or 1
+        yield _shares(column, _counts(known, weights, 2), "1", 1)  # its median would say only 0 or 1
     else:
-        yield _medians(column, known)
+        yield _medians(column, known, weights)
 
 
 def _known_cells(cells: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray]:
@@ -141,9 +149,9 @@ def _known_cells(cells: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray
     return [part[~np.isnan(part)] for part in parts] if np.isnan(everyone).any() else parts
 
 
-def _counts(known: list[np.ndarray], n_levels: int) -> np.ndarray:
+def _counts(known: list[np.ndarray], weights: list[np.ndarray | None], n_levels: int) -> np.ndarray:
     """Groups × levels."""
-    return np.array([np.bincount(codes.astype(int), minlength=n_levels) for codes in known])
+    return np.array([np.bincount(c.astype(int), w, n_levels) for c, w in zip(known, weights, strict=True)])
 
 
 def _shares(
@@ -153,22 +161,30 @@ def _shares(
     return Statistic(column.name, level), shares, (shares - shares[-1]) / max(shares[-1], 1 - shares[-1])
 
 
-def _median(cells: np.ndarray) -> float:
-    """Reorders the cells. One partition does, where ``np.median`` makes a copy and up to three."""
+def _median(cells: np.ndarray, weights: np.ndarray | None) -> float:
+    """May reorder the cells. One partition does, where ``np.median`` makes a copy and up to three."""
     if not len(cells):
         return math.nan
+    if weights is not None:
+        middle = np.quantile(cells, [0.5 - 1e-9, 0.5 + 1e-9], weights=weights, method="inverted_cdf")
+        return float(middle.mean())
     half = len(cells) // 2
     cells.partition(half)
     return cells[half] if len(cells) % 2 else (cells[:half].max() + cells[half]) / 2
 
 
-def _medians(column: Values, known: list[np.ndarray]) -> tuple[Statistic, object, np.ndarray]:
-    medians, everyone = np.array([_median(cells) for cells in known]), known[-1]
+def _medians(
+    column: Values, known: list[np.ndarray], weights: list[np.ndarray | None]
+) -> tuple[Statistic, object, np.ndarray]:
+    medians, everyone = np.array([*map(_median, known, weights)]), known[-1]
     # The share of all rows that lie between the two medians, doubled: neither units nor wild values count.
-    below = [np.count_nonzero(everyone < m) + np.count_nonzero(everyone <= m) for m in medians]
-    ranks = np.array(below) / len(everyone)
+    count = np.count_nonzero if weights[-1] is None else weights[-1].dot
+    ranks = np.array([count(everyone < m) + count(everyone <= m) for m in medians]) / count(
+        everyone == everyone
+    )
     differences = np.where(np.isnan(medians), np.nan, np.clip(ranks - ranks[-1], -1, 1))
     if column.form == "number":
+        medians = column.cycle.rolled(medians) if column.cycle else medians
         return Statistic(column.name, unit=column.unit.strip()), medians, differences
     if column.form == "clock":
         return (

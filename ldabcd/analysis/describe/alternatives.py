@@ -33,8 +33,10 @@ def pc_label(weights: np.ndarray, columns: Sequence[str]) -> str:
     return " + ".join(names[:fitting] + more)
 
 
-def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
-    """Plain text. It claims only what the listed PCs show."""
+def stand_in_sentence(cluster: Cluster, columns: Sequence[str], n_rows: int | None = None) -> str:
+    """Plain text. It claims only what the listed PCs show. ``n_rows`` is the table's."""
+    if cluster.size == n_rows:
+        return "This group holds every row, so no column sets it apart."
     own = frozenset(cluster.features.tolist())
     bar = _ABOUT_AS_WELL * max((pc.recovery for pc in cluster.pcs if is_own(pc, cluster)), default=0)
     good = [pc for pc in cluster.pcs if pc.recovery >= bar]
@@ -42,7 +44,7 @@ def stand_in_sentence(cluster: Cluster, columns: Sequence[str]) -> str:
     smallest = sorted((s for s in sets if not any(other < s for other in sets)), key=len)
 
     def named(chosen: Iterable[int], word: str = "and") -> str:
-        return _named(sorted(chosen), columns, word)
+        return _named(sorted(chosen, key=lambda column: (-cluster.weights[column], column)), columns, word)
 
     if len(smallest) == 1 and smallest[0] == own:
         if cluster.weak:

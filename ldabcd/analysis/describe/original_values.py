@@ -9,7 +9,8 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from ldabcd.data.cells import as_codes, as_numbers, column_kind, has_number_dtype
+from ldabcd.data.cells import as_codes, column_kind, has_number_dtype
+from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Feature
 from ldabcd.run.record import Run
@@ -36,7 +37,8 @@ class Group(Protocol):
 class Values:
     """One column's cells as floats, NaN where blank: numbers, seconds, or positions in ``levels``.
 
-    Durations count in their ``unit``. With ``is_ordered``, the levels run from low to high.
+    Durations count in their ``unit``. With ``is_ordered``, the levels run from low to high. A column that
+    goes round is unrolled by its ``cycle``, and rolled up again in texts.
     """
 
     position: int
@@ -46,6 +48,7 @@ class Values:
     form: Literal["number", "date", "clock"] = "number"
     unit: str = ""
     is_ordered: bool = False
+    cycle: Cycle | None = None
 
     @property
     def is_date(self) -> bool:
@@ -64,9 +67,19 @@ class Values:
 
     def text(self, value: float, step: float = 0.0) -> str:
         """A value as people write it, to the nearest ``step`` or finer (exactly, if that is 0)."""
+        if self.cycle:
+            value = round(float(self.cycle.rolled(np.array(value))), 9)
         if self.form == "number":
             return number_text(value, step) + self.unit
         return _date_text(value, step) if self.is_date else _clock_text(value, step)
+
+    def span(self, low: float, high: float) -> str:
+        """The values between two ends. One may be endless only in a cycle, where it stands for the cut."""
+        if cycle := self.cycle:
+            first, last = self.tally[0][[0, -1]]
+            low = max(low, first if is_short(first) else cycle.start)
+            high = min(high, last if is_short(last) else cycle.start + cycle.period)
+        return self.text(low) if low == high else f"{self.text(low)} to {self.text(high)}"
 
     def plainest_cut(self, kept: float, dropped: float) -> float:
         """The roundest value that keeps one value on its side and drops the other."""
@@ -87,7 +100,7 @@ def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> 
     column = column if rows is None else column.iloc[rows]
     is_measured = has_number_dtype(column) if feature.indicators else not feature.levels
     if not is_measured:
-        codes, words = as_codes(column)
+        codes, words = as_codes(feature.gaps.applied(column))
         # Codes sort as numbers; words outside an order come after it.
         keys = [(len(word) * word.isdigit(), word) for word in words]
         if feature.scale:
@@ -96,8 +109,8 @@ def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> 
         cells, levels = np.append(np.argsort(order), np.nan)[codes], tuple(words[code] for code in order)
         return Values(position, name, cells, levels, is_ordered=feature.scale is not None)
     if feature.notation == "cell-by-cell" and column_kind(column.dropna().iloc[:200]) == "date":
-        return Values(position, name, as_numbers(column, name, feature.notation), form="date")
-    return measured(feature, position, name, as_numbers(column, name, feature.notation))
+        return Values(position, name, feature.numbers(column), form="date")
+    return measured(feature, position, name, feature.numbers(column))
 
 
 def measured(feature: Feature, position: int, name: str, cells: np.ndarray) -> Values:
@@ -107,7 +120,8 @@ def measured(feature: Feature, position: int, name: str, cells: np.ndarray) -> V
         usual = max(abs(feature.scale.centre), abs(feature.scale.spread))
         seconds, unit = next((pair for pair in _DURATION_UNITS if usual >= 2 * pair[0]), _DURATION_UNITS[-1])
         return Values(position, name, cells / seconds, unit=unit)
-    return Values(position, name, cells, form=notation if notation in ("number", "clock") else "date")
+    form = notation if notation in ("number", "clock") else "date"
+    return Values(position, name, cells, form=form, cycle=feature.cycle)
 
 
 def _reading_of(run: Run, position: int) -> Feature:
@@ -126,30 +140,52 @@ def member_mask(run: Run, cluster: Group) -> np.ndarray:
     return mask
 
 
+def share(run: Run, holds: np.ndarray, among: np.ndarray) -> float:
+    """Of the rows in the mask ``among``, by their weights if they have any."""
+    if (weights := weights_at(run, among)) is None:
+        return np.count_nonzero(holds & among) / max(np.count_nonzero(among), 1)
+    return float(weights @ holds[among] / weights.sum())
+
+
+def weights_at(run: Run, rows: np.ndarray | slice) -> np.ndarray | None:
+    """None if the rows count alike, as they also do where none has any weight."""
+    weights = None if run.row_weights is None else run.row_weights[rows]
+    return weights if weights is not None and weights.any() else None
+
+
 def compared_rows(run: Run, cluster: Group, among: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """The members and the other rows (of the mask ``among``), each thinned alike every time if many."""
+    """The members and the other rows (of the mask ``among``), each thinned alike every time if many.
+
+    Rows with weights are repeated in proportion, so that what is chosen on them is true of the population.
+    """
     rng, others = np.random.default_rng(0), ~member_mask(run, cluster)
-    inside, outside = (
-        rows if len(rows) <= _ROWS_A_SIDE else np.sort(rng.choice(rows, _ROWS_A_SIDE, replace=False))
-        for rows in (cluster.members, np.flatnonzero(others if among is None else others & among))
-    )
-    return inside, outside
+
+    def some(rows: np.ndarray) -> np.ndarray:
+        if (weights := weights_at(run, rows)) is not None:
+            places = (np.arange(_ROWS_A_SIDE) + rng.random(_ROWS_A_SIDE)) / _ROWS_A_SIDE
+            return rows[np.searchsorted((total := np.cumsum(weights)), places * total[-1])]
+        return rows if len(rows) <= _ROWS_A_SIDE else np.sort(rng.choice(rows, _ROWS_A_SIDE, replace=False))
+
+    return some(cluster.members), some(np.flatnonzero(others if among is None else others & among))
 
 
 def candidate_columns(run: Run, weights: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> list[int]:
     """The defining columns worth a close look. Of many: the heaviest, and those whose means differ most."""
     chosen = heaviest_features(run, weights, None)
     if len(chosen) > _MOST_COLUMNS:
-        space = run.space
-        used = np.flatnonzero(weights[space.owner])
-        own, others = (
-            np.nan_to_num(space.values[np.ix_(rows, used)]).mean(axis=0) for rows in (inside, outside)
-        )
-        contrast = np.bincount(space.owner[used], (own - others) ** 2, len(weights))
-        differing = sorted(chosen, key=lambda position: -contrast[position])
+        differing = most_differing(run, weights, inside, outside)
         chosen = list(dict.fromkeys(chosen[: _MOST_COLUMNS // 3] + differing[:_MOST_COLUMNS]))
     features = {feature.position: feature for feature in run.preparation.features}
     return [position for lead in chosen for position in _told_apart(features[lead])]
+
+
+def most_differing(run: Run, weights: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> list[int]:
+    """The features with a weight, by how far their means on these two sets of rows lie apart."""
+    space = run.space
+    used = np.flatnonzero(weights[space.owner])
+    own, others = (np.nan_to_num(space.values[np.ix_(rows, used)]).mean(axis=0) for rows in (inside, outside))
+    contrast = np.bincount(space.owner[used], (own - others) ** 2, len(weights))
+    return sorted(heaviest_features(run, weights, None), key=lambda position: -contrast[position])
 
 
 def _told_apart(feature: Feature) -> list[int]:

@@ -14,12 +14,12 @@ Answer = TypeVar("Answer")
 
 
 def remembered(question: Callable[[Run, Any], Answer]) -> Callable[[Run, Any], Answer]:
-    """Keeps a cluster's answer for as long as its run lives. The answer must not depend on ``run.names``."""
-    answers: WeakKeyDictionary[Run, dict[Cluster, Answer]] = WeakKeyDictionary()
+    """Keeps the answer on a cluster or column for as long as its run lives. It must not depend on ``run.names``."""
+    answers: WeakKeyDictionary[Run, dict[Cluster | int, Answer]] = WeakKeyDictionary()
 
     @wraps(question)
     def ask(run: Run, cluster: Any) -> Answer:
-        if not isinstance(cluster, Cluster):  # rows that a user selected
+        if not isinstance(cluster, Cluster | int):  # rows that a user selected
             return question(run, cluster)
         known = answers.setdefault(run, {})
         if cluster not in known:

@@ -18,9 +18,11 @@ from ldabcd.analysis.describe.original_values import (
     joined,
     member_mask,
     original_values,
+    share,
 )
 from ldabcd.analysis.describe.remembered import remembered
-from ldabcd.analysis.describe.sentence import as_printed, percent
+from ldabcd.analysis.describe.sentence import percent
+from ldabcd.analysis.describe.wording import as_printed
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -50,6 +52,8 @@ class Condition:
     def text(self, values: Values) -> str:
         if self.levels is not None:
             return f"{values.name} is {joined(list(self.levels), 'or')}"
+        if values.cycle:
+            return f"{values.name} is {values.span(self.low, self.high)}"
         if self.low == self.high:
             return f"{values.name} = {values.text(self.low)}"
         if self.low == -math.inf:
@@ -73,6 +77,7 @@ class Rule:
     recall: float
     any_of: bool = False
     of_sample: bool = False
+    weighted: bool = False
 
     @property
     def sentence(self) -> str:
@@ -81,7 +86,7 @@ class Rule:
         return (
             f"Of the {self.n_matched:,} {'sampled ' * self.of_sample}rows that meet the rule, "
             f"{percent(self.precision)} are in the cluster (precision); it catches {percent(self.recall)} of "
-            "the cluster (recall)."
+            f"the cluster (recall).{' Both shares are weighted.' * self.weighted}"
         )
 
 
@@ -96,11 +101,12 @@ def range_rule(run: Run, cluster: Cluster) -> Rule:
             several = len(conditions) > 1 and len(condition.levels or ()) > 1
             texts.append(f"({condition.text(values)})" if several else condition.text(values))
         matched = _combined(masks, any_of, len(run.table))
-        hits, count = int((matched & member_mask(run, cluster)).sum()), int(matched.sum())
-        if hits / cluster.size - (count - hits) / (len(run.table) - cluster.size) >= LEAST_EXCESS:
+        inside = member_mask(run, cluster)
+        if (recall := share(run, matched, inside)) - share(run, matched, ~inside) >= LEAST_EXCESS:
             text = (" or " if any_of else " and ").join(texts)
+            figures = int(matched.sum()), share(run, inside, matched), recall
             return Rule(
-                conditions, text, count, hits / count, hits / cluster.size, any_of, run.whole is not None
+                conditions, text, *figures, any_of, run.whole is not None, run.row_weights is not None
             )
     return Rule((), _NO_RULE, 0, 0.0, 0.0)
 
@@ -111,8 +117,8 @@ def _proposals(run: Run, cluster: Cluster) -> Iterator[tuple[tuple[Condition, ..
     rows = np.concatenate([inside, outside])
     is_member = np.arange(len(rows)) < len(inside)
     # The others count at least as much as the cluster, or "every row" would be the best rule for a large one.
-    n_others = max(len(run.table) - cluster.size, cluster.size)
-    mass = np.where(is_member, cluster.size / len(inside), n_others / len(outside))
+    own = share(run, member_mask(run, cluster), np.ones(len(run.table), bool)) or 1 / len(run.table)
+    mass = np.where(is_member, own / len(inside), max(1 - own, own) / len(outside))
     columns = {
         p: original_values(run, p, rows) for p in candidate_columns(run, cluster.weights, inside, outside)
     }

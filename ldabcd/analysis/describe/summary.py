@@ -7,6 +7,7 @@ import pandas as pd
 
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe, percent
+from ldabcd.analysis.describe.sufficient import leading_features
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run, Whole
 
@@ -37,6 +38,13 @@ def column_names(run: Run, weights: np.ndarray) -> list[str]:
     return [run.feature_names[position] for position in heaviest_features(run, weights, None)]
 
 
+def defining_columns(run: Run, cluster: Cluster) -> str:
+    """Their names or, if they are many, the few that suffice and how many more there are."""
+    names = [run.feature_names[position] for position in leading_features(run, cluster)]
+    more = len(heaviest_features(run, cluster.weights, None)) - len(names)
+    return ", ".join(names) + f" and {more:,} more" * bool(more)
+
+
 def alternatives(run: Run, cluster: Cluster) -> list[list[str]]:
     """The other sets of columns that find the cluster too, best first."""
     sets = {frozenset(pc.features.tolist()): pc for pc in cluster.pcs}
@@ -62,7 +70,10 @@ def whole_headline(run: Run) -> str:
     if not count:
         return run.result.advice
     left = whole.n_unassigned
-    rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({percent(left / whole.n_rows)})."
+    part = percent(left / whole.n_rows)
+    if run.has_rows and (weights := run.row_weights) is not None:
+        part = f"{percent(weights @ ~run.result.memberships().any(axis=1) / weights.sum())}, weighted"
+    rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({part})."
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
     noun = "group" if run.result.supported else "cluster"  # a chosen level may hold mere cuts
     return f"{count} {noun}{'s' * (count > 1)}. {rows if left else f'Every row is in a {noun}.'}{early}"
@@ -95,7 +106,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             share_of(run, cluster),
             cluster.cq,
             cluster.evidence.verdict,
-            ", ".join(column_names(run, cluster.weights)),
+            defining_columns(run, cluster),
             ", ".join(run.names[outer] for outer in cluster.inside),
             describe(run, cluster),
             bool(cluster.estimated),

@@ -7,10 +7,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from ldabcd.analysis.describe.contrast import Contrast, contrasts
+from ldabcd.analysis.describe.contrast import contrasts
 from ldabcd.analysis.describe.original_values import member_mask
-from ldabcd.analysis.describe.sentence import as_printed, leading, side_word, usual_range, values_text
+from ldabcd.analysis.describe.sentence import leading
 from ldabcd.analysis.describe.summary import unused_name
+from ldabcd.analysis.describe.wording import Wording, side_word
 from ldabcd.data.cells import NO, YES
 from ldabcd.run.record import Run
 
@@ -23,13 +24,15 @@ _Phrases = dict[int, str]
 def titles(run: Run) -> list[str]:
     """A title for each of the run's clusters, no two alike. They are plain text with users' own words."""
     clusters = run.result.clusters
-    found = [leading(contrasts(run, cluster))[:_USUAL_PHRASES] for cluster in clusters]
-    phrases = [{c.values.position: _phrase(c) for c in telling} for telling in found]
+    found = [leading(run, cluster)[:_USUAL_PHRASES] for cluster in clusters]
+    phrases = [{w.contrast.values.position: _phrase(w) for w in telling} for telling in found]
     for _ in range(_MOST_PHRASES - _USUAL_PHRASES):
         for alike in _alike(phrases):
             among = np.any([member_mask(run, clusters[index]) for index in alike], axis=0)
             for index in alike:
-                _tell_apart(phrases[index], contrasts(run, clusters[index], among))
+                for contrast in contrasts(run, clusters[index], among)[:1]:
+                    wording = Wording.of(run, clusters[index], contrast, among)
+                    phrases[index][contrast.values.position] = _phrase(wording, in_figures=True)
     named: list[str] = []
     for parts in phrases:
         title = ", ".join(parts.values()) or "mixed"
@@ -47,25 +50,17 @@ def _alike(phrases: list[_Phrases]) -> list[list[int]]:
     return [indices for indices in by_title.values() if len(indices) > 1]
 
 
-def _tell_apart(phrases: _Phrases, against_alike: list[Contrast]) -> None:
-    """Add what sets a cluster apart from those with its title. In figures, as "high" means "in the table"."""
-    for contrast in against_alike[:1]:
-        values = contrast.values
-        if values.levels is None and len(values.tally[0]) > 2:
-            phrases[values.position] = f"{values.name} {usual_range(values, values.cells[: contrast.n_own])}"
-        else:
-            phrases[values.position] = _phrase(contrast)
-
-
-def _phrase(contrast: Contrast) -> str:
-    values = contrast.values
+def _phrase(wording: Wording, in_figures: bool = False) -> str:
+    """``in_figures`` is for what sets a cluster apart from a few others, as "high" means "in the table"."""
+    contrast, values, text = wording.contrast, wording.contrast.values, wording.text
     distinct = values.tally[0]
     if values.levels is not None or len(distinct) == 2:
-        text = values_text(as_printed(contrast))
         words = {level.lower() for level in values.levels} if values.levels else {f"{v:g}" for v in distinct}
         if len(words) == 2 and words & {"1", *YES} and words & {"0", *NO}:
             return values.name if text.lower() in {"1", *YES} else f"no {values.name}"
         return f"{values.name}: {'/'.join(contrast.levels) or text}"
+    if in_figures or values.cycle or not (wording.word or (values.is_stepwise and wording.is_extreme)):
+        return f"{values.name} {text}"
     if contrast.around:
         return f"varied {values.name}"
     if math.isfinite(contrast.low) and math.isfinite(contrast.high):

@@ -121,7 +121,7 @@ def _category_axis(column: Values, levels: tuple[str, ...], scatter: np.ndarray)
 
 
 def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
-    values, is_moment = column.cells, column.form != "number"
+    values, is_moment = column.cells, column.form != "number" or column.cycle is not None
     known = values[~np.isnan(values)]
     # Logarithmic where the search compared the column so, and it spans over a factor of ten.
     is_log = bent and not is_moment and 0 < 10 * float(known.min()) < float(known.max())
@@ -138,7 +138,8 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
     ticks = {}
     if is_moment:
         step = 0.0 if is_spread else (high - low) / 20
-        ticks = {m: column.text(float(m), step) for m in (steps if is_spread else np.linspace(low, high, 5))}
+        even = _round_ticks(low, high, False) if column.form == "number" else np.linspace(low, high, 5)
+        ticks = {m: column.text(float(m), step) for m in (steps if is_spread else even)}
     elif is_log:
         ticks = _round_ticks(low, high, is_log)
     elif is_spread and np.diff(steps).min(initial=np.inf) > (high - low) / (2 * _MOST_TICKS):

@@ -1,11 +1,16 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from ldabcd.data.columns.cycles import Cycle
+from ldabcd.data.columns.gaps import Gaps
 
 from ldabcd.analysis.describe.original_values import number_text
+from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent, traits
+from ldabcd.analysis.profile import profile
 from tests.planted import planted_run
 
 
@@ -34,7 +39,7 @@ def sentence(inside, outside):
         (
             np.linspace(24, 26, 101),
             np.arange(101),
-            "v is low (24.1 to 25.9, others mostly 5 to 95).",
+            "v is 24.1 to 25.9 (90%, others 1%).",
         ),
         (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7750)."),
     ],
@@ -106,7 +111,11 @@ def test_numbers_read_as_people_write_them():
 @pytest.mark.parametrize(
     ("inside", "outside", "expected"),
     [
-        (["e"] * 36 + [None] * 64, ["b"] * 100, "v is e (36%, others 0%)."),
+        (
+            ["e"] * 36 + [None] * 64,
+            ["b"] * 100,
+            "v is e (100%, others 0%, blanks aside; blank in 64% of the cluster).",
+        ),
         ([1] * 70 + [2] * 10 + [3] * 20, [1] * 10 + [2] * 30 + [3] * 60, "v is 1 (70%, others 10%)."),
         ([2] * 90 + [1] * 10, [1] * 97 + [2] * 3, "v is 2 (90%, others 3%)."),
         ([1] * 35 + [0] * 65, [0] * 100, "v is 1 (35%, others 0%)."),
@@ -119,7 +128,7 @@ def test_numbers_read_as_people_write_them():
         ),
     ],
 )
-def test_few_values_are_given_as_shares_of_all_rows_and_durations_with_a_unit(inside, outside, expected):
+def test_few_values_are_given_as_shares_and_durations_with_a_unit(inside, outside, expected):
     assert sentence({"v": inside}, {"v": outside}) == expected
 
 
@@ -144,3 +153,42 @@ def test_indicator_columns_are_named_as_the_user_has_them():
     table = pd.get_dummies(pd.DataFrame({"side": list("NES") * 30}))
     run = planted_run(table, table.side_N)
     assert describe(run, run.result.clusters[0]) == "side_N is True (100%, others 0%)."
+
+
+def descriptions(run):
+    return [describe(run, cluster) for cluster in run.result.clusters]
+
+
+def test_only_the_highest_cluster_is_high():
+    group = np.repeat(range(3), [600, 100, 100])
+    table = pd.DataFrame({"v": 100 * group + np.arange(800) % 20})
+    low, middle, high = descriptions(planted_run(table, *(group == g for g in range(3))))
+    assert (low[:8], high[:9]) == ("v is low", "v is high")
+    assert middle.startswith("v is 10")
+
+
+def test_clusters_that_would_read_alike_are_told_apart():
+    rng, group = np.random.default_rng(0), np.repeat(range(3), [100, 100, 1000])
+    town = np.where(group == 0, "Oslo", np.where((group == 2) & (np.arange(1200) % 2), "Oslo", "Bern"))
+    table = pd.DataFrame({"v": rng.normal(9 * (group < 2)), "town": town})
+    run = planted_run(table, group == 0, group == 1)
+    assert descriptions(run)[1].endswith(
+        ". Against the clusters most like it, town is Bern (100%, others 0%)."
+    )
+
+
+def test_a_card_and_the_profile_give_one_share_for_a_category_with_blanks():
+    table = pd.DataFrame({"plan": ["gold"] * 76 + ["basic"] * 10 + [None] * 14 + ["basic"] * 100})
+    run = planted_run(table, table.index < 100)
+    assert descriptions(run) == ["plan is gold (88%, others 0%, blanks aside; blank in 14% of the cluster)."]
+    assert profile(run).texts("plan = gold (share)")[0] == "88%"
+
+
+def test_a_column_that_goes_round_is_never_high_and_its_codes_are_blank():
+    table = pd.DataFrame({"hour": [22, 23, 0, 1, 2] * 20 + [*range(8, 18)] * 10 + [-99] * 100})
+    run = planted_run(table, table.index < 100)
+    feature = replace(run.preparation.features[0], cycle=Cycle(24, 0, 6), gaps=Gaps(("-99",)))
+    run = replace(run, preparation=replace(run.preparation, features=(feature,)))
+    assert descriptions(run) == ["hour is 22 to 2 (100%, others 0%, blanks aside; blank in 50% of others)."]
+    assert range_rule(run, run.result.clusters[0]).text == "hour is 20 to 2"
+    assert profile(run).values["hour (median)"].iloc[0] == 0

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -73,3 +74,14 @@ def test_without_a_label_there_is_no_agreement():
     run = blobs_run()
     assert contingency(run) is None
     assert purity(run, run.result.clusters[0]) is None
+
+
+def test_of_many_defining_columns_the_few_that_suffice_lead():
+    rng, group = np.random.default_rng(0), np.arange(400) % 4
+    values = rng.normal(size=(400, 200))
+    values[:, 150:153] += 9 * (group // 2 == 0)[:, None]
+    values[:, 70] += 9 * (group % 2 == 0)
+    run = planted_run(pd.DataFrame(values).add_prefix("c"), group == 0)
+    assert re.fullmatch(
+        r"(c15[012], c70|c70, c15[012]) and 198 more", summary_table(run)["defining columns"][0]
+    )

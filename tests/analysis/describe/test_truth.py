@@ -69,11 +69,12 @@ def rows_that_are(column, words):
 
 def check_shares(column, inside, words, figures):
     holds = rows_that_are(column, words)
-    for text, side in zip(figures.split(", others "), (inside, ~inside), strict=True):
-        check_percent(text, holds[side].mean())
-    # It tells the sides apart, and not only because one of them has more blanks.
-    for rows in (True, column.notna()):
-        assert holds[inside & rows].mean() - holds[~inside & rows].mean() >= 0.08
+    *shares, base = re.fullmatch(r"(.+?), others (.+?%)(, blanks aside)?(?:; blank in .*)?", figures).groups()
+    assert bool(base) == column.isna().any()
+    known = column.notna()
+    for text, side in zip(shares, (inside, ~inside), strict=True):
+        check_percent(text, holds[side & known].mean())
+    assert holds[inside & known].mean() - holds[~inside & known].mean() >= 0.08
 
 
 def check_ranges(column, inside, word, figures):
@@ -92,6 +93,8 @@ def check_ranges(column, inside, word, figures):
     lead = np.array([(own.dropna() > cut).mean() - (others.dropna() > cut).mean() for cut in cuts])
     if word.endswith(("high", "low")):
         assert (lead.max() if word.endswith("high") else -lead.min()) >= 0.08
+        rises = np.subtract(*(side.quantile([0.05, 0.95], interpolation="nearest") for side in (own, others)))
+        assert (rises >= 0).all() if word.endswith("high") else (rises <= 0).all()
     else:
         assert min(lead.max(), -lead.min()) >= 0.08
         assert (lead.argmax() < lead.argmin()) == ("middle" in word)
