@@ -38,8 +38,8 @@ class Statistic:
 class Profile:
     """``values`` has a row for each cluster in reading order, for the rows in none if any, and for all rows.
 
-    Its columns are "rows", then the keys of ``statistics``. Medians and shares leave out blank cells, and go by
-    the rows' weights if they have any.
+    Its columns are "rows", then the keys of ``statistics``. Medians and shares leave out blank cells, and
+    go by the rows' weights if they have any.
     ``differences`` has the same rows and those keys. It runs from -1 (below nearly all rows, or never the
     level) through 0 (as in all rows) to 1. ``clusters`` are the positions of the leading rows' clusters.
     """

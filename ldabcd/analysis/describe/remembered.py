@@ -14,7 +14,7 @@ Answer = TypeVar("Answer")
 
 
 def remembered(question: Callable[[Run, Any], Answer]) -> Callable[[Run, Any], Answer]:
-    """Keeps the answer on a cluster or column for as long as its run lives. It must not depend on ``run.names``."""
+    """Keeps the answer on a cluster or column while its run lives. It must not depend on ``run.names``."""
     answers: WeakKeyDictionary[Run, dict[Cluster | int, Answer]] = WeakKeyDictionary()
 
     @wraps(question)

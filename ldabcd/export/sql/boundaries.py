@@ -85,9 +85,8 @@ class Boundaries:
         to_member, to_other = self._distance(weights, members), self._distance(weights, others)
         inside = f"({to_member} <= {to_other} AND {to_member} <= {number(region.reach + slack)})"
         if region.centre is not None:
-            radius = self._sql.let(
-                f"CASE WHEN {self._has_values(weights)} THEN {self._distance(weights, region.centre[None])} ELSE {ENDLESS} END"
-            )
+            radius = self._distance(weights, region.centre[None])
+            radius = self._sql.let(f"CASE WHEN {self._has_values(weights)} THEN {radius} ELSE {ENDLESS} END")
             ring = f" OR {radius} <= {number(region.outer)} AND {inside}" * (region.outer > region.inner)
             inside = f"({radius} < {number(region.inner)}{ring})"
         return self._sql.let(inside), to_member

@@ -18,7 +18,7 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 from ldabcd.export.sql.boundaries import Boundaries
 from ldabcd.export.sql.features import encoded
-from ldabcd.export.sql.statement import DIALECTS, Statement, chained, linear, looked_up, number
+from ldabcd.export.sql.statement import DIALECTS, FALSE, TRUE, Statement, chained, linear, looked_up, number
 from ldabcd.model.cluster import best_labels
 from ldabcd.model.scoring.scorer import Scorer
 
@@ -45,7 +45,7 @@ class Sql:
 def sql_expression(
     preparation: Preparation, scorer: Scorer, dialect: str, space: VectorSpace | None = None
 ) -> Sql:
-    """Agreement is measured on ``space``, the fitted rows, or else on rows that are made up to be like them."""
+    """Agreement is measured on ``space``, the fitted rows, or else on rows made up to be like them."""
     if dialect not in DIALECTS:
         raise InputError(f"There is no SQL dialect {dialect!r}. Choose one of {', '.join(DIALECTS)}.")
     if not scorer.regions:
@@ -78,10 +78,11 @@ def sql_expression(
     )
     note = ""
     if not is_exact or agreeing < rows.n_rows:
+        remedy = "smooths the shapes" if way else "takes the nearest centre"
         cause = (
             "Rounding decides for rows that lie exactly on a border."
             if is_exact
-            else f"The exact expression would be too long, so this one {'smooths the shapes' if way else 'takes the nearest centre'}."
+            else f"The exact expression would be too long, so this one {remedy}."
         )
         note = f"{cause} It agrees with predict on {agreeing:,} of {rows.n_rows:,} {kind} rows."
         text = f"/* {note} */\n{text}"
@@ -171,9 +172,10 @@ def _fenced(
         f"CASE {own} {' '.join(f'WHEN {p} THEN {looked_up(closest, side[p])}' for p in fenced)} END"
         for side in limits
     )
-    past = sql.let(f"COALESCE({lead} > CASE WHEN {outside} THEN {beyond} ELSE {within} END, 1=0)")
+    past = sql.let(f"COALESCE({lead} > CASE WHEN {outside} THEN {beyond} ELSE {within} END, {FALSE})")
+    covers = np.where(scorer.covering, TRUE, FALSE)
     return [
-        f"({holds} AND NOT ({past} AND {own} = {p}){f' OR {past} AND {closest} = {p}' * bool(scorer.covering[p])})"
+        f"({holds} AND NOT ({past} AND {own} = {p}) OR {past} AND {closest} = {p} AND {covers[p]})"
         for p, holds in enumerate(inside)
     ]
 

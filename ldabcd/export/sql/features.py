@@ -94,9 +94,8 @@ def _number(sql: Statement, feature: Feature) -> str:
     else:
         value = sql.let(_seconds(sql, word, feature.notation not in ("clock", "duration")))
     if cycle := feature.cycle:
-        value = sql.let(
-            f"{value} - {_exact(cycle.period)} * floor(({value} - {_exact(cycle.start)}) / {_exact(cycle.period)})"
-        )
+        period, start = _exact(cycle.period), _exact(cycle.start)
+        value = sql.let(f"{value} - {period} * floor(({value} - {start}) / {period})")
     if feature.step:
         value = sql.let(f"{_exact(feature.step)} * floor({value} / {_exact(feature.step)} + 0.5)")
     return value
@@ -123,10 +122,8 @@ def _scaled(sql: Statement, value: str, scale: Scale) -> str:
 
 def _levels(sql: Statement, feature: Feature) -> list[str]:
     word, levels = _indicated(sql, feature) if feature.indicators else _cell(sql, feature), feature.levels
-    cases = [
-        f"WHEN {word} IN {_listed(sql, (s for s in _spellings(level) if s == level or s not in levels))} THEN {at}"
-        for at, level in enumerate(levels)
-    ]
+    spelt = [[s for s in _spellings(level) if s == level or s not in levels] for level in levels]
+    cases = [f"WHEN {word} IN {_listed(sql, spellings)} THEN {at}" for at, spellings in enumerate(spelt)]
     if feature.scale:
         cases += [
             f"WHEN lower({word}) = {sql.text(level.lower())} THEN {at}" for at, level in enumerate(levels)

@@ -12,7 +12,7 @@ COLUMNS = ("a", "b", "c", "d")
 def cluster_with(*pcs):
     """The first PC is the cluster's own. A fifth number is a PC's recovery."""
     made = [PC(np.array(pc[:4], float), 1, 0.5, 1, pc[4] if len(pc) > 4 else 1) for pc in pcs]
-    return SimpleNamespace(weak=False, pcs=made, weights=made[0].weights, features=made[0].features)
+    return SimpleNamespace(size=40, weak=False, pcs=made, weights=made[0].weights, features=made[0].features)
 
 
 @pytest.mark.parametrize(
@@ -38,3 +38,9 @@ def test_a_label_names_the_heaviest_columns_that_fit():
     weights = np.array([0.2, 0, 1, 0.1])
     assert pc_label(weights, COLUMNS) == "c + a + d"
     assert pc_label(weights, [name * 60 for name in COLUMNS]) == "c" * 60 + " + 2 more"
+
+
+def test_no_column_is_said_to_pick_out_the_whole_table():
+    cluster = cluster_with((1, 1, 0, 0), (1, 0, 0, 0))
+    assert "enough" in stand_in_sentence(cluster, COLUMNS, 41)
+    assert stand_in_sentence(cluster, COLUMNS, 40).startswith("This group holds every row")

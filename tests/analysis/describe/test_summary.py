@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ldabcd.analysis.compare.agreement import Purity, contingency, purity
 from ldabcd.analysis.describe.summary import headline, pc_table, summary_table
