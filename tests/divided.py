@@ -34,11 +34,11 @@ def divider(values, labels, kind):
     )
     if kind != "exemplars":
         return made
-    kept = np.nan_to_num(values[::3]).astype(float)
+    kept = np.nan_to_num(values[::5]).astype(float)
     return replace(
         made,
         prototypes=kept,
-        part_of=labels[::3],
+        part_of=labels[::5],
         whiteners=None,
         penalties=np.zeros(len(kept)),
         reach=np.ones(count),

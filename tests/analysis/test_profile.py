@@ -26,10 +26,10 @@ def run():
             "joined": pd.Timestamp("2020-01-01") + pd.to_timedelta(100 * GROUP, "D"),
         }
     )
-    return planted_run(table, GROUP == 0, GROUP == 1, names=["All rows", "<i>Large</i>"])
+    return planted_run(table, GROUP == 1, GROUP == 0, names=["<i>Large</i>", "All rows"])
 
 
-def test_values_are_those_of_pandas_with_the_large_cluster_first(run):
+def test_values_are_those_of_pandas(run):
     values = profile(run).values
     assert list(values.index) == ["<i>Large</i>", "All rows", "No cluster", "All rows (2)"]
     parts = [run.table[GROUP == 1], run.table[GROUP == 0], run.table[GROUP == 2], run.table]

@@ -13,7 +13,7 @@ from ldabcd.run.record import Run
 # As many names as anyone reads in a list.
 MOST_LISTED = 8
 _CANDIDATES, _ROWS_A_SIDE = 40, 500
-# Columns suffice once they misplace at most this much more of the rows than all do.
+# Columns suffice once they misplace at most this much more of the rows than all do, or one more would.
 _ABOUT_AS_WELL = 0.02
 
 
@@ -36,7 +36,11 @@ def leading_features(run: Run, cluster: Cluster) -> list[int]:
     candidates = most_differing(run, cluster.weights, inside, outside)[:_CANDIDATES]
     parts = {position: squares[:, space.owner == position].sum(axis=1) for position in candidates}
     chosen, distance = list[int](), np.zeros(space.n_rows)
-    while len(chosen) < MOST_LISTED and (not chosen or accuracy(distance) < enough):
-        chosen.append(max(parts, key=lambda position: accuracy(distance + parts[position])))
-        distance += parts.pop(chosen[-1])
+    while len(chosen) < MOST_LISTED:
+        trials = {position: accuracy(distance + part) for position, part in parts.items()}
+        best = max(trials, key=trials.__getitem__)
+        if chosen and accuracy(distance) >= max(enough, trials[best] - _ABOUT_AS_WELL):
+            break
+        chosen.append(best)
+        distance += parts.pop(best)
     return chosen

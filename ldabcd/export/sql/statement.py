@@ -99,7 +99,7 @@ def chained(operator: str, terms: Iterable[str]) -> str:
 
 def number(value: float) -> str:
     """To the precision of prepared values."""
-    return f"{np.clip(value, -1e300, 1e300):.8g}"
+    return f"{min(float(value), 1e300):.8g}"
 
 
 def less(name: str, value: float) -> str:

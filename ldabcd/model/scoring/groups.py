@@ -29,7 +29,9 @@ class Groups:
         """A row counts for its first cluster, as it does in labels."""
         free, groups = np.ones(len(values), bool), []
         for column in memberships.T:
-            groups.append(np.flatnonzero(own if (own := column & free).sum() >= LEAST_ROWS else column))
+            own = column & free
+            rows = own if own.sum() >= LEAST_ROWS else column if column.any() else ~column
+            groups.append(np.flatnonzero(rows))
             free &= ~column
         if not groups or free.sum() >= max(_BACKGROUND * len(free), LEAST_ROWS):
             groups.append(np.flatnonzero(free))

@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from ldabcd.data.columns.cycles import Cycle
-from ldabcd.data.columns.gaps import Gaps
 
 from ldabcd.analysis.describe.original_values import number_text
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent, traits
 from ldabcd.analysis.profile import profile
+from ldabcd.data.columns.cycles import Cycle
+from ldabcd.data.columns.gaps import Gaps
 from tests.planted import planted_run
 
 
@@ -169,11 +169,12 @@ def test_only_the_highest_cluster_is_high():
 
 def test_clusters_that_would_read_alike_are_told_apart():
     rng, group = np.random.default_rng(0), np.repeat(range(3), [100, 100, 1000])
-    town = np.where(group == 0, "Oslo", np.where((group == 2) & (np.arange(1200) % 2), "Oslo", "Bern"))
+    town = np.where((group == 0) | ((group == 2) & (np.arange(1200) % 2 > 0)), "Oslo", "Bern")
+    town[100:150] = "Oslo"
     table = pd.DataFrame({"v": rng.normal(9 * (group < 2)), "town": town})
     run = planted_run(table, group == 0, group == 1)
     assert descriptions(run)[1].endswith(
-        ". Against the clusters most like it, town is Bern (100%, others 0%)."
+        ". Against the clusters most like it, town is Bern (50%, others 0%)."
     )
 
 
