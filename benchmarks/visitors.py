@@ -6,6 +6,7 @@ python benchmarks/visitors.py [--visitors 5] [--rows 20000] [--rounds 20]
 from __future__ import annotations
 
 import argparse
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -17,8 +18,14 @@ from browsing import Dashboard, chromium, serve
 from playwright.sync_api import expect
 from sklearn.metrics import adjusted_rand_score
 
-from ldabcd.dashboard.shell.state import MOST_RUNS
+from ldabcd.dashboard.shell.cache import MOST_BYTES
+from ldabcd.dashboard.shell.state import MOST_HISTORY_CELLS, MOST_RUNS, MOST_SHELVED, MOST_SHELVED_CELLS
 from ldabcd.data.generators import hidden_groups
+
+# From the round after this, each visitor drops a run and a table for each new one.
+FULL = max(MOST_RUNS, MOST_SHELVED + 1)
+# A leak of one run in ten would still show.
+LEVEL = 0.1
 
 
 def one_round(apps: list[Dashboard], number: int, rows: int, folder: Path) -> tuple[float, float]:
@@ -52,11 +59,25 @@ def one_round(apps: list[Dashboard], number: int, rows: int, folder: Path) -> tu
     return seconds, min(scores)
 
 
+def judge_memory(memory: list[float], visitors: int) -> bool:
+    """Whether the server's MiB after each round level off, within what the limits let visitors hold."""
+    if len(memory) < FULL + 5:
+        print(f"Memory may grow for {FULL} rounds. It takes {FULL + 5} to see whether it levels off.")
+        return True
+    filling, full = (np.polyfit(range(len(part)), part, 1)[0] for part in (memory[:FULL], memory[FULL:]))
+    allowed = visitors * (8 * (MOST_HISTORY_CELLS + MOST_SHELVED_CELLS) + MOST_BYTES) / 1024**2
+    levels_off, grown = full <= LEVEL * filling, max(memory) - memory[0]
+    print(f"MiB a round: {filling:+.1f} while the histories fill, then {full:+.1f}.")
+    print(f"Memory {'levels off' if levels_off else 'KEEPS GROWING'}.")
+    print(f"It grew by {grown:,.0f} MiB after the first round; the limits allow {allowed:,.0f}.")
+    return bool(levels_off and grown <= allowed)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=5)
     parser.add_argument("--rows", type=int, default=20_000)
-    parser.add_argument("--rounds", type=int, default=2 * MOST_RUNS)
+    parser.add_argument("--rounds", type=int, default=2 * FULL)
     given = parser.parse_args()
     print(f"{given.visitors} visitors, each with a new table of {given.rows:,} rows × 20 columns a round")
     print(f"{'Round':>5}{'all have results, s':>22}{'worst ARI':>12}{'server, MiB':>14}")
@@ -70,10 +91,8 @@ def main() -> None:
             memory.append(psutil.Process(server.pid).memory_info().rss / 1024**2)
             print(f"{number:>5}{seconds:>22.1f}{score:>12.2f}{memory[-1]:>14.0f}", flush=True)
     print("Every download held its own visitor's rows, all of them.")
-    for when, part in (("fill", memory[:MOST_RUNS]), ("are full", memory[MOST_RUNS:])):
-        if len(part) > 2:
-            growth = np.polyfit(range(len(part)), part, 1)[0]
-            print(f"While the histories ({MOST_RUNS} runs each) {when}: {growth:+.0f} MiB a round")
+    if not judge_memory(memory, given.visitors):
+        sys.exit(1)
 
 
 if __name__ == "__main__":

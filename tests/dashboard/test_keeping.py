@@ -1,13 +1,16 @@
 """No step loses the visitor's work, or leaves behind what no longer holds."""
 
+import gc
 import threading
+import weakref
 
 import pandas as pd
 import pytest
 
 from ldabcd.dashboard.shell import running
+from ldabcd.dashboard.shell import state as limits
 from ldabcd.run.saved.file import run_bytes
-from tests.dashboard.driving import button, go, new_session, search, state, text, upload, workbook
+from tests.dashboard.driving import button, go, new_session, open_tab, search, state, text, upload, workbook
 from tests.planted import blobs, blobs_run
 
 TABLE = blobs().assign(floor=[1, 2, 3, 5] * 30)
@@ -166,3 +169,17 @@ def test_a_threshold_set_by_hand_stays_and_idle_settings_are_not_shown(app):
     app.selectbox("setting_search").select("explore-exploit").run()
     assert "setting_tau_expl" in [slider.key for slider in app.slider]
     assert app.selectbox("setting_search").select("guided").run().slider("setting_tau_cq").value == 0.9
+
+
+def test_nothing_holds_a_table_once_its_run_and_its_place_on_the_shelf_are_gone(app, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_RUNS", 1)
+    monkeypatch.setattr(limits, "MOST_SHELVED", 0)
+    upload(app, "first.csv", CSV)
+    table = weakref.ref(state(search(app)).run.table)
+    for tab in ("One cluster", "Export"):
+        open_tab(app, tab)
+    go(app, "weights")
+    upload(go(app, "data"), "second.csv", CSV)
+    search(app)
+    gc.collect()
+    assert table() is None

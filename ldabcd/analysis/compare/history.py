@@ -57,9 +57,9 @@ def differences(first: Run, second: Run) -> list[str]:
         if run.result.stopped:
             found.append(f"the {side} was stopped early")
     for one, other in column_differences(first.roles, second.roles):
-        if one.role == other.role == "feature":
+        if one.role == other.role:
             found.append(f"{one.name} compared as {_type_text(one)} against {_type_text(other)}")
-        elif "feature" not in (one.role, other.role) and one.role != other.role:
+        elif "feature" not in (one.role, other.role):
             found.append(f"the role of {one.name}, {one.role} against {other.role}")
     if first.source.name == second.source.name and first.source.read_options != second.source.read_options:
         found.append("how the file was read")
@@ -71,12 +71,17 @@ def column_differences(
 ) -> list[tuple[ColumnRole, ColumnRole]]:
     """The columns of the same name that have another role or, if they are searched, another type."""
     theirs = {column.name: column for column in second}
-    return [
-        (one, other)
-        for one in first
-        if (other := theirs.get(one.name))
-        and (one.role != other.role or (one.role == "feature" and replace(one, reason=other.reason) != other))
-    ]
+    pairs = [(one, theirs[one.name]) for one in first if one.name in theirs]
+    return [pair for pair in pairs if _use(pair[0]) != _use(pair[1])]
+
+
+def _use(column: ColumnRole) -> object:
+    return replace(column, reason="") if shapes_search(column) else column.role
+
+
+def shapes_search(column: ColumnRole) -> bool:
+    """Whether it is searched, or its type says which rows are."""
+    return column.role == "feature" or column.chosen_type in ("person", "rows")
 
 
 def _type_text(column: ColumnRole) -> str:

@@ -12,11 +12,13 @@ import pandas as pd
 
 T = TypeVar("T")
 
+MOST_BYTES = 64 * 1024**2
+
 
 class Cache:
     """Values by owner and key. The least recently used go first."""
 
-    def __init__(self, most_entries: int = 1024, most_bytes: int = 64 * 1024**2) -> None:
+    def __init__(self, most_entries: int = 1024, most_bytes: int = MOST_BYTES) -> None:
         self._most_entries, self._most_bytes = most_entries, most_bytes
         self._entries: OrderedDict[tuple[Hashable, Hashable], tuple[Any, int]] = OrderedDict()
 

@@ -97,7 +97,7 @@ class Dataset:
             roles[position] = replace(roles[position], role=new, reason=CHOSEN)
         return replace(self, roles=tuple(roles))
 
-    def with_type(self, position: int, chosen: ColumnType) -> Dataset:
+    def with_type(self, position: int, chosen: ColumnType | None) -> Dataset:
         """The same table, with this column compared as chosen."""
         roles = list(self.roles)
         roles[position] = typed_role(self.table, position, roles[position], chosen)

@@ -18,6 +18,7 @@ from ldabcd.errors import InputError
 from ldabcd.plots.progress import mean_cq_curve
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import keep_names
 
 _JOB = "run"
 _MOST_SIGHTINGS = 7
@@ -81,6 +82,10 @@ def collect_run() -> None:
     if job.result is not None:
         # With names of its own, since a duplicated tab may collect the same job.
         run = replace(job.result, names=list(job.result.names))
+        if earlier := next(
+            (kept for kept in (state.run, *state.history[::-1]) if kept and kept.table is run.table), None
+        ):
+            keep_names(earlier, run)
         if not (is_awaited := state.awaits_search):
             st.toast("The search has ended. Its run is on Compare runs.", duration="long")
         state.add_run(run, is_awaited)

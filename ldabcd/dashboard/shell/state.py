@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from ldabcd.analysis.compare.history import column_differences, steering_settings
+from ldabcd.analysis.compare.history import column_differences, shapes_search, steering_settings
 from ldabcd.analysis.compare.refitter import Refits
 from ldabcd.dashboard.shell.cache import Cache, size_of
 from ldabcd.dashboard.shell.dataset import Dataset, Upload, source_title
@@ -128,7 +128,7 @@ class Visit:
         parts: list[Any] = [
             *{id(upload.content): upload.content for upload in uploads}.values(),
             *{id(owner.table): owner.table for owner in (*runs, *datasets)}.values(),
-            *((run.result, vars(run).get("space")) for run in runs),
+            *((run.result, vars(run).get("space"), vars(run).get("scores")) for run in runs),
         ]
         parts += [refits.finished for refits in list(self.refits.values())]
         parts += [regrouping.sample for regrouping in list(self._regroupings.values())]
@@ -244,7 +244,7 @@ class Visit:
         if self.dataset is None or run.result.stopped or not changes or changes - {_ROLES, _COUNT}:
             return False
         changed = column_differences(self.dataset.roles, run.roles)
-        return all(column.role != "feature" for pair in changed for column in pair)
+        return not any(shapes_search(column) for pair in changed for column in pair)
 
     def start_job(self, name: str, work: Callable[[Job[T]], T]) -> Job[T]:
         """Start work in the background, in place of this visitor's earlier job of that name."""
