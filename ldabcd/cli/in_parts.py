@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from ldabcd.analysis.describe.ranges import range_warnings
 from ldabcd.cli import terminal
 from ldabcd.cli.as_json import print_assignment
 from ldabcd.cli.inputs import read_options
@@ -19,7 +20,7 @@ from ldabcd.data.reading.parsing import Parsing
 from ldabcd.engine.runners.on_dask import open_dask
 from ldabcd.errors import InputError
 from ldabcd.run.atomic import scratch_beside, write_together
-from ldabcd.run.new_rows import NewRows, parsing_of
+from ldabcd.run.new_rows import NewRows, is_log, parsing_of
 from ldabcd.run.record import Run, Source, Whole
 from ldabcd.stream.assign import assign_parts
 from ldabcd.stream.even import of_sample
@@ -57,9 +58,9 @@ def assign_in_parts(run: Run, arguments: Namespace) -> Whole:
     if not (target or arguments.json) and (arguments.scheduler or sys.stdout.isatty()):
         raise InputError("Say where the rows of a table in parts are to go, such as --out rows.parquet.")
     with ExitStack() as stack:
-        table, sample = _sampled(arguments, read_options(arguments), 0, stack, parsing_of(run))
+        table, sample = _sampled_like(run, arguments, stack)
         new = NewRows.of(run, replace(sample.reading, warnings=()))
-        as_text = new.as_text if target and target.suffix.lower() == ".parquet" else frozenset(new.table)
+        as_text = new.as_written(typed=target is not None and target.suffix.lower() == ".parquet")
         out: Path | IO[bytes] | None = None if arguments.json else sys.stdout.buffer
         if target:
             out = stack.enter_context(scratch_beside(target)) / f"rows{target.suffix.lower()}"
@@ -75,6 +76,8 @@ def assign_in_parts(run: Run, arguments: Namespace) -> Whole:
         terminal.warn(
             text if sample.is_whole else f"In a sample of {len(sample.reading.table):,} rows: {text}"
         )
+    for text in range_warnings(run.preparation, run.scorer, assignment.outside) if assignment.outside else ():
+        terminal.warn(text)
     if arguments.json:
         print_assignment(run.names, sample.n_rows, assignment.memberships)
     return assignment.whole
@@ -83,7 +86,17 @@ def assign_in_parts(run: Run, arguments: Namespace) -> Whole:
 def sample_new_rows(run: Run, arguments: Namespace) -> Sample:
     """An even sample of a table in parts, parsed as the run's was."""
     with ExitStack() as stack:
-        return _sampled(arguments, read_options(arguments), 0, stack, parsing_of(run))[1]
+        return _sampled_like(run, arguments, stack)[1]
+
+
+def _sampled_like(run: Run, arguments: Namespace, stack: ExitStack) -> tuple[PartedTable, Sample]:
+    table, sample = _sampled(arguments, read_options(arguments), 0, stack, parsing_of(run))
+    if is_log(run, sample.reading.table):
+        raise InputError(
+            f"The run has one row for each {run.source.one_row_per}, and a log in parts cannot be summed up "
+            "to that. Sum it up in its database, or give one file that fits in memory."
+        )
+    return table, sample
 
 
 def _sampled(

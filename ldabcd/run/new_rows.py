@@ -13,7 +13,8 @@ from ldabcd.data.cells import MAX_LEVELS, as_codes, as_flags, cell_as_word
 from ldabcd.data.columns import times
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Feature, levels_of
-from ldabcd.data.reading import Reading, ReadOptions, read
+from ldabcd.data.per_person import one_row_per
+from ldabcd.data.reading import Decision, Reading, ReadOptions, read
 from ldabcd.data.reading.inference import missing
 from ldabcd.data.reading.parsing import Known, Parsing, given_options
 from ldabcd.data.reading.unpack import FileOrBytes
@@ -23,30 +24,38 @@ from ldabcd.run.record import Run
 
 @dataclass(frozen=True)
 class NewRows(Reading):
-    """``table`` is parsed as the run's was. ``as_text`` are the columns that parsing would change."""
+    """``table`` is parsed as the run's was. ``measured`` are the columns whose values the run used."""
 
-    as_text: frozenset[str] = frozenset()
+    measured: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, run: Run, reading: Reading) -> NewRows:
         """InputError if a searched column is absent."""
-        measured = {c.name for c in run.roles if c.role not in ("ignored", "identifier", "label")}
-        as_text = frozenset(
-            name
-            for name, cells in ({} if reading.written is None else reading.written).items()
-            if not _is_number(reading.table[name], cells, name in measured)
-        )
+        if is_log(run, reading.table):
+            key = str(run.source.one_row_per)
+            done = Decision("format", None, f"Summed up to one row for each {key}, as the run's table was.")
+            table = one_row_per(reading.table, key)
+            reading = replace(reading, table=table, decisions=(*reading.decisions, done), written=None)
+        measured = frozenset(c.name for c in run.roles if c.role not in ("ignored", "identifier", "label"))
         warnings = (*reading.warnings, *doubts(run, reading.table))
-        return cls(reading.table, reading.decisions, warnings, reading.sheets, reading.written, as_text)
+        return cls(reading.table, reading.decisions, warnings, reading.sheets, reading.written, measured)
+
+    def as_written(self, typed: bool) -> set[str]:
+        """The columns to give back as written: for a format with types, all but those of numbers."""
+        return {
+            name
+            for name, cells in ({} if self.written is None else self.written).items()
+            if not (typed and _is_number(self.table[name], cells, name in self.measured))
+        }
 
     def as_given(self, typed: bool = False) -> pd.DataFrame:
         """The user's cells as they were written. For a format with types, measurements are numbers."""
         if self.written is None:
             return self.table
-        sources = {
-            name: self.table if typed and name not in self.as_text else self.written for name in self.table
-        }
-        return pd.DataFrame({name: source[name] for name, source in sources.items()})
+        kept = self.as_written(typed)
+        return pd.DataFrame(
+            {name: (self.written if name in kept else self.table)[name] for name in self.table}
+        )
 
 
 def read_new_rows(
@@ -74,9 +83,19 @@ def parsing_of(run: Run) -> Parsing:
             columns[feature.name] = known if known and not known.is_number else Known(False, values=values)
         elif not feature.levels and not (known and known.is_number):
             decimal = given.decimal or {".": ",", ",": "."}.get(given.thousands or "")
-            columns[feature.name] = Known(True, decimal, unit=None)
-    needed = [run.columns[position] for position in run.preparation.positions]
+            columns[feature.name] = Known(True, decimal, unit=None, blanks=feature.gaps.codes)
+    needed = [key] if (key := run.source.one_row_per) else _searched(run)
     return replace(parsing, columns=columns, categories=categories, needed=needed)
+
+
+def is_log(run: Run, table: pd.DataFrame) -> bool:
+    """Whether the run's table was summed up from a log, and this one has yet to be."""
+    key = run.source.one_row_per
+    return key in table and not (set(_searched(run)) <= set(table) and table[key].dropna().is_unique)
+
+
+def _searched(run: Run) -> list[str]:
+    return [run.columns[position] for position in run.preparation.positions]
 
 
 def _is_numeral(word: str) -> bool:
@@ -91,8 +110,10 @@ def _is_number(parsed: pd.Series, cells: pd.Series, is_measured: bool) -> bool:
     """Whether to write a column as numbers. One that the run did not measure must lose no digit or sign."""
     if parsed.dtype.kind not in "iuf" or cells.dtype.kind in "iuf":
         return False
-    words = cells.dropna().unique()
-    return is_measured or all(w in missing.AMONG_NUMBERS or _is_numeral(w.removesuffix(".0")) for w in words)
+    return is_measured or all(
+        word in missing.AMONG_NUMBERS or _is_numeral(word.removesuffix(".0"))
+        for word in cells.dropna().unique()
+    )
 
 
 def doubts(run: Run, table: pd.DataFrame) -> list[str]:
@@ -100,8 +121,9 @@ def doubts(run: Run, table: pd.DataFrame) -> list[str]:
     found = []
     columns = run.preparation.columns_by_name(table)
     for feature in sorted(run.preparation.features, key=lambda feature: feature.position):
-        column = columns[feature.position]
-        if len(column) and all(columns[position].isna().all() for position in feature.positions):
+        column = feature.gaps.applied(columns[feature.position])
+        sources = [column, *(columns[position] for position in feature.positions[1:])]
+        if len(column) and all(source.isna().all() for source in sources):
             found.append(f"{feature.label} is empty, so rows were placed by their other columns.")
         elif feature.indicators:
             ones = sum(as_flags(columns[i.position], i.name, i.cut) == 1 for i in feature.indicators)

@@ -14,9 +14,11 @@ import pyarrow as pa
 
 from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.threads import threaded
+from ldabcd.engine.runners.blas import one_blas_thread
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import cluster_columns
 from ldabcd.export.row_files import read_batches, write_rows
+from ldabcd.model.scoring.extent import Outside
 from ldabcd.run.make import model_of
 from ldabcd.run.record import Run, Whole
 from ldabcd.stream.assigner import Assigner
@@ -30,11 +32,14 @@ class Assignment:
     """Counts of the rows so far. ``packed`` has, if asked for, each block's memberships as bits."""
 
     whole: Whole
+    outside: Outside | None = None
     warnings: list[str] = field(default_factory=list)
     packed: list[np.ndarray] = field(default_factory=list)
 
     def add(self, more: Assignment) -> None:
         self.whole += more.whole
+        if more.outside:
+            self.outside = self.outside + more.outside if self.outside else more.outside
         self.warnings += more.warnings
         self.packed += more.packed
 
@@ -58,15 +63,18 @@ class _Labeller:
     def label(self, block: Block) -> tuple[Assignment, pa.Table | None]:
         account = Account()
         table = self.reader.read(block, account)
-        memberships = self.assigner.memberships(table, block.place)
+        space, scorer = self.assigner.space(table, block.place), self.assigner.scorer
+        with one_blas_thread:
+            scores = scorer.score(space) if self.with_rows else None
+            memberships = scores.memberships if scores else scorer.memberships(space)
         warnings = [f"{block.place}: {text}" for text in (*block.warnings, *account.warnings)]
         packed = [np.packbits(memberships, axis=1)] if self.with_memberships else []
         rows = None
-        if self.with_rows:
+        if scores:
             rows = self.reader.to_write(block, table, self.as_text)
-            for name, column in cluster_columns(rows.column_names, memberships, self.names).items():
+            for name, column in cluster_columns(rows.column_names, scores, self.names).items():
                 rows = rows.append_column(name, column)
-        return Assignment(Whole.of(memberships), warnings, packed), rows
+        return Assignment(Whole.of(memberships), scorer.outside(space), warnings, packed), rows
 
 
 def assign_parts(

@@ -2,43 +2,43 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ldabcd.data.prepare import Preparation
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.runners.blas import one_blas_thread
-from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.errors import InputError
 from ldabcd.model.fitted import Fitted
-from ldabcd.model.membership import memberships
+from ldabcd.model.scoring.scorer import Scorer
 
 
 @dataclass(frozen=True, eq=False)
 class Assigner:
-    """Unlike a result, it holds no row positions, so it is small enough to send to every worker."""
+    """Unlike a result, it holds no rows, so it is small enough to send to every worker."""
 
     preparation: Preparation
-    regions: list[Any]
-    leftover: bool
+    scorer: Scorer
     by_name: bool
 
     @classmethod
     def of(cls, fitted: Fitted) -> Assigner:
-        if fitted.preparation is None:
+        if fitted.preparation is None or fitted.scorer is None:
             raise InputError("A dissimilarity of your own cannot be used on a table in parts. Pass a list.")
-        regions = [cluster.region for cluster in fitted.result.clusters]
-        return cls(fitted.preparation, regions, fitted.parameters["assign_leftover"], fitted.named)
+        return cls(fitted.preparation, replace(fitted.scorer, source=fitted.scorer.density), fitted.named)
 
-    def memberships(self, table: pd.DataFrame, place: str) -> np.ndarray:
-        """Rows × clusters. ``place`` says where the rows are from, for an error on one of their cells."""
-        if not len(table):
-            return np.zeros((0, len(self.regions)), bool)
+    def space(self, table: pd.DataFrame, place: str) -> VectorSpace:
+        """``place`` says where the rows are from, for an error on one of their cells."""
         try:
-            space = self.preparation.space_by_name(table) if self.by_name else self.preparation.space(table)
+            return self.preparation.space_by_name(table) if self.by_name else self.preparation.space(table)
         except InputError as error:
             raise InputError(f"{place}, counting rows from there: {error}") from error
+
+    def memberships(self, table: pd.DataFrame, place: str) -> np.ndarray:
+        """Rows × clusters."""
+        if not len(table):
+            return np.zeros((0, len(self.scorer.regions)), bool)
         with one_blas_thread:
-            return memberships(space, self.regions, run_in_turn, self.leftover)
+            return self.scorer.memberships(self.space(table, place))

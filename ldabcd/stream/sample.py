@@ -15,10 +15,10 @@ from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, Reading
 from ldabcd.data.reading.formats.parquet import typed_columns
 from ldabcd.data.reading.grid import Cells, RawTable, blanked
-from ldabcd.data.reading.inference.columns import build_table
 from ldabcd.data.reading.inference.missing import AMONG_NUMBERS, find
 from ldabcd.data.reading.parsing import Known, Parsing
 from ldabcd.data.reading.reader import record
+from ldabcd.data.reading.table import build_table
 from ldabcd.errors import InputError
 from ldabcd.stream.even import even_rows, sample_share
 from ldabcd.stream.part import Block, Part

@@ -11,10 +11,10 @@ from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.formats.delimited import Dialect, line_start, split_rows, split_text
 from ldabcd.data.reading.grid import Cells
-from ldabcd.data.reading.inference.columns import unique_names
 from ldabcd.data.reading.inference.continuation import Layout, find_layout, rows_below
 from ldabcd.data.reading.inference.encoding import to_utf8
 from ldabcd.data.reading.reader import is_delimited, restore_defused
+from ldabcd.data.reading.table import unique_names
 from ldabcd.errors import InputError
 from ldabcd.stream.part import Block, File
 from ldabcd.stream.survey import Survey

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ldabcd import InputError, read_table
+from ldabcd import InputError, one_row_per, read_table
 from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
 from ldabcd.run.new_rows import doubts, read_new_rows
 from ldabcd.run.record import Source
@@ -116,3 +116,13 @@ def test_true_and_false_match_in_any_case():
     from_excel = table.assign(member=table.member.map({True: "TRUE", False: "FALSE"}))
     assert doubts(run, from_excel) == []
     assert (run.preparation.space(from_excel).values == run.space.values).all()
+
+
+def test_a_new_log_is_summed_up_as_the_runs_was():
+    log = pd.DataFrame({"who": np.repeat(list("abcdefghijkl"), 2), "amount": np.arange(24) ** 2})
+    table = one_row_per(log, "who")
+    run = planted_run(table, table.index < 6, features=["amount_total"])
+    run.source = Source(one_row_per="who")
+    rows = read_new_rows(run, b"who,amount\nx,1\ny,5\nx,2\n")
+    assert rows.as_given()[["who", "amount_total"]].to_numpy().tolist() == [["x", 3], ["y", 5]]
+    assert read_new_rows(run, b"who,amount_total\nx,3\n").table.to_numpy().tolist() == [["x", 3]]

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -66,6 +67,21 @@ def test_a_file_past_the_limits_is_assigned_as_if_it_were_not(ldabcd, monkeypatc
     monkeypatch.setattr(limits, "MAX_CELLS", 15_000)
     monkeypatch.setattr("ldabcd.cli.inputs.read", None)  # counting tells, without an attempt to read it all
     assert "Read in parts" in ldabcd("run shop.csv").out
+
+
+def test_new_rows_in_parts_are_parsed_as_the_runs_and_come_back_as_written(ldabcd):
+    table = shop(300).assign(version="1.10").round({"visits": 0}).astype({"visits": int})
+    table["spend"] = [f"{20 * spend:,.0f}".replace(",", ".") for spend in table.spend]
+    table.to_csv("shop.csv", index=False)
+    ldabcd("run shop.csv --thousands . --ignore version --n-clusters 2 --save shop.ldabcd")
+    write_parts(late := table[-20:].assign(visits=900), Path("late"), ".csv")
+    outcome = ldabcd("assign shop.ldabcd late")
+    rows = pd.read_csv(io.StringIO(outcome.out), dtype=str)
+    assert (rows.spend.tolist(), set(rows.version)) == (late.spend.tolist(), {"1.10"})
+    assert re.findall(r"(\w+) is \w+ the fitted range", outcome.err) == ["visits"]
+    ldabcd("assign shop.ldabcd late --out rows.parquet")
+    rows = pd.read_parquet("rows.parquet")
+    assert rows.spend.min() > 2000 and set(rows.version) == {"1.10"} and "cluster confidence" in rows
 
 
 def test_a_small_folder_is_searched_whole(ldabcd):

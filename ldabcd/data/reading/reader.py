@@ -21,10 +21,10 @@ from ldabcd.data.reading.formats.parquet import read_parquet
 from ldabcd.data.reading.formats.statistical import read_statistical
 from ldabcd.data.reading.formats.workbook.reader import read_workbook
 from ldabcd.data.reading.grid import Cells, RawTable
-from ldabcd.data.reading.inference.columns import build_table, unique_names
 from ldabcd.data.reading.inference.encoding import to_utf8
 from ldabcd.data.reading.inference.layout import find_table
 from ldabcd.data.reading.parsing import Parsing, given_options
+from ldabcd.data.reading.table import build_table, unique_names
 from ldabcd.data.reading.unpack import FileOrBytes, load
 from ldabcd.errors import InputError
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -17,15 +16,11 @@ from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
 from ldabcd.data.reading.inference import codes, missing, numbers, spelling
-from ldabcd.data.reading.inference.conventions import choose_decimals
 from ldabcd.data.reading.parsing import Known, Parsing
-from ldabcd.data.reading.threads import threaded
-from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
 _FEW_WORDS = 3
-_ROWS_FOR_THREADS = 20_000
 
 
 class _Look(NamedTuple):
@@ -34,68 +29,6 @@ class _Look(NamedTuple):
     absent: np.ndarray
     plain: np.ndarray | None = None
     marks: numbers.Marks | None = None
-
-
-def build_table(
-    raw: RawTable, options: ReadOptions, account: Account, like: Parsing | None = None
-) -> pd.DataFrame:
-    """The finished table. Empties `raw` as it goes, so that text and numbers are not both held.
-
-    With `like`, columns are parsed as they were in a first table, and the account keeps the cells.
-    """
-    names = unique_names(raw.names, account)
-    for wanted in (*(options.text_columns or ()), *(options.number_columns or ())):
-        if wanted not in names:
-            raise InputError(f"There is no column {wanted!r}. The table has {quoted(names, 20)}.")
-    reader = ColumnReader(
-        raw, like.completed(options, names) if like else options, like or Parsing(), account
-    )
-    raw.columns = [reader.retyped(name, cells) for name, cells in zip(names, raw.columns, strict=True)]
-    if like and not like.is_settled:
-        account.written = pd.DataFrame(dict(zip(names, map(_as_written, raw.columns), strict=True)))
-    unknown = {
-        name: cells
-        for name, cells in zip(names, raw.columns, strict=True)
-        if isinstance(cells, Cells) and not reader.is_text(name)
-    }
-    is_long = any(len(cells.text) > _ROWS_FOR_THREADS for cells in unknown.values())
-    looks = dict(zip(unknown, (threaded if is_long else map)(reader.look, unknown.values()), strict=True))
-    marks = {name: found for name in looks if (found := reader.weigh(name, unknown.pop(name), looks[name]))}
-    decimals = choose_decimals(marks, raw.separator, options, reader.like, account)
-    columns = {}
-    for name in names:
-        cells = raw.columns.pop(0)
-        if not isinstance(cells, Cells):
-            columns[name] = reader.stored(name, cells).copy()  # what Arrow lends is read-only
-            continue
-        values = (
-            reader.values(name, cells, looks.pop(name), decimals[name], marks[name])
-            if name in marks
-            else None
-        )
-        columns[name] = reader.text(name, cells) if values is None else values
-    reader.summarise()
-    account.roles = {names[position]: role for position, role in raw.declared_roles.items()}
-    return pd.DataFrame(columns, copy=False)
-
-
-def unique_names(names: list[str], account: Account) -> list[str]:
-    """Names on one line, none blank and no two alike."""
-    tidy = [unicodedata.normalize("NFC", " ".join(name.split())) for name in names]
-    tidy = [name or f"unnamed {position}" for position, name in enumerate(tidy, 1)]
-    taken, seen = set(tidy), Counter[str]()
-    unique = []
-    for name in tidy:
-        seen[name] += 1
-        if seen[name] > 1:
-            while f"{name} ({seen[name]})" in taken:
-                seen[name] += 1
-            name = f"{name} ({seen[name]})"
-            taken.add(name)
-        unique.append(name)
-    if repeated := [name for name, count in seen.items() if count > 1]:
-        account.decide("header", True, f"Repeated column names were numbered: {quoted(repeated)}.")
-    return unique
 
 
 class ColumnReader:
@@ -360,12 +293,6 @@ def _plain(cells: Cells, absent: np.ndarray) -> _Look | None:
     values = np.full(len(absent), np.nan)
     values[~absent] = parsed
     return _Look(absent, values, marks)
-
-
-def _as_written(column: Cells | pd.Series) -> pd.Series:
-    if isinstance(column, Cells):
-        return blanked(column.text, missing.find(column.text, ())).to_pandas()
-    return column
 
 
 def _as_text(column: pd.Series) -> pd.Series:
