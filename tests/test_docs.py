@@ -1,6 +1,6 @@
 """Runs each page's examples in page order, in an empty folder.
 
-That is every Python block, and every ``ldabcd run``, ``show`` or ``assign`` command in a shell block. A shell
+That is every Python block, and every ``ldabcd`` command on a table or a run in a shell block. A shell
 block that needs the reader's own files or servers is exempted by ``<!-- not run -->`` on the line above it.
 """
 

@@ -73,7 +73,9 @@ class Outcome:
         if math.isnan(value):
             return ""
         scale = 100 if self.is_rate else 1
-        widths = [w for f in self.figures.values() if (w := scale * (f.mean.high - f.mean.low)) > 0]
+        widths = [
+            w for f in self.figures.values() if (w := scale * (f.mean.high - f.mean.low)) > 0 and w < math.inf
+        ]
         step = np.median(widths) / 3 if widths else abs(scale * value) / 1000 or 1
         decimals = max(0, -math.floor(math.log10(step)))
         unit = (" points" if sign else "%") if self.is_rate else ""
@@ -137,7 +139,9 @@ def compare(column: pd.Series, rows: Rows, chosen: ColumnType | None = None) -> 
 
 def _measures(facts: Facts) -> Iterator[tuple[str, np.ndarray, bool]]:
     """Each measure's name, its value in each row, and whether it is a rate."""
-    if facts.kind == "number" or (has_number_dtype(facts.column) and facts.count and not facts.chosen):
+    if not facts.count:
+        raise InputError(f"The outcome {facts.name!r} has no values. Fill it, or choose another.")
+    if facts.kind == "number" or (has_number_dtype(facts.column) and not facts.chosen):
         values = as_numbers(facts.column, facts.name, facts.notation)
         if facts.notation != "number":
             long = np.nanmedian(values) >= 2 * _DAY
@@ -145,8 +149,8 @@ def _measures(facts: Facts) -> Iterator[tuple[str, np.ndarray, bool]]:
         else:
             yield facts.name, values, bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
         return
-    if facts.kind in ("empty", "date") or len(facts.words) > MAX_LEVELS:
-        holds = {"empty": "no values", "date": "dates"}.get(facts.kind, f"{facts.distinct:,} different texts")
+    if facts.kind == "date" or len(facts.words) > MAX_LEVELS:
+        holds = "dates" if facts.kind == "date" else f"{facts.distinct:,} different texts"
         raise InputError(
             f"The outcome {facts.name!r} holds {holds}. Give numbers, or up to {MAX_LEVELS} categories."
         )
@@ -241,7 +245,7 @@ def given_column(values: Any, table: pd.DataFrame | None, n_rows: int) -> pd.Ser
         if table is None or list(map(str, table.columns)).count(values) != 1:
             raise InputError(f"The fitted table has no single column {values!r}. Pass a value for each row.")
         return table.iloc[:, list(map(str, table.columns)).index(values)]
-    if hasattr(values, "dask") or np.shape(values) != (n_rows,):
+    if hasattr(values, "dask") or np.asarray(values, object).shape != (n_rows,):
         raise InputError(
             f"The outcome must be a column's name, or one value for each of the {n_rows:,} fitted rows."
         )

@@ -24,6 +24,7 @@ commands:
   ldabcd show RUN           print or export a saved run
   ldabcd assign RUN FILE    put a new file's rows into a saved run's clusters
   ldabcd drift RUN FILE     say what moved between a saved run's table and a later one
+  ldabcd sql RUN            print a saved run's clusters as one SQL expression
   ldabcd experiments        rerun the experiments of the LD-ABCD paper
 
 Each command has its own --help. To try it out: ldabcd run penguins"""
@@ -171,6 +172,13 @@ def _new_rows_parser(command: str, description: str) -> _Parser:
     return parser
 
 
+def _sql_parser() -> _Parser:
+    parser = _Parser("sql", "Print one SQL expression that gives each row's label.", "RUN [options]")
+    parser.add_argument("run", metavar="RUN", help=_RUN_HELP)
+    parser.add_argument("--dialect", default="sqlite", help="sqlite (the default), duckdb or postgresql")
+    return parser
+
+
 def _experiments_parser() -> _Parser:
     description = "Rerun the experiments of the LD-ABCD paper, and print our figures beside the paper's."
     parser = _Parser("experiments", description, "[NAME ...] [options]")
@@ -190,6 +198,7 @@ COMMANDS: dict[str, Callable[[], _Parser]] = {
     "show": _show_parser,
     "assign": _assign_parser,
     "drift": _drift_parser,
+    "sql": _sql_parser,
     "experiments": _experiments_parser,
 }
 

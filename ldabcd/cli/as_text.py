@@ -12,7 +12,7 @@ from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent
 from ldabcd.analysis.describe.summary import (
     alternatives,
-    column_names,
+    defining_columns,
     named_clusters,
     share_of,
     whole_headline,
@@ -87,7 +87,7 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     say(describe(run, cluster), _INDENT)
     rule = range_rule(run, cluster)
     facts = {
-        "Columns": listed(column_names(run, cluster.weights), _MOST_NAMES),
+        "Columns": defining_columns(run, cluster),
         "Also by": "; ".join(" + ".join(names) for names in alternatives(run, cluster)),
         "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)}{of_sample})"
         if rule.conditions

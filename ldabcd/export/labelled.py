@@ -1,4 +1,4 @@
-"""A table with its rows' clusters added as columns."""
+"""Rows with their clusters: as added columns, as examples, or as SQL that labels them elsewhere."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 from ldabcd.analysis.describe.ranges import range_warnings
 from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.data.cells import cell_as_text
+from ldabcd.export.sql.expression import Sql, sql_expression
 from ldabcd.model.cluster import best_labels
 from ldabcd.model.scoring.scorer import Scores
 from ldabcd.run.record import Run
@@ -42,6 +43,15 @@ def example_rows(run: Run, label: int, count: int = 5) -> pd.DataFrame:
         [(kind, row) for kind in chosen for row in chosen[kind]], names=["kind", "row"]
     )
     return table.iloc[:, [-3, -2, -1, *range(width)]].set_axis(index)
+
+
+def run_sql(run: Run, dialect: str) -> Sql:
+    return sql_expression(run.preparation, run.scorer, dialect, run.space if run.has_rows else None)
+
+
+def label_legend(run: Run) -> str:
+    named = [f"{label} for {name}" for label, name in enumerate(run.names)]
+    return f"It gives {', '.join([*named, '-1 for a row in no cluster'])}."
 
 
 def with_clusters(table: pd.DataFrame, scores: Scores, names: Sequence[str]) -> pd.DataFrame:

@@ -15,7 +15,13 @@ from plotly.offline import get_plotlyjs
 from ldabcd.analysis.compare.agreement import contingency, purity
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, percent, traits
-from ldabcd.analysis.describe.summary import column_names, headline, named_clusters, share_of
+from ldabcd.analysis.describe.summary import (
+    column_names,
+    defining_columns,
+    headline,
+    named_clusters,
+    share_of,
+)
 from ldabcd.analysis.describe.title import titles
 from ldabcd.analysis.levels import kind_text, level_sentence
 from ldabcd.analysis.order import has_default_name, reading_order
@@ -100,7 +106,7 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "found": cluster,
         "share": share_of(run, cluster),
         "description": describe(run, cluster),
-        "columns": listed(column_names(run, cluster.weights), 5),
+        "columns": defining_columns(run, cluster),
         "verdict": cluster.evidence.verdict,
         "kind": kind_text(cluster.evidence),
         "evidence": cluster.evidence.sentence,

@@ -26,6 +26,9 @@ _TABLE = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=Tru
 {% set head = cell + " text-align: right; vertical-align: bottom; font-weight: 600; overflow-wrap: normal;" %}
 <div style="overflow-x: auto">
 <table class="profile" style="border-collapse: collapse; width: 100%; font-size: .875rem; line-height: 1.35">
+{% if weighted %}
+<caption style="caption-side: bottom; text-align: left">Medians and shares are weighted; rows are not.</caption>
+{% endif %}
 <tr><td style="{{ cell }}"></td><th scope="col" style="{{ head }}">Rows</th>
 {% for full, feature, measure in heads %}
 <th scope="col" style="{{ head }}" title="{{ full }}">
@@ -71,7 +74,7 @@ def profile_html(run: Run, profile: Profile) -> str:
             profile.values["rows"].items(), colours, texts, shades, strict=False
         )
     ]
-    return _TABLE.render(heads=heads, rows=rows)
+    return _TABLE.render(heads=heads, rows=rows, weighted=run.row_weights is not None)
 
 
 def shade_sheet(book: xlsxwriter.Workbook, title: str, profile: Profile) -> None:

@@ -1,7 +1,9 @@
-"""Outcomes, weights, drift and runs without rows, on the command line."""
+"""Outcomes, weights, drift, SQL and runs without rows, on the command line."""
 
 import json
 import re
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -78,3 +80,12 @@ def test_examples_are_rows_of_their_cluster_and_far_rows_get_a_warning(ldabcd):
     assert f"typical, row {found['typical'][0] + 1} " in ldabcd("show", "blobs.ldabcd", "--examples").out
     TABLE.assign(y=TABLE.y + 100).to_csv("far.csv", index=False)
     assert "y is above the fitted range" in ldabcd("assign", "blobs.ldabcd", "far.csv").err
+
+
+def test_the_printed_sql_labels_the_rows_and_the_names_go_beside_it(ldabcd):
+    printed = ldabcd("sql", "blobs.ldabcd")
+    with closing(sqlite3.connect(":memory:")) as database:
+        blobs().to_sql("rows", database)
+        labels = [label for (label,) in database.execute(f"SELECT {printed.out} FROM rows")]
+    assert labels == [0] * 40 + [1] * 40 + [-1] * 40 and "1 for Cluster 2" in printed.err
+    assert "Choose one of" in ldabcd("sql", "blobs.ldabcd", "--dialect", "oracle").err

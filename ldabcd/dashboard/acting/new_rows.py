@@ -12,6 +12,7 @@ import streamlit as st
 
 from ldabcd.analysis.drift import Drift, share_texts, shift_sentences
 from ldabcd.dashboard.acting.outcomes import show_texts
+from ldabcd.dashboard.acting.scoring import show_sql
 from ldabcd.dashboard.data_page.reading import show_options
 from ldabcd.dashboard.shell.dataset import Upload, source_title
 from ldabcd.dashboard.shell.download import download, file_stem
@@ -67,8 +68,14 @@ def show_rowless() -> None:
 
 
 def show_new_rows(run: Run) -> None:
-    state = visit()
     st.subheader("Assign new rows to these clusters", anchor=False)
+    with st.container():
+        _from_a_file(run)
+    show_sql(run)
+
+
+def _from_a_file(run: Run) -> None:
+    state = visit()
     st.caption(
         "Give a file with the searched columns, in any order, to see its rows' clusters and what moved."
     )
