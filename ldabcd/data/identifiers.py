@@ -72,7 +72,7 @@ def identifier_reason(values: Facts, has_y: bool = False) -> str | None:
     if _CODE_NAME.search(name) and values.distinct > 2:
         return "Its name marks it as a code, not a quantity."
     if (
-        re.fullmatch(f"({_PERSON})( code)?", name)
+        re.fullmatch(f"({_PERSON})( code| name| email)?", name)
         and values.distinct >= _LEAST_PERSONS
         and _are_coded(values)
     ):
@@ -121,7 +121,7 @@ def holds_dates(values: Facts) -> bool:
     )
     if is_named and words[-2:] != ["to", "date"]:
         return True
-    return bool(epoch_unit(values)) or is_year_month_day(values)
+    return bool(epoch_unit(values)) or (values.distinct >= 5 and is_year_month_day(values))
 
 
 def epoch_unit(values: Facts) -> float:
@@ -137,7 +137,7 @@ def epoch_unit(values: Facts) -> float:
 
 
 def is_year_month_day(values: Facts) -> bool:
-    if not (values.whole and values.low >= 1900_01_01 and values.high <= 2100_12_31 and values.distinct >= 5):
+    if not (values.whole and values.low >= 1900_01_01 and values.high <= 2100_12_31):
         return False
     month, day = np.divmod(as_numbers(values.column, values.name) % 10_000, 100)
     return not ((month < 1) | (month > 12) | (day < 1) | (day > 31)).any()

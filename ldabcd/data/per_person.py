@@ -11,7 +11,7 @@ from ldabcd.data.cells import as_flags, as_numbers, columns_of
 from ldabcd.data.columns.cycles import DAY
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.identifiers import epoch_unit, holds_dates, is_year_month_day
-from ldabcd.data.inputs import named_features
+from ldabcd.data.inputs import as_table, named_features
 from ldabcd.data.relations.persons import person_codes
 from ldabcd.data.roles import ColumnRole, suggest_roles
 from ldabcd.errors import InputError
@@ -40,19 +40,30 @@ def one_row_per(table: pd.DataFrame, key: str) -> pd.DataFrame:
         a count. A date becomes the days from the customer's last one to the table's last. A column that is
         the same in all of each customer's rows stays as it is.
     """
-    position, columns = named_features(table, [key])[0], columns_of(table)
+    result, doubts = summed_by(table := as_table(table), named_features(table, [key])[0])
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return result
+
+
+def summed_by(table: pd.DataFrame, position: int) -> tuple[pd.DataFrame, list[str]]:
+    """One row for each value of the column at this position, and what the user should be warned of."""
+    key, columns, doubts = str(table.columns[position]), columns_of(table), []
     persons = person_codes(columns[position])
     if not (known := persons >= 0).any():
         raise InputError(f"Column {key!r} is empty. Choose the column that names each row's customer.")
     if blanks := np.count_nonzero(~known):
-        warnings.warn(f"Rows with no {key}, which were left out: {blanks:,}.", stacklevel=2)
+        doubts.append(f"Rows with no {key}, which were left out: {blanks:,}.")
     by = pd.Index(persons[known])
-    key = str(table.columns[position])
     parts = {key: columns[position][known].groupby(by).first()}
     counts = pd.Series(np.bincount(persons[known]))
     summed = [("rows", counts, "feature")]
     for other, (column, role) in enumerate(zip(columns, suggest_roles(table), strict=True)):
-        part = None if other == position else _summed_up(Facts(role.name, column[known]), role, by)
+        if (facts := Facts(role.name, column[known])).is_guess:
+            doubts.append(
+                f"The dates in {facts.name} were read as {facts.notation}. To be sure, write 2024-01-31."
+            )
+        part = None if other == position else _summed_up(facts, role, by)
         if part and not (role.role == "identifier" and part[1].equals(counts)):
             summed.append((*part, role.role))
     roles = {key: "identifier"}
@@ -64,7 +75,7 @@ def one_row_per(table: pd.DataFrame, key: str) -> pd.DataFrame:
             roles[name] = kept_role
     result = pd.DataFrame(parts).reset_index(drop=True)
     result.attrs = {"roles": roles, "one_row_per": key}
-    return result
+    return result, doubts
 
 
 def _summed_up(facts: Facts, role: ColumnRole, by: pd.Index) -> tuple[str, pd.Series] | None:

@@ -158,6 +158,8 @@ def _feature_reason(values: Facts) -> str:
         return CHOSEN
     if values.gaps.codes:
         return f"It holds numbers, and {' and '.join(values.gaps.codes)} for no value."
+    if values.step:
+        return "It holds rates of small counts, which are rounded."
     if values.period:
         return "Its values go round."
     if values.order:

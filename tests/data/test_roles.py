@@ -49,6 +49,24 @@ def roles_of(table):
         *(("when", DAYS.strftime(form), "ignored") for form in ("%d.%m.%Y", "%b %d, %Y", "%Y-%m", "%FT%TZ")),
         ("when", DAYS.date, "ignored"),
         ("order_date", 44000 + DISTINCT, "ignored"),
+        ("Customer Key", 10_000 + DISTINCT, "identifier"),
+        ("store_key", CODES * 100, "identifier"),
+        ("ProductSK", DISTINCT, "identifier"),
+        ("userid", DISTINCT, "identifier"),
+        ("Respondent no.", DISTINCT, "identifier"),
+        ("subject", 300 + np.arange(N) // 6, "identifier"),
+        ("subject", WORDS, "feature"),
+        ("household", CODES, "feature"),
+        ("customers", DISTINCT, "feature"),
+        ("key", RNG.integers(12, size=N), "feature"),
+        ("song_key", RNG.integers(12, size=N), "feature"),
+        ("score", np.where(CODES > 1, (CODES > 1).cumsum(), np.nan)[RNG.permutation(N)], "feature"),
+        ("rank", RNG.permutation(N) + 1, "feature"),
+        ("created_at", 1e9 + DISTINCT / 7, "ignored"),
+        ("t", 1_700_000_000_000 + DISTINCT * 10**6, "ignored"),
+        ("day", DAYS.strftime("%Y%m%d").astype(int), "ignored"),
+        ("revenue", 1e8 + DISTINCT * 10**6, "feature"),
+        ("how unusual", FRACTIONS[:, 0], "ignored"),
         ("town", [f"town {n % 40}" for n in range(N)], "ignored"),
         ("same", 1.5, "ignored"),
         ("none", np.nan, "ignored"),
@@ -124,6 +142,12 @@ def test_a_sorted_x_beside_a_y_is_a_coordinate():
 def test_there_is_one_label_at_most():
     table = table_with("class", CODES).assign(label=WORDS, type=WORDS[::-1])
     assert roles_of(table) == ["feature", "ignored", "feature", "feature", "label", "feature"]
+
+
+@pytest.mark.parametrize("name", ["species", "colour"])
+def test_a_code_for_the_label_is_ignored(name):
+    table = table_with("k", 10 * CODES).assign(rooms=CODES[::-1], **{name: WORDS})
+    assert roles_of(table) == ["feature", "ignored", "feature", "feature", "feature", "label"]
 
 
 def test_a_declared_class_wins():

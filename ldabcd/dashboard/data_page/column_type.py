@@ -1,6 +1,10 @@
-"""How a searched column is compared: as numbers, as categories, in an order, or as dates."""
+"""How a searched column is compared, and which of its cells mean no value."""
 
 from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -9,14 +13,18 @@ from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md, short_names
 from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.data.cells import MAX_LEVELS, column_kind
-from ldabcd.data.columns.choice import DATE_ORDERS, ColumnType, checked_type
+from ldabcd.data.columns.choice import DATE_ORDERS, Choice
 from ldabcd.data.columns.facts import Facts
-from ldabcd.data.columns.scales import usual_order
-from ldabcd.data.roles import ColumnRole
+from ldabcd.data.columns.scales import band_order, usual_order
+from ldabcd.data.prepare import column_facts
 from ldabcd.data.wording import listed
+from ldabcd.errors import InputError
+from ldabcd.run.record import chosen_types
 
 _TYPE_WORDS = {
     "number": "Numbers",
+    "rate": "Rounded rates",
+    "cycle": "Round a circle",
     "category": "Categories",
     "ordered": "In order",
     "day-first": "Day first",
@@ -26,10 +34,23 @@ _TYPE_WORDS = {
     "text": "Text",
     "empty": "Empty",
 }
+_USUAL_PERIODS = (7, 12, 24, 360)
+_SHOWN_ORDERS: WeakKeyDictionary[Dataset, dict[int, tuple[str, ...]]] = WeakKeyDictionary()
 
 
-def type_words(column: ColumnRole) -> str:
-    return _TYPE_WORDS["ordered" if column.order else column.kind]
+def shown_orders(dataset: Dataset) -> dict[int, tuple[str, ...]]:
+    """The orders that the features show of each other, as a search would find them."""
+    if dataset not in _SHOWN_ORDERS:
+        features = dataset.positions("feature")
+        any_words = any(dataset.roles[position].kind == "category" for position in features)
+        facts = column_facts(dataset.table, features * any_words, chosen_types(dataset.roles))
+        _SHOWN_ORDERS[dataset] = {p: column.order for p, column in facts.items() if column.order_is_shown}
+    return _SHOWN_ORDERS[dataset]
+
+
+def type_words(dataset: Dataset, position: int) -> str:
+    column = dataset.roles[position]
+    return _TYPE_WORDS["ordered" if column.order or position in shown_orders(dataset) else column.kind]
 
 
 def choose_type(dataset: Dataset) -> None:
@@ -46,50 +67,99 @@ def choose_type(dataset: Dataset) -> None:
         names = short_names([column.name for column in dataset.roles])
         position = st.selectbox("Column", features, format_func=names.__getitem__, key="typed_column")
         facts = _facts(dataset, position)
-        options = _options(facts)
-        if len(options) < 2:
-            st.caption(f"This column can only be compared as {type_words(dataset.roles[position]).lower()}.")
-            return
-        current = "ordered" if facts.order else facts.notation if facts.notation in options else facts.kind
-        st.radio(
-            "Compare it as",
-            options,
-            format_func=_TYPE_WORDS.__getitem__,
-            horizontal=True,
-            help="As categories, 1 is as far from 2 as from 3. In order, low is nearest to medium.",
-            **bound(
-                "column_type",
-                current if current in options else "category",
-                lambda chosen: _keep(position, _first_order(facts) if chosen == "ordered" else chosen),
-            ),
-        )
-        if facts.order:
+        if len(options := _options(facts)) < 2:
+            st.caption(f"This column can only be compared as {type_words(dataset, position).lower()}.")
+        else:
+            st.radio(
+                "Compare it as",
+                options,
+                format_func=_TYPE_WORDS.__getitem__,
+                horizontal=True,
+                help="As categories, 1 is as far from 2 as from 3. In order, low is nearest to medium. "
+                "Round a circle, 23 o'clock is next to 0.",
+                **bound("column_type", _form(facts, options), lambda form: _take_form(position, facts, form)),
+            )
+        if facts.period and facts.kind == "number":
+            keep = bound("period", float(facts.period), lambda period: _keep(position, facts, period=period))
+            st.number_input("Once round is", 0.001, step=1.0, format="%g", width=160, **keep)
+        if facts.order and not facts.period:
             _choose_order(facts, position)
+        if facts.notation == "number" and not isinstance(facts.chosen, tuple):
+            _choose_gaps(facts, position)
 
 
 def _facts(dataset: Dataset, position: int) -> Facts:
     column = dataset.roles[position]
-    return Facts(column.name, dataset.table.iloc[:, position], column.chosen_type)
+    facts = Facts(column.name, dataset.table.iloc[:, position], column.chosen_type)
+    if order := shown_orders(dataset).get(position):
+        facts.order, facts.order_is_shown = order, True
+    return facts
 
 
 def _options(facts: Facts) -> list[str]:
     if facts.notation in DATE_ORDERS:
         return list(DATE_ORDERS)
-    if facts.kind == "empty" or facts.notation != "number" or facts.distinct > MAX_LEVELS:
+    if facts.kind == "empty" or facts.notation != "number":
         return []
+    usual, few = Facts(facts.name, facts.column), facts.distinct <= MAX_LEVELS
     if column_kind(facts.column.dropna().iloc[:1000].astype(object)) == "number":
-        return ["number", "category", *["ordered"] * bool(facts.order)]
-    return ["category", "ordered"] if facts.distinct > 2 else []
+        offered = {"number": True, "rate": usual.step, "cycle": True, "category": few, "ordered": facts.order}
+    else:
+        offered = {"category": True, "ordered": few and facts.distinct > 2, "cycle": usual.period}
+    return [form for form, is_offered in offered.items() if is_offered]
+
+
+def _form(facts: Facts, options: list[str]) -> str:
+    forms = ["cycle" * bool(facts.period), "ordered" * bool(facts.order), "rate" * bool(facts.step)]
+    return next(
+        form
+        for form in (*forms, facts.notation * (facts.kind == "date"), facts.kind, options[0])
+        if form in options
+    )
+
+
+def _take_form(position: int, facts: Facts, form: str) -> None:
+    if form == "ordered":
+        _keep(position, facts, form=tuple(_first_order(facts)))
+    elif form == "cycle" and column_kind(facts.column.dropna().iloc[:1000].astype(object)) == "number":
+        numbers = Facts(facts.name, facts.column, "number")
+        span = numbers.high - numbers.low
+        _keep(position, facts, form=None, period=next((p for p in _USUAL_PERIODS if span <= p), span))
+    else:
+        # A rate, and words that go round, are what the column is taken for when nothing is said.
+        _keep(position, facts, form=None if form in ("rate", "cycle") else form, period=0)
+
+
+def _choose_gaps(facts: Facts, position: int) -> None:
+    codes = list(facts.gaps.codes)
+    if facts.kind == "number":
+        common = [f"{value:.15g}" for value in (facts.low, facts.high)]
+    else:
+        common = facts.words[:MAX_LEVELS]
+    st.multiselect(
+        "Values that mean no value",
+        dict.fromkeys([*codes, *common]),
+        accept_new_options=True,
+        placeholder="None",
+        help="Codes such as −200 or 999. They count as blank.",
+        **bound("missing_codes", codes, lambda chosen: _keep(position, facts, codes=tuple(chosen))),
+    )
+    if facts.kind == "number" and (facts.gaps.blank_is_zero or facts.column.hasnans):
+        keep = bound(
+            "blank_is_zero", facts.gaps.blank_is_zero, lambda on: _keep(position, facts, blank_is_zero=on)
+        )
+        st.checkbox("A blank means zero", **keep)
 
 
 def _first_order(facts: Facts) -> list[str]:
-    return list(usual_order(facts.words)) or sorted(facts.words)
+    return list(usual_order(facts.words) or band_order(facts.words)) or sorted(facts.words)
 
 
 def _choose_order(facts: Facts, position: int) -> None:
     """One value at a time is moved, so that every state of the control is a whole order."""
     order = list(facts.order)
-    st.markdown(f"Low to high: {' < '.join(f'**{md(word, 30)}**' for word in order)}")
+    opening, mark = ("As other columns show", " – ") if facts.order_is_shown else ("Low to high", " < ")
+    st.markdown(f"{opening}: {mark.join(f'**{md(word, 30)}**' for word in order)}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         word = st.selectbox("Move a value", sorted(order), key=f"moved_value_{position}")
         place = order.index(word)
@@ -101,14 +171,28 @@ def _choose_order(facts: Facts, position: int) -> None:
                 icon=f":material/{icon}:",
                 disabled=not 0 <= to < len(order),
                 on_click=_keep,
-                args=(position, moved),
+                args=(position, facts),
+                kwargs={"form": tuple(moved)},
             )
     placed = {word.casefold() for word in order}
     if unplaced := [word for word in facts.words if word.casefold() not in placed]:
         st.caption(f"Counted as blank: {md(listed(unplaced))}")
 
 
-def _keep(position: int, chosen: ColumnType | list[str]) -> None:
+def _keep(position: int, facts: Facts, **parts: Any) -> None:
+    """Change some parts of a column's type. One that the column would get anyway is not kept."""
     state = visit()
-    if (dataset := state.dataset) is not None:
-        state.dataset = dataset.with_type(position, checked_type(dataset.roles[position].name, chosen))
+    if (dataset := state.dataset) is None:
+        return
+    choice = replace(facts.choice, **parts)
+    if choice.form == "number" and choice.codes is None and facts.gaps.codes:
+        choice = replace(choice, codes=facts.gaps.codes)
+    try:
+        state.dataset = dataset.with_type(position, choice.chosen)
+    except InputError as error:
+        st.toast(md(str(error)), icon=":material/error:")
+        return
+    if choice == Choice("category"):
+        untyped = dataset.with_type(position, None)
+        if type_words(untyped, position) == _TYPE_WORDS["category"]:
+            state.dataset = untyped

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from ldabcd.dashboard.data_page.column_type import type_words
+from ldabcd.dashboard.data_page.column_type import shown_orders, type_words
+from ldabcd.dashboard.data_page.persons import offer_persons
 from ldabcd.dashboard.shell.dataset import Dataset
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import short_names
@@ -16,6 +17,7 @@ from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.data.roles import ROLE_TITLES, Role, given_role
 
 _ROLE_WORDS = ROLE_TITLES | {"feature": "Searched"}
+_SHOWN = "Other columns show that its values have an order."
 
 
 def choose_roles(dataset: Dataset) -> None:
@@ -51,6 +53,7 @@ def choose_roles(dataset: Dataset) -> None:
         **common,
         **bound("identifiers", dataset.positions("identifier"), lambda chosen: _assign("identifier", chosen)),
     )
+    offer_persons(dataset, names)
     st.selectbox(
         "Survey weight",
         [position for position, c in enumerate(dataset.roles) if c.kind == "number" or c.role == "weight"],
@@ -82,8 +85,8 @@ def show_roles(dataset: Dataset) -> None:
         {
             "Column": short_names([column.name for column in dataset.roles]),
             "Role": [_ROLE_WORDS[column.role] for column in dataset.roles],
-            "Type": [type_words(column) for column in dataset.roles],
-            "Why": [column.reason for column in dataset.roles],
+            "Type": [type_words(dataset, position) for position in range(len(dataset.roles))],
+            "Why": [_SHOWN if p in shown_orders(dataset) else c.reason for p, c in enumerate(dataset.roles)],
             "Missing": dataset.table.isna().sum().to_numpy(),
         }
     )

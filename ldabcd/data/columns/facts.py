@@ -24,7 +24,7 @@ from ldabcd.data.cells import (
     mostly,
 )
 from ldabcd.data.columns import times
-from ldabcd.data.columns.choice import COUNTINGS, TYPE_NAMES, Choice, ColumnType, checked_type
+from ldabcd.data.columns.choice import COUNTINGS, Choice, ColumnType, checked_type
 from ldabcd.data.columns.cycles import DAY, usual_period, usual_round
 from ldabcd.data.columns.gaps import Gaps, placeholders
 from ldabcd.data.columns.rates import rate_step
@@ -33,7 +33,7 @@ from ldabcd.data.scaling import ordinary_values
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 
-__all__ = ["COUNT_WORDS", "TYPE_NAMES", "ColumnType", "Facts", "checked_type", "name_words", "ranks_in"]
+__all__ = ["COUNT_WORDS", "ColumnType", "Facts", "checked_type", "name_words", "ranks_in"]
 
 COUNT_WORDS = {"n", "num", "number", "count", "of", "per", "total", "on", "in", "to", "at", "by", "from"}
 _CATEGORY_WORD = re.compile(

@@ -33,5 +33,7 @@ def _are_piled(values: np.ndarray) -> bool:
     counts = np.bincount(nearest[np.abs(twelfths - nearest) < 12 * _TOLERANCE].astype(int), minlength=13)
     halves, thirds, quarters, sixths = (counts[at].sum() for at in ([6], [4, 8], [3, 9], [2, 10]))
     # Means of three or of six answers lie on an even grid already.
+    if sixths and halves + thirds + sixths == len(twelfths):
+        return False
     uneven = min(2 * halves, thirds) > max(1.5 * sixths, 0.05 * len(twelfths))
     return bool(uneven and halves + thirds + quarters >= max(_LEAST_CELLS, _LEAST_PILED * len(twelfths)))

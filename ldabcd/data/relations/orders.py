@@ -27,8 +27,8 @@ _LEAST_Z = 8.0
 # Answers that agree more closely than this state one fact twice.
 _CORRELATIONS = np.linspace(-0.94, 0.94, 95)
 _TERMS = 80
-# On drawn tables, slices of normal traits leave under 0.07 unexplained, and three or more true classes 0.15 to
-# 0.9. Skewed traits and people who favour the ends leave more, so columns with the same words get more room.
+# On drawn tables, slices of normal traits leave under 0.07 unexplained, and three true classes 0.15 to 0.9.
+# Skewed traits and people who favour the ends leave more, so columns with the same words get more room.
 _MOST_MISFIT, _MOST_MISFIT_ALIKE, _NEIGHBOUR_LIFT = 0.1, 0.35, 1.5
 _LEAST_STEP_Z = 3.0
 
@@ -54,7 +54,8 @@ def add_shown_orders(columns: Iterable[Facts]) -> None:
         key = sum(np.sin(1 + index) * steps for index, steps in codes.items())
         rows = spaced(np.argsort(key), _MOST_ROWS)
         codes = {index: steps[rows] for index, steps in codes.items()}
-    for index, order in _shown_orders(codes, unordered).items():
+    worded = {index for index in codes if facts[index].kind == "category"}
+    for index, order in _shown_orders(codes, unordered, worded).items():
         facts[index].order, facts[index].order_is_shown = order, True
 
 
@@ -72,7 +73,7 @@ def _steps(facts: Facts, words: tuple[str, ...]) -> np.ndarray | None:
 
 
 def _shown_orders(
-    codes: Mapping[int, np.ndarray], unordered: Mapping[int, tuple[str, ...]]
+    codes: Mapping[int, np.ndarray], unordered: Mapping[int, tuple[str, ...]], worded: set[int]
 ) -> dict[int, tuple[str, ...]]:
     """The words in order, for those ``unordered`` columns whose order shows. Which end is low does not.
 
@@ -108,9 +109,11 @@ def _shown_orders(
             t for t, (_, other) in zip(in_order, pairs[words], strict=True) if unordered.get(other) == words
         ]
         most = _MOST_MISFIT_ALIKE if alike and _neighbours_meet(np.array(alike)) else _MOST_MISFIT
-        # Beside other answers, a step may be doubtful, as "don't know" is. Beside numbers alone, none may.
-        rises, among_words = _step_rises(in_order), any(other in unordered for _, other in pairs[words])
-        if rises.sum() >= max(2, len(rises) / (1 + among_words)) and _misfit(in_order) < most:
+        # Among other answers a step may be doubtful, as "don't know" is. Beside numbers alone none may, and
+        # three words are as likely to be three groups.
+        rises = _step_rises(in_order)
+        needed = max(2, len(rises) / 2) if any(p in worded for _, p in pairs[words]) else max(3, len(rises))
+        if rises.sum() >= needed and _misfit(in_order) < most:
             found[words] = tuple(words[step] for step in order)
     return {column: found[words] for column, words in unordered.items() if words in found}
 

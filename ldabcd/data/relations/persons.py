@@ -15,6 +15,8 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 
 _LEAST_ROWS_EACH = 1.3
+# A cluster_id is the answer, and no person.
+_GROUP_WORDS = {"class", "cluster", "label", "group", "segment", "species", "category", "type", "target"}
 # A few shops or machines may well be the groups that the user is after. A few people are not.
 _LEAST_PERSONS, _LEAST_OTHERS = 5, 20
 # A feature's likeness is the share of its variance that lies between persons. Below this it may be chance.
@@ -32,9 +34,8 @@ def person_codes(column: pd.Series) -> np.ndarray:
 
 
 def repeats(facts: Facts) -> bool:
-    """Whether a column is an identifier with several rows for each value."""
-    is_named = identifier_reason(facts) or (facts.kind == "text" and names_a_person(facts))
-    return bool(is_named) and 2 <= facts.distinct <= facts.count / _LEAST_ROWS_EACH
+    """Whether a column has several rows for each value."""
+    return 2 <= facts.distinct <= facts.count / _LEAST_ROWS_EACH
 
 
 def find_person(
@@ -47,9 +48,11 @@ def find_person(
         return chosen[0]
     found = []
     for position, column in enumerate(columns):
-        if position in features or position in types or not repeats(facts := Facts(column.name, column)):
+        if position in features or position in types or column.dtype.kind == "M":
             continue
-        is_person = names_a_person(facts)
+        is_person = names_a_person(facts := Facts(column.name, column))
+        if not identifier_reason(facts) or _GROUP_WORDS & set(facts.name_words) or not repeats(facts):
+            continue
         if facts.distinct >= (_LEAST_PERSONS if is_person else _LEAST_OTHERS):
             likeness = _likeness(person_codes(column), space)
             own = likeness[likeness > _LEAST_LIKENESS].sum()

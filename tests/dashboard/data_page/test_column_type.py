@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 from ldabcd.dashboard.shell.dataset import Dataset
@@ -47,3 +48,27 @@ def test_reading_the_file_again_keeps_the_types_that_still_fit():
     )
     again = Dataset.of_file("shops.csv", CONTENT.replace(b"tin", b"zinc"), {}).with_choices_of(earlier)
     assert [column.chosen_type for column in again.roles] == [None, None, None, "category"]
+
+
+def test_each_guess_can_be_overruled_and_a_log_summed_up():
+    rng = np.random.default_rng(0)
+    steps = np.digitize(rng.normal(size=(300, 1)) + rng.normal(0, 0.5, (300, 3)), [-0.8, 0, 0.8])
+    log = pd.DataFrame(np.array(["nul", "bof", "bien", "top"])[steps], columns=list("abc"))
+    log["co"] = np.where(np.arange(300) % 9, rng.normal(50, 5, 300), -200)
+    log = log.assign(hour=rng.integers(24, size=300), user_id=np.arange(300) % 50)
+    app = AppTest.from_file(APP, default_timeout=120).run().switch_page("pages/data.py").run()
+    app.file_uploader[0].upload("log.csv", log.to_csv(index=False).encode()).run()
+    for position, guess, chosen in ((0, "ordered", "category"), (4, "cycle", "number")):
+        app.selectbox(key="typed_column").set_value(position).run()
+        assert app.radio(key="column_type").value == guess
+        app.radio(key="column_type").set_value(chosen).run()
+    app.selectbox(key="typed_column").set_value(3).run()
+    assert app.multiselect(key="missing_codes").value == ["-200"]
+    app.checkbox(key="blank_is_zero").check().run()
+    app.multiselect(key="missing_codes").set_value([]).run()
+    app.radio(key="counting").set_value("person").run()
+    types = [column.chosen_type for column in app.session_state["visit"].dataset.roles]
+    assert types == ["category", None, None, "missing: blank:0", "number", "person"]
+    app.button(key="one_row_per").click().run()
+    dataset = app.session_state["visit"].dataset
+    assert (len(dataset.table), dataset.source.one_row_per) == (50, "user_id") and not app.exception
