@@ -45,41 +45,12 @@ _SHORT_YEAR = re.compile(
 LAST_SHORT_YEAR = 2050
 # Hours east of Greenwich. Of names that several zones share, the commonest meaning: CST is not China's.
 _ZONES = {
-    "UTC": 0,
-    "GMT": 0,
-    "UT": 0,
-    "WET": 0,
-    "WEST": 1,
-    "BST": 1,
-    "CET": 1,
-    "CEST": 2,
-    "MEZ": 1,
-    "MESZ": 2,
-}
-_ZONES |= {"EET": 2, "EEST": 3, "MSK": 3, "WAT": 1, "SAST": 2, "EAT": 3, "PKT": 5, "IST": 5.5, "WIB": 7}
-_ZONES |= {
-    "SGT": 8,
-    "HKT": 8,
-    "AWST": 8,
-    "JST": 9,
-    "KST": 9,
-    "ACST": 9.5,
-    "ACDT": 10.5,
-    "AEST": 10,
-    "AEDT": 11,
-}
-_ZONES |= {
-    "NZST": 12,
-    "NZDT": 13,
-    "BRT": -3,
-    "AST": -4,
-    "ADT": -3,
-    "EST": -5,
-    "EDT": -4,
-    "CST": -6,
-    "CDT": -5,
-}
-_ZONES |= {"MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10}
+    "UTC": 0, "GMT": 0, "UT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2,
+    "EET": 2, "EEST": 3, "MSK": 3, "WAT": 1, "SAST": 2, "EAT": 3, "PKT": 5, "IST": 5.5, "WIB": 7, "SGT": 8,
+    "HKT": 8, "AWST": 8, "JST": 9, "KST": 9, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12,
+    "NZDT": 13, "BRT": -3, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7,
+    "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10,
+}  # fmt: skip
 _ZONE = re.compile(rf" ?\(?(?<![A-Z])({'|'.join(_ZONES)})\b(?: ?([-+])(\d\d?):?(\d\d)?)?\)?", re.IGNORECASE)
 # A remark on an offset, as in "+01:00[Europe/Paris]", "GMT+0100 (Central European Time)" or "-0500 EST".
 _ZONE_REMARK = re.compile(r"(:[\d.]+\D{0,8}[-+]\d\d:?\d\d) ?(\[.*\]|\(.*\)|[A-Z]{3,4})$")

@@ -242,6 +242,19 @@ def test_old_stata_text_is_decoded(encoding, is_guess):
     assert read(data, options=ReadOptions(encoding=encoding.replace("-", "_"))).warnings == ()
 
 
+def test_a_letter_cut_in_half_is_dropped_only_where_other_text_shows_the_encoding():
+    def read_back(*words):
+        return cells(read(stata(pd.DataFrame({"t": [word.decode("latin-1") for word in words]}))))["t"]
+
+    assert read_back("Zürich".encode(), "café".encode()[:-1]) == ["Zürich", "caf"]
+    assert read_back(b"Bern", "café".encode("cp1252")) == ["Bern", "café"]
+
+
+def test_stata_long_texts():
+    texts = {"long": ["Москва", "é"], "short": ["é", "Тверь"]}
+    assert cells(read(stata(pd.DataFrame(texts), version=118, convert_strl=["long"]))) == texts
+
+
 def test_spss_takes_pythons_names_for_encodings_and_survives_a_wrong_one_of_its_own():
     data = spss(pd.DataFrame({"größe": ["Zürich"]}))
     for encoding in (None, "utf_8", "utf-8-sig"):

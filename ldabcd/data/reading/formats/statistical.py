@@ -66,7 +66,8 @@ def read_statistical(
             decoded(code): decoded(text) for code, text in about.variable_value_labels.get(key, {}).items()
         }
         if about.readstat_variable_types[key] == "string":
-            column = column.map(decoded).mask(column == "")  # the only blank that text has in these programs
+            column = column.map(decoded) if _is_undecoded(about, key) else column
+            column = column.mask(column == "")  # the only blank that text has in these programs
         else:
             is_single = about.readstat_variable_types[key] == "float"
             column = _numbers(column, is_single, about.original_variable_types[key] or "")
@@ -101,9 +102,14 @@ def _load(data: bytes, kind: str) -> tuple[pd.DataFrame, Any, str | None]:
     )
     limits.check_shape(*table.shape)
     limits.check_bytes(len(table) * row_bytes, unpacked=True)
-    with suppress(pyreadstat.ReadstatError, LookupError, TypeError, UnicodeError):
-        return table, about, codecs.lookup(read(io.BytesIO(data), metadataonly=True)[1].file_encoding).name
+    with suppress(pyreadstat.ReadstatError, UnicodeError):
+        return table, about, read(io.BytesIO(data), metadataonly=True)[1].file_encoding
     return table, about, None
+
+
+def _is_undecoded(about: Any, name: str) -> bool:
+    """Stata's long texts, which have no width, always come decoded as UTF-8."""
+    return about.readstat_variable_types[name] == "string" and bool(about.variable_storage_width[name])
 
 
 def _decoder(
@@ -115,19 +121,18 @@ def _decoder(
     account: Account,
 ) -> Callable[[Any], Any]:
     """What turns the file's texts into letters, and leaves other values alone."""
-    texts = [
-        *table.columns,
-        *(x for labels in about.value_labels.values() for pair in labels.items() for x in pair),
-    ]
+    texts = list(table.columns)
+    for labels in about.value_labels.values():
+        texts += [*labels, *labels.values()]
     for name, column in table.items():
-        texts += column.unique().tolist() if about.readstat_variable_types[name] == "string" else []
+        texts += column.unique().tolist() if _is_undecoded(about, name) else []
     words = {text: text.encode(_BYTES) for text in texts if isinstance(text, str) and not text.isascii()}
     for encoding in [given] if given else [declared or "utf-8", "utf-8"]:
-        with suppress(UnicodeError):
+        with suppress(UnicodeError, LookupError):
             # These programs cut a text to its column's width, even in the middle of a letter.
-            decoder, is_named = codecs.getincrementaldecoder(encoding), bool(given or declared == encoding)
-            found = {text: decoder().decode(word, final=not is_named) for text, word in words.items()}
-            break
+            found = {text: codecs.getincrementaldecoder(encoding)().decode(w) for text, w in words.items()}
+            if not words or not all(map(str.isascii, found.values())):
+                break
     else:
         if given:
             raise InputError(f"The file's text is not valid {given}. Choose another encoding.")
@@ -141,12 +146,14 @@ def _numbers(column: pd.Series, is_single: bool, shown: str) -> pd.Series:
     values = column.to_numpy(float, na_value=np.nan)
     if re.match("[DM]?TIME", shown):
         return pd.Series(np.round(values * 1000).astype("timedelta64[ms]"))
+    if re.match("%-?t[cC][Hh]{2}:MM[:S.s]*$", shown):
+        return pd.Series(values.astype("datetime64[ms]")).dt.time
     for pattern, (start, unit, step) in _CALENDARS.items():
         if re.match(pattern, shown):
             steps = np.floor(np.round(values * step, 6)).astype(f"timedelta64[{unit}]")
             moments = (np.datetime64(start) + steps).astype("datetime64[ms]")
             return pd.Series(moments + (values % 52 * 7).astype("timedelta64[D]") if unit == "Y" else moments)
-    return pd.Series(narrowed(values.astype(np.float32).astype(str).astype(float) if is_single else values))
+    return pd.Series(narrowed(values.astype(np.float32) if is_single else values))
 
 
 def _with_labels(

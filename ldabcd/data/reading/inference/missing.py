@@ -17,41 +17,7 @@ SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"
 _WORDS = ("?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", "\\N")
 AMONG_WORDS = (*_WORDS, *SPREADSHEET_ERRORS)
 _BY_NUMBERS = ("none", "nil", "missing", "n.a.", "n.a", "n.d.", "n/d", "nd", "k.a.", "#na", "#nv", "-nan")
-_SIGNS = (*(sign * n for sign in "-.*" for n in (1, 2, 3)), *"–—…:", "****", "*****", "??", "$-", "$ -")
-AMONG_NUMBERS = (
-    "none",
-    "nil",
-    "missing",
-    "n.a.",
-    "n.a",
-    "n.d.",
-    "n/d",
-    "nd",
-    "k.a.",
-    "#na",
-    "#nv",
-    "-nan",
-)
-_SIGNS = (
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    ".",
-    "..",
-    "...",
-    "…",
-    ":",
-    "*",
-    "**",
-    "***",
-    "****",
-    "*****",
-    "??",
-    "$-",
-    "$ -",
-)
+_SIGNS = (*"-–—.…:*", "--", "---", "..", "...", "**", "***", "****", "*****", "??", "$-", "$ -")
 AMONG_NUMBERS = frozenset(
     spelling
     for word in (*AMONG_WORDS, *_BY_NUMBERS, *_SIGNS)
