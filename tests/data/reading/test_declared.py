@@ -251,8 +251,8 @@ def test_a_letter_cut_in_half_is_dropped_only_where_other_text_shows_the_encodin
 
 
 def test_stata_long_texts():
-    texts = {"long": ["Москва", "é"], "short": ["é", "Тверь"]}
-    assert cells(read(stata(pd.DataFrame(texts), version=118, convert_strl=["long"]))) == texts
+    texts = {"note": ["Москва", "é"], "short": ["é", "Тверь"]}
+    assert cells(read(stata(pd.DataFrame(texts), version=118, convert_strl=["note"]))) == texts
 
 
 def test_spss_takes_pythons_names_for_encodings_and_survives_a_wrong_one_of_its_own():
