@@ -86,7 +86,7 @@ class Values:
         kept, dropped = float(kept), float(dropped)
         nears = (kept / 2 + dropped / 2, kept)
         if self.form == "number":
-            coarsest = -math.floor(math.log10(max(abs(kept), abs(dropped))))
+            coarsest = -math.floor(math.log10(max(abs(kept), abs(dropped)) or 1))
             cuts = (round(near, digits) for digits in range(coarsest, coarsest + 16) for near in nears)
         else:
             cuts = (float(round(near / unit) * unit) for unit in (DAY, 3600, 60, 1) for near in nears)

@@ -26,6 +26,8 @@ from ldabcd.run.record import Run
 TAIL = 0.05
 # Below this excess share a column is only "somewhat" high or low.
 _CLEAR = 0.5
+# Two ranges look alike if they share this much of their joint length; two figures, at this ratio.
+_NEARLY = 0.75
 _ROWS_FOR_QUARTILES = 400
 
 
@@ -65,7 +67,8 @@ class Wording:
                 word = _word(contrast, own, others) if is_extreme and among is None else ""
             if not (word or contrast.around or (contrast.values.is_stepwise and is_extreme)):
                 band = _band(contrast, own, _quantiles(*cells[0], (TAIL / 2, 1 - TAIL / 2)))
-                printed = band if np.subtract(*shares(band)) >= LEAST_EXCESS else printed
+                least = max(LEAST_EXCESS, _NEARLY * contrast.excess * is_extreme)
+                printed = band if np.subtract(*shares(band)) >= least else printed
         blanks = tuple(share(run, ~known, side) for side in sides)
         return cls(contrast, word, word or values_text(printed), ranges, shares(printed), blanks, is_extreme)
 
@@ -73,7 +76,7 @@ class Wording:
 def _word(contrast: Contrast, own: np.ndarray, others: np.ndarray) -> str:
     """Only what the two printed ranges bear out at both ends."""
     rises = own - others
-    if contrast.values.cycle:
+    if contrast.values.cycle or np.abs(rises).sum() <= (1 - _NEARLY) * np.ptp([own, others]):
         return ""
     if contrast.around:
         return "spread widely" if rises[0] < 0 < rises[1] else ""
@@ -82,7 +85,7 @@ def _word(contrast: Contrast, own: np.ndarray, others: np.ndarray) -> str:
             return ""
         return "in the middle" if 2 * np.ptp(own) >= np.ptp(others) else "in a narrow middle band"
     rises = rises if math.isfinite(contrast.low) else -rises
-    if rises.min() < 0 or rises.max() == 0:
+    if rises.min() < 0:
         return ""
     return ("" if contrast.excess >= _CLEAR else "somewhat ") + side_word(contrast)
 

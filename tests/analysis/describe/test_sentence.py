@@ -193,3 +193,13 @@ def test_a_column_that_goes_round_is_never_high_and_its_codes_are_blank():
     assert descriptions(run) == ["hour is 22 to 2 (100%, others 0%, blanks aside; blank in 50% of others)."]
     assert range_rule(run, run.result.clusters[0]).text == "hour is 20 to 2"
     assert profile(run).values["hour (median)"].iloc[0] == 0
+
+
+def test_ranges_that_look_alike_give_way_to_shares():
+    inside, outside = [*np.linspace(0, 1, 80), *range(80, 100)], [*np.linspace(0, 1, 10), *range(10, 100)]
+    assert sentence({"v": inside}, {"v": outside}) == "v is 1 or less (80%, others 10%)."
+
+
+def test_a_band_may_end_at_zero():
+    inside = [0] * 20 + [*np.linspace(0, 5, 80)]
+    assert sentence({"v": inside}, {"v": np.linspace(-20, 80, 101)}).startswith("v is 0 to ")
