@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,8 +26,20 @@ from ldabcd.run.weights import column_weights
 # A column has shifted if this share of its rows has moved, since among a million rows any change is more
 # than chance; and if all the columns together would show so much by chance less often than this.
 _LEAST_SHIFT, _CHANCE = 0.05, 0.01
-UNWEIGHTED = "Only one of the two tables has weights, so the shares of both count rows."
-_COLUMN_HEADS = ["column", "shifted", "where", "share", "new share", "median", "new median"]
+UNWEIGHTED = "Weights are not at hand for both tables, so the shares of both count rows."
+
+
+class _Shift(NamedTuple):
+    column: str
+    shifted: bool
+    where: str
+    share: float
+    new_share: float
+    median: str
+    new_median: str
+
+    def size(self) -> tuple[bool, float]:
+        return self.shifted, abs(self.new_share - self.share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,8 +131,8 @@ class Drift:
             _shift(original_values(run, p), original_values(later, p), weights, len(positions))
             for p in positions
         ]
-        rows.sort(key=lambda row: (not row[1], -abs(row[4] - row[3])))
-        return pd.DataFrame(rows, columns=_COLUMN_HEADS).set_index("column")
+        table = pd.DataFrame(sorted(rows, key=_Shift.size, reverse=True)).set_index("column")
+        return table.rename(columns=lambda head: head.replace("_", " "))
 
     def moves(self, identifier: str | None = None) -> pd.DataFrame:
         """How many rows went from each first cluster to each, matched by the identifier column."""
@@ -170,37 +183,28 @@ def _by_identifier(column: pd.Series, memberships: np.ndarray, where: str) -> pd
     return labels
 
 
-def _shift(
-    old: Values, new: Values, weights: tuple[np.ndarray, np.ndarray], n_columns: int
-) -> tuple[Any, ...]:
-    """A row of `Drift.columns`. Blanks are a share of all rows, and values a share of those not blank."""
+def _shift(old: Values, new: Values, weights: tuple[np.ndarray, np.ndarray], n_columns: int) -> _Shift:
+    """Blanks are a share of all rows, and values a share of those that are not blank."""
     blank = [np.isnan(values.cells) for values in (old, new)]
     cells = [values.cells[~rows] for values, rows in zip((old, new), blank, strict=True)]
     known = [w[~rows] for w, rows in zip(weights, blank, strict=True)]
-    changes = [
-        (
-            "is blank",
-            *(float(w[rows].sum() / w.sum()) for w, rows in zip(weights, blank, strict=True)),
-            weights,
-        )
-    ]
-    medians, n_tests = ["", ""], 2
+    n_tests, medians = n_columns * (2 + len(old.levels or ())), ["", ""]
+
+    def judged(where: str, shares: Sequence[float], among: Sequence[np.ndarray]) -> _Shift:
+        # The Dvoretzky-Kiefer-Wolfowitz bound holds for a cut that was chosen for its gap, or a level.
+        rows, gap = 1 / sum(1 / effective_rows(w) for w in among), abs(shares[1] - shares[0])
+        is_shift = gap >= _LEAST_SHIFT and 2 * n_tests * math.exp(-2 * rows * gap**2) < _CHANCE
+        return _Shift(old.name, bool(is_shift), where, shares[0], shares[1], medians[0], medians[1])
+
+    found = []
     if all(w.any() for w in known):
         if old.levels is None:
             where, shares, medians = _largest_gap(old, cells, known)
         else:
             where, shares = _most_changed_level(old.levels, new.levels or (), cells, known)
-            n_tests += len(old.levels)
-        changes.insert(0, (where, *shares, (known[0], known[1])))
-
-    def is_shift(before: float, after: float, among: tuple[np.ndarray, np.ndarray]) -> bool:
-        # The Dvoretzky-Kiefer-Wolfowitz bound holds for a cut that was chosen for its gap, or a level.
-        rows = 1 / sum(1 / effective_rows(w) for w in among)
-        chance = 2 * n_tests * n_columns * math.exp(-2 * rows * (after - before) ** 2)
-        return abs(after - before) >= _LEAST_SHIFT and chance < _CHANCE
-
-    where, before, after, among = max(changes, key=lambda c: (is_shift(*c[1:]), abs(c[2] - c[1])))
-    return old.name, is_shift(before, after, among), where, before, after, *medians
+        found.append(judged(where, shares, known))
+    blanks = [w[rows].sum() / w.sum() for w, rows in zip(weights, blank, strict=True)]
+    return max([*found, judged("is blank", blanks, weights)], key=_Shift.size)
 
 
 def _largest_gap(

@@ -21,8 +21,8 @@ from ldabcd.run.weights import require_same_order
 
 # Stands beside the clusters' labels and -1, which is the rows in none.
 ALL = -2
-_HEADS = ("rows", "mean", "low", "high", "total", "share of total")
-_HEADS += ("difference", "difference low", "difference high")
+_HEADS = ["rows", "mean", "low", "high", "total", "share of total"]
+_HEADS += ["difference", "difference low", "difference high"]
 _DAY = 86_400
 
 

@@ -21,7 +21,6 @@ from ldabcd.analysis.describe.summary import (
 from ldabcd.analysis.levels import kind_text
 from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
 from ldabcd.cli.terminal import harmless, say, say_table
-from ldabcd.data.cells import cell_as_word
 from ldabcd.data.reading import Reading
 from ldabcd.data.roles import ROLE_TITLES
 from ldabcd.data.wording import listed
@@ -107,8 +106,12 @@ def _print_examples(run: Run, label: int) -> None:
     rows = example_rows(run, label)
     shown = [run.position_of("identifier"), *heaviest_features(run, run.result.clusters[label].weights, 4)]
     rows = rows.iloc[:, [0, 1, 2, *(3 + position for position in shown if position is not None)]]
-    texts = rows.astype(object).map(cell_as_word, na_action="ignore").fillna("").rename(columns=str)
+    texts = rows.astype(object).map(_cell_text, na_action="ignore").fillna("").rename(columns=str)
     print_texts("", texts.set_axis([f"{kind}, row {row + 1}" for kind, row in rows.index]), _INDENT)
+
+
+def _cell_text(cell: object) -> str:
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
 
 def _print_labels(run: Run) -> None:

@@ -22,8 +22,8 @@ from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
 from ldabcd.run.atomic import write_together
 from ldabcd.run.record import Run
 
-# A larger workbook is slow to write and to open, so a folder's gets the rows only up to here.
-_WORKBOOK_CELLS = 1_000_000
+# A larger workbook is slow to write and to open, so it gets the rows only up to here.
+WORKBOOK_CELLS = 1_000_000
 # Of a table that was read in parts.
 ALL_ROWS, SAMPLED_ROWS = "rows.parquet", "sample.csv"
 
@@ -97,8 +97,8 @@ def _rows_file(run: Run) -> str:
 
 
 def _fitting_workbook(run: Run, warn: Callable[[str], None]) -> bytes:
-    cause = f"The table has more than {_WORKBOOK_CELLS:,} cells."
-    if run.table.size <= _WORKBOOK_CELLS:
+    cause = f"The table has more than {WORKBOOK_CELLS:,} cells."
+    if run.table.size <= WORKBOOK_CELLS:
         try:
             return workbook_bytes(run, warn=warn)
         except InputError as error:

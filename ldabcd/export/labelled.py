@@ -13,7 +13,6 @@ from ldabcd.analysis.describe.ranges import range_warnings
 from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.data.cells import cell_as_text
 from ldabcd.export.sql.expression import Sql, sql_expression
-from ldabcd.model.cluster import best_labels
 from ldabcd.model.scoring.scorer import Scores
 from ldabcd.run.record import Run
 
@@ -61,24 +60,20 @@ def with_clusters(table: pd.DataFrame, scores: Scores, names: Sequence[str]) -> 
     return pd.concat([flat, columns], axis=1)
 
 
-def cluster_columns(
-    taken: list[str], scores: Scores | np.ndarray, names: Sequence[str]
-) -> dict[str, pa.Array]:
+def cluster_columns(taken: list[str], scores: Scores, names: Sequence[str]) -> dict[str, pa.Array]:
     """The columns to add to a table, under names that are not among those ``taken``."""
     names = [cell_as_text(name) for name in names]
-    memberships = scores.memberships if isinstance(scores, Scores) else scores
-    by_label = pa.array([None, *names], pa.string())
+    memberships, by_label = scores.memberships, pa.array([None, *names], pa.string())
     added = [
-        ("cluster", by_label.take(best_labels(memberships) + 1)),
+        ("cluster", by_label.take(scores.labels + 1)),
         ("clusters", _all_names(memberships, names)),
     ]
     added += [(f"in {name}", pa.array(column)) for name, column in zip(names, memberships.T, strict=True)]
-    if isinstance(scores, Scores):
-        added += [
-            ("cluster confidence", _rounded(scores.confidence)),
-            ("second cluster", by_label.take(scores.second + 1)),
-            ("how unusual", _rounded(scores.unusual)),
-        ]
+    added += [
+        ("cluster confidence", _rounded(scores.confidence)),
+        ("second cluster", by_label.take(scores.second + 1)),
+        ("how unusual", _rounded(scores.unusual)),
+    ]
     columns: dict[str, pa.Array] = {}
     for name, cells in added:
         columns[unused_name(name, [*taken, *columns])] = cells

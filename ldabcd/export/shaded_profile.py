@@ -27,7 +27,7 @@ _TABLE = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=Tru
 <div style="overflow-x: auto">
 <table class="profile" style="border-collapse: collapse; width: 100%; font-size: .875rem; line-height: 1.35">
 {% if weighted %}
-<caption style="caption-side: bottom; text-align: left">Medians and shares are weighted; rows are not.</caption>
+<caption style="caption-side: bottom">Medians and shares are weighted; rows are not.</caption>
 {% endif %}
 <tr><td style="{{ cell }}"></td><th scope="col" style="{{ head }}">Rows</th>
 {% for full, feature, measure in heads %}

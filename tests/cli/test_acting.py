@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ldabcd.export.reproduce import python_code
 from ldabcd.run.saved.file import read_run, write_run
 from tests.planted import blobs, blobs_run, with_roles
 
@@ -89,3 +90,11 @@ def test_the_printed_sql_labels_the_rows_and_the_names_go_beside_it(ldabcd):
         labels = [label for (label,) in database.execute(f"SELECT {printed.out} FROM rows")]
     assert labels == [0] * 40 + [1] * 40 + [-1] * 40 and "1 for Cluster 2" in printed.err
     assert "Choose one of" in ldabcd("sql", "blobs.ldabcd", "--dialect", "oracle").err
+
+
+def test_a_log_is_summed_up_for_the_search_and_again_for_new_rows(ldabcd):
+    pd.concat([TABLE, TABLE])[["who", "x", "y"]].to_csv("log.csv", index=False)
+    printed = ldabcd("run", "log.csv", "--one-row-per", "who", "--n-jobs", "1", "--save", "log.ldabcd").out
+    assert "log.csv: 120 rows" in printed
+    assert "one_row_per(table, 'who')" in python_code(read_run("log.ldabcd"))
+    assert json.loads(ldabcd("assign", "log.ldabcd", "log.csv", "--json").out)["rows"] == 120

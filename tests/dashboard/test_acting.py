@@ -1,8 +1,9 @@
-"""Outcomes, new rows and runs without rows."""
+"""Outcomes, new rows, SQL, typical rows and runs without rows."""
 
 import numpy as np
 
 from ldabcd.dashboard.shell.state import Visit
+from ldabcd.export.labelled import run_sql
 from ldabcd.run.rowless import without_rows
 from ldabcd.run.saved.file import run_bytes
 from tests.dashboard.driving import go, new_session, open_tab, state, text, upload
@@ -44,3 +45,14 @@ def test_a_renamed_run_without_rows_opens_to_assign_new_rows():
     app.file_uploader[1].upload("later.csv", NEW).run()
     assert "50 of 50 rows fall in a cluster" in text(app)
     assert go(app, "clusters").title[0].value == "Clusters"
+
+
+def test_sql_and_typical_rows_are_shown_once_asked_for():
+    app = open_tab(showing(blobs_run()), "Export")
+    assert "sql" not in [code.language for code in app.code]
+    state(app).controls |= {"sql": True, "dialect": "duckdb", "examples": True}
+    app = new_session("clusters", state(app))
+    assert app.code[-1].value == run_sql(state(app).run, "duckdb").text and "1 for Cluster 2" in text(app)
+    typical, doubtful = (table.value for table in open_tab(app, "One cluster").dataframe[:2])
+    assert typical["x"].tolist() == blobs()["x"][typical.index - 1].tolist()
+    assert typical["how unusual"].max() < doubtful["how unusual"].min()

@@ -81,7 +81,7 @@ def _from_a_file(run: Run) -> None:
     )
 
     def keep(upload: Upload | None) -> None:
-        state.new_rows = upload and (weakref.ref(run.table), upload)
+        state.new_rows = (weakref.ref(run.table), upload) if upload else None
 
     if received := receive_file("A file of new rows", "new_rows"):
         keep(received)
@@ -103,7 +103,7 @@ def _from_a_file(run: Run) -> None:
     with st.container(horizontal=True, wrap=False):
         key = kept("new_rows_options", False)
         with st.expander("Change how this file is read", icon=":material/tune:", key=key, on_change="rerun"):
-            show_options(upload.options, assigned and assigned.rows, read_again, "new_rows_read")
+            show_options(upload.options, assigned.rows if assigned else None, read_again, "new_rows_read")
         st.button("Remove the file", icon=":material/close:", type="tertiary", on_click=keep, args=(None,))
     if assigned:
         show_tabs({"Assigned rows": _show_rows, "What moved": _show_drift}, "new_rows_view", assigned)

@@ -47,7 +47,7 @@ def show_sql(run: Run) -> None:
             "Database", list(_DIALECTS), format_func=_DIALECTS.__getitem__, key=key, required=True
         )
         try:
-            sql = cached(run, ("sql", dialect), lambda: run_sql(run, dialect))
+            sql = cached(run, ("sql", dialect), lambda: run_sql(run, str(dialect)))
         except InputError as error:
             st.error(md(error))
             return

@@ -13,7 +13,7 @@ from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
 from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
-from ldabcd.export.files import EXPORTS, workbook_bytes
+from ldabcd.export.files import EXPORTS, WORKBOOK_CELLS, workbook_bytes
 from ldabcd.export.labelled import labelled_table
 from ldabcd.export.reproduce import has_no_file, is_reopened_to_repeat, python_code, saved_name, shell_command
 from ldabcd.export.spreadsheets import csv_bytes, excel_obstacle
@@ -21,8 +21,6 @@ from ldabcd.run.record import Run
 from ldabcd.run.rowless import without_rows
 from ldabcd.run.saved.file import run_bytes
 
-# A larger workbook takes longer to write than a browser waits.
-_WORKBOOK_CELLS = 1_000_000
 # Each export's button, and what it holds.
 _FILES = {
     "rows.csv": ("Rows (CSV)", "Your table, row for row, with each row's clusters added."),
@@ -60,7 +58,7 @@ def show_export(run: Run) -> None:
 def _files(run: Run) -> None:
     stem = file_stem(run.source.name)
     files = {f"{stem}-{name}": (*words, EXPORTS[name]) for name, words in _FILES.items()}
-    if run.table.size > _WORKBOOK_CELLS or excel_obstacle(run.table):
+    if run.table.size > WORKBOOK_CELLS or excel_obstacle(run.table):
         holds = "All but the rows, which are too many for it: take those as CSV."
         files[f"{stem}-results.xlsx"] = ("Workbook (Excel)", holds, partial(workbook_bytes, with_rows=False))
     holds = "Data, settings and results. Upload it to reopen it."
