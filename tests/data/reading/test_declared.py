@@ -251,7 +251,7 @@ def test_a_letter_cut_in_half_is_dropped_only_where_other_text_shows_the_encodin
 
 
 def test_stata_long_texts():
-    texts = {"note": ["Москва", "é"], "short": ["é", "Тверь"]}
+    texts = {"note": ["Москва", "é"], "town": ["é", "Тверь"]}
     assert cells(read(stata(pd.DataFrame(texts), version=118, convert_strl=["note"]))) == texts
 
 
