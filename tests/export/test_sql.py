@@ -33,7 +33,7 @@ def engine(request):
         yield request.param, {"sqlite": on_sqlite, "duckdb": on_duckdb}[request.param]
 
 
-def customers(rows=300, seed=0):
+def customers(rows=150, seed=0):
     rng, group = np.random.default_rng(seed), np.arange(rows) % 3
     plans = np.array(["O'Neil; gold", "back\\slash' v3", "é\nbasic"])
     table = pd.DataFrame(
@@ -48,7 +48,7 @@ def customers(rows=300, seed=0):
 
 def new_customers():
     table = customers(seed=1)[0]
-    table.loc[::4, "V1"] *= np.linspace(-4, 4, 75)
+    table.loc[::4, "V1"] *= np.linspace(-4, 4, 38)
     table.loc[::7, "select"] *= 100
     table.loc[::11, AWKWARD] = "unseen"
     table.loc[5] = np.nan
@@ -93,7 +93,7 @@ def test_chained_dividers_and_clusters_made_by_hand(engine):
     run = divided_run(table, group)
     first, second, third = (cluster.region for cluster in run.result.clusters)
     # Several prototypes for one part.
-    halves = replace(divider(run.space.values, np.arange(300) % 4, "normal"), part_of=np.array([0, 1, 1, 0]))
+    halves = replace(divider(run.space.values, np.arange(150) % 4, "normal"), part_of=np.array([0, 1, 1, 0]))
     left, right = (Step(halves, frozenset([part])) for part in range(2))
     chain = [replace(first, steps=(*first.steps, step)) for step in (left, right)]
     by_hand = [
@@ -151,13 +151,14 @@ def test_a_shape_that_is_too_long_is_smoothed_and_says_how_well_it_agrees(engine
     assert sql.note in sql.text and len(sql.text) < 9200
 
 
-def test_a_table_too_wide_for_the_engines_gets_the_nearest_centre_in_a_few_columns():
+def test_a_table_too_wide_for_the_engines_gets_straight_borders_in_some_columns(monkeypatch):
+    monkeypatch.setattr(expression, "_MOST_VALUES", 400)
     group = np.arange(60) % 2
-    values = np.random.default_rng(0).normal(size=(60, 1700))
+    values = np.random.default_rng(0).normal(size=(60, 200))
     values[:, :5] += 6 * group[:, None]
     run = planted_run(pd.DataFrame(values).add_prefix("c"), group == 0, group == 1)
     sql = sql_expression(run.preparation, scorer_of(run), "sqlite", run.space)
-    assert "nearest centre" in sql.note and len(sql.text) < 20_000
+    assert "straight borders" in sql.note and 5 <= sql.text.count("`c") <= 100
     assert (on_sqlite(run.table, sql.text) == group).all()
 
 

@@ -88,7 +88,8 @@ class Boundaries:
             radius = self._distance(weights, region.centre[None])
             radius = self._sql.let(f"CASE WHEN {self._has_values(weights)} THEN {radius} ELSE {ENDLESS} END")
             ring = f" OR {radius} <= {number(region.outer)} AND {inside}" * (region.outer > region.inner)
-            inside = f"({radius} < {number(region.inner)}{ring})"
+            # The nearest other row lies exactly at ``inner``, and rounding must not let it in.
+            inside = f"({radius} < {number(region.inner * (1 - 1e-6))}{ring})"
         return self._sql.let(inside), to_member
 
     def _known(self, weights: np.ndarray) -> str:

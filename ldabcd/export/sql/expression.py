@@ -20,15 +20,18 @@ from ldabcd.export.sql.boundaries import Boundaries
 from ldabcd.export.sql.features import encoded
 from ldabcd.export.sql.statement import DIALECTS, FALSE, TRUE, Statement, chained, linear, looked_up, number
 from ldabcd.model.cluster import best_labels
+from ldabcd.model.scoring.groups import Groups
 from ldabcd.model.scoring.scorer import Scorer
 
 __all__ = ["DIALECTS", "Sql", "sql_expression"]
 
 # Older SQLite takes a statement of a million characters, and PostgreSQL 1,664 values in one SELECT.
 _MOST_CHARACTERS, _MOST_VALUES = 250_000, 1600
-# Ways to write the clusters, best first: the most exemplars for a shape, and lastly only the centres.
+# Ways to write the clusters, best first: the most exemplars for a shape, and lastly straight borders.
 _WAYS = (math.inf, 256, 64, 16, 0)
 _MEASURED_ROWS = 1000
+_MOST_STRAIGHT_COLUMNS, _MOST_SLOPES = 100, 5000
+_TOO_LONG = "The exact expression would be too long, so this one"
 # The range's ends are in single precision, and SQL's values in double.
 _ROUNDING = 1e-5
 
@@ -53,37 +56,23 @@ def sql_expression(
     _require_distinct_names(preparation, dialect)
     features = preparation.features
     owner = np.repeat([f.position for f in features], [f.width for f in features])
-
-    def labelled(sql: Statement, values: Sequence[str], way: float) -> tuple[str, bool]:
-        label, is_exact = _label(
-            sql, values, scorer, lambda x: Boundaries(sql, x, owner, preparation.metric, way), way
-        )
-        return sql.written(label), is_exact
-
-    # Each matrix column is a value of its own, so a wider table can only be written by its centres.
-    for way in _WAYS if len(owner) <= _MOST_VALUES else _WAYS[-1:]:
-        sql = Statement(dialect, preparation.columns)
-        text, is_exact = labelled(sql, [name for f in features for name in encoded(sql, f)], way)
-        if len(text) <= _MOST_CHARACTERS and sql.width <= _MOST_VALUES:
-            break
     if space is not None and space.n_rows:
         rows, kind = space.take(spaced(np.arange(space.n_rows), _MEASURED_ROWS)), "fitted"
     else:
         drawn = scorer.density.drawn(_MEASURED_ROWS)
         rows, kind = VectorSpace(drawn, owner, len(preparation.columns), preparation.metric), "simulated"
+    # Each matrix column is a value of its own, so a wider table can only be written in a few of them.
+    for way in _WAYS if len(owner) <= _MOST_VALUES else _WAYS[-1:]:
+        sql = Statement(dialect, preparation.columns)
+        text, cause = _written(sql, [name for f in features for name in encoded(sql, f)], scorer, rows, way)
+        if len(text) <= _MOST_CHARACTERS and sql.width <= _MOST_VALUES:
+            break
     trial = Statement("sqlite")
     cells = [trial.let(f"cell({column})") for column in range(len(owner))]
-    agreeing = int(
-        (_run(labelled(trial, cells, way)[0], rows.values) == best_labels(scorer.memberships(rows))).sum()
-    )
-    note = ""
-    if not is_exact or agreeing < rows.n_rows:
-        remedy = "smooths the shapes" if way else "takes the nearest centre"
-        cause = (
-            "Rounding decides for rows that lie exactly on a border."
-            if is_exact
-            else f"The exact expression would be too long, so this one {remedy}."
-        )
+    labels = _run(_written(trial, cells, scorer, rows, way)[0], rows.values)
+    agreeing, note = int((labels == best_labels(scorer.memberships(rows))).sum()), ""
+    if cause or agreeing < rows.n_rows:
+        cause = cause or "Rounding decides for rows that lie exactly on a border."
         note = f"{cause} It agrees with predict on {agreeing:,} of {rows.n_rows:,} {kind} rows."
         text = f"/* {note} */\n{text}"
     return Sql(text, agreeing / rows.n_rows, f"{note} {_on_times(preparation, dialect)}".strip())
@@ -104,14 +93,10 @@ def _on_times(preparation: Preparation, dialect: str) -> str:
     return f"The database must hold {listed(timed)}{typed} as text like 2024-01-31 or 13:05:00." * bool(timed)
 
 
-def _label(
-    sql: Statement,
-    raw: Sequence[str],
-    scorer: Scorer,
-    boundaries: Callable[[list[str]], Boundaries],
-    way: float,
-) -> tuple[str, bool]:
-    """The name of the label, and whether it is written exactly."""
+def _written(
+    sql: Statement, raw: Sequence[str], scorer: Scorer, rows: VectorSpace, way: float
+) -> tuple[str, str]:
+    """The expression over these prepared values, and in what it is not exact."""
     values, excess = [], []
     for x, low, high in zip(
         raw, *(map(number, end) for end in (scorer.extent.low, scorer.extent.high)), strict=True
@@ -119,8 +104,8 @@ def _label(
         values.append(sql.let(f"CASE WHEN {x} < {low} THEN {low} WHEN {x} > {high} THEN {high} ELSE {x} END"))
         excess.append(sql.let(f"COALESCE(abs({x} - {values[-1]}), 0)"))
     if not way:
-        return _nearest_centre(sql, values, scorer), False
-    written = boundaries(values)
+        return sql.written(_straight(sql, values, scorer, rows)), f"{_TOO_LONG} draws straight borders."
+    written = Boundaries(sql, values, rows.owner, rows.metric, way)
     inside = written.memberships(scorer.regions, scorer.leftover)
     if np.isfinite(scorer.fences.limits).any():
         inside = _fenced(sql, values, inside, sql.let(f"{chained('+', excess)} > {_ROUNDING}"), scorer)
@@ -128,7 +113,8 @@ def _label(
         room = scorer.extent.room[position]
         near = (f"{excess[c]} <= {number(room[c] + _ROUNDING)}" for c in np.flatnonzero(np.isfinite(room)))
         inside[position] += f" AND {sql.let(chained('AND', near))}"
-    return _first(sql, dict(enumerate(inside))), written.is_exact
+    cause = "" if written.is_exact else f"{_TOO_LONG} smooths the shapes."
+    return sql.written(_first(sql, dict(enumerate(inside)))), cause
 
 
 def _first(sql: Statement, conditions: dict[Any, str]) -> str:
@@ -137,33 +123,34 @@ def _first(sql: Statement, conditions: dict[Any, str]) -> str:
     )
 
 
-def _remoteness(
-    sql: Statement, values: Sequence[str], scorer: Scorer, fill: Callable[[np.ndarray], str]
-) -> list[str]:
-    """The negative of `Fences.nearness`. ``fill`` gives a blank's value from the clusters' centres."""
-    fences = scorer.fences
-    point = [
-        sql.let(f"COALESCE({values[c]}, {fill(centres)})")
-        for c, centres in zip(fences.dimensions, fences.centres.T, strict=True)
-    ]
-    return [
-        sql.let(linear(point, -slopes, -offset))
-        for slopes, offset in zip(fences.slopes, fences.offsets, strict=True)
-    ]
-
-
-def _nearest_centre(sql: Statement, values: Sequence[str], scorer: Scorer) -> str:
-    return sql.first_least(_remoteness(sql, values, scorer, lambda centres: number(centres.mean())))
+def _straight(sql: Statement, values: Sequence[str], scorer: Scorer, rows: VectorSpace) -> str:
+    """The label by linear discriminants in the most telling columns, fitted to the labels of these rows."""
+    groups = Groups.of(rows.values, scorer.memberships(rows))
+    count = len(groups.rows)
+    dimensions = groups.most_telling(min(_MOST_STRAIGHT_COLUMNS, _MOST_SLOPES // count))
+    slopes, usual = groups.slopes(dimensions), groups.shares @ groups.means
+    offsets = (slopes * groups.means[:, dimensions]).sum(axis=1) / 2 - np.log(groups.shares)
+    point = [sql.let(f"COALESCE({values[c]}, {number(usual[c])})") for c in dimensions]
+    best = sql.first_least(
+        [linear(point, -own, -offset) for own, offset in zip(slopes, offsets, strict=True)]
+    )
+    return sql.let(looked_up(best, [*range(len(scorer.regions)), -1][:count]))
 
 
 def _fenced(
     sql: Statement, values: Sequence[str], inside: list[str], outside: str, scorer: Scorer
 ) -> list[str]:
     """`Fences.overruled`, applied to the memberships."""
-    limits = scorer.fences.limits
+    fences, limits = scorer.fences, scorer.fences.limits
     fenced = np.flatnonzero(np.isfinite(limits).any(axis=(0, 2)))
     own = _first(sql, {position: inside[position] for position in fenced})
-    remote = _remoteness(sql, values, scorer, lambda centres: f"{looked_up(own, centres)}, 0")
+    point = [
+        sql.let(f"COALESCE({values[c]}, {looked_up(own, centres)}, 0)")
+        for c, centres in zip(fences.dimensions, fences.centres.T, strict=True)
+    ]
+    remote = [
+        sql.let(linear(point, -s, -offset)) for s, offset in zip(fences.slopes, fences.offsets, strict=True)
+    ]
     closest = sql.first_least(remote)
     lead = sql.let(
         f"CASE {own} {' '.join(f'WHEN {p} THEN {remote[p]}' for p in fenced)} END - {sql.least(remote)}"

@@ -20,7 +20,6 @@ _MOST_COLUMNS = 24
 _BULK = 0.95
 # Outside the range, no fitted row needs to keep its label, so a cluster's last few may not stretch it.
 _NEARLY_ALL = 0.99
-_RIDGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -91,8 +90,7 @@ class Fences:
     def of(cls, values: np.ndarray, memberships: np.ndarray, groups: Groups, fenced: np.ndarray) -> Fences:
         """Only the clusters in the mask ``fenced`` get fences, and they must not overlap."""
         count, dimensions = len(fenced), groups.most_telling(_MOST_COLUMNS)
-        centres, shape = groups.means[:count, dimensions], groups.shared_shape(dimensions)
-        slopes = np.linalg.solve(shape + _RIDGE * np.diag(shape.diagonal()), centres.T).T
+        centres, slopes = groups.means[:count, dimensions], groups.slopes(dimensions)[:count]
         fences = cls(dimensions, centres, slopes, np.full((2, count, count), np.inf))
         if fenced.sum() < 2:
             return fences

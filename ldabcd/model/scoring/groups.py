@@ -12,7 +12,7 @@ from ldabcd.engine.core.quality import spaced
 _MOST_ROWS, _MOST_CELLS, _LEAST_ROWS_EACH = 6000, 1_000_000, 100
 # Fewer rows in no cluster are strays; more are a background, which is a usual place to be.
 _BACKGROUND = 0.05
-_LEAST_VARIANCE = 1e-6
+_LEAST_VARIANCE, _RIDGE = 1e-6, 0.05
 # A mean of fewer rows would give them away, in a run that is saved without its rows.
 LEAST_ROWS = 5
 
@@ -65,12 +65,11 @@ class Groups:
     def most_telling(self, count: int) -> np.ndarray:
         return np.sort(np.argsort(-self.separation, kind="stable")[:count])
 
-    def shared_shape(self, dimensions: np.ndarray) -> np.ndarray:
-        """The covariance within groups."""
+    def slopes(self, dimensions: np.ndarray) -> np.ndarray:
+        """Groups × dimensions: Fisher's linear discriminants, which give all groups one shape."""
         shapes = [scatter(rows[:, dimensions]) for rows in self.rows]
-        return np.asarray(
-            np.average(shapes, axis=0, weights=self.shares) + np.diag(self.rounding[dimensions])
-        )
+        shape = np.average(shapes, axis=0, weights=self.shares) + np.diag(self.rounding[dimensions])
+        return np.linalg.solve(shape + _RIDGE * np.diag(shape.diagonal()), self.means[:, dimensions].T).T
 
 
 def _filled(rows: np.ndarray) -> np.ndarray:

@@ -13,9 +13,10 @@ from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.runners.runner import Runner, run_in_turn
 from ldabcd.model.cluster import Result, best_labels
 from ldabcd.model.membership import Boundary, assigned, chunks, wholes_of
-from ldabcd.model.scoring.density import Density, chances_and_total
+from ldabcd.model.scoring.density import Density
 from ldabcd.model.scoring.extent import Extent, Fences, Outside
 from ldabcd.model.scoring.groups import Groups
+from ldabcd.model.scoring.kernels import judge, log_total
 
 # What a saved run holds, with each array's axes: clusters, columns, groups, shapes, and counts of its own.
 _STORED = {
@@ -54,7 +55,7 @@ class Scores:
     def typical(self, label: int, count: int = 5) -> np.ndarray:
         """The positions of a cluster's rows that lie where it is densest."""
         rows = np.flatnonzero(self.memberships[:, label])
-        density = self.log_density[rows] + np.log(self.chances[rows, label])
+        density = self.log_density[rows] + np.log(self.chances[rows, label] + 1e-300)
         return rows[np.argsort(-density, kind="stable")[:count]]
 
     def doubtful(self, label: int, count: int = 5) -> np.ndarray:
@@ -126,25 +127,16 @@ class Scorer:
 
     def _score(self, space: VectorSpace) -> Scores:
         inside, outside, drawn_in = self._place(space)
-        labels, every, count = best_labels(inside), np.arange(space.n_rows), len(self.regions)
-        joint, ladder = self.density.log_joint(space.values), self.density.ladder
-        log_density = chances_and_total(joint)[1].astype(float)
-        unusual = 1 - np.interp(log_density, ladder, np.linspace(0, 1, len(ladder)))
-        if not count:
-            return Scores(inside, labels, inside * 0.0, labels * np.nan, labels, log_density, unusual)
+        labels, ladder = best_labels(inside), self.density.ladder
+        joint = self.density.log_joint(space.values)
+        log_density = log_total(joint).astype(float)
+        unusual = np.interp(log_density, ladder, np.linspace(1, 0, len(ladder)))
         joint[:, outside] = self.density.log_joint(drawn_in)
-        joint, placed = joint[:count], labels >= 0
-        own = joint[labels, every]
-        joint[labels[placed], every[placed]] = -np.inf
-        second, rival = joint.argmax(axis=0), joint.max(axis=0)
-        # Where the mixture would choose otherwise, the row is on a border: its label leads by a hair.
-        joint[labels, every] = np.where(
-            placed, np.maximum(own, rival + 1e-3 + 1e-6 * np.abs(rival.clip(-1e30))), own
-        )
-        chances = chances_and_total(joint.astype(float))[0]
-        confidence = np.where(placed, chances[labels, every], np.nan)
-        second[second == labels] = -1
-        return Scores(inside, labels, chances.T, confidence, second, log_density, unusual)
+        chances, second = np.empty(inside.shape), np.empty(space.n_rows, int)
+        judge(joint, labels, chances, second)
+        confidence, placed = np.full(space.n_rows, np.nan), np.flatnonzero(labels >= 0)
+        confidence[placed] = chances[placed, labels[placed]]
+        return Scores(inside, labels, chances, confidence, second, log_density, unusual)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The summary, for a saved run. It holds no row."""

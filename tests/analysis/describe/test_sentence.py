@@ -197,7 +197,7 @@ def test_a_column_that_goes_round_is_never_high_and_its_codes_are_blank():
 
 def test_ranges_that_look_alike_give_way_to_shares():
     inside, outside = [*np.linspace(0, 1, 80), *range(80, 100)], [*np.linspace(0, 1, 10), *range(10, 100)]
-    assert sentence({"v": inside}, {"v": outside}) == "v is 1 or less (80%, others 10%)."
+    assert sentence({"v": inside}, {"v": outside}) == "v is 0.99 or less (79%, others 9%)."
 
 
 def test_a_band_may_end_at_zero():

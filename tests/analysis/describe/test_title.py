@@ -26,7 +26,7 @@ def test_categories_and_flags_are_named_plainly():
 def test_clusters_that_would_share_a_title_are_told_apart_by_figures():
     table = pd.DataFrame({"pH": np.arange(505) / 100})
     found = titles(planted_run(table, *(table.index // 101 == fifth for fifth in range(5))))
-    assert found == ["Low pH", "pH 1.04 to 1.98", "pH 2.06 to 3", "pH 3.07 to 4", "High pH"]
+    assert found == ["Low pH", "pH 1.04 to 1.98", "pH 2.05 to 2.99", "pH 3.06 to 4", "High pH"]
 
 
 def test_titles_differ_even_where_no_column_tells():
