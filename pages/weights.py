@@ -34,7 +34,7 @@ with st.container(border=True, key="stand_ins"):
             "weights matter, so there is nothing to weigh: every weight above 0 gives the same quality."
         )
     else:
-        st.markdown(md(stand_in_sentence(choice.cluster, subject.labels)))
+        st.markdown(md(stand_in_sentence(choice.cluster, subject.labels, len(run.table))))
     if choice.cluster.weak:
         st.caption(
             "This is a weak candidate. Any set of rows has weights that suit it, even one due to chance."

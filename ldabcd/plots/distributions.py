@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ldabcd.analysis.describe.original_values import Values, member_mask, original_values
+from ldabcd.analysis.describe.original_values import Values, member_mask, original_values, weights_at
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import REST, plain, shortened, styled, translucent
 from ldabcd.run.record import Run
@@ -16,18 +16,18 @@ from ldabcd.run.record import Run
 _BINS = 24
 _MOST_LEVELS = 6
 
-# A legend entry, a colour, and the known cells.
-_Side = tuple[str, str, np.ndarray]
+# A legend entry, a colour, the known cells, and the share of the side that each stands for.
+_Side = tuple[str, str, np.ndarray, np.ndarray]
 
 
 def distribution(run: Run, cluster: Cluster, position: int, colour: str) -> go.Figure:
     """Each side is drawn as shares of its own rows, so that a small cluster shows beside a large rest."""
     values, inside = original_values(run, position), member_mask(run, cluster)
     known = ~np.isnan(values.cells)
-    sides = [
-        ("Other rows", REST, values.cells[known & ~inside]),
-        ("This cluster", colour, values.cells[known & inside]),
-    ]
+    sides = []
+    for name, ink, rows in (("Other rows", REST, known & ~inside), ("This cluster", colour, known & inside)):
+        weights = np.ones(rows.sum()) if (given := weights_at(run, rows)) is None else given
+        sides.append((name, ink, values.cells[rows], weights / (weights.sum() or 1)))
     figure = _histograms(values, sides) if values.levels is None else _bars(values.levels, sides)
     lines = textwrap.wrap(shortened(values.name, 52), 30)
     return styled(
@@ -48,11 +48,14 @@ def distribution(run: Run, cluster: Cluster, position: int, colour: str) -> go.F
 
 
 def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
-    edges, logarithmic = _edges([cells for *_, cells in sides if len(cells)], values.is_date)
+    edges, logarithmic = _edges([cells for _, _, cells, _ in sides if len(cells)], values.is_date)
     x: Any = (edges * 1000).astype("datetime64[ms]") if values.is_date else edges
     figure = go.Figure(layout={"xaxis": {"type": "log", "dtick": 1} if logarithmic else {}})
-    for name, colour, cells in sides:
-        shares = np.histogram(cells, edges)[0] / max(len(cells), 1)
+    if values.cycle or values.form == "clock":
+        marks = (edges[:-1] + edges[1:])[2::6] / 2
+        figure.update_xaxes(tickvals=marks, ticktext=[values.text(m, edges[1] - edges[0]) for m in marks])
+    for name, colour, cells, weights in sides:
+        shares = np.histogram(cells, edges, weights=weights)[0]
         figure.add_scatter(
             x=np.repeat(x, 2),
             y=np.concatenate([[0], np.repeat(shares, 2), [0]]),
@@ -82,11 +85,11 @@ def _edges(sides: list[np.ndarray], is_date: bool) -> tuple[np.ndarray, bool]:
 
 
 def _bars(levels: tuple[str, ...], sides: list[_Side]) -> go.Figure:
-    shares = np.array([np.bincount(c.astype(int), minlength=len(levels)) / max(len(c), 1) for *_, c in sides])
+    shares = np.array([np.bincount(c.astype(int), weights, len(levels)) for *_, c, weights in sides])
     top = np.argsort(-shares.max(axis=0), kind="stable")[:_MOST_LEVELS]
     ticks = {"tickvals": list(range(len(top))), "ticktext": [plain(levels[level], 14) for level in top]}
     figure = go.Figure(layout={"xaxis": ticks})
-    for (name, colour, _), share in zip(sides, shares, strict=True):
+    for (name, colour, *_), share in zip(sides, shares, strict=True):
         figure.add_bar(
             y=share[top],
             name=name,

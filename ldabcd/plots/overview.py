@@ -81,7 +81,7 @@ def _grid(shades: np.ndarray, texts: list[list[str]], hover: list[list[str]], va
 
 
 def _drawn(run: Run) -> list[int]:
-    return list(reading_order(run.result.clusters))[:MOST_CLUSTERS]
+    return reading_order(run.result.clusters)[:MOST_CLUSTERS]
 
 
 def _cluster_ticks(run: Run, most: int = 24) -> list[str]:

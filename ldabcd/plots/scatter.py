@@ -78,7 +78,7 @@ def cluster_scatter(
         layers = [("Other rows", ~inside, _marker(-1)), (name, inside, marker)]
         return _scatter(run, picture, layers, None, three_d, webgl)
     labels = best_labels(run.result.memberships()[picture.rows])
-    order = list(reading_order(run.result.clusters))
+    order = reading_order(run.result.clusters)
     numbered = len(order) > _MOST_COLOURS and not three_d
     renamed = [i for i in order if numbered and not has_default_name(run, i)]
     number = run.result.number

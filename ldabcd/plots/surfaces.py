@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from ldabcd.analysis.landscape.surface import GRID, Scores
 from ldabcd.model.cluster import Cluster
@@ -30,13 +28,13 @@ def colour_range(values: np.ndarray) -> tuple[float, float]:
     return min(low, high - _LEAST_SPAN), high
 
 
-def colour_axis(values: np.ndarray, limits: tuple[float, float], **bar: Any) -> dict[str, Any]:
+def colour_axis(values: np.ndarray, limits: tuple[float, float]) -> dict[str, Any]:
     """A colour scale whose end labels say when values run past them."""
     ticks = np.linspace(*limits, 5)
     labels = [f"{tick:z.2f}" for tick in ticks]
     labels[0] = "≤ " * bool(np.nanmin(values) < limits[0]) + labels[0]
     labels[-1] = "≥ " * bool(np.nanmax(values) > limits[1]) + labels[-1]
-    bar = {"thickness": 12, "outlinewidth": 0, "tickvals": ticks, "ticktext": labels} | bar
+    bar = {"thickness": 12, "outlinewidth": 0, "tickvals": ticks, "ticktext": labels}
     return {"colorscale": SEQUENTIAL, "cmin": limits[0], "cmax": limits[1], "colorbar": bar}
 
 
@@ -99,45 +97,19 @@ def titled(title: str) -> dict[str, Any]:
 def _map(
     title: str, values: np.ndarray, names: Sequence[str], levels: np.ndarray, limits: tuple[float, float]
 ) -> go.Figure:
-    figure = go.Figure(_heatmap(values, levels, title, names, "coloraxis"))
-    _weight_axes(figure, levels)
+    weights = f"{plain(names[0])}: %{{x:.1f}}<br>{plain(names[1])}: %{{y:.1f}}"
+    hover = f"{weights}<br><b>{title}: %{{z:.2f}}</b><extra></extra>"
+    cells = go.Heatmap(
+        z=values, x=levels, y=levels, coloraxis="coloraxis", hovertemplate=hover, hoverongaps=False
+    )
+    half = (levels[1] - levels[0]) / 2
+    axis = {"range": [-half, 1 + half], "tickvals": [0, 0.5, 1], "showgrid": False, "fixedrange": True}
+    xaxis, yaxis = (axis | {"title": f"Weight of {plain(name, 22)}"} for name in names)
     return styled(
-        figure,
+        go.Figure(cells),
         310,
         title=titled(title),
         coloraxis=colour_axis(values, limits),
-        xaxis_title=f"Weight of {plain(names[0], 22)}",
-        yaxis_title=f"Weight of {plain(names[1], 22)}",
+        xaxis=xaxis,
+        yaxis=yaxis,
     )
-
-
-def comparable_surfaces(
-    panels: Sequence[tuple[str, np.ndarray]], names: Sequence[str], levels: np.ndarray = GRID
-) -> go.Figure:
-    """Titled surfaces, four to a row, all on one colour scale."""
-    rows = math.ceil(len(panels) / 4)
-    titles = [plain(title, 40) for title, _ in panels]
-    figure = make_subplots(
-        rows, 4, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.025, vertical_spacing=0.15
-    )
-    for index, (title, (_, values)) in enumerate(zip(titles, panels, strict=True)):
-        figure.add_trace(_heatmap(values, levels, title, names, "coloraxis"), index // 4 + 1, index % 4 + 1)
-    _weight_axes(figure, levels)
-    figure.update_xaxes(title_text=f"Weight of {plain(names[0], 22)}", row=rows)
-    figure.update_yaxes(title_text=f"Weight of {plain(names[1], 22)}", col=1)
-    every = np.array([values for _, values in panels])
-    return styled(figure, 20 + 290 * rows, coloraxis=colour_axis(every, COMMON_RANGE))
-
-
-def _heatmap(
-    values: np.ndarray, levels: np.ndarray, title: str, names: Sequence[str], axis: str
-) -> go.Heatmap:
-    weights = f"{plain(names[0])}: %{{x:.1f}}<br>{plain(names[1])}: %{{y:.1f}}"
-    hover = f"{weights}<br><b>{title}: %{{z:.2f}}</b><extra></extra>"
-    return go.Heatmap(z=values, x=levels, y=levels, coloraxis=axis, hovertemplate=hover, hoverongaps=False)
-
-
-def _weight_axes(figure: go.Figure, levels: np.ndarray) -> None:
-    half = (levels[1] - levels[0]) / 2
-    axis = {"range": [-half, 1 + half], "tickvals": [0, 0.5, 1], "showgrid": False, "fixedrange": True}
-    figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=14)

@@ -186,7 +186,7 @@ def test_an_experiment_runs_in_the_background():
     page.app.number_input(key="experiment_seeds").set_value(1)
     page.press("Run the experiment").finish_jobs()
     assert "1 repeat in" in page.text
-    assert len(page.figures[0]["data"]) == 8
+    assert len(page.figures) == 8
 
 
 def test_a_second_seed_is_offered_and_compared():
@@ -248,19 +248,14 @@ def test_a_stopped_sweep_keeps_only_the_finished_values(monkeypatch):
     assert page.visit.jobs["sweep"].result.values == [0]
 
 
-def test_cards_lead_with_the_large_clusters_and_titles_become_names():
+def test_cards_come_in_order_and_titles_become_names():
     rows = np.arange(120)
     run = planted_run(blobs(), rows < 10, rows >= 80, rows < 80, features=["x", "y"])
     inner, *others = run.result.clusters
     run.result = replace(run.result, clusters=(replace(inner, inside=(2,)), *others), stopped=True)
     page = Page("clusters", run).show()
-    assert [b.key for b in page.app.button if b.label == "Look closer"] == [
-        "closer_2",
-        "closer_0",
-        "closer_1",
-    ]
-    assert "Not repeated" in page.text
-    assert page.press("Use as name").visit.run.names == ["Cluster 1", "Cluster 2", titles(run)[2]]
+    assert [b.key for b in page.app.button if b.label == "Look closer"] == [f"closer_{k}" for k in range(3)]
+    assert page.press("Use as name").visit.run.names == [titles(run)[0], "Cluster 2", "Cluster 3"]
     assert page.press("Use all titles as names").visit.run.names == titles(run)
     assert "Use as name" not in [button.label for button in page.app.button]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ldabcd.analysis.describe.original_values import member_mask
 from ldabcd.engine.core.quality import SCORING_ROWS, Quality, Scorer, spaced
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space
 from ldabcd.model.cluster import Cluster
 from ldabcd.model.fit import rows_to_search
 from ldabcd.run.record import Run
@@ -21,9 +21,6 @@ COARSE_GRID = np.linspace(0, 1, 6)
 MOST_BOOLEAN_COLUMNS = 7
 # Scores closer than this are not worth telling apart.
 NO_DIFFERENCE = 0.01
-# Up to this many matrix columns cost less than the graph itself; past it the sample shrinks to keep pace.
-_FREE_WIDTH = 80
-_LEAST_ROWS = 160
 _OTHER_SAMPLES = 6
 _MOST_REMEMBERED = 5000
 _RANKING_ROWS = 1000
@@ -94,12 +91,6 @@ class Landscape:
         pcs = np.zeros((2 ** len(columns) - 1, n_weights))
         pcs[:, list(columns)] = list(product((0, 1), repeat=len(columns)))[1:]
         return self.scores(pcs[np.argsort(-self.scores(pcs).cq(measure), kind="stable")])
-
-
-def affordable_rows(space: VectorSpace, weights: np.ndarray) -> int:
-    """How many rows to score so that a surface around this PC takes about as long on any table."""
-    width = np.count_nonzero(weights[space.owner])
-    return int(np.clip(round(SCORING_ROWS * math.sqrt(_FREE_WIDTH / width), -1), _LEAST_ROWS, SCORING_ROWS))
 
 
 def scored_rows(run: Run) -> np.ndarray:

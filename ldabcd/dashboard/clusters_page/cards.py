@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
+from ldabcd.analysis.describe.sufficient import leading_features
 from ldabcd.analysis.describe.summary import column_names, share_of
 from ldabcd.analysis.levels import kind_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
@@ -121,9 +122,10 @@ def evidence_badge(run: Run, cluster: Cluster) -> str:
 
 
 def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:
-    """As many of the defining columns as fit in ``room`` characters, heaviest first."""
-    names = [shortened(name, 30) for name in column_names(run, cluster.weights)]
-    count = sum(length <= room for length in accumulate(len(name) + 2 for name in names))
+    """As many of the defining columns as fit in ``room`` characters, the leading ones first."""
+    leading = [run.feature_names[position] for position in leading_features(run, cluster)]
+    names = [shortened(name, 30) for name in dict.fromkeys(leading + column_names(run, cluster.weights))]
+    count = sum(length <= room for length in accumulate(len(name) + 2 for name in names[: len(leading)]))
     return md(listed(names, count if count < len(names) - 1 else len(names)))
 
 

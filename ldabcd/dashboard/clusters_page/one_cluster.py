@@ -10,6 +10,7 @@ from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import share_of
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
+from ldabcd.dashboard.acting.scoring import show_examples
 from ldabcd.dashboard.clusters_page import cards
 from ldabcd.dashboard.clusters_page.downloads import download_rows
 from ldabcd.dashboard.clusters_page.naming import rename
@@ -44,6 +45,7 @@ def show_one_cluster(run: Run) -> None:
         show_picture_notes(run, picture)
         link_to("weights", "Would other columns do as well?")
     _distributions(run, choice)
+    show_examples(run, choice)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.subheader("Its rows", anchor=False, width="content")
         download_rows(run, choice.cluster.members, choice.name)

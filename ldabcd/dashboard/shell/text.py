@@ -24,7 +24,7 @@ def md(text: object, most: int | None = None) -> str:
 def with_labels(message: object) -> str:
     """A message with the parameters in it named as their widgets are."""
     text = str(message)
-    for name in ("n_clusters", "tau_cq"):
+    for name in ("n_clusters", "tau_cq", "beta"):
         label = PARAMETERS[name].label.lower()
         text = re.sub(rf"^{name}\b", f"The {label}", text).replace(f" {name}", f" the {label}")
     return text

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from ldabcd.analysis.landscape.surface import Landscape, affordable_rows
+from ldabcd.analysis.landscape.surface import Landscape
 from ldabcd.data.generators import diagonal_blobs, noisy_columns
 from ldabcd.engine.core.space import VectorSpace
 
@@ -69,9 +69,3 @@ def test_a_sample_is_announced_and_close(design):
     assert (sampled.estimated, sampled.n_scored) == (True, 160)
     assert not Landscape(VectorSpace.of(made.X), members, 3).estimated
     assert sampled.at(weights).cq2 == pytest.approx(by_the_book(made.X, members, weights, 3)[1], abs=0.03)
-
-
-def test_only_the_columns_in_use_shrink_the_sample():
-    space = VectorSpace.of(np.zeros((2, 500)))
-    assert affordable_rows(space, np.eye(500)[0]) == 400
-    assert affordable_rows(space, np.ones(500)) == 160
