@@ -97,7 +97,7 @@ def prepare(
 ) -> tuple[Preparation, VectorSpace, list[str]]:
     """Fit a preparation to the columns at these positions; also its space, and notes for the user."""
     names, columns = tuple(str(name) for name in table.columns), columns_of(table)
-    facts = column_facts(table, positions, column_types or {})
+    facts = column_facts(table, positions, types := column_types or {})
     rows = spaced(np.arange(len(table)), SCREENED_ROWS)
     each = threaded if len(table) > _ROWS_FOR_THREADS else map
     fitted = [found for found in each(lambda p: _fit(facts[p], p, scaling, rows), facts) if found is not None]
@@ -106,11 +106,11 @@ def prepare(
             f"No feature column varies ({listed([names[p] for p in positions])}), so rows cannot be "
             "told apart. Choose columns that hold at least two different values."
         )
-    cycles = {p: _cut(f, facts[p], fitted, columns) for f in fitted if facts[p := f.feature.position].period}
-    fitted = [
-        (p in cycles and _fit(facts[p], p, scaling, rows, cycles[p])) or f
-        for p, f in ((f.feature.position, f) for f in fitted)
-    ]
+    uncut = {f.feature.position: f for f in fitted}
+    for index, (position, first) in enumerate(uncut.items()):
+        if facts[position].period:
+            cycle = _cut(first, facts[position], list(uncut.values()), columns)
+            fitted[index] = _fit(facts[position], position, scaling, rows, cycle) or first
     fitted = _merge_indicators(fitted, facts, columns, rows)
     if scaling == "none":
         fitted = _in_one_unit(fitted)
@@ -119,7 +119,7 @@ def prepare(
     preparation = Preparation(names, tuple(features), metric)
     space = preparation._space(columns, len(table))
     notes = column_notes(preparation.features, facts) + blank_notes(space, names)
-    if (person := find_person(columns, facts, column_types or {}, space)) is not None:
+    if (person := find_person(columns, facts, types, space)) is not None:
         preparation = replace(preparation, person=person)
         space = replace(space, persons=person_codes(columns[person]))
         notes.append(person_note(names[person], space))

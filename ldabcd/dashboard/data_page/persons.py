@@ -26,10 +26,9 @@ def offer_persons(dataset: Dataset, names: Sequence[str]) -> None:
             f"This table has one row per **{md(key, 40)}**. The file's own rows are under Earlier tables."
         )
         return
-    facts = {
-        p: Facts(dataset.roles[p].name, dataset.table.iloc[:, p]) for p in dataset.positions("identifier")
-    }
-    repeating = sorted((p for p in facts if repeats(facts[p])), key=lambda p: not names_a_person(facts[p]))
+    columns = {position: dataset.table.iloc[:, position] for position in dataset.positions("identifier")}
+    facts = {p: Facts(dataset.roles[p].name, column) for p, column in columns.items() if repeats(column)}
+    repeating = sorted(facts, key=lambda position: not names_a_person(facts[position]))
     if not repeating:
         return
     with st.container(border=True):

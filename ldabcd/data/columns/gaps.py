@@ -37,14 +37,10 @@ class Gaps:
         numbers = pd.to_numeric(np.array(self.codes, object), errors="coerce")
         if has_number_dtype(column):
             cells = column.to_numpy(float, na_value=np.nan)
-            # In single precision, −99.9 is another number.
-            coded = np.isin(
-                cells,
-                numbers.astype(np.float32)
-                if column.dtype.itemsize == 4 and column.dtype.kind == "f"
-                else numbers,
-            )
-            blank = np.isnan(cells)
+            coded, blank = np.zeros(len(cells), bool), np.isnan(cells)
+            for number in numbers.tolist():
+                # In single precision, −99.9 is not quite itself.
+                coded |= np.abs(cells - number) <= (1e-7 * abs(number) if number % 1 else 0)
         else:
             codes, words = as_codes(column)
             as_number = pd.to_numeric(np.array(words, object), errors="coerce")
@@ -52,9 +48,8 @@ class Gaps:
             if not (coded.any() or self.blank_is_zero):
                 return column
             cells, blank = column.to_numpy(object), codes < 0
-        return pd.Series(
-            np.where(coded, np.nan, np.where(blank & self.blank_is_zero, 0, cells)), column.index
-        )
+        cells = np.where(blank & self.blank_is_zero, 0, cells)
+        return pd.Series(np.where(coded, np.nan, cells), column.index)
 
 
 def placeholders(numbers: np.ndarray) -> tuple[str, ...]:
@@ -70,10 +65,8 @@ def placeholders(numbers: np.ndarray) -> tuple[str, ...]:
 
 
 def _word(value: float) -> str:
-    single = np.float32(np.clip(value, -3e38, 3e38))
-    return cell_as_word(
-        float(str(single)) if single == value and not float(value).is_integer() else float(value)
-    )
+    """To seven digits, since single precision holds −99.9 as −99.90000153."""
+    return cell_as_word(float(value)) if value % 1 == 0 else f"{value:.7g}"
 
 
 def _is_code(value: float) -> bool:

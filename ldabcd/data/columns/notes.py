@@ -47,7 +47,9 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Rounded because they are rates of small counts, which pile up at halves and thirds": [
             f"{f.name} (to {f.step:g})" for f in features if f.step
         ],
-        "Compared round a circle": [f"{f.name} ({_opening(f)})" for f, c in single if c.period],
+        "Compared round a circle": [
+            f"{f.name} ({_opening(f)})" for f, c in single if f.cycle or (c.period and f.levels)
+        ],
         "Compared in order": [
             f"{f.name} ({' < '.join(c.order)})"
             for f, c in single
@@ -91,7 +93,7 @@ def _opening(feature: Feature) -> str:
         return f"from {feature.levels[0]}"
     if feature.notation == "clock":
         return f"from {feature.cycle.start / 3600:.0f}:00"
-    return f"of {feature.cycle.period:g}, from {feature.cycle.start:g}"
+    return f"{feature.cycle.period:g} long, from {feature.cycle.start:g}"
 
 
 def person_note(name: str, space: VectorSpace) -> str:

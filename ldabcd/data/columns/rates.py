@@ -17,7 +17,7 @@ _LEAST_PILED = 0.25
 def rate_step(values: np.ndarray) -> float:
     """The grid for sorted values that are shares, percentages or means of small counts; else 0."""
     low, high = values[0], values[-1]
-    if low < 0 or np.count_nonzero(values[1:] == values[:-1]) < _LEAST_CELLS:
+    if low < 0 or not 2 <= np.count_nonzero(values[1:] != values[:-1]) < len(values) - _LEAST_CELLS:
         return 0.0
     if 1 < high <= 100 and _are_piled(values / 100):
         return 25.0

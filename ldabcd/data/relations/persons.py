@@ -33,9 +33,12 @@ def person_codes(column: pd.Series) -> np.ndarray:
     return np.append(np.argsort(np.argsort(np.array(words, object))), -1)[codes]
 
 
-def repeats(facts: Facts) -> bool:
+def repeats(column: pd.Series) -> bool:
     """Whether a column has several rows for each value."""
-    return 2 <= facts.distinct <= facts.count / _LEAST_ROWS_EACH
+    try:
+        return bool(2 <= column.nunique() <= column.count() / _LEAST_ROWS_EACH)
+    except (TypeError, NotImplementedError, UnicodeError):  # lists, dicts or broken text
+        return False
 
 
 def find_person(
@@ -48,10 +51,10 @@ def find_person(
         return chosen[0]
     found = []
     for position, column in enumerate(columns):
-        if position in features or position in types or column.dtype.kind == "M":
+        if position in features or position in types or not repeats(column):
             continue
         is_person = names_a_person(facts := Facts(column.name, column))
-        if not identifier_reason(facts) or _GROUP_WORDS & set(facts.name_words) or not repeats(facts):
+        if not identifier_reason(facts) or _GROUP_WORDS & set(facts.name_words):
             continue
         if facts.distinct >= (_LEAST_PERSONS if is_person else _LEAST_OTHERS):
             likeness = _likeness(person_codes(column), space)
