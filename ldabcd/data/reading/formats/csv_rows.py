@@ -25,9 +25,9 @@ from ldabcd.data.wording import counted
 
 # The first block is small, so that a title sends few rows the slow way.
 _FIRST_BLOCK = 64 * 1024
-_BLOCK = 2 * 1024**2
+_BLOCK = 4 * 1024**2
 # Each block costs some time for each column, so a wide table gets larger ones.
-_COLUMNS_FOR_BLOCK = 250
+_COLUMNS_FOR_BLOCK = 500
 _LONGEST_CELL = 2**24
 _CHECKED_JOINS = 100
 _QUOTE, _LINE_FEED = b'"\n'

@@ -146,8 +146,11 @@ def parse_plain(texts: Texts, decimal: str = ".") -> np.ndarray | None:
     try:
         # Arrow is slow to fail on a long column of words, so ask about a few cells first.
         pc.cast(spread(texts), pa.float64())
-        chunks = getattr(texts, "chunks", [texts])
-        return np.concatenate([np.empty(0), *(chunk.cast(pa.float64()) for chunk in chunks)])
+        values = pc.cast(texts, pa.float64())
+        # One copy, which can be written to: what Arrow lends is read-only.
+        return np.concatenate(
+            [np.empty(0), *(part.to_numpy() for part in getattr(values, "chunks", [values]))]
+        )
     except pa.ArrowInvalid:
         return None
 
