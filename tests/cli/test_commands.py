@@ -148,7 +148,7 @@ def test_assign_writes_csv_excel_or_json(ldabcd, folder):
     assert lines[3].endswith(",1.0")
     outcome = ldabcd("assign", "blobs.ldabcd", "new.csv", "--json", "--out", "new.xlsx")
     assert json.loads(outcome.out)["labels"] == [1, 0, -1]
-    assert pd.read_excel("new.xlsx")["in Cluster 2"].tolist() == [True, False, False]
+    assert pd.read_excel("new.xlsx", engine="calamine")["in Cluster 2"].tolist() == [True, False, False]
 
 
 def test_assign_keeps_the_runs_missing_marker(ldabcd, folder):

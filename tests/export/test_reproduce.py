@@ -1,7 +1,5 @@
 import json
-import os
 import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +7,7 @@ import numpy as np
 import pytest
 
 from ldabcd import load_sample, read_table
+from ldabcd.cli import main
 from ldabcd.data.roles import suggest_roles
 from ldabcd.estimator import fitted_of
 from ldabcd.export.reproduce import python_code, saved_name, shell_command
@@ -64,7 +63,7 @@ def hand_made_run():
 
 
 @pytest.mark.parametrize("make", [sample_run, awkward_file_run, typed_file_run, hand_made_run])
-def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monkeypatch):
+def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     run = make()
     expected = [(cluster.members.tolist(), cluster.cq) for cluster in run.result.clusters]
@@ -76,8 +75,10 @@ def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monke
 
     assert fitted_of(names["model"]).preparation == run.preparation
 
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    printed = subprocess.check_output(f"{shell_command(run)} --json", shell=True, env=environment)
+    # A real shell splits the words; running them here saves starting Python again.
+    script = f"ldabcd() {{ printf '%s\\0' \"$@\"; }}\n{shell_command(run)} --json"
+    assert main(subprocess.check_output(script, shell=True, text=True).split("\0")[:-1]) == 0
+    printed = capsys.readouterr().out
     assert [(cluster["members"], cluster["cq"]) for cluster in json.loads(printed)["clusters"]] == expected
     assert set(run.result.notes) == set(json.loads(printed)["notes"])
 

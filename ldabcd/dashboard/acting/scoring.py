@@ -56,4 +56,6 @@ def show_sql(run: Run) -> None:
             st.warning(md(sql.note))
         if len(sql.text) <= _MOST_SHOWN:
             st.code(sql.text, "sql", wrap_lines=True, height=300)
+        else:
+            st.caption(f"It has {len(sql.text):,} characters, too many to show here.")
         download("Download the SQL", sql.text.encode, f"{file_stem(run.source.name)}-{dialect}.sql")
