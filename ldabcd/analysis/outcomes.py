@@ -78,8 +78,9 @@ class Outcome:
         ]
         step = np.median(widths) / 3 if widths else abs(scale * value) / 1000 or 1
         decimals = max(0, -math.floor(math.log10(step)))
-        unit = (" points" if sign else "%") if self.is_rate else ""
-        return f"{round(scale * value, decimals) + 0.0:{sign},.{decimals}f}{unit}"
+        number = f"{round(scale * value, decimals) + 0.0:{sign},.{decimals}f}"
+        points = " point" if number[1:] == "1" else " points"
+        return number + ((points if sign else "%") if self.is_rate else "")
 
     def interval_text(self, mean: Estimate) -> str:
         return "" if math.isnan(mean.low) else f"{self.text(mean.low)} to {self.text(mean.high)}"
