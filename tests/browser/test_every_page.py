@@ -1,7 +1,10 @@
 """What must hold on all six pages."""
 
+import io
+
 import numpy as np
 import pandas as pd
+from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.browsing import Dashboard, serve
@@ -24,6 +27,15 @@ CLIPPED = """() => {
         .filter(e => out(e, e.matches('text') ? e.closest('svg') : main)).map(e => e.textContent);
 }"""
 
+# Titles, legends and colour bars of one chart that print over each other.
+OVERPRINTED = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(chart => {
+    const parts = [...chart.querySelectorAll('.gtitle, .xtitle, .ytitle, .legendtext, .cbfills, .hm')];
+    const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2
+        && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+    return parts.filter((a, i) => parts.slice(i + 1).some(
+        b => meet(a.getBoundingClientRect(), b.getBoundingClientRect()))).map(e => e.outerHTML.slice(0, 99));
+})"""
+
 
 # A fresh server is slow to start, so one page stands for all here. test_pages.py runs each by itself.
 def test_a_direct_link_works_on_a_fresh_server(browser):
@@ -34,6 +46,28 @@ def test_a_direct_link_works_on_a_fresh_server(browser):
             expect(app.page.get_by_role("link", name=title, exact=True).first).to_be_visible()
         expect(app.page.get_by_text("Page not found")).to_have_count(0)
         app.go("Run")
+
+
+def contrast_with_white(colour):
+    linear = [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in np.divide(colour, 255)]
+    return 1.05 / (np.dot(linear, [0.2126, 0.7152, 0.0722]) + 0.05)
+
+
+def test_a_narrow_dark_window_is_legible(browser, server):
+    with Dashboard(browser, server.url, dark=True) as app:
+        app.page.set_viewport_size({"width": 400, "height": 900})
+        app.open("clusters")
+        picture = Image.open(io.BytesIO(app.button("Try it on penguins").screenshot())).convert("RGB")
+        assert contrast_with_white(picture.getpixel((5, picture.height // 2))) >= 4.5
+        app.run_sample()
+        app.choose_count(10)
+        assert app.keyed("level").bounding_box()["height"] < 250
+        app.open("weights")
+        app.tab("Two weights")
+        app.reload()
+        first, second = (app.keyed(f"surface_{number}").bounding_box() for number in range(2))
+        assert second["y"] >= first["y"] + first["height"]
+        assert app.page.evaluate(OVERPRINTED) == []
 
 
 def test_awkward_names_are_shown_literally_and_nothing_is_clipped(app, tmp_path):

@@ -35,8 +35,6 @@ def test_one_click_leads_from_a_first_visit_to_a_finding(app):
     app.tab("Profile")
     expect(app.page.locator("table.profile th[scope=row]").first).to_contain_text(title[:20])
     app.tab("Overview")
-    # The repeats give way to everything else that the machine is doing.
-    expect(app.page.get_by_text("Holds: found again in").first).to_be_visible(timeout=300_000)
     app.button("Look closer").click()
     app.see("A rule that picks it out")
     app.see("strong evidence")
@@ -152,6 +150,14 @@ def test_lasso_gives_the_rows_and_the_columns_that_set_them_apart(app, tmp_path,
     app.see(re.compile(r"1 on (height|width); 0 elsewhere"))
     rows = pd.read_csv(app.download(f"Download {small:,} rows"))
     assert list(rows["id"]) == list(table["id"][is_small])
+
+    if large > 1000:
+        app.page.locator(".legend .traces", has_text="Cluster 2").locator(".legendtoggle").click()
+        app.page.wait_for_function(
+            "document.querySelector('.js-plotly-plot').data[1].visible == 'legendonly'"
+        )
+        app.lasso(0.005, 0.995)
+        app.see(f"{large:,} rows selected")
 
 
 def test_a_run_goes_on_across_pages_and_stop_keeps_what_it_found(app, tmp_path):

@@ -3,6 +3,7 @@
 import gc
 import threading
 import weakref
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -174,12 +175,13 @@ def test_a_threshold_set_by_hand_stays_and_idle_settings_are_not_shown(app):
 def test_nothing_holds_a_table_once_its_run_and_its_place_on_the_shelf_are_gone(app, monkeypatch):
     monkeypatch.setattr(limits, "MOST_RUNS", 1)
     monkeypatch.setattr(limits, "MOST_SHELVED", 0)
-    upload(app, "first.csv", CSV)
-    table = weakref.ref(state(search(app)).run.table)
-    for tab in ("One cluster", "Export"):
+    run = blobs_run()
+    saved = run_bytes(replace(run, result=replace(run.result, stopped=True)))
+    upload(app, "first.ldabcd", saved)
+    table = weakref.ref(state(app).run.table)
+    for tab in ("Overview", "One cluster", "Export"):
         open_tab(app, tab)
-    go(app, "weights")
-    upload(go(app, "data"), "second.csv", CSV)
-    search(app)
+    upload(go(app, "data"), "second.ldabcd", saved)
+    button(open_tab(app, "Profile"), "Keep").click().run().run()
     gc.collect()
     assert table() is None

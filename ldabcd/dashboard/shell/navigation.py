@@ -7,8 +7,9 @@ from typing import NoReturn
 
 import streamlit as st
 
+from ldabcd.dashboard.server.internals import forget_gone_widgets
+from ldabcd.dashboard.server.warming import start_compiling
 from ldabcd.dashboard.shell.resuming import resume_visit
-from ldabcd.dashboard.shell.warming import start_compiling
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries pages/ inside the package; a checkout has it beside the package.
@@ -50,6 +51,7 @@ def route() -> None:
     pages = [st.Page(_path(name), title=t, icon=f":material/{icon}:") for name, (t, icon) in PAGES.items()]
     page = st.navigation([home, *pages], position="top")
     st.html(_STYLE)
+    forget_gone_widgets()
     resume_visit()
     try:
         page.run()

@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from ldabcd.dashboard.server.internals import forget_upload
 from ldabcd.dashboard.shell.dataset import Dataset, Upload
 from ldabcd.dashboard.shell.state import Refusal, visit
 from ldabcd.data.limits import check_bytes
@@ -107,8 +106,5 @@ def receive_file(label: str, key: str) -> Upload | None:
     if file is None:
         return None
     st.session_state[f"{key}_turn"] = turn + 1
-    # Streamlit would hold every upload until the session ends.
-    context = get_script_run_ctx()
-    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+    forget_upload(file.file_id)
     return Upload(file.name, file.getvalue())

@@ -13,8 +13,8 @@ import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from ldabcd.dashboard.server.visits import KEPT_SECONDS, KeptVisits
 from ldabcd.dashboard.shell.state import visit
-from ldabcd.dashboard.shell.visits import KEPT_SECONDS, KeptVisits
 
 # If the tab has not answered by then, the page is drawn without its earlier work; a late answer still counts.
 _ANSWER_SECONDS = 5

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
+from ldabcd.dashboard.server.warming import is_compiled
 from ldabcd.dashboard.shell.dataset import Dataset, source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.warming import is_compiled
 from ldabcd.dashboard.shell.widgets import show_figure, watch_job
 from ldabcd.data.wording import counted, listed
 from ldabcd.engine.rounds import Progress

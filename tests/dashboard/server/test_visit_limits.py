@@ -6,8 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ldabcd.dashboard.shell import jobs, resuming, running, visits
-from ldabcd.dashboard.shell.visits import KeptVisits
+from ldabcd.dashboard.server import visits
+from ldabcd.dashboard.server.visits import KeptVisits
+from ldabcd.dashboard.shell import jobs, resuming, running
 from tests.dashboard.driving import button, go, new_session, state, text
 from tests.planted import blobs_run
 

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from ldabcd.dashboard.shell import visits
+from ldabcd.dashboard.server import visits
+from ldabcd.dashboard.server.visits import KeptVisits
 from ldabcd.dashboard.shell.state import Refusal, Upload, Visit
-from ldabcd.dashboard.shell.visits import KeptVisits
 from tests.planted import blobs, blobs_run
 
 

@@ -1,0 +1,1 @@
+"""What the server does beside drawing pages: keeping visits, compiling, and freeing memory."""
