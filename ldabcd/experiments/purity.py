@@ -35,11 +35,11 @@ class Case(NamedTuple):
 
 # Chosen by benchmarks/paper_settings.py, on seeds that no report uses.
 CASES = (
-    Case("Wine", 40, 0.9, 100, 3, {}),
-    Case("Breast Cancer", 160, 0.9, 100, 1, {}),
+    Case("Wine", 40, 0.9, 100, 3, {"beta": 3.25}),
+    Case("Breast Cancer", 160, 0.9, 100, 1, {"beta": 1.8, "theta": 0.35}),
     Case("Iris", 40, 0.9, 100, 1, {}),
-    Case("Iris", 40, 0.5, 76, 3, {}),
-    Case("E-Coli", 50, 0.9, 91, 3, {}),
+    Case("Iris", 40, 0.5, 76, 3, {"beta": 3.5, "theta": 0.35, "scaling": "none"}),
+    Case("E-Coli", 50, 0.9, 91, 3, {"beta": 2.1, "tau_energy": 2}),
 )
 _QUOTED = pd.DataFrame(
     [["Wine", "82.31", "86.80", "88.02", "91.76"], ["Breast Cancer", "93.26", "94.66", "94.37", "96.02"]],
