@@ -117,7 +117,8 @@ PURITY = Experiment(
     "each table on other seeds, and are shown where they are not the defaults. Walk purity is "
     "the paper's measure: the share of a cluster's best walk that has the class of its first row. Cluster "
     "purity is the share of a cluster's commonest class. Both are averaged over a run's clusters. Coverage "
-    "is the share of rows in any cluster.",
+    "is the share of rows in any cluster. On E-Coli, the best walks run through two classes that form one "
+    "cloud (im and imU), which keeps their purity below the paper's.",
     _measure,
     _summarise,
 )

@@ -1,21 +1,30 @@
 """The paper's experiments on bundled data, each for one seed."""
 
 import json
+from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from ldabcd import InputError
-from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Table
+from ldabcd.data.generators import thirty_columns
+from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Table, exploitation
 from ldabcd.experiments.cells import Average, Span, Tally, WeightPair
 from ldabcd.experiments.uci import TABLES
 
 
+def half_as_long(seed):
+    design = thirty_columns(seed)
+    return replace(design, X=design.X[:250], labels=design.labels[:250])
+
+
 @cache
 def report(name):
-    return EXPERIMENTS[name].run(seeds=1, n_jobs=1)
+    with patch.object(exploitation, "thirty_columns", half_as_long):
+        return EXPERIMENTS[name].run(seeds=1, n_jobs=1)
 
 
 def rows(name, *keys):

@@ -54,6 +54,7 @@ def show_lesson() -> None:
             "Example", [*DESIGNS, _OWN], required=True, key=kept("example", DESIGNS[0])
         )
         right = st.container(width=360)
+    assert source is not None  # one is required
     if source == _OWN:
         run = require_clusters()
         choice = pick_cluster(run)

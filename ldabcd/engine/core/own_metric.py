@@ -86,7 +86,7 @@ class Term:
         for position, (a, b) in enumerate(pairs):
             answer = self.function(a, b, *more)
             try:
-                values[position] = float(answer if np.isscalar(answer) else np.asarray(answer).item())
+                values[position] = answer if type(answer) is float else float(np.asarray(answer).item())
             except (TypeError, ValueError, OverflowError) as error:
                 got, first, second = map(reprlib.repr, (answer, a, b))
                 message = f"{self.name} must return one number; got {got} for {first} and {second}."
