@@ -143,7 +143,7 @@ def member_mask(run: Run, cluster: Group) -> np.ndarray:
 def share(run: Run, holds: np.ndarray, among: np.ndarray) -> float:
     """Of the rows in the mask ``among``, by their weights if they have any."""
     if (weights := weights_at(run, among)) is None:
-        return np.count_nonzero(holds & among) / max(np.count_nonzero(among), 1)
+        return int(np.count_nonzero(holds & among)) / (int(np.count_nonzero(among)) or 1)
     return float(weights @ holds[among] / weights.sum())
 
 

@@ -23,7 +23,7 @@ def range_warnings(preparation: Preparation, scorer: Scorer, outside: Outside) -
         chance = _chance(below + above, outside.n_rows, scorer.n_fitted)
         if feature.scale and (outside.far[column] or chance < _BY_CHANCE):
             fitted = _range_text(feature, np.array([scorer.extent.low[column], scorer.extent.high[column]]))
-            side = "outside" if below and above else "below" if below else "above"
+            side = "outside" if (below and above) or feature.cycle else "below" if below else "above"
             found[feature.position] = (
                 f"{feature.name} is {side} the fitted range ({fitted}) in {below + above:,} of "
                 f"{counted(outside.n_rows, 'new row')}. Such rows are placed as if at the end of that range, "

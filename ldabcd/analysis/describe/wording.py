@@ -68,7 +68,8 @@ class Wording:
             if not (word or contrast.around or (contrast.values.is_stepwise and is_extreme)):
                 band = _band(contrast, own, _quantiles(*cells[0], (TAIL / 2, 1 - TAIL / 2)))
                 least = max(LEAST_EXCESS, _NEARLY * contrast.excess * is_extreme)
-                printed = band if np.subtract(*shares(band)) >= least else printed
+                in_cluster, in_others = shares(band)
+                printed = band if in_cluster - in_others >= least else printed
         blanks = tuple(share(run, ~known, side) for side in sides)
         return cls(contrast, word, word or values_text(printed), ranges, shares(printed), blanks, is_extreme)
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ldabcd.model.scoring.groups import LEAST_ROWS, Groups, halved, scatter
-from ldabcd.model.scoring.kernels import log_shapes, log_sums, log_total
+from ldabcd.model.scoring.kernels import log_shapes, log_total
 
 # The most telling columns are modelled together, and the others one by one. The cost is square in this.
 _JOINT_COLUMNS = 16
 _MOST_HALVINGS, _MOST_SHAPES = 4, 64
 # Twice the shapes take twice the time, so they must add this much log density to the average row.
 _WORTH_HALVING = 0.05
-_REFITS = 20
+_REFITS, _STEPS = 20, 8192
 # Refitting stops before the mixture disputes this much more of the labels: it would describe other groups.
 _MOST_DRIFT = 0.02
 # By chance, a column's separation is about groups / rows. Below this many times that, it has none.
@@ -68,6 +68,14 @@ class Density:
             and len(self.ladder)
         )
 
+    def unusual(self, log_density: np.ndarray) -> np.ndarray:
+        """The share of fitted rows with a higher density, from a table: that is quicker than a search."""
+        depths = np.log1p(self.ladder[-1] - self.ladder[::-1])
+        step = (depths[-1] or 1) / _STEPS
+        table = np.interp(step * np.arange(_STEPS + 2), depths, np.linspace(0, 1, len(depths)))
+        places = np.log1p((float(self.ladder[-1]) - log_density).clip(0)) / float(step) + 0.5
+        return table[places.clip(0, _STEPS + 1).astype(np.int32)]
+
     def drawn(self, count: int) -> np.ndarray:
         """Made-up rows like the fitted ones."""
         rng, shares = np.random.default_rng(0), np.exp(self.log_shares)
@@ -81,7 +89,8 @@ class Density:
         """Groups × rows: the log of a group's share times its density at the row's known values."""
         has_blanks = (blank := np.isnan(values)).any()
         by_shape = log_shapes(values[:, self.dimensions], self.log_shares, self.means, self.shapes)
-        joint = log_sums(by_shape, self.owner) if len(self.owner) > len(self.centres) else by_shape
+        groups = [by_shape[self.owner == group] for group in range(len(self.centres))]
+        joint = np.array([log_total(own) if len(own) > 1 else own[0] for own in groups])
         constants = np.log(2 * np.pi * self.variances, dtype=np.float32) / 2
         if len(rest := np.setdiff1d(np.arange(values.shape[1]), self.dimensions)):
             spreads = np.sqrt(self.variances[rest]).astype(np.float32)

@@ -9,8 +9,8 @@ import numpy as np
 from ldabcd.engine.core.kernel import fast_kernel
 
 _BLOCK = 256
-# A term this much smaller in logarithm adds nothing, and most are: skipping them saves most of the time.
-_NOTHING = -20.0
+# A term this much smaller in logarithm adds nothing, and tinier floats are slow.
+_NOTHING = -30.0
 # The lead, in logarithm, of a row's label where the mixture would choose otherwise.
 _HAIR = 1e-3
 
@@ -89,22 +89,10 @@ def _fill(
 
 
 def log_total(logs: np.ndarray) -> np.ndarray:
-    return np.asarray(log_sums(logs, np.zeros(len(logs), int))[0])
-
-
-@fast_kernel
-def log_sums(logs: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Owners × points: the logarithm of the sum of each owner's lines. ``owner`` counts up from 0."""
-    sums = np.empty((owner[-1] + 1, logs.shape[1]), np.float32)
-    for line in range(len(logs)):
-        total, is_first = sums[owner[line]], line == 0 or owner[line] != owner[line - 1]
-        for point in range(len(total)):
-            if is_first:
-                total[point] = logs[line, point]
-            else:
-                high, low = max(total[point], logs[line, point]), min(total[point], logs[line, point])
-                total[point] = high + math.log(1 + math.exp(low - high)) if low - high > _NOTHING else high
-    return sums
+    """Down each column of logarithms, that of their sum."""
+    terms = logs - (top := logs.max(axis=0))
+    np.exp(np.maximum(terms, _NOTHING, out=terms), out=terms)
+    return np.asarray(top + np.log(terms.sum(axis=0)))
 
 
 @fast_kernel
@@ -119,7 +107,7 @@ def judge(joint: np.ndarray, labels: np.ndarray, chances: np.ndarray, second: np
         lead = max(joint[label, row] - joint[rival, row], _HAIR) if label >= 0 else 0.0
         for cluster in range(chances.shape[1]):
             behind = 0.0 if cluster == label else joint[cluster, row] - joint[rival, row] - lead
-            chances[row, cluster] = 1.0 if behind == 0 else math.exp(behind) if behind > 2 * _NOTHING else 0.0
+            chances[row, cluster] = 1.0 if behind == 0 else math.exp(behind) if behind > _NOTHING else 0.0
             total += chances[row, cluster]
         for cluster in range(chances.shape[1]):
             chances[row, cluster] /= total

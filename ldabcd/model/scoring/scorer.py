@@ -127,16 +127,16 @@ class Scorer:
 
     def _score(self, space: VectorSpace) -> Scores:
         inside, outside, drawn_in = self._place(space)
-        labels, ladder = best_labels(inside), self.density.ladder
+        labels = best_labels(inside)
         joint = self.density.log_joint(space.values)
-        log_density = log_total(joint).astype(float)
-        unusual = np.interp(log_density, ladder, np.linspace(1, 0, len(ladder)))
+        log_density = log_total(joint)
+        unusual = self.density.unusual(log_density)
         joint[:, outside] = self.density.log_joint(drawn_in)
         chances, second = np.empty(inside.shape), np.empty(space.n_rows, int)
         judge(joint, labels, chances, second)
         confidence, placed = np.full(space.n_rows, np.nan), np.flatnonzero(labels >= 0)
         confidence[placed] = chances[placed, labels[placed]]
-        return Scores(inside, labels, chances, confidence, second, log_density, unusual)
+        return Scores(inside, labels, chances, confidence, second, log_density.astype(float), unusual)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The summary, for a saved run. It holds no row."""
