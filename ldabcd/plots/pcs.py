@@ -124,19 +124,17 @@ def weight_profiles(
         y=np.arange(len(shown)),
         mode="markers",
         marker=MARK | {"symbol": "diamond", "size": 10},
-        name="The cluster's weight",
-        showlegend=True,
         hovertemplate="The cluster's weight: %{x:.2f}<extra></extra>",
     )
     xaxis = {"title": "Weight", "tickvals": [0, 0.5, 1], "range": [-0.1, 1.1]}
     return styled(
         go.Figure([cells, own]),
-        115 + max(150, _ROW_HEIGHT * len(shown)),
+        80 + max(150, _ROW_HEIGHT * len(shown)),
         title=titled(measure.upper()),
         xaxis=xaxis | {"fixedrange": True, "showgrid": False},
         yaxis=name_axis(names, 22),
         coloraxis=colour_axis(values, colour_range(values)),
-        margin_t=64,
+        showlegend=False,
     )
 
 

@@ -104,7 +104,7 @@ def column_scatter(run: Run, picture: Picture, position: int, three_d: bool = Fa
     known = column.notna().to_numpy()
     title = plain(run.columns[position], 24)
     layers: list[_Layer] = [("Blank", ~known, _marker(-1))]
-    if column.dtype.kind in "iufM" and column.nunique() > _MOST_LEVELS:
+    if needs_scale(column):
         layers.append(("", known, _scale_marker(column[known], title)))
         return _scatter(run, picture, layers, position, three_d, True).update_layout(showlegend=False)
     common, codes = commonest_values(column, np.arange(len(column)))
@@ -112,6 +112,11 @@ def column_scatter(run: Run, picture: Picture, position: int, three_d: bool = Fa
     # From the palette's far end, so that a value is not mistaken for one of the first clusters.
     layers += [(word, codes == i, _marker(15 - i)) for i, word in enumerate(common)]
     return _scatter(run, picture, layers, position, three_d, True).update_layout(legend_title_text=title)
+
+
+def needs_scale(column: pd.Series) -> bool:
+    """Whether it is coloured by a scale, with no legend."""
+    return column.dtype.kind in "iufM" and column.nunique() > _MOST_LEVELS
 
 
 def commonest_values(column: pd.Series, drawn: np.ndarray) -> tuple[list[str], np.ndarray]:

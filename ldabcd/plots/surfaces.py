@@ -56,21 +56,20 @@ def weight_surfaces(
         figure = _map(measure.upper(), values, names, GRID, colour_range(values))
         # From large to small, so that marks in one place do not hide each other.
         marks = (
-            ("Start", held[None, [x, y]], "diamond", 20, ["The weights that the map starts from"]),
-            ("Highest", surface.pcs[peak][None, [x, y]], "star", 17, [f"Highest: {values[peak]:z.2f}"]),
-            ("Tried", places, "circle", 7, notes),
+            (held[None, [x, y]], "diamond", 20, ["The weights that the map starts from"]),
+            (surface.pcs[peak][None, [x, y]], "star", 17, [f"Highest: {values[peak]:z.2f}"]),
+            (places, "circle", 7, notes),
         )
-        for name, points, symbol, size, text in marks:
+        for points, symbol, size, text in marks:
             figure.add_scatter(
                 x=points[:, 0],
                 y=points[:, 1],
                 mode="markers",
                 marker=MARK | {"symbol": symbol, "size": size},
-                name=name,
                 hovertext=text,
                 hoverinfo="text",
             )
-        figures.append(figure.update_layout(height=440, margin_t=64, legend={"xref": "container", "x": 0.03}))
+        figures.append(figure.update_layout(height=400, showlegend=False))
     return figures
 
 
@@ -82,7 +81,7 @@ def comparable_maps(
 
 
 def titled(title: str) -> dict[str, Any]:
-    """A layout's title, above the legend."""
+    """A layout's title, in the middle of the top margin's first line."""
     return {
         "text": title,
         "font_size": 14,

@@ -15,6 +15,7 @@ from streamlit.testing.v1 import AppTest
 from ldabcd.analysis.compare.history import differences
 from ldabcd.analysis.describe.title import titles
 from ldabcd.analysis.landscape import surface
+from ldabcd.dashboard.clusters_page import scatter
 from ldabcd.dashboard.compare_page import sweeping
 from ldabcd.dashboard.shell.state import Visit
 from ldabcd.dashboard.shell.text import md
@@ -258,6 +259,15 @@ def test_cards_come_in_order_and_titles_become_names():
     assert page.press("Use as name").visit.run.names == [titles(run)[0], "Cluster 2", "Cluster 3"]
     assert page.press("Use all titles as names").visit.run.names == titles(run)
     assert "Use as name" not in [button.label for button in page.app.button]
+
+
+def test_a_selection_accounts_for_every_cluster_that_it_meets(monkeypatch):
+    monkeypatch.setattr(scatter, "_selected_rows", lambda *_: np.arange(105))
+    groups = np.arange(120) // 12
+    page = Page("clusters", planted_run(blobs(), *(groups == k for k in range(10)), features=["x", "y"]))
+    page.visit.view = "Scatter"
+    assert page.show().text.count(" 12 in Cluster") == 6
+    assert "and at most 12 in each of 3 more" in page.text
 
 
 @pytest.mark.parametrize("n_columns", [1, 3])

@@ -30,7 +30,13 @@ from ldabcd.dashboard.shell.widgets import choices, kept, pick_cluster, show_fig
 from ldabcd.data.wording import counted
 from ldabcd.model.cluster import Cluster, best_labels
 from ldabcd.plots.axes import axes_note, on_screen
-from ldabcd.plots.scatter import cluster_scatter, column_scatter, commonest_values, loadings_chart
+from ldabcd.plots.scatter import (
+    cluster_scatter,
+    column_scatter,
+    commonest_values,
+    loadings_chart,
+    needs_scale,
+)
 from ldabcd.plots.theme import REST, cluster_colour
 from ldabcd.run.record import Run
 
@@ -155,7 +161,9 @@ def show_scatter(run: Run) -> None:
 def _entries(run: Run, picture: Picture, focus: int | None, coloured: int) -> np.ndarray:
     """Each row's entry in the legend."""
     if coloured >= 0:
-        return commonest_values(run.table.iloc[:, coloured], picture.rows)[1]
+        column = run.table.iloc[:, coloured]
+        is_scale = needs_scale(column.iloc[picture.rows])
+        return np.zeros(len(column)) if is_scale else commonest_values(column, picture.rows)[1]
     if focus is not None:
         return member_mask(run, (*run.result.clusters, *run.result.weak)[focus])
     return best_labels(run.result.memberships())

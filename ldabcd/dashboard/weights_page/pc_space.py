@@ -58,7 +58,7 @@ def show_two_weights(subject: Subject) -> None:
     circles = "the PCs under which agents met this cluster"
     if cluster.key is not None:
         circles = "this group's own PC and the one under which it was divided from its neighbours"
-    notes = [f"Each map has its own colour scale. Circles are {circles}."]
+    notes = [f"Each map has its own colour scale. ◆ is the start and ★ the highest. Circles are {circles}."]
     if np.isnan(surface.cq1[0, 0]):
         notes.append("The corner is blank because every weight is 0 there.")
     subject.note_method(*notes)
@@ -123,7 +123,7 @@ def show_one_at_a_time(subject: Subject) -> None:
     scores = subject.landscape.one_at_a_time(held, shown)
     figures = [weight_profiles(scores, measure, shown, held, run.feature_names) for measure in MEASURES]
     show_figures(figures, "profile", "The cluster's quality as each weight changes alone")
-    subject.note_method("Each map has its own colour scale.")
+    subject.note_method("Each map has its own colour scale. ◆ is the cluster's own weight.")
 
 
 def show_trial(subject: Subject) -> None:
