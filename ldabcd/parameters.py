@@ -62,7 +62,8 @@ class Parameter:
 PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("n_clusters", "Number of groups", "k", int, None,
               "Divide the rows into exactly this many groups, whatever the evidence or τ_CQ; if unset, the "
-              "search decides.", bounds=(1, 500), slider=(2, 30, 1)),
+              "search decides. With \"auto\", the best division into two or more groups.",
+              bounds=(1, 500), words=("auto",), slider=(2, 30, 1)),
     Parameter("tau_cq", "Minimum cluster quality", "τ_CQ", float, None,
               "A cluster is accepted only if its quality (CQ) reaches this; 0 accepts any.",
               bounds=(0, 2), slider=(0.0, 1.1, 0.01), up_front=True,
@@ -78,9 +79,11 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
               bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True,
               guided="Two overlapping subspace clusters merge if they disagree on at most this share of all "
               "rows. It has no effect on the hierarchy."),
-    Parameter("n_agents", "Agents", "", int, 4,
+    Parameter("n_agents", "Agents", "", int, None,
               "More agents try more column weights: a more thorough search that takes longer.",
-              bounds=(1, 1024), slider=(1, 32, 1), up_front=True),
+              bounds=(1, 1024), slider=(1, 48, 1), up_front=True,
+              guided="Each agent divides its own resample under its own column weights, and they vote. More "
+              "agents give a steadier answer, and take longer."),
     Parameter("tau_expl", "Explorer share", "τ_EXPL", float, 0.75,
               "The share of agents that look for new clusters; the others improve those already found.",
               bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,
@@ -140,6 +143,11 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
 DEFAULTS: dict[str, Any] = {name: parameter.default for name, parameter in PARAMETERS.items()}
 
 
+def default_n_agents(search: str) -> int:
+    """The number used when ``n_agents`` is None. A vote needs more agents than the paper's searches do."""
+    return 12 if search == "guided" else 4
+
+
 def default_tau_cq(search: str, quality: str, walk_size: int | None = None) -> float:
     """The threshold used when ``tau_cq`` is None.
 
@@ -157,7 +165,7 @@ def default_tau_cq(search: str, quality: str, walk_size: int | None = None) -> f
 class Settings:
     """The parameters that steer the engine, checked and with τ_CQ decided."""
 
-    n_clusters: int | None
+    n_clusters: int | str | None
     tau_cq: float
     beta: float
     theta: float
@@ -178,7 +186,8 @@ class Settings:
         values = {field.name: given.get(field.name, DEFAULTS[field.name]) for field in fields(cls)}
         for name, value in values.items():
             PARAMETERS[name].check(value)
-            values[name] = None if value is None else PARAMETERS[name].kind(value)
+            values[name] = value if value is None or isinstance(value, str) else PARAMETERS[name].kind(value)
+        values["n_agents"] = values["n_agents"] or default_n_agents(values["search"])
         if values["tau_cq"] is None:
             values["tau_cq"] = default_tau_cq(values["search"], values["quality"], values["walk_size"])
         return cls(**values)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.engine.hierarchy.tree import Group
-from ldabcd.engine.runners.runner import Runner, Task
+from ldabcd.engine.runners.runner import Runner, Task, run_in_turn
+
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Discovery:
     # Where it is a group of the hierarchy: its key, and the steps that lead to it.
     key: str | None = None
     steps: tuple[Step, ...] | None = None
+    # The share of agents that found it.
+    votes: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,16 @@ Callback = Callable[[Progress], bool | None]
 
 # A stretch of a search, which yields each round's tasks and is sent their reports.
 Stage = Generator[list[Task], list[Any], None]
+
+
+def in_turn(stage: Generator[list[Task], list[Any], Outcome]) -> Outcome:
+    """Run a stage to its end in this thread."""
+    try:
+        tasks = next(stage)
+        while True:
+            tasks = stage.send(run_in_turn(tasks))
+    except StopIteration as end:
+        return cast(Outcome, end.value)
 
 
 class Policy(Protocol):

@@ -12,7 +12,6 @@ LEAST_ROWS = 6  # fewer rows cannot be told from a chance clump
 GRAPH_ROWS = 2000  # in one view; more only sharpen borders that are already plain
 FLAT_GRAPH_ROWS = 4000  # in a view of few columns, where shapes need more rows and rows cost less
 FLAT_COLUMNS = 3
-SIDE_VIEW_ROWS, SIDE_VIEW_COMPONENTS = 1200, 5  # in a subspace or one group of a wide table
 MOST_AXES = 12  # further principal axes add more noise to distances than signal
 MEASURED_ROWS = 2000  # enough for a column's mean and variance
 
@@ -34,7 +33,7 @@ SHIFT_Z = 3.0  # a difference of means counts from this many standard errors
 LEAD_Z = 2.0  # a fainter crowd is not worth a walk
 FOLLOW_Z = 4.0  # a further column narrows a lead from this excess on
 PROMISING_Z = 4.5  # independent columns with one mode seldom show this much dependence or dip
-TRIES_A_ROUND = 7  # between two exchanges of news among agents
+TRIES_A_ROUND = 3  # between two exchanges of news among agents
 
 # Balls: groups that are compact in some columns.
 
@@ -47,11 +46,22 @@ SUBSPACE_RATIO = 3.0  # a ball lies in a subspace if its other columns hold this
 # Graphs and mixtures.
 
 NEIGHBOURS = 10  # edges from each row; few enough to stay on a thin shape
-TILES = 100  # walks that cover a graph: about twice the most groups that one division should tell apart
-TILE_ROWS = 10
-COARSE_MIXTURES = (2, 3, 5, 8, 12)  # numbers of components
-FINE_MIXTURES = (19, 28, 42, 63)  # about 1.5 times apart; joining mends the rest
-ROWS_A_PARAMETER = 3  # the least that a fine mixture needs
+TILES = 100
+RESTART = 0.1
+WALKED_ROWS = 32
+COUNTS = (2, 3, 4, 6, 8, 11, 16, 23, 33, 48, 70)
+MOST_PARTS, MOST_FLAT_PARTS = 16, 70
+RESAMPLE = 0.85
+AGENT_ROWS = 1000
+LEAST_WEIGHT = 0.3
+MIXTURE_STEPS = 10
+READY_CUTS = 11
+SMOOTHING_COST = 2.0
+RELATED_Z = 1.5
+MAJOR_SHARE, MAJOR_Z = 0.075, 0.5
+DZ = 8
+NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 8.0}
+MOST_Z = {"replicas": 5.0}
 OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
 
@@ -67,9 +77,6 @@ DISCRIMINANT_RIDGE = 0.3
 # Many columns blur a valley, so there a saddle may be nearly full.
 WINDING_FULLEST, STRAIGHT_FULLEST, TRACED_SADDLE_FULLEST, SADDLE_FULLEST = 0.5, 0.7, 0.8, 0.9
 GAP_FULLEST = 0.2  # an emptier valley is called a gap; a fuller one, an overlap
-PLAUSIBLE_Z = 2.0  # in a table known to have groups, a saddle this significant counts as a border,
-PLAUSIBLE_FULLEST = 0.7  # if it is at least this deep,
-UNRELATED = 0.1  # and if, on the line across it, the two groups differ from other rows by this tightness
 
 # Necks: where shapes are traced, the densest path between two groups must thin out.
 
@@ -97,31 +104,22 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 
 # Divisions.
 
-BENT_LOG_TRIES = 2.0  # the further allowance in a table that holds a bent shape
-INSIDE_LOG_TRIES = 6.0  # real groups are never quite one mode, so dividing one again takes more evidence
-NOTABLE_QUALITY = 0.12  # a group's share of the table times its division's quality: less is texture,
-MOSTLY_EXPLAINED = 0.6  # unless the division explains this share of the group's variance
-DOUBT_COST = 0.005  # the quality that a part with only moderate evidence must add
-PARTIAL_VIEW = 0.7  # a division that leaves out telling columns keeps at least this share of its evidence
-MOST_OF_COLUMNS = 0.7  # a PC with more of them shows nothing that all columns do not
-NEAR_MISS, MANY_NEAR_MISSES = 0.1, 8  # so many parts with this small a chance prove a table between them
+TOUCH = 0.0
+FLAT_Z = 2.0
+FOUND=.5
+BOTH=0
+LARGER=1.3
+CONVEX=1
+PLAINLY=9
+MINOR=0
 STRAY = 4.0  # a row this many times farther from its neighbours than is usual in its group is in none
 REACH = 1.5  # a new row may lie this many times farther out than the farthest known member
 LEAST_KNOWN = 0.25  # a row needs values for this share of a cluster's weight to be placed in it
 
 # Replicas: tables with the same values and correlations, and nothing else.
 
-REPLICAS = 16
-REPLICA_ROWS = 1000
-REPLICA_COUNTS = (2, 3, 4)  # with more parts, any cloud that is not Gaussian beats its replicas
-LATENT_CLASS_COUNTS = (2, 3, 4, 6, 9)  # categories and counts have no such shapes, and may hold many classes
-FEW_VALUED = 0.5  # a table is of that kind if dither adds this share to its variance
-ABOUT_AS_CLEAR = 0.6  # fewer groups are preferred if they have this share of the best z
-BEND = 0.6  # a column that correlates this much with another's square follows a curve
-REPLICA_EXCESS = 0.02  # the least share by which the groups must be tighter, however many rows there are
-WAIST_FULLEST = 0.97  # one skewed cloud also beats its replicas, but is not thinner around every part
-SHARES_SLACK = 0.15  # the variance left in a sum of shares, once skewed ones are on a logarithmic scale
-SHARES_WAIST_FULLEST = 0.75  # shares of a whole fill a simplex, whose corners have waists of about 0.9
+REPLICAS = 12
+REPLICA_COUNTS = (2, 3, 4, 6)
 
 # Selection.
 
@@ -129,7 +127,7 @@ NEW_ROWS, OWN_ROWS = 0.6, 0.35  # the share of its rows that no rival may hold: 
 NEW_GAIN = 0.7  # or it must narrow its rows down by this many nats more than the others do
 GAIN_NOISE = 0.2  # gains in one column that differ by less are one gain, measured on different rows
 WITHIN = 0.8  # a set lies in another that holds this share of it
-BEYOND_DOUBT = 1e-4  # among the many corners of a cluster, a ball needs this small a chance
+BEYOND_DOUBT = 5.0  # among the many corners of a cluster, a ball needs this small a chance
 PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is a plain subspace cluster if it is this narrow somewhere
 LEFTOVER_SHARE = 0.05  # balls that leave fewer rows explain the whole table
 AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
@@ -137,7 +135,3 @@ BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this again
 BACKGROUND_SHIFT = 0.6  # or lies more of its own spreads to one side
 BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster
 MOST_WEAK = 4
-
-# The hierarchy.
-
-UNLINKED = 1e-3  # the edge weight, as a share, below which distance orders two groups rather than conductance

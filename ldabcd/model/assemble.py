@@ -29,11 +29,12 @@ def assemble(
     searched: np.ndarray,
     found: list[Discovery],
     settings: Settings,
+    seed: int,
     leftover: bool,
     run: Runner,
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
     """The clusters, largest first, and the weak ones. ``searched`` is the sample's rows in ``space``."""
-    described = describe(space.take(searched), searched, space.n_rows, found, settings, run)
+    described = describe(space.take(searched), searched, space.n_rows, found, settings, seed, run)
     # The rounded mean of accepted finds can score below any of them.
     described = [replace(c, weak=True) if not settings.accepts(c.cq) else c for c in described]
     described.sort(key=lambda cluster: -cluster.cq)
@@ -52,11 +53,12 @@ def describe(
     n_rows: int,
     found: list[Discovery],
     settings: Settings,
+    seed: int,
     run: Runner,
     covering: bool = False,
 ) -> list[Cluster]:
     """Each discovery with its PCs, evidence and region. Its members are still positions in the sample."""
-    described = run(partial(_describe, sample, discovery, settings, covering) for discovery in found)
+    described = run(partial(_describe, sample, discovery, settings, seed, covering) for discovery in found)
     sampled = len(searched) < n_rows / 2
     return [
         replace(
@@ -70,7 +72,7 @@ def describe(
     ]
 
 
-def _describe(sample: Space, discovery: Discovery, settings: Settings, covering: bool) -> Cluster:
+def _describe(sample: Space, discovery: Discovery, settings: Settings, seed: int, covering: bool) -> Cluster:
     score = Scorer(sample, discovery.members, settings.beta, settings.eigen_solver)
     pcs = []
     for weights, recovery in equivalent_pcs(sample, discovery, settings):
@@ -91,7 +93,7 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings, covering:
         cq1=defining.cq1,
         cq2=defining.cq2,
         pcs=tuple(ranked),
-        evidence=discovery.evidence or assess(sample, discovery.members, defining.weights, settings),
+        evidence=discovery.evidence or assess(sample, discovery.members, defining.weights, settings, seed),
         inside=(),
         weak=discovery.weak,
         estimated=score.estimated,
@@ -101,6 +103,7 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings, covering:
             walk, rows=walk.rows[steps], energy=walk.energy[steps], conductance=walk.conductance[steps]
         ),
         region=_region(sample, discovery, defining.weights, covering),
+        votes=discovery.votes,
         key=discovery.key,
     )
 

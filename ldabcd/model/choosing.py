@@ -41,10 +41,15 @@ def with_count(root: Group, n_groups: int, halves: Callable[[str], list[str]]) -
     """This many groups, or as many as can be told apart. Supported divisions come before any cut."""
     keys = [""]
     while len(keys) < n_groups:
-        divisible = [key for key in keys if root.path(key)[-1].supported] or list(filter(halves, keys))
+        groups = {key: root.path(key)[-1] for key in keys}
+        divisible = (
+            [key for key in keys if groups[key].supported]
+            or [key for key in keys if groups[key].halves]
+            or list(filter(halves, keys))
+        )
         if not divisible:
             break
-        chosen = max(divisible, key=lambda key: root.path(key)[-1].priority)
+        chosen = max(divisible, key=lambda key: groups[key].priority)
         keys = sorted({*keys, *halves(chosen)} - {chosen})
     return keys
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,6 +56,8 @@ class Cluster:
     tried_cq: np.ndarray = field(repr=False)
     walk: Walk = field(repr=False)
     region: Boundary = field(repr=False)
+    # The share of agents that found it; NaN where they did not vote on it.
+    votes: float = math.nan
     # Its node, as model/choosing.py spells it; None for a cluster that the search found outside the tree.
     key: str | None = field(default=None, repr=False)
     # What it keeps, from 0, while others are split or merged; None where that is its position.

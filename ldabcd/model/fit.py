@@ -34,14 +34,14 @@ def discover(
     notes: Sequence[str] = (),
 ) -> Result:
     searched = rows_to_search(space, settings, seed)
-    if settings.n_clusters and settings.n_clusters > len(searched):
+    if isinstance(settings.n_clusters, int) and settings.n_clusters > len(searched):
         raise InputError(
             f"n_clusters is {settings.n_clusters:,}, but the search has only {len(searched):,} distinct "
             "rows with values to divide. Ask for fewer groups, or add rows."
         )
     policy = _policy(space.take(searched), settings, seed)
     history, stopped = run_rounds(policy, run, callback, space.n_rows)
-    clusters, weak = assemble(space, searched, policy.discoveries(), settings, leftover, run)
+    clusters, weak = assemble(space, searched, policy.discoveries(), settings, seed, leftover, run)
     if len(searched) == _most_rows(space, settings) < space.n_rows:
         sampling = (
             f"Agents searched a sample of {len(searched):,} rows; clusters were then extended to all rows."

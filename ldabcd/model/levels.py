@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from ldabcd.engine.core.space import Space
-from ldabcd.engine.guided.levels import Grower
+from ldabcd.engine.guided.grower import Grower
 from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.engine.hierarchy.descent import Descent, Step
 from ldabcd.engine.hierarchy.tree import Group
@@ -21,6 +22,7 @@ from ldabcd.errors import InputError
 from ldabcd.model.assemble import describe, extended, nest
 from ldabcd.model.choosing import hung, lies_inside, with_count
 from ldabcd.model.cluster import Cluster, Result
+from ldabcd.model.counts import MOST_COMPARED, Count, compared
 from ldabcd.model.membership import PlacedBranch
 from ldabcd.model.pieces import Pieces, taking
 from ldabcd.parameters import Settings
@@ -47,12 +49,12 @@ class Regrouper:
             )
             columns = self._landmarks.place(sample)
         self.values, self._descent = columns.values, Descent(columns.values)
-        self._grower = Grower(columns, self._settings)
+        self._grower = Grower(columns, self._settings, result.seed)
         self._members = [np.flatnonzero(np.isin(searched, c.members)) for c in found.clusters]
         self.root = result.hierarchy or self._grower.tree_around(
             [
-                (rows, np.ones(columns.n_weights) if self._landmarks else cluster.weights, cluster.evidence)
-                for cluster, rows in zip(found.clusters, self._members, strict=True)
+                (rows, np.ones(columns.n_weights) if self._landmarks else c.weights, c.evidence, c.votes)
+                for c, rows in zip(found.clusters, self._members, strict=True)
                 if len(rows) > 1
             ]
         )
@@ -88,7 +90,19 @@ class Regrouper:
                 self._indivisible.add(key)
         return [f"{key}0", f"{key}1"] if group.halves else []
 
-    def keys_for(self, count: int) -> list[str]:
+    @cached_property
+    def counts(self) -> tuple[Count, ...]:
+        """The numbers of groups worth comparing, best first. The first is the one to suggest."""
+        supported = len(list(self.root.supported_leaves()))
+        levels = [
+            with_count(self.root, k, self.halves) for k in sorted({*range(2, MOST_COMPARED + 1), supported})
+        ]
+        divisions = {len(keys): [(self.rows(key), self.group(key).votes) for key in keys] for keys in levels}
+        return compared(self.values, [level for level in divisions.values() if len(level) > 1], supported)
+
+    def keys_for(self, count: int | str) -> list[str]:
+        if isinstance(count, str):
+            count = self.counts[0].n_groups if self.counts else 2
         keys = with_count(self.root, count, self.halves)
         if len(keys) < count:
             raise InputError(
@@ -124,7 +138,14 @@ class Regrouper:
         new = [key for key in keys if (key, covering) not in self._described]
         found = [self._discovery(key, covering) for key in new]
         described = describe(
-            self._sample, self._searched, self._space.n_rows, found, self._settings, run, True
+            self._sample,
+            self._searched,
+            self._space.n_rows,
+            found,
+            self._settings,
+            self.supported.seed,
+            run,
+            True,
         )
         for key, cluster in zip(new, described, strict=True):
             region = cluster.region
@@ -139,7 +160,9 @@ class Regrouper:
         rows = self.rows(key, covering)
         found = replace(self._grower.discovery(self.group(key), rows), key=key, steps=self._steps(key))
         if not covering and not lies_inside(self.rows(key), rows):
-            return replace(found, evidence=None)  # the node's evidence is of other rows, so it is tested anew
+            return replace(
+                found, evidence=None, votes=np.nan
+            )  # the node's evidence is of other rows, so it is tested anew
         if self._landmarks is None:
             return found
         pc = self._landmarks.weights
@@ -152,7 +175,10 @@ class Regrouper:
         outside = {p: self._members[p] for p, c in enumerate(clusters) if c.key is None}
         leaves = self.root.supported_leaves() if len(outside) == len(clusters) else ()
         keys = hung(outside, {key: self.rows(key) for key, _ in leaves})
-        return {key: Group(evidence=clusters[p].evidence) for key, p in zip(keys, outside, strict=True)}
+        return {
+            key: Group(evidence=clusters[p].evidence, votes=clusters[p].votes)
+            for key, p in zip(keys, outside, strict=True)
+        }
 
     def _top(self, key: str) -> tuple[Group, str]:
         """The root that a node is under, and its key from there."""

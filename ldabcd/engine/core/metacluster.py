@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -29,6 +30,7 @@ class Find:
     cq: float
     walk: Walk
     evidence: Evidence = field(default_factory=Evidence)
+    votes: float = math.nan
 
 
 def alike(a: np.ndarray, b: np.ndarray, theta: float, overlap: float = 0.5) -> bool:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.tuning import RESTART
 
 # Walks stay pure only on a sharp kernel, and CQ2 ranks PCs well only on a soft one.
 WALK_SHARPNESS = 8.0
@@ -79,36 +79,13 @@ class Walker:
         )
         return Walk(rows[:steps].copy(), energy[:steps].copy(), conductance[:steps].copy(), self._weights)
 
-    def cover(self, size: int, restart: float, most_walks: int) -> tuple[np.ndarray, Callable[[int], Walk]]:
-        """Walk again and again with visited rows masked.
-
-        Returns each row's walk by number (−1 if none came), and a function that gives a numbered walk.
-        """
-        shape = most_walks, _STEPS_PER_ROW // 2 * size + _FREE_STEPS
-        rows, energy, conductance = np.empty(shape, np.int64), np.empty(shape), np.empty(shape)
-        labels, steps = np.full(len(self.degree), -1), np.zeros(most_walks, np.int64)
-        draws = self._rng.random((most_walks + shape[1], 2))
-        _cover(
-            *self._edges,
-            self.degree,
-            size,
-            self._cost,
-            restart,
-            draws,
-            rows,
-            energy,
-            conductance,
-            labels,
-            steps,
-        )
-
-        def numbered(n: int) -> Walk:
-            taken = slice(steps[n])
-            return Walk(
-                rows[n, taken].copy(), energy[n, taken].copy(), conductance[n, taken].copy(), self._weights
-            )
-
-        return labels, numbered
+    def cover(self, size: int, most_walks: int) -> np.ndarray:
+        """Walk again and again with visited rows masked. Gives each row's walk by number, or −1."""
+        most = _STEPS_PER_ROW * size + _FREE_STEPS
+        record = np.empty(most, np.int64), np.empty(most), np.empty(most)
+        labels, draws = np.full(len(self.degree), -1), self._rng.random((most_walks + most, 2))
+        _cover(*self._edges, self.degree, size, self._cost, RESTART, draws, *record, labels)
+        return labels
 
 
 @kernel
@@ -125,10 +102,9 @@ def _cover(
     energy: np.ndarray,
     conductance: np.ndarray,
     labels: np.ndarray,
-    steps: np.ndarray,
 ) -> None:
     free = np.ones(len(degree), np.bool_)
-    for n in range(len(rows)):
+    for n in range(len(draws) - len(rows)):
         left = 0.0
         for row in range(len(degree)):
             left += degree[row] * free[row]
@@ -137,14 +113,11 @@ def _cover(
         left *= draws[n, 0]
         for row in range(len(degree)):
             if free[row] and left >= 0:
-                rows[n, 0] = row
+                rows[0] = row
                 left -= degree[row]
-        energy[n, 0] = _FREE_STEPS * cost
-        record = rows[n], energy[n], conductance[n]
-        steps[n] = _walk(
-            offsets, targets, strengths, degree, free, size, cost, restart, draws[n + 1 :], *record
-        )
-        for row in rows[n, : steps[n]]:
+        energy[0] = _FREE_STEPS * cost
+        edges, record = (offsets, targets, strengths), (rows, energy, conductance)
+        for row in rows[: _walk(*edges, degree, free, size, cost, restart, draws[n + 1 :], *record)]:
             free[row], labels[row] = False, n
 
 

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.discriminant import discriminant, fitted_axes
 from ldabcd.engine.evidence.neck import Necks
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
-from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL, Evidence
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.points.neighbours import nearest
-from ldabcd.engine.points.sample import tightness
 from ldabcd.engine.points.view import View
 
 _LOG_TRIES_AN_AXIS = 0.08
@@ -26,54 +24,80 @@ _UNTRACED_WINDING_ROWS = 200
 _MIDPOINTS = 60
 
 
-@dataclass(frozen=True)
-class Border:
-    """The two sides as a test draws them, as positions in the view, and what the test found."""
-
-    first: np.ndarray
-    second: np.ndarray
-    evidence: Evidence
-
-    def rank(self) -> tuple[bool, float, float]:
-        """Lower is more convincing."""
-        return not self.evidence.strong, *self.evidence.rank()
-
-
 class BorderTest:
-    """Tests borders in one view. ``log_tries`` allows for how its PC and rows were picked.
+    """Tests borders in one view. A valley shallower than θ is no border.
 
-    With ``lenient``, a deep saddle that could be chance alone also stands, with a moderate verdict. It is
+    In the whole table a major border also stands if it could be chance alone, with a score below 0. It is
     then for the caller to see that the table has groups at all.
     """
 
-    def __init__(self, view: View, log_tries: float, lenient: bool = False) -> None:
-        self._view, self._log_tries, self._lenient = view, log_tries, lenient
-        self._necks = Necks(view.graph)
+    def __init__(self, view: View, theta: float, gaps_only: bool = False) -> None:
+        self._view, self._theta, self._gaps_only = view, theta, gaps_only
+        self._necks, self._scatter = Necks(view.graph), float(np.square(view.points).sum())
 
-    def __call__(self, first: np.ndarray, second: np.ndarray, shared: float = 0.0) -> Border:
+    def __call__(self, first: np.ndarray, second: np.ndarray, shared: float = 0.0) -> Evidence:
         """The better of the straight and the winding border. ``shared`` is their share of edge weight."""
-        rows = np.concatenate([first, second])
-        radius, extent = _scales(self._view.points, self._view.graph.radius, rows)
-        width = self._view.points.shape[1]
-        traced = width <= 2 or radius < tuning.TRACED * extent
-        has_necks = traced or width <= tuning.FLAT_COLUMNS
+        view, rows = self._view, np.concatenate([first, second])
+        radius, extent = (
+            np.exp(np.log(view.graph.radius[rows]).mean()),
+            view.points[rows].var(axis=0).sum() ** 0.5,
+        )
+        traced = view.points.shape[1] <= 2 or radius < tuning.TRACED * extent
+        has_necks = traced or view.is_flat
         # The border could have been drawn around any of this many sets of rows.
-        places = math.log(len(self._view.rows) / len(rows))
-        border = self._straight(rows, len(first), places, traced)
-        if border and border.evidence.strong and has_necks and not self._has_straight_neck(border):
-            border = None
-        border = border or Border(first, second, Evidence())
-        plain = border.evidence.kind == "gap" and border.evidence.chance < tuning.BEYOND_DOUBT
-        if plain or shared >= (tuning.FLAT_UNBROKEN if width <= tuning.FLAT_COLUMNS else tuning.UNBROKEN):
-            return border
-        necks = tuning.WINDING_NECK, tuning.CLEAR_NECK
-        if has_necks and not any(self._necks.exceeds(first, second, neck) for neck in necks):
-            return border
-        valley = self._winding(first, second, len(rows) if traced else _UNTRACED_WINDING_ROWS)
-        winding = Border(first, second, evidence_of("winding", valley, self._log_tries + places))
-        return min(border, winding, key=Border.rank)
+        log_tries = math.log(len(view.rows) / len(rows))
+        evidence = self._straight(first, second, log_tries, traced, has_necks)
+        if not evidence.is_plain_gap and shared < (tuning.FLAT_UNBROKEN if view.is_flat else tuning.UNBROKEN):
+            necks = tuning.WINDING_NECK, tuning.CLEAR_NECK
+            if not has_necks or any(self._necks.exceeds(first, second, neck) for neck in necks):
+                valley = self._winding(first, second, len(rows) if traced else _UNTRACED_WINDING_ROWS)
+                evidence = _best(evidence, evidence_of("winding", valley, log_tries))
+        is_deep = evidence.observed <= (1 - self._theta) * evidence.expected
+        return evidence if (evidence.is_plain_gap if self._gaps_only else is_deep) else evidence.as_cut()
 
-    def is_convex(self, rows: np.ndarray) -> bool:
+    def _straight(
+        self, first: np.ndarray, second: np.ndarray, log_tries: float, traced: bool, has_necks: bool
+    ) -> Evidence:
+        rows = np.concatenate([first, second])
+        along, boundary = discriminant(self._view, rows, len(first))
+        high = along > boundary
+        sides = np.sort(rows[~high]), np.sort(rows[high])
+        kept = min(1 - high[: len(first)].mean(), high[len(first) :].mean())
+        if kept <= _KEPT or min(map(len, sides)) < tuning.LEAST_ROWS:
+            return Evidence()
+        along.sort()
+        log_tries += _LOG_TRIES_AN_AXIS * fitted_axes(len(rows), self._view.points.shape[1])
+        saddle = find_saddle(
+            along, boundary, tuning.TRACED_SADDLE_FULLEST if traced else tuning.SADDLE_FULLEST
+        )
+        evidence = _best(
+            evidence_of("saddle", saddle, log_tries),
+            evidence_of("straight", find_valley(along, boundary, tuning.STRAIGHT_FULLEST), log_tries),
+        )
+        if not evidence.strong and (
+            saddle.z >= tuning.FLAT_Z
+            if traced and self._view.is_flat
+            else self._is_major(*sides) and _is_two_humped(along, boundary)
+        ):
+            evidence = replace(evidence_of("saddle", saddle, log_tries), kind="overlap", strong=True)
+        if not self._view.is_flat and evidence.kind == "overlap" and not self._is_major(*sides, tuning.MINOR): return evidence.as_cut()
+        if evidence.strong and has_necks and not self._has_straight_neck(sides, evidence):
+            return Evidence()
+        return evidence
+
+    def _is_major(self, first: np.ndarray, second: np.ndarray, share=None) -> bool:
+        shift = self._view.points[first].mean(axis=0) - self._view.points[second].mean(axis=0)
+        explained = shift @ shift / (1 / len(first) + 1 / len(second))
+        return explained >= (tuning.MAJOR_SHARE if share is None else share) * self._scatter
+
+    def _has_straight_neck(self, sides: tuple[np.ndarray, np.ndarray], evidence: Evidence) -> bool:
+        if evidence.score >= 0 and self._necks.exceeds(*sides, tuning.CLEAR_NECK):
+            return True
+        claimed = min(tuning.CLAIMED_SHARE * evidence.z, tuning.SURE_CONVEX_Z)
+        neck = tuning.CONVEX_NECK._replace(z=max(claimed, tuning.CONVEX_NECK.z))
+        return self._necks.exceeds(*sides, neck) and all(map(self._is_convex, sides))
+
+    def _is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""
         count = min(_MIDPOINTS, len(rows) // 2)
         if count < tuning.LEAST_ROWS:
@@ -83,52 +107,6 @@ class BorderTest:
         distance = nearest((points[a] + points[b]) / 2, points[rows], 1, self._view.manhattan)[1][:, 0]
         usual = np.maximum(np.maximum(radius[a], radius[b]), np.median(radius[rows]))
         return bool((distance > usual).mean() < tuning.HOLLOW)
-
-    def _straight(self, rows: np.ndarray, n_first: int, places: float, traced: bool) -> Border | None:
-        along, boundary = discriminant(self._view, rows, n_first)
-        high = along > boundary
-        n_high, kept_high = np.count_nonzero(high), np.count_nonzero(high[n_first:])
-        kept = min(1 - (n_high - kept_high) / n_first, kept_high / (len(rows) - n_first))
-        n_low = len(rows) - n_high
-        if kept <= _KEPT or min(n_low, n_high) < tuning.LEAST_ROWS:
-            return None
-        along.sort()
-        fullest = tuning.TRACED_SADDLE_FULLEST if traced else tuning.SADDLE_FULLEST
-        saddle = find_saddle(along, boundary, fullest)
-        fitted = _LOG_TRIES_AN_AXIS * fitted_axes(len(rows), self._view.points.shape[1])
-        tries = self._log_tries + fitted + places
-        evidence = min(
-            evidence_of("saddle", saddle, tries),
-            evidence_of("straight", find_valley(along, boundary, tuning.STRAIGHT_FULLEST), tries),
-            key=Evidence.rank,
-        )
-        plausible = self._lenient and not evidence.strong and _is_plausible(saddle, tries - traced * places)
-        if plausible and self.differ_from_the_rest(rows[~high], rows[high]):
-            evidence = replace(evidence_of("saddle", saddle, tries), kind="overlap", strong=True)
-        return Border(np.sort(rows[~high]), np.sort(rows[high]), evidence) if evidence.z else None
-
-    def differ_from_the_rest(self, first: np.ndarray, second: np.ndarray) -> bool:
-        """Whether, on the line between two groups, their rows are spread otherwise than the other rows.
-
-        Along an unrelated column all rows are spread alike, and every group dips somewhere by chance.
-        """
-        points, inside = self._view.dithered, np.zeros(len(self._view.rows), bool)
-        inside[first] = inside[second] = True
-        along = points @ (points[second].mean(axis=0) - points[first].mean(axis=0))
-        own, others = along[inside], along[~inside]
-        if len(others) < tuning.LEAST_ROWS:
-            return True
-        usual, shift = (own.var() + others.var()) / 2, own.mean() - others.mean()
-        differences = tightness(own.var(), others.var(), np.zeros(())), tightness(usual, usual, shift)
-        return bool(np.abs(differences).max() > tuning.UNRELATED)
-
-    def _has_straight_neck(self, border: Border) -> bool:
-        sides = border.first, border.second
-        if border.evidence.chance <= FALSE_ALARM_LEVEL and self._necks.exceeds(*sides, tuning.CLEAR_NECK):
-            return True
-        claimed = min(tuning.CLAIMED_SHARE * border.evidence.z, tuning.SURE_CONVEX_Z)
-        neck = tuning.CONVEX_NECK._replace(z=max(claimed, tuning.CONVEX_NECK.z))
-        return self._necks.exceeds(*sides, neck) and all(map(self.is_convex, sides))
 
     def _winding(self, first: np.ndarray, second: np.ndarray, most: int) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""
@@ -147,20 +125,11 @@ class BorderTest:
         return find_valley(np.sort(margin), 0.0, tuning.WINDING_FULLEST, least_width)
 
 
-@kernel
-def _scales(points: np.ndarray, radius: np.ndarray, rows: np.ndarray) -> tuple[float, float]:
-    """Some rows' typical distance to their neighbours (a geometric mean), and from their centre."""
-    logs, variance = 0.0, 0.0
-    for row in rows:
-        logs += math.log(radius[row])
-    for axis in range(points.shape[1]):
-        total, squares = 0.0, 0.0
-        for row in rows:
-            total, squares = total + points[row, axis], squares + points[row, axis] ** 2
-        variance += max(squares / len(rows) - (total / len(rows)) ** 2, 0)
-    return math.exp(logs / len(rows)), math.sqrt(variance)
+def _is_two_humped(along: np.ndarray, boundary: float) -> bool:
+    low, high = along[along <= boundary], along[along > boundary]
+    apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
+    return (apart - 2.65) * len(along) ** 0.5 >= tuning.DZ and find_saddle(along, boundary, 1.0).z >= tuning.MAJOR_Z
 
 
-def _is_plausible(saddle: Valley, log_tries: float) -> bool:
-    deep = saddle.observed < tuning.PLAUSIBLE_FULLEST * saddle.expected
-    return deep and saddle.z**2 > tuning.PLAUSIBLE_Z**2 + 2 * log_tries
+def _best(*rivals: Evidence) -> Evidence:
+    return max(rivals, key=lambda evidence: (evidence.strong, evidence.kind == "gap", evidence.score))

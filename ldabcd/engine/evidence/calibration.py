@@ -1,34 +1,45 @@
-"""From a test's z to the chance that a whole search of one population would show as much."""
+"""From a test's z to the chance that a whole search of one population finds as much."""
 
 from __future__ import annotations
 
 import json
 import math
+from bisect import bisect_left
 from pathlib import Path
 
+from ldabcd.engine import tuning
 from ldabcd.engine.evidence.valley import Valley
-from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL, Evidence
-from ldabcd.engine.tuning import GAP_FULLEST
+from ldabcd.engine.evidence.verdict import Evidence
 
 TABLE = Path(__file__).with_suffix(".json")
-# For each test, the logarithm of how many independent tries a search amounts to.
-# benchmarks/calibrate.py writes the table, from searches of tables that hold one population.
-LOG_TRIES: dict[str, float] = json.loads(TABLE.read_text("utf-8"))
+# benchmarks/calibrate.py searches ``tables`` tables that hold one population each. ``scores`` has the best
+# score of each in which a cluster was reported, rising.
+_CALIBRATION = json.loads(TABLE.read_text("utf-8"))
 
 
 def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
     """``log_tries`` allows for the choices that were made for this one set of rows."""
-    if not valley.z:
-        return Evidence()
-    chance = math.exp(min(LOG_TRIES[test] + log_tries - valley.z**2 / 2, 0))
-    strong = chance <= FALSE_ALARM_LEVEL
-    is_gap = test != "replicas" and valley.observed < GAP_FULLEST * valley.expected
-    kind = "cut" if not strong else "gap" if is_gap else "overlap"
-    return Evidence(kind, valley.z, chance, round(valley.observed), round(valley.expected), strong, test)
+    score = min(max(valley.z, 0), tuning.MOST_Z.get(test, math.inf)) ** 2 / 2 - tuning.NATS[test] - log_tries
+    is_gap = test != "replicas" and valley.observed < tuning.GAP_FULLEST * valley.expected
+    return Evidence(
+        kind="cut" if score < 0 else "gap" if is_gap else "overlap",
+        z=valley.z,
+        chance=chance_of(score),
+        observed=valley.observed,
+        expected=round(valley.expected, 0),
+        strong=score >= 0,
+        test=test,
+        tested=valley.tested,
+        score=score,
+    )
 
 
-def least_strong_z(test: str) -> float:
-    return math.sqrt(2 * (LOG_TRIES[test] - math.log(FALSE_ALARM_LEVEL)))
+def chance_of(score: float) -> float:
+    """The score's rank among the calibration's tables, which is an exact p-value for tables of their kinds."""
+    if score < 0:
+        return 1.0
+    scores = _CALIBRATION["scores"]
+    return (1 + len(scores) - bisect_left(scores, score)) / (1 + _CALIBRATION["tables"])
 
 
 def log_choices(used: int, among: int) -> float:

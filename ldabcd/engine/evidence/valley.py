@@ -20,11 +20,12 @@ _SADDLE_WINDOW = 0.24
 
 @dataclass(frozen=True)
 class Valley:
-    """``observed`` rows lie in it, where the lower side's density would put ``expected``."""
+    """Of the ``tested`` rows, ``observed`` lie in it. As wide a stretch of one cloud would hold ``expected``."""
 
     z: float = 0.0
-    observed: float = 0.0
-    expected: float = 0.0
+    observed: float = math.nan
+    expected: float = math.nan
+    tested: int = 0
 
 
 def find_saddle(ordered: np.ndarray, boundary: float, fullest: float) -> Valley:
@@ -33,7 +34,7 @@ def find_saddle(ordered: np.ndarray, boundary: float, fullest: float) -> Valley:
     With three windows fixed beforehand there is little to allow for, which suits small, touching groups.
     The least is a power mean (−½) of the medians' densities: true of tails as heavy as Cauchy's.
     """
-    return Valley(*_saddle(ordered, float(boundary), fullest))
+    return Valley(*_saddle(ordered, float(boundary), fullest), len(ordered))
 
 
 def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:
@@ -42,7 +43,9 @@ def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_widt
     z is the signed root of the Poisson likelihood ratio against the less dense of the two sides. A valley
     that holds ``fullest`` of that side's density is level ground, however many rows there are.
     """
-    return Valley(*_scan(ordered.astype(float, copy=False), float(boundary), fullest, least_width))
+    return Valley(
+        *_scan(ordered.astype(float, copy=False), float(boundary), fullest, least_width), len(ordered)
+    )
 
 
 @kernel
@@ -60,13 +63,15 @@ def _medians(x: np.ndarray, boundary: float) -> tuple[float, float]:
 def _saddle(x: np.ndarray, boundary: float, fullest: float) -> tuple[float, float, float]:
     low, high = _medians(x, boundary)
     if not 0.15 * (high - low) < boundary - low < 0.85 * (high - low):
-        return 0.0, 0.0, 0.0
+        return 0.0, np.nan, np.nan
     width, along = _SADDLE_WINDOW * (high - low), (boundary - low) / (high - low)
-    windows, counts, places = np.empty((3, len(x))), np.zeros(3), (low, boundary, high)
+    windows, places = np.empty((3, len(x))), (low, boundary, high)
+    counts, whole_rows = np.zeros(3), np.zeros(3)
     for w in range(3):
         for i in range(len(x)):
             windows[w, i] = max(1 - ((x[i] - places[w]) / width) ** 2, 0.0)
             counts[w] += windows[w, i]
+            whole_rows[w] += abs(x[i] - places[w]) < 2 / 3 * width  # a box with the window's area
     first, second = (1 - along) / math.sqrt(counts[0] + 0.5), along / math.sqrt(counts[2] + 0.5)
     level = fullest / (first + second) ** 2
     # Delta method on square roots, with the windows' overlap taken from the rows themselves.
@@ -81,14 +86,15 @@ def _saddle(x: np.ndarray, boundary: float, fullest: float) -> tuple[float, floa
         variance += (slopes[0] * windows[0, i] + slopes[1] * windows[1, i] + slopes[2] * windows[2, i]) ** 2
     variance = max(variance, 0.2 + 0.2 * (slopes[0] ** 2 * counts[0] + slopes[2] ** 2 * counts[2]))
     z = (math.sqrt(level) - math.sqrt(counts[1] + 1)) / math.sqrt(variance)
-    return max(z, 0.0), counts[1], level / fullest
+    least = ((1 - along) / math.sqrt(whole_rows[0]) + along / math.sqrt(whole_rows[2])) ** -2
+    return z, whole_rows[1], least
 
 
 @kernel
 def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) -> tuple[float, float, float]:
     low, high = _medians(x, boundary)
     if not 0 < high - low < np.inf:
-        return 0.0, 0.0, 0.0
+        return 0.0, np.nan, np.nan
     middle, step = _SPAN * _BINS, (high - low) / _BINS
     before = np.zeros(2 * middle + 1, np.int32)  # the rows before each bin
     for value in x:
@@ -102,17 +108,17 @@ def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) ->
     for w in range(_WIDTHS):
         widths[w] = round(_BINS * 0.5 ** (w / 2))
         _fill_peaks(before, widths[w], peaks[0, w], peaks[1, w])
-    best, observed, expected = 0.0, 0.0, 0.0
+    best, observed, expected = 0.0, np.nan, np.nan
     for w in range(_WIDTHS - _NARROWER):
         for shift in range(9 if widths[w] * step >= least_width else 0):
             left = widths[w] * shift // 8
             inside = before[middle - left + widths[w]] - before[middle - left]
-            weaker, level = np.inf, 0.0
+            weaker, level = np.inf, np.inf
             for side in range(2):
-                strongest, its_level = 0.0, 0.0
+                strongest, distance = 0.0, widths[w] - left if side else left
                 for narrower in range(0, _NARROWER + 1, 2):
                     # Less the row that a window picked for its fullness starts on.
-                    peak = peaks[side, w + narrower, widths[w] - left if side else left] - 1
+                    peak = peaks[side, w + narrower, distance] - 1
                     ratio = widths[w + narrower] / widths[w] / fullest
                     if peak > inside * ratio:
                         fair = (inside + peak) / (1 + ratio)
@@ -120,10 +126,8 @@ def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) ->
                         deviance += inside * math.log(max(inside, 1) / fair)
                         # Narrow windows have more places to find a chance peak in.
                         deviance -= narrower / 2
-                        if deviance > strongest:
-                            strongest, its_level = deviance, peak / ratio / fullest
-                if strongest < weaker:
-                    weaker, level = strongest, its_level
+                        strongest = max(strongest, deviance)
+                weaker, level = min(weaker, strongest), min(level, peaks[side, w, distance])
             if weaker > best:
                 best, observed, expected = weaker, float(inside), level
     return math.sqrt(2 * best), observed, expected

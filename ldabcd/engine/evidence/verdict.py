@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-# A cluster is strong if a table with one population would show its like at most this often.
+from ldabcd.engine.tuning import BEYOND_DOUBT
+
+# The search may report a cluster in at most this share of the tables that hold one population.
 FALSE_ALARM_LEVEL = 0.02
-_VERY_STRONG = 1e-4
+# The smallest odds that are ever put in words: the calibration has too few tables to support more.
+_VERY_STRONG = 0.001
 
 
 @dataclass(frozen=True)
@@ -14,18 +18,30 @@ class Evidence:
     """Why a cluster is, or is not, more than chance.
 
     ``kind`` is "gap" (next to no rows lie at its edge), "overlap" (it is distinct, but touches another) or
-    "cut" (a convenient division only). At its weakest border lie ``observed`` rows, where one population
-    would put ``expected``. ``z`` is the statistic of the ``test``, in standard deviations, and ``chance``
-    its approximate p-value after allowing for the search.
+    "cut" (a convenient division only). Of the ``tested`` rows at its weakest border, ``observed`` lie in the
+    valley, where one population would put ``expected``. ``z`` is the statistic of the ``test``, in standard
+    deviations. ``chance`` is the share of tables without groups in which a whole search finds as much.
+    What was not measured is NaN.
     """
 
     kind: str = "cut"
-    z: float = 0.0
+    z: float = math.nan
     chance: float = 1.0
-    observed: int = 0
-    expected: int = 0
+    observed: float = math.nan
+    expected: float = math.nan
     strong: bool = False
     test: str = ""
+    tested: int = 0
+    # Nats beyond what the test asks, which compare the tests during a search. Saved runs do not keep it.
+    score: float = -math.inf
+
+    @property
+    def is_plain_gap(self) -> bool:
+        return self.kind == "gap" and self.score >= BEYOND_DOUBT
+
+    def as_cut(self) -> Evidence:
+        """The same measurements, for a border that does not stand."""
+        return replace(self, kind="cut", strong=False, chance=1.0)
 
     @property
     def verdict(self) -> str:
@@ -33,38 +49,29 @@ class Evidence:
             return "weak"
         if self.chance > FALSE_ALARM_LEVEL:
             return "moderate"
-        return "very strong" if self.chance < _VERY_STRONG else "strong"
+        return "very strong" if self.chance <= _VERY_STRONG else "strong"
 
     @property
     def sentence(self) -> str:
-        if not self.z:
-            return (
-                "Nothing sets it apart from its neighbours: it is a convenient cut, and may well be chance."
-            )
         if not self.strong:
-            return f"{self._finding} A table without groups can show as much by chance."
+            return "No gap parts it from its neighbours: it is a segment, not a natural group."
         if self.chance > FALSE_ALARM_LEVEL:
-            return (
-                f"{self._finding} Alone that could be chance; it counts because the table has clear groups."
-            )
-        odds = max(round(1 / FALSE_ALARM_LEVEL), 10 ** min(6, len(str(int(1 / max(self.chance, 1e-9)))) - 1))
-        return f"{self._finding} Chance would do that in fewer than 1 in {odds:,} tables without groups."
+            return f"{self._finding} Alone that could be chance; it counts because the table has groups."
+        odds = next(n for n in (1000, 500, 200, 100, 50) if self.chance <= 1 / n)
+        return f"{self._finding} At most 1 in {odds:,} simulated tables without groups shows as much."
 
     @property
     def _finding(self) -> str:
         if self.test == "replicas":
             return (
-                "It overlaps its neighbours, but they and it are tighter groups than one population with the "
+                "It overlaps its neighbours, but the table's groups are tighter than one population with the "
                 "same values and correlations would give."
             )
-        rows = {0: "no rows lie", 1: "only 1 row lies"}.get(self.observed, f"only {self.observed:,} rows lie")
-        instead = f"where one unbroken cloud would put about {self.expected:,}"
+        count = round(self.observed)
+        rows = {0: "no rows lie", 1: "only 1 row lies"}.get(count, f"only {count:,} rows lie")
+        rows += f" in the {'gap' if self.kind == 'gap' else 'valley'} at its edge"
+        among = f" of the {self.tested:,} rows tested there" if self.tested else ""
+        instead = f"where one unbroken cloud would put about {self.expected:,.0f}{among}."
         if self.kind == "gap":
-            return f"{rows.capitalize()} in the gap at its edge, {instead}."
-        if self.kind == "cut":
-            return f"It is a convenient cut: {rows.removeprefix('only ')} on its weakest border, {instead}."
-        return f"It touches its neighbours, but {rows} on its weakest border, {instead}."
-
-    def rank(self) -> tuple[float, float]:
-        """Lower is more convincing."""
-        return self.chance, -self.z
+            return f"{rows.capitalize()}, {instead}"
+        return f"It touches its neighbours, but {rows}, {instead}"

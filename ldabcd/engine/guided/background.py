@@ -29,12 +29,14 @@ def is_background(sample: Sample, rows: np.ndarray, around_subspaces: bool = Fal
     if not (around_subspaces and surrounds) and _has_a_place(sample, rows, noise):
         return False
     # Shuffling would leave groups that stand in a grid as they are, but these show in single columns.
-    return _is_like_shuffled(np.nan_to_num(own), sample.salience, noise) and not _has_a_valley(own)
+    return _is_like_shuffled(
+        np.nan_to_num(own), sample.salience, noise, sample.rng(rows)
+    ) and not _has_a_valley(own)
 
 
-def _is_like_shuffled(own: np.ndarray, salience: np.ndarray, noise: float) -> bool:
+def _is_like_shuffled(own: np.ndarray, salience: np.ndarray, noise: float, rng: np.random.Generator) -> bool:
     """Whether rows lie as far apart as they do once each column is shuffled."""
-    shuffled = np.random.default_rng(0).permuted(own, axis=0)
+    shuffled = rng.permuted(own, axis=0)
     stretch = np.sqrt(salience)
     apart, chance = (np.median(spacing(points * stretch, points * stretch, 4)) for points in (own, shuffled))
     return bool(apart > (0.9 - noise / 2) * chance)

@@ -11,39 +11,37 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
-from ldabcd.engine.guided.propose.explore import explore, look_inside
+from ldabcd.engine.guided.propose.explore import explore, find_again, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.select import is_plain, remainder, select
+from ldabcd.engine.guided.select import is_plain, select
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Stage
 from ldabcd.parameters import Settings
 
 
 class BallSearch:
-    def __init__(self, sample: Sample, whole: Survey, settings: Settings, seed: int) -> None:
+    def __init__(self, sample: Sample, whole: Survey, settings: Settings) -> None:
         self._sample, self._settings = sample, settings
         self._whole = self._unexplained = whole
-        self._seeds = ([seed, number] for number in count())
+        self._seeds = ([sample.seed, number] for number in count())
         self.found: list[Candidate] = []
         self.near_misses: list[Candidate] = []
-        self.n_pcs, self.done = 0, 0.0
+        self.votes: dict[Candidate, float] = {}
+        self.n_pcs = 0
 
     def follow_leads(self) -> Stage:
-        """Explorers follow leads among the rows that no ball explains, until each runs out of patience."""
-        settings, leads = self._settings, _in_rotation(self._whole)
-        tried, fruitless = np.zeros((2, settings.n_explorers), int)
-        while (left := np.minimum(settings.tau_stop - fruitless, settings.max_pcs - tried)).max() > 0:
-            agents = np.flatnonzero(left > 0)
-            dealt = [list(islice(leads, min(tuning.TRIES_A_ROUND, left[agent]))) for agent in agents]
-            self.done = tried.sum() / (tried + left.clip(0)).sum()
+        """Explorers follow leads among the rows that no ball explains, until they run out of patience."""
+        settings, leads, tries, fruitless = self._settings, _in_rotation(self._whole), 0, 0
+        while fruitless < settings.tau_stop and tries < settings.max_pcs:
+            each = min(tuning.TRIES_A_ROUND, settings.max_pcs - tries)
+            tries += each
+            task = partial(explore, self._sample, self._unexplained)
             reports = yield [
-                partial(explore, self._sample, self._unexplained, own, settings, next(self._seeds))
-                for own in dealt
+                partial(task, list(islice(leads, each)), settings, next(self._seeds))
+                for _ in range(settings.n_explorers)
             ]
-            for agent, balls in zip(agents, reports, strict=True):
-                for ball in balls:
-                    tried[agent] += 1
-                    fruitless[agent] = 0 if self._take(ball) else fruitless[agent] + 1
+            news = [self._take(ball) for ball in chain.from_iterable(reports)]
+            fruitless = 0 if any(news) else fruitless + len(news)
             rest = np.flatnonzero(~union_of(self._selected(), self._sample.n_rows))
             if abs(len(rest) - len(self._unexplained.rows)) >= tuning.LEAST_ROWS:
                 enough = len(rest) >= 2 * tuning.LEAST_ROWS
@@ -72,16 +70,16 @@ class BallSearch:
             for ball in chain.from_iterable(reports):
                 self._take(ball)
 
-    def take_remainder(self) -> None:
-        self.found += remainder(self._sample, self._selected(), self.near_misses)
+    def count_votes(self, selected: list[Candidate]) -> Stage:
+        """Leads are dealt out, so few agents meet each ball. Now every agent tries to find each one."""
+        if balls := [ball for ball in selected if ball.key is None]:
+            task = partial(find_again, self._sample, balls, self._settings)
+            reports = yield [partial(task, next(self._seeds)) for _ in range(self._settings.n_agents)]
+            self.votes = dict(zip(balls, np.mean(reports, axis=0).tolist(), strict=True))
 
     def drop_round_ones(self) -> None:
         """A division knows round groups better: a ball leaves out their tails."""
         self.found = [ball for ball in self.found if ball.in_subspace]
-
-    def tight_dimensions(self) -> np.ndarray:
-        """A mask of those that define some ball. Where one group lies, looser ones often lie beside it."""
-        return np.any([np.zeros(len(self._sample.owner)), *(ball.gain for ball in self._selected())], axis=0)
 
     def explain_the_table(self) -> bool:
         """Dividing is the costly step, and needless where balls and noise are all there is."""
@@ -100,7 +98,7 @@ class BallSearch:
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""
         self.n_pcs += 1
-        if ball is not None and not ball.evidence.strong and ball.evidence.chance < 1:
+        if ball is not None and not ball.evidence.strong and ball.evidence.z > 0:
             merge_into(self.near_misses, ball, self._settings.theta)
         return (
             ball is not None and ball.evidence.strong and merge_into(self.found, ball, self._settings.theta)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -9,9 +10,9 @@ from functools import reduce
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.metacluster import alike
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.sample import Sample
 
 _MOST_WALKS = 4
@@ -35,6 +36,7 @@ class Candidate:
     # Compact in some columns, and mostly spread in the others.
     in_subspace: bool = False
     key: str | None = None
+    votes: float = math.nan
 
     @property
     def rows(self) -> np.ndarray:
@@ -50,15 +52,17 @@ class Candidate:
         return self.size * float(self.gain.sum())
 
 
-def group_candidate(sample: Sample, rows: np.ndarray, evidence: Evidence, walk: Walk, key: str) -> Candidate:
+def group_candidate(sample: Sample, rows: np.ndarray, group: Group, key: str) -> Candidate:
     """A group of the hierarchy. Its PC weights the columns in which it is tight, or lies to one side."""
     members = mask_of(rows, sample.n_rows)
+    walk = group.walk or Walk(rows[:1], np.zeros(1), np.ones(1), sample.pc(sample.salience))
     relevance, gain = np.zeros((2, len(sample.owner)))
     if not members.all():
         relevance, gain = sample.relevance(rows), sample.gain(rows)
     own = np.where(relevance >= tuning.DEFINING * relevance.max(), relevance, 0)
     weights = sample.pc(own) if own.any() else walk.weights
-    return Candidate(members, weights, np.maximum(walk.weights, weights), gain, evidence, (walk,), key=key)
+    found_under = np.maximum(walk.weights, weights)
+    return Candidate(members, weights, found_under, gain, group.evidence, (walk,), key=key, votes=group.votes)
 
 
 def mask_of(rows: np.ndarray, n_rows: int) -> np.ndarray:
@@ -72,8 +76,8 @@ def union_of(candidates: Iterable[Candidate], n_rows: int) -> np.ndarray:
 
 
 def same(a: np.ndarray, b: np.ndarray, theta: float) -> bool:
-    """Alike, and differing on at most 2θ of their union, so that a cluster nested in another survives."""
-    return alike(a, b, theta) and bool(np.count_nonzero(a ^ b) <= 2 * theta * np.count_nonzero(a | b))
+    """Whether two masks are within θ: the rows that differ are at most that share of their sizes' sum."""
+    return bool(np.count_nonzero(a ^ b) <= theta * (np.count_nonzero(a) + np.count_nonzero(b)))
 
 
 def merge_into(known: list[Candidate], new: Candidate, theta: float) -> bool:

@@ -13,7 +13,7 @@ from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
 from ldabcd.engine.core.quality import Scorer
 from ldabcd.engine.core.space import Space
-from ldabcd.engine.evidence.verdict import FALSE_ALARM_LEVEL
+from ldabcd.engine.evidence.calibration import chance_of
 from ldabcd.engine.guided.candidate import same
 from ldabcd.engine.guided.search import GuidedSearch
 from ldabcd.engine.points.coordinates import flattened
@@ -30,19 +30,20 @@ def search_under(space: Space, weights: np.ndarray, settings: Settings, seed: in
     flat = flattened(space, weights)
     if not flat.values.any():
         return []
-    inner = replace(settings, n_agents=1, tau_expl=1.0, tau_stop=_TRIES_A_PC, tau_cq=0.0, pc_space="real")
+    inner = replace(settings, tau_expl=1.0, tau_stop=1, tau_cq=0.0, pc_space="real")
     search = GuidedSearch(flat, inner, seed)
     run_rounds(search, run_in_turn, None, flat.n_rows)
     found = []
     for discovery in search.discoveries():
         assert discovery.evidence is not None
         # Each weight is one more view in which chance could show a gap.
-        chance = min(1.0, discovery.evidence.chance * (1 + len(space.active)))
+        score = discovery.evidence.score - math.log(1 + len(space.active))
+        evidence = replace(discovery.evidence, score=score, chance=chance_of(score))
         cq = Scorer(space, discovery.members, settings.beta, settings.eigen_solver)(weights).cq(
             settings.quality
         )
-        walk, evidence = replace(discovery.walk, weights=weights), replace(discovery.evidence, chance=chance)
-        found.append((Find(discovery.members, weights, cq, walk, evidence), discovery.weak))
+        walk = replace(discovery.walk, weights=weights)
+        found.append((Find(discovery.members, weights, cq, walk, evidence, discovery.votes), discovery.weak))
     return found
 
 
@@ -86,7 +87,7 @@ class GuidedObjectSearch:
                 self._metas.append([find])
             else:
                 meta.append(find)
-                meta.sort(key=lambda find: -find.evidence.z)
+                meta.sort(key=lambda find: -find.evidence.score)
         if len(self._selected()) > before:
             self._fruitless = 0
 
@@ -106,21 +107,39 @@ class GuidedObjectSearch:
         found = []
         for meta in self._selected():
             # CQ2 often rises with a useless weight, so the sparsest convincing PC defines the cluster.
-            convincing = [find for find in meta if find.evidence.z >= 0.9 * meta[0].evidence.z]
+            convincing = [find for find in meta if not find.evidence.z < 0.9 * meta[0].evidence.z]
             best = min(convincing, key=lambda find: find.weights.sum() / find.weights.max())
             finds = [best, *sorted((f for f in meta if f is not best), key=lambda find: -find.cq)]
             weak = not self._settings.accepts(best.cq)
             found.append(
-                Discovery(best.members, best.weights, best.cq, best.walk, finds, best.evidence, weak)
+                Discovery(
+                    best.members,
+                    best.weights,
+                    best.cq,
+                    best.walk,
+                    finds,
+                    best.evidence,
+                    weak,
+                    votes=best.votes,
+                )
             )
         most = len(found) + tuning.MOST_WEAK
         for find in sorted(
-            [*self._doubtful, *(m[0] for m in self._metas)], key=lambda find: -find.evidence.z
+            [*self._doubtful, *(m[0] for m in self._metas)], key=lambda find: -find.evidence.score
         ):
             if len(found) < most and not any(same(find.members, other.members, 0.25) for other in found):
-                evidence = replace(find.evidence, strong=False, kind="cut")
+                evidence = find.evidence.as_cut()
                 found.append(
-                    Discovery(find.members, find.weights, find.cq, find.walk, [find], evidence, True)
+                    Discovery(
+                        find.members,
+                        find.weights,
+                        find.cq,
+                        find.walk,
+                        [find],
+                        evidence,
+                        True,
+                        votes=find.votes,
+                    )
                 )
         return found
 
@@ -139,14 +158,14 @@ class GuidedObjectSearch:
 
     def _selected(self) -> list[list[Find]]:
         """By falling evidence, leaving out near-copies, overlaps of two others, and unions of others."""
-        if not any(meta[0].evidence.chance <= FALSE_ALARM_LEVEL for meta in self._metas):
+        if not any(meta[0].evidence.score >= 0 for meta in self._metas):
             return []
         kept: list[list[Find]] = []
-        for meta in sorted(self._metas, key=lambda meta: -meta[0].evidence.z):
+        for meta in sorted(self._metas, key=lambda meta: -meta[0].evidence.score):
             members = meta[0].members
             around = [other[0].members for other in kept if other[0].members[members].mean() >= 0.8]
             overlap = any(np.mean(a[b]) < 0.8 and np.mean(b[a]) < 0.8 for a in around for b in around)
-            faint_child = bool(around) and meta[0].evidence.chance > 1e-4
+            faint_child = bool(around) and meta[0].evidence.score < tuning.BEYOND_DOUBT
             if not (overlap or faint_child) and not any(
                 same(members, other[0].members, 0.25) for other in kept
             ):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -42,20 +41,7 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
 
 def is_plain(ball: Candidate) -> bool:
     """Whether it is narrow in a subspace, with a gap that is beyond doubt."""
-    clear = ball.evidence.kind == "gap" and ball.evidence.chance < tuning.BEYOND_DOUBT
-    return clear and ball.in_subspace and ball.gain.max() >= tuning.PLAIN_GAIN
-
-
-def remainder(
-    sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]
-) -> list[Candidate]:
-    """A near miss that holds most of what plain balls leave over, with few rows beyond it to show a gap."""
-    rest = ~union_of(balls, sample.n_rows)
-    if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:
-        return []
-    able = [b for b in near_misses if min(b.members[rest].mean(), rest[b.members].mean()) >= tuning.WITHIN]
-    best = sorted(able, key=lambda ball: ball.evidence.rank())[:1]
-    return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
+    return ball.evidence.is_plain_gap and ball.in_subspace and ball.gain.max() >= tuning.PLAIN_GAIN
 
 
 def _is_noise(sample: Sample, members: np.ndarray) -> bool:
@@ -73,7 +59,7 @@ def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:
         return True
     parents = [other for other in met if _within(ball, other)]
     if parents and (
-        ball.evidence.chance > tuning.BEYOND_DOUBT or not all(_has_new_column(ball, p) for p in parents)
+        ball.evidence.score < tuning.BEYOND_DOUBT or not all(_has_new_column(ball, p) for p in parents)
     ):
         return False
     held = union_of((other for other in met if _within(other, ball)), len(ball.members))[probes]

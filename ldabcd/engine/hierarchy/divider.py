@@ -31,10 +31,10 @@ class Divider:
 
     def divide(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For rows of prepared values: each one's part, and whether it is within reach."""
-        parts, distance = self._place(values)
+        parts, distance = self.place(values)
         return parts, distance <= self.reach[parts]
 
-    def _place(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def place(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         points = values[:, self.dimensions] - self.origin
         blank = np.isnan(points)
         if len(holed := np.flatnonzero(blank.any(axis=1))):

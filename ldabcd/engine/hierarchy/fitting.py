@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,8 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.hierarchy.divider import Divider
-from ldabcd.engine.points.mixture import Mixture
+from ldabcd.engine.points.mixture import fit_mixture
+from ldabcd.engine.points.neighbours import links
 from ldabcd.engine.points.view import View
 
 # An exemplar stands for the rows of its part within this many of their neighbourhood radii.
@@ -18,18 +20,46 @@ _COVERED = 1.5
 _THINNING_PASSES = 3
 
 
-def mixture_divider(space: VectorSpace, view: View, mixture: Mixture) -> Divider:
-    """Each component that has rows is a part."""
-    used, labels = np.unique(mixture.labels, return_inverse=True)
-    shapes = mixture.whiteners[used], mixture.penalties[used]
-    return _fitted(space, view, labels, mixture.means[used], np.arange(len(used)), *shapes)
+def divider_for(
+    space: VectorSpace, view: View, labels: np.ndarray, rows: np.ndarray | None = None
+) -> tuple[Divider, np.ndarray] | None:
+    """The simplest classifier for these labels, and the labels that it gives; None if it loses a part.
 
+    The labels are of the view's ``rows``, or of all. A mixture is smooth and small, but cannot follow a bent
+    shape: its borders then cut far more edges than the labels' do.
+    """
+    rows = np.arange(len(labels)) if rows is None else rows
+    points, radius, values = view.points[rows], view.graph.radius[rows], space.values[view.rows[rows]]
+    count, ordinary = int(labels.max()) + 1, ~_strays(radius, labels)
 
-def exemplar_divider(space: VectorSpace, view: View, labels: np.ndarray) -> Divider:
-    """Parts of any shape, known by just enough of their rows."""
-    rows = np.flatnonzero(~_strays(view, labels))
-    kept = rows[_thinned(view.points[rows], labels[rows], _COVERED * view.graph.radius[rows])]
-    return _fitted(space, view, labels, view.points[kept], labels[kept], None, np.zeros(len(kept)))
+    def cut(parts: np.ndarray) -> float:
+        everywhere = np.full(len(view.rows), count)
+        everywhere[rows] = parts
+        between = links(view.graph.affinity, everywhere)[:count, :count]
+        return float(1 - between.trace() / (between.sum() + 1e-30))
+
+    def rivals() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]:
+        sizes, most = np.bincount(labels), tuning.SMOOTHING_COST * cut(labels) + 1 / len(labels)
+        for steps in (tuning.MIXTURE_STEPS, 1):
+            mixture = fit_mixture(points, labels, view.floor, steps)
+            kept = np.bincount(labels, mixture.labels == labels) / sizes
+            if kept.min() > 0.5 and cut(mixture.labels) <= most:
+                yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties
+        usual = np.flatnonzero(ordinary)
+        exemplars = usual[_thinned(points[usual], labels[usual], _COVERED * radius[usual])]
+        yield points[exemplars].astype(float), labels[exemplars], None, np.zeros(len(exemplars))
+
+    known, members = ~np.isnan(values), (labels == np.arange(count)[:, None]).astype(np.float32)
+    means = members @ np.where(known, values, 0) / np.maximum(members @ known, 1)
+    for shapes in rivals():
+        divider = Divider(view.dimensions, view.origin, view.axes, *shapes, means, reach := np.zeros(count))
+        parts, distance = divider.place(values)
+        if np.bincount(parts, minlength=count).all():
+            # An exemplar is no distance from itself, yet stands for its neighbourhood.
+            distance = np.maximum(distance, radius * (divider.whiteners is None))
+            np.maximum.at(reach, parts[ordinary], distance[ordinary])
+            return replace(divider, reach=tuning.REACH * reach + 1e-6), parts
+    return None  # some part differs from another only in its dither
 
 
 def nearest_cluster_divider(space: VectorSpace, clusters: list[tuple[np.ndarray, np.ndarray]]) -> Divider:
@@ -55,40 +85,7 @@ def nearest_cluster_divider(space: VectorSpace, clusters: list[tuple[np.ndarray,
     )
 
 
-def _fitted(
-    space: VectorSpace,
-    view: View,
-    labels: np.ndarray,
-    prototypes: np.ndarray,
-    part_of: np.ndarray,
-    whiteners: np.ndarray | None,
-    penalties: np.ndarray,
-) -> Divider:
-    values, count = space.values[view.rows], int(labels.max()) + 1
-    known, members = ~np.isnan(values), (labels == np.arange(count)[:, None]).astype(np.float32)
-    means = members @ np.where(known, values, 0) / np.maximum(members @ known, 1)
-    reach = np.zeros(count)
-    divider = Divider(
-        view.dimensions,
-        view.origin,
-        view.axes,
-        prototypes.astype(float),
-        part_of,
-        whiteners,
-        penalties,
-        means,
-        reach,
-    )
-    ordinary = ~_strays(view, labels)
-    parts, distance = divider._place(values[ordinary])
-    if whiteners is None:  # an exemplar is no distance from itself, yet stands for its neighbourhood
-        distance = np.maximum(distance, view.graph.radius[ordinary])
-    np.maximum.at(reach, parts, distance)
-    return replace(divider, reach=tuning.REACH * reach + 1e-6)
-
-
-def _strays(view: View, labels: np.ndarray) -> np.ndarray:
-    radius = view.graph.radius
+def _strays(radius: np.ndarray, labels: np.ndarray) -> np.ndarray:
     parts = (np.sort(radius[labels == label]) for label in range(labels.max() + 1))
     usual = np.array([part[3 * len(part) // 4] if len(part) else 0 for part in parts])
     return radius > tuning.STRAY * usual[labels]

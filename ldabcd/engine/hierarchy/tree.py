@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -23,8 +24,10 @@ class Group:
     walk: Walk | None = None
     halves: tuple[Group, Group] | None = None
     priority: float = 0.0
-    # Whether the search divided it. If not, its halves are a cut made on demand.
+    # Whether evidence supports its division. If not, its halves are only a cut.
     supported: bool = False
+    # The share of agents that found it.
+    votes: float = math.nan
 
     def divide_like(self, other: Group) -> None:
         """Take the halves of a group that stands for the same rows."""

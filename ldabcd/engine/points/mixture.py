@@ -20,13 +20,20 @@ _SEED_TRIALS = 3
 _CONVERGED = 0.001
 
 
-def k_means(points: np.ndarray, count: int, starts: int = 4) -> tuple[np.ndarray, float]:
-    """Labels, and the sum of squares within them: the best of a few fixed k-means++ starts."""
-    draws = np.random.default_rng(0).random((starts, count, _SEED_TRIALS))
+def k_means(
+    points: np.ndarray, count: int, rng: np.random.Generator, starts: int = 1
+) -> tuple[np.ndarray, float]:
+    """Labels from 0, and the sum of squares within them: the best of some k-means++ starts."""
+    draws = rng.random((starts, count, _SEED_TRIALS))
     labels = np.full((starts, len(points)), -1, np.int32)
     within = np.zeros(starts)
     _k_means(np.ascontiguousarray(points.T, np.float32), draws, labels, within)
-    return labels[within.argmin()].astype(np.int64), float(within.min())
+    return renumbered(labels[within.argmin()]), float(within.min())
+
+
+def renumbered(labels: np.ndarray) -> np.ndarray:
+    """The same division with no label unused."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
 @dataclass(frozen=True)
@@ -37,19 +44,16 @@ class Mixture:
     means: np.ndarray
     whiteners: np.ndarray
     penalties: np.ndarray
-    log_likelihood: float
 
-    @property
-    def bic(self) -> float:
-        count, width = self.means.shape
-        return count * parameters_of_component(width) * math.log(len(self.labels)) - 2 * self.log_likelihood
-
-
-def parameters_of_component(width: int) -> int:
-    return (width + 1) * (width + 2) // 2
+    def place(self, points: np.ndarray) -> np.ndarray:
+        costs = np.empty((len(self.means), len(points)), np.float32)
+        columns = np.ascontiguousarray(points.T, np.float32)
+        for component in zip(self.means, self.whiteners, self.penalties, costs, strict=True):
+            _costs(columns, *component)
+        return costs.argmin(axis=0)
 
 
-def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps: int = _STEPS) -> Mixture:
+def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps: int) -> Mixture:
     """Expectation-maximisation from these labels. ``floor`` is added to every covariance."""
     (n, width), count = points.shape, int(labels.max()) + 1
     shares = np.zeros((count, n), np.float32)
@@ -57,8 +61,8 @@ def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps
     means, whiteners, penalties = np.zeros((count, width)), np.zeros((count, width, width)), np.zeros(count)
     own, labels = 1.0 if width <= FLAT_COLUMNS else OWN_SHAPE, labels.astype(np.int64)
     columns = np.ascontiguousarray(points.T, np.float32)
-    fit = _fit(columns, shares, floor.astype(float), own, RIDGE, steps, means, whiteners, penalties, labels)
-    return Mixture(labels, means, whiteners, penalties, fit)
+    _fit(columns, shares, floor.astype(float), own, RIDGE, steps, means, whiteners, penalties, labels)
+    return Mixture(labels, means, whiteners, penalties)
 
 
 @fast_kernel
@@ -232,7 +236,7 @@ def _fit(
     whiteners: np.ndarray,
     penalties: np.ndarray,
     labels: np.ndarray,
-) -> float:
+) -> None:
     count, n = shares.shape
     least, total, best = np.empty(n, np.float32), np.empty(n, np.float32), np.empty(n, np.int32)
     for _ in range(steps):
@@ -264,7 +268,3 @@ def _fit(
             labels[i] = best[i]
         if moved <= _CONVERGED * n:
             break
-    log_likelihood = 0.0
-    for i in range(n):
-        log_likelihood += math.log(total[i]) - least[i] / 2
-    return log_likelihood

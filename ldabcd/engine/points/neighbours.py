@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.tuning import NEIGHBOURS
 
 _NOT_FOUND = np.float32(1e30)
 # Axes are summed four at a time, which saves three passes over the sums.
@@ -71,32 +71,42 @@ class NeighbourGraph:
     """Each point's nearest others (``which``, ``distance``), and edges to the first few of them.
 
     ``radius`` is the distance to the last neighbour that has an edge: small where points are dense.
+    ``soft`` has edges to more neighbours, which fade more slowly: it shows coarse groups that overlap.
     """
 
     which: np.ndarray
     distance: np.ndarray
     radius: np.ndarray
     affinity: csr_array
+    soft: csr_array
 
     @classmethod
-    def of(cls, points: np.ndarray, beta: float, manhattan: bool, listed: int = NEIGHBOURS) -> NeighbourGraph:
+    def of(cls, points: np.ndarray, beta: float, manhattan: bool) -> NeighbourGraph:
         """An edge weighs exp(−β · d / the geometric mean of its ends' radii)."""
-        n = len(points)
+        n, is_flat = len(points), points.shape[1] <= tuning.FLAT_COLUMNS
+        few = min(tuning.NEIGHBOURS, max(2, n // 5), n - 1)
+        many = max(few, min(round(n**0.5), tuning.NEIGHBOURS * (2 if is_flat else 3)))
+        listed = max(tuning.NECK_SCALES) if is_flat else many
         which, distance = (
             np.ascontiguousarray(m[:, 1:]) for m in nearest(points, points, listed + 1, manhattan)
         )
-        k = min(NEIGHBOURS, max(2, n // 5), n - 1)
-        radius = distance[:, k - 1] + np.float32(1e-9)
-        scale = np.sqrt(radius[:, None] * radius[which[:, :k]])
-        strength = np.exp(-np.minimum(beta * distance[:, :k] / scale, 30))
-        one_way = csr_array((strength.ravel(), which[:, :k].ravel(), np.arange(n + 1) * k), shape=(n, n))
-        return cls(which, distance, radius, csr_array(one_way + one_way.T))
 
-    def links(self, labels: np.ndarray, count: int) -> np.ndarray:
-        """Count × count: the edge weight between each two labels. A row sums to that label's volume."""
-        links = np.zeros((count, count))
-        _add_links(self.affinity.indptr, self.affinity.indices, self.affinity.data, labels, links)
-        return links
+        def edges(k: int, sharpness: float) -> csr_array:
+            radius = distance[:, k - 1] + np.float32(1e-9)
+            scale = np.sqrt(radius[:, None] * radius[which[:, :k]])
+            strength = np.exp(-np.minimum(sharpness * distance[:, :k] / scale, 30))
+            one_way = csr_array((strength.ravel(), which[:, :k].ravel(), np.arange(n + 1) * k), shape=(n, n))
+            return csr_array(one_way + one_way.T)
+
+        radius = distance[:, few - 1] + np.float32(1e-9)
+        return cls(which, distance, radius, edges(few, beta), edges(many, beta / 3))
+
+
+def links(affinity: csr_array, labels: np.ndarray) -> np.ndarray:
+    """The edge weight between each two labels. A row sums to that label's volume."""
+    between = np.zeros((labels.max() + 1,) * 2)
+    _add_links(affinity.indptr, affinity.indices, affinity.data, labels, between)
+    return between
 
 
 @kernel

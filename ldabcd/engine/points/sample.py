@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,11 +43,11 @@ class Sample:
     n_weights: int
     manhattan: bool
     has_blanks: bool
+    seed: int
 
     @classmethod
-    def of(cls, space: VectorSpace) -> Sample:
-        """The dither is the same on every seed, so that it decides no close call twice."""
-        rng = np.random.default_rng(0)
+    def of(cls, space: VectorSpace, seed: int) -> Sample:
+        rng = np.random.default_rng(seed)
         exact = np.array(space.values, np.float32, order="F")
         dithered = exact.copy(order="F")
         width = len(space.owner)
@@ -70,10 +70,12 @@ class Sample:
                 matrix[:, dimension] = (matrix[:, dimension] - centre) / spread
             centres[dimension], stretch[dimension] = centre, 1 / spread
             salience[dimension] = spread * variance**0.5
-        manhattan, has_blanks = space.metric == "manhattan", bool(np.isnan(exact).any())
-        return cls(
-            exact, dithered, centres, stretch, salience, space.owner, space.n_weights, manhattan, has_blanks
-        )
+        traits = space.owner, space.n_weights, space.metric == "manhattan", bool(np.isnan(exact).any())
+        return cls(exact, dithered, centres, stretch, salience, *traits, seed)
+
+    def rng(self, rows: np.ndarray, *task: int) -> np.random.Generator:
+        """The generator for one task on some rows. It does not depend on what ran before, or where."""
+        return np.random.default_rng([self.seed, len(rows), int(rows.sum()), *task])
 
     @property
     def n_rows(self) -> int:
@@ -84,6 +86,11 @@ class Sample:
         weights = np.zeros(self.n_weights)
         np.maximum.at(weights, self.owner, per_dimension)
         return weights / weights.max() if weights.any() else weights
+
+    def take(self, rows: np.ndarray) -> Sample:
+        return replace(
+            self, exact=self.exact.T[:, rows].T, dithered=np.asfortranarray(self.dithered.T[:, rows].T)
+        )
 
     def others(self, rows: np.ndarray) -> np.ndarray:
         outside = np.ones(len(self.dithered), bool)

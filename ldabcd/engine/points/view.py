@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,8 +17,6 @@ from ldabcd.engine.tuning import (
     GRAPH_ROWS,
     LEAST_ROWS,
     MOST_AXES,
-    NECK_SCALES,
-    NEIGHBOURS,
 )
 
 _DONORS = 500
@@ -39,22 +37,24 @@ class View:
     """
 
     pc: np.ndarray
+    owner: np.ndarray  # each dimension's column
     rows: np.ndarray
     dimensions: np.ndarray
     origin: np.ndarray
     axes: np.ndarray
+    turn: np.ndarray  # from ``filled`` to ``points``
     filled: np.ndarray
     points: np.ndarray
     noise: np.ndarray
     dither_by_dimension: np.ndarray
-    beta: float
+    graph: NeighbourGraph
     manhattan: bool
-    _graph: list[NeighbourGraph] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
     def of(cls, sample: Sample, rows: np.ndarray, weights: np.ndarray, beta: float) -> View | None:
         """``weights`` has one for each dimension. None if fewer than two rows have values there."""
-        rows = rows[: 2 * FLAT_GRAPH_ROWS]
+        rng = sample.rng(rows)
+        rows = rng.permutation(rows)[: 2 * FLAT_GRAPH_ROWS]
         dimensions = np.flatnonzero(weights)
         values = sample.exact.T[dimensions][:, rows].T
         if sample.has_blanks:
@@ -69,22 +69,25 @@ class View:
         rows, values = rows[usable], values[usable]
         stretch = np.sqrt(weights[dimensions], dtype=np.float32)
         noise = np.nan_to_num(sample.dithered.T[dimensions][:, rows].T - values) * stretch
-        filled = _filled(values * stretch)
+        filled = _filled(values * stretch, rng)
         centre = filled.mean(axis=0)
         filled -= centre
-        axes = _main_axes(filled, keep_columns=sample.manhattan)
+        axes = _main_axes(filled, sample.manhattan, rng)
         unit = stretch * sample.stretch[dimensions]
+        points, points_noise = np.ascontiguousarray(filled @ axes), np.ascontiguousarray(noise @ axes)
         return cls(
             pc=sample.pc(np.bincount(dimensions, unit**2, len(weights))),
+            owner=sample.owner[dimensions],
             rows=rows,
             dimensions=dimensions,
             origin=(sample.centre[dimensions] + centre / unit).astype(np.float32),
             axes=(unit[:, None] * axes).astype(np.float32),
+            turn=axes,
             filled=filled,
-            points=np.ascontiguousarray(filled @ axes),
-            noise=np.ascontiguousarray(noise @ axes),
+            points=points,
+            noise=points_noise,
             dither_by_dimension=np.ascontiguousarray(noise.std(axis=0)[:, None] * axes),
-            beta=beta,
+            graph=NeighbourGraph.of(points + points_noise, beta, sample.manhattan),
             manhattan=sample.manhattan,
         )
 
@@ -98,12 +101,9 @@ class View:
         return self.dither_by_dimension.T @ self.dither_by_dimension / 2
 
     @property
-    def graph(self) -> NeighbourGraph:
-        """Built on first use. cached_property would hold a lock on all views meanwhile, in Python 3.11."""
-        if not self._graph:
-            listed = max(NECK_SCALES) if self.points.shape[1] <= FLAT_COLUMNS else NEIGHBOURS
-            self._graph.append(NeighbourGraph.of(self.dithered, self.beta, self.manhattan, listed))
-        return self._graph[0]
+    def is_flat(self) -> bool:
+        """Whether neighbours trace the shapes of groups, as they do in few columns."""
+        return self.points.shape[1] <= FLAT_COLUMNS
 
 
 def _usable(values: np.ndarray) -> np.ndarray:
@@ -117,12 +117,11 @@ def _usable(values: np.ndarray) -> np.ndarray:
     return np.flatnonzero(complete if enough else usable)
 
 
-def _filled(values: np.ndarray) -> np.ndarray:
+def _filled(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Each blank filled from a near row that has the value. A mean would make ties."""
     blank = np.isnan(values)
     if not blank.any():
         return values
-    rng = np.random.default_rng(0)
     donors, holed = values[:_DONORS].copy(), np.flatnonzero(blank.any(axis=1))
     distances = weighted_distances(values[holed], donors, np.ones(values.shape[1]), False)
     distances = np.nan_to_num(distances, nan=1e30) * rng.uniform(1, 1.3, distances.shape)
@@ -141,7 +140,7 @@ def _filled(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _main_axes(centred: np.ndarray, keep_columns: bool) -> np.ndarray:
+def _main_axes(centred: np.ndarray, keep_columns: bool, rng: np.random.Generator) -> np.ndarray:
     """The widest principal axes, widest first. Manhattan distance keeps few columns as they are."""
     width = centred.shape[1]
     if keep_columns and width <= MOST_AXES:
@@ -149,5 +148,6 @@ def _main_axes(centred: np.ndarray, keep_columns: bool) -> np.ndarray:
     if width > _EXACT_WIDTH:
         from sklearn.utils.extmath import randomized_svd  # slow to import, and seldom needed
 
-        return randomized_svd(centred, min(MOST_AXES, len(centred)), n_iter=4, random_state=0)[2].T
+        seed = int(rng.integers(2**31))
+        return randomized_svd(centred, min(MOST_AXES, len(centred)), n_iter=4, random_state=seed)[2].T
     return np.linalg.eigh((centred.T @ centred).astype(float))[1][:, ::-1][:, :MOST_AXES].astype(np.float32)

@@ -55,7 +55,7 @@ class Ball:
             find_valley(np.log1p(nearby), math.log1p(self.edge), 0.9),
         ]
         valley = max(valleys, key=lambda v: v.z * (v.observed < tuning.BALL_FULLEST * v.expected))
-        if valley.observed >= tuning.BALL_FULLEST * valley.expected:
+        if not valley.observed < tuning.BALL_FULLEST * valley.expected:
             return Evidence()
         used = int(np.count_nonzero(self.precision))
         # The ball could have been anywhere, in any columns, with a fitted spread in each.

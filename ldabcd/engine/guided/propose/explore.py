@@ -11,15 +11,15 @@ from ldabcd.engine.core.distances import weighted_distances
 from ldabcd.engine.core.graph import Graph
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.walk import WALK_SHARPNESS, Walk, Walker
-from ldabcd.engine.guided.candidate import Candidate
+from ldabcd.engine.guided.candidate import Candidate, same
 from ldabcd.engine.guided.propose.ball import fit_ball
 from ldabcd.engine.guided.propose.leads import Lead, Survey, follow
 from ldabcd.engine.points.sample import Sample
 from ldabcd.parameters import Settings
 
 _LOCAL_ROWS = 64
-_WALKED_ROWS = 32
 _STARTS = 12
+_ENOUGH_MEMBERS = 200
 _DENSITY_ROWS = 5000
 
 
@@ -55,6 +55,22 @@ def look_inside(
     return explore(sample, survey, [*survey.pairs[:1], *survey.bumps[:1], None], settings, seed)
 
 
+def find_again(sample: Sample, balls: Sequence[Candidate], settings: Settings, seed: list[int]) -> list[bool]:
+    """For each ball, whether a walk from one of its rows leads back to it on a resample."""
+    rng, found = np.random.default_rng(seed), []
+    for ball in balls:
+        # Enough rows to hold some hundreds of the ball's own.
+        size = round(tuning.RESAMPLE * sample.n_rows * min(1, _ENOUGH_MEMBERS / ball.size))
+        rows = rng.choice(sample.n_rows, size, replace=False, shuffle=False)
+        resample, members = sample.take(rows), ball.members[rows]
+        starts, again = np.flatnonzero(members)[:_LOCAL_ROWS], None
+        if len(starts) > 1:
+            walk = _walk(resample, starts, ball.weights[sample.owner], settings, rng)
+            again = fit_ball(resample, np.unique(walk.rows))
+        found.append(again is not None and same(again.members, members, settings.theta))
+    return found
+
+
 def _around_a_dense_row(sample: Sample, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The rows nearest to a start drawn in proportion to its degree, among a few rows picked at random."""
     if len(rows) < 2 * tuning.LEAST_ROWS:
@@ -81,7 +97,7 @@ def _walk(
         weighted_distances(values, values, weights, sample.manhattan), settings.beta * WALK_SHARPNESS / 4
     )
     walker = Walker(graph.affinity, sample.pc(weights), settings.tau_energy, rng)
-    size = settings.walk_size or int(np.clip(2 * len(rows) // 3, tuning.LEAST_ROWS, _WALKED_ROWS))
+    size = settings.walk_size or int(np.clip(2 * len(rows) // 3, tuning.LEAST_ROWS, tuning.WALKED_ROWS))
     return walker.walk(np.ones(len(rows), bool), size, restart=0.3).among(rows)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
-from ldabcd.engine.evidence.calibration import log_choices
+from ldabcd.engine.core.space import FAR
 from ldabcd.engine.points.sample import Sample
 
 _BINS = 24  # and one more for missing cells
@@ -118,23 +118,31 @@ class Survey:
         """Whether some columns go together, or one has a dip: without either there is nothing to divide."""
         return bool(max(self.promise.max(), self.dip.max() + 1) > tuning.PROMISING_Z)
 
-    def subspaces(self, pairs: int) -> list[tuple[np.ndarray, float]]:
-        """Masks of dimensions worth dividing under, each with the logarithm of the tries it was picked from.
+    @property
+    def dipping(self) -> np.ndarray:
+        """A mask of the dimensions that have a valley of their own."""
+        return self.dip > tuning.PROMISING_Z - 1
 
-        They are the promising dimensions, the most uneven one, and the best few pairs.
+    def telling(self, sample: Sample) -> np.ndarray:
+        """A mask of the dimensions that could tell groups apart; all of them if none is sure to.
+
+        A column with one mode that is unrelated to every other only adds noise to the distances.
         """
-        count, promise = len(self.promise), np.maximum(self.promise, self.dip)
-        chosen = [promise > max(tuning.PROMISING_Z, promise.max() / 3)]
-        if self.promise.max() > tuning.PROMISING_Z:
-            chosen += [np.isin(np.arange(count), lead.dimensions) for lead in self.pairs[:pairs]]
-        # A ring seen along one column has a dip, so a column is taken alone only if it is tied to no other.
-        alone = np.where(self.promise < tuning.PROMISING_Z, self.dip, 0)
-        if alone.max() > tuning.PROMISING_Z - 1:
-            chosen.append(np.arange(count) == alone.argmax())
-        distinct = {
-            used.tobytes(): used for used in chosen if 0 < used.mean() <= tuning.MOST_OF_COLUMNS and count > 2
-        }
-        return [(used, 1 + min(4.5, log_choices(int(used.sum()), count))) for used in distinct.values()]
+        values, owner = sample.exact[self.rows[: tuning.MEASURED_ROWS]], sample.owner
+        if len(owner) > len(values):
+            return np.ones(len(owner), bool)
+        linear = _standardised(np.nan_to_num(values.clip(-FAR, FAR)))
+        terms = np.hstack([linear, _standardised(np.abs(linear))])
+        others = np.tile(owner[:, None] != owner, (2, 2))
+        strongest = np.abs(terms.T @ terms * others).max(axis=1).reshape(2, -1).max(axis=0)
+        z = np.sqrt(np.maximum(strongest**2 / len(values) - 2 * np.log(len(others)), 0))
+        sure = (np.maximum(z, self.promise) > tuning.PROMISING_Z) | self.dipping
+        likely = sure | (np.maximum(z, self.dip - 1) > tuning.RELATED_Z)
+        return np.isin(owner, owner[likely]) | ~sure.any()
+
+
+def _standardised(values: np.ndarray) -> np.ndarray:
+    return (values - values.mean(axis=0)) / (values.std(axis=0) + np.float32(1e-6))
 
 
 def follow(lead: Lead, survey: Survey) -> tuple[list[int], np.ndarray]:

@@ -1,0 +1,107 @@
+"""One agent's divisions: of its own resample, under its own PC, into several numbers of parts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.core.walk import Walker
+from ldabcd.engine.points.mixture import fit_mixture, k_means, renumbered
+from ldabcd.engine.points.neighbours import links
+from ldabcd.engine.points.view import View
+from ldabcd.parameters import Settings
+
+_SMOOTHING_STEPS = 3
+
+
+def counts_for(view: View) -> list[int]:
+    """The numbers of parts that agents try. Few columns need fewer rows to tell many groups apart."""
+    most = tuning.MOST_FLAT_PARTS if view.is_flat else tuning.MOST_PARTS
+    rows = len(view.rows)
+    return [k for k in tuning.COUNTS if k <= min(most, max(2, rows / tuning.LEAST_ROWS))]
+
+
+def propose_divisions(view: View, agent: int, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+    """Divisions × the view's rows, each a part's number. Rows outside the resample are placed too.
+
+    Odd agents start from where walks stay, which follows any shape. Even ones start from k-means, which
+    parts round groups that overlap.
+    """
+    size = min(round(tuning.RESAMPLE * len(view.rows)), tuning.AGENT_ROWS * (1 + view.is_flat))
+    rows, counts = rng.permutation(len(view.rows))[:size], counts_for(view)
+    turn = _under_random_pc(view, rng)
+    points, floor = view.points @ turn, turn.T @ view.floor @ turn
+    places = _walk_coordinates(view, counts[-1], settings, rng) if agent % 2 else None
+    divisions = []
+    for count in counts:
+        if places is None:
+            labels, steps = k_means(points[rows], count, rng)[0], tuning.MIXTURE_STEPS
+        else:
+            labels, steps = _by_direction(places[:, :count], rows, rng), _SMOOTHING_STEPS
+            if view.is_flat:  # a mixture would cut across the shapes that the walks traced
+                divisions.append(labels)
+                continue
+            labels = renumbered(labels[rows])
+        divisions.append(fit_mixture(points[rows], labels, floor, steps).place(points))
+    return np.array(divisions, np.int8)
+
+
+def _under_random_pc(view: View, rng: np.random.Generator) -> np.ndarray:
+    """The matrix that takes the view's points to where further random weights would put them."""
+    # Drawn by dimension, whose order does not depend on the table's.
+    _, first, column = np.unique(view.owner, return_index=True, return_inverse=True)
+    weights = rng.uniform(tuning.LEAST_WEIGHT, 1, len(view.owner))[first][column]
+    metric = view.turn.T * weights @ view.turn
+    return np.linalg.cholesky(metric + 1e-6 * np.eye(len(metric))).astype(np.float32)
+
+
+def _by_direction(places: np.ndarray, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """As many parts as there are coordinates. A tile's rows lie together, so a few of ``rows`` place them."""
+    places = places / (np.linalg.norm(places, axis=1, keepdims=True) + np.float32(1e-12))
+    few = places[rows[: 4 * tuning.TILES]]
+    labels = k_means(few, places.shape[1], rng)[0]
+    centres = (labels == np.arange(labels.max() + 1)[:, None]) @ few
+    return (places @ (centres / (np.linalg.norm(centres, axis=1, keepdims=True) + 1e-12)).T).argmax(axis=1)
+
+
+def _walk_coordinates(view: View, count: int, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+    """Coordinates in which rows are close if a walk seldom passes from one's side to the other's.
+
+    They are the graph's slowest modes. Short walks first tile it, so that the eigenproblem is small.
+    """
+    edges, soft = view.graph.affinity, view.graph.soft
+    size = settings.walk_size or max(2, len(view.rows) // tuning.TILES)
+    tiles = Walker(edges, view.pc, settings.tau_energy, rng).cover(size, 3 * tuning.TILES)
+    _side_with_neighbours(edges.indptr, edges.indices, edges.data, tiles)
+    tiles = renumbered(tiles.clip(0))
+    between = links(soft, tiles)
+    roots = np.sqrt(between.sum(axis=1))[:, None]
+    modes = np.linalg.eigh(between / roots / roots.T)[1][:, ::-1][:, :count]
+    places, degree = (modes / roots).astype(np.float32)[tiles], soft.sum(axis=1)[:, None]
+    for _ in range(_SMOOTHING_STEPS):
+        places = soft @ places / degree
+    return places / np.sqrt((places**2 * degree).sum(axis=0) + np.float32(1e-30))
+
+
+@kernel
+def _side_with_neighbours(
+    offsets: np.ndarray, targets: np.ndarray, strengths: np.ndarray, tiles: np.ndarray
+) -> None:
+    """Each row in turn joins the tile that it would most likely step into, until all have one."""
+    pull, unplaced = np.zeros(tiles.max() + 1), len(tiles) + 1
+    for turn in range(len(tiles)):
+        before, unplaced = unplaced, 0
+        for row in range(len(tiles)):
+            most = 0.0
+            for edge in range(offsets[row], offsets[row + 1]):
+                tile = tiles[targets[edge]]
+                if tile >= 0:
+                    pull[tile] += strengths[edge]
+                    if pull[tile] > most:
+                        most, tiles[row] = pull[tile], tile
+            for edge in range(offsets[row], offsets[row + 1]):
+                pull[tiles[targets[edge]]] = 0
+            unplaced += tiles[row] < 0
+        if turn + 1 >= _SMOOTHING_STEPS and unplaced == before:
+            break

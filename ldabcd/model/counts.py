@@ -1,0 +1,58 @@
+"""Comparing the numbers of groups that a tree offers, and suggesting one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldabcd.engine.core.distances import weighted_distances
+
+MOST_COMPARED = 10
+_MEASURED_ROWS = 600
+
+
+@dataclass(frozen=True)
+class Count:
+    """A division into ``n_groups``, which is ``supported`` if it is the evidence's own.
+
+    ``steadiness`` is the share of agents that found a group, averaged over the groups; NaN if they did not
+    vote on these. ``separation`` is the mean silhouette, and ``smallest`` the smallest group's share of rows.
+    """
+
+    n_groups: int
+    steadiness: float
+    separation: float
+    smallest: float
+    supported: bool
+
+    @property
+    def merit(self) -> float:
+        return float(np.nan_to_num(self.steadiness) * max(self.separation, 0))
+
+
+def compared(
+    values: np.ndarray, divisions: Sequence[Sequence[tuple[np.ndarray, float]]], n_supported: int
+) -> tuple[Count, ...]:
+    """Divisions of the rows, as (rows, votes) for each group: the evidence's own, then by falling merit."""
+    measured = values[:_MEASURED_ROWS]
+    distances = weighted_distances(measured, measured, np.ones(values.shape[1]), False)
+    distances = np.nan_to_num(distances, nan=np.nanmean(distances))
+    counts = []
+    for groups in divisions:
+        members = np.array([np.isin(np.arange(len(measured)), rows) for rows, _ in groups])
+        sizes, votes = np.array([(len(rows), votes) for rows, votes in groups]).T
+        steadiness = float(np.nanmean(votes)) if np.isfinite(votes).any() else np.nan
+        separation, smallest = _silhouette(distances, members), float(sizes.min() / sizes.sum())
+        counts.append(Count(len(groups), steadiness, separation, smallest, len(groups) == n_supported))
+    return tuple(sorted(counts, key=lambda count: (not count.supported, -count.merit, count.n_groups)))
+
+
+def _silhouette(distances: np.ndarray, members: np.ndarray) -> float:
+    """Rousseeuw's: how much nearer rows are to their own group than to the next, from −1 to 1."""
+    others = members.sum(axis=1)[:, None] - members
+    means = np.where(others > 0, members.astype(np.float32) @ distances / np.maximum(others, 1), np.inf)
+    own, nearest = (np.where(side, means, np.inf).min(axis=0) for side in (members, ~members))
+    known = np.isfinite(own + nearest) & (own + nearest > 0)
+    return float(np.sum((nearest[known] - own[known]) / np.maximum(own, nearest)[known]) / len(own))
