@@ -10,6 +10,7 @@ import pytest
 
 from ldabcd.dashboard.shell import running
 from ldabcd.dashboard.shell import state as limits
+from ldabcd.parameters import default_n_agents
 from ldabcd.run.saved.file import run_bytes
 from tests.dashboard.driving import button, go, new_session, open_tab, search, state, text, upload, workbook
 from tests.planted import blobs, blobs_run
@@ -164,6 +165,7 @@ def test_a_type_that_is_changed_back_leaves_the_run_up_to_date(app):
 
 def test_a_threshold_set_by_hand_stays_and_idle_settings_are_not_shown(app):
     go(app, "run").selectbox("setting_search").select("uniform").run()
+    assert app.slider("setting_n_agents").value == default_n_agents("uniform") != default_n_agents("guided")
     assert "setting_tau_expl" not in [slider.key for slider in app.slider]
     for value in (0.8, 0.9):
         app.slider("setting_tau_cq").set_value(value).run()

@@ -51,8 +51,8 @@ def differences(first: Run, second: Run) -> list[str]:
             label = setting_label(name)
             found.append(f"{label[0].lower()}{label[1:]} {before} against {after}")
     ours, theirs = ([run.feature_names[position] for position in run.features] for run in (first, second))
-    for side, run, own, other in (("first", first, ours, theirs), ("second", second, theirs, ours)):
-        if extra := [name for name in own if name not in other]:
+    for side, run, own, known in (("first", first, ours, theirs), ("second", second, theirs, ours)):
+        if extra := [name for name in own if name not in known]:
             found.append(f"only the {side} searched {listed(extra, 4)}")
         if run.result.stopped:
             found.append(f"the {side} was stopped early")

@@ -10,9 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 
-from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.errors import InputError
-from ldabcd.model.membership import memberships
 from ldabcd.run.record import Run
 
 # Overlap is the rows that two clusters share, over the rows in either.
@@ -89,7 +87,6 @@ def compare_runs(first: Run, second: Run) -> Comparison:
             space = first.preparation.space_by_name(second.table)
         except InputError:
             return Comparison("none", tuple(pair_up(np.zeros((len(ours), len(theirs))), _RELATED)))
-        regions = [cluster.region for cluster in first.result.clusters]
-        carried = memberships(space, regions, run_in_turn, first.parameters["assign_leftover"])
+        carried = first.scorer.memberships(space)
         ours, basis = [np.flatnonzero(column) for column in carried.T], "carried"
     return Comparison(basis, tuple(pair_up(overlaps(ours, theirs, len(second.table)), _RELATED)))

@@ -111,6 +111,7 @@ def show_scatter(run: Run) -> None:
     with st.container(horizontal=True, gap="medium"):
         default = _DEFINING if _DEFINING in ways else _ALL
         under = st.segmented_control("Look at", ways, key=kept(f"under_{len(ways)}", default), required=True)
+        under = under or default
         axes = st.segmented_control(
             "Axes", ("2-D", "3-D"), key=kept("axes", "2-D"), required=True, disabled=under == _PAIR
         )

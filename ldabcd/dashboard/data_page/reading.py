@@ -16,7 +16,7 @@ from ldabcd.dashboard.shell.widgets import bound, kept
 from ldabcd.data.reading import FORMATS, OPTION_HELP, OPTION_LABELS, Reading
 
 _Options = dict[str, Any]
-_Reader = Callable[[_Options], object]
+_Reader = Callable[[_Options], Any]
 
 _AUTOMATIC = "Automatic"
 _CHOICES: dict[str, Sequence[Any]] = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
@@ -10,7 +11,7 @@ import streamlit as st
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import bound
-from ldabcd.parameters import PARAMETERS, Parameter, default_tau_cq
+from ldabcd.parameters import PARAMETERS, Parameter, Settings
 
 # How a choice is written where capitalising its name will not do.
 _WORDS: dict[Any, str] = {
@@ -50,11 +51,8 @@ def setting_help(name: str, search: str) -> str:
 
 def _widget(parameter: Parameter) -> None:
     settings, name = visit().settings, parameter.name
-    # τ_CQ follows the search and the measure until it is set by hand.
-    automatic = None
-    if name == "tau_cq":
-        automatic = default_tau_cq(settings["search"], settings["quality"], settings["walk_size"])
-    value: Any = automatic if settings[name] is None else settings[name]
+    # A setting whose default depends on the others follows them until it is set by hand.
+    value: Any = (settings | asdict(Settings.of(settings)))[name]
     if value is not None and value not in parameter.words:
         value = parameter.kind(value)
 

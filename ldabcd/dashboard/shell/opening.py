@@ -40,7 +40,7 @@ def open_upload(upload: Upload) -> bool:
     if not run.has_rows:
         state.rowless, state.refusal = run, None
         return False
-    replaced = state.dataset and (state.dataset, dict(state.settings))
+    replaced = (state.dataset, dict(state.settings)) if state.dataset else None
     state.add_run(run)
     state.restore(run)
     state.replaced = replaced

@@ -23,7 +23,7 @@ from ldabcd.run.regroup import keep_names
 _JOB = "run"
 _MOST_SIGHTINGS = 7
 _POLL_SECONDS = 0.1
-_COMPILING = "Getting the search ready. It is compiled for this computer once, in about 15 seconds…"
+_COMPILING = "Getting the search ready. It is compiled for this computer only once…"
 
 
 @dataclass(frozen=True)

@@ -125,9 +125,10 @@ class Visit:
         datasets = [dataset for dataset in (self.dataset, *self.shelf) if dataset]
         uploads = [owner.upload for owner in (*datasets, self.refusal) if owner and owner.upload]
         uploads += self.new_rows[1:] if self.new_rows else []
+        tables = [run.table for run in runs] + [dataset.table for dataset in datasets]
         parts: list[Any] = [
             *{id(upload.content): upload.content for upload in uploads}.values(),
-            *{id(owner.table): owner.table for owner in (*runs, *datasets)}.values(),
+            *{id(table): table for table in tables}.values(),
             *((run.result, vars(run).get("space"), vars(run).get("scores")) for run in runs),
         ]
         parts += [refits.finished for refits in list(self.refits.values())]
