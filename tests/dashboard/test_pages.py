@@ -114,7 +114,7 @@ def test_a_run_that_finds_nothing_says_what_to_try_and_every_tab_works(app):
 def test_a_count_from_the_run_page_needs_no_search_and_is_not_carried_to_another_table(app):
     found = state(search(app, "Try it on penguins")).run.result
     for count in (1, 5):
-        go(app, "run").number_input("setting_n_clusters").set_value(count).run()
+        go(app, "run").selectbox("setting_n_clusters").set_value(count).run()
         button(app, "Run").click().run()
         assert not state(app).jobs
         (run,) = state(app).history
@@ -123,7 +123,9 @@ def test_a_count_from_the_run_page_needs_no_search_and_is_not_carried_to_another
             assert "Changed since" not in text(open_tab(app, tab))
         for page in ("weights", "compare", "learn"):
             go(app, page)
-    go(app, "run").number_input("setting_n_clusters").set_value(500).run()
+    go(app, "run").selectbox("setting_n_clusters").set_value("auto").run()
+    assert state(app.run()).settings["n_clusters"] == "auto"
+    app.selectbox("setting_n_clusters").set_value(500).run()
     assert "The number of groups is 500" in text(search(app, "Run"))
     assert state(app).run is run
     button(app, "Undo the changes").click().run()
