@@ -16,19 +16,16 @@ from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.points.neighbours import nearest
 from ldabcd.engine.points.view import View
 
-_LOG_TRIES_AN_AXIS = 0.08
-# Redrawn sides that keep less than this of either group are another border.
-_KEPT = 0.3
 _MARGIN_NEIGHBOURS = 2
-_UNTRACED_WINDING_ROWS = 200
 _MIDPOINTS = 60
+# The means of a normal distribution's two halves lie this many of their standard deviations apart.
+_NORMAL_HALVES = 2 * math.sqrt(2 / (math.pi - 2))
 
 
 class BorderTest:
-    """Tests borders in one view. A valley shallower than θ is no border.
+    """Tests borders in one view. A valley shallower than θ is no border, or with ``gaps_only`` any but a gap.
 
-    In the whole table a major border also stands if it could be chance alone, with a score below 0. It is
-    then for the caller to see that the table has groups at all.
+    A close call is returned as strong, with a score below 0. It is for the caller to accept or refuse it.
     """
 
     def __init__(self, view: View, theta: float, gaps_only: bool = False) -> None:
@@ -38,66 +35,50 @@ class BorderTest:
     def __call__(self, first: np.ndarray, second: np.ndarray, shared: float = 0.0) -> Evidence:
         """The better of the straight and the winding border. ``shared`` is their share of edge weight."""
         view, rows = self._view, np.concatenate([first, second])
-        radius, extent = (
-            np.exp(np.log(view.graph.radius[rows]).mean()),
-            view.points[rows].var(axis=0).sum() ** 0.5,
-        )
-        traced = view.points.shape[1] <= 2 or radius < tuning.TRACED * extent
-        has_necks = traced or view.is_flat
         # The border could have been drawn around any of this many sets of rows.
         log_tries = math.log(len(view.rows) / len(rows))
-        evidence = self._straight(first, second, log_tries, traced, has_necks)
-        if not evidence.is_plain_gap and shared < (tuning.FLAT_UNBROKEN if view.is_flat else tuning.UNBROKEN):
-            necks = tuning.WINDING_NECK, tuning.CLEAR_NECK
-            if not has_necks or any(self._necks.exceeds(first, second, neck) for neck in necks):
-                valley = self._winding(first, second, len(rows) if traced else _UNTRACED_WINDING_ROWS)
-                evidence = _best(evidence, evidence_of("winding", valley, log_tries))
+        evidence = self._straight(first, second, log_tries)
+        may_wind = not evidence.is_plain_gap and shared < tuning.UNBROKEN[view.is_flat]
+        if may_wind and (not view.is_flat or self._necks.is_broken(first, second)):
+            winding = evidence_of("winding", self._winding(first, second), log_tries)
+            evidence = _best(evidence, winding)
         is_deep = evidence.observed <= (1 - self._theta) * evidence.expected
         return evidence if (evidence.is_plain_gap if self._gaps_only else is_deep) else evidence.as_cut()
 
-    def _straight(
-        self, first: np.ndarray, second: np.ndarray, log_tries: float, traced: bool, has_necks: bool
-    ) -> Evidence:
-        rows = np.concatenate([first, second])
-        along, boundary = discriminant(self._view, rows, len(first))
+    def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float) -> Evidence:
+        view, rows = self._view, np.concatenate([first, second])
+        along, boundary = discriminant(view, rows, len(first))
         high = along > boundary
         sides = np.sort(rows[~high]), np.sort(rows[high])
         kept = min(1 - high[: len(first)].mean(), high[len(first) :].mean())
-        if kept <= _KEPT or min(map(len, sides)) < tuning.LEAST_ROWS:
-            return Evidence()
+        if kept <= 0.5 or min(map(len, sides)) < tuning.LEAST_ROWS:
+            return Evidence()  # the line that parts them is another border
         along.sort()
-        log_tries += _LOG_TRIES_AN_AXIS * fitted_axes(len(rows), self._view.points.shape[1])
-        saddle = find_saddle(
-            along, boundary, tuning.TRACED_SADDLE_FULLEST if traced else tuning.SADDLE_FULLEST
-        )
-        evidence = _best(
-            evidence_of("saddle", saddle, log_tries),
-            evidence_of("straight", find_valley(along, boundary, tuning.STRAIGHT_FULLEST), log_tries),
-        )
-        if not evidence.strong and (
-            saddle.z >= tuning.FLAT_Z
-            if traced and self._view.is_flat
-            else self._is_major(*sides) and _is_two_humped(along, boundary)
-        ):
-            evidence = replace(evidence_of("saddle", saddle, log_tries), kind="overlap", strong=True)
-        if not self._view.is_flat and evidence.kind == "overlap" and not self._is_major(*sides, tuning.MINOR): return evidence.as_cut()
-        if evidence.strong and has_necks and not self._has_straight_neck(sides, evidence):
-            return Evidence()
-        return evidence
+        log_tries += tuning.NATS_AN_AXIS * fitted_axes(len(rows), view.points.shape[1])
+        is_plane = view.points.shape[1] <= 2
+        saddle = find_saddle(along, boundary, tuning.SADDLE_FULLEST[is_plane])
+        at_saddle = evidence_of("saddle", saddle, log_tries)
+        valley = find_valley(along, boundary, tuning.STRAIGHT_FULLEST)
+        evidence = _best(at_saddle, evidence_of("straight", valley, log_tries))
+        is_close = saddle.z >= tuning.CLOSE_Z and view.is_flat
+        if not evidence.strong and (is_close or (not is_plane and self._is_major(sides, along, boundary))):
+            evidence = replace(at_saddle, kind="overlap", strong=True)
+        if not (evidence.strong and view.is_flat):
+            return evidence
+        is_round = self._necks.thins(*sides, evidence.z) and all(map(self.is_convex, sides))
+        return evidence if is_round or (evidence.score >= 0 and self._necks.is_broken(*sides)) else Evidence()
 
-    def _is_major(self, first: np.ndarray, second: np.ndarray, share=None) -> bool:
-        shift = self._view.points[first].mean(axis=0) - self._view.points[second].mean(axis=0)
-        explained = shift @ shift / (1 / len(first) + 1 / len(second))
-        return explained >= (tuning.MAJOR_SHARE if share is None else share) * self._scatter
+    def _is_major(self, sides: tuple[np.ndarray, np.ndarray], along: np.ndarray, boundary: float) -> bool:
+        """Whether a border explains much of the table, and parts two humps with some dip between them."""
+        shift = self._view.points[sides[0]].mean(axis=0) - self._view.points[sides[1]].mean(axis=0)
+        if shift @ shift * len(sides[0]) * len(sides[1]) / len(along) < tuning.MAJOR_SHARE * self._scatter:
+            return False
+        low, high = along[: len(sides[0])], along[len(sides[0]) :]
+        apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
+        is_humped = (apart - _NORMAL_HALVES) * len(along) ** 0.5 >= tuning.MAJOR_HUMPS
+        return is_humped and find_saddle(along, boundary, 1.0).z >= tuning.MAJOR_Z
 
-    def _has_straight_neck(self, sides: tuple[np.ndarray, np.ndarray], evidence: Evidence) -> bool:
-        if evidence.score >= 0 and self._necks.exceeds(*sides, tuning.CLEAR_NECK):
-            return True
-        claimed = min(tuning.CLAIMED_SHARE * evidence.z, tuning.SURE_CONVEX_Z)
-        neck = tuning.CONVEX_NECK._replace(z=max(claimed, tuning.CONVEX_NECK.z))
-        return self._necks.exceeds(*sides, neck) and all(map(self._is_convex, sides))
-
-    def _is_convex(self, rows: np.ndarray) -> bool:
+    def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""
         count = min(_MIDPOINTS, len(rows) // 2)
         if count < tuning.LEAST_ROWS:
@@ -108,11 +89,9 @@ class BorderTest:
         usual = np.maximum(np.maximum(radius[a], radius[b]), np.median(radius[rows]))
         return bool((distance > usual).mean() < tuning.HOLLOW)
 
-    def _winding(self, first: np.ndarray, second: np.ndarray, most: int) -> Valley:
+    def _winding(self, first: np.ndarray, second: np.ndarray) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""
-        first, second = first[:most], second[:most]
-        if min(len(first), len(second)) <= _MARGIN_NEIGHBOURS:
-            return Valley()
+        first, second = first[: tuning.GRAPH_ROWS], second[: tuning.GRAPH_ROWS]
         rows = np.concatenate([first, second])
         points, margin = self._view.dithered[rows], np.zeros(len(rows))
         for sign, own in ((1, slice(len(first))), (-1, slice(len(first), None))):
@@ -123,12 +102,6 @@ class BorderTest:
         closest = np.argsort(np.abs(margin))[: max(10, len(rows) // 10)]
         least_width = float(np.median(self._view.graph.radius[rows[closest]]))
         return find_valley(np.sort(margin), 0.0, tuning.WINDING_FULLEST, least_width)
-
-
-def _is_two_humped(along: np.ndarray, boundary: float) -> bool:
-    low, high = along[along <= boundary], along[along > boundary]
-    apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
-    return (apart - 2.65) * len(along) ** 0.5 >= tuning.DZ and find_saddle(along, boundary, 1.0).z >= tuning.MAJOR_Z
 
 
 def _best(*rivals: Evidence) -> Evidence:

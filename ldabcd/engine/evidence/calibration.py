@@ -19,7 +19,8 @@ _CALIBRATION = json.loads(TABLE.read_text("utf-8"))
 
 def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
     """``log_tries`` allows for the choices that were made for this one set of rows."""
-    score = min(max(valley.z, 0), tuning.MOST_Z.get(test, math.inf)) ** 2 / 2 - tuning.NATS[test] - log_tries
+    z = min(max(valley.z, 0), tuning.MOST_REPLICA_Z if test == "replicas" else math.inf)
+    score = z**2 / 2 - tuning.NATS[test] - log_tries
     is_gap = test != "replicas" and valley.observed < tuning.GAP_FULLEST * valley.expected
     return Evidence(
         kind="cut" if score < 0 else "gap" if is_gap else "overlap",

@@ -11,7 +11,7 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import fast_kernel
 from ldabcd.engine.points.view import View
 
-_REDRAWS = 6
+_REDRAWS = 12
 # Sides are redrawn this much more firmly than a normal model would, and until this share of rows moves.
 _FIRMNESS = 1.5
 _SETTLED = 0.004

@@ -17,6 +17,7 @@ from ldabcd.engine.points.neighbours import NeighbourGraph
 
 _EDGES = 12
 _WIDEST = 0.6
+_ANY = tuning.FLAT_GRAPH_ROWS
 
 
 class Necks:
@@ -53,12 +54,21 @@ class Necks:
             # Counts of k and of k · widening^dimension, compared on their square roots.
             yield math.sqrt(2 * k) * (widening ** (dimension / 2) - 1)
 
-    def exceeds(self, first: np.ndarray, second: np.ndarray, neck: tuning.Neck) -> bool:
-        zs = self._z_by_scale(first, second, neck.share, neck.most_rows)
-        if neck.at_any_scale:
-            return any(z > neck.z for z in zs)
-        found = list(zs)
-        return bool(found) and max(found[0], sum(found) / len(found)) > neck.z
+    def thins(self, first: np.ndarray, second: np.ndarray, valley_z: float) -> bool:
+        """Whether the path thins from the cores of two round groups at all, and more for a deeper valley."""
+        least = np.clip(tuning.CLAIMED_SHARE * valley_z, *tuning.THINNING_Z)
+        return any(z > least for z in self._z_by_scale(first, second, tuning.CORE, _ANY))
+
+    def is_broken(self, first: np.ndarray, second: np.ndarray) -> bool:
+        """Whether the path is thinner than anywhere within most of either group.
+
+        A long, thin shape is that somewhere by chance, but seldom at the finest scale or on average.
+        """
+        z = list(self._z_by_scale(first, second, tuning.BODY, _ANY)) or [0.0]
+        in_noise = self._z_by_scale(first, second, tuning.BODY, tuning.BODY_ROWS)
+        return (
+            max(z[0], sum(z) / len(z)) > tuning.BROKEN_Z or max(in_noise, default=0) > tuning.PLAINLY_BROKEN_Z
+        )
 
     def _dimension(self, rows: np.ndarray) -> float:
         """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""

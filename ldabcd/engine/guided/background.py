@@ -45,7 +45,7 @@ def _is_like_shuffled(own: np.ndarray, salience: np.ndarray, noise: float, rng: 
 def _has_a_valley(values: np.ndarray) -> bool:
     """Whether some column is nearly empty around its mean. A ball takes too few rows of noise to do that."""
     columns = (np.sort(column[np.abs(column) <= FAR]).astype(float) for column in values.T)
-    valleys = (find_saddle(c, c.mean(), tuning.TRACED_SADDLE_FULLEST) for c in columns if len(c))
+    valleys = (find_saddle(c, c.mean(), tuning.SADDLE_FULLEST[True]) for c in columns if len(c))
     # Only a gap counts: beside one tight cluster, even noise is a saddle.
     return any(evidence_of("saddle", valley, np.log(values.shape[1])).kind == "gap" for valley in valleys)
 

@@ -33,7 +33,12 @@ from ldabcd.parameters import Settings
 
 
 def divide(
-    space: VectorSpace, sample: Sample, rows: np.ndarray, used: np.ndarray, settings: Settings, gaps_only: bool
+    space: VectorSpace,
+    sample: Sample,
+    rows: np.ndarray,
+    used: np.ndarray,
+    settings: Settings,
+    gaps_only: bool,
 ) -> Generator[list[Task], list[Any], Group | None]:
     """A tree whose root stands for these rows, under the ``used`` dimensions; None if they are all alike."""
     view = View.of(sample, rows, sample.salience * used, settings.beta)

@@ -37,38 +37,42 @@ class Nest:
     borders: dict[tuple[Join, Join], Evidence]
 
 
-def nest(view: View, pieces: np.ndarray, apart: np.ndarray, test: BorderTest, votes: Callable[[np.ndarray], float]) -> Nest:
-    """Ward's method on ``apart``. Neighbours with a border between them wait until no others are left."""
-    forest = _Forest(view, pieces, apart)
-    borders: dict[tuple[Join, Join], Evidence] = {}
+def nest(
+    view: View, pieces: np.ndarray, apart: np.ndarray, test: BorderTest, votes: Callable[[np.ndarray], float]
+) -> Nest:
+    """Ward's method on ``apart``. Neighbours with a border between them wait until no others are left.
 
-    @cache
-    def is_found(tree: Join) -> bool:
-        return votes(tree.rows) >= tuning.FOUND
+    A close call goes to the agents: it stands between groups that most of them found. But they agree on the
+    arms and bends of a shape too, so where there is one, every border must stand by itself.
+    """
+    found = cache(lambda tree: votes(tree.rows) >= tuning.FOUND)
+    nested = _nest(_Forest(view, pieces, apart), test, found, 0.0)
+    if view.is_flat and not all(test.is_convex(group.rows) for group in nested.groups):
+        return _nest(_Forest(view, pieces, apart), test, lambda _: False, tuning.BENT_NATS)
+    return nested
 
+
+def _nest(forest: _Forest, test: BorderTest, found: Callable[[Join], bool], least_score: float) -> Nest:
     @cache
-    def border(first: Join, second: Join) -> Evidence:
-        small, large = sorted((first, second), key=lambda tree: len(tree.rows))
+    def border(small: Join, large: Join) -> Evidence:
+        if len(small.rows) > len(large.rows):
+            return border(large, small)
         if len(small.rows) < tuning.LEAST_ROWS:
             return Evidence()
-        evidence = test(first.rows, second.rows, forest.shared(first, second))
-        if evidence.score < 0 and not (is_found(small) and (is_found(large) or not tuning.BOTH)):
+        evidence = test(small.rows, large.rows, forest.shared(small, large))
+        if evidence.score < least_score and not (found(small) and found(large)):
             evidence = evidence.as_cut()
-        if evidence.strong or not is_found(small) or len(large.rows) < tuning.LARGER * len(small.rows):
+        if evidence.strong or not found(small) or len(large.rows) < tuning.LARGER * len(small.rows):
             return evidence
-        if tuning.CONVEX and not test._is_convex(small.rows): return evidence
-        borders = []
-        for half in large.halves or ():
-            if forest.shared(half, small) > tuning.TOUCH:
-                borders.append(border(half, small))
-                if not borders[-1].strong or (tuning.CONVEX>1 and not test._is_convex(half.rows)):
-                    return evidence
-        return min(borders, key=lambda border: border.score, default=evidence)
+        # No valley shows beside a wide group of several lumps, so the small one faces each in turn.
+        faced = [border(small, half) for half in large.halves or () if forest.shared(small, half)]
+        weakest = min(faced, key=lambda border: (border.strong, border.score), default=evidence)
+        return weakest if weakest.strong else evidence
 
+    borders: dict[tuple[Join, Join], Evidence] = {}
     while pair := forest.next_neighbours():
         first, second = (forest.trees[place] for place in pair)
-        evidence = border(first, second)
-        if evidence.strong:
+        if (evidence := border(first, second)).strong:
             borders[first, second] = evidence
             forest.keep_apart(*pair)
         else:
@@ -93,7 +97,6 @@ class _Forest:
         self._apart, self._sizes = apart.copy(), np.bincount(pieces).astype(float)
         self._piece_links = links(view.graph.affinity, pieces)
         self._links = self._piece_links.copy()
-        self._is_flat = view.is_flat
         self._open = np.triu(np.ones(apart.shape, bool), 1)
         self._standing = np.zeros(apart.shape, bool)
 
@@ -105,9 +108,7 @@ class _Forest:
     def next_neighbours(self) -> tuple[int, int] | None:
         """The cheapest linked pair with no border; then the cheapest that no chain of borders connects."""
         if (linked := self._open & (self._links > 0) & ~self._standing).any():
-            volumes = self._links.sum(axis=1)
-            plain = linked & (self._links > tuning.PLAINLY * np.minimum.outer(volumes, volumes))
-            return self._cheapest(plain if self._is_flat and plain.any() else linked)
+            return self._cheapest(linked)
         island = connected_components(self._standing, directed=False)[1]
         return self._cheapest(across) if (across := self._open & (island[:, None] != island)).any() else None
 
@@ -119,7 +120,9 @@ class _Forest:
         share = sizes[a] / (sizes[a] + sizes[b])
         halves = (first, second) if share >= 0.5 else (second, first)
         rows = np.sort(np.concatenate([first.rows, second.rows]))
-        self.trees[a] = Join(rows, first.pieces + second.pieces, halves, share * sizes[b] * apart[a, b], between)
+        self.trees[a] = Join(
+            rows, first.pieces + second.pieces, halves, share * sizes[b] * apart[a, b], between
+        )
         apart[a] = apart[:, a] = share * apart[a] + (1 - share) * (apart[b] - share * apart[a, b])
         sizes[a] += sizes[b]
         for side in (self._links, self._links.T):

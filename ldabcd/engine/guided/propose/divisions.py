@@ -17,7 +17,7 @@ _SMOOTHING_STEPS = 3
 
 def counts_for(view: View) -> list[int]:
     """The numbers of parts that agents try. Few columns need fewer rows to tell many groups apart."""
-    most = tuning.MOST_FLAT_PARTS if view.is_flat else tuning.MOST_PARTS
+    most = tuning.COUNTS[-1] if view.is_flat else tuning.MOST_PARTS
     rows = len(view.rows)
     return [k for k in tuning.COUNTS if k <= min(most, max(2, rows / tuning.LEAST_ROWS))]
 
