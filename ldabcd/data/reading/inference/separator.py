@@ -17,6 +17,8 @@ NO_SEPARATOR = "\0"
 _PRIORS = {"\t": 0.06, ";": 0.04, "|": 0.02, ",": 0.0, WHITESPACE: -0.1}
 # Every row is as wide as the others, and every cell is a number.
 _BEST_SCORE = 1.5
+# The share of lines that a table fills, with room for a title, a note or a short row.
+_MOSTLY = 0.8
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 
 Splitter = Callable[[str], list[str]]
@@ -29,7 +31,9 @@ def find_separator(lines: list[str]) -> str:
     for separator, prior in _PRIORS.items():
         if max(scores.values(), default=0) >= _BEST_SCORE + prior:
             break
-        rows = split_sample(lines, separator)
+        if separator != WHITESPACE and _is_within_cells(separator, lines):
+            continue
+        rows = split_sample(_without_numbers_commas(lines) if separator == "," else lines, separator)
         width = usual_width(rows)
         evenness = _evenness(rows, width)
         cells = [cell.strip() for row in rows[-60:] if len(row) == width for cell in row[:50]]
@@ -45,6 +49,29 @@ def find_separator(lines: list[str]) -> str:
             scores[separator] = evenness + numeric / 2 + prior
     best = max(scores, key=scores.__getitem__, default=NO_SEPARATOR)
     return NO_SEPARATOR if _is_one_column(lines, best) else best
+
+
+def _without_numbers_commas(lines: list[str]) -> list[str]:
+    """Where another separator fits the lines, a comma inside one of its numbers parts no cells."""
+    for rival in ("\t", ";", "|", WHITESPACE):
+        mark = " " if rival == WHITESPACE else rival
+        if not any(mark in line for line in lines) or _is_within_cells(rival, lines):
+            continue
+        rows = split_sample(lines, rival)
+        if _evenness(rows, usual_width(rows)) >= (1 if rival == WHITESPACE else _MOSTLY):
+            mended = [
+                [c.replace(",", ".") if "," in c and looks_numeric(c.strip()) else c for c in r] for r in rows
+            ]
+            return list(map(mark.join, mended)) if mended != rows else lines
+    return lines
+
+
+def _is_within_cells(rival: str, lines: list[str]) -> bool:
+    """Whether commas part every line alike, while the rival is a mere space or leaves the names whole."""
+    if not lines or "," not in lines[0] or (rival != WHITESPACE and rival in lines[0]):
+        return False
+    widths = {len(row) for row in split_sample(lines, ",")}
+    return len(widths) == 1 and widths != {1}
 
 
 def split_sample(lines: list[str], separator: str) -> list[list[str]]:
