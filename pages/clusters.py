@@ -4,6 +4,7 @@ import streamlit as st
 
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.describe.sentence import percent
+from ldabcd.analysis.describe.summary import group_noun
 from ldabcd.dashboard.acting.outcomes import show_outcomes
 from ldabcd.dashboard.clusters_page.downloads import show_export
 from ldabcd.dashboard.clusters_page.levels import show_hierarchy, show_level
@@ -31,7 +32,7 @@ if (run := state.run) is None:
     st.stop()
 
 result = run.result
-noun = "group" if result.supported else "cluster"
+noun = group_noun(result)
 found = counted(len(result.clusters), noun) if result.clusters else "No clear clusters"
 facts = [counted(result.n_rows, "row"), f"{counted(len(run.preparation.positions), 'column')} searched"]
 if run.whole:

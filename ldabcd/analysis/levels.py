@@ -2,16 +2,47 @@
 
 from __future__ import annotations
 
+import math
+
 from ldabcd.data.wording import counted
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import is_hand_made, supported_result
 
-_KINDS = {"gap": "Has a gap", "overlap": "Touches others", "cut": "Only a cut"}
+_KINDS = {"gap": "Has a gap", "overlap": "Touches others", "cut": "Segment"}
+# A group recurs if at least three agents in four found it.
+_RECURS = 0.75
 
 
 def kind_text(evidence: Evidence) -> str:
     return _KINDS[evidence.kind]
+
+
+def recurs(cluster: Cluster) -> bool:
+    return cluster.votes >= _RECURS
+
+
+def standing_text(cluster: Cluster) -> str:
+    """How far it can be relied on, in a few words that follow its kind."""
+    if cluster.evidence.strong:
+        return f"{cluster.evidence.verdict} evidence"
+    return "recurs, but has no gap" if recurs(cluster) else "may be chance"
+
+
+def votes_text(run: Run, cluster: Cluster) -> str:
+    """Empty where the agents did not vote on it."""
+    if math.isnan(cluster.votes):
+        return ""
+    agents = run.settings.n_agents
+    return f"found by {round(cluster.votes * agents):,} of {counted(agents, 'agent')}"
+
+
+def evidence_text(cluster: Cluster) -> str:
+    """The evidence in a sentence or two, which give a steady segment its due."""
+    if cluster.evidence.strong or not recurs(cluster):
+        return cluster.evidence.sentence
+    return "It recurs, though no gap parts it from its neighbours: it is a segment, not a natural group."
 
 
 def supporter(run: Run) -> str:
@@ -26,12 +57,22 @@ def level_sentence(run: Run) -> str:
     clusters, supported = run.result.clusters, len(supported_result(run).clusters)
     cuts = sum(cluster.evidence.kind == "cut" for cluster in clusters)
     chosen = "Split or merged by hand" if is_hand_made(run) else "A chosen number of groups"
+    if run.parameters["n_clusters"] == "auto":
+        chosen = "The suggested number of groups"
     found = counted(supported, "cluster") if supported else "no cluster"
     opening = f"{chosen}; {supporter(run)} supports {found}."
     if not cuts or len(clusters) == 1:
         return opening
     if cuts == len(clusters):
-        return f"{opening} These are only cuts: handy for dividing the rows, but no discovery."
-    return (
-        f"{opening} {cuts:,} of these {len(clusters):,} {'is only a cut' if cuts == 1 else 'are only cuts'}."
-    )
+        return (
+            f"{opening} These are segments, not natural groups: a way to divide the rows, but no discovery."
+        )
+    are = "is only a segment" if cuts == 1 else "are only segments"
+    return f"{opening} {cuts:,} of these {len(clusters):,} {are}."
+
+
+def no_groups_text(run: Run) -> str:
+    """What stands above the suggested segments, in place of the advice to ask for them."""
+    found, segments = supported_result(run), counted(len(run.result.clusters), "segment")
+    finding = found.advice.partition(". ")[0]
+    return f"{finding}. The {segments} below are a suggested division, not natural groups."

@@ -5,16 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ldabcd.model.cluster import Cluster
-from ldabcd.run.record import Run
-from ldabcd.run.regroup import default_name
 
 
 def reading_order(clusters: Sequence[Cluster]) -> list[int]:
     """Positions by number, which is their own order unless some were split or merged by hand."""
     numbers = [p if cluster.number is None else cluster.number for p, cluster in enumerate(clusters)]
     return sorted(range(len(clusters)), key=numbers.__getitem__)
-
-
-def has_default_name(run: Run, position: int) -> bool:
-    """Such a cluster is listed with a suggested title."""
-    return run.names[position] == default_name(run.result, position)

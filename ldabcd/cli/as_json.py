@@ -15,10 +15,12 @@ from ldabcd.analysis.describe.alternatives import heaviest_first
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.summary import named_clusters, share_of, whole_size
+from ldabcd.analysis.levels import evidence_text
 from ldabcd.analysis.outcomes import group_names, outcome_table, run_outcomes
 from ldabcd.data.reading import Reading
 from ldabcd.model.cluster import PC, Cluster, best_labels
 from ldabcd.run.record import Run
+from ldabcd.run.suggestion import suggestion
 
 
 def run_as_json(run: Run, reading: Reading | None, with_examples: bool = False) -> dict[str, Any]:
@@ -43,7 +45,18 @@ def run_as_json(run: Run, reading: Reading | None, with_examples: bool = False) 
         "weak": [_cluster(run, name, cluster) for name, cluster in named_clusters(run, weak=True)],
         "labels": None if run.whole else best_labels(run.result.memberships()).tolist(),
         "outcomes": records(outcome_table(run_outcomes(run), group_names(run))),
+        "suggestion": _suggestion(run),
     }
+
+
+def _suggestion(run: Run) -> dict[str, Any] | None:
+    if (suggested := suggestion(run)) is None:
+        return None
+    segments = [_cluster(suggested, name, segment) for name, segment in named_clusters(suggested)]
+    for segment in segments if run.whole else ():  # only the sample was divided
+        segment |= {"size": None, "sampled_size": segment["size"], "members": None}
+    labels = None if run.whole else best_labels(suggested.result.memberships()).tolist()
+    return {"segments": segments, "labels": labels}
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -93,8 +106,9 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
             "kind": cluster.evidence.kind,
             "verdict": cluster.evidence.verdict,
             "chance": _number(cluster.evidence.chance),
-            "text": cluster.evidence.sentence,
+            "text": evidence_text(cluster),
         },
+        "votes": _number(cluster.votes),
         "rule": {"text": rule.text, "precision": rule.precision, "recall": rule.recall},
         "purity": agreement and {"label": agreement.label, "share": agreement.share},
         "inside": [int(outer) for outer in cluster.inside],

@@ -18,7 +18,7 @@ from ldabcd.analysis.describe.summary import (
     whole_headline,
     whole_size,
 )
-from ldabcd.analysis.levels import kind_text
+from ldabcd.analysis.levels import evidence_text, kind_text, no_groups_text, standing_text, votes_text
 from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
 from ldabcd.cli.terminal import harmless, say, say_table
 from ldabcd.data.reading import Reading
@@ -27,6 +27,7 @@ from ldabcd.data.wording import listed
 from ldabcd.export.labelled import example_rows
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
+from ldabcd.run.suggestion import is_suggested, suggestion
 
 _INDENT = "  "
 _MOST_LABELS = 10
@@ -39,15 +40,19 @@ def print_run(run: Run, reading: Reading | None, with_weak: bool, with_examples:
     if not run.has_rows:
         _print_sizes(run)
         return
-    say(whole_headline(run))
-    for label, (name, cluster) in enumerate(named_clusters(run)):
-        _print_cluster(run, name, cluster)
+    shown = suggestion(run) or run
+    say(no_groups_text(shown) if is_suggested(shown) else whole_headline(run))
+    if shown is not run:
+        of_sample = f"They are of a sample of {len(run.table):,} rows. " if run.whole else ""
+        say(f"{of_sample}To save them, or to assign rows to them, search with --n-clusters auto.")
+    for label, (name, cluster) in enumerate(named_clusters(shown)):
+        _print_cluster(shown, name, cluster)
         if with_examples:
-            _print_examples(run, label)
-    _print_labels(run)
-    _print_outcomes(run)
-    # With no cluster to show, the candidates are what there is to look at.
-    if with_weak or not run.result.clusters:
+            _print_examples(shown, label)
+    _print_labels(shown)
+    _print_outcomes(shown)
+    # With nothing else to show, the candidates are what there is to look at.
+    if with_weak or not shown.result.clusters:
         for name, cluster in named_clusters(run, weak=True):
             _print_cluster(run, name, cluster)
     elif run.result.weak:
@@ -78,11 +83,8 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
     rows = f"{cluster.size:,} sampled rows" if size is None else f"{size:,} rows"
     of_sample = " in the sample" if run.whole else ""
     say()
-    say(
-        f"{name}: {rows} ({percent(share_of(run, cluster))}{weighted}), "
-        f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}, "
-        f"evidence {cluster.evidence.verdict} ({kind_text(cluster.evidence).lower()})"
-    )
+    standing = [kind_text(cluster.evidence).lower(), standing_text(cluster), votes_text(run, cluster)]
+    say(f"{name}: {rows} ({percent(share_of(run, cluster))}{weighted}); {'; '.join(filter(None, standing))}")
     say(describe(run, cluster), _INDENT)
     rule = range_rule(run, cluster)
     facts = {
@@ -91,7 +93,8 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
         "Rule": f"{rule.text} (precision {percent(rule.precision)}, recall {percent(rule.recall)}{of_sample})"
         if rule.conditions
         else "",
-        "Evidence": cluster.evidence.sentence,
+        "Evidence": evidence_text(cluster),
+        "Quality": f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}",
         "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
     }
     if agreement := purity(run, cluster):
@@ -132,7 +135,7 @@ def _print_outcomes(run: Run) -> None:
 
 def _print_sizes(run: Run) -> None:
     for name, cluster in named_clusters(run):
-        say(f"{name}: {whole_size(run, cluster):,} rows, evidence {cluster.evidence.verdict}")
+        say(f"{name}: {whole_size(run, cluster):,} rows; {standing_text(cluster)}")
     say("The run was saved without its rows. It can assign new rows, but cannot describe its clusters.")
 
 

@@ -104,10 +104,21 @@ class Answers:
         return example_rows(run, int(label), int(count))
 
     def summary(self) -> pd.DataFrame:
-        """A row for each cluster, indexed by its label: title, size, quality, evidence, sentence and rule."""
+        """A row for each cluster, indexed by its label: title, size, evidence, votes, sentence and rule."""
         from ldabcd.analysis.describe.findings import findings_table
 
         return findings_table(self._described("summary"))
+
+    def compare_counts(self) -> pd.DataFrame:
+        """A row for each number of groups worth trying as ``n_clusters``, best first; "auto" takes the first.
+
+        ``steadiness`` is the mean share of agents that found each group, ``separation`` the mean silhouette,
+        and ``smallest`` the smallest group's share of rows. ``supported`` marks the evidence's own number.
+        """
+        from ldabcd.analysis.counts import counts_table
+        from ldabcd.run.regroup import regrouper_of
+
+        return counts_table(regrouper_of(self._described("compare_counts")).counts)
 
     def profile(self) -> pd.DataFrame:
         """Each cluster's medians and shares in the table's units, then all rows'."""

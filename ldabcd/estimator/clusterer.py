@@ -56,7 +56,8 @@ class LDABCD(Answers, ClusterMixin, BaseEstimator):
     ----------
     clusters_ : list of Cluster
         Largest first, but a nested one before that around it. Each has ``members``, ``features``,
-        ``weights``, ``cq``, ``pcs``, ``evidence`` and ``inside``.
+        ``weights``, ``cq``, ``pcs``, ``evidence``, ``votes`` (the share of agents that found it) and
+        ``inside``.
     weak_clusters_ : list of Cluster
         Candidates that fall short of the evidence or the quality asked for.
     labels_ : ndarray of shape (n_rows,)
@@ -101,7 +102,7 @@ class LDABCD(Answers, ClusterMixin, BaseEstimator):
     def __init__(
         self,
         *,
-        n_clusters: int | None = DEFAULTS["n_clusters"],
+        n_clusters: int | str | None = DEFAULTS["n_clusters"],
         tau_cq: float | None = DEFAULTS["tau_cq"],
         beta: float = DEFAULTS["beta"],
         theta: float = DEFAULTS["theta"],
@@ -288,6 +289,7 @@ def _on_every_column(cluster: Cluster, preparation: Preparation | None) -> Clust
 def _parameter_entries() -> str:
     def entry(parameter: Parameter) -> str:
         kind = " or ".join(map(repr, parameter.choices)) or parameter.kind.__name__
+        kind = " or ".join([kind, *map(repr, parameter.words)])
         return f"{parameter.name} : {kind}, default={parameter.default!r}\n        {parameter.full_help}"
 
     return "\n    ".join(map(entry, PARAMETERS.values()))

@@ -21,6 +21,7 @@ from ldabcd.export.shaded_profile import shade_sheet
 from ldabcd.export.spreadsheets import csv_bytes, csv_parts, excel_bytes
 from ldabcd.run.atomic import write_together
 from ldabcd.run.record import Run
+from ldabcd.run.suggestion import suggestion
 
 # A larger workbook is slow to write and to open, so it gets the rows only up to here.
 WORKBOOK_CELLS = 1_000_000
@@ -37,6 +38,8 @@ def workbook_bytes(run: Run, with_rows: bool = True, warn: Callable[[str], None]
         sheets["Sample" if run.whole else "Rows"] = labelled_table(run)
     if (counts := contingency(run)) is not None:
         sheets["Labels in the sample" if run.whole else "Labels"] = counts
+    if suggested := suggestion(run):
+        sheets["Segments of the sample" if run.whole else "Suggested segments"] = summary_table(suggested)
     if run.result.weak:
         sheets["Weak candidates"] = summary_table(run, weak=True)
     if not run.result.clusters:
@@ -70,6 +73,7 @@ def export_folder(
     ``rows`` is a finished draft of rows.parquet, for a table that was read in parts.
     """
     run.require_rows("Exporting")
+    suggestion(run)  # made once, before two threads want it
 
     def parts(name: str) -> Iterable[bytes]:
         if name == "rows.csv":

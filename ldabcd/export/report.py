@@ -23,8 +23,15 @@ from ldabcd.analysis.describe.summary import (
     share_of,
 )
 from ldabcd.analysis.describe.title import titles
-from ldabcd.analysis.levels import kind_text, level_sentence
-from ldabcd.analysis.order import has_default_name, reading_order
+from ldabcd.analysis.levels import (
+    evidence_text,
+    kind_text,
+    level_sentence,
+    no_groups_text,
+    standing_text,
+    votes_text,
+)
+from ldabcd.analysis.order import reading_order
 from ldabcd.analysis.outcomes import most_telling, outcome_notes, outcome_texts, run_outcomes
 from ldabcd.analysis.profile import profile
 from ldabcd.analysis.projection import MOST_POINTS
@@ -40,7 +47,8 @@ from ldabcd.plots.outcomes import outcome_figure
 from ldabcd.plots.overview import weight_heatmap
 from ldabcd.plots.scatter import overview_figure
 from ldabcd.plots.theme import WEAK, cluster_colour
-from ldabcd.run.record import Run, Source
+from ldabcd.run.record import Run, Source, has_default_name
+from ldabcd.run.suggestion import is_suggested, suggestion
 
 _CHARTED_CLUSTERS = 16
 _CHARTED_COLUMNS = 3
@@ -49,6 +57,7 @@ _CHARTED_OUTCOMES = 12
 
 def report_html(run: Run) -> str:
     """The page holds no rows of the table, but each point of its scatter gives some of a row's cells."""
+    whole, run = run.whole, suggestion(run) or run
     sample = SAMPLES.get(run.source.name) if run.source.is_sample else None
     suggested, outcomes = titles(run), run_outcomes(run) if run.result.clusters else []
     clusters = [
@@ -67,8 +76,10 @@ def report_html(run: Run) -> str:
     values = run.parameters | {"tau_cq": run.settings.tau_cq}
     return _template().render(
         run=run,
+        whole=whole,
         title=sample.title if sample else run.source.name,
         credit=sample.credit if sample else "",
+        no_groups=no_groups_text(run) if is_suggested(run) else "",
         headline=headline(run),
         level=level_sentence(run),
         clusters=clusters,
@@ -107,9 +118,10 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "share": share_of(run, cluster),
         "description": describe(run, cluster),
         "columns": defining_columns(run, cluster),
-        "verdict": cluster.evidence.verdict,
+        "verdict": standing_text(cluster),
+        "votes": votes_text(run, cluster),
         "kind": kind_text(cluster.evidence),
-        "evidence": cluster.evidence.sentence,
+        "evidence": evidence_text(cluster),
         "inside": [run.names[outer] for outer in cluster.inside],
         "rule": range_rule(run, cluster),
         "purity": purity(run, cluster),

@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ldabcd.engine.core.quality import Scorer
+from ldabcd.engine.core.metacluster import Find
+from ldabcd.engine.core.quality import Quality, Scorer
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.equivalents import equivalent_pcs, ranking
 from ldabcd.engine.guided.assess import assess
@@ -34,17 +35,21 @@ def assemble(
     run: Runner,
 ) -> tuple[tuple[Cluster, ...], tuple[Cluster, ...]]:
     """The clusters, largest first, and the weak ones. ``searched`` is the sample's rows in ``space``."""
-    described = describe(space.take(searched), searched, space.n_rows, found, settings, seed, run)
+    sample = space.take(searched)
+    described = describe(sample, searched, space.n_rows, found, settings, seed, run)
     # The rounded mean of accepted finds can score below any of them.
     described = [replace(c, weak=True) if not settings.accepts(c.cq) else c for c in described]
-    described.sort(key=lambda cluster: -cluster.cq)
-    clusters = _distinct(extended(space, [c for c in described if not c.weak], run), space.n_rows)
+    described = extended(space, sorted(described, key=lambda cluster: -cluster.cq), run)
+    clusters, weak = (_distinct([c for c in described if c.weak == w], space.n_rows) for w in (False, True))
     clusters = nest(sorted(clusters, key=lambda cluster: -cluster.size))
     if leftover:
-        clusters = extended(space, clusters, run, leftover=True)
-    return tuple(clusters), tuple(
-        _distinct(extended(space, [c for c in described if c.weak], run), space.n_rows)
-    )
+        clusters = [
+            grown
+            if grown.size == c.size
+            else _rescored(sample, np.isin(searched, grown.members), grown, settings)
+            for c, grown in zip(clusters, extended(space, clusters, run, leftover=True), strict=True)
+        ]
+    return tuple(clusters), tuple(weak)
 
 
 def describe(
@@ -73,39 +78,84 @@ def describe(
 
 
 def _describe(sample: Space, discovery: Discovery, settings: Settings, seed: int, covering: bool) -> Cluster:
-    score = Scorer(sample, discovery.members, settings.beta, settings.eigen_solver)
-    pcs = []
-    for weights, recovery in equivalent_pcs(sample, discovery, settings):
-        quality = score(weights)
-        pcs.append(PC(weights, quality.cq(settings.quality), quality.cq1, quality.cq2, recovery))
-    order = ranking(
-        sample, discovery.members, [(pc.weights, pc.recovery) for pc in pcs], [pc.cq for pc in pcs]
-    )
-    ranked = [pcs[place] for place in order]
+    members, equivalents = discovery.members, equivalent_pcs(sample, discovery, settings)
+    score, weights = _Scores(sample, members, settings), equivalents[0][0]
     # The paper's searches know a cluster only by its list of PCs; the guided one has learnt the first.
-    defining = pcs[0] if discovery.evidence else ranked[0]
-    walk, tried = discovery.walk, discovery.finds[:_MOST_TRIED]
+    if discovery.evidence is None:
+        weights = score.ranked(equivalents)[0].weights
+    region = _region(sample, discovery, weights, covering)
+    # A level's groups, and objects without columns, keep the rows that they come with.
+    if not covering and (table := sample.as_table()):
+        final = region.contains(table)
+        if final.any() and not final.all() and (final != members).any():
+            members, score = final, _Scores(sample, final, settings)
+    ranked = score.ranked(equivalents)
+    defining = next(pc for pc in ranked if pc.weights is weights)
+    # Other PCs that agents tried are not worth scoring for a weak candidate.
+    tried = [f for f in discovery.finds[:_MOST_TRIED] if not discovery.weak or score.is_free(f)]
+    tried, walk = tried or discovery.finds[:1], discovery.walk
     steps = slice(_MOST_STEPS)
     return Cluster(
-        members=np.flatnonzero(discovery.members),
+        members=np.flatnonzero(members),
         weights=defining.weights,
         cq=defining.cq,
         cq1=defining.cq1,
         cq2=defining.cq2,
         pcs=tuple(ranked),
-        evidence=discovery.evidence or assess(sample, discovery.members, defining.weights, settings, seed),
+        evidence=discovery.evidence or assess(sample, members, defining.weights, settings, seed),
         inside=(),
         weak=discovery.weak,
         estimated=score.estimated,
         tried_weights=np.array([find.weights for find in tried]),
-        tried_cq=np.array([score(f.weights).cq(settings.quality) if np.isnan(f.cq) else f.cq for f in tried]),
+        tried_cq=np.array([score.of_find(find) for find in tried]),
         walk=replace(
             walk, rows=walk.rows[steps], energy=walk.energy[steps], conductance=walk.conductance[steps]
         ),
-        region=_region(sample, discovery, defining.weights, covering),
+        region=region,
         votes=discovery.votes,
         key=discovery.key,
     )
+
+
+class _Scores:
+    """The quality of some rows (a mask) under PCs, each of which is scored once."""
+
+    def __init__(self, sample: Space, members: np.ndarray, settings: Settings) -> None:
+        self._sample, self._members, self._measure = sample, members, settings.quality
+        self._score = Scorer(sample, members, settings.beta, settings.eigen_solver)
+        self._known: dict[bytes, Quality] = {}
+        self.estimated = self._score.estimated
+
+    def ranked(self, equivalents: list[tuple[np.ndarray, float]]) -> list[PC]:
+        """Each (weights, recovery) as a PC, best first."""
+        pcs = []
+        for weights, recovery in equivalents:
+            quality = self._quality(weights)
+            pcs.append(PC(weights, quality.cq(self._measure), quality.cq1, quality.cq2, recovery))
+        return [pcs[p] for p in ranking(self._sample, self._members, equivalents, [pc.cq for pc in pcs])]
+
+    def is_free(self, find: Find) -> bool:
+        return find.weights.tobytes() in self._known or not np.isnan(find.cq)
+
+    def of_find(self, find: Find) -> float:
+        """Its CQ on these rows where that is at hand or it has none, and else the one that its agent saw."""
+        if find.weights.tobytes() in self._known or np.isnan(find.cq):
+            return self._quality(find.weights).cq(self._measure)
+        return find.cq
+
+    def _quality(self, weights: np.ndarray) -> Quality:
+        if (key := weights.tobytes()) not in self._known:
+            self._known[key] = self._score(weights)
+        return self._known[key]
+
+
+def _rescored(sample: Space, members: np.ndarray, cluster: Cluster, settings: Settings) -> Cluster:
+    """The cluster with the quality that its PCs have on these rows."""
+    if members.all():
+        return cluster
+    pcs = _Scores(sample, members, settings).ranked([(pc.weights, pc.recovery) for pc in cluster.pcs])
+    own = next(pc for pc in pcs if np.array_equal(pc.weights, cluster.weights))
+    return replace(cluster, pcs=tuple(pcs), cq=own.cq, cq1=own.cq1, cq2=own.cq2)
 
 
 def _region(sample: Space, discovery: Discovery, weights: np.ndarray, covering: bool) -> Region | Branch:

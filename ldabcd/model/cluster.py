@@ -94,6 +94,11 @@ class Result:
     # A root for each supported cluster that is no group of the hierarchy, to hold its halves. By key.
     beside: dict[str, Group] = field(default_factory=dict)
 
+    @property
+    def is_segmented(self) -> bool:
+        """Whether its groups were asked for where the search found none."""
+        return self.supported is not None and not self.supported.clusters
+
     def number(self, position: int) -> int:
         """What gives a cluster its colour, its default name and its place in lists. -1 stays -1."""
         kept = self.clusters[position].number if position >= 0 else None

@@ -62,8 +62,7 @@ def discover(
     )
     if settings.n_clusters is None:
         return result
-    regrouper = Regrouper(space, searched, result, settings)
-    return regrouper.result_at(regrouper.keys_for(settings.n_clusters), run, leftover)
+    return Regrouper(space, searched, result, settings).result_for(settings.n_clusters, run, leftover)
 
 
 def rows_to_search(space: Space, settings: Settings, seed: int) -> np.ndarray:
@@ -101,9 +100,10 @@ def _advice(
     if n_searched < 40:
         return (
             f"No clear clusters: {n_searched} distinct rows are too few to tell any but the plainest "
-            "groups from chance. Look at the weak candidates, or add rows."
+            'groups from chance. Add rows, or set n_clusters="auto" to get the suggested segments.'
         )
     return (
         "No clear clusters: nothing in these columns stands out from chance, so the rows may well form one "
-        "cloud. Look at the weak candidates, choose other columns, or set n_clusters to get segments anyway."
+        'cloud. Look at the weak candidates, choose other columns, or set n_clusters="auto" to get the '
+        "suggested segments."
     )

@@ -102,7 +102,11 @@ class Regrouper:
 
     def keys_for(self, count: int | str) -> list[str]:
         if isinstance(count, str):
-            count = self.counts[0].n_groups if self.counts else 2
+            if not self.counts:
+                raise InputError(
+                    "The searched rows differ too little to be divided into groups. Add rows or columns."
+                )
+            count = self.counts[0].n_groups
         keys = with_count(self.root, count, self.halves)
         if len(keys) < count:
             raise InputError(
@@ -111,11 +115,17 @@ class Regrouper:
             )
         return keys
 
-    def result_at(self, keys: Sequence[str], run: Runner = run_in_turn, leftover: bool = False) -> Result:
-        """The result with these groups, largest first. Together they must hold every row once."""
+    def result_for(self, count: int | str, run: Runner = run_in_turn, leftover: bool = False) -> Result:
+        """The result with this many groups or, for "auto", the suggested number; largest first."""
+        keys = self.keys_for(count)
         clusters = extended(self._space, self._clusters(sorted(keys), True, run), run, leftover)
         clusters.sort(key=lambda cluster: -cluster.size)
-        return self._result(clusters, f"The number of groups was set to {len(keys):,}")
+        how = (
+            f"was set to {len(keys):,}"
+            if count != "auto"
+            else f"was not set, and {len(keys):,} was suggested"
+        )
+        return self._result(clusters, f"The number of groups {how}")
 
     def result_by_hand(self, numbers: Mapping[str, int], covering: bool, leftover: bool) -> Result:
         """The result with these nodes under these numbers."""
@@ -130,11 +140,14 @@ class Regrouper:
     def _result(self, clusters: Sequence[Cluster], how: str) -> Result:
         found, cuts = self.supported, sum(cluster.evidence.kind == "cut" for cluster in clusters)
         note = f"{how}; the search found {len(found.clusters) or 'none'}."
-        note += f" Groups that are only convenient cuts: {cuts:,}." if cuts else ""
+        note += f" Groups that are only segments, with no gap around them: {cuts:,}." if cuts else ""
         notes = (*found.notes, note)
         return replace(found, clusters=tuple(clusters), weak=(), notes=notes, advice="", supported=found)
 
     def _clusters(self, keys: Sequence[str], covering: bool, run: Runner) -> list[Cluster]:
+        for key in keys if covering else ():
+            if (key, True) not in self._described and (cluster := self._already_covering(key)):
+                self._described[key, True] = cluster
         new = [key for key in keys if (key, covering) not in self._described]
         found = [self._discovery(key, covering) for key in new]
         described = describe(
@@ -156,13 +169,21 @@ class Regrouper:
             self._described[key, covering] = replace(cluster, region=region)
         return [self._described[key, covering] for key in keys]
 
+    def _already_covering(self, key: str) -> Cluster | None:
+        """The search's cluster at this node, if it has all the node's rows and so needs no new scores."""
+        own = self.own.get(key)
+        if own is None or not isinstance(own.region, Branch):
+            return None
+        if not np.array_equal(self._members[list(self.own).index(key)], self.rows(key)):
+            return None
+        return replace(own, region=replace(own.region, covering=True), inside=())
+
     def _discovery(self, key: str, covering: bool) -> Discovery:
         rows = self.rows(key, covering)
         found = replace(self._grower.discovery(self.group(key), rows), key=key, steps=self._steps(key))
         if not covering and not lies_inside(self.rows(key), rows):
-            return replace(
-                found, evidence=None, votes=np.nan
-            )  # the node's evidence is of other rows, so it is tested anew
+            # The node's evidence and votes are of other rows, so it is tested anew.
+            return replace(found, evidence=None, votes=np.nan)
         if self._landmarks is None:
             return found
         pc = self._landmarks.weights

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from ldabcd.analysis.describe.original_values import number_text
 from ldabcd.analysis.describe.summary import named_clusters
-from ldabcd.analysis.order import has_default_name, reading_order
+from ldabcd.analysis.order import reading_order
 from ldabcd.analysis.picture.choice import Picture, overview_picture
 from ldabcd.analysis.projection import Projection, shown_rows
 from ldabcd.data.roles import cell_as_text
@@ -29,7 +29,7 @@ from ldabcd.plots.theme import (
     styled,
     translucent,
 )
-from ldabcd.run.record import Run
+from ldabcd.run.record import Run, has_default_name
 
 # Browsers allow few WebGL contexts on a page, so small figures do without.
 MOST_SVG_POINTS = 1200

@@ -16,7 +16,7 @@ from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.rounds import Callback
 from ldabcd.errors import InputError
 from ldabcd.model.fitted import Fitted, fit
-from ldabcd.run.record import Run, Source, chosen_types
+from ldabcd.run.record import Run, Source, chosen_types, default_name
 from ldabcd.run.weights import column_weights, holding_column
 
 _CHECKED_ROWS = 500
@@ -80,7 +80,8 @@ def _run(fitted: Fitted, table: pd.DataFrame, roles: Sequence[ColumnRole], sourc
         parsing=source.parsing or str(table.attrs.get("parsing", "")),
         one_row_per=source.one_row_per or table.attrs.get("one_row_per"),
     )
-    names = [f"Cluster {fitted.result.number(p) + 1}" for p in range(len(fitted.result.clusters))]
+    as_segments = fitted.parameters["n_clusters"] == "auto" and fitted.result.is_segmented
+    names = [default_name(fitted.result, p, as_segments) for p in range(len(fitted.result.clusters))]
     return Run(
         table,
         tuple(roles),

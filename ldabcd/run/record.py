@@ -84,6 +84,8 @@ class Run:
     kept_names: dict[str, str] = field(default_factory=dict)
     # From the fit or from a saved file. It holds only while the clusters are those that it was made for.
     kept_scorer: Scorer | None = None
+    # Whether it was first saved by a release whose guided search found other clusters.
+    earlier_search: bool = False
 
     @cached_property
     def scorer(self) -> Scorer:
@@ -174,6 +176,15 @@ def _measures(column: pd.Series) -> bool:
 def chosen_types(roles: Sequence[ColumnRole]) -> dict[int, ColumnType]:
     """The types that the user gave to columns, by position."""
     return {p: c.chosen_type for p, c in enumerate(roles) if c.chosen_type}
+
+
+def default_name(result: Result, position: int, as_segment: bool = False) -> str:
+    return f"{'Segment' if as_segment else 'Cluster'} {result.number(position) + 1}"
+
+
+def has_default_name(run: Run, position: int) -> bool:
+    """Such a cluster is listed with a suggested title."""
+    return run.names[position] in (default_name(run.result, position, either) for either in (False, True))
 
 
 def checked_names(names: Sequence[str], count: int) -> list[str]:

@@ -18,9 +18,10 @@ from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.errors import InputError
 from ldabcd.model.choosing import among, lies_inside, lineage, numbered, showing, with_count
 from ldabcd.model.cluster import Result
+from ldabcd.model.counts import Count
 from ldabcd.model.fit import rows_to_search
 from ldabcd.model.levels import Regrouper
-from ldabcd.run.record import Run
+from ldabcd.run.record import Run, default_name, has_default_name
 
 _MOST_UNDOS = 10
 
@@ -52,10 +53,8 @@ def is_hand_made(run: Run) -> bool:
 
 
 def is_from_earlier_search(run: Run) -> bool:
-    """Whether the guided search made it before it had a hierarchy. Its evidence then names no test."""
-    found = supported_result(run)
-    evidence = [cluster.evidence for cluster in (*found.clusters, *found.weak)]
-    return run.settings.is_guided and any(each.z and not each.test for each in evidence)
+    """Whether today's search would not repeat it. The paper's searches stay as the paper has them."""
+    return run.settings.is_guided and run.earlier_search
 
 
 def repeatable_parameters(run: Run) -> dict[str, Any]:
@@ -66,10 +65,6 @@ def repeatable_parameters(run: Run) -> dict[str, Any]:
 def regrouper_of(run: Run) -> Regrouper:
     searched = rows_to_search(run.space, run.settings, run.result.seed)
     return Regrouper(run.space, searched, run.result, run.settings)
-
-
-def default_name(result: Result, position: int) -> str:
-    return f"Cluster {result.number(position) + 1}"
 
 
 def keep_names(earlier: Run, run: Run) -> None:
@@ -110,13 +105,18 @@ class Regrouping:
         """The searched rows' values, once it holds them."""
         return self._tree.values if "_tree" in vars(self) else None
 
-    def with_count(self, run: Run, n_clusters: int | None) -> Run:
+    def with_count(self, run: Run, n_clusters: int | str | None) -> Run:
         """The level that a search with this ``n_clusters`` gives. InputError if there is none."""
         with self._lock:
             tree, leftover = self._tree, run.parameters["assign_leftover"]
             if n_clusters is None:
                 return self._moved(run, tree.supported, None)
-            return self._moved(run, tree.result_at(tree.keys_for(n_clusters), leftover=leftover), n_clusters)
+            return self._moved(run, tree.result_for(n_clusters, leftover=leftover), n_clusters)
+
+    def counts(self) -> tuple[Count, ...]:
+        """The numbers of groups worth comparing, best first."""
+        with self._lock:
+            return self._tree.counts
 
     def split(self, run: Run, key: str) -> Run:
         """The level with this group's halves in its place."""
@@ -139,7 +139,7 @@ class Regrouping:
             before = {each: run.result.number(position) for position, each in enumerate(self.keys(run))}
             numbers = numbered(keys, before, own)
             if covering and set(keys) == set(with_count(tree.root, len(keys), tree.halves)):
-                counted = tree.result_at(keys, leftover=leftover)
+                counted = tree.result_for(len(keys), leftover=leftover)
                 if numbers == {cluster.key: position for position, cluster in enumerate(counted.clusters)}:
                     return self._moved(run, counted, len(keys))
             return self._moved(run, tree.result_by_hand(numbers, covering, leftover), None)
@@ -205,7 +205,7 @@ class Regrouping:
         if whole and _sizes(result) != _sizes(first.result):
             note = (
                 f"The run holds an even sample of {len(run.table):,} of the table's {whole.n_rows:,} rows. "
-                "The groups were changed after all rows were counted, so every count is now of the sample."
+                "These groups were made after all rows were counted, so every count is now of the sample."
             )
             result, whole = replace(result, notes=tuple(dict.fromkeys((*result.notes, note)))), None
         parameters = run.parameters | {"n_clusters": n_clusters}
@@ -242,12 +242,15 @@ def _is_same_search(one: Run, other: Run) -> bool:
 
 
 def _given(run: Run) -> list[str | None]:
-    return [None if name == default_name(run.result, p) else name for p, name in enumerate(run.names)]
+    return [None if has_default_name(run, p) else name for p, name in enumerate(run.names)]
 
 
 def _distinct(result: Result, given: Sequence[str | None]) -> list[str]:
     """Default names where none is given. Names from different levels may clash, and then get a number."""
-    names = [default_name(result, position) if name is None else "" for position, name in enumerate(given)]
+    names = [
+        default_name(result, position, result.is_segmented) if name is None else ""
+        for position, name in enumerate(given)
+    ]
     for position, name in enumerate(given):
         if name is not None:
             variants = (f"{name} ({number})" if number > 1 else name for number in count(1))

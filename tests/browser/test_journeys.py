@@ -48,7 +48,7 @@ def test_the_number_of_groups_is_steered_and_everything_follows(app, tmp_path):
     app.button("Use as name").click()
     expect(app.page.locator(".legendtext").first).to_contain_text("Low")
     app.choose_count(3)
-    app.see("2 of these 3 are only cuts")
+    app.see("2 of these 3 are only segments")
     app.button("Merge").click()
     app.see("2 groups in parts.csv")
     expect(app.page.locator(".legendtext").first).to_contain_text("Low")

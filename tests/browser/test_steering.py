@@ -38,4 +38,6 @@ def test_a_double_click_splits_once_undo_goes_back_and_the_groups_row_fits(app, 
         app.page.wait_for_function(
             "most => document.querySelector('.st-key-level').offsetHeight < most", arg=most_height
         )
-        assert app.keyed("level").get_by_test_id("stCaptionContainer").bounding_box()["width"] > 280
+        assert app.keyed("levels").get_by_test_id("stCaptionContainer").bounding_box()["width"] > 280
+        chart = app.page.locator("table.counts").bounding_box()
+        assert chart["x"] + chart["width"] <= width

@@ -42,10 +42,26 @@ def test_json_is_all_that_is_printed_and_flags_reach_the_search(ldabcd, monkeypa
     assert result["labels"] == load_run("a.ldabcd").model.labels_.tolist()
 
 
-def test_finding_nothing_is_a_success_with_advice(ldabcd):
+def test_finding_nothing_is_a_success_that_prints_the_suggested_segments(ldabcd):
     outcome = ldabcd("run", "nothing_to_find")
     assert outcome.status == 0
-    assert "No clear clusters" in outcome.out
+    for words in ("No clear clusters", "not natural groups", "Segment 2: ", " of 12 agents"):
+        assert words in outcome.out
+
+
+def test_programs_get_the_evidences_answer_and_the_suggestion_apart(ldabcd, folder):
+    found = json.loads(ldabcd("run", "nothing_to_find", "--json", "--out", "out", "--save", "a.ldabcd").out)
+    assert (found["clusters"], set(found["labels"]), load_run("a.ldabcd").names) == ([], {-1}, [])
+    auto = json.loads(ldabcd("run", "nothing_to_find", "--json", "--n-clusters", "auto").out)
+    assert found["suggestion"] == {"segments": auto["clusters"], "labels": auto["labels"]}
+    assert auto["suggestion"] is None and set(auto["labels"]) >= {0, 1} and -1 not in auto["labels"]
+    assert all(0 <= segment["votes"] <= 1 for segment in auto["clusters"])
+
+    rows = pd.read_csv("out/rows.csv")
+    assert rows["cluster"].isna().all() and pd.read_csv("out/clusters.csv").empty
+    assert rows["suggested segment"].tolist() == [f"Segment {label + 1}" for label in auto["labels"]]
+    report = (folder / "out/report.html").read_text("utf-8")
+    assert "not natural groups" in report and "--n-clusters auto" in report and " of 12 agents" in report
 
 
 def test_ctrl_c_keeps_and_saves_what_was_found(ldabcd, monkeypatch):

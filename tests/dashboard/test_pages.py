@@ -100,15 +100,25 @@ def test_settings_reach_the_run_and_results_say_when_they_are_out_of_date(app):
     assert "Changed since" not in text(app)
 
 
-def test_a_run_that_finds_nothing_says_what_to_try_and_every_tab_works(app):
+def test_a_run_that_finds_nothing_shows_the_suggested_segments_and_every_tab_works(app):
     app.selectbox("sample").select("nothing_to_find").run()
-    assert "No clear clusters in" in text(search(app))
-    assert state(app).run.result.advice.replace("n_clusters", "the number of groups") in text(app)
+    shown = text(search(app))
+    for words in (
+        " segments in",
+        "No clear clusters: ",
+        "not natural groups",
+        " is suggested: ",
+        "Segment 1",
+    ):
+        assert words in shown
+    # The next search is still free to find clusters.
+    assert state(app).settings["n_clusters"] is None and "Changed since" not in shown
+    app.segmented_control("n_groups").set_value("supported").run()
+    assert "No clear clusters in" in text(app) and "set the number of groups to Auto" in text(app)
     for tab in [tab.label for tab in app.tabs]:
         open_tab(app, tab)
-    button(open_tab(app, "Overview"), "Divide into 4 segments anyway").click().run()
-    assert "4 groups in" in text(app)
-    assert "These are only cuts" in text(app)
+    next(b for b in open_tab(app, "Overview").button if "suggested segments" in b.label).click().run()
+    assert " segments in" in text(app)
 
 
 def test_a_count_from_the_run_page_needs_no_search_and_is_not_carried_to_another_table(app):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
-from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from ldabcd import LDABCD, InputError
 from ldabcd.data.generators import hidden_groups
@@ -60,7 +60,7 @@ def test_the_true_count_gives_the_true_groups_and_more_only_cut_them():
     assert adjusted_rand_score(exact.labels_, LABELS) == 1
     assert [cluster.evidence.kind for cluster in exact.clusters_] == ["gap"] * 3
     assert sorted(cluster.evidence.kind for cluster in more.clusters_) == ["cut", "cut", "gap", "gap"]
-    assert "set to 4; the search found 3" in more.notes_[-1] and "cuts: 2" in more.notes_[-1]
+    assert "set to 4; the search found 3" in more.notes_[-1] and "around them: 2" in more.notes_[-1]
 
 
 @pytest.mark.parametrize("count", [2, 3, 7])
@@ -68,7 +68,26 @@ def test_the_true_count_gives_the_true_groups_and_more_only_cut_them():
 def test_cuts_of_one_population_say_that_they_are_cuts(name, count):
     for cluster in fitted(name, count).clusters_:
         assert (cluster.evidence.kind, cluster.evidence.verdict) == ("cut", "weak")
-        assert "convenient cut" in cluster.evidence.sentence
+        assert "not a natural group" in cluster.evidence.sentence
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_auto_gives_the_first_of_the_compared_counts_and_says_that_it_was_suggested(name):
+    X, model = TABLES[name], fitted(name, "auto")
+    counts = model.compare_counts()
+    assert sorted(counts.index) == list(range(2, 11))
+    assert_divided(model, X, counts.index[0], np.asarray(pd.notna(X)).any(axis=1))
+    assert f"{counts.index[0]} was suggested" in model.notes_[-1]
+    np.testing.assert_array_equal(model.labels_, fitted(name, int(counts.index[0])).labels_)
+
+
+def test_the_compared_figures_are_those_of_the_groups():
+    model = fitted("clustered", "auto")
+    best = model.compare_counts().loc[3]
+    assert (len(model.clusters_), best["supported"], best["smallest"]) == (3, True, pytest.approx(1 / 3))
+    assert best["steadiness"] == pytest.approx(model.summary()["votes"].mean())
+    assert best["steadiness"] > 0.9
+    assert best["separation"] == pytest.approx(silhouette_score(BLOBS, LABELS), abs=0.02)
 
 
 def test_a_far_new_row_is_placed_and_an_empty_one_is_not():
@@ -80,15 +99,16 @@ def test_tau_cq_takes_no_group_away():
     np.testing.assert_array_equal(fit(BLOBS, 3, tau_cq=1.9).labels_ >= 0, True)
 
 
-@pytest.mark.parametrize("count", [1, 3, 5])
+@pytest.mark.parametrize("count", [1, 3, 5, "auto"])
 @pytest.mark.parametrize("search", ["uniform", "explore-exploit"])
 def test_the_papers_searches_take_a_count(search, count):
     model = fit(BLOBS, count, search=search, max_pcs=5)
+    count = 3 if count == "auto" else count
     assert_divided(model, BLOBS, count)
     assert count != 3 or adjusted_rand_score(model.labels_, LABELS) > 0.95
 
 
-@pytest.mark.parametrize("count", [1, 3, 5])
+@pytest.mark.parametrize("count", [1, 3, 5, "auto"])
 @pytest.mark.parametrize("search", ["guided", "uniform"])
 @pytest.mark.parametrize("form", ["function", "matrix"])
 def test_own_dissimilarities_take_a_count(form, search, count):
@@ -97,6 +117,7 @@ def test_own_dissimilarities_take_a_count(form, search, count):
     if form == "function":
         X, metric = range(60), {"metric": lambda a, b, w: w[0] * distances[a, b], "n_weights": 1}
     model = fit(X, count, search=search, max_pcs=2, pc_space="boolean", **metric)
+    count = 3 if count == "auto" else count
     assert_divided(model, X, count)
     assert count != 3 or adjusted_rand_score(model.labels_, LABELS[:60]) == 1
 

@@ -31,7 +31,7 @@ def assert_same(restored, original, path="run"):
     elif dataclasses.is_dataclass(original):
         assert type(restored) is type(original), path
         for field in dataclasses.fields(original):
-            if field.name != "kept_scorer":
+            if field.name not in ("kept_scorer", "score"):  # a score only compares tests during a search
                 assert_same(
                     getattr(restored, field.name), getattr(original, field.name), f"{path}.{field.name}"
                 )
@@ -77,7 +77,7 @@ def npy(array):
         ("hidden_groups", {}),
         ("hidden_groups", {"n_clusters": 2}),
         ("nothing_to_find", {}),
-        ("nothing_to_find", {"n_clusters": 3}),
+        ("nothing_to_find", {"n_clusters": "auto"}),
         ("iris", {"search": "uniform", "max_pcs": 3, "scaling": "log"}),
     ],
 )
@@ -248,12 +248,15 @@ def test_a_damaged_divider_is_refused(with_hierarchy, field, array):
 DAMAGE = {
     "no root": lambda result: result["groups"].pop(""),
     "a half missing": lambda result: result["groups"].pop("1"),
-    "a supported leaf": lambda result: result["groups"]["00"].update(supported=True),
+    "a supported leaf": lambda result: result["groups"][max(result["groups"], key=len)].update(
+        supported=True
+    ),
     "no dividers": lambda result: result.update(dividers=[]),
     "an unknown divider": lambda result: result["groups"]["0"]["step"].update(divider=-1),
     "an unknown part": lambda result: result["groups"]["0"]["step"].update(parts=[3]),
     "a cluster's unknown part": lambda result: result["clusters"][0]["region"]["steps"][0].update(parts=[-1]),
-    "a cluster's unknown group": lambda result: result["clusters"][0].update(key="0101"),
+    "a cluster's unknown group": lambda result: result["clusters"][0].update(key="01" * 20),
+    "too many votes": lambda result: result["clusters"][0].update(votes=1.5),
     "a half with no step": lambda result: result["groups"]["1"].update(step=None),
 }
 

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ldabcd import load_run
+from ldabcd.export.reproduce import python_code
 from ldabcd.run.regroup import Regrouping
-from ldabcd.run.saved.file import read_run
+from ldabcd.run.saved.file import read_run, run_bytes
 
 FILE = Path(__file__).parent / "fixtures" / "version2.ldabcd"
 
@@ -28,6 +29,14 @@ def test_the_table_settings_and_clusters():
     assert (saved.names, saved.model.n_clusters) == (["A", "B", "C"], 3)
     clusters = [(c.size, c.members.sum(), c.evidence.kind) for c in saved.model.clusters_]
     assert clusters == [(80, 15960, "gap"), (85, 6898, "cut"), (75, 5822, "cut")]
+
+
+def test_it_has_no_votes_and_is_reopened_to_repeat_it_also_once_saved_again():
+    run = read_run(run_bytes(read_run(FILE)))
+    assert all(np.isnan(cluster.votes) for cluster in run.result.clusters)
+    assert np.isnan(run.result.hierarchy.evidence.z) and run.result.clusters[0].evidence.z > 3
+    assert "1,000,000" not in run.result.clusters[0].evidence.sentence
+    assert "load_run(" in python_code(run)
 
 
 def test_rows_go_down_the_stored_hierarchy():

@@ -7,6 +7,7 @@ import pandas as pd
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.summary import summary_table
 from ldabcd.analysis.describe.title import titles
+from ldabcd.analysis.levels import evidence_text
 from ldabcd.run.record import Run
 
 
@@ -16,7 +17,8 @@ def findings_table(run: Run) -> pd.DataFrame:
     rules = [range_rule(run, cluster) for cluster in clusters]
     table.insert(1, "title", titles(run))
     table.insert(list(table).index("evidence") + 1, "evidence kind", table.pop("evidence kind"))
-    table["evidence sentence"] = [cluster.evidence.sentence for cluster in clusters]
+    table.insert(list(table).index("evidence kind") + 1, "votes", table.pop("votes"))
+    table["evidence sentence"] = [evidence_text(cluster) for cluster in clusters]
     table["rule"] = [rule.text for rule in rules]
     table["precision"] = [rule.precision for rule in rules]
     table["recall"] = [rule.recall for rule in rules]

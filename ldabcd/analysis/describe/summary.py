@@ -8,7 +8,7 @@ import pandas as pd
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe, percent
 from ldabcd.analysis.describe.sufficient import leading_features
-from ldabcd.model.cluster import Cluster
+from ldabcd.model.cluster import Cluster, Result
 from ldabcd.run.record import Run, Whole
 
 _SUMMARY = (
@@ -22,6 +22,7 @@ _SUMMARY = (
     "description",
     "estimated",
     "evidence kind",
+    "votes",
 )
 _PCS = ("cluster", "rank", "columns", "defining", "CQ1", "CQ2", "recovery")
 
@@ -75,8 +76,13 @@ def whole_headline(run: Run) -> str:
         part = f"{percent(weights @ ~run.result.memberships().any(axis=1) / weights.sum())}, weighted"
     rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({part})."
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
-    noun = "group" if run.result.supported else "cluster"  # a chosen level may hold mere cuts
+    noun = group_noun(run.result)
     return f"{count} {noun}{'s' * (count > 1)}. {rows if left else f'Every row is in a {noun}.'}{early}"
+
+
+def group_noun(result: Result) -> str:
+    """A chosen level may hold mere cuts, so only the search's own are called clusters."""
+    return "segment" if result.is_segmented else "group" if result.supported else "cluster"
 
 
 def whole_size(run: Run, cluster: Cluster) -> int | None:
@@ -111,6 +117,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             describe(run, cluster),
             bool(cluster.estimated),
             cluster.evidence.kind,
+            cluster.votes,
         )
         for (name, cluster), size in zip(named, sizes, strict=True)
     ]

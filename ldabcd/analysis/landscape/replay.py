@@ -80,9 +80,11 @@ def walk_story(run: Run, cluster: Cluster) -> str:
     if cluster.key == "":
         return "This group is the whole table, so no walk led to it."
     if cluster.key is not None:
+        if run.earlier_search:
+            return f"An earlier version's search recorded this walk around the group. {facts}"
         return (
-            "Many short walks divided the rows around this group into small tiles. This is the walk whose "
-            f"tile holds the most of its rows. {facts} {_origin(run, cluster.key)}"
+            "This is a short walk inside the group. It shows how the group's rows hang together, and did not "
+            f"make it. {facts} {_origin(run, cluster.key)}"
         )
     if settings.is_guided and 2 * inside < len(visited):
         return (
@@ -106,21 +108,14 @@ def _origin(run: Run, key: str) -> str:
     """What made a group of the hierarchy."""
     root = run.result.hierarchy
     if root is None or "(" in key or not root.path(key)[-2].supported:
-        return (
-            "The walk did not make the group: that is a cut in two, made by k-means and a Gaussian mixture."
-        )
+        return "The group is a segment, cut along the agents' vote where no border stood the test."
     if not any(cluster.key for cluster in supported_result(run).clusters):
         return (
-            "The walk did not make the group. That was formed afterwards from the search's clusters, with "
-            "each row going to the likeliest of them."
+            "The group was formed from the search's clusters, with each row going to the likeliest of them."
         )
+    voted = "The group is made of rows that the agents' divisions kept together"
     if root.path(key)[-1].evidence.test == "replicas":
         return (
-            "The walk did not make the group. No border stood the test, so a Gaussian mixture divided the "
-            "rows, into groups that are tighter than those of random tables like this one."
+            f"{voted}. It counts because the table's groups are tighter than those of random tables like it."
         )
-    return (
-        "The walk need not be what made the group. Gaussian mixtures proposed rival pieces beside the tiles, "
-        "pieces were joined unless the border between them stood a test against chance, and CQ picked among "
-        "the rival divisions."
-    )
+    return f"{voted}, up to a border that stood the test."

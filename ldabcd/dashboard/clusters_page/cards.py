@@ -10,11 +10,10 @@ import streamlit as st
 from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
 from ldabcd.analysis.describe.sufficient import leading_features
 from ldabcd.analysis.describe.summary import column_names, share_of
-from ldabcd.analysis.levels import kind_text
+from ldabcd.analysis.levels import evidence_text, kind_text, recurs, standing_text, votes_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page.levels import offer_split_and_merge
 from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
-from ldabcd.dashboard.clusters_page.stability import holding
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.dashboard.shell.widgets import Choice
@@ -24,7 +23,11 @@ from ldabcd.plots.theme import shortened
 from ldabcd.run.record import Run
 
 # The colour and icon for each kind of evidence.
-_BADGES = {"gap": ("green", "verified"), "overlap": ("blue", "join_inner"), "cut": ("orange", "content_cut")}
+_BADGES = {"gap": ("green", "verified"), "overlap": ("blue", "join_inner"), "cut": ("orange", "pie_chart")}
+VOTING = (
+    "Each agent searches on its own. It has found a group if one of its own has nearly the same rows, within "
+    "the merge tolerance θ. That shows how steady the group is, and is no test against chance."
+)
 
 
 def show_card(run: Run, choice: Choice) -> None:
@@ -42,7 +45,7 @@ def _card(run: Run, choice: Choice) -> None:
     with st.container(**ends, gap="xsmall"):
         name = f"{dot(choice.colour)} **{md(choice.name, 60)}**"
         st.markdown(f"{name} &ensp; {size_text(run, cluster)}", width="content")
-        st.markdown(evidence_badge(run, cluster), help=md(cluster.evidence.sentence), width="content")
+        st.markdown(evidence_badge(run, cluster), help=md(evidence_text(cluster)), width="content")
     if title := suggestions(run).get(choice.position):
         with st.container(**ends, wrap=False):
             st.markdown(f"“{md(title, 90)}”", width="stretch")
@@ -60,8 +63,8 @@ def _card(run: Run, choice: Choice) -> None:
     facts = [f"Defined by {columns_text(run, cluster)}"]
     st.caption(" · ".join(facts + [nesting_text(run, cluster)] * bool(cluster.inside)))
     with st.container(**ends):
-        verdict, method = holding(run, cluster)
-        st.markdown(f":small[{verdict}]", help=method, width="content")
+        votes = votes_line(run, cluster)
+        st.markdown(f":small[{votes or '&nbsp;'}]", help=VOTING if votes else None, width="content")
         actions = st.container(horizontal=True, wrap=False, width="content")
     with actions:
         offer_split_and_merge(run, choice)
@@ -113,12 +116,18 @@ def size_text(run: Run, cluster: Cluster) -> str:
 def evidence_badge(run: Run, cluster: Cluster) -> str:
     if cluster.weak and cluster.evidence.strong and not run.settings.accepts(cluster.cq):
         return ":orange-badge[Not chance, but below the minimum quality]"
-    if cluster.weak and not cluster.evidence.strong:
+    colour, icon = _BADGES[cluster.evidence.kind]
+    if not cluster.evidence.strong and recurs(cluster):
+        colour = "violet"
+    elif cluster.weak and not cluster.evidence.strong:
         return ":orange-badge[:material/help: May be chance]"
-    evidence = cluster.evidence
-    colour, icon = _BADGES[evidence.kind]
-    strength = f"{evidence.verdict} evidence" if evidence.strong else "may be chance"
-    return f":{colour}-badge[:material/{icon}: {kind_text(evidence)} · {strength}]"
+    return f":{colour}-badge[:material/{icon}: {kind_text(cluster.evidence)} · {standing_text(cluster)}]"
+
+
+def votes_line(run: Run, cluster: Cluster) -> str:
+    """Empty where the agents did not vote on it."""
+    text = votes_text(run, cluster)
+    return text and f":{'gray' if recurs(cluster) else 'orange'}[{text.capitalize()}]"
 
 
 def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:

@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from ldabcd.analysis.counts import counts_sentence
 from ldabcd.analysis.levels import level_sentence, supporter
 from ldabcd.dashboard.clusters_page.naming import suggestions
 from ldabcd.dashboard.shell.state import cached, visit
@@ -16,13 +17,13 @@ from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 from ldabcd.model.choosing import merge_target
 from ldabcd.parameters import PARAMETERS
+from ldabcd.plots.counts import counts_chart
 from ldabcd.plots.hierarchy import hierarchy_tree
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping, is_hand_made, supported_result
 
 # The counts on offer end at 10, 17, 24 and so on, so that they seldom move under the pointer.
 _FIRST_END, _STEP, _MOST_OFFERED = 10, 7, 16
-_FIRST_SEGMENTS = 4
 _SUPPORTED = "supported"
 _MEANING = (
     "Changes at once, with no new search. ✓ marks the search's own answer, whose clusters may overlap or "
@@ -31,7 +32,8 @@ _MEANING = (
 # The second click of a double click must not reach the buttons that the first one brought up. An animation
 # with a new name starts anew.
 _STYLE = """<style>
-.st-key-level {{ row-gap: 0.25rem }}
+.st-key-level, .st-key-levels {{ row-gap: 0.25rem }}
+.st-key-levels > :first-child {{ min-width: min(100%, 32rem) }}
 @keyframes deaf_{mark} {{ from, to {{ pointer-events: none }} }}
 [class*=st-key-split_] button, [class*=st-key-merge_] button, [class*=st-key-tree_] * {{
   animation: deaf_{mark} 0.5s
@@ -40,6 +42,18 @@ _STYLE = """<style>
 
 
 def show_level(run: Run) -> None:
+    counts = visit().regrouping(run).counts()
+    with st.container(horizontal=True, vertical_alignment="center", key="levels"):
+        with st.container(gap="xsmall"):
+            _show_control(run)
+            at_home = f"✓ is what {supporter(run)} supports."
+            st.caption(f"{level_sentence(run) or at_home} {counts_sentence(run, counts) if counts else ''}")
+        if counts:
+            st.html(counts_chart(counts), width="content")
+    st.html(_STYLE.format(mark=visit().mark(run)))
+
+
+def _show_control(run: Run) -> None:
     supported, count = len(supported_result(run).clusters), len(run.result.clusters)
     most = min(run.result.n_searched, int((PARAMETERS["n_clusters"].bounds or (0, 0))[1]))
     last = min(_FIRST_END + _STEP * max((count - _FIRST_END) // _STEP + 1, 0), most)
@@ -76,21 +90,17 @@ def show_level(run: Run) -> None:
                 on_click=_move,
                 args=(run, Regrouping.undo),
             )
-        at_home = f"✓ is what {supporter(run)} supports. Choose another number for fewer or more groups."
-        st.caption(level_sentence(run) or at_home, width="content")
-    st.html(_STYLE.format(mark=visit().mark(run)))
 
 
 def offer_segments(run: Run) -> None:
-    count = min(_FIRST_SEGMENTS, run.result.n_searched)
-    if count > 1:
+    if counts := visit().regrouping(run).counts():
         st.button(
-            f"Divide into {count} segments anyway",
+            f"Show the {counts[0].n_groups} suggested segments",
             type="primary",
             icon=":material/pie_chart:",
-            help="Segments are described, exported and assigned like clusters, but may be no more than cuts.",
+            help="Segments are described, exported and assigned like clusters, but may be mere cuts.",
             on_click=_move,
-            args=(run, Regrouping.with_count, count),
+            args=(run, Regrouping.with_count, "auto"),
         )
 
 

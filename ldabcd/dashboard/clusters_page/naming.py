@@ -8,12 +8,11 @@ import streamlit as st
 
 from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.analysis.describe.title import titles
-from ldabcd.analysis.order import has_default_name
 from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import Choice
 from ldabcd.errors import InputError
-from ldabcd.run.record import Run, checked_names
+from ldabcd.run.record import Run, checked_names, has_default_name
 
 _MOST_CHARACTERS = 80
 

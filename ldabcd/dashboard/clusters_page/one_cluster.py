@@ -9,13 +9,13 @@ from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import share_of
+from ldabcd.analysis.levels import evidence_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.acting.scoring import show_examples
 from ldabcd.dashboard.clusters_page import cards
 from ldabcd.dashboard.clusters_page.downloads import download_rows
 from ldabcd.dashboard.clusters_page.naming import rename
 from ldabcd.dashboard.clusters_page.scatter import own_picture, show_picture_notes
-from ldabcd.dashboard.clusters_page.stability import holding, refits_are_done
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
@@ -65,10 +65,10 @@ def _finding(run: Run, choice: Choice) -> None:
     nesting = f" {cards.nesting_text(run, cluster)}." if cluster.inside else ""
     st.markdown(f"**What sets it apart**  \n{cards.description(run, cluster)}{nesting}")
     show_outcome_lines(run, choice)
-    evidence = md(cluster.evidence.sentence)
+    evidence = md(evidence_text(cluster))
     st.markdown(f"**Is it chance?** &ensp; {cards.evidence_badge(run, cluster)}  \n{evidence}")
-    if refits_are_done(run):
-        st.markdown("**Does it hold?** &ensp; {}  \n{}".format(*holding(run, cluster)))
+    if votes := cards.votes_line(run, cluster):
+        st.markdown(f"**Does it recur?** &ensp; {votes}  \n{cards.VOTING}")
     rule = cached(run, ("rule", cluster), lambda: range_rule(run, cluster))
     st.markdown(
         f"**A rule that picks it out**  \n:primary-background[{md(rule.text)}]  \n{md(rule.sentence)}"

@@ -6,11 +6,11 @@ import streamlit as st
 
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.compare.overlaps import coverage
+from ldabcd.analysis.levels import no_groups_text
 from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.clusters_page.cards import show_card
 from ldabcd.dashboard.clusters_page.levels import offer_segments
 from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
-from ldabcd.dashboard.clusters_page.stability import watch_refits
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md, with_labels
@@ -19,6 +19,7 @@ from ldabcd.data.wording import counted
 from ldabcd.plots.overview import overlap_heatmap
 from ldabcd.plots.scatter import overview_figure
 from ldabcd.run.record import Run
+from ldabcd.run.suggestion import is_suggested
 
 _CARDS_A_PAGE = 4
 
@@ -29,9 +30,9 @@ def show_overview(run: Run) -> None:
         figure = cached(run, ("overview", *run.names), lambda: overview_figure(run))
         show_figure(figure, "overview_scatter", "The rows, coloured by cluster")
         st.caption(f"{md(figure.layout.meta)} The Scatter tab has other axes.")
-        if choices(run):
-            watch_refits(run)
     with cards:
+        if is_suggested(run):
+            st.info(md(no_groups_text(run)), icon=":material/pie_chart:")
         if not run.result.clusters:
             st.info(md(with_labels(run.result.advice)), icon=":material/search_off:")
             offer_segments(run)

@@ -13,16 +13,17 @@ _GUIDED = "The **guided search** keeps a group for its evidence against chance, 
 _GUIDED_STEPS = (
     "**Look for compact clusters.** Agents follow columns, or pairs of them, in which rows crowd. A short "
     "walk there starts a cluster, whose rows and column weights then improve each other. If such clusters "
-    "and noise explain the table, the search ends here.",
-    "**Propose pieces.** Under each of a few sets of column weights, short walks tile a graph of near "
-    "neighbours, and Gaussian mixtures propose rival pieces.",
-    "**Test the borders.** Pieces join unless the border between them is emptier than chance would leave "
-    "it. CQ picks among the rival divisions, and the evidence among the sets of weights. The columns in "
-    "which the winner's groups differ are then tried by themselves.",
-    "**Allow for overlap.** If no border stands, a mixture's groups still count when they are tighter than "
-    "those of random tables with the same values and correlations.",
-    "**Look inside.** Unless the explorer share is 1, each group is divided again at its borders. That "
-    "gives the hierarchy.",
+    "and noise explain the table, no division is needed.",
+    "**Divide.** Each agent divides its own resample of the rows, under its own column weights: by k-means "
+    "and Gaussian mixtures, or by the slow modes of a graph of near neighbours that short walks tile.",
+    "**Vote.** Rows that nearly all divisions keep together form pieces. The pieces join, first those that "
+    "agents most often keep together. That gives the hierarchy.",
+    "**Test the borders.** Two groups stay apart if the border between them is emptier than one population "
+    "would leave it. A valley shallower than θ is no border. A border that could be chance alone counts only "
+    "if another cannot, or if the groups are tighter than those of random tables like this one.",
+    "**Look inside.** Unless the explorer share is 1, agents look for finer clusters within those found.",
+    "**Count the votes.** An agent has found a cluster if one of its own is within θ of it. Each card says "
+    "how many did.",
 )
 _PAPER = (
     "In **the paper's {name} search**, agents walk among similar rows under different column weights, and "
@@ -40,8 +41,9 @@ _PAPER_STEPS = (
     "against chance is measured afterwards, and removes no cluster.",
 )
 _LEVELS = (
-    "Fewer groups join those that are least apart. More groups than the search found are cuts, made by "
-    "k-means and a Gaussian mixture; each is then tested like any other group."
+    "Fewer groups join those that are least apart. More groups than the search found are segments: they "
+    "follow the agents' vote, and claim no evidence. Where the evidence supports no cluster, the suggested "
+    "number is the one that best combines steadiness and separation."
 )
 
 

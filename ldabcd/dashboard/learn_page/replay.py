@@ -1,4 +1,4 @@
-"""Watching the agent that met a cluster."""
+"""Watching an agent walk in a cluster."""
 
 from __future__ import annotations
 

@@ -16,6 +16,7 @@ from ldabcd.dashboard.shell.state import Refusal, visit
 from ldabcd.data.limits import check_bytes
 from ldabcd.errors import InputError
 from ldabcd.run.saved.file import is_saved_run, read_run
+from ldabcd.run.suggestion import suggestion
 
 LAUNCH_VARIABLE = "LDABCD_OPEN"
 
@@ -41,6 +42,7 @@ def open_upload(upload: Upload) -> bool:
         state.rowless, state.refusal = run, None
         return False
     replaced = (state.dataset, dict(state.settings)) if state.dataset else None
+    run = suggestion(run) or run
     state.add_run(run)
     state.restore(run)
     state.replaced = replaced

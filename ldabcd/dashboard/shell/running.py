@@ -9,7 +9,7 @@ import streamlit as st
 from ldabcd.dashboard.server.warming import is_compiled
 from ldabcd.dashboard.shell.dataset import Dataset, source_title
 from ldabcd.dashboard.shell.jobs import Job
-from ldabcd.dashboard.shell.state import visit
+from ldabcd.dashboard.shell.state import asked_count, visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import show_figure, watch_job
 from ldabcd.data.wording import counted, listed
@@ -19,6 +19,7 @@ from ldabcd.plots.progress import mean_cq_curve
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import keep_names
+from ldabcd.run.suggestion import lacks_groups, suggestion
 
 _JOB = "run"
 _MOST_SIGHTINGS = 7
@@ -52,7 +53,8 @@ def start_run() -> None:
         while not is_compiled(_POLL_SECONDS) and not job.report(0, _COMPILING):
             pass
         job.report(0, f"Preparing {title}…")
-        return make_run(dataset.table, dataset.roles, dataset.source, settings, report)
+        run = make_run(dataset.table, dataset.roles, dataset.source, settings, report)
+        return suggestion(run) or run
 
     state.start_job(_JOB, work)
     state.awaits_search = True
@@ -61,7 +63,9 @@ def start_run() -> None:
 def _adjust(run: Run, dataset: Dataset) -> None:
     state, count = visit(), visit().settings["n_clusters"]
     try:
-        moved = run if count == run.parameters["n_clusters"] else state.regrouping(run).with_count(run, count)
+        moved = run
+        if count != asked_count(run):
+            moved = state.regrouping(run).with_count(run, count or ("auto" if lacks_groups(run) else None))
         adjusted = replace(moved, roles=dataset.roles)
         adjusted.space = run.space
         state.change_level(run, adjusted)

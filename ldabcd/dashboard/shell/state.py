@@ -13,13 +13,13 @@ import pandas as pd
 import streamlit as st
 
 from ldabcd.analysis.compare.history import column_differences, shapes_search, steering_settings
-from ldabcd.analysis.compare.refitter import Refits
 from ldabcd.dashboard.shell.cache import Cache, size_of
 from ldabcd.dashboard.shell.dataset import Dataset, Upload, source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.parameters import DEFAULTS, PARAMETERS, Settings
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping
+from ldabcd.run.suggestion import is_suggested
 
 T = TypeVar("T")
 
@@ -73,8 +73,6 @@ class Visit:
     awaits_search: bool = True
     # Whether the file named on the command line has been opened.
     launched: bool = False
-    # By the number of the run, whatever its level.
-    refits: dict[int, Refits] = field(default_factory=dict)
     cache: Cache = field(default_factory=Cache)
     _run_error: tuple[str, Dataset | None, dict[str, Any]] = ("", None, FIRST_SETTINGS)
     _numbers: dict[Run, int] = field(default_factory=dict)
@@ -111,7 +109,6 @@ class Visit:
             history=list(runs.values()),
             run=runs[self.run] if self.run else None,
             jobs={name: job for name, job in self.jobs.items() if job.done},
-            refits={},
             cache=Cache(),
             _numbers={copied: self._numbers[run] for run, copied in runs.items()},
             _regroupings={self.number(run): self.regrouping(run).copy(runs[run]) for run in runs},
@@ -131,7 +128,6 @@ class Visit:
             *{id(table): table for table in tables}.values(),
             *((run.result, vars(run).get("space"), vars(run).get("scores")) for run in runs),
         ]
-        parts += [refits.finished for refits in list(self.refits.values())]
         parts += [regrouping.sample for regrouping in list(self._regroupings.values())]
         return self.cache.n_bytes + size_of(parts, depth=8)
 
@@ -150,7 +146,6 @@ class Visit:
                 break
             self.history.remove(oldest)
             number = self._numbers.pop(oldest)
-            self.refits.pop(number, None)
             self._regroupings.pop(number, None)
             self.cache.forget(oldest)
 
@@ -169,7 +164,7 @@ class Visit:
         self.history[self.history.index(run)] = moved
         self._level_changes[number] += 1
         if self.dataset is not None and self.dataset.table is run.table:
-            self.settings["n_clusters"] = moved.parameters["n_clusters"]
+            self.settings["n_clusters"] = asked_count(moved)
         if run is self.run:
             before, after = (self.regrouping(run).keys(level) for level in (run, moved))
             key = dict(enumerate(before)).get(-1 if self.selected is None else self.selected)
@@ -215,7 +210,7 @@ class Visit:
             self.take_table(Dataset.of_run(run))
         assert self.dataset is not None
         self.dataset = replace(self.dataset, table=run.table, roles=run.roles)
-        self.settings = dict(run.parameters)
+        self.settings = run.parameters | {"n_clusters": asked_count(run)}
 
     def number(self, run: Run) -> int:
         """A run's number in this visit, from 1; it stays when older runs are dropped."""
@@ -233,6 +228,8 @@ class Visit:
         if self.dataset is None or self.dataset.table is not run.table:
             return ["the table"]
         now, then = self.settings | asdict(Settings.of(self.settings)), run.parameters | asdict(run.settings)
+        if is_suggested(run) and now["n_clusters"] is None:
+            then["n_clusters"] = None
         return [_ROLES] * bool(column_differences(self.dataset.roles, run.roles)) + [
             PARAMETERS[name].label.lower()
             for name in steering_settings(now["search"])
@@ -260,6 +257,11 @@ def visit() -> Visit:
     if "visit" not in st.session_state:
         st.session_state["visit"] = Visit()
     return st.session_state["visit"]
+
+
+def asked_count(run: Run) -> Any:
+    """The setting that gives the run. Unset, it gives suggested segments, or next time clusters."""
+    return None if is_suggested(run) else run.parameters["n_clusters"]
 
 
 def cached(run: Run | None, key: Hashable, compute: Callable[[], T]) -> T:

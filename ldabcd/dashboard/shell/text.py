@@ -23,7 +23,7 @@ def md(text: object, most: int | None = None) -> str:
 
 def with_labels(message: object) -> str:
     """A message with the parameters in it named as their widgets are."""
-    text = str(message)
+    text = str(message).replace('n_clusters="auto"', "n_clusters to Auto")
     for name in ("n_clusters", "tau_cq", "beta"):
         label = PARAMETERS[name].label.lower()
         text = re.sub(rf"^{name}\b", f"The {label}", text).replace(f" {name}", f" the {label}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,24 +18,39 @@ def store_evidence(evidence: Evidence) -> dict[str, Any]:
         "kind": evidence.kind,
         "z": store_number(evidence.z),
         "chance": store_number(evidence.chance),
-        "observed": int(evidence.observed),
-        "expected": int(evidence.expected),
+        "observed": store_number(evidence.observed),
+        "expected": store_number(evidence.expected),
+        "tested": int(evidence.tested),
         "strong": bool(evidence.strong),
         "test": evidence.test,
     }
 
 
 def restore_evidence(stored: dict[str, Any]) -> Evidence:
-    """Version 1 has no ``test``, and the kind "none" or "gap" whatever the verdict."""
+    """Version 1 has no ``test``, and the kind "none" or "gap" whatever the verdict.
+
+    Files without ``tested`` have a ``z`` of 0 where nothing was measured.
+    """
+    measured = "tested" in stored or stored["strong"] or stored["z"] != 0
+    z, observed, expected = (
+        float(stored[k]) if measured else math.nan for k in ("z", "observed", "expected")
+    )
     return Evidence(
         kind=str(stored["kind"]) if stored["strong"] else "cut",
-        z=float(stored["z"]),
+        z=z,
         chance=float(stored["chance"]),
-        observed=int(stored["observed"]),
-        expected=int(stored["expected"]),
+        observed=observed,
+        expected=expected,
+        tested=int(stored.get("tested", 0)),
         strong=bool(stored["strong"]),
         test=str(stored.get("test", "")),
     )
+
+
+def restore_votes(stored: dict[str, Any]) -> float:
+    votes = float(stored.get("votes", math.nan))
+    require(math.isnan(votes) or 0 <= votes <= 1, "a share of votes is not valid")
+    return votes
 
 
 def store_walk(walk: Walk, out: Writer) -> dict[str, Any]:

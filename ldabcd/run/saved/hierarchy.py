@@ -11,7 +11,7 @@ from ldabcd.engine.hierarchy.divider import Divider
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.run.saved.archive import Writer, require
 from ldabcd.run.saved.cells import store_number
-from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, store_evidence, store_walk
+from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, restore_votes, store_evidence, store_walk
 
 
 class HierarchyWriter:
@@ -35,6 +35,7 @@ class HierarchyWriter:
                 "walk": store_walk(group.walk, self._out) if group.walk else None,
                 "priority": store_number(group.priority),
                 "supported": bool(group.supported),
+                "votes": store_number(group.votes),
             }
             waiting += [(f"{key}{side}", half) for side, half in enumerate(group.halves or ())]
         return stored
@@ -79,6 +80,7 @@ class HierarchyRestorer:
                 walk=self._arrays.walk(group["walk"], n_searched) if group["walk"] else None,
                 priority=float(group["priority"]),
                 supported=bool(group["supported"]),
+                votes=restore_votes(group),
             )
             for key, group in stored.items()
         }

@@ -19,7 +19,7 @@ from ldabcd.model.membership import Boundary
 from ldabcd.model.pieces import Pieces
 from ldabcd.run.saved.archive import Reader, Writer, require
 from ldabcd.run.saved.cells import store_number
-from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, store_evidence, store_walk
+from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, restore_votes, store_evidence, store_walk
 from ldabcd.run.saved.hierarchy import HierarchyRestorer, HierarchyWriter
 
 
@@ -52,6 +52,7 @@ def _store_cluster(cluster: Cluster, out: Writer, tree: HierarchyWriter) -> dict
         **_store_pc(cluster, out),
         "pcs": [{**_store_pc(pc, out), "recovery": store_number(pc.recovery)} for pc in cluster.pcs],
         "evidence": store_evidence(cluster.evidence),
+        "votes": store_number(cluster.votes),
         "inside": [int(outer) for outer in cluster.inside],
         "estimated": bool(cluster.estimated),
         "tried": {"weights": out.array(cluster.tried_weights), "cq": out.array(cluster.tried_cq)},
@@ -160,6 +161,7 @@ class ResultRestorer:
             tried_cq=tried_cq,
             walk=self._arrays.walk(stored["walk"], self._n_rows),
             region=self._region(stored["region"]),
+            votes=restore_votes(stored),
             key=None if stored.get("key") is None else str(stored["key"]),
             number=None if stored.get("number") is None else int(stored["number"]),
         )

@@ -1,0 +1,52 @@
+"""The numbers of groups side by side: as a table, and why the best is suggested."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ldabcd.analysis.describe.sentence import percent
+from ldabcd.analysis.levels import supporter
+from ldabcd.model.counts import Count
+from ldabcd.run.record import Run
+
+_COLUMNS = ["steadiness", "separation", "smallest", "supported"]
+
+
+def best_counts(counts: Sequence[Count]) -> list[int]:
+    """The suggested number and up to two runners-up. One with no merit is not worth marking."""
+    return [count.n_groups for place, count in enumerate(counts[:3]) if not place or count.merit > 0]
+
+
+def counts_table(counts: Sequence[Count]) -> pd.DataFrame:
+    """A row for each number of groups, best first."""
+    index = pd.Index([count.n_groups for count in counts], dtype=int, name="n_clusters")
+    return pd.DataFrame([[getattr(count, name) for name in _COLUMNS] for count in counts], index, _COLUMNS)
+
+
+def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
+    """Why the first is suggested, in its own figures."""
+    first, others = counts[0], best_counts(counts)[1:]
+    if first.supported:
+        why = f"it is what {supporter(run)} supports"
+    elif not first.merit > 0:
+        why = "no number stands out"
+    else:
+        leads = [
+            word
+            for word, name in (("steadiest", "steadiness"), ("best separated", "separation"))
+            if not any(getattr(other, name) > getattr(first, name) for other in counts)
+        ]
+        why = f"it is the {' and '.join(leads)}" if leads else "it best combines steadiness and separation"
+    figures = [
+        f"on average {percent(first.steadiness)} of the agents found each group"
+        * (not math.isnan(first.steadiness)),
+        f"the separation is {first.separation:.2f}",
+        f"the smallest has {percent(first.smallest)} of the rows",
+    ]
+    *opening, last = filter(None, figures)
+    facts = f"{', '.join(opening)} and {last}"
+    rest = f" Next best: {' and '.join(map(str, others))}." if others else ""
+    return f"{first.n_groups} is suggested: {why}. {facts[0].upper()}{facts[1:]}.{rest}"

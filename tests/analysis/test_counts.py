@@ -1,0 +1,55 @@
+"""What is said of the numbers of groups, and of a segment's votes."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from ldabcd.analysis.counts import best_counts, counts_sentence
+from ldabcd.analysis.levels import evidence_text, standing_text, votes_text
+from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.model.counts import Count
+from ldabcd.plots.counts import counts_chart
+from tests.planted import blobs_run
+
+RUN = blobs_run()
+
+
+@pytest.mark.parametrize(
+    ("first", "why"),
+    [
+        (Count(3, 0.2, 0.1, 0.3, True), "it is what the evidence supports. On average 20% of"),
+        (Count(3, 0.9, 0.6, 0.3, False), "it is the steadiest and best separated."),
+        (Count(3, 0.9, 0.4, 0.3, False), "it is the steadiest. "),
+        (Count(3, 0.7, 0.45, 0.3, False), "it best combines steadiness and separation."),
+        (Count(3, math.nan, 0.4, 0.3, False), "no number stands out. The separation is 0.40 and"),
+    ],
+)
+def test_the_reason_given_is_true_of_the_figures(first, why):
+    others = [Count(2, 0.8, 0.3, 0.4, False), Count(4, 0.1, 0.5, 0.1, False)]
+    assert f"3 is suggested: {why}" in counts_sentence(RUN, [first, *others])
+
+
+def test_only_counts_with_some_merit_are_marked():
+    counts = [
+        Count(3, 1, 0.5, 0.3, True),
+        Count(4, 0.5, 0.2, 0.1, False),
+        Count(2, math.nan, 0.4, 0.4, False),
+    ]
+    assert best_counts(counts) == [3, 4]
+    chart = counts_chart(counts)
+    assert chart.index(">2<") < chart.index("★3") < chart.index("☆4") and "nan" not in chart
+
+
+@pytest.mark.parametrize(
+    ("votes", "said", "is_steady"),
+    [
+        (11 / 12, "found by 11 of 12 agents", True),
+        (0.25, "found by 3 of 12 agents", False),
+        (math.nan, "", False),
+    ],
+)
+def test_only_a_segment_that_does_not_recur_may_be_chance(votes, said, is_steady):
+    segment = replace(RUN.result.clusters[0], evidence=Evidence(), votes=votes)
+    assert votes_text(RUN, segment) == said
+    assert ("chance" not in standing_text(segment)) == ("recurs" in evidence_text(segment)) == is_steady
