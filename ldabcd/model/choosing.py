@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate, count
 
 import numpy as np
@@ -38,13 +39,16 @@ def hung(outside: Mapping[int, np.ndarray], leaves: Mapping[str, np.ndarray]) ->
 
 
 def with_count(root: Group, n_groups: int, halves: Callable[[str], list[str]]) -> list[str]:
-    """This many groups, or as many as can be told apart. Supported divisions come before any cut."""
+    """This many groups, or as many as can be told apart: by supported divisions, then the search's cuts.
+
+    Cuts that are made on demand come last, so that a count does not depend on which were asked for before.
+    """
     keys = [""]
     while len(keys) < n_groups:
         groups = {key: root.path(key)[-1] for key in keys}
         divisible = (
             [key for key in keys if groups[key].supported]
-            or [key for key in keys if groups[key].halves]
+            or [key for key in keys if groups[key].halves and groups[key].priority >= 0]
             or list(filter(halves, keys))
         )
         if not divisible:
@@ -52,6 +56,12 @@ def with_count(root: Group, n_groups: int, halves: Callable[[str], list[str]]) -
         chosen = max(divisible, key=lambda key: groups[key].priority)
         keys = sorted({*keys, *halves(chosen)} - {chosen})
     return keys
+
+
+def on_demand(tree: Group) -> Group:
+    """A tree of cuts, marked as made after the search: its priorities are below 0, in the same order."""
+    halves = tree.halves and (on_demand(tree.halves[0]), on_demand(tree.halves[1]))
+    return replace(tree, halves=halves, priority=-1 / (1 + tree.priority)) if halves else tree
 
 
 def showing(keys: Sequence[str], key: str) -> list[str]:

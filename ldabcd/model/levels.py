@@ -20,7 +20,7 @@ from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner, run_in_turn
 from ldabcd.errors import InputError
 from ldabcd.model.assemble import describe, extended, nest
-from ldabcd.model.choosing import hung, lies_inside, with_count
+from ldabcd.model.choosing import hung, lies_inside, on_demand, with_count
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.model.counts import MOST_COMPARED, Count, compared
 from ldabcd.model.membership import PlacedBranch
@@ -85,7 +85,7 @@ class Regrouper:
         group = self.group(key)
         if group.halves is None and key not in self._indivisible:
             if tree := self._grower.halve(self.rows(key)):
-                group.divide_like(tree)
+                group.divide_like(on_demand(tree))
             else:
                 self._indivisible.add(key)
         return [f"{key}0", f"{key}1"] if group.halves else []

@@ -169,7 +169,10 @@ def test_the_lesson_needs_no_run_and_follows_beta():
 
 @pytest.mark.parametrize(
     ("table", "story"),
-    [({"n_columns": 2}, "CQ picked among"), ({"n_columns": 3, "category": True, **PAPER}, "The agent kept")],
+    [
+        ({"n_columns": 2}, "up to a border that stood the test"),
+        ({"n_columns": 3, "category": True, **PAPER}, "The agent kept"),
+    ],
 )
 def test_the_replay_tells_which_walk_it_is(table, story):
     run = run_on(**table)
@@ -298,4 +301,4 @@ def test_a_run_without_a_hierarchy_gets_one_and_every_page_follows(reopened):
     page.app.switch_page("pages/compare.py")
     assert f"number of groups \\(k\\) not set against {count}" in page.show().text
     page.app.switch_page("pages/learn.py").session_state["learn_view"] = "Watch an agent"
-    assert "The walk did not make the group" in page.show().text
+    assert ("hang together" if reopened else "did not make it") in page.show().text

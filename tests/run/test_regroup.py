@@ -51,6 +51,16 @@ def test_a_count_is_what_a_search_with_it_gives_whatever_came_before(search):
     assert levels.with_count(moved, None).result.clusters is run.result.clusters
 
 
+def test_comparing_the_counts_changes_none_of_them_on_a_table_with_few_ready_cuts():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["x", "y"])
+    saved = run_bytes(make_run(table, suggest_roles(table), Source("t.csv"), {"random_state": 0}))
+    levels = Regrouping(run := read_run(saved))
+    assert len(levels.counts()) > 6
+    for count in (3, 5, 7):
+        fresh = read_run(saved)
+        assert members(levels.with_count(run, count)) == members(Regrouping(fresh).with_count(fresh, count))
+
+
 def test_a_split_changes_one_group_and_merging_it_back_returns_to_the_supported_level():
     run = searched()
     levels = Regrouping(run)

@@ -81,7 +81,7 @@ def walk_story(run: Run, cluster: Cluster) -> str:
         return "This group is the whole table, so no walk led to it."
     if cluster.key is not None:
         if run.earlier_search:
-            return f"An earlier version's search recorded this walk around the group. {facts}"
+            return f"This short walk shows how rows in or around the group hang together. {facts}"
         return (
             "This is a short walk inside the group. It shows how the group's rows hang together, and did not "
             f"make it. {facts} {_origin(run, cluster.key)}"

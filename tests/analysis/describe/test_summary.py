@@ -20,6 +20,7 @@ def nested_run():
 
 def test_the_summary_has_a_row_for_each_cluster():
     first = summary_table(nested_run()).iloc[0].to_dict()
+    assert np.isnan(first.pop("votes"))
     assert first.pop("description").startswith("y is low")
     assert first == {
         "name": "inner",
@@ -45,7 +46,7 @@ def test_the_pc_table_names_columns_and_weights():
 
 def test_a_run_without_clusters_gives_empty_tables_with_their_headers():
     run = planted_run(blobs(), weak=[np.arange(120) < 9], label="kind")
-    assert summary_table(run).shape == (0, 10)
+    assert summary_table(run).shape == (0, 11)
     assert pc_table(run).shape == (0, 7)
     assert summary_table(run, weak=True).name.tolist() == ["Weak candidate 1"]
 
