@@ -64,7 +64,7 @@ MOST_PARTS = 16  # beyond FLAT_COLUMNS, finer parts have too few rows for their 
 RESAMPLE = 0.85  # of the rows; fewer lose small groups, and more make agents alike
 AGENT_ROWS = 1000  # in a resample at most, and twice that in few columns
 LEAST_WEIGHT = 0.3  # of a column in an agent's PC
-RELATED_Z = 1.5  # a column is kept from this correlation on: losing one costs more than keeping noise
+RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
 MIXTURE_STEPS = 10  # later ones drift from the groups towards skew and outliers
 OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
@@ -88,10 +88,10 @@ LARGER = 1.3  # a group this much larger than its neighbour may be several of it
 # Close calls: borders that could be chance alone.
 
 FOUND = 0.75  # the share of agents that must have found both groups
-CLOSE_Z = 2.2  # in few columns, the saddle's z
+CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, the saddle's z
 # In more, a border must explain this share of the table's variance, have its halves further apart than a
 # normal cloud's by this much (times √rows; chance gives about 2.3), and dip by this z.
-MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.075, 8.0, 1.0
+MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 7.0, 0.5
 
 # Necks: in few columns, the densest path between two groups must thin out.
 
@@ -109,6 +109,7 @@ MOST_REPLICA_Z = 5.0  # a bent cloud can beat them by far, so a higher z proves 
 
 # Classifiers.
 
+SETTLING_STEPS = 40  # of a mixture that starts from the vote, so that where it started matters little
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
 SMOOTHING_COST = 2.0  # a mixture stands in for a division if it cuts at most this many times its edges
 STRAY = 4.0  # a row this many times farther from its neighbours than is usual in its group is in none

@@ -55,28 +55,32 @@ class BorderTest:
             return Evidence()  # the line that parts them is another border
         along.sort()
         log_tries += tuning.NATS_AN_AXIS * fitted_axes(len(rows), view.points.shape[1])
-        is_plane = view.points.shape[1] <= 2
-        saddle = find_saddle(along, boundary, tuning.SADDLE_FULLEST[is_plane])
+        saddle = find_saddle(along, boundary, tuning.SADDLE_FULLEST[view.points.shape[1] <= 2])
         at_saddle = evidence_of("saddle", saddle, log_tries)
         valley = find_valley(along, boundary, tuning.STRAIGHT_FULLEST)
         evidence = _best(at_saddle, evidence_of("straight", valley, log_tries))
-        is_close = saddle.z >= tuning.CLOSE_Z and view.is_flat
-        if not evidence.strong and (is_close or (not is_plane and self._is_major(sides, along, boundary))):
+        if not evidence.strong and self._is_close_call(sides, along, boundary, saddle):
             evidence = replace(at_saddle, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat):
             return evidence
         is_round = self._necks.thins(*sides, evidence.z) and all(map(self.is_convex, sides))
         return evidence if is_round or (evidence.score >= 0 and self._necks.is_broken(*sides)) else Evidence()
 
-    def _is_major(self, sides: tuple[np.ndarray, np.ndarray], along: np.ndarray, boundary: float) -> bool:
-        """Whether a border explains much of the table, and parts two humps with some dip between them."""
-        shift = self._view.points[sides[0]].mean(axis=0) - self._view.points[sides[1]].mean(axis=0)
-        if shift @ shift * len(sides[0]) * len(sides[1]) / len(along) < tuning.MAJOR_SHARE * self._scatter:
-            return False
-        low, high = along[: len(sides[0])], along[len(sides[0]) :]
+    def _is_close_call(
+        self, sides: tuple[np.ndarray, np.ndarray], along: np.ndarray, boundary: float, saddle: Valley
+    ) -> bool:
+        """Whether two humps with a dip between them lie on the line.
+
+        In many columns nearly every group has some such texture, so there it must explain much of the table.
+        """
+        view, low, high = self._view, along[: len(sides[0])], along[len(sides[0]) :]
         apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
-        is_humped = (apart - _NORMAL_HALVES) * len(along) ** 0.5 >= tuning.MAJOR_HUMPS
-        return is_humped and find_saddle(along, boundary, 1.0).z >= tuning.MAJOR_Z
+        humps = (apart - _NORMAL_HALVES) * len(along) ** 0.5
+        if view.is_flat:
+            return bool(saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
+        shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
+        is_major = shift @ shift * len(low) * len(high) / len(along) >= tuning.MAJOR_SHARE * self._scatter
+        return is_major and humps >= tuning.MAJOR_HUMPS and find_saddle(along, boundary, 1).z >= tuning.MAJOR_Z
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""

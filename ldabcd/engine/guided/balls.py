@@ -13,15 +13,15 @@ from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
 from ldabcd.engine.guided.propose.explore import explore, find_again, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.select import is_plain, select
+from ldabcd.engine.guided.select import is_plain, remainder, select
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Stage
 from ldabcd.parameters import Settings
 
 
 class BallSearch:
-    def __init__(self, sample: Sample, whole: Survey, settings: Settings) -> None:
-        self._sample, self._settings = sample, settings
+    def __init__(self, sample: Sample, whole: Survey, telling: np.ndarray, settings: Settings) -> None:
+        self._sample, self._telling, self._settings = sample, telling, settings
         self._whole = self._unexplained = whole
         self._seeds = ([sample.seed, number] for number in count())
         self.found: list[Candidate] = []
@@ -35,7 +35,7 @@ class BallSearch:
         while fruitless < settings.tau_stop and tries < settings.max_pcs:
             each = min(tuning.TRIES_A_ROUND, settings.max_pcs - tries)
             tries += each
-            task = partial(explore, self._sample, self._unexplained)
+            task = partial(explore, self._sample, self._telling, self._unexplained)
             reports = yield [
                 partial(task, list(islice(leads, each)), settings, next(self._seeds))
                 for _ in range(settings.n_explorers)
@@ -63,12 +63,15 @@ class BallSearch:
             if not fresh:
                 break
             examined += fresh
-            inside = partial(look_inside, self._sample)
+            inside = partial(look_inside, self._sample, self._telling)
             reports = yield [
                 partial(inside, np.flatnonzero(m), self._settings, next(self._seeds)) for m in fresh
             ]
             for ball in chain.from_iterable(reports):
                 self._take(ball)
+
+    def take_remainder(self) -> None:
+        self.found += remainder(self._sample, self._selected(), self.near_misses)
 
     def count_votes(self, selected: list[Candidate]) -> Stage:
         """Leads are dealt out, so few agents meet each ball. Now every agent tries to find each one."""
@@ -85,12 +88,13 @@ class BallSearch:
         """Dividing is the costly step, and needless where balls and noise are all there is."""
         balls = self._selected()
         rest = np.flatnonzero(~union_of(balls, self._sample.n_rows))
+        if 2 * sum(ball.evidence.is_plain_gap for ball in balls) <= len(balls):
+            return False
         if len(rest) <= tuning.LEFTOVER_SHARE * self._sample.n_rows:
-            return all(ball.in_subspace for ball in balls) and 2 * sum(map(is_plain, balls)) > len(balls)
+            return all(ball.in_subspace for ball in balls)
         return (
-            bool(balls)
             # A loose round ball, or one with a few rows around it, has only left out its own tails.
-            and all(ball.in_subspace or _stands_in_noise(ball, len(rest)) for ball in balls)
+            all(ball.in_subspace or _stands_in_noise(ball, len(rest)) for ball in balls)
             and is_background(self._sample, rest, around_subspaces=all(map(is_plain, balls)))
             and not Survey.of(self._sample, rest).is_promising
         )

@@ -33,8 +33,9 @@ class GuidedSearch:
     def __init__(self, space: VectorSpace, settings: Settings, seed: int) -> None:
         self._space, self._settings, self._grower = space, settings, Grower(space, settings, seed)
         self._sample = self._grower.sample
-        self._whole = Survey.of(self._sample, np.arange(space.n_rows))
-        self._balls = BallSearch(self._sample, self._whole, settings)
+        whole = Survey.of(self._sample, np.arange(space.n_rows))
+        self._telling = whole.telling(self._sample)
+        self._balls = BallSearch(self._sample, whole, self._telling, settings)
         self._root, self._descent = Group(), Descent(space.values)
         self._candidates: dict[Group, Candidate] = {}
         self._cq: dict[Candidate, float] = {}
@@ -45,10 +46,11 @@ class GuidedSearch:
         yield from self._balls.follow_leads()
         if self._settings.n_exploiters:
             yield from self._balls.look_inside()
+        self._balls.take_remainder()
         if not self._balls.explain_the_table():
             self._balls.drop_round_ones()
-            yield from self._divide("", telling := self._whole.telling(self._sample), gaps_only=False)
-            for key, rows in self._fresh_groups() if telling.sum() > tuning.FLAT_COLUMNS else ():
+            yield from self._divide("", self._telling, gaps_only=False)
+            for key, rows in self._fresh_groups() if self._telling.sum() > tuning.FLAT_COLUMNS else ():
                 # A valley in a few columns is lost among many that go together.
                 if (dipping := Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).dipping).any():
                     yield from self._divide(key, dipping, gaps_only=True)

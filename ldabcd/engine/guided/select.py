@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
     """The hierarchy's groups, which do not overlap, and then by falling score each ball that adds something.
 
     Beside groups, only a ball that lies in a subspace with a clear gap can: the groups know round shapes
-    better. A group is left out if it is no more than such balls and noise.
+    better. Groups are left out if the table is no more than such balls and noise.
     """
     if groups:
         balls = [ball for ball in balls if is_plain(ball)]
@@ -27,7 +28,7 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
     if balls and groups and _is_noise(sample, ~in_balls):
         # In noise, the balls' shadows make borders: only a group that is itself narrow and new counts.
         groups = [g for g in groups if g.gain.max() >= tuning.PLAIN_GAIN and in_balls[g.members].mean() < 0.5]
-    kept = [group for group in groups if not (balls and _is_noise(sample, group.members & ~in_balls))]
+    kept = list(groups)
     for ball in sorted(balls, key=lambda ball: -ball.score):
         if _adds(ball, kept, tuning.NEW_ROWS):
             kept.append(ball)
@@ -42,6 +43,18 @@ def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidat
 def is_plain(ball: Candidate) -> bool:
     """Whether it is narrow in a subspace, with a gap that is beyond doubt."""
     return ball.evidence.is_plain_gap and ball.in_subspace and ball.gain.max() >= tuning.PLAIN_GAIN
+
+
+def remainder(
+    sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]
+) -> list[Candidate]:
+    """A near miss that holds most of what plain balls leave over, with few rows beyond it to show a gap."""
+    rest = ~union_of(balls, sample.n_rows)
+    if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:
+        return []
+    able = [b for b in near_misses if min(b.members[rest].mean(), rest[b.members].mean()) >= tuning.WITHIN]
+    best = sorted(able, key=lambda ball: -ball.evidence.score)[:1]
+    return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
 
 
 def _is_noise(sample: Sample, members: np.ndarray) -> bool:

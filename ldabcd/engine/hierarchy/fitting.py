@@ -40,9 +40,10 @@ def divider_for(
 
     def rivals() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]:
         sizes, most = np.bincount(labels), tuning.SMOOTHING_COST * cut(labels) + 1 / len(labels)
-        for steps in (tuning.MIXTURE_STEPS, 1):
+        for steps in (tuning.SETTLING_STEPS, 1):
             mixture = fit_mixture(points, labels, view.floor, steps)
             kept = np.bincount(labels, mixture.labels == labels) / sizes
+            if len(sizes)>2 or len(labels)==1156+342: print(steps,sizes,kept.round(2),cut(mixture.labels),cut(labels))
             if kept.min() > 0.5 and cut(mixture.labels) <= most:
                 yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties
         usual = np.flatnonzero(ordinary)

@@ -24,7 +24,7 @@ _DENSITY_ROWS = 5000
 
 
 def explore(
-    sample: Sample, survey: Survey, leads: Sequence[Lead | None], settings: Settings, seed: list[int]
+    sample: Sample, telling: np.ndarray, survey: Survey, leads: Sequence[Lead | None], settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:
     """One try for each lead among the surveyed rows; None stands for a PC over all columns."""
     rng = np.random.default_rng(seed)
@@ -40,7 +40,7 @@ def explore(
         candidate = None
         if len(nearby) >= tuning.LEAST_ROWS:
             walk = _walk(sample, spaced(nearby, _LOCAL_ROWS), weights, settings, rng)
-            candidate = _grow(sample, walk)
+            candidate = _grow(sample, walk, telling)
         if candidate is not None and candidate.evidence.strong:
             free &= ~candidate.members[survey.rows]
         found.append(candidate)
@@ -48,11 +48,11 @@ def explore(
 
 
 def look_inside(
-    sample: Sample, rows: np.ndarray, settings: Settings, seed: list[int]
+    sample: Sample, telling: np.ndarray, rows: np.ndarray, settings: Settings, seed: list[int]
 ) -> list[Candidate | None]:
     """An exploiter's tries: the best leads within a cluster, and a walk under all columns."""
     survey = Survey.of(sample, rows)
-    return explore(sample, survey, [*survey.pairs[:1], *survey.bumps[:1], None], settings, seed)
+    return explore(sample, telling, survey, [*survey.pairs[:1], *survey.bumps[:1], None], settings, seed)
 
 
 def find_again(sample: Sample, balls: Sequence[Candidate], settings: Settings, seed: list[int]) -> list[bool]:
@@ -101,7 +101,7 @@ def _walk(
     return walker.walk(np.ones(len(rows), bool), size, restart=0.3).among(rows)
 
 
-def _grow(sample: Sample, walk: Walk) -> Candidate | None:
+def _grow(sample: Sample, walk: Walk, telling: np.ndarray) -> Candidate | None:
     ball = fit_ball(sample, np.unique(walk.rows))
     # A bump in one column is a lead that led nowhere; a real gap in one column is found by dividing.
     if ball is None or np.count_nonzero(sample.pc(ball.tightness)) < 2:
@@ -114,7 +114,7 @@ def _grow(sample: Sample, walk: Walk) -> Candidate | None:
     evidence = ball.evidence()
     if evidence.strong and ball.is_slice(sample):
         return None
-    spread = sample.moments(rows)[1] * sample.salience
+    spread = sample.moments(rows)[1] * sample.salience * telling
     in_subspace = bool(spread[~used].sum() > tuning.SUBSPACE_RATIO * spread[used].sum())
     found_under = sample.pc(ball.precision * sample.stretch**2) ** (0.5 if sample.manhattan else 1)
     return Candidate(
