@@ -80,7 +80,9 @@ class BorderTest:
             return bool(saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
         shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
         is_major = shift @ shift * len(low) * len(high) / len(along) >= tuning.MAJOR_SHARE * self._scatter
-        return is_major and humps >= tuning.MAJOR_HUMPS and find_saddle(along, boundary, 1).z >= tuning.MAJOR_Z
+        return (
+            is_major and humps >= tuning.MAJOR_HUMPS and find_saddle(along, boundary, 1).z >= tuning.MAJOR_Z
+        )
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""

@@ -79,7 +79,7 @@ class TreeBuilder:
     n_rows: int
     settings: Settings
     rng: np.random.Generator
-    votes: Callable[[np.ndarray], float] | None = None
+    votes: Callable[..., float] | None = None
 
     def fitted(self, nested: Nest) -> Group:
         """One classifier tells all the nest's groups apart. Each cut below them has its own."""
@@ -139,9 +139,10 @@ class TreeBuilder:
         allowed = np.bincount(rows, minlength=len(self.view.rows)) > 0
         walker = Walker(self.view.graph.affinity, self.view.pc, self.settings.tau_energy, self.rng)
         walk = walker.walk(allowed, self.settings.walk_size or tuning.WALKED_ROWS, tuning.RESTART)
-        return Group(
-            step, evidence, walk.among(self.view.rows), votes=self.votes(rows) if self.votes else math.nan
-        )
+        # Agents cut a ring or a large group into parts. Behind a sure border, those parts are the group.
+        is_sure = evidence.kind == "gap" or (evidence.strong and evidence.score >= tuning.BEYOND_DOUBT)
+        votes = self.votes(rows, joined=is_sure) if self.votes else math.nan
+        return Group(step, evidence, walk.among(self.view.rows), votes=votes)
 
 
 def _weakness(evidence: Evidence) -> tuple[bool, float]:

@@ -36,9 +36,13 @@ class Ballots:
         between = (between + between.T - between.diagonal() - between.diagonal()[:, None]) / 2
         return renumbered(labels), between.clip(0)
 
-    def votes(self, rows: np.ndarray, theta: float) -> float:
-        """The share of agents with a part that is within θ of these rows."""
-        overlap = 2 * _tally(self._divisions, rows) / (self._sizes + max(len(rows), 1))
+    def votes(self, rows: np.ndarray, theta: float, joined: bool = False) -> float:
+        """The share of agents with a part that is within θ of these rows; if ``joined``, or a union of parts."""
+        held = _tally(self._divisions, rows)
+        overlap = 2 * held / (self._sizes + max(len(rows), 1))
+        if joined:
+            ours = 2 * held > self._sizes
+            overlap = 2 * (held * ours).sum(axis=1) / ((self._sizes * ours).sum(axis=1) + len(rows))
         return float(np.mean(overlap.reshape(self._n_agents, -1).max(axis=1) >= 1 - theta))
 
 

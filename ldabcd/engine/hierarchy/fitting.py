@@ -10,7 +10,7 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.hierarchy.divider import Divider
+from ldabcd.engine.hierarchy.divider import ABSENT, Divider
 from ldabcd.engine.points.mixture import fit_mixture
 from ldabcd.engine.points.neighbours import links
 from ldabcd.engine.points.view import View
@@ -43,7 +43,6 @@ def divider_for(
         for steps in (tuning.SETTLING_STEPS, 1):
             mixture = fit_mixture(points, labels, view.floor, steps)
             kept = np.bincount(labels, mixture.labels == labels) / sizes
-            if len(sizes)>2 or len(labels)==1156+342: print(steps,sizes,kept.round(2),cut(mixture.labels),cut(labels))
             if kept.min() > 0.5 and cut(mixture.labels) <= most:
                 yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties
         usual = np.flatnonzero(ordinary)
@@ -52,6 +51,7 @@ def divider_for(
 
     known, members = ~np.isnan(values), (labels == np.arange(count)[:, None]).astype(np.float32)
     means = members @ np.where(known, values, 0) / np.maximum(members @ known, 1)
+    means[members @ known == 0] = ABSENT
     for shapes in rivals():
         divider = Divider(view.dimensions, view.origin, view.axes, *shapes, means, reach := np.zeros(count))
         parts, distance = divider.place(values)

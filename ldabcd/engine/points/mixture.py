@@ -16,7 +16,7 @@ from ldabcd.engine.tuning import FLAT_COLUMNS, OWN_SHAPE, RIDGE
 
 _STEPS = 20
 _SEED_TRIALS = 3
-# A fit has converged once fewer than this share of the points change their label in a step.
+# k-means has converged once fewer than this share of the points change their label in a step.
 _CONVERGED = 0.001
 
 
@@ -262,9 +262,5 @@ def _fit(
             share = shares[k]
             for i in range(n):
                 share[i] /= total[i]
-        moved = 0
-        for i in range(n):
-            moved += best[i] != labels[i]
-            labels[i] = best[i]
-        if moved <= _CONVERGED * n:
-            break
+    for i in range(n):
+        labels[i] = best[i]

@@ -24,7 +24,12 @@ _DENSITY_ROWS = 5000
 
 
 def explore(
-    sample: Sample, telling: np.ndarray, survey: Survey, leads: Sequence[Lead | None], settings: Settings, seed: list[int]
+    sample: Sample,
+    telling: np.ndarray,
+    survey: Survey,
+    leads: Sequence[Lead | None],
+    settings: Settings,
+    seed: list[int],
 ) -> list[Candidate | None]:
     """One try for each lead among the surveyed rows; None stands for a PC over all columns."""
     rng = np.random.default_rng(seed)
