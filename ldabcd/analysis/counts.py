@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import pandas as pd
 
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.levels import supporter
 from ldabcd.model.counts import Count
 from ldabcd.run.record import Run
@@ -27,10 +25,10 @@ def counts_table(counts: Sequence[Count]) -> pd.DataFrame:
 
 
 def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
-    """Why the first is suggested, in its own figures."""
+    """Why the first is suggested, as far as the figures bear it out."""
     first, others = counts[0], best_counts(counts)[1:]
     if first.supported:
-        why = f"it is what {supporter(run)} supports"
+        why = f"it is the division that {supporter(run)} supports"
     elif not first.merit > 0:
         why = "no number stands out"
     else:
@@ -40,13 +38,7 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
             if not any(getattr(other, name) > getattr(first, name) for other in counts)
         ]
         why = f"it is the {' and '.join(leads)}" if leads else "it best combines steadiness and separation"
-    figures = [
-        f"on average {percent(first.steadiness)} of the agents found each group"
-        * (not math.isnan(first.steadiness)),
-        f"the separation is {first.separation:.2f}",
-        f"the smallest has {percent(first.smallest)} of the rows",
-    ]
-    *opening, last = filter(None, figures)
-    facts = f"{', '.join(opening)} and {last}"
+        if first.steadiness < 0.5:
+            why += ", though on average fewer than half of the agents found its groups"
     rest = f" Next best: {' and '.join(map(str, others))}." if others else ""
-    return f"{first.n_groups} is suggested: {why}. {facts[0].upper()}{facts[1:]}.{rest}"
+    return f"{first.n_groups} is suggested: {why}.{rest}"

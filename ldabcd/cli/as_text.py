@@ -18,7 +18,7 @@ from ldabcd.analysis.describe.summary import (
     whole_headline,
     whole_size,
 )
-from ldabcd.analysis.levels import evidence_text, kind_text, no_groups_text, standing_text, votes_text
+from ldabcd.analysis.levels import evidence_text, kind_text, standing_text, votes_text
 from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
 from ldabcd.cli.terminal import harmless, say, say_table
 from ldabcd.data.reading import Reading
@@ -27,7 +27,7 @@ from ldabcd.data.wording import listed
 from ldabcd.export.labelled import example_rows
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
-from ldabcd.run.suggestion import is_suggested, suggestion
+from ldabcd.run.suggestion import suggestion
 
 _INDENT = "  "
 _MOST_LABELS = 10
@@ -41,7 +41,7 @@ def print_run(run: Run, reading: Reading | None, with_weak: bool, with_examples:
         _print_sizes(run)
         return
     shown = suggestion(run) or run
-    say(no_groups_text(shown) if is_suggested(shown) else whole_headline(run))
+    say(whole_headline(shown))
     if shown is not run:
         of_sample = f"They are of a sample of {len(run.table):,} rows. " if run.whole else ""
         say(f"{of_sample}To save them, or to assign rows to them, search with --n-clusters auto.")

@@ -27,7 +27,6 @@ from ldabcd.analysis.levels import (
     evidence_text,
     kind_text,
     level_sentence,
-    no_groups_text,
     standing_text,
     votes_text,
 )
@@ -79,7 +78,7 @@ def report_html(run: Run) -> str:
         whole=whole,
         title=sample.title if sample else run.source.name,
         credit=sample.credit if sample else "",
-        no_groups=no_groups_text(run) if is_suggested(run) else "",
+        suggested=is_suggested(run),
         headline=headline(run),
         level=level_sentence(run),
         clusters=clusters,

@@ -23,6 +23,7 @@ _STYLE = """<style>
 .counts { border-collapse: separate; border-spacing: 2px; font-size: .7rem; line-height: 1.6 }
 .counts th, .counts td { min-width: 2.1rem; padding: 0; text-align: center; font-weight: 400 }
 .counts th[scope=row] { text-align: right; padding-right: .3rem }
+@media (max-width: 480px) { .counts { font-size: .62rem } .counts th, .counts td { min-width: 1.7rem } }
 </style>"""
 
 

@@ -18,16 +18,20 @@ RUN = blobs_run()
 @pytest.mark.parametrize(
     ("first", "why"),
     [
-        (Count(3, 0.2, 0.1, 0.3, True), "it is what the evidence supports. On average 20% of"),
+        (Count(3, 0.2, 0.1, 0.3, True), "it is the division that the evidence supports. Next best: 2 and 4."),
         (Count(3, 0.9, 0.6, 0.3, False), "it is the steadiest and best separated."),
         (Count(3, 0.9, 0.4, 0.3, False), "it is the steadiest. "),
         (Count(3, 0.7, 0.45, 0.3, False), "it best combines steadiness and separation."),
-        (Count(3, math.nan, 0.4, 0.3, False), "no number stands out. The separation is 0.40 and"),
+        (Count(3, math.nan, 0.4, 0.3, False), "no number stands out."),
     ],
 )
 def test_the_reason_given_is_true_of_the_figures(first, why):
     others = [Count(2, 0.8, 0.3, 0.4, False), Count(4, 0.1, 0.5, 0.1, False)]
     assert f"3 is suggested: {why}" in counts_sentence(RUN, [first, *others])
+
+
+def test_the_best_of_unsteady_counts_is_not_praised():
+    assert "fewer than half" in counts_sentence(RUN, [Count(2, 0.2, 0.1, 0.4, False)])
 
 
 def test_only_counts_with_some_merit_are_marked():

@@ -140,3 +140,15 @@ def test_a_fault_in_every_block_is_one_warning(ldabcd):
     write_parts(table, Path("shop"), ".csv")
     (warning,) = ldabcd("run shop").err.splitlines()
     assert "'unknown' in line 2," in warning and "more places" in warning
+
+
+def test_a_folder_without_groups_gets_a_suggestion_of_its_sample_and_with_auto_segments_for_all(ldabcd):
+    write_parts(
+        pd.DataFrame(np.random.default_rng(0).random((4000, 3)), columns=list("abc")), Path("in"), ".csv"
+    )
+    found = json.loads(ldabcd("run in --json").out)
+    segments = found["suggestion"]["segments"]
+    assert found["clusters"] == [] and {segment["size"] for segment in segments} == {None}
+    assert sum(segment["sampled_size"] for segment in segments) == found["sampled_rows"]
+    auto = json.loads(ldabcd("run in --json --n-clusters auto").out)["clusters"]
+    assert len(auto) == len(segments) and sum(segment["size"] for segment in auto) == 4000

@@ -30,3 +30,8 @@ def test_members_are_of_the_sample_and_sizes_and_lazy_labels_of_all_rows():
     assert saved.table.id.tolist() == model.sample_.id.tolist()
     assert saved.model.sizes_.tolist() == model.sizes_.tolist()
     assert model.fit(table[::10]).sample_ is None
+
+
+def test_the_suggested_groups_cover_every_row():
+    model = LDABCD(n_clusters="auto", random_state=0).fit(dd.from_pandas(shop(), npartitions=3))
+    assert sorted(model.sizes_) == [1334, 2666] and model.compare_counts().index[0] == 2

@@ -8,8 +8,10 @@ import pandas as pd
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe, percent
 from ldabcd.analysis.describe.sufficient import leading_features
+from ldabcd.analysis.levels import no_groups_text
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.run.record import Run, Whole
+from ldabcd.run.suggestion import is_suggested
 
 _SUMMARY = (
     "name",
@@ -77,7 +79,8 @@ def whole_headline(run: Run) -> str:
     rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({part})."
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
     noun = group_noun(run.result)
-    return f"{count} {noun}{'s' * (count > 1)}. {rows if left else f'Every row is in a {noun}.'}{early}"
+    opening = no_groups_text(run) if is_suggested(run) else f"{count} {noun}{'s' * (count > 1)}."
+    return f"{opening} {rows if left else f'Every row is in a {noun}.'}{early}"
 
 
 def group_noun(result: Result) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -16,11 +16,13 @@ from ldabcd.dashboard.shell.widgets import Choice, bound, show_figure
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 from ldabcd.model.choosing import merge_target
+from ldabcd.model.counts import Count
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.counts import counts_chart
 from ldabcd.plots.hierarchy import hierarchy_tree
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping, is_hand_made, supported_result
+from ldabcd.run.suggestion import is_suggested
 
 # The counts on offer end at 10, 17, 24 and so on, so that they seldom move under the pointer.
 _FIRST_END, _STEP, _MOST_OFFERED = 10, 7, 16
@@ -46,11 +48,20 @@ def show_level(run: Run) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="levels"):
         with st.container(gap="xsmall"):
             _show_control(run)
-            at_home = f"✓ is what {supporter(run)} supports."
-            st.caption(f"{level_sentence(run) or at_home} {counts_sentence(run, counts) if counts else ''}")
+            st.caption(_caption(run, counts))
         if counts:
             st.html(counts_chart(counts), width="content")
     st.html(_STYLE.format(mark=visit().mark(run)))
+
+
+def _caption(run: Run, counts: Sequence[Count]) -> str:
+    """What is shown and what is suggested, with nothing said twice."""
+    level = level_sentence(run)
+    if is_suggested(run):
+        level = "The evidence supports no cluster."
+    elif not level and not (counts and counts[0].supported and counts[0].n_groups == len(run.names)):
+        level = f"✓ is what {supporter(run)} supports."
+    return f"{level} {counts_sentence(run, counts) if counts else ''}".strip()
 
 
 def _show_control(run: Run) -> None:
