@@ -91,7 +91,7 @@ FOUND = 0.75  # the share of agents that must have found both groups
 CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, the saddle's z
 # In more, a border must explain this share of the table's variance, have its halves further apart than a
 # normal cloud's by this much (times √rows; chance gives about 2.3), and dip by this z.
-MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 7.0, 0.5
+MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.07, 7.0, 0.5
 
 # Necks: in few columns, the densest path between two groups must thin out.
 
@@ -103,6 +103,7 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 
 # Replicas: tables with the same values and correlations, and nothing else.
 
+NEARLY_Z = 1.5  # a simplex or a skewed cloud beats them too, but seldom has a group that dips this much
 REPLICAS = 12  # of each kind
 REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
 MOST_REPLICA_Z = 5.0  # a bent cloud can beat them by far, so a higher z proves no more

@@ -30,7 +30,7 @@ class Count:
     @property
     def merit(self) -> float:
         """More groups always fit few-valued rows more tightly, so each further one must earn its place."""
-        return float(np.nan_to_num(self.steadiness, nan=1) * max(self.separation, 0) / self.n_groups**0.5)
+        return float(np.nan_to_num(self.steadiness, nan=1) * max(self.separation, 0) / self.n_groups**0.25)
 
 
 def compared(

@@ -77,7 +77,8 @@ class BorderTest:
         apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
         humps = (apart - _NORMAL_HALVES) * len(along) ** 0.5
         if view.is_flat:
-            return bool(saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
+            is_large = min(len(low), len(high)) >= 3 * tuning.LEAST_ROWS
+            return bool(is_large and saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
         shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
         is_major = shift @ shift * len(low) * len(high) / len(along) >= tuning.MAJOR_SHARE * self._scatter
         return (

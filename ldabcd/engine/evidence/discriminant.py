@@ -32,7 +32,8 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> tuple[np.ndarray
     points, noise = np.empty((2, width, len(rows)))
     scatter = np.empty((width, width))
     within = _centred(view.points, view.noise, rows, n_first, points, noise, scatter)
-    spreads, axes, _ = dsyev(scatter)
+    # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
+    spreads, axes, _ = dsyev(scatter + len(rows) * view.floor)
     spreads, axes = (widest[..., -fitted_axes(len(rows), width) :] for widest in (spreads, axes))
     inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within / len(rows) + 1e-9) @ axes.T
     along = np.empty(len(rows))

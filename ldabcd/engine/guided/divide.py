@@ -57,10 +57,14 @@ def divide(
 
 
 def _proven(view: View, nested: Nest, rng: np.random.Generator) -> Nest:
-    """Borders that could be chance alone stand only if another cannot, or if the table beats its replicas."""
-    if not nested.borders or any(evidence.score >= 0 for evidence in nested.borders.values()):
+    """The borders stand if some group is surely apart from all its neighbours.
+
+    Otherwise they stand only if one nearly is, and the table beats its replicas.
+    """
+    weakest = [nested.evidence_for({group}) for group in nested.groups]
+    if not nested.borders or any(evidence.score >= 0 for evidence in weakest):
         return nested
-    z = z_against_replicas(view, rng)
+    z = z_against_replicas(view, rng) if any(e.z >= tuning.NEARLY_Z for e in weakest) else 0.0
     borders = {
         pair: evidence_of("replicas", Valley(z, e.observed, e.expected, e.tested), 0.0)
         for pair, e in nested.borders.items()
@@ -101,8 +105,7 @@ class TreeBuilder:
         def made(join: Join) -> Group:
             own = frozenset(p for p, group in enumerate(nested.groups) if group.pieces[0] in join.pieces)
             inside, rows = {nested.groups[part] for part in own}, np.flatnonzero(np.isin(parts, list(own)))
-            outer = [e for (a, b), e in nested.borders.items() if (a in inside) != (b in inside)]
-            group = self._group(Step(divider, own), rows, min(outer, key=_weakness, default=Evidence()))
+            group = self._group(Step(divider, own), rows, nested.evidence_for(inside))
             if len(own) == 1:
                 leaves[join] = group, rows
             elif join.halves:
@@ -143,7 +146,3 @@ class TreeBuilder:
         is_sure = evidence.kind == "gap" or (evidence.strong and evidence.score >= tuning.BEYOND_DOUBT)
         votes = self.votes(rows, joined=is_sure) if self.votes else math.nan
         return Group(step, evidence, walk.among(self.view.rows), votes=votes)
-
-
-def _weakness(evidence: Evidence) -> tuple[bool, float]:
-    return evidence.kind == "gap", evidence.score

@@ -36,6 +36,11 @@ class Nest:
     groups: list[Join]
     borders: dict[tuple[Join, Join], Evidence]
 
+    def evidence_for(self, inside: set[Join]) -> Evidence:
+        """That of the weakest border between these groups and the others."""
+        outer = [evidence for (a, b), evidence in self.borders.items() if (a in inside) != (b in inside)]
+        return min(outer, key=lambda e: (e.score >= 0, e.kind == "gap", e.score), default=Evidence())
+
 
 def nest(
     view: View, pieces: np.ndarray, apart: np.ndarray, test: BorderTest, votes: Callable[[np.ndarray], float]
