@@ -54,6 +54,8 @@ def test_the_number_of_groups_is_steered_and_everything_follows(app, tmp_path):
     expect(app.page.locator(".legendtext").first).to_contain_text("Low")
 
     app.tab("Hierarchy")
+    # A tree that has just been drawn ignores clicks for a moment, against double clicks.
+    app.page.wait_for_function("document.getAnimations().every(a => !a.animationName?.startsWith('deaf'))")
     # The dots are all rows, the large group and the small one.
     app.page.locator(".scatterlayer .trace").last.locator(".point").nth(2).click(force=True)
     app.see("3 groups in parts.csv")
