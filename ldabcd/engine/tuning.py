@@ -17,6 +17,7 @@ MEASURED_ROWS = 2000  # enough for a column's mean and variance
 
 STEP_DITHER = 0.5  # of the recording step; this leaves no dip between neighbouring values
 LEAST_DITHER = 1e-3  # of the column's spread
+FEW_VALUED = 0.1  # a column is that if dither is this share of its variance
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread
 
@@ -65,7 +66,7 @@ RESAMPLE = 0.85  # of the rows; fewer lose small groups, and more make agents al
 AGENT_ROWS = 1000  # in a resample at most, and twice that in few columns
 LEAST_WEIGHT = 0.3  # of a column in an agent's PC
 RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
-MIXTURE_STEPS = 10  # later ones drift from the groups towards skew and outliers
+MIXTURE_STEPS = 7  # later ones drift from the groups towards skew and outliers
 OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
 
@@ -87,30 +88,31 @@ LARGER = 1.3  # a group this much larger than its neighbour may be several of it
 
 # Close calls: borders that could be chance alone.
 
-FOUND = 0.75  # the share of agents that must have found both groups
+FOUND = 0.6  # the share of agents that must have found both groups
 CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, the saddle's z
 # In more, a border must explain this share of the table's variance, have its halves further apart than a
 # normal cloud's by this much (times √rows; chance gives about 2.3), and dip by this z.
-MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.07, 7.0, 0.5
+MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 7.0, 0.5
 
 # Necks: in few columns, the densest path between two groups must thin out.
 
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
 CORE, BODY, BODY_ROWS = 0.2, 0.7, 300  # the share of a group, or the rows, whose density a path is held to
-THINNING_Z, CLAIMED_SHARE = (0.5, 1.3), 0.25  # between cores: this share of the valley's z, within bounds
+THINNING_Z, CLAIMED_SHARE = (0.5, 1.0), 0.25  # between cores: this share of the valley's z, within bounds
 BROKEN_Z, PLAINLY_BROKEN_Z = 0.85, 1.2  # between bodies: on average over the scales, or at any
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
 # Replicas: tables with the same values and correlations, and nothing else.
 
-NEARLY_Z = 1.5  # a simplex or a skewed cloud beats them too, but seldom has a group that dips this much
+NEARLY_Z = 1.2  # a simplex or a skewed cloud beats them too, but seldom has a group that dips this much
 REPLICAS = 12  # of each kind
 REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
 MOST_REPLICA_Z = 5.0  # a bent cloud can beat them by far, so a higher z proves no more
 
 # Classifiers.
 
-SETTLING_STEPS = 40  # of a mixture that starts from the vote, so that where it started matters little
+# Steps of a mixture that starts from the vote. Where a valley holds the border, it can run until it settles.
+SETTLING_STEPS, SMOOTHING_STEPS = 40, 3
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
 SMOOTHING_COST = 2.0  # a mixture stands in for a division if it cuts at most this many times its edges
 STRAY = 4.0  # a row this many times farther from its neighbours than is usual in its group is in none

@@ -91,7 +91,7 @@ class TreeBuilder:
         for part, group in enumerate(nested.groups):
             labels[group.rows] = part
         root, leaves = Group(), {}
-        if nested.borders and (fit := divider_for(self.space, self.view, labels)):
+        if nested.borders and (fit := divider_for(self.space, self.view, labels, tuning.SETTLING_STEPS)):
             root, leaves = self.above(nested, *fit)
         self._cut(leaves or {nested.root: (root, nested.root.rows)})
         return root
@@ -123,7 +123,7 @@ class TreeBuilder:
             if not waiting or not (join := heapq.heappop(waiting)[2]).halves:
                 break
             (group, rows), voted = leaves[join], np.isin(join.rows, join.halves[1].rows).astype(int)
-            if not (fit := divider_for(self.space, self.view, voted, join.rows)):
+            if not (fit := divider_for(self.space, self.view, voted, tuning.SMOOTHING_STEPS, join.rows)):
                 continue
             sides = fit[0].divide(self.space.values[self.view.rows[rows]])[0]
             if not np.ptp(sides):

@@ -52,7 +52,10 @@ class GuidedSearch:
             yield from self._divide("", self._telling, gaps_only=False)
             for key, rows in self._fresh_groups() if self._telling.sum() > tuning.FLAT_COLUMNS else ():
                 # A valley in a few columns is lost among many that go together.
-                if (dipping := Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).dipping).any():
+                dipping = (
+                    Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).dipping & self._sample.is_measured
+                )
+                if dipping.any():
                     yield from self._divide(key, dipping, gaps_only=True)
         yield from self._balls.count_votes(self._selected())
 

@@ -21,7 +21,7 @@ _THINNING_PASSES = 3
 
 
 def divider_for(
-    space: VectorSpace, view: View, labels: np.ndarray, rows: np.ndarray | None = None
+    space: VectorSpace, view: View, labels: np.ndarray, steps: int, rows: np.ndarray | None = None
 ) -> tuple[Divider, np.ndarray] | None:
     """The simplest classifier for these labels, and the labels that it gives; None if it loses a part.
 
@@ -40,8 +40,8 @@ def divider_for(
 
     def rivals() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]:
         sizes, most = np.bincount(labels), tuning.SMOOTHING_COST * cut(labels) + 1 / len(labels)
-        for steps in (tuning.SETTLING_STEPS, 1):
-            mixture = fit_mixture(points, labels, view.floor, steps)
+        for taken in (steps, 1):
+            mixture = fit_mixture(points, labels, view.floor, taken)
             kept = np.bincount(labels, mixture.labels == labels) / sizes
             if kept.min() > 0.5 and cut(mixture.labels) <= most:
                 yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties

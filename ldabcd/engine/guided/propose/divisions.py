@@ -12,8 +12,6 @@ from ldabcd.engine.points.neighbours import links
 from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 
-_SMOOTHING_STEPS = 3
-
 
 def counts_for(view: View) -> list[int]:
     """The numbers of parts that agents try. Few columns need fewer rows to tell many groups apart."""
@@ -38,7 +36,7 @@ def propose_divisions(view: View, agent: int, settings: Settings, rng: np.random
         if places is None:
             labels, steps = k_means(points[rows], count, rng)[0], tuning.MIXTURE_STEPS
         else:
-            labels, steps = _by_direction(places[:, :count], rows, rng), _SMOOTHING_STEPS
+            labels, steps = _by_direction(places[:, :count], rows, rng), tuning.SMOOTHING_STEPS
             if view.is_flat:  # a mixture would cut across the shapes that the walks traced
                 divisions.append(labels)
                 continue
@@ -79,7 +77,7 @@ def _walk_coordinates(view: View, count: int, settings: Settings, rng: np.random
     roots = np.sqrt(between.sum(axis=1))[:, None]
     modes = np.linalg.eigh(between / roots / roots.T)[1][:, ::-1][:, :count]
     places, degree = (modes / roots).astype(np.float32)[tiles], soft.sum(axis=1)[:, None]
-    for _ in range(_SMOOTHING_STEPS):
+    for _ in range(tuning.SMOOTHING_STEPS):
         places = soft @ places / degree
     return places / np.sqrt((places**2 * degree).sum(axis=0) + np.float32(1e-30))
 
@@ -103,5 +101,5 @@ def _side_with_neighbours(
             for edge in range(offsets[row], offsets[row + 1]):
                 pull[tiles[targets[edge]]] = 0
             unplaced += tiles[row] < 0
-        if turn + 1 >= _SMOOTHING_STEPS and unplaced == before:
+        if turn + 1 >= tuning.SMOOTHING_STEPS and unplaced == before:
             break
