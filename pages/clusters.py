@@ -7,7 +7,7 @@ from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import group_noun
 from ldabcd.dashboard.acting.outcomes import show_outcomes
 from ldabcd.dashboard.clusters_page.downloads import show_export
-from ldabcd.dashboard.clusters_page.levels import show_hierarchy, show_level
+from ldabcd.dashboard.clusters_page.levels import level_above, show_hierarchy
 from ldabcd.dashboard.clusters_page.one_cluster import show_one_cluster
 from ldabcd.dashboard.clusters_page.overview import show_overview
 from ldabcd.dashboard.clusters_page.profile import show_profile
@@ -50,7 +50,6 @@ with st.container():
     if job:
         show_progress(job, in_full=False)
     show_notices(run)
-show_level(run)
 
 views = {
     "Overview": show_overview,
@@ -69,8 +68,9 @@ if not choices(run):
     del views["One cluster"]
 if state.view not in views:
     state.view = "Overview"
-tabs = st.tabs(list(views), **bound("view", state.view, lambda view: setattr(state, "view", view)))
-for tab, show in zip(tabs, views.values(), strict=True):
-    if tab.open:
-        with tab:
-            show(run)
+with level_above(run):
+    tabs = st.tabs(list(views), **bound("view", state.view, lambda view: setattr(state, "view", view)))
+    for tab, show in zip(tabs, views.values(), strict=True):
+        if tab.open:
+            with tab:
+                show(run)

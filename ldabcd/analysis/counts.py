@@ -9,6 +9,7 @@ import pandas as pd
 from ldabcd.analysis.levels import supporter
 from ldabcd.model.counts import Count
 from ldabcd.run.record import Run
+from ldabcd.run.regroup import supported_result
 
 _COLUMNS = ["steadiness", "separation", "smallest", "supported"]
 
@@ -27,8 +28,10 @@ def counts_table(counts: Sequence[Count]) -> pd.DataFrame:
 def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
     """Why the first is suggested, as far as the figures bear it out."""
     first, others = counts[0], best_counts(counts)[1:]
-    if first.supported:
+    if first.supported and first.n_groups == len(supported_result(run).clusters):
         why = f"it is the division that {supporter(run)} supports"
+    elif first.supported:  # the clusters are then not all groups of the tree
+        why = "it follows the borders that the search found"
     elif not first.merit > 0:
         why = "no number stands out"
     else:

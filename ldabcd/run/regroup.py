@@ -105,6 +105,10 @@ class Regrouping:
         """The searched rows' values, once it holds them."""
         return self._tree.values if "_tree" in vars(self) else None
 
+    @property
+    def has_counts(self) -> bool:
+        return "_tree" in vars(self) and "counts" in vars(self._tree)
+
     def with_count(self, run: Run, n_clusters: int | str | None) -> Run:
         """The level that a search with this ``n_clusters`` gives. InputError if there is none."""
         with self._lock:

@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from ldabcd.data.columns.cycles import Cycle
-from ldabcd.data.columns.gaps import Gaps
 from sklearn.datasets import make_moons
 
+from ldabcd.data.columns.cycles import Cycle
+from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.prepare import prepare
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.errors import InputError

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 import streamlit as st
@@ -43,15 +44,28 @@ _STYLE = """<style>
 </style>"""
 
 
-def show_level(run: Run) -> None:
-    counts = visit().regrouping(run).counts()
-    with st.container(horizontal=True, vertical_alignment="center", key="levels"):
-        with st.container(gap="xsmall"):
-            _show_control(run)
-            st.caption(_caption(run, counts))
-        if counts:
-            st.html(counts_chart(counts), width="content")
+@contextmanager
+def level_above(run: Run) -> Iterator[None]:
+    """The Groups control and its chart, above whatever is drawn within."""
+    regrouping = visit().regrouping(run)
+    row = st.container(horizontal=True, vertical_alignment="center", key="levels")
+    with (words := row.container(gap="xsmall")):
+        _show_control(run)
     st.html(_STYLE.format(mark=visit().mark(run)))
+
+    def compare() -> None:
+        counts = regrouping.counts()
+        words.caption(_caption(run, counts))
+        if counts:
+            row.html(counts_chart(counts), width="content")
+
+    # A search that built no tree needs one for the chart, and its clusters must not wait for that.
+    if run.result.hierarchy is None and not regrouping.has_counts:
+        yield
+        compare()
+    else:
+        compare()
+        yield
 
 
 def _caption(run: Run, counts: Sequence[Count]) -> str:
