@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -38,9 +39,10 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
         leads = [
             word
             for word, name in (("steadiest", "steadiness"), ("best separated", "separation"))
-            if not any(getattr(other, name) > getattr(first, name) for other in counts)
+            if all(getattr(first, name) >= getattr(other, name) for other in counts)
         ]
-        why = f"it is the {' and '.join(leads)}" if leads else "it best combines steadiness and separation"
+        balanced = "separation" if math.isnan(first.steadiness) else "steadiness, separation"
+        why = f"it is the {' and '.join(leads)}" if leads else f"it best balances {balanced} and few groups"
         if first.steadiness < 0.5:
             why += ", though on average fewer than half of the agents found its groups"
     rest = f" Next best: {' and '.join(map(str, others))}." if others else ""

@@ -18,16 +18,18 @@ RUN = blobs_run()
 @pytest.mark.parametrize(
     ("first", "why"),
     [
-        (Count(3, 0.2, 0.1, 0.3, True), "it is the division that the evidence supports. Next best: 2 and 4."),
+        (Count(2, 0.2, 0.1, 0.3, True), "it is the division that the evidence supports. Next best: 5 and 4."),
+        (Count(3, 0.2, 0.1, 0.3, True), "it follows the borders that the search found."),
         (Count(3, 0.9, 0.6, 0.3, False), "it is the steadiest and best separated."),
         (Count(3, 0.9, 0.4, 0.3, False), "it is the steadiest. "),
-        (Count(3, 0.7, 0.45, 0.3, False), "it best combines steadiness and separation."),
-        (Count(3, math.nan, 0.4, 0.3, False), "no number stands out."),
+        (Count(3, 0.7, 0.45, 0.3, False), "it best balances steadiness, separation and few groups."),
+        (Count(3, math.nan, 0.4, 0.3, False), "it best balances separation and few groups."),
+        (Count(3, 0.9, -0.1, 0.3, False), "no number stands out."),
     ],
 )
 def test_the_reason_given_is_true_of_the_figures(first, why):
-    others = [Count(2, 0.8, 0.3, 0.4, False), Count(4, 0.1, 0.5, 0.1, False)]
-    assert f"3 is suggested: {why}" in counts_sentence(RUN, [first, *others])
+    others = [Count(5, 0.8, 0.3, 0.4, False), Count(4, 0.1, 0.5, 0.1, False)]
+    assert f"{first.n_groups} is suggested: {why}" in counts_sentence(RUN, [first, *others])
 
 
 def test_the_best_of_unsteady_counts_is_not_praised():
@@ -38,7 +40,7 @@ def test_only_counts_with_some_merit_are_marked():
     counts = [
         Count(3, 1, 0.5, 0.3, True),
         Count(4, 0.5, 0.2, 0.1, False),
-        Count(2, math.nan, 0.4, 0.4, False),
+        Count(2, math.nan, -0.1, 0.4, False),
     ]
     assert best_counts(counts) == [3, 4]
     chart = counts_chart(counts)
