@@ -1,117 +1,105 @@
-"""What each part of the guided search contributes: the scores with one part removed at a time.
+"""What each part of the guided search contributes: the change in F1 with one part switched off at a time.
 
-python benchmarks/ablate.py [--seeds 1] [--only-files] [FILE.csv | FOLDER ...]
+python benchmarks/ablate.py [--only-files] [FILE.csv | FOLDER ...] [--seeds 1] [--off PART ...]
 
-"Identical" counts the runs whose clusters have exactly the rows that the whole search gives them.
+"seed" switches nothing off and takes another seed, which shows how large a change is only noise. Several
+parts guard against false alarms, which these tables cannot show: false_alarms.py measures those.
 """
 
 from __future__ import annotations
 
 import argparse
+import math
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
 from typing import Any
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 from labelled import Labelled, add_files_argument, families
-from peers import print_row, untold_and_told
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from peers import answers, print_row
 
-from ldabcd.engine.core.walk import Walk, Walker
-from ldabcd.engine.guided.divide import judge, propose
-from ldabcd.engine.hierarchy.nest import separation
+from ldabcd.engine.guided.nest import nest
+from ldabcd.engine.guided.propose.divisions import propose_divisions
 
 
-class Neighbourhoods(Walker):
-    """Starts where a walk would, and then takes the nearest rows on the graph."""
-
-    def __init__(self, affinity: Any, *rest: Any) -> None:
-        super().__init__(affinity, *rest)
-        self._lengths = csr_array(affinity, dtype=float, copy=True)
-        self._lengths.data = 1e-9 - np.log(self._lengths.data / self._lengths.data.max(initial=1e-30))
-
-    def walk(self, allowed: np.ndarray, size: int | None = None, restart: float = 0.0) -> Walk:
-        free = np.flatnonzero(allowed)
-        start = np.searchsorted(free, self.start(allowed))
-        distance = dijkstra(self._lengths[free][:, free], indices=start)
-        rows = free[np.argsort(distance)[: np.isfinite(distance).sum()][:size]]
-        return Walk(rows, np.zeros(len(rows)), np.ones(len(rows)), self._weights)
-
-    def cover(self, size: int, restart: float, most_walks: int) -> tuple[np.ndarray, Callable[[int], Walk]]:
-        labels, walks = np.full(len(self.degree), -1), list[Walk]()
-        while len(walks) < most_walks and labels.min() < 0:
-            walks.append(self.walk(labels < 0, size))
-            labels[walks[-1].rows] = len(walks) - 1
-        return labels, walks.__getitem__
+def _always(value: Any) -> Callable[..., Any]:
+    return lambda *_: value
 
 
-# For each part, the names in ldabcd that are replaced, and by what.
-REMOVALS: dict[str, dict[str, Any]] = {
-    # Were every rival's CQ the same, the first would win.
-    "No CQ to judge rival divisions": {
-        "engine.guided.search.judge": lambda space, sample, at, rivals: judge(space, sample, at, rivals[:1])
+def _all_like(agent: int) -> Callable[..., np.ndarray]:
+    """Every agent works in this one's way, still with its own resample and PC."""
+    return lambda view, _, *rest: propose_divisions(view, agent, *rest)
+
+
+def _nest_as_if_convex(view: Any, pieces: Any, apart: Any, test: Any, votes: Any) -> Any:
+    return nest(view, pieces, apart, Mock(side_effect=test, is_convex=_always(True)), votes)
+
+
+# For each part, the names in ldabcd.engine that are replaced, and by what.
+PARTS: dict[str, dict[str, Any]] = {
+    "seed": {},
+    "walking-agents": {"guided.divide.propose_divisions": _all_like(0)},
+    "mixture-agents": {"guided.divide.propose_divisions": _all_like(1)},
+    "random-pcs": {"tuning.LEAST_WEIGHT": 1.0},
+    "resamples": {"tuning.RESAMPLE": 1.0},
+    "telling-columns": {
+        "guided.propose.leads.Survey.telling": lambda _, sample: np.ones(len(sample.owner), bool)
     },
-    "No conductance to order the hierarchy": {
-        "engine.hierarchy.nest.separation": lambda links, *rest: separation(0 * links, *rest)
-    },
-    "Neighbourhoods for walks": {
-        "engine.guided.propose.explore.Walker": Neighbourhoods,
-        "engine.guided.propose.tiles.Walker": Neighbourhoods,
-    },
-    "No mixtures": {"engine.guided.divide.mixture_ladders": lambda view, most: []},
-    "No walk tiles": {
-        "engine.guided.search.propose": lambda attempt, ladder: propose(attempt, ladder) if ladder else []
-    },
-    "No necks": {"engine.evidence.neck.Necks.exceeds": lambda *_: True},
-    "No replicas": {"engine.guided.divide.compare_with_replicas": lambda *_: None},
-    "No balls": {"engine.guided.propose.explore.fit_ball": lambda *_: None},
-    "No exploiters": {"parameters.Settings.n_exploiters": 0},
+    "close-calls": {"evidence.border.BorderTest._is_close_call": _always(False)},
+    "facing-halves": {"tuning.LARGER": math.inf},
+    "strict-pass": {"guided.divide.nest": _nest_as_if_convex},
+    "proof": {"guided.divide._proven": lambda view, nested, rng: nested},
+    "replicas": {"guided.divide.z_against_replicas": _always(0.0)},
+    "winding": {"tuning.UNBROKEN": (0, 0)},
+    "necks": {"evidence.neck.Necks.thins": _always(True), "evidence.neck.Necks.is_broken": _always(True)},
+    "settling": {"tuning.SETTLING_STEPS": 1},
+    "inside-groups": {"guided.search.GuidedSearch._fresh_groups": _always(())},
+    "balls": {"guided.propose.explore.fit_ball": _always(None)},
+    "inside-balls": {"guided.balls.BallSearch.look_inside": _always(())},
+    "remainder": {"guided.balls.remainder": _always([])},
+    "slices": {"guided.propose.ball.Ball.is_slice": _always(False)},
+    "balls-suffice": {"guided.balls.BallSearch.explain_the_table": _always(False)},
+    "groups-in-noise": {"guided.select._is_noise": _always(False)},
 }
-BETAS = (1.0, 10.0)
+CHANGED = 0.02  # in one table's F1
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """One run's F1 and its clusters' rows: without the count, then with it."""
+def scores(cases: list[Labelled], seeds: range, replacements: dict[str, Any]) -> np.ndarray:
+    """Tables × (default, told), each the mean over the seeds."""
 
-    scores: tuple[float, float]
-    clusters: tuple[set[bytes], set[bytes]]
+    def both(case: Labelled, seed: int) -> tuple[float, float]:
+        found = answers(case.table, case.counts, seed)
+        return case.score(found[None]), case.told_score(found)
 
-
-def outcome(case: Labelled, seed: int, **parameters: float) -> Outcome:
-    answers = {k: untold_and_told(case.table, k, seed, **parameters) for k in case.counts}
-    told_score, count = max((case.score(told, k), k) for k, (_, told) in answers.items())
-    untold, told = ({cluster.tobytes() for cluster in found.T} for found in answers[count])
-    return Outcome((case.score(answers[count][0]), told_score), (untold, told))
+    with ExitStack() as stack:  # agents run on threads, so they see the patches
+        for target, replacement in replacements.items():
+            stack.enter_context(patch(f"ldabcd.engine.{target}", replacement))
+        return np.mean([[both(case, seed) for case in cases] for seed in seeds], axis=0)
 
 
-def print_variant(name: str, outcomes: list[Outcome], whole: list[Outcome]) -> None:
-    cells = []
-    for level in (0, 1):
-        identical = sum(a.clusters[level] == b.clusters[level] for a, b in zip(outcomes, whole, strict=True))
-        cells += [f"{np.mean([each.scores[level] for each in outcomes]):.3f}", f"{identical} of {len(whole)}"]
-    print_row(name, *cells)
+def described(cases: list[Labelled], change: np.ndarray) -> tuple[str, str, str]:
+    worse, better = (change < -CHANGED).sum(), (change > CHANGED).sum()
+    worst = f"{cases[change.argmin()].name} {change.min():+.2f}" if worse else "–"
+    return f"{change.mean():+.3f}", f"{worse}, {better}", worst
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_files_argument(parser)
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--off", nargs="+", choices=PARTS, default=PARTS, help="only these parts")
     args = parser.parse_args()
-    runs = [(case, seed) for cases in families(args).values() for case in cases for seed in range(args.seeds)]
-    print_row("Search", "F1", "Identical", "F1, told k", "Identical, told k", header=True)
-    whole = [outcome(*run) for run in runs]
-    print_variant("Whole", whole, whole)
-    for name, replacements in REMOVALS.items():
-        with ExitStack() as stack:  # agents run on threads, so they see the patches
-            for target, replacement in replacements.items():
-                stack.enter_context(patch(f"ldabcd.{target}", replacement))
-            print_variant(name, [outcome(*run) for run in runs], whole)
-    for beta in BETAS:
-        print_variant(f"β = {beta:g}", [outcome(case, seed, beta=beta) for case, seed in runs], whole)
+    seeds, other_seeds = range(args.seeds), range(args.seeds, 2 * args.seeds)
+    for family, cases in families(args).items():
+        whole, details = scores(cases, seeds, {}), ("Tables worse, better", "Worst")
+        default, told = whole.mean(axis=0)
+        names = f"Default ({default:.3f})", *details, f"Told k ({told:.3f})", *details
+        print_row(f"{len(cases)} {family} tables without", *names, header=True)
+        for part in args.off:
+            changes = scores(cases, seeds if PARTS[part] else other_seeds, PARTS[part]) - whole
+            print_row(part, *(cell for change in changes.T for cell in described(cases, change)))
+        print()
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from peers import matched_f1
+from peers import Answers, matched_f1
 from sklearn import datasets
 
 from ldabcd import load_sample
@@ -41,6 +41,9 @@ class Labelled:
             for labels in self.references
             if count in (None, labels.max() + 1)
         )
+
+    def told_score(self, found: Answers) -> float:
+        return max(self.score(found[count], count) for count in self.counts)
 
 
 def add_files_argument(parser: argparse.ArgumentParser) -> None:

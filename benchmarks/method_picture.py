@@ -11,7 +11,8 @@ from sklearn.datasets import make_moons
 from ldabcd import LDABCD
 from ldabcd.data.generators import hidden_groups
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.guided.propose.tiles import walk_tiles
+from ldabcd.engine.guided.propose.divisions import propose_divisions
+from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
@@ -22,7 +23,7 @@ TITLES = (
     "<b>A ball</b> is lost in most columns,",
     "tight in its own,",
     "and has a valley at its edge.",
-    "<b>A division</b> starts from pieces,",
+    "<b>The vote</b> gives pieces,",
     "which join into groups",
     "unless a valley lies between them.",
 )
@@ -59,10 +60,12 @@ def draw_division(figure: go.Figure) -> None:
     rng = np.random.default_rng(0)
     blobs = [rng.normal(centre, 0.22, (300, 2)) for centre in ((0, 2.2), (1, 2.2))]
     X = rng.permutation(np.vstack([make_moons(600, noise=0.05, random_state=0)[0], *blobs]))
-    sample, settings = Sample.of(VectorSpace.of(X / X.std(axis=0))), Settings.of({})
+    sample, settings = Sample.of(VectorSpace.of(X / X.std(axis=0)), 0), Settings.of({})
     view = View.of(sample, np.arange(len(X)), sample.salience, settings.beta)
     assert view is not None
-    scatter(figure, 2, 1, X[view.rows], walk_tiles(view, settings).labels)
+    ballots = Ballots([propose_divisions(view, agent, settings, rng) for agent in range(settings.n_agents)])
+    pieces = ballots.pieces()[0]
+    scatter(figure, 2, 1, X[view.rows], pieces)
     labels = LDABCD(random_state=0).fit_predict(X)
     scatter(figure, 2, 2, X, labels)
     touching = X[:, 1] > 1.4

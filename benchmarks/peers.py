@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,14 @@ from sklearn.preprocessing import scale
 
 from ldabcd import LDABCD
 from ldabcd.estimator import fitted_of
+from ldabcd.model.fit import rows_to_search
+from ldabcd.model.levels import Regrouper
+from ldabcd.parameters import Settings
 
 # Takes the table, the true number of groups (for those that are told it) and a seed; gives rows × clusters.
 Method = Callable[[np.ndarray, int, int], np.ndarray]
+# Rows × clusters for each value of n_clusters.
+Answers = dict[int | str | None, np.ndarray]
 
 
 def memberships(labels: np.ndarray) -> np.ndarray:
@@ -37,11 +42,12 @@ def ldabcd(X: np.ndarray, k: int, seed: int, **parameters: int) -> np.ndarray:
     return _fitted(X, seed, **parameters).memberships_
 
 
-def untold_and_told(X: Any, k: int, seed: int, **parameters: float) -> tuple[np.ndarray, np.ndarray]:
-    """The default answer and that with ``n_clusters``, from the one search that they share."""
-    result = fitted_of(_fitted(X, seed, n_clusters=k, **parameters)).result
-    assert result.supported is not None
-    return result.supported.memberships(), result.memberships()
+def answers(X: Any, counts: Iterable[int | str], seed: int, **parameters: float) -> Answers:
+    """The default answer and that for each ``n_clusters``, from the one search that they share."""
+    fitted = fitted_of(_fitted(X, seed, **parameters))
+    space, settings = fitted.space_of(X), Settings.of(fitted.parameters)
+    tree = Regrouper(space, rows_to_search(space, settings, seed), fitted.result, settings)
+    return {None: fitted.result.memberships(), **{k: tree.result_for(k).memberships() for k in counts}}
 
 
 def hdbscan(X: np.ndarray, k: int, seed: int) -> np.ndarray:
@@ -91,6 +97,11 @@ def paired_f1(truth: np.ndarray, found: np.ndarray) -> float:
     return float(2 * f1[linear_sum_assignment(f1, maximize=True)].sum() / sum(f1.shape))
 
 
+def agreement(first: np.ndarray, second: np.ndarray) -> float:
+    """Their F1, or NaN if neither has a cluster: empty answers would agree for free."""
+    return paired_f1(first, second) if first.size or second.size else np.nan
+
+
 def measure(method: Method, X: np.ndarray, labels: np.ndarray, seeds: int) -> tuple[float, float]:
     """The mean score and the median seconds."""
     scores, seconds = [], []
@@ -105,3 +116,7 @@ def measure(method: Method, X: np.ndarray, labels: np.ndarray, seeds: int) -> tu
 def print_row(*cells: object, header: bool = False) -> None:
     """One line of a Markdown table, as the docs hold it."""
     print("| " + " | ".join(map(str, cells)) + " |" + ("\n" + "|---" * len(cells) + "|") * header, flush=True)
+
+
+def print_figures(name: str, figures: Iterable[float], decimals: int = 2) -> None:
+    print_row(name, *("–" if np.isnan(figure) else f"{figure:.{decimals}f}" for figure in figures))

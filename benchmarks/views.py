@@ -98,7 +98,6 @@ def main() -> None:
         app.run_file(path)
         elapsed = time.perf_counter() - started
         print(f"{given.rows:,} rows × {given.columns} columns: upload to results in {elapsed:.1f} s")
-        # The first round runs beside the background repeats of the search, as a visitor's clicks do.
         for _ in range(ROUNDS):
             for name, change in changes(app):
                 change()
