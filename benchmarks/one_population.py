@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import ortho_group
 
 from ldabcd import LDABCD
 from ldabcd.engine.evidence.verdict import Evidence
@@ -59,7 +60,12 @@ def mixed(rng: Rng, hidden: np.ndarray, every: int) -> pd.DataFrame:
 
 KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     "uniform": lambda rng, n, d: rng.uniform(size=(n, d)),
-    "uniform, rotated": lambda rng, n, d: rng.uniform(size=(n, d)) @ rng.normal(size=(d, d)),
+    "uniform, mixed": lambda rng, n, d: rng.uniform(size=(n, d)) @ rng.normal(size=(d, d)),
+    "uniform, turned": lambda rng, n, d: rng.uniform(size=(n, d)) @ ortho_group.rvs(d, random_state=rng),
+    "exponential, turned": lambda rng, n, d: rng.exponential(size=(n, d)) @ ortho_group.rvs(d, random_state=rng),
+    "parts of a size": lambda rng, n, d: rng.lognormal(0, 0.6, (n, 1)) * rng.uniform(1, 3, (n, d)),
+    "sums so far": lambda rng, n, d: rng.exponential(size=(n, d)).cumsum(axis=1),
+    "rounded": lambda rng, n, d: np.round(2 * correlated(rng, n, d)),
     "normal": lambda rng, n, d: rng.normal(size=(n, d)),
     "normal, correlated": correlated,
     "normal, 10% missing": with_blanks,

@@ -37,7 +37,6 @@ TRIES_A_ROUND = 3  # between two exchanges of news among agents
 # Balls: groups that are compact in some columns.
 
 BALL_TIGHTNESS = 0.25  # a column that is less tight is left out of a ball
-BALL_GAIN = 0.4  # nats; a ball that is nowhere narrower is most of the table, less a few rows to one side
 BACKGROUND_DENSITY = 0.3  # of rows that belong to nothing, in standard units: that of a uniform column
 BALL_FULLEST = 0.4  # the fullest gap around a ball, as a share of the density on either side
 SUBSPACE_RATIO = 3.0  # a ball lies in a subspace if its other columns hold this many times its own variance
@@ -128,7 +127,5 @@ WITHIN = 0.8  # a set lies in another that holds this share of it
 PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is a plain subspace cluster if it is this narrow somewhere
 LEFTOVER_SHARE = 0.05  # balls that leave fewer rows explain the whole table
 AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
-BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this against any other rows,
-BACKGROUND_SHIFT = 0.6  # or lies more of its own spreads to one side
-BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster
+BACKGROUND_TIGHTNESS = 0.4  # no evenly spread column is tighter than this against any other rows
 MOST_WEAK = 4

@@ -21,7 +21,7 @@ def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
     """``log_tries`` allows for the choices that were made for this one set of rows."""
     z = min(max(valley.z, 0), tuning.MOST_REPLICA_Z if test == "replicas" else math.inf)
     score = z**2 / 2 - tuning.NATS[test] - log_tries
-    is_gap = test != "replicas" and valley.observed < tuning.GAP_FULLEST * valley.expected
+    is_gap = test != "replicas" and valley.fullness < tuning.GAP_FULLEST
     return Evidence(
         kind="cut" if score < 0 else "gap" if is_gap else "overlap",
         z=valley.z,

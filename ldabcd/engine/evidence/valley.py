@@ -17,14 +17,20 @@ _BINS, _SPAN = 200, 2
 # Half the width of the three fixed windows, as a share of the distance between two groups' centres.
 _SADDLE_WINDOW = 0.24
 
+_Measured = tuple[float, float, float, float]
+
 
 @dataclass(frozen=True)
 class Valley:
-    """Of the ``tested`` rows, ``observed`` lie in it. As wide a stretch of one cloud would hold ``expected``."""
+    """Of the ``tested`` rows, ``observed`` lie in it. As wide a stretch of one cloud would hold ``expected``.
+
+    ``fullness`` is its density as a share of that beside it.
+    """
 
     z: float = 0.0
     observed: float = math.nan
     expected: float = math.nan
+    fullness: float = 1.0
     tested: int = 0
 
 
@@ -60,10 +66,10 @@ def _medians(x: np.ndarray, boundary: float) -> tuple[float, float]:
 
 
 @kernel
-def _saddle(x: np.ndarray, boundary: float, fullest: float) -> tuple[float, float, float]:
+def _saddle(x: np.ndarray, boundary: float, fullest: float) -> _Measured:
     low, high = _medians(x, boundary)
     if not 0.15 * (high - low) < boundary - low < 0.85 * (high - low):
-        return 0.0, np.nan, np.nan
+        return 0.0, np.nan, np.nan, 1.0
     width, along = _SADDLE_WINDOW * (high - low), (boundary - low) / (high - low)
     windows, places = np.empty((3, len(x))), (low, boundary, high)
     counts, whole_rows = np.zeros(3), np.zeros(3)
@@ -87,14 +93,14 @@ def _saddle(x: np.ndarray, boundary: float, fullest: float) -> tuple[float, floa
     variance = max(variance, 0.2 + 0.2 * (slopes[0] ** 2 * counts[0] + slopes[2] ** 2 * counts[2]))
     z = (math.sqrt(level) - math.sqrt(counts[1] + 1)) / math.sqrt(variance)
     least = ((1 - along) / math.sqrt(whole_rows[0]) + along / math.sqrt(whole_rows[2])) ** -2
-    return z, whole_rows[1], least
+    return z, whole_rows[1], least, counts[1] * fullest / level
 
 
 @kernel
-def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) -> tuple[float, float, float]:
+def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) -> _Measured:
     low, high = _medians(x, boundary)
     if not 0 < high - low < np.inf:
-        return 0.0, np.nan, np.nan
+        return 0.0, np.nan, np.nan, 1.0
     middle, step = _SPAN * _BINS, (high - low) / _BINS
     before = np.zeros(2 * middle + 1, np.int32)  # the rows before each bin
     for value in x:
@@ -108,18 +114,19 @@ def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) ->
     for w in range(_WIDTHS):
         widths[w] = round(_BINS * 0.5 ** (w / 2))
         _fill_peaks(before, widths[w], peaks[0, w], peaks[1, w])
-    best, observed, expected = 0.0, np.nan, np.nan
+    best, observed, expected, fullness = 0.0, np.nan, np.nan, 1.0
     for w in range(_WIDTHS - _NARROWER):
         for shift in range(9 if widths[w] * step >= least_width else 0):
             left = widths[w] * shift // 8
             inside = before[middle - left + widths[w]] - before[middle - left]
-            weaker, level = np.inf, np.inf
+            weaker, level, density = np.inf, np.inf, np.inf
             for side in range(2):
-                strongest, distance = 0.0, widths[w] - left if side else left
+                strongest, densest, distance = 0.0, 0.0, widths[w] - left if side else left
                 for narrower in range(0, _NARROWER + 1, 2):
                     # Less the row that a window picked for its fullness starts on.
                     peak = peaks[side, w + narrower, distance] - 1
                     ratio = widths[w + narrower] / widths[w] / fullest
+                    densest = max(densest, peak / ratio / fullest)
                     if peak > inside * ratio:
                         fair = (inside + peak) / (1 + ratio)
                         deviance = peak * math.log(peak / (fair * ratio))
@@ -128,9 +135,10 @@ def _scan(x: np.ndarray, boundary: float, fullest: float, least_width: float) ->
                         deviance -= narrower / 2
                         strongest = max(strongest, deviance)
                 weaker, level = min(weaker, strongest), min(level, peaks[side, w, distance])
+                density = min(density, densest)
             if weaker > best:
-                best, observed, expected = weaker, float(inside), level
-    return math.sqrt(2 * best), observed, expected
+                best, observed, expected, fullness = weaker, float(inside), level, inside / density
+    return math.sqrt(2 * best), observed, expected, fullness
 
 
 @kernel

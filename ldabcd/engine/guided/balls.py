@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, count, islice, repeat, zip_longest
 
@@ -13,7 +13,7 @@ from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
 from ldabcd.engine.guided.propose.explore import explore, find_again, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.select import is_plain, remainder, select
+from ldabcd.engine.guided.select import remainder, select
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Stage
 from ldabcd.parameters import Settings
@@ -73,6 +73,18 @@ class BallSearch:
     def take_remainder(self) -> None:
         self.found += remainder(self._sample, self._selected(), self.near_misses)
 
+    def beside(self, groups: Sequence[Candidate]) -> list[Candidate]:
+        """The groups, and the balls that add to them. A group that is only such balls and noise is left out.
+
+        Beside groups, only a ball that lies in a subspace with a clear gap counts: they know round shapes better.
+        """
+        balls = list(filter(is_plain, self.found)) if groups else self.found
+        free = ~union_of(balls, self._sample.n_rows)
+        real = [
+            g for g in groups if not (balls and is_background(self._sample, np.flatnonzero(g.members & free)))
+        ]
+        return select(balls, real)
+
     def count_votes(self, selected: list[Candidate]) -> Stage:
         """Leads are dealt out, so few agents meet each ball. Now every agent tries to find each one."""
         if balls := [ball for ball in selected if ball.key is None]:
@@ -92,12 +104,9 @@ class BallSearch:
             return False
         if len(rest) <= tuning.LEFTOVER_SHARE * self._sample.n_rows:
             return all(ball.in_subspace for ball in balls)
-        return (
-            # A loose round ball, or one with a few rows around it, has only left out its own tails.
-            all(ball.in_subspace or _stands_in_noise(ball, len(rest)) for ball in balls)
-            and is_background(self._sample, rest, around_subspaces=all(map(is_plain, balls)))
-            and not Survey.of(self._sample, rest).is_promising
-        )
+        # A loose round ball has only left out its own tails.
+        are_narrow = all(ball.in_subspace or ball.gain.max() >= tuning.PLAIN_GAIN for ball in balls)
+        return are_narrow and is_background(self._sample, rest)
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""
@@ -109,11 +118,7 @@ class BallSearch:
         )
 
     def _selected(self) -> list[Candidate]:
-        return select(self._sample, self.found)
-
-
-def _stands_in_noise(ball: Candidate, n_unexplained: int) -> bool:
-    return n_unexplained >= 4 * tuning.LEAST_ROWS and ball.gain.max() >= tuning.PLAIN_GAIN
+        return select(self.found)
 
 
 def _without_smaller(ball: Candidate, balls: list[Candidate]) -> np.ndarray:

@@ -19,7 +19,7 @@ from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.replicas import z_against_replicas
 from ldabcd.engine.evidence.valley import Valley
 from ldabcd.engine.evidence.verdict import Evidence
-from ldabcd.engine.guided.nest import Join, Nest, nest
+from ldabcd.engine.guided.nest import Join, Nest, nest, plain_tree
 from ldabcd.engine.guided.propose.divisions import propose_divisions
 from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.hierarchy.descent import Step
@@ -51,12 +51,13 @@ def divide(
     rng = sample.rng(rows, 2)
     test = BorderTest(view, settings.theta, gaps_only)
     votes = partial(ballots.votes, theta=settings.theta)
-    nested = _proven(view, nest(view, *ballots.pieces(), test, votes), rng)
+    pieces = ballots.pieces()
+    nested = _proven(view, nest(view, *pieces, test, votes), rng) or plain_tree(view, *pieces)
     tree = TreeBuilder(space, view, len(rows), settings, rng, votes).fitted(nested)
     return tree if tree.halves else None
 
 
-def _proven(view: View, nested: Nest, rng: np.random.Generator) -> Nest:
+def _proven(view: View, nested: Nest, rng: np.random.Generator) -> Nest | None:
     """The borders stand if some group is surely apart from all its neighbours.
 
     Otherwise they stand only if one nearly is, and the table beats its replicas.
@@ -66,12 +67,10 @@ def _proven(view: View, nested: Nest, rng: np.random.Generator) -> Nest:
         return nested
     z = z_against_replicas(view, rng) if any(e.z >= tuning.NEARLY_Z for e in weakest) else 0.0
     borders = {
-        pair: evidence_of("replicas", Valley(z, e.observed, e.expected, e.tested), 0.0)
+        pair: evidence_of("replicas", Valley(z, e.observed, e.expected, tested=e.tested), 0.0)
         for pair, e in nested.borders.items()
     }
-    if all(evidence.strong for evidence in borders.values()):
-        return replace(nested, borders=borders)
-    return replace(nested, borders={pair: e.as_cut() for pair, e in nested.borders.items()})
+    return replace(nested, borders=borders) if all(e.strong for e in borders.values()) else None
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ class TreeBuilder:
         self, nested: Nest, divider: Divider, parts: np.ndarray
     ) -> tuple[Group, dict[Join, tuple[Group, np.ndarray]]]:
         """The tree down to the nest's groups; and for each of those, its node and its rows by ``parts``."""
-        leaves, supported = {}, all(evidence.strong for evidence in nested.borders.values())
+        leaves = {}
 
         def made(join: Join) -> Group:
             own = frozenset(p for p, group in enumerate(nested.groups) if group.pieces[0] in join.pieces)
@@ -109,7 +108,7 @@ class TreeBuilder:
             if len(own) == 1:
                 leaves[join] = group, rows
             elif join.halves:
-                group.halves, group.supported = (made(join.halves[0]), made(join.halves[1])), supported
+                group.halves, group.supported = (made(join.halves[0]), made(join.halves[1])), True
                 group.priority = self._priority(join)
             return group
 

@@ -17,7 +17,6 @@ from ldabcd.engine.guided.candidate import Candidate, group_candidate, union_of
 from ldabcd.engine.guided.divide import divide
 from ldabcd.engine.guided.grower import Grower
 from ldabcd.engine.guided.propose.leads import Survey
-from ldabcd.engine.guided.select import select
 from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery, Stage
@@ -117,8 +116,8 @@ class GuidedSearch:
         return [*map(self._discovery, shown), *(self._discovery(c, True) for c in weak[: tuning.MOST_WEAK])]
 
     def _selected(self) -> list[Candidate]:
-        groups = [self._candidate(key) for key in self._reaching_tau_cq("") if key]
-        return select(self._sample, self._balls.found, groups)
+        groups = tuple(self._candidate(key) for key in self._reaching_tau_cq("") if key)
+        return self._balls.beside(groups)
 
     def _reaching_tau_cq(self, key: str) -> list[str]:
         """The supported groups. Those that fall short of τ_CQ give way to a coarser one that reaches it."""

@@ -9,25 +9,14 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, union_of
 from ldabcd.engine.points.sample import Sample
 
 _PROBES = 200
 
 
-def select(sample: Sample, balls: Sequence[Candidate], groups: Sequence[Candidate] = ()) -> list[Candidate]:
-    """The hierarchy's groups, which do not overlap, and then by falling score each ball that adds something.
-
-    Beside groups, only a ball that lies in a subspace with a clear gap can: the groups know round shapes
-    better. Groups are left out if the table is no more than such balls and noise.
-    """
-    if groups:
-        balls = [ball for ball in balls if is_plain(ball)]
-    in_balls = union_of(balls, sample.n_rows)
-    if balls and groups and _is_noise(sample, ~in_balls):
-        # In noise, the balls' shadows make borders: only a group that is itself narrow and new counts.
-        groups = [g for g in groups if g.gain.max() >= tuning.PLAIN_GAIN and in_balls[g.members].mean() < 0.5]
+def select(balls: Sequence[Candidate], groups: Sequence[Candidate] = ()) -> list[Candidate]:
+    """The hierarchy's groups, which do not overlap, and then by falling score each ball that adds something."""
     kept = list(groups)
     for ball in sorted(balls, key=lambda ball: -ball.score):
         if _adds(ball, kept, tuning.NEW_ROWS):
@@ -55,13 +44,6 @@ def remainder(
     able = [b for b in near_misses if min(b.members[rest].mean(), rest[b.members].mean()) >= tuning.WITHIN]
     best = sorted(able, key=lambda ball: -ball.evidence.score)[:1]
     return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
-
-
-def _is_noise(sample: Sample, members: np.ndarray) -> bool:
-    """A few rows would pass for noise whatever they are."""
-    return bool(members.sum() >= 4 * tuning.LEAST_ROWS) and is_background(
-        sample, np.flatnonzero(members), around_subspaces=True
-    )
 
 
 def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:

@@ -114,11 +114,7 @@ def _grow(sample: Sample, walk: Walk, telling: np.ndarray) -> Candidate | None:
     rows = np.flatnonzero(ball.members)
     used = ball.precision > 0
     gain = sample.gain(rows) * used
-    if gain.max() < tuning.BALL_GAIN:  # most of the table, less a few rows to one side
-        return None
     evidence = ball.evidence()
-    if evidence.strong and ball.is_slice(sample):
-        return None
     spread = sample.moments(rows)[1] * sample.salience * telling
     in_subspace = bool(spread[~used].sum() > tuning.SUBSPACE_RATIO * spread[used].sum())
     found_under = sample.pc(ball.precision * sample.stretch**2) ** (0.5 if sample.manhattan else 1)
