@@ -13,7 +13,7 @@ from ldabcd.engine.guided.background import is_background
 from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
 from ldabcd.engine.guided.propose.explore import explore, find_again, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.select import remainder, select
+from ldabcd.engine.guided.select import is_plain, remainder, select
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Stage
 from ldabcd.parameters import Settings
@@ -76,7 +76,7 @@ class BallSearch:
     def beside(self, groups: Sequence[Candidate]) -> list[Candidate]:
         """The groups, and the balls that add to them. A group that is only such balls and noise is left out.
 
-        Beside groups, only a ball that lies in a subspace with a clear gap counts: they know round shapes better.
+        Groups know round shapes better, so beside them only a plain subspace ball counts.
         """
         balls = list(filter(is_plain, self.found)) if groups else self.found
         free = ~union_of(balls, self._sample.n_rows)
