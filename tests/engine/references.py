@@ -67,5 +67,5 @@ def best_match(clusters, truth):
 
 def outcome(model):
     """All that two runs with one seed must share."""
-    clusters = [(c.members.tolist(), c.weights.tolist(), c.cq) for c in model.clusters_]
+    clusters = [(c.members.tolist(), c.weights.tolist(), c.cq, str(c.votes)) for c in model.clusters_]
     return clusters, np.nan_to_num(model.history_).tolist()

@@ -14,7 +14,7 @@ def seen(X):
     """A table's space, sample, and view under all columns. One scale for all keeps its shapes."""
     X = X - np.nanmean(X, axis=0)
     space = VectorSpace.of(X / np.nanstd(X, axis=0).max())
-    sample = Sample.of(space)
+    sample = Sample.of(space, 0)
     return space, sample, View.of(sample, np.arange(len(X)), sample.salience, SETTINGS.beta)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
+from ldabcd.engine.evidence.valley import find_saddle, find_valley
 
 
 def two_modes(apart, n=200):
@@ -49,7 +49,27 @@ def test_evidence_grows_with_distance_and_rows_whatever_the_units(find):
 
 @pytest.mark.parametrize("find", [find_valley, find_saddle])
 def test_a_boundary_beside_all_rows_is_no_valley(find):
-    assert find(two_modes(6), 50, 0.8) == Valley()
+    assert find(two_modes(6), 50, 0.8).z == 0
+
+
+@pytest.mark.parametrize("find", [find_valley, find_saddle])
+def test_observed_and_expected_count_the_rows_of_one_stretch(find):
+    """Ten rows to a unit on either side, and one in between."""
+    x = np.concatenate([np.arange(0, 30, 0.1), np.arange(30.5, 60), np.arange(60, 90, 0.1)])
+    valley = find(x, 45, 0.8)
+    assert valley.tested == 630 and 15 <= valley.observed <= 30
+    assert valley.expected == pytest.approx(10 * valley.observed, rel=0.08)
+
+
+@pytest.mark.parametrize("find", [find_valley, find_saddle])
+def test_the_counts_never_exceed_the_rows_however_tight_or_unequal_the_sides(find):
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        sizes, spreads = rng.integers(20, 300, 2), 10 ** rng.uniform(-4, -1, 2)
+        x = np.sort(rng.normal(np.repeat([0, 1], sizes), np.repeat(spreads, sizes)))
+        valley = find(x, 0.5, 0.8)
+        assert valley.observed.is_integer() and 0 <= valley.observed < valley.expected
+        assert valley.observed + valley.expected <= valley.tested == len(x)
 
 
 @pytest.mark.parametrize("draw", ["normal", "uniform", "exponential", "lognormal", "standard_cauchy"])

@@ -1,27 +1,51 @@
-import re
+import math
 
-import numpy as np
 import pytest
 
-from ldabcd.engine.evidence.calibration import LOG_TRIES, evidence_of, least_strong_z
+from ldabcd.engine.evidence import calibration
+from ldabcd.engine.evidence.calibration import chance_of, evidence_of
 from ldabcd.engine.evidence.valley import Valley
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.tuning import NATS
 
 
-@pytest.mark.parametrize("test", LOG_TRIES)
-def test_the_sentences_odds_are_true_and_agree_with_the_verdict(test):
-    verdicts = set()
-    for z in np.arange(0, 12, 0.05):
-        evidence = evidence_of(test, Valley(z, 3, 40), 0.0)
-        verdicts.add(evidence.verdict)
-        odds = re.search(r"fewer than 1 in ([\d,]+)", evidence.sentence)
-        assert bool(odds) == (z > least_strong_z(test)) == (evidence.kind != "cut")
-        assert bool(odds) == (evidence.verdict != "weak")
-        if odds:
-            tables = int(odds[1].replace(",", ""))
-            assert evidence.chance <= 1 / tables
-            assert (tables >= 10_000) == (evidence.verdict == "very strong")
-    assert verdicts == {"weak", "strong", "very strong"}
+@pytest.mark.parametrize(
+    ("score", "rank"), [(-0.1, 200), (0, 5), (1, 5), (1.5, 4), (2, 4), (2.5, 2), (9, 1), (math.inf, 1)]
+)
+def test_a_chance_is_the_scores_rank_among_the_calibrations_tables(score, rank, monkeypatch):
+    monkeypatch.setattr(calibration, "_CALIBRATION", {"tables": 199, "scores": [1, 2, 2, 8]})
+    assert chance_of(score) == rank / 200
+
+
+def test_the_shipped_scores_rise_and_no_test_claims_more_than_they_can_show():
+    tables, scores = (calibration._CALIBRATION[key] for key in ("tables", "scores"))
+    assert scores == sorted(scores) and 0 < len(scores) < tables
+    assert min(evidence_of(test, Valley(1e6, 0, 50), 0).chance for test in NATS) == 1 / (tables + 1)
+
+
+@pytest.mark.parametrize("test", NATS)
+def test_a_faint_valley_or_one_among_very_many_tries_claims_nothing(test):
+    assert evidence_of(test, Valley(6, 3, 40), 0).strong
+    for z, log_tries in [(1.5, 0), (-6, 0), (6, 18)]:
+        evidence = evidence_of(test, Valley(z, 3, 40), log_tries)
+        assert (evidence.kind, evidence.chance, evidence.verdict) == ("cut", 1, "weak")
+        assert "1 in" not in evidence.sentence
+
+
+@pytest.mark.parametrize(
+    ("chance", "odds", "verdict"),
+    [
+        (1e-9, "1,000", "very strong"),
+        (0.001, "1,000", "very strong"),
+        (0.0011, "500", "strong"),
+        (0.006, "100", "strong"),
+        (0.02, "50", "strong"),
+    ],
+)
+def test_the_odds_in_words_are_never_longer_than_the_chance(chance, odds, verdict):
+    evidence = Evidence("gap", 6, chance, 2, 40, True, "straight", 300)
+    assert evidence.verdict == verdict and f"At most 1 in {odds} simulated" in evidence.sentence
+    assert "about 40 of the 300 rows" in evidence.sentence
 
 
 def test_a_moderate_verdict_claims_no_odds():

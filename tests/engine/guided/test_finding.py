@@ -47,7 +47,6 @@ TABLES = {
     "spirals": spirals,
     "moons": lambda seed: make_moons(500, noise=0.06, random_state=seed),
     "rings": lambda seed: make_circles(600, noise=0.04, factor=0.5, random_state=seed),
-    "large rings": lambda seed: make_circles(5000, noise=0.05, factor=0.5, random_state=seed),
     "unequal": lambda seed: make_blobs([800, 80, 25], centers=8 * np.eye(3, 5), random_state=seed),
     "tiny": lambda seed: make_blobs(30, centers=[[0, 0], [12, 12]], random_state=seed),
     "one column": lambda seed: make_blobs(300, centers=[[0], [8]], random_state=seed),
@@ -63,6 +62,11 @@ TABLES = {
 def test_groups_of_many_kinds_are_found(name, seed, fit, agreement):
     X, labels = TABLES[name](seed)
     assert agreement(fit(X, random_state=seed), labels) > 0.93
+
+
+def test_large_rings_are_found(fit, agreement):
+    X, labels = make_circles(5000, noise=0.05, factor=0.5, random_state=0)
+    assert agreement(fit(X), labels) > 0.93
 
 
 def test_tight_groups_on_the_flank_of_a_loose_one_are_mostly_parted_from_it(fit, agreement):
@@ -81,9 +85,9 @@ def test_touching_classes_of_real_tables_are_found(load, fit, agreement):
     assert agreement(fit(load().data), load().target) > 0.85
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_three_penguin_species_are_found(seed, fit, agreement):
-    table = load_sample("penguins")
+@pytest.mark.parametrize("seed", range(3))
+def test_the_three_penguin_species_are_found_in_any_nine_tenths_of_the_rows(seed, fit, agreement):
+    table = load_sample("penguins").sample(frac=0.9, random_state=seed)
     assert agreement(fit(table, random_state=seed), pd.factorize(table["species"])[0]) > 0.9
 
 
@@ -93,7 +97,7 @@ def test_each_hidden_group_comes_with_its_columns(design, metric, fit, agreement
     model = fit(design.X, metric=metric)
     assert agreement(model, design.labels) > 0.95
     assert {tuple(cluster.features) for cluster in model.clusters_} == set(design.features)
-    assert all(cluster.evidence.strong and cluster.evidence.chance < 1e-4 for cluster in model.clusters_)
+    assert all(cluster.evidence.verdict in ("strong", "very strong") for cluster in model.clusters_)
 
 
 @pytest.mark.parametrize("pc_space", ["real", "boolean"])

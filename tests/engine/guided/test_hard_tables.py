@@ -113,3 +113,39 @@ def test_a_chance_dip_along_an_unrelated_column_parts_no_group(seed, fit, agreem
     rng, labels = np.random.default_rng(seed), np.repeat([0, 1, 2], 100)
     X = np.column_stack([rng.normal(50 * labels, 2), rng.normal(size=300)])
     assert agreement(fit(X), labels) > 0.95
+
+
+def test_far_apart_blobs_of_very_unequal_sizes_each_have_a_gap_with_true_counts(fit, agreement):
+    labels = np.repeat(range(4), [1800, 900, 270, 30])
+    model = fit(np.random.default_rng(0).normal(10 * np.column_stack(np.divmod(labels, 2))))
+    assert agreement(model, labels) > 0.98
+    for cluster in model.clusters_:
+        evidence = cluster.evidence
+        assert evidence.kind == "gap" and cluster.votes >= 0.75
+        assert evidence.observed < evidence.expected < evidence.tested <= len(labels)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_row_with_a_blank_is_in_at_most_one_of_four_separate_blobs(seed, fit, agreement):
+    rng, labels = np.random.default_rng(seed), np.repeat(range(4), [400, 300, 200, 100])
+    X = np.column_stack([rng.normal(12 * np.column_stack(np.divmod(labels, 2))), rng.integers(18, 70, 1000)])
+    X[rng.random(1000) < 0.06, 1] = np.nan
+    model = fit(X)
+    assert agreement(model, labels) > 0.85 and model.memberships_.sum(axis=1).max() == 1
+
+
+@pytest.mark.parametrize("apart", [0, 8])
+def test_two_stacked_sources_that_share_no_column_get_only_their_own_groups(apart, fit, agreement):
+    rng, labels = np.random.default_rng(0), np.repeat(range(4), 150)
+    values = rng.normal(apart * (labels % 2)[:, None], 1, (600, 4))
+    model = fit(np.where((labels // 2)[:, None] == [0, 0, 1, 1], values, np.nan))
+    sources = agreement(model, labels // 2) > 0.95
+    assert agreement(model, labels) > 0.95 if apart else (sources or not model.clusters_)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_agreeing_categories_beside_a_shifted_number_are_two_groups(seed, fit, agreement):
+    first = np.arange(300) < 120
+    words = {"test": np.where(first, "positive", "negative"), "ward": np.where(first, "east", "west")}
+    table = pd.DataFrame({"level": np.random.default_rng(seed).normal(3 * first)} | words)
+    assert agreement(fit(table, features=list(table)), first.astype(int)) > 0.98

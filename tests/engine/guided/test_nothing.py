@@ -30,7 +30,7 @@ def test_an_empty_result_warns_and_keeps_weak_candidates():
         model = LDABCD(random_state=0).fit(np.random.default_rng(0).random((300, 4)))
     assert model.weak_clusters_
     assert all(
-        c.weak and c.evidence.verdict == "weak" and "chance" in c.evidence.sentence
+        c.weak and c.evidence.verdict == "weak" and "not a natural group" in c.evidence.sentence
         for c in model.weak_clusters_
     )
 

@@ -7,7 +7,8 @@ from ldabcd import LDABCD
 from ldabcd.data.generators import hidden_groups
 from tests.engine.stages import normal_groups
 
-X = hidden_groups(1, 600, 12, 3, 0.2).X
+DESIGN = hidden_groups(1, 600, 12, 3, 0.2)
+X = DESIGN.X
 
 
 @pytest.fixture(scope="module")
@@ -19,9 +20,14 @@ def nested():
     return table
 
 
+@pytest.mark.parametrize("theta", [0.05, 0.15, 0.25])
+def test_a_looser_ball_within_theta_does_not_replace_one_with_a_gap(theta, fit, agreement):
+    assert agreement(fit(X, theta=theta), DESIGN.labels) > 0.98
+
+
 @pytest.mark.parametrize("quality", ["cq1", "cq2"])
 def test_tau_cq_moves_the_poorer_clusters_to_the_weak_ones(quality, fit):
-    best, second, third = fit(X, quality=quality).clusters_
+    best, second, third = sorted(fit(X, quality=quality).clusters_, key=lambda cluster: -cluster.cq)
     assert best.cq == getattr(best, quality)
     strict = fit(X, quality=quality, tau_cq=(best.cq + second.cq) / 2)
     assert [cluster.size for cluster in strict.clusters_] == [best.size]
@@ -43,12 +49,18 @@ def test_a_wider_theta_merges_a_cluster_with_the_one_inside_it(nested, fit):
     assert len(fit(nested, theta=0.3).clusters_) == 1
 
 
+def test_a_wider_theta_merges_touching_groups_and_keeps_a_gap(fit, agreement):
+    table, labels = normal_groups([[0, 0], [3.8, 0], [2, 14]], 400)
+    assert agreement(fit(table), labels) > 0.95
+    assert agreement(fit(table, theta=0.8), labels // 2) > 0.99
+
+
 def test_more_agents_and_more_patience_try_more_pcs(fit):
     def tried(**parameters):
         return fit(X, **parameters).history_[-1, 0]
 
-    assert tried(n_agents=1) < tried() < tried(n_agents=12)
-    assert tried(tau_stop=3) < tried() < tried(tau_stop=60)
+    assert tried(n_agents=1) < tried() < tried(n_agents=36)
+    assert tried(n_agents=4, tau_stop=3) < tried(n_agents=4) < tried(n_agents=4, tau_stop=60)
     assert tried(tau_expl=0.25) < tried()
 
 

@@ -8,7 +8,7 @@ from ldabcd.engine.guided.candidate import Candidate, mask_of, merge_into
 from ldabcd.engine.guided.select import select
 from tests.engine.stages import seen
 
-CLEAR = Evidence("gap", 9.0, 1e-9, 0, 50, True, "ball")
+CLEAR = Evidence("gap", 9.0, 1e-9, 0, 50, True, "ball", score=20.0)
 RNG = np.random.default_rng(0)
 # The first 200 rows are a group in columns 0 and 1; the rest are spread evenly.
 X = RNG.random((600, 6))
@@ -30,7 +30,7 @@ def test_a_near_copy_and_a_core_add_nothing_in_any_order():
 def test_a_ball_inside_another_needs_columns_of_its_own_and_evidence_beyond_doubt():
     outer, inner = ball(0, 200, [0, 1]), ball(0, 80, [0, 1, 2, 3])
     assert set(select(SAMPLE, [outer, inner])) == {outer, inner}
-    faint = replace(inner, evidence=replace(CLEAR, chance=0.01))
+    faint = replace(inner, evidence=replace(CLEAR, score=1.0))
     assert select(SAMPLE, [outer, faint]) == [outer]
 
 

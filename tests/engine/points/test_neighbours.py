@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.neighbors import NearestNeighbors
 
-from ldabcd.engine.points.neighbours import NeighbourGraph, nearest
+from ldabcd.engine.points.neighbours import NeighbourGraph, links, nearest
 
 POINTS = np.random.default_rng(0).normal(size=(90, 5))
 
@@ -21,11 +21,11 @@ def test_an_edge_weighs_by_its_length_in_its_ends_radii():
     distance, which = NearestNeighbors().fit(POINTS).kneighbors(n_neighbors=10)
     radius, one_way = distance[:, -1], np.zeros((90, 90))
     np.put_along_axis(one_way, which, np.exp(-2 * distance / np.sqrt(radius[:, None] * radius[which])), 1)
-    graph = NeighbourGraph.of(POINTS, 2.0, False, listed=20)
+    graph = NeighbourGraph.of(POINTS, 2.0, False)
     np.testing.assert_allclose(graph.affinity.toarray(), one_way + one_way.T, atol=1e-5)
 
 
 def test_links_sum_the_edges_between_labels():
     graph, labels = NeighbourGraph.of(POINTS, 3.0, False), np.arange(90) % 3
-    members = np.eye(4)[labels]
-    np.testing.assert_allclose(graph.links(labels, 4), members.T @ graph.affinity.toarray() @ members)
+    members = np.eye(3)[labels]
+    np.testing.assert_allclose(links(graph.affinity, labels), members.T @ graph.affinity.toarray() @ members)

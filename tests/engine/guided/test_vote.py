@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from ldabcd.engine import tuning
+from ldabcd.engine.guided.vote import Ballots
+
+THIRDS = np.repeat([0, 1, 2], 10)
+FIRST_TWO, LAST_TWO = THIRDS // 2, np.minimum(THIRDS, 1)
+
+
+def ballots(*agents):
+    return Ballots([np.array(divisions, np.int8) for divisions in agents])
+
+
+@pytest.mark.parametrize("copies", [1, 100])  # the kernel counts in bytes, which 400 divisions would overflow
+@pytest.mark.parametrize("compared_rows", [30, 18])
+def test_pieces_are_as_far_apart_as_the_share_of_divisions_that_part_them(copies, compared_rows, monkeypatch):
+    monkeypatch.setattr(tuning, "AGENT_ROWS", compared_rows)
+    order = np.arange(30).reshape(3, 10).T.ravel()
+    divisions = np.array([THIRDS, 2 - THIRDS, FIRST_TWO, FIRST_TWO * 0])[:, order]
+    labels, apart = ballots(*[divisions] * copies).pieces()
+    piece = labels[:3]
+    np.testing.assert_array_equal(labels, piece[THIRDS[order]])
+    expected = [[0, 0.5, 0.75], [0.5, 0, 0.75], [0.75, 0.75, 0]]
+    np.testing.assert_allclose(apart[np.ix_(piece, piece)], expected, atol=1e-5)
+
+
+def test_votes_count_each_agent_once_however_many_of_its_divisions_have_the_group():
+    vote = ballots([THIRDS, LAST_TWO], [FIRST_TWO, LAST_TWO], [FIRST_TWO, FIRST_TWO], [LAST_TWO, LAST_TWO])
+    assert [vote.votes(np.flatnonzero(part == THIRDS), 0.1) for part in range(3)] == [0.75, 0.25, 0.75]
+
+
+def test_a_part_counts_if_it_is_within_theta():
+    vote, most = ballots([THIRDS]), np.arange(8)  # 2 of the 8 + 10 rows differ
+    assert (vote.votes(most, 0.11), vote.votes(most, 0.12)) == (0, 1)
+
+
+def test_parts_may_be_joined_into_a_group_only_if_asked_and_only_whole():
+    vote, ends = ballots([THIRDS], [FIRST_TWO]), np.flatnonzero(THIRDS != 1)
+    assert (vote.votes(ends, 0.1), vote.votes(ends, 0.1, joined=True)) == (0, 0.5)
