@@ -98,7 +98,7 @@ MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 7.0, 0.5
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
 CORE, BODY, BODY_ROWS = 0.2, 0.7, 300  # the share of a group, or the rows, whose density a path is held to
 THINNING_Z, CLAIMED_SHARE = (0.5, 1.0), 0.25  # between cores: this share of the valley's z, within bounds
-BROKEN_Z, PLAINLY_BROKEN_Z = 0.85, 1.2  # between bodies: on average over the scales, or at any
+BROKEN_Z, PLAINLY_BROKEN_Z = 0.9, 1.5  # between bodies: on average over the scales, or at any
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
 # Replicas: tables with the same values and correlations, and nothing else.
@@ -127,5 +127,7 @@ WITHIN = 0.8  # a set lies in another that holds this share of it
 PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is a plain subspace cluster if it is this narrow somewhere
 LEFTOVER_SHARE = 0.05  # balls that leave fewer rows explain the whole table
 AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
-BACKGROUND_TIGHTNESS = 0.4  # no evenly spread column is tighter than this against any other rows
+BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this against any other rows,
+BACKGROUND_SHIFT = 0.6  # or lies more of its own spreads to one side
+BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster
 MOST_WEAK = 4

@@ -81,7 +81,9 @@ class BallSearch:
         balls = list(filter(is_plain, self.found)) if groups else self.found
         free = ~union_of(balls, self._sample.n_rows)
         real = [
-            g for g in groups if not (balls and is_background(self._sample, np.flatnonzero(g.members & free)))
+            g
+            for g in groups
+            if not (balls and is_background(self._sample, np.flatnonzero(g.members & free), True))
         ]
         return select(balls, real)
 
@@ -106,7 +108,10 @@ class BallSearch:
             return all(ball.in_subspace for ball in balls)
         # A loose round ball has only left out its own tails.
         are_narrow = all(ball.in_subspace or ball.gain.max() >= tuning.PLAIN_GAIN for ball in balls)
-        return are_narrow and is_background(self._sample, rest)
+        return are_narrow and is_background(self._sample, rest, all(map(self._is_among_noise_columns, balls)))
+
+    def _is_among_noise_columns(self, ball: Candidate) -> bool:
+        return is_plain(ball) or not self._telling.all()
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""

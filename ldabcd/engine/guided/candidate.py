@@ -93,5 +93,7 @@ def merge_into(known: list[Candidate], new: Candidate, theta: float) -> bool:
     growth = 1 if new.in_subspace else new.size / old.size
     nested = min(new.size, old.size) < tuning.WITHIN * max(new.size, old.size)
     better = new.size > old.size if nested else new.score * growth > old.score
+    if new.evidence.is_plain_gap != old.evidence.is_plain_gap:
+        better = new.evidence.is_plain_gap
     known[place] = replace(new if better else old, walks=(old.walks + new.walks)[:_MOST_WALKS])
     return False

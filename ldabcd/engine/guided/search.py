@@ -17,7 +17,8 @@ from ldabcd.engine.guided.candidate import Candidate, group_candidate, union_of
 from ldabcd.engine.guided.divide import divide
 from ldabcd.engine.guided.grower import Grower
 from ldabcd.engine.guided.propose.leads import Survey
-from ldabcd.engine.hierarchy.descent import Descent
+from ldabcd.engine.hierarchy.descent import Descent, Step
+from ldabcd.engine.hierarchy.fitting import source_divider
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery, Stage
 from ldabcd.engine.runners.runner import Task
@@ -48,7 +49,7 @@ class GuidedSearch:
         self._balls.take_remainder()
         if not self._balls.explain_the_table():
             self._balls.drop_round_ones()
-            yield from self._divide("", self._telling, gaps_only=False)
+            yield from self._divide_each_source("", self._telling)
             for key, rows in self._fresh_groups() if self._telling.sum() > tuning.FLAT_COLUMNS else ():
                 # A valley in a few columns is lost among many that go together.
                 dipping = (
@@ -57,6 +58,17 @@ class GuidedSearch:
                 if dipping.any():
                     yield from self._divide(key, dipping, gaps_only=True)
         yield from self._balls.count_votes(self._selected())
+
+    def _divide_each_source(self, key: str, telling: np.ndarray) -> Stage:
+        """Rows of stacked tables that share no column cannot be compared, so each table has its own vote."""
+        if not (divider := self._sample.has_blanks and source_divider(self._space, self._rows(key))):
+            yield from self._divide(key, telling, gaps_only=False)
+            return
+        sources = Group(Step(divider, frozenset([0]))), Group(Step(divider, frozenset([1])))
+        self._root.path(key)[-1].divide_like(Group(halves=sources, supported=True))
+        for source in (f"{key}0", f"{key}1"):
+            survey = Survey.of(self._sample, self._rows(source))
+            yield from self._divide_each_source(source, survey.telling(self._sample))
 
     def _divide(self, key: str, used: np.ndarray, gaps_only: bool) -> Stage:
         """Vote on a group's rows. Cuts give way to a division that has evidence."""
@@ -116,8 +128,8 @@ class GuidedSearch:
         return [*map(self._discovery, shown), *(self._discovery(c, True) for c in weak[: tuning.MOST_WEAK])]
 
     def _selected(self) -> list[Candidate]:
-        groups = tuple(self._candidate(key) for key in self._reaching_tau_cq("") if key)
-        return self._balls.beside(groups)
+        keys = [key for key in self._reaching_tau_cq("") if self._root.path(key)[-1].evidence.strong]
+        return self._balls.beside(list(map(self._candidate, keys)))
 
     def _reaching_tau_cq(self, key: str) -> list[str]:
         """The supported groups. Those that fall short of τ_CQ give way to a coarser one that reaches it."""

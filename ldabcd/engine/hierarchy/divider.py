@@ -9,9 +9,6 @@ import numpy as np
 from ldabcd.engine.core.distances import weighted_distances
 from ldabcd.engine.points.neighbours import nearest
 
-# A part's mean in a dimension that none of its rows has: far from any row that has it.
-ABSENT = 1000.0
-
 
 @dataclass(frozen=True, eq=False)
 class Divider:
@@ -32,12 +29,6 @@ class Divider:
     means: np.ndarray
     reach: np.ndarray
 
-    @property
-    def fills(self) -> np.ndarray:
-        """Parts × ``dimensions``: what a blank becomes in a row that is nearest to that part's mean."""
-        means = self.means[:, self.dimensions]
-        return np.where(means == ABSENT, self.origin, means)
-
     def divide(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For rows of prepared values: each one's part, and whether it is within reach."""
         parts, distance = self.place(values)
@@ -48,7 +39,7 @@ class Divider:
         blank = np.isnan(points)
         if len(holed := np.flatnonzero(blank.any(axis=1))):
             apart = weighted_distances(values[holed], self.means, np.ones(values.shape[1]), False)
-            likeliest = self.fills[np.nan_to_num(apart, nan=0).argmin(axis=1)]
+            likeliest = self.means[np.nan_to_num(apart, nan=0).argmin(axis=1)][:, self.dimensions]
             points[holed] = np.where(blank[holed], likeliest - self.origin, points[holed])
         if self.axes is not None:
             points = points.astype(float) @ self.axes  # in float32, a row's part could depend on its chunk

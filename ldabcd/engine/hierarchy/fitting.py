@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.engine.hierarchy.divider import ABSENT, Divider
+from ldabcd.engine.hierarchy.divider import Divider
 from ldabcd.engine.points.mixture import fit_mixture
 from ldabcd.engine.points.neighbours import links
 from ldabcd.engine.points.view import View
@@ -18,6 +19,7 @@ from ldabcd.engine.points.view import View
 # An exemplar stands for the rows of its part within this many of their neighbourhood radii.
 _COVERED = 1.5
 _THINNING_PASSES = 3
+_FAR_AWAY = 1000.0
 
 
 def divider_for(
@@ -51,7 +53,6 @@ def divider_for(
 
     known, members = ~np.isnan(values), (labels == np.arange(count)[:, None]).astype(np.float32)
     means = members @ np.where(known, values, 0) / np.maximum(members @ known, 1)
-    means[members @ known == 0] = ABSENT
     for shapes in rivals():
         divider = Divider(view.dimensions, view.origin, view.axes, *shapes, means, reach := np.zeros(count))
         parts, distance = divider.place(values)
@@ -83,6 +84,31 @@ def nearest_cluster_divider(space: VectorSpace, clusters: list[tuple[np.ndarray,
         penalties=2 * (np.log(spreads).sum(axis=1) - np.log(sizes)),
         means=means.astype(np.float32),
         reach=np.full(len(clusters), np.inf),
+    )
+
+
+def source_divider(space: VectorSpace, rows: np.ndarray) -> Divider | None:
+    """Parts stacked tables whose rows share no column; None if these rows are of one source."""
+    known = ~np.isnan(space.values[rows])
+    together = known.T.astype(np.float32) @ known
+    source = connected_components(together > 0, directed=False)[1]
+    first = source == source[fullest := together.diagonal().argmax()]
+    if known[:, ~first].any(axis=1).sum() < tuning.LEAST_ROWS:
+        return None
+    # A blank is filled from the nearer mean, which is that of the row's own source. For the second source
+    # that puts a far value in a column of the first.
+    means = np.where([~first, first], _FAR_AWAY, 0).astype(np.float32)
+    prototypes, origin = np.array([[0], [_FAR_AWAY]]), np.zeros(1, np.float32)
+    return Divider(
+        np.array([fullest]),
+        origin,
+        None,
+        prototypes,
+        np.arange(2),
+        None,
+        np.zeros(2),
+        means,
+        np.full(2, np.inf),
     )
 
 

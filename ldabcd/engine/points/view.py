@@ -19,7 +19,7 @@ from ldabcd.engine.tuning import (
     MOST_AXES,
 )
 
-_DONORS, _UNKNOWN = 500, 1e30
+_DONORS = 500
 # A blank takes its nearest donor's value, blurred by the next few once that donor has given this many.
 _NEAR_DONORS, _FREE_COPIES = 7, 3
 # Filled cells can make clumps of their own, so only complete rows are used where they are this common.
@@ -124,7 +124,7 @@ def _filled(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return values
     donors, holed = values[:_DONORS].copy(), np.flatnonzero(blank.any(axis=1))
     distances = weighted_distances(values[holed], donors, np.ones(values.shape[1]), False)
-    distances = np.nan_to_num(distances, nan=_UNKNOWN) * rng.uniform(1, 1.3, distances.shape)
+    distances = np.nan_to_num(distances, nan=1e30) * rng.uniform(1, 1.3, distances.shape)
     for column in np.flatnonzero(blank.any(axis=0)):
         able, needy = np.flatnonzero(~np.isnan(donors[:, column])), blank[holed, column]
         if not len(able):
@@ -135,10 +135,7 @@ def _filled(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         # Copies of one donor's value would be a clump, so each is blurred by how much near donors differ.
         spread = np.median(np.abs(offered - offered[:, :1]), axis=1)
         shared = np.bincount(near[:, 0])[near[:, 0]] > _FREE_COPIES
-        # A donor that shares no column with the row, as in stacked sources, would make up a group.
-        is_known = np.take_along_axis(distances[needy], near[:, :1], axis=1)[:, 0] < _UNKNOWN
-        guesses = offered[:, 0] + shared * spread * rng.standard_normal(len(near))
-        values[holed[needy], column] = np.where(is_known, guesses, 0)
+        values[holed[needy], column] = offered[:, 0] + shared * spread * rng.standard_normal(len(near))
     values[blank] += 0.02 * values.std() * rng.standard_normal(np.count_nonzero(blank))
     return values
 

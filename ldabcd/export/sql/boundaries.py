@@ -173,8 +173,8 @@ class Boundaries:
         )
         likeliest = sql.first_least([f"CASE WHEN {has_blanks} THEN {square} ELSE 0 END" for square in apart])
         point = [
-            sql.let(less(f"COALESCE({values[c]}, {looked_up(likeliest, fills)})", origin))
-            for c, fills, origin in zip(divider.dimensions, divider.fills.T, divider.origin, strict=True)
+            sql.let(less(f"COALESCE({values[c]}, {looked_up(likeliest, divider.means[:, c])})", origin))
+            for c, origin in zip(divider.dimensions, divider.origin, strict=True)
         ]
         return point if divider.axes is None else [sql.let(linear(point, axis)) for axis in divider.axes.T]
 
