@@ -72,13 +72,13 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("beta", "Sharpness", "β", float, 3.0,
               "How fast similarity fades with distance; when high, only the closest rows count.",
               bounds=(0.01, 100), slider=(0.5, 15.0, 0.5), up_front=True,
-              guided="How fast similarity fades with distance. It sets every CQ, and so picks among rival "
-              "divisions; clear-cut groups do not change."),
+              guided="How fast similarity fades with distance, for the walks and for every CQ; clear-cut "
+              "groups do not change."),
     Parameter("theta", "Merge tolerance", "θ", float, 0.15,
               "Two overlapping clusters merge if they disagree on at most this share of all rows.",
-              bounds=(0, 1), slider=(0.0, 0.5, 0.01), up_front=True,
-              guided="Two overlapping subspace clusters merge if they disagree on at most this share of all "
-              "rows. It has no effect on the hierarchy."),
+              bounds=(0, 1), slider=(0.0, 0.9, 0.01), up_front=True,
+              guided="How far two groups may differ and still count as one: neighbours merge if the valley "
+              "between them is shallower than this share, and agents' finds if they differ by no more."),
     Parameter("n_agents", "Agents", "", int, None,
               "More agents try more column weights: a more thorough search that takes longer.",
               bounds=(1, 1024), slider=(1, 48, 1), up_front=True,
@@ -87,8 +87,8 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("tau_expl", "Explorer share", "τ_EXPL", float, 0.75,
               "The share of agents that look for new clusters; the others improve those already found.",
               bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,
-              guided="The share of agents that search the whole table; the others, if any, search inside the "
-              "groups found.", searches=("guided", "explore-exploit")),
+              guided="The share of agents that look for subspace clusters in the whole table; below 1, "
+              "the search also looks inside what it finds. All agents vote.", searches=("guided", "explore-exploit")),
     Parameter("search", "Search", "", str, "guided",
               "Guided learns the column weights and tests each cluster against chance; the other two are "
               "the paper's.", choices=("guided", "uniform", "explore-exploit")),
@@ -114,17 +114,17 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("tau_stop", "Patience", "τ_stop", int, 20,
               "An agent stops after this many tries in a row that bring nothing new.",
               bounds=(1, 100_000), slider=(1, 200, 1),
-              guided="An explorer stops looking for subspace clusters after this many tries in a row that "
-              "bring nothing new. It has no effect on the hierarchy."),
+              guided="The look for subspace clusters ends with the round in which the explorers together "
+              "reach this many tries in a row that bring nothing new. It has no effect on the vote."),
     Parameter("max_pcs", "Most tries per agent", "", int, 300,
               "An agent stops after trying this many sets of column weights.",
               bounds=(1, 1_000_000), slider=(10, 2000, 10),
               guided="An explorer stops looking for subspace clusters after this many tries. It "
-              "has no effect on the hierarchy."),
+              "has no effect on the vote."),
     Parameter("tau_energy", "Cost of a step", "τ_energy", float, 0.2,
               "The energy that a step costs, times the row count; raise it for shorter walks.",
               bounds=(0.001, 100), slider=(0.05, 2.0, 0.05),
-              guided="The energy that a step costs, times the row count. Walks only start a group, "
+              guided="The energy that a step costs, times the row count. Walks only start a division, "
               "so this seldom changes the result."),
     Parameter("walk_size", "Longest walk", "", int, None,
               "Stop each walk at this many different rows (the paper's z).",

@@ -9,9 +9,11 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.evidence.calibration import evidence_of, log_choices
 from ldabcd.engine.evidence.valley import find_valley
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.points.neighbours import spacing
 from ldabcd.engine.points.sample import Sample
 
 _MOST_ROUNDS = 14
@@ -27,6 +29,22 @@ class Ball:
     precision: np.ndarray
     radius: np.ndarray
     edge: float
+
+    def is_slice(self, sample: Sample) -> bool:
+        """Whether rows as crowded as the members lie right outside: then the ball cuts through a group."""
+        count = min(2 * int(self.members.sum()), len(self.members))
+        nearby = spaced(np.sort(np.argpartition(self.radius, count - 1)[:count]), 300)
+        points, inside = (
+            np.nan_to_num(sample.dithered[np.ix_(nearby, self.precision > 0)]),
+            self.members[nearby],
+        )
+        if inside.all() or not inside.any():
+            return False
+        spread = spacing(points, points, int(np.clip(inside.sum() // 10, 4, 8)))
+        crowded = ~inside & (spread < np.quantile(spread[inside], 0.75))
+        # Crowded rows beyond a gap are another cluster; only those that reach the ball count.
+        reaching = spacing(points[crowded], points[inside], 1) < spread[crowded]
+        return bool(reaching.sum() > 1 + 0.015 * inside.sum())
 
     def evidence(self) -> Evidence:
         count = min(8 * int(self.members.sum()) + 500, len(self.radius))

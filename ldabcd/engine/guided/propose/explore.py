@@ -115,6 +115,8 @@ def _grow(sample: Sample, walk: Walk, telling: np.ndarray) -> Candidate | None:
     used = ball.precision > 0
     gain = sample.gain(rows) * used
     evidence = ball.evidence()
+    if evidence.strong and ball.is_slice(sample):
+        return None
     spread = sample.moments(rows)[1] * sample.salience * telling
     in_subspace = bool(spread[~used].sum() > tuning.SUBSPACE_RATIO * spread[used].sum())
     found_under = sample.pc(ball.precision * sample.stretch**2) ** (0.5 if sample.manhattan else 1)
