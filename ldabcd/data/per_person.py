@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -21,9 +22,13 @@ _ADDED_UP = {
     "quantity", "qty", "units", "items", "count", "clicks",
 }  # fmt: skip
 _NOT_ADDED_UP = {"per", "unit", "rate", "mean", "average", "avg", "pct", "percent", "share"}
+# Each way to sum a column up is known by the name that it gives. The last keeps the column's own.
+_DAYS, _COUNT, _SHARE, _TOTAL, _MEAN, _SAME = _FORMS = (
+    "days_since_{}", "{}_count", "{}_share", "{}_total", "{}_mean", "{}",
+)  # fmt: skip
 
 
-def one_row_per(table: pd.DataFrame, key: str) -> pd.DataFrame:
+def one_row_per(table: pd.DataFrame, key: str, *, like: pd.DataFrame | None = None) -> pd.DataFrame:
     """Sum up a log of orders or visits, so that customers are clustered and not their rows.
 
     Parameters
@@ -31,6 +36,8 @@ def one_row_per(table: pd.DataFrame, key: str) -> pd.DataFrame:
     table : DataFrame
     key : str
         The column that names the customer. Rows where it is blank are left out, with a warning.
+    like : DataFrame, optional
+        An earlier result. Each column is summed up as it was there, which a short log may not show.
 
     Returns
     -------
@@ -40,14 +47,20 @@ def one_row_per(table: pd.DataFrame, key: str) -> pd.DataFrame:
         a count. A date becomes the days from the customer's last one to the table's last. A column that is
         the same in all of each customer's rows stays as it is.
     """
-    result, doubts = summed_by(table := as_table(table), named_features(table, [key])[0])
+    earlier = () if like is None else set(map(str, as_table(like).columns))
+    result, doubts = summed_by(table := as_table(table), named_features(table, [key])[0], earlier)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
     return result
 
 
-def summed_by(table: pd.DataFrame, position: int) -> tuple[pd.DataFrame, list[str]]:
-    """One row for each value of the column at this position, and what the user should be warned of."""
+def summed_by(
+    table: pd.DataFrame, position: int, earlier: Collection[str] = ()
+) -> tuple[pd.DataFrame, list[str]]:
+    """One row for each value of the column at this position, and what the user should be warned of.
+
+    ``earlier`` are the columns of an earlier result, whose names say how each was summed up.
+    """
     key, columns, doubts = str(table.columns[position]), columns_of(table), []
     persons = person_codes(columns[position])
     if not (known := persons >= 0).any():
@@ -57,15 +70,20 @@ def summed_by(table: pd.DataFrame, position: int) -> tuple[pd.DataFrame, list[st
     by = pd.Index(persons[known])
     parts = {key: columns[position][known].groupby(by).first()}
     counts = pd.Series(np.bincount(persons[known]))
-    summed = [("rows", counts, "feature")]
+    summed, names = [("rows", counts, "feature")], set(map(str, table.columns))
     for other, (column, role) in enumerate(zip(columns, suggest_roles(table), strict=True)):
         if (facts := Facts(role.name, column[known])).is_guess:
             doubts.append(
                 f"The dates in {facts.name} were read as {facts.notation}. To be sure, write 2024-01-31."
             )
-        part = None if other == position else _summed_up(facts, role, by)
-        if part and not (role.role == "identifier" and part[1].equals(counts)):
-            summed.append((*part, role.role))
+        if other == position:
+            continue
+        codes = pd.Series(person_codes(facts.column)).where(lambda code: code >= 0)
+        given = _earlier_form(facts.name, earlier, names)
+        if form := given or _form(facts, role, varies=codes.groupby(by).nunique().max() > 1):
+            cells = _summed_up(facts, role, form, codes, by)
+            if given or not (role.role == "identifier" and cells.equals(counts)):
+                summed.append((form.format(facts.name), cells, role.role))
     roles = {key: "identifier"}
     for name, cells, kept_role in summed:
         while name in parts:
@@ -78,39 +96,58 @@ def summed_by(table: pd.DataFrame, position: int) -> tuple[pd.DataFrame, list[st
     return result, doubts
 
 
-def _summed_up(facts: Facts, role: ColumnRole, by: pd.Index) -> tuple[str, pd.Series] | None:
-    """A new column's name and cells; None for free text that differs between a customer's rows."""
-    name, words = facts.name, set(facts.name_words)
+def _earlier_form(name: str, earlier: Collection[str], in_log: Collection[str]) -> str | None:
+    """A name that the log has too may be that other column's, so such names are tried last."""
+    forms = [form for form in _FORMS if form.format(name) in earlier]
+    return min(forms, key=lambda form: (form.format(name) in in_log, form != _SAME), default=None)
+
+
+def _form(facts: Facts, role: ColumnRole, varies: bool) -> str | None:
+    """None for free text that differs between a customer's rows."""
     if holds_dates(facts) and facts.notation != "clock":
-        last = pd.Series(_days(facts)).groupby(by).max()
-        return f"days_since_{name}", last.max() - last
-    codes = pd.Series(person_codes(facts.column)).where(lambda code: code >= 0)
-    distinct = codes.groupby(by).nunique()
-    if distinct.max() <= 1:
-        return name, facts.column.groupby(by).first()
+        return _DAYS
+    if not varies:
+        return _SAME
     if role.role == "identifier":
-        return f"{name}_count", distinct
+        return _COUNT
     if facts.is_yes_no:
-        return f"{name}_share", pd.Series(as_flags(facts.column, name, 0.5)).groupby(by).mean()
+        return _SHARE
     if facts.kind == "category" or role.role == "label":
+        return _SAME
+    if facts.kind != "number":
+        return None
+    if facts.period:
+        return _SAME
+    words = set(facts.name_words)
+    return _TOTAL if words & _ADDED_UP and not words & _NOT_ADDED_UP else _MEAN
+
+
+def _summed_up(facts: Facts, role: ColumnRole, form: str, codes: pd.Series, by: pd.Index) -> pd.Series:
+    """``codes`` number the column's values, and ``by`` gives each row's customer."""
+    if form == _DAYS:
+        last = pd.Series(_days(facts)).groupby(by).max()
+        return last.max() - last
+    if form == _SHARE:
+        return pd.Series(as_flags(facts.column, facts.name, 0.5)).groupby(by).mean()
+    distinct = codes.groupby(by).nunique()
+    if form == _COUNT:
+        return distinct
+    if form == _SAME and distinct.max() <= 1:
+        return facts.column.groupby(by).first()
+    if form == _SAME and (facts.kind != "number" or role.role == "label" or not facts.period):
         tally = pd.DataFrame({"person": by, "code": codes}).groupby(["person", "code"]).size()
         commonest = (
             tally.sort_values(ascending=False, kind="stable").reset_index().groupby("person").code.first()
         )
         cells = facts.column.groupby(codes.to_numpy()).first()
-        return name, cells.reindex(commonest.reindex(distinct.index)).set_axis(distinct.index)
-    if facts.kind != "number":
-        return None
-    numbers = pd.Series(as_numbers(facts.column, name, facts.notation))
-    if facts.period:
+        return cells.reindex(commonest.reindex(distinct.index)).set_axis(distinct.index)
+    numbers = pd.Series(as_numbers(facts.column, facts.name, facts.notation))
+    if form == _SAME and facts.period:
         turns = np.exp(2j * np.pi * numbers / facts.period).fillna(0).groupby(by).sum()
         mean = (np.angle(turns) / (2 * np.pi) * facts.period).round(2) % facts.period
-        return name, pd.Series(mean).where(distinct > 0)
-    if words & _ADDED_UP and not words & _NOT_ADDED_UP:
-        name, numbers = f"{name}_total", numbers.groupby(by).sum(min_count=1)
-    else:
-        name, numbers = f"{name}_mean", numbers.groupby(by).mean()
-    return name, numbers if facts.notation == "number" else pd.to_timedelta(numbers, "s")
+        return pd.Series(mean).where(distinct > 0)
+    numbers = numbers.groupby(by).sum(min_count=1) if form == _TOTAL else numbers.groupby(by).mean()
+    return numbers if facts.notation == "number" else pd.to_timedelta(numbers, "s")
 
 
 def _days(facts: Facts) -> np.ndarray:

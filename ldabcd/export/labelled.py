@@ -34,10 +34,6 @@ def score_rows(run: Run, table: pd.DataFrame) -> tuple[Scores, list[str]]:
     return run.scorer.score(space), range_warnings(run.preparation, run.scorer, run.scorer.outside(space))
 
 
-def assign_rows(run: Run, table: pd.DataFrame) -> pd.DataFrame:
-    return with_clusters(table, score_rows(run, table)[0], run.names)
-
-
 def example_rows(run: Run, label: int, count: int = 5) -> pd.DataFrame:
     """A cluster's rows with their scores in front, indexed by "typical" or "doubtful" and by position."""
     chosen = {"typical": run.scores.typical(label, count), "doubtful": run.scores.doubtful(label, count)}

@@ -87,11 +87,6 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise _refusal(path, f"there is no permission to write in {nearest}")
 
 
-def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
-    with replacing(path) as file:
-        file.write(content)
-
-
 @contextmanager
 def _drafting(path: str | os.PathLike[str], cleanup: ExitStack) -> Iterator[tuple[Path, IO[bytes]]]:
     """A hidden file beside ``path``, on disk when the block ends. ``cleanup`` removes it, unless renamed."""

@@ -34,7 +34,7 @@ class NewRows(Reading):
         if is_log(run, reading.table):
             key = str(run.source.one_row_per)
             done = Decision("format", None, f"Summed up to one row for each {key}, as the run's table was.")
-            table = one_row_per(reading.table, key)
+            table = one_row_per(reading.table, key, like=run.table)
             reading = replace(reading, table=table, decisions=(*reading.decisions, done), written=None)
         measured = frozenset(c.name for c in run.roles if c.role not in ("ignored", "identifier", "label"))
         warnings = (*reading.warnings, *doubts(run, reading.table))

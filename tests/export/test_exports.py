@@ -10,9 +10,10 @@ import pytest
 from ldabcd import InputError, read_table
 from ldabcd.export import files as exports
 from ldabcd.export import spreadsheets
-from ldabcd.export.labelled import assign_rows, labelled_table
+from ldabcd.export.labelled import labelled_table
 from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
 from ldabcd.run.new_rows import doubts
+from tests.assigning import assign_rows
 from tests.planted import blobs, blobs_run, planted_run
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=A1", "  =A1", "-2+3", "＝A1"]

@@ -1,5 +1,6 @@
 import sqlite3
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from sklearn.datasets import make_moons
 from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.prepare import prepare
+from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.errors import InputError
 from ldabcd.export.sql import expression
@@ -17,6 +19,8 @@ from ldabcd.export.sql.features import encoded
 from ldabcd.export.sql.statement import Statement
 from ldabcd.model.cluster import best_labels
 from ldabcd.model.pieces import Pieces
+from ldabcd.run.make import make_run
+from ldabcd.run.record import Source
 from tests.divided import divided_run, divider, scorer_of, with_regions
 from tests.export.databases import on_duckdb, on_sqlite, postgresql
 from tests.planted import blobs, planted_run
@@ -139,6 +143,37 @@ def test_every_kind_of_column_is_prepared_as_in_python(engine):
     total = " + ".join(f"{slope} * COALESCE({name}, 50)" for slope, name in zip(slopes, names, strict=True))
     got = engine[1](new, sql.written(sql.let(f"CAST(round(1000 * ({total})) AS INTEGER)")))
     assert got == pytest.approx(1000 * np.nan_to_num(expected, nan=50) @ slopes, abs=1)
+
+
+def test_guessed_kinds_of_column_give_predicts_labels(engine):
+    table, run = run_with_guessed_kinds()
+    features = {feature.name: feature for feature in run.preparation.features}
+    assert features["hour"].cycle and features["score"].gaps.codes and features["return_rate"].step
+    assert all(features[name].scale and features[name].levels for name in ("age", "q0"))
+    # Shuffled, so that rows lie between the groups, where any one column can decide.
+    mixed = table.apply(np.random.default_rng(1).permutation)
+    assert agreement(engine, run, mixed)[1] == 1
+
+
+@cache
+def run_with_guessed_kinds():
+    rng, rows = np.random.default_rng(0), 400
+    trait = rng.normal(size=rows)
+
+    def sliced(words):
+        return np.array(words)[np.digitize(trait + rng.normal(0, 0.5, rows), [-0.8, 0, 0.8])]
+
+    orders = rng.integers(1, 7, rows)
+    table = pd.DataFrame(
+        {
+            "hour": (4 * trait + rng.normal(0, 2, rows)).round() % 24,
+            "score": np.where(rng.random(rows) < 0.1, -999, (50 + 10 * trait).round()),
+            "return_rate": rng.binomial(orders, 1 / (1 + np.exp(-trait))) / orders,
+            "age": sliced(["18-29", "30-44", "45-59", "60+"]),
+        }
+        | {f"q{number}": sliced(["Nah", "Hmm", "Yep", "Wow"]) for number in range(3)}
+    )
+    return table, make_run(table, suggest_roles(table), Source(), {"n_clusters": 3, "random_state": 0})
 
 
 def test_a_shape_that_is_too_long_is_smoothed_and_says_how_well_it_agrees(engine, monkeypatch):

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from ldabcd.run.atomic import write_bytes
+from ldabcd.run.atomic import replacing
 
 ENDED_WHILE_WRITING = """
 import signal, sys
@@ -27,7 +27,8 @@ with scratch_beside(folder / "out" / "rows.parquet") as scratch:
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_process_that_is_told_to_end_leaves_no_drafts(tmp_path, name):
     number = signal.Signals[name]
-    write_bytes(tmp_path / "old.csv", b"old")
+    with replacing(tmp_path / "old.csv") as file:
+        file.write(b"old")
     reset = f"import signal; signal.signal({int(number)}, signal.SIG_DFL)"  # nohup would have it ignored
     done = subprocess.run([sys.executable, "-c", reset + ENDED_WHILE_WRITING, tmp_path, str(int(number))])
     assert done.returncode == -number

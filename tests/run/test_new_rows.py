@@ -9,6 +9,7 @@ from ldabcd import InputError, one_row_per, read_table
 from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
 from ldabcd.run.new_rows import doubts, read_new_rows
 from ldabcd.run.record import Source
+from ldabcd.run.rowless import without_rows
 from ldabcd.run.saved.file import read_run, run_bytes
 from tests.planted import planted_run
 
@@ -126,3 +127,32 @@ def test_a_new_log_is_summed_up_as_the_runs_was():
     rows = read_new_rows(run, b"who,amount\nx,1\ny,5\nx,2\n")
     assert rows.as_given()[["who", "amount_total"]].to_numpy().tolist() == [["x", 3], ["y", 5]]
     assert read_new_rows(run, b"who,amount_total\nx,3\n").table.to_numpy().tolist() == [["x", 3]]
+
+
+@pytest.mark.parametrize("taken", [[0], [0, 3, 6], [0, 1, 2]], ids=["one order", "one each", "one customer"])
+def test_a_short_log_gets_the_runs_columns_and_values(taken):
+    rng, rows = np.random.default_rng(0), 120
+    log = pd.DataFrame(
+        {
+            "who": [f"c{row // 3}" for row in range(rows)],
+            "product_id": rng.integers(1000, 1040, rows),
+            "amount": rng.integers(5, 500, rows),
+            "rating": rng.integers(1, 6, rows),
+            "returned": rng.choice(["yes", "no"], rows),
+            "channel": np.tile(["web", "shop", "web", "app"], rows // 4),
+            "age": np.repeat(rng.integers(20, 70, rows // 3), 3),
+            "day": rng.choice(["2024-01-31", "2024-03-01", "2024-05-17"], rows),
+        }
+    )
+    table = one_row_per(log, "who")
+    run = planted_run(table, table.index < 20, features=["amount_total", "rating_mean", "returned_share"])
+    run.source = Source(one_row_per="who")
+    short = log.iloc[taken]
+    each = short.groupby("who")
+    for fitted in (run, without_rows(run)[0]):
+        new = read_new_rows(fitted, short.to_csv(index=False).encode()).table
+        assert list(new) == list(table)
+        assert list(new.amount_total) == list(each.amount.sum())
+        assert list(new.rating_mean) == list(each.rating.mean())
+        assert list(new.product_id_count) == list(each.product_id.nunique())
+        assert list(new.returned_share) == list((short.returned == "yes").groupby(short.who).mean())

@@ -9,7 +9,7 @@ import pytest
 from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.errors import InputError
-from ldabcd.export.labelled import assign_rows, labelled_table
+from ldabcd.export.labelled import labelled_table
 from ldabcd.model.assemble import extended, nest
 from ldabcd.model.choosing import merge_target
 from ldabcd.model.cluster import best_labels
@@ -17,6 +17,7 @@ from ldabcd.run.make import make_run
 from ldabcd.run.record import Source, Whole
 from ldabcd.run.regroup import Regrouping, is_hand_made, keep_names
 from ldabcd.run.saved.file import read_run, run_bytes
+from tests.assigning import assign_rows
 from tests.planted import blobs, planted_run
 
 TABLE = blobs()[["x", "y"]]
