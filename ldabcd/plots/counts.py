@@ -17,11 +17,16 @@ _ROWS = {
         "The mean silhouette: 0 if rows are as near the next group, at most 1",
         ".2f",
     ),
-    "smallest": ("Smallest", "The smallest group's share of the rows", ".0%"),
+    "smallest": (
+        "Smallest",
+        "The smallest group's share of the searched rows; repeats may count once",
+        ".0%",
+    ),
 }
 _STYLE = """<style>
 .counts { border-collapse: separate; border-spacing: 2px; font-size: .7rem; line-height: 1.6 }
 .counts th, .counts td { min-width: 2.1rem; padding: 0; text-align: center; font-weight: 400 }
+.counts td { background: bottom / 88% 3px no-repeat; padding-bottom: 2px }
 .counts th[scope=row] { text-align: right; padding-right: .3rem }
 @media (max-width: 480px) { .counts { font-size: .62rem } .counts th, .counts td { min-width: 1.7rem } }
 </style>"""
@@ -31,13 +36,11 @@ def counts_chart(counts: Sequence[Count]) -> str:
     """A column for each number of groups. The best are in colour, and the suggested one has a star."""
     best, ordered = best_counts(counts), sorted(counts, key=lambda count: count.n_groups)
     marks = dict.fromkeys(best, "☆") | {best[0]: "★"}
-    shades = dict.fromkeys(best, translucent(ACCENT, 0.35)) | {best[0]: translucent(ACCENT, 0.6)}
+    shades = dict.fromkeys(best, translucent(ACCENT, 0.55)) | {best[0]: ACCENT}
     heads = "".join(f'<th scope="col">{marks.get(c.n_groups, "")}{c.n_groups}</th>' for c in ordered)
     rows = [f'<th scope="row">Groups</th>{heads}']
     for name, (title, meaning, form) in _ROWS.items():
-        bars = (
-            _bar(getattr(c, name), form, shades.get(c.n_groups, translucent(REST, 0.35))) for c in ordered
-        )
+        bars = (_bar(getattr(c, name), form, shades.get(c.n_groups, REST)) for c in ordered)
         rows.append(f'<th scope="row" title="{meaning}">{title}</th>{"".join(bars)}')
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f'{_STYLE}<table class="counts" aria-label="The numbers of groups compared">{body}</table>'
@@ -46,5 +49,5 @@ def counts_chart(counts: Sequence[Count]) -> str:
 def _bar(value: float, form: str, colour: str) -> str:
     if math.isnan(value):
         return '<td title="The agents did not vote on these groups">–</td>'
-    fill = f"linear-gradient(to top, {colour} {max(value, 0):.0%}, {translucent(REST, 0.08)} 0)"
-    return f'<td style="background: {fill}">{value:z{form}}</td>'
+    fill = f"linear-gradient(to right, {colour} {max(value, 0):.0%}, {translucent(REST, 0.2)} 0)"
+    return f'<td style="background-image: {fill}">{value:z{form}}</td>'

@@ -93,7 +93,7 @@ def show_roles(dataset: Dataset) -> None:
     st.dataframe(
         roles,
         hide_index=True,
-        height=318 if len(roles) > 8 else "auto",
+        height=458 if len(roles) > 12 else "content",
         column_config={
             "Missing": st.column_config.NumberColumn(format="localized", help="Empty cells in the column"),
         },

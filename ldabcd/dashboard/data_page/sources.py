@@ -64,4 +64,4 @@ def sample_table() -> None:
     if sample:
         st.caption(f"{md(sample.description)} {md(sample.credit)}")
     else:
-        st.caption("Penguins, Iris and Wine, the paper's designs, and a table with nothing to find.")
+        st.caption("Penguins, a shop's customers, the paper's tables, and a table with nothing to find.")
