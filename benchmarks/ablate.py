@@ -53,14 +53,15 @@ PARTS: dict[str, dict[str, Any]] = {
     "replicas": {"guided.divide.z_against_replicas": _always(0.0)},
     "winding": {"tuning.UNBROKEN": (0, 0)},
     "necks": {"evidence.neck.Necks.thins": _always(True), "evidence.neck.Necks.is_broken": _always(True)},
-    "settling": {"tuning.SETTLING_STEPS": 1},
+    "settling": {"tuning.SETTLING_STEPS": 1, "tuning.SMOOTHING_STEPS": 1},
     "inside-groups": {"guided.search.GuidedSearch._fresh_groups": _always(())},
     "balls": {"guided.propose.explore.fit_ball": _always(None)},
     "inside-balls": {"guided.balls.BallSearch.look_inside": _always(())},
     "remainder": {"guided.balls.remainder": _always([])},
     "slices": {"guided.propose.ball.Ball.is_slice": _always(False)},
     "balls-suffice": {"guided.balls.BallSearch.explain_the_table": _always(False)},
-    "groups-in-noise": {"guided.select._is_noise": _always(False)},
+    "background": {"guided.balls.is_background": _always(False)},
+    "sources": {"guided.search.source_divider": _always(None)},
 }
 CHANGED = 0.02  # in one table's F1
 

@@ -59,6 +59,7 @@ def test_observed_and_expected_count_the_rows_of_one_stretch(find):
     valley = find(x, 45, 0.8)
     assert valley.tested == 630 and 15 <= valley.observed <= 30
     assert valley.expected == pytest.approx(10 * valley.observed, rel=0.08)
+    assert valley.fullness == pytest.approx(0.1, rel=0.08)
 
 
 @pytest.mark.parametrize("find", [find_valley, find_saddle])

@@ -64,5 +64,5 @@ def test_a_moderate_verdict_claims_no_odds():
     ],
 )
 def test_only_a_nearly_empty_valley_is_called_a_gap(test, observed, kind, words):
-    evidence = evidence_of(test, Valley(20, observed, 100), 0.0)
+    evidence = evidence_of(test, Valley(20, observed, 100, observed / 100), 0.0)
     assert evidence.kind == kind and words in evidence.sentence

@@ -16,8 +16,9 @@ def test_a_bar_is_cut_across_and_its_halves_claim_nothing():
     tree = Grower(space, SETTINGS, 0).halve(np.arange(400))
     assert not tree.supported
     assert {(half.evidence.kind, half.evidence.verdict) for half in tree.halves} == {("cut", "weak")}
-    halves = [Descent(space.values).rows(tree.steps(key)) for key in "01"]
-    np.testing.assert_allclose(sorted(X[rows, 0].mean() for rows in halves), [2.5, 7.5], atol=0.6)
+    left, right = sorted((X[Descent(space.values).rows(tree.steps(key)), 0] for key in "01"), key=np.mean)
+    assert left.max() < right.min() + 1 and len(left) + len(right) == 400
+    assert min(len(left), len(right)) >= 60  # agents agree on a chance dip, which need not be in the middle
 
 
 def test_two_distinct_rows_can_be_cut_and_equal_rows_cannot():

@@ -139,8 +139,7 @@ def test_two_stacked_sources_that_share_no_column_get_only_their_own_groups(apar
     rng, labels = np.random.default_rng(0), np.repeat(range(4), 150)
     values = rng.normal(apart * (labels % 2)[:, None], 1, (600, 4))
     model = fit(np.where((labels // 2)[:, None] == [0, 0, 1, 1], values, np.nan))
-    sources = agreement(model, labels // 2) > 0.95
-    assert agreement(model, labels) > 0.95 if apart else (sources or not model.clusters_)
+    assert agreement(model, labels) > 0.95 if apart else not model.clusters_
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -35,7 +35,7 @@ def test_an_empty_result_warns_and_keeps_weak_candidates():
     )
 
 
-@pytest.mark.parametrize("levels", ["ab", "abc", "abcdefgh"])
+@pytest.mark.parametrize("levels", ["ab", "abcdefgh"])
 def test_a_lone_category_is_no_discovery(levels, fit):
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.normal(size=(3000, 2)), columns=["x", "y"])

@@ -4,9 +4,11 @@ from itertools import permutations
 import numpy as np
 
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.guided.balls import BallSearch
 from ldabcd.engine.guided.candidate import Candidate, mask_of, merge_into
+from ldabcd.engine.guided.propose.leads import Survey
 from ldabcd.engine.guided.select import select
-from tests.engine.stages import seen
+from tests.engine.stages import SETTINGS, seen
 
 CLEAR = Evidence("gap", 9.0, 1e-9, 0, 50, True, "ball", score=20.0)
 RNG = np.random.default_rng(0)
@@ -21,34 +23,40 @@ def ball(start, end, columns, **changes):
     return replace(Candidate(mask_of(range(start, end), 600), pc, pc, 2 * pc, CLEAR, (), True), **changes)
 
 
+def beside(balls, groups):
+    search = BallSearch(SAMPLE, Survey.of(SAMPLE, np.arange(600)), np.ones(6, bool), SETTINGS)
+    search.found = balls
+    return search.beside(groups)
+
+
 def test_a_near_copy_and_a_core_add_nothing_in_any_order():
     whole, other = ball(0, 200, [0, 1]), ball(300, 400, [2, 3])
     for balls in permutations([whole, other, ball(10, 205, [0, 1]), ball(0, 90, [0, 1])]):
-        assert select(SAMPLE, balls) == [whole, other]
+        assert select(balls) == [whole, other]
 
 
 def test_a_ball_inside_another_needs_columns_of_its_own_and_evidence_beyond_doubt():
     outer, inner = ball(0, 200, [0, 1]), ball(0, 80, [0, 1, 2, 3])
-    assert set(select(SAMPLE, [outer, inner])) == {outer, inner}
+    assert set(select([outer, inner])) == {outer, inner}
     faint = replace(inner, evidence=replace(CLEAR, score=1.0))
-    assert select(SAMPLE, [outer, faint]) == [outer]
+    assert select([outer, faint]) == [outer]
 
 
 def test_a_loose_union_gives_way_to_its_parts():
     parts = [ball(0, 100, [0, 1]), ball(100, 200, [0, 1])]
     union = ball(0, 200, [0, 1], gain=0.55 * parts[0].gain)
-    assert select(SAMPLE, [union, *parts]) == parts
+    assert select([union, *parts]) == parts
 
 
 def test_beside_groups_only_a_subspace_ball_counts():
     group, hidden = ball(0, 200, [0, 1], in_subspace=False, key="0"), ball(300, 400, [2, 3])
-    assert select(SAMPLE, [hidden], [group]) == [group, hidden]
-    assert select(SAMPLE, [replace(hidden, in_subspace=False)], [group]) == [group]
+    assert beside([hidden], [group]) == [group, hidden]
+    assert beside([replace(hidden, in_subspace=False)], [group]) == [group]
 
 
 def test_a_group_that_is_only_noise_around_balls_is_left_out():
     hidden, rest = ball(0, 200, [0, 1]), ball(200, 600, [], in_subspace=False, key="1")
-    assert select(SAMPLE, [hidden], [rest]) == [hidden]
+    assert beside([hidden], [rest]) == [hidden]
 
 
 def test_near_copies_become_the_better_one_and_a_nested_set_stays():

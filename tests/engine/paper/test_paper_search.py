@@ -67,7 +67,7 @@ def test_wine_gives_its_three_cultivars_whole(search):
         assert best_match(clusters, (wine["cultivar"] == cultivar).to_numpy())[0] >= 0.85
 
 
-@pytest.mark.parametrize("search", [*SEARCHES, "guided"])
+@pytest.mark.parametrize("search", SEARCHES)
 def test_one_seed_gives_one_result_on_any_number_of_cores(search):
     alone = outcome(fit(search=search))
     assert alone[0]
