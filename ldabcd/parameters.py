@@ -88,7 +88,8 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
               "The share of agents that look for new clusters; the others improve those already found.",
               bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,
               guided="The share of agents that look for subspace clusters in the whole table; below 1, "
-              "the search also looks inside what it finds. All agents vote.", searches=("guided", "explore-exploit")),
+              "the search also looks inside what it finds. All agents vote.",
+              searches=("guided", "explore-exploit")),
     Parameter("search", "Search", "", str, "guided",
               "Guided learns the column weights and tests each cluster against chance; the other two are "
               "the paper's.", choices=("guided", "uniform", "explore-exploit")),

@@ -88,12 +88,3 @@ class Scorer:
 def spaced(rows: np.ndarray, count: int) -> np.ndarray:
     """At most ``count`` of the rows, evenly spaced."""
     return rows if len(rows) <= count else rows[((np.arange(count) + 0.5) * len(rows) / count).astype(int)]
-
-
-def division_quality(links: np.ndarray) -> float:
-    """The groups' mean CQ1, weighted by volume, less what random groups of their sizes would score.
-
-    ``links`` is the edge weight between each two groups. This is Newman and Girvan's modularity.
-    """
-    volumes = links.sum(axis=1) / links.sum()
-    return float(links.trace() / links.sum() - volumes @ volumes)

@@ -36,7 +36,7 @@ def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
 
 
 def chance_of(score: float) -> float:
-    """The score's rank among the calibration's tables, which is an exact p-value for tables of their kinds."""
+    """The score's rank among the calibration's tables, an exact p-value for tables of their kinds."""
     if score < 0:
         return 1.0
     scores = _CALIBRATION["scores"]

@@ -25,8 +25,8 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> tuple[np.ndarray
     """Each row's position along a ridge discriminant, and the boundary on it.
 
     The first ``n_first`` rows start on the low side, and sides are redrawn until they settle. A row is placed
-    by a fit that leaves it out, or the fit itself would open a gap. Only the coarsest column's dither is
-    kept: the steps of several columns even each other out.
+    by a fit that leaves it out, or the fit itself would open a gap. In many columns only the coarsest one's
+    dither is kept: their steps even each other out.
     """
     width = view.points.shape[1]
     points, noise = np.empty((2, width, len(rows)))
@@ -37,7 +37,9 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> tuple[np.ndarray
     spreads, axes = (widest[..., -fitted_axes(len(rows), width) :] for widest in (spreads, axes))
     inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within / len(rows) + 1e-9) @ axes.T
     along = np.empty(len(rows))
-    return along, _redraw(points, inverse @ points, noise, view.dither_by_dimension, n_first, along)
+    return along, _redraw(
+        points, inverse @ points, noise, view.dither_by_dimension, view.is_flat, n_first, along
+    )
 
 
 @fast_kernel
@@ -79,6 +81,7 @@ def _redraw(
     pulls: np.ndarray,
     noise: np.ndarray,
     dither: np.ndarray,
+    is_flat: bool,
     n_first: int,
     along: np.ndarray,
 ) -> float:
@@ -102,7 +105,7 @@ def _redraw(
             for a in range(width):
                 part += dither[dimension, a] * direction[a]
             coarsest, whole = max(coarsest, part * part), whole + part * part
-        kept = math.sqrt(coarsest / whole)
+        kept = 1.0 if is_flat else math.sqrt(coarsest / whole)
         low_sum = high_sum = low_squares = high_squares = 0.0
         for i in range(m):
             along[i] = -leverage[i] * (share[i] - high / m)

@@ -85,7 +85,8 @@ class BallSearch:
             for g in groups
             if not (balls and is_background(self._sample, np.flatnonzero(g.members & free), True))
         ]
-        return select(balls, real)
+        new = [b for b in balls if not any(same(b.members, g.members, self._settings.theta) for g in real)]
+        return select(new, real)
 
     def count_votes(self, selected: list[Candidate]) -> Stage:
         """Leads are dealt out, so few agents meet each ball. Now every agent tries to find each one."""

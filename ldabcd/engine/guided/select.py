@@ -16,7 +16,7 @@ _PROBES = 200
 
 
 def select(balls: Sequence[Candidate], groups: Sequence[Candidate] = ()) -> list[Candidate]:
-    """The hierarchy's groups, which do not overlap, and then by falling score each ball that adds something."""
+    """The groups, which do not overlap, and then by falling score each ball that adds something."""
     kept = list(groups)
     for ball in sorted(balls, key=lambda ball: -ball.score):
         if _adds(ball, kept, tuning.NEW_ROWS):

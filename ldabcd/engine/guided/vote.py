@@ -37,7 +37,7 @@ class Ballots:
         return renumbered(labels), between.clip(0)
 
     def votes(self, rows: np.ndarray, theta: float, joined: bool = False) -> float:
-        """The share of agents with a part that is within θ of these rows; if ``joined``, or a union of parts."""
+        """The share of agents with a part, or if ``joined`` a union of parts, within θ of these rows."""
         held = _tally(self._divisions, rows)
         overlap = 2 * held / (self._sizes + max(len(rows), 1))
         if joined:
