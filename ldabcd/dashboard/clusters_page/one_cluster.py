@@ -46,7 +46,8 @@ def show_one_cluster(run: Run) -> None:
         link_to("weights", "Would other columns do as well?")
     _distributions(run, choice)
     show_examples(run, choice)
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+    # On the left, since the table's toolbar rises over whatever is above its right end.
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Its rows", anchor=False, width="content")
         download_rows(run, choice.cluster.members, choice.name)
     show_rows(run.table, choice.cluster.members)

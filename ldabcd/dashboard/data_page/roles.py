@@ -90,7 +90,9 @@ def show_roles(dataset: Dataset) -> None:
             "Missing": dataset.table.isna().sum().to_numpy(),
         }
     )
-    st.dataframe(
+    # A table's toolbar rises above it, where it would cover "Find clusters".
+    st.html("<style>.st-key-roles_table [data-testid=stElementToolbar] { display: none }</style>")
+    st.container(key="roles_table").dataframe(
         roles,
         hide_index=True,
         height=458 if len(roles) > 12 else "content",
