@@ -62,7 +62,7 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     "uniform": lambda rng, n, d: rng.uniform(size=(n, d)),
     "uniform, mixed": lambda rng, n, d: rng.uniform(size=(n, d)) @ rng.normal(size=(d, d)),
     "uniform, turned": lambda rng, n, d: rng.uniform(size=(n, d)) @ ortho_group.rvs(d, random_state=rng),
-    "exponential, turned": lambda rng, n, d: rng.exponential(size=(n, d)) @ ortho_group.rvs(d, random_state=rng),
+    "skew, turned": lambda rng, n, d: rng.exponential(size=(n, d)) @ ortho_group.rvs(d, random_state=rng),
     "parts of a size": lambda rng, n, d: rng.lognormal(0, 0.6, (n, 1)) * rng.uniform(1, 3, (n, d)),
     "sums so far": lambda rng, n, d: rng.exponential(size=(n, d)).cumsum(axis=1),
     "rounded": lambda rng, n, d: np.round(2 * correlated(rng, n, d)),

@@ -113,7 +113,8 @@ MOST_REPLICA_Z = 5.0  # a bent cloud can beat them by far, so a higher z proves 
 # Steps of a mixture that starts from the vote. Where a valley holds the border, it can run until it settles.
 SETTLING_STEPS, SMOOTHING_STEPS = 40, 3
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
-SMOOTHING_COST = 4.0  # a mixture stands in for a division if it cuts at most this many times its edges
+# A mixture stands in for a division if it cuts at most this many times its edges: straight, winding.
+SMOOTHING_COST = 4.0, 1.5
 STRAY = 6.0  # a row this many times farther from its neighbours than is usual in its group is in none
 REACH = 1.5  # a new row may lie this many times farther out than the farthest known member
 LEAST_KNOWN = 0.25  # a row needs values for this share of a cluster's weight to be placed in it

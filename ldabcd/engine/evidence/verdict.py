@@ -54,7 +54,7 @@ class Evidence:
     @property
     def sentence(self) -> str:
         if not self.strong:
-            return "No gap parts it from its neighbours: it is a segment, not a natural group."
+            return "No gap could be shown at its edge: take it as a segment, not a natural group."
         if self.chance > FALSE_ALARM_LEVEL:
             return f"{self._finding} Alone that could be chance; it counts because the table has groups."
         odds = next(n for n in (1000, 500, 200, 100, 50) if self.chance <= 1 / n)

@@ -90,9 +90,9 @@ class TreeBuilder:
         for part, group in enumerate(nested.groups):
             labels[group.rows] = part
         root, leaves = Group(), {}
-        by_replicas = any(evidence.test == "replicas" for evidence in nested.borders.values())
-        steps = tuning.SMOOTHING_STEPS if by_replicas else tuning.SETTLING_STEPS
-        if nested.borders and (fit := divider_for(self.space, self.view, labels, steps)):
+        tests = {evidence.test for evidence in nested.borders.values()}
+        steps = tuning.SMOOTHING_STEPS if "replicas" in tests else tuning.SETTLING_STEPS
+        if tests and (fit := divider_for(self.space, self.view, labels, steps, winds="winding" in tests)):
             root, leaves = self.above(nested, *fit)
         self._cut(leaves or {nested.root: (root, nested.root.rows)})
         return root

@@ -23,12 +23,17 @@ _FAR_AWAY = 1000.0
 
 
 def divider_for(
-    space: VectorSpace, view: View, labels: np.ndarray, steps: int, rows: np.ndarray | None = None
+    space: VectorSpace,
+    view: View,
+    labels: np.ndarray,
+    steps: int,
+    rows: np.ndarray | None = None,
+    winds: bool = False,
 ) -> tuple[Divider, np.ndarray] | None:
     """The simplest classifier for these labels, and the labels that it gives; None if it loses a part.
 
     The labels are of the view's ``rows``, or of all. A mixture is smooth and small, but cannot follow a bent
-    shape: its borders then cut far more edges than the labels' do.
+    shape: its borders then cut far more edges than the labels' do. Where one ``winds``, less is allowed.
     """
     rows = np.arange(len(labels)) if rows is None else rows
     points, radius, values = view.points[rows], view.graph.radius[rows], space.values[view.rows[rows]]
@@ -41,7 +46,7 @@ def divider_for(
         return float(1 - between.trace() / (between.sum() + 1e-30))
 
     def rivals() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]:
-        sizes, most = np.bincount(labels), tuning.SMOOTHING_COST * cut(labels) + 1 / len(labels)
+        sizes, most = np.bincount(labels), tuning.SMOOTHING_COST[winds] * cut(labels) + 1 / len(labels)
         for taken in (steps, 1):
             mixture = fit_mixture(points, labels, view.floor, taken)
             kept = np.bincount(labels, mixture.labels == labels) / sizes
