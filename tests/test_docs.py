@@ -81,10 +81,10 @@ def test_the_parameter_table_is_the_one_in_the_code():
     for name, parameter in PARAMETERS.items():
         _, default, allowed, meaning = rows[name].strip("| ").split(" | ")
         assert default == f"`{parameter.default!r}`".replace("'", '"')
-        assert re.findall(r'"(.+?)"', allowed) == list(parameter.choices)
-        assert not parameter.bounds or allowed == "{:,} to {:,}".format(*parameter.bounds)
+        assert re.findall(r'"(.+?)"', allowed) == [*parameter.choices, *parameter.words]
+        assert not parameter.bounds or allowed.startswith("{:,} to {:,}".format(*parameter.bounds))
         assert meaning == parameter.help_for("guided")
-        assert (f"- `{name}`: {parameter.help}" in lines) == bool(parameter.guided)
+        assert not any(line.startswith(f"- `{name}`") for line in lines)
 
 
 def prose(page):

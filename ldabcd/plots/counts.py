@@ -36,11 +36,11 @@ def counts_chart(counts: Sequence[Count]) -> str:
     """A column for each number of groups. The best are in colour, and the suggested one has a star."""
     best, ordered = best_counts(counts), sorted(counts, key=lambda count: count.n_groups)
     marks = dict.fromkeys(best, "☆") | {best[0]: "★"}
-    shades = dict.fromkeys(best, translucent(ACCENT, 0.55)) | {best[0]: ACCENT}
+    shades = dict.fromkeys(best, translucent(ACCENT, 0.7)) | {best[0]: ACCENT}
     heads = "".join(f'<th scope="col">{marks.get(c.n_groups, "")}{c.n_groups}</th>' for c in ordered)
     rows = [f'<th scope="row">Groups</th>{heads}']
     for name, (title, meaning, form) in _ROWS.items():
-        bars = (_bar(getattr(c, name), form, shades.get(c.n_groups, REST)) for c in ordered)
+        bars = (_bar(getattr(c, name), form, shades.get(c.n_groups, translucent(REST, 0.6))) for c in ordered)
         rows.append(f'<th scope="row" title="{meaning}">{title}</th>{"".join(bars)}')
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f'{_STYLE}<table class="counts" aria-label="The numbers of groups compared">{body}</table>'

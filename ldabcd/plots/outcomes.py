@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.drift import Drift
 from ldabcd.analysis.outcomes import ALL, Outcome, group_names
 from ldabcd.plots.theme import INK, REST, cluster_colour, cluster_symbol, plain, styled, translucent
@@ -55,7 +56,7 @@ def share_figure(drift: Drift) -> go.Figure:
             orientation="h",
             name=name,
             marker_color=colour,
-            texttemplate=f"{name.lower()} %{{x:.0%}}",
+            text=[f"{name.lower()} {percent(share)}" for share in shares[key]],
             textposition="outside",
             cliponaxis=False,
             hovertemplate=f"{name}: %{{x:.1%}}<extra></extra>",

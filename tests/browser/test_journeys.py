@@ -100,6 +100,14 @@ def test_a_reload_loses_nothing_and_no_other_tab_can_change_the_work(app, server
     expect(other.get_by_text("earlier work is gone")).to_be_visible()
 
 
+def test_no_toolbar_covers_the_button_that_starts_a_search(app):
+    app.open("data")
+    app.keyed("sample").locator("input").click()
+    app.page.get_by_role("option", name="Iris").click()
+    app.keyed("roles_table").hover()
+    app.button("Find clusters").click(trial=True, timeout=20_000)
+
+
 def test_upload_to_download_and_back(app, tmp_path):
     table, is_small = two_groups(60, 140)
     table.to_csv(tmp_path / "parts.csv", sep=";", decimal=",", index=False)

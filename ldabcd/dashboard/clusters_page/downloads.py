@@ -11,6 +11,7 @@ from ldabcd.dashboard.acting.new_rows import show_new_rows
 from ldabcd.dashboard.shell.download import download, file_stem
 from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
+from ldabcd.dashboard.shell.widgets import show_rows
 from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 from ldabcd.export.files import EXPORTS, WORKBOOK_CELLS, workbook_bytes
@@ -31,11 +32,13 @@ _FILES = {
 }
 
 
-def download_rows(run: Run, rows: np.ndarray, name: str) -> None:
-    label = f"Download {counted(len(rows), 'row')}"
-    download(
-        label, lambda: csv_bytes(labelled_table(run).iloc[rows]), f"{file_stem(run.source.name)}-{name}.csv"
-    )
+def offer_rows(run: Run, rows: np.ndarray, heading: str, name: str) -> None:
+    """The button keeps to the left, since a table's toolbar covers what is above its right end."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(heading, anchor=False, width="content")
+        label, file_name = f"Download {counted(len(rows), 'row')}", f"{file_stem(run.source.name)}-{name}.csv"
+        download(label, lambda: csv_bytes(labelled_table(run).iloc[rows]), file_name)
+    show_rows(run.table, rows)
 
 
 def show_export(run: Run) -> None:

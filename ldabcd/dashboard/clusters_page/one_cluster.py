@@ -13,13 +13,13 @@ from ldabcd.analysis.levels import evidence_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.acting.scoring import show_examples
 from ldabcd.dashboard.clusters_page import cards
-from ldabcd.dashboard.clusters_page.downloads import download_rows
+from ldabcd.dashboard.clusters_page.downloads import offer_rows
 from ldabcd.dashboard.clusters_page.naming import rename
 from ldabcd.dashboard.clusters_page.scatter import own_picture, show_picture_notes
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
-from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, pick_page, show_figure, show_rows
+from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, pick_page, show_figure
 from ldabcd.dashboard.weights_page.subject import Subject
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter
@@ -46,11 +46,7 @@ def show_one_cluster(run: Run) -> None:
         link_to("weights", "Would other columns do as well?")
     _distributions(run, choice)
     show_examples(run, choice)
-    # On the left, since the table's toolbar rises over whatever is above its right end.
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("Its rows", anchor=False, width="content")
-        download_rows(run, choice.cluster.members, choice.name)
-    show_rows(run.table, choice.cluster.members)
+    offer_rows(run, choice.cluster.members, "Its rows", choice.name)
 
 
 def _finding(run: Run, choice: Choice) -> None:

@@ -23,10 +23,10 @@ from ldabcd.analysis.picture.columns import ColumnPair, column_pair
 from ldabcd.analysis.projection import MOST_POINTS, Projection, project, shown_rows, thinning_note
 from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, with_undrawn, within_outline
 from ldabcd.dashboard.clusters_page.cards import trait_text
-from ldabcd.dashboard.clusters_page.downloads import download_rows
+from ldabcd.dashboard.clusters_page.downloads import offer_rows
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md, short_names
-from ldabcd.dashboard.shell.widgets import choices, kept, pick_cluster, show_figure, show_rows
+from ldabcd.dashboard.shell.widgets import choices, kept, pick_cluster, show_figure
 from ldabcd.data.wording import counted
 from ldabcd.model.cluster import Cluster, best_labels
 from ldabcd.plots.axes import axes_note, on_screen
@@ -153,10 +153,7 @@ def show_scatter(run: Run) -> None:
         else:
             _explain_axes(run, picture, three_d)
     if len(rows):
-        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            st.subheader("The selected rows", anchor=False, width="content")
-            download_rows(run, rows, "selection")
-        show_rows(run.table, rows)
+        offer_rows(run, rows, "The selected rows", "selection")
 
 
 def _entries(run: Run, picture: Picture, focus: int | None, coloured: int) -> np.ndarray:
