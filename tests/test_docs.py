@@ -8,6 +8,7 @@ import re
 import shlex
 import textwrap
 from contextlib import ExitStack, redirect_stdout
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -76,7 +77,8 @@ def test_a_broken_example_is_caught(text, error, tmp_path):
 
 def test_the_parameter_table_is_the_one_in_the_code():
     lines = (ROOT / "docs/parameters.md").read_text("utf-8").splitlines()
-    rows = {line.split("`")[1]: line for line in lines if line.startswith("| `")}
+    table = takewhile(bool, lines[lines.index("| Name | Default | Allowed | Meaning |") + 2 :])
+    rows = {line.split("`")[1]: line for line in table}
     assert list(rows) == list(PARAMETERS)
     for name, parameter in PARAMETERS.items():
         _, default, allowed, meaning = rows[name].strip("| ").split(" | ")
