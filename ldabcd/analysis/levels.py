@@ -27,7 +27,7 @@ def standing_text(cluster: Cluster) -> str:
     """How far it can be relied on, in a few words that follow its kind."""
     if cluster.evidence.strong:
         return f"{cluster.evidence.verdict} evidence"
-    return "recurs, but has no gap" if recurs(cluster) else "may be chance"
+    return "recurs, but no gap shown" if recurs(cluster) else "may be chance"
 
 
 def votes_text(run: Run, cluster: Cluster) -> str:
@@ -42,7 +42,7 @@ def evidence_text(cluster: Cluster) -> str:
     """The evidence in a sentence or two, which give a steady segment its due."""
     if cluster.evidence.strong or not recurs(cluster):
         return cluster.evidence.sentence
-    return "It recurs, though no gap parts it from its neighbours: it is a segment, not a natural group."
+    return "It recurs, but no gap could be shown at its edge: take it as a segment, not a natural group."
 
 
 def supporter(run: Run) -> str:

@@ -140,7 +140,7 @@ class Regrouper:
     def _result(self, clusters: Sequence[Cluster], how: str) -> Result:
         found, cuts = self.supported, sum(cluster.evidence.kind == "cut" for cluster in clusters)
         note = f"{how}; the search found {len(found.clusters) or 'none'}."
-        note += f" Groups that are only segments, with no gap around them: {cuts:,}." if cuts else ""
+        note += f" Groups that are only segments, with no gap shown around them: {cuts:,}." if cuts else ""
         notes = (*found.notes, note)
         return replace(found, clusters=tuple(clusters), weak=(), notes=notes, advice="", supported=found)
 
