@@ -44,7 +44,7 @@ def histogram(figure: go.Figure, row: int, along: np.ndarray, labels: np.ndarray
 
 
 def draw_ball(figure: go.Figure) -> None:
-    X = hidden_groups(n_rows=600, n_columns=10, n_groups=1, noise_share=0.8).X
+    X = hidden_groups(1, n_rows=600, n_columns=10, n_groups=1, noise_share=0.8).X
     ball = min(LDABCD(random_state=0).fit(X).clusters_, key=lambda cluster: cluster.size)
     labels = np.where(np.isin(np.arange(len(X)), ball.members), 0, -1)
     others = np.setdiff1d(np.arange(X.shape[1]), ball.features)
