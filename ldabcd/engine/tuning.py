@@ -91,7 +91,7 @@ FOUND = 0.6  # the share of agents that must have found both groups
 CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, the saddle's z
 # In more, a border must explain this share of the table's variance, have its halves further apart than a
 # normal cloud's by this much (times √rows; chance gives about 2.3), and dip by this z.
-MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 7.0, 0.5
+MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 8.5, 0.5
 
 # Necks: in few columns, the densest path between two groups must thin out.
 

@@ -40,7 +40,8 @@ def find_saddle(ordered: np.ndarray, boundary: float, fullest: float) -> Valley:
     With three windows fixed beforehand there is little to allow for, which suits small, touching groups.
     The least is a power mean (−½) of the medians' densities: true of tails as heavy as Cauchy's.
     """
-    return Valley(*_saddle(ordered, float(boundary), fullest), len(ordered))
+    measured: _Measured = _saddle(ordered, float(boundary), fullest)
+    return Valley(*measured, len(ordered))
 
 
 def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:
@@ -49,9 +50,8 @@ def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_widt
     z is the signed root of the Poisson likelihood ratio against the less dense of the two sides. A valley
     that holds ``fullest`` of that side's density is level ground, however many rows there are.
     """
-    return Valley(
-        *_scan(ordered.astype(float, copy=False), float(boundary), fullest, least_width), len(ordered)
-    )
+    measured: _Measured = _scan(ordered.astype(float, copy=False), float(boundary), fullest, least_width)
+    return Valley(*measured, len(ordered))
 
 
 @kernel

@@ -70,10 +70,7 @@ class BallSearch:
             for ball in chain.from_iterable(reports):
                 self._take(ball)
 
-    def settle_faint_ones(self) -> None:
-        """Beside a plain ball, a faint round one is noise; but what such balls leave over may be one more."""
-        if any(ball.evidence.is_plain_gap for ball in self.found):
-            self.found = [b for b in self.found if b.in_subspace or b.evidence.score >= tuning.BEYOND_DOUBT]
+    def take_remainder(self) -> None:
         self.found += remainder(self._sample, self._selected(), self.near_misses)
 
     def beside(self, groups: Sequence[Candidate]) -> list[Candidate]:
@@ -103,19 +100,18 @@ class BallSearch:
         self.found = [ball for ball in self.found if ball.in_subspace]
 
     def explain_the_table(self) -> bool:
-        """Dividing is the costly step, and needless where balls and noise are all there is."""
-        balls = self._selected()
-        if not any(ball.evidence.is_plain_gap for ball in balls):
+        """Dividing is the costly step, and needless where sure balls and noise are all there is."""
+        # A faint ball may be chance, and would leave a hole in the noise. Only the remainder scores below 0.
+        balls = [ball for ball in self._selected() if not 0 <= ball.evidence.score < tuning.BEYOND_DOUBT]
+        if 2 * sum(ball.evidence.is_plain_gap for ball in balls) <= len(balls):
             return False
         rest = np.flatnonzero(~union_of(balls, self._sample.n_rows))
         if len(rest) <= tuning.LEFTOVER_SHARE * self._sample.n_rows:
-            return all(ball.in_subspace for ball in balls) and 2 * sum(map(is_plain, balls)) > len(balls)
+            return all(ball.in_subspace for ball in balls)
         # A loose round ball has only left out its own tails.
         are_narrow = all(ball.in_subspace or ball.gain.max() >= tuning.PLAIN_GAIN for ball in balls)
-        return are_narrow and is_background(self._sample, rest, all(map(self._is_among_noise_columns, balls)))
-
-    def _is_among_noise_columns(self, ball: Candidate) -> bool:
-        return is_plain(ball) or not self._telling.all()
+        among_noise_columns = all(map(is_plain, balls)) or not self._telling.all()
+        return are_narrow and is_background(self._sample, rest, among_noise_columns)
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""

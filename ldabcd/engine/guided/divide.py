@@ -89,12 +89,13 @@ class TreeBuilder:
         labels = np.zeros(len(self.view.rows), int)
         for part, group in enumerate(nested.groups):
             labels[group.rows] = part
-        root, leaves = Group(), {}
+        root = Group()
+        leaves = {nested.root: (root, nested.root.rows)}
         tests = {evidence.test for evidence in nested.borders.values()}
         steps = tuning.SMOOTHING_STEPS if "replicas" in tests else tuning.SETTLING_STEPS
         if tests and (fit := divider_for(self.space, self.view, labels, steps, winds="winding" in tests)):
             root, leaves = self.above(nested, *fit)
-        self._cut(leaves or {nested.root: (root, nested.root.rows)})
+        self._cut(leaves)
         return root
 
     def above(

@@ -46,7 +46,7 @@ class GuidedSearch:
         yield from self._balls.follow_leads()
         if self._settings.n_exploiters:
             yield from self._balls.look_inside()
-        self._balls.settle_faint_ones()
+        self._balls.take_remainder()
         if not self._balls.explain_the_table():
             self._balls.drop_round_ones()
             yield from self._divide_each_source("", self._telling)

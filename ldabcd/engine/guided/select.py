@@ -10,6 +10,7 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.guided.candidate import Candidate, union_of
+from ldabcd.engine.guided.propose.leads import Survey
 from ldabcd.engine.points.sample import Sample
 
 _PROBES = 200
@@ -41,6 +42,8 @@ def remainder(
     rest = ~union_of(balls, sample.n_rows)
     if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:
         return []
+    if Survey.of(sample, np.flatnonzero(rest)).is_promising:
+        return []  # several groups, not one
     able = [b for b in near_misses if min(b.members[rest].mean(), rest[b.members].mean()) >= tuning.WITHIN]
     best = sorted(able, key=lambda ball: -ball.evidence.score)[:1]
     return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
