@@ -96,7 +96,7 @@ def test_help_lists_every_parameter_and_reading_option(ldabcd):
     for name in (*PARAMETERS, *(option.name for option in fields(ReadOptions))):
         assert f"  {flag(name)}" in text
     theta = " ".join(text.rpartition("--theta X")[2].partition("--n-agents")[0].split())
-    assert "no effect on the hierarchy" in theta and "The paper's searches:" in theta
+    assert "valley between them" in theta and "The paper's searches:" in theta
 
 
 @pytest.mark.parametrize(

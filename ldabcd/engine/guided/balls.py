@@ -100,7 +100,7 @@ class BallSearch:
         self.found = [ball for ball in self.found if ball.in_subspace]
 
     def explain_the_table(self) -> bool:
-        """Dividing is the costly step, and needless where sure balls and noise are all there is."""
+        """Whether sure balls and noise are all there is. Dividing, the costly step, is then needless."""
         # A faint ball may be chance, and would leave a hole in the noise. Only the remainder scores below 0.
         balls = [ball for ball in self._selected() if not 0 <= ball.evidence.score < tuning.BEYOND_DOUBT]
         if 2 * sum(ball.evidence.is_plain_gap for ball in balls) <= len(balls):
@@ -111,7 +111,9 @@ class BallSearch:
         # A loose round ball has only left out its own tails.
         are_narrow = all(ball.in_subspace or ball.gain.max() >= tuning.PLAIN_GAIN for ball in balls)
         among_noise_columns = all(map(is_plain, balls)) or not self._telling.all()
-        return are_narrow and is_background(self._sample, rest, among_noise_columns)
+        if is_explained := are_narrow and is_background(self._sample, rest, among_noise_columns):
+            self.found = balls  # the faint ones lie in what has just proved to be noise
+        return is_explained
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""
