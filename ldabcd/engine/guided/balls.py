@@ -111,9 +111,12 @@ class BallSearch:
         # A loose round ball has only left out its own tails.
         are_narrow = all(ball.in_subspace or ball.gain.max() >= tuning.PLAIN_GAIN for ball in balls)
         among_noise_columns = all(map(is_plain, balls)) or not self._telling.all()
-        if is_explained := are_narrow and is_background(self._sample, rest, among_noise_columns):
-            self.found = balls  # the faint ones lie in what has just proved to be noise
-        return is_explained
+        if not (are_narrow and is_background(self._sample, rest, among_noise_columns)):
+            return False
+        beyond = np.flatnonzero(~union_of(self._selected(), self._sample.n_rows))
+        if len(beyond) >= 4 * tuning.LEAST_ROWS and Survey.of(self._sample, beyond).is_promising:
+            self.found = balls  # the faint ones only cut holes in the noise
+        return True
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""
