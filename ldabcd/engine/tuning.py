@@ -64,6 +64,7 @@ MOST_PARTS = 16  # beyond FLAT_COLUMNS, finer parts have too few rows for their 
 RESAMPLE = 0.85  # of the rows; fewer lose small groups, and more make agents alike
 AGENT_ROWS = 1000  # in a resample at most, and twice that in few columns
 LEAST_WEIGHT = 0.3  # of a column in an agent's PC
+TELLING_DIP = 3.0  # the z of a dip in one column; about 1 in 40 evenly spread columns shows as much
 RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
 MIXTURE_STEPS = 7  # later ones drift from the groups towards skew and outliers
 OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared

@@ -136,8 +136,8 @@ class Survey:
         others = np.tile(owner[:, None] != owner, (2, 2))
         strongest = np.abs(terms.T @ terms * others).max(axis=1).reshape(2, -1).max(axis=0)
         z = np.sqrt(np.maximum(strongest**2 / len(values) - 2 * np.log(len(others)), 0))
-        sure = (np.maximum(z, self.promise) > tuning.PROMISING_Z) | self.dipping
-        likely = sure | (np.maximum(z, self.dip - 1) > tuning.RELATED_Z)
+        sure = (np.maximum(z, self.promise) > tuning.PROMISING_Z) | (self.dip > tuning.TELLING_DIP)
+        likely = sure | (z > tuning.RELATED_Z)
         return np.isin(owner, owner[likely]) | ~sure.any()
 
 
