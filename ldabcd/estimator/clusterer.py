@@ -106,7 +106,7 @@ class LDABCD(Answers, ClusterMixin, BaseEstimator):
         tau_cq: float | None = DEFAULTS["tau_cq"],
         beta: float = DEFAULTS["beta"],
         theta: float = DEFAULTS["theta"],
-        n_agents: int = DEFAULTS["n_agents"],
+        n_agents: int | None = DEFAULTS["n_agents"],
         tau_expl: float = DEFAULTS["tau_expl"],
         search: str = DEFAULTS["search"],
         pc_space: str = DEFAULTS["pc_space"],
