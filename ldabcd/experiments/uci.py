@@ -23,25 +23,20 @@ class UciTable:
     csv: str = ""
     original: str = ""
 
-    @property
-    def n_features(self) -> int:
-        return len(SAMPLES[self.sample].features)
-
     def own_copy(self, folder: Path | None) -> Path | None:
         paths = [folder / name for name in (self.csv, self.original)] if folder else []
         return next(filter(Path.is_file, paths), None)
 
     def load(self, folder: Path | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The complete rows, and their classes as codes."""
+        table = load_sample(self.sample)
+        values = table.drop(columns=list(table.attrs["roles"])).to_numpy(float)
         if path := self.own_copy(folder):
-            return self._read(path)
-        sample, table = SAMPLES[self.sample], load_sample(self.sample)
-        return table[list(sample.features)].to_numpy(float), pd.factorize(table[sample.label])[0]
+            return self._read(path, values.shape[1])
+        return values, pd.factorize(table[SAMPLES[self.sample].label])[0]
 
-    def _read(self, path: Path) -> tuple[np.ndarray, np.ndarray]:
-        remedy = (
-            f"Use UCI's {self.original}, or a CSV with a header, {self.n_features} numbers and the class."
-        )
+    def _read(self, path: Path, n_features: int) -> tuple[np.ndarray, np.ndarray]:
+        remedy = f"Use UCI's {self.original}, or a CSV with a header, {n_features} numbers and the class."
         try:
             if path.name == self.csv:
                 table = pd.read_csv(path, na_values="?", index_col=False)
@@ -52,7 +47,7 @@ class UciTable:
             values = table.iloc[:, :-1].to_numpy(float)
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot read {path.name}: {str(error).strip()}. {remedy}") from error
-        if values.shape[1] != self.n_features or not len(values):
+        if values.shape[1] != n_features or not len(values):
             raise InputError(
                 f"{path.name} has {len(values)} complete rows of {values.shape[1]} numbers. {remedy}"
             )

@@ -9,18 +9,20 @@ from sklearn.metrics import adjusted_rand_score
 
 from ldabcd import LDABCD
 from ldabcd.data import generators
-from ldabcd.data.customers import customers
 from ldabcd.data.reading import read
 from ldabcd.data.roles import suggest_roles
-from ldabcd.data.samples import GENERATORS, SAMPLES, generated_table, load_sample, sample_path
+from ldabcd.data.samples import SAMPLES, load_sample, sample_path
 from ldabcd.errors import InputError
+from tests.generated_samples import GENERATORS, customers, generated_table
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_sample_is_what_its_entry_says(name):
     sample, table = SAMPLES[name], load_sample(name)
     roles = suggest_roles(table)
-    assert tuple(role.name for role in roles if role.role == "feature") == sample.features
+    assert set(sample.ignored) <= set(table)
+    set_aside = {sample.label, sample.identifier, *sample.ignored} - {None}
+    assert {role.name for role in roles if role.role != "feature"} == set_aside
     assert next((role.name for role in roles if role.role == "label"), None) == sample.label
     assert next((role.name for role in roles if role.role == "identifier"), None) == sample.identifier
     assert f"`{name}.csv` | {sample.credit}" in (sample_path(name).parent / "README.md").read_text("utf-8")

@@ -107,7 +107,7 @@ def test_stopping_keeps_the_finished_seeds():
 def test_uci_files_are_read_without_identifiers_or_incomplete_rows(tmp_path, name, file, text):
     (tmp_path / file).write_text(text)
     X, classes = TABLES[name].load(tmp_path)
-    rising = list(range(1, TABLES[name].n_features + 1))
+    rising = list(range(1, TABLES[name].load()[0].shape[1] + 1))
     assert (X.tolist(), classes.tolist()) == ([rising, rising[::-1]], [0, 1])
 
 

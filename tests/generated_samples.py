@@ -1,11 +1,23 @@
-"""A made-up shop's customers: a table of mixed columns in which four segments are planted."""
+"""How the generated samples are made. ``python -m tests.generated_samples`` writes their files again."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-# For each segment: its rows, and its typical values.
+from ldabcd.data import generators
+from ldabcd.data.samples import SAMPLES, sample_path
+
+GENERATORS = {
+    "hidden_groups": generators.hidden_groups,
+    "noisy_columns": generators.noisy_columns,
+    "equivalent_columns": generators.equivalent_columns,
+    "thirty_columns": generators.thirty_columns,
+    "diagonal_blobs": generators.diagonal_blobs,
+    "stripes": generators.stripes,
+    "nothing_to_find": lambda: generators.hidden_groups(n_rows=500, n_columns=6, n_groups=0),
+}
+# A made-up shop's customers. For each segment: its rows, and its typical values.
 _SEGMENTS = pd.DataFrame(
     [
         (280, 41, 30, 45, 0.08, 9, 0.75),
@@ -42,3 +54,19 @@ def customers(seed: int = 0) -> tuple[pd.DataFrame, np.ndarray]:
         }
     )
     return table, typical.index.to_numpy()
+
+
+def generated_table(name: str) -> pd.DataFrame:
+    """A synthetic sample made afresh, as its CSV stores it."""
+    if name == "customers":
+        return customers()[0]
+    sample, design = SAMPLES[name], GENERATORS[name]()
+    table = pd.DataFrame(design.X.round(4), columns=[f"x{n + 1}" for n in range(design.X.shape[1])])
+    if sample.label:
+        table[sample.label] = ["noise" if k < 0 else chr(ord("A") + k) for k in design.labels]
+    return table
+
+
+if __name__ == "__main__":
+    for name in (*GENERATORS, "customers"):
+        generated_table(name).to_csv(sample_path(name), index=False)
