@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ldabcd.data.cells import column_kind
 from ldabcd.data.prepare import prepare
-from ldabcd.data.roles import ColumnRole, column_kind
+from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.region import fit_region

@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.analysis.describe.original_values import Values, original_values
-from ldabcd.analysis.describe.sentence import percent
-from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.analysis.estimates import Estimate, effective_rows, estimate, wilson
 from ldabcd.analysis.outcomes import ALL, group_names
 from ldabcd.data.cells import as_words
 from ldabcd.data.columns.feature import levels_of
+from ldabcd.data.wording import percent, unused_name
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import best_labels
 from ldabcd.run.record import Run, Whole
@@ -71,10 +70,12 @@ class Drift:
 
     @property
     def notes(self) -> list[str]:
-        notes = [
-            f"The new table's figures are of an even sample of {len(self.table):,} rows."
-        ] * self.is_sample
-        return notes + ["Shares are weighted."] * bool(self.weights) + [UNWEIGHTED] * self.lacks_weights
+        applies = {
+            f"The new table's figures are of an even sample of {len(self.table):,} rows.": self.is_sample,
+            "Shares are weighted.": self.weights,
+            UNWEIGHTED: self.lacks_weights,
+        }
+        return [note for note, holds in applies.items() if holds]
 
     @property
     def lacks_weights(self) -> bool:
@@ -87,27 +88,19 @@ class Drift:
     @cached_property
     def shares(self) -> pd.DataFrame:
         """By label: each cluster's rows and share before and after, and the change with its 95% interval."""
-        counts = self.run.whole or Whole.of(self.run.result.memberships())
-        before, after = (
-            np.column_stack([inside, ~inside.any(axis=1)])
-            for inside in (self.run.result.memberships(), self.memberships)
-        )
-        rows = []
-        for label, size in zip(
-            [*range(len(counts.sizes)), -1], [*counts.sizes, counts.n_unassigned], strict=True
-        ):
-            new_size = int(after[:, label].sum())
-            if self.weights:
-                old, new = (
-                    _share(m[:, label], w) for m, w in zip((before, after), self.weights, strict=True)
-                )
-            else:
-                old, new = (
-                    wilson(size / counts.n_rows, counts.n_rows),
-                    wilson(new_size / len(after), len(after)),
-                )
-            if label >= 0 or size or new_size:
-                rows.append((label, size, old.value, new_size, new.value, *new.minus(old)))
+        counts = self.run.counts, Whole.of(self.memberships)
+        sizes = [[*count.sizes, count.n_unassigned] for count in counts]
+        if self.weights:
+            before = _weighted_shares(self.run.result.memberships(), self.weights[0])
+            after = _weighted_shares(self.memberships, self.weights[1])
+        else:
+            before, after = map(_counted_shares, counts)
+        labels = [*range(len(self.run.names)), -1]
+        rows = [
+            (label, size, old.value, new_size, new.value, *new.minus(old))
+            for label, size, new_size, old, new in zip(labels, *sizes, before, after, strict=True)
+            if label >= 0 or size or new_size
+        ]
         heads = ["label", "rows", "share", "new rows", "new share", "change", "change low", "change high"]
         table = pd.DataFrame(rows, columns=heads).set_index("label")
         table.insert(0, "name", table.index.map(group_names(self.run)))
@@ -120,13 +113,9 @@ class Drift:
         run.require_rows("Comparing columns")
         found = run.preparation.columns_by_name(self.table)
         positions = run.preparation.positions
-        aligned = pd.DataFrame({p: found[p].array for p in positions}).reindex(
-            columns=range(len(run.columns))
-        )
-        later, weights = (
-            replace(run, table=aligned),
-            self.weights or (np.ones(len(run.table)), np.ones(len(aligned))),
-        )
+        searched = pd.DataFrame({p: found[p].array for p in positions})
+        later = replace(run, table=searched.reindex(columns=range(len(run.columns))))
+        weights = self.weights or (np.ones(len(run.table)), np.ones(len(self.table)))
         rows = [
             _shift(original_values(run, p), original_values(later, p), weights, len(positions))
             for p in positions
@@ -149,12 +138,9 @@ class Drift:
         before = _by_identifier(run.table.iloc[:, position], run.result.memberships(), "the run's table")
         after = _by_identifier(column, self.memberships, "the new table")
         # Rows that a sample left out would pass for new or gone.
-        pairs = pd.concat(
-            [before, after], axis=1, join="inner" if run.whole or self.is_sample else "outer"
-        ).fillna(ALL)
-        counts = pd.crosstab(
-            pairs.iloc[:, 0].astype(int).rename("from"), pairs.iloc[:, 1].astype(int).rename("to")
-        )
+        join = "inner" if run.whole or self.is_sample else "outer"
+        pairs = pd.concat({"from": before, "to": after}, axis=1, join=join).fillna(ALL).astype(int)
+        counts = pd.crosstab(pairs["from"], pairs["to"])
         names = group_names(run)
         labels = [[label for label in names if label >= 0 or label in seen] for seen in counts.axes]
         counts = counts.reindex(index=labels[0], columns=labels[1], fill_value=0)
@@ -168,8 +154,15 @@ class Drift:
         return self.table.iloc[:, names.index(name)]
 
 
-def _share(inside: np.ndarray, weights: np.ndarray) -> Estimate:
-    return estimate(inside[weights > 0].astype(float), weights[weights > 0], is_rate=True)
+def _counted_shares(counts: Whole) -> list[Estimate]:
+    """Of each cluster, and then of the rows in none."""
+    return [wilson(size / counts.n_rows, counts.n_rows) for size in (*counts.sizes, counts.n_unassigned)]
+
+
+def _weighted_shares(memberships: np.ndarray, weights: np.ndarray) -> list[Estimate]:
+    memberships, weights = memberships[weights > 0], weights[weights > 0]
+    groups = (*memberships.T, ~memberships.any(axis=1))
+    return [estimate(inside.astype(float), weights, is_rate=True) for inside in groups]
 
 
 def _by_identifier(column: pd.Series, memberships: np.ndarray, where: str) -> pd.Series:
@@ -236,7 +229,7 @@ def _most_changed_level(
 
 def share_texts(drift: Drift) -> pd.DataFrame:
     """The clusters' shares as people read them."""
-    shares = drift.shares
+    shares = drift.shares.loc[[label for label in group_names(drift.run) if label in drift.shares.index]]
     rows = {
         row["name"]: {
             "Before": f"{row['share']:.1%}",
@@ -244,9 +237,7 @@ def share_texts(drift: Drift) -> pd.DataFrame:
             "Change": f"{round(100 * row['change'], 1) + 0.0:+.1f} points",
             "More than chance": "yes" if row["change low"] > 0 or row["change high"] < 0 else "no",
         }
-        for _, row in shares.loc[
-            [label for label in group_names(drift.run) if label in shares.index]
-        ].iterrows()
+        for _, row in shares.iterrows()
     }
     return pd.DataFrame.from_dict(rows, orient="index")
 

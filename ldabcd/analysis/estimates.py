@@ -63,8 +63,6 @@ def estimate(
 
 def wilson(rate: float, rows: float) -> Estimate:
     pull = float(ndtri(_UPPER)) ** 2 / rows
-    middle, half = (
-        (rate + pull / 2) / (1 + pull),
-        math.sqrt(pull * rate * (1 - rate) + pull**2 / 4) / (1 + pull),
-    )
+    middle = (rate + pull / 2) / (1 + pull)
+    half = math.sqrt(pull * rate * (1 - rate) + pull**2 / 4) / (1 + pull)
     return Estimate(rate, min(max(middle - half, 0.0), rate), max(min(middle + half, 1.0), rate))

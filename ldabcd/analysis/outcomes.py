@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.analysis.estimates import Estimate, estimate
 from ldabcd.analysis.order import reading_order
 from ldabcd.data.cells import MAX_LEVELS, NO, YES, as_numbers, has_number_dtype
-from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
+from ldabcd.data.columns.choice import ColumnType
+from ldabcd.data.columns.facts import Facts, ranks_in
+from ldabcd.data.columns.times import DAY
+from ldabcd.data.wording import unused_name
 from ldabcd.errors import InputError
 from ldabcd.run.record import Run
 from ldabcd.run.weights import require_same_order
@@ -23,7 +25,6 @@ from ldabcd.run.weights import require_same_order
 ALL = -2
 _HEADS = ["rows", "mean", "low", "high", "total", "share of total"]
 _HEADS += ["difference", "difference low", "difference high"]
-_DAY = 86_400
 
 
 class Rows(NamedTuple):
@@ -39,9 +40,7 @@ class Rows(NamedTuple):
         weights = np.ones(count) if run.row_weights is None else run.row_weights
         if persons is not None:
             persons = np.where(persons < 0, persons.max() + 1 + np.arange(count), persons)
-        return cls(
-            run.result.memberships(), weights * (run.whole.n_rows / count if run.whole else 1), persons
-        )
+        return cls(run.result.memberships(), weights * (run.n_rows / count), persons)
 
 
 class Figures(NamedTuple):
@@ -145,8 +144,8 @@ def _measures(facts: Facts) -> Iterator[tuple[str, np.ndarray, bool]]:
     if facts.kind == "number" or (has_number_dtype(facts.column) and not facts.chosen):
         values = as_numbers(facts.column, facts.name, facts.notation)
         if facts.notation != "number":
-            long = np.nanmedian(values) >= 2 * _DAY
-            yield f"{facts.name} ({'days' if long else 'seconds'})", values / (_DAY if long else 1), False
+            long = np.nanmedian(values) >= 2 * DAY
+            yield f"{facts.name} ({'days' if long else 'seconds'})", values / (DAY if long else 1), False
         else:
             yield facts.name, values, bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
         return

@@ -10,11 +10,11 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.describe.original_values import DAY, Values, number_text, original_values
-from ldabcd.analysis.describe.sentence import percent
-from ldabcd.analysis.describe.summary import unused_name
+from ldabcd.analysis.describe.original_values import Values, number_text, original_values
 from ldabcd.analysis.order import reading_order
 from ldabcd.analysis.picture.choice import defining_weights
+from ldabcd.data.columns.times import DAY
+from ldabcd.data.wording import percent, unused_name
 from ldabcd.run.record import Run
 
 MOST_FEATURES = 200
@@ -70,12 +70,10 @@ class Profile:
         column = self.values[key]
         if self.statistics[key].level is not None:
             texts = [percent(share).replace("under ", "<").replace("over ", ">") for share in column]
+        elif column.dtype.kind == "f":
+            texts = _aligned(column.fillna(column.max()))
         else:
-            texts = (
-                list(column.astype(str))
-                if column.dtype.kind != "f"
-                else _aligned(column.fillna(column.max()))
-            )
+            texts = list(column.astype(str))
         return [text if known else "" for text, known in zip(texts, column.notna(), strict=True)]
 
 
@@ -100,7 +98,7 @@ def profile(run: Run) -> Profile:
     order = tuple(reading_order(run.result.clusters))
     names = [run.names[position] for position in order]
     groups = [run.result.clusters[position].members for position in order]
-    if order and len(outside := np.flatnonzero(~run.result.memberships().any(axis=1))):
+    if order and len(outside := run.result.unassigned()):
         names.append(unused_name("No cluster", names))
         groups.append(outside)
     names.append(unused_name("All sampled rows" if run.whole else "All rows", names))
@@ -108,13 +106,10 @@ def profile(run: Run) -> Profile:
     values: dict[str, object] = {"rows": [*map(len, groups), len(run.table)]}
     differences, statistics = {}, {}
     weights = defining_weights(run)
-    features = sorted(run.preparation.features, key=lambda f: (-weights[f.position], f.position))[
-        :MOST_FEATURES
-    ]
-    for position in sorted(part.position for f in features for part in f.indicators or (f,)):
-        for statistic, cells, difference in _statistics(
-            original_values(run, position), groups, run.row_weights
-        ):
+    features = sorted(run.preparation.features, key=lambda f: (-weights[f.position], f.position))
+    for position in sorted(part.position for f in features[:MOST_FEATURES] for part in f.indicators or (f,)):
+        column = original_values(run, position)
+        for statistic, cells, difference in _statistics(column, groups, run.row_weights):
             level = "" if statistic.level is None else f" = {statistic.level}"
             key = unused_name(f"{statistic.feature}{level} ({statistic.measure})", list(values))
             values[key], differences[key], statistics[key] = cells, difference, statistic
@@ -179,19 +174,15 @@ def _medians(
     medians, everyone = np.array([*map(_median, known, weights)]), known[-1]
     # The share of all rows that lie between the two medians, doubled: neither units nor wild values count.
     count = np.count_nonzero if weights[-1] is None else weights[-1].dot
-    ranks = np.array([count(everyone < m) + count(everyone <= m) for m in medians]) / count(
-        everyone == everyone
-    )
+    total = len(everyone) if weights[-1] is None else weights[-1].sum()
+    ranks = np.array([count(everyone < m) + count(everyone <= m) for m in medians]) / total
     differences = np.where(np.isnan(medians), np.nan, np.clip(ranks - ranks[-1], -1, 1))
     if column.form == "number":
         medians = column.cycle.rolled(medians) if column.cycle else medians
         return Statistic(column.name, unit=column.unit.strip()), medians, differences
     if column.form == "clock":
-        return (
-            Statistic(column.name),
-            [None if np.isnan(m) else column.text(float(m)) for m in medians],
-            differences,
-        )
+        texts = [None if np.isnan(median) else column.text(float(median)) for median in medians]
+        return Statistic(column.name), texts, differences
     # The time of day is noise among dates that are months apart.
     unit = "s" if (everyone % DAY).any() and np.ptp(everyone) < 60 * DAY else "D"
     return Statistic(column.name), medians.astype("M8[s]").astype(f"M8[{unit}]"), differences

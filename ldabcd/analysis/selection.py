@@ -82,9 +82,8 @@ def _likely_columns(sample: VectorSpace, is_member: np.ndarray) -> list[int]:
     """The columns in which the two sides differ most, in centre or in spread."""
     values = np.nan_to_num(sample.values)
     own, others = values[is_member], values[~is_member]
-    differences = np.abs(own.mean(axis=0) - others.mean(axis=0)) + np.abs(
-        own.std(axis=0) - others.std(axis=0)
-    )
+    differences = np.abs(own.mean(axis=0) - others.mean(axis=0))
+    differences += np.abs(own.std(axis=0) - others.std(axis=0))
     ranked = sample.owner[np.argsort(-differences / np.maximum(values.std(axis=0), 1e-9), kind="stable")]
     return list(dict.fromkeys(ranked.tolist()))[:_CANDIDATES]
 

@@ -69,14 +69,14 @@ def parse(argv: Sequence[str]) -> tuple[str, argparse.Namespace]:
         if getattr(arguments, "no_rows", False) and arguments.save is None:
             parser.error("--no-rows is about the saved run, so it needs --save")
         return argv[0], arguments
-    parser = dashboard_parser()
+    parser = _dashboard_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if unknown:
         parser.error(f"unrecognized arguments: {' '.join(unknown)} (commands: {', '.join(COMMANDS)})")
     return "dashboard", arguments
 
 
-def dashboard_parser() -> _Parser:
+def _dashboard_parser() -> _Parser:
     usage = "[FILE] [--port PORT] [--host HOST] [--no-browser]\n       ldabcd COMMAND ..."
     parser = _Parser("", _OVERVIEW, usage)
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table or a saved run to start with")

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from ldabcd.cli import terminal
-from ldabcd.cli.as_json import print_assignment
-from ldabcd.cli.as_text import print_exactly
-from ldabcd.cli.inputs import open_new_rows, protect_inputs, read_options
+from ldabcd.cli.inputs import open_new_rows, protect_inputs, tell_of
+from ldabcd.cli.output.as_json import print_assignment
+from ldabcd.cli.output.as_text import print_exactly
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import score_rows, with_clusters
 from ldabcd.export.row_files import write_parquet
@@ -31,7 +31,7 @@ def main(arguments: Namespace) -> int:
         check_writable(arguments.out)
         protect_inputs([arguments.run, arguments.file], [arguments.out])
     run = read_run(arguments.run)
-    if rows := open_new_rows(run, arguments.file, read_options(arguments)):
+    if rows := open_new_rows(run, arguments):
         whole = _assign(run, rows, arguments)
     else:
         from ldabcd.cli.in_parts import assign_in_parts
@@ -47,10 +47,7 @@ def main(arguments: Namespace) -> int:
 
 def _assign(run: Run, reading: NewRows, arguments: Namespace) -> Whole:
     scores, outside = score_rows(run, reading.table)
-    for decision in reading.decisions:
-        terminal.tell(decision.text)
-    for text in (*reading.warnings, *outside):
-        terminal.warn(text)
+    tell_of(reading, outside)
     if arguments.out is not None:
         typed = Path(arguments.out).suffix.lower() != ".csv"
         _write(with_clusters(reading.as_given(typed), scores, run.names), arguments.out)

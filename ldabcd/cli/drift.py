@@ -9,9 +9,9 @@ import pandas as pd
 
 from ldabcd.analysis.drift import Drift, share_texts, shift_sentences
 from ldabcd.cli import terminal
-from ldabcd.cli.as_json import records
-from ldabcd.cli.as_text import print_texts
-from ldabcd.cli.inputs import open_new_rows, read_options
+from ldabcd.cli.inputs import open_new_rows, tell_of
+from ldabcd.cli.output.as_json import records
+from ldabcd.cli.output.as_text import print_texts
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import score_rows
 from ldabcd.run.new_rows import NewRows
@@ -20,17 +20,14 @@ from ldabcd.run.saved.file import read_run
 
 def main(arguments: Namespace) -> int:
     run, is_sample = read_run(arguments.run), False
-    if not (rows := open_new_rows(run, arguments.file, read_options(arguments))):
+    if not (rows := open_new_rows(run, arguments)):
         from ldabcd.cli.in_parts import sample_new_rows
 
         sample = sample_new_rows(run, arguments)
         rows, is_sample = NewRows.of(run, sample.reading), not sample.is_whole
     scores, outside = score_rows(run, rows.table)
     drift = Drift(run, rows.table, scores.memberships, is_sample=is_sample)
-    for decision in rows.decisions:
-        terminal.tell(decision.text)
-    for text in (*rows.warnings, *outside):
-        terminal.warn(text)
+    tell_of(rows, outside)
     moves, notes = None, drift.notes
     if arguments.identifier is not None:
         moves = drift.moves(arguments.identifier)

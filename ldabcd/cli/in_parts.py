@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from ldabcd.analysis.describe.ranges import range_warnings
 from ldabcd.cli import terminal
-from ldabcd.cli.as_json import print_assignment
-from ldabcd.cli.inputs import read_options
-from ldabcd.cli.results import check_outputs, deliver
+from ldabcd.cli.inputs import read_options, tell_of
+from ldabcd.cli.output.as_json import print_assignment
+from ldabcd.cli.output.results import check_outputs, deliver
 from ldabcd.data.reading import Reading, ReadOptions
 from ldabcd.data.reading.parsing import Parsing
 from ldabcd.engine.runners.on_dask import open_dask
@@ -31,10 +31,10 @@ from ldabcd.stream.table import Advance, PartedTable, open_parts
 
 def run_in_parts(arguments: Namespace, search: Callable[[Reading, Source], Run]) -> Run:
     check_outputs(arguments.file, arguments.out, arguments.save, in_parts=True)
-    options = read_options(arguments)
-    source = Source(Path(arguments.file).expanduser().resolve().name, False, options, in_parts=True)
+    name = Path(arguments.file).expanduser().resolve().name
+    source = Source(name, False, read_options(arguments), in_parts=True)
     with ExitStack() as stack:
-        table, sample = _sampled(arguments, options, arguments.random_state, stack)
+        table, sample = _sampled(arguments, arguments.random_state, stack)
         run, rows = search(sample.reading, source), None
         if arguments.out is not None:
             rows = stack.enter_context(scratch_beside(Path(arguments.out) / "rows.parquet")) / "rows.parquet"
@@ -68,16 +68,11 @@ def assign_in_parts(run: Run, arguments: Namespace) -> Whole:
             assignment = assign_parts(table, sample, run, advance, out, arguments.json, as_text)
         if target and isinstance(out, Path):
             write_together({target: out})
-    for decision in sample.reading.decisions:
-        terminal.tell(decision.text)
-    for text in condensed(assignment.warnings, sample.reading.warnings):
-        terminal.warn(text)
-    for text in new.warnings:
-        terminal.warn(
-            text if sample.is_whole else f"In a sample of {len(sample.reading.table):,} rows: {text}"
-        )
-    for text in range_warnings(run.preparation, run.scorer, assignment.outside) if assignment.outside else ():
-        terminal.warn(text)
+    sampled = "" if sample.is_whole else f"In a sample of {len(sample.reading.table):,} rows: "
+    doubts = [sampled + text for text in new.warnings]
+    if assignment.outside:
+        doubts += range_warnings(run.preparation, run.scorer, assignment.outside)
+    tell_of(replace(sample.reading, warnings=condensed(assignment.warnings, sample.reading.warnings)), doubts)
     if arguments.json:
         print_assignment(run.names, sample.n_rows, assignment.memberships)
     return assignment.whole
@@ -90,7 +85,7 @@ def sample_new_rows(run: Run, arguments: Namespace) -> Sample:
 
 
 def _sampled_like(run: Run, arguments: Namespace, stack: ExitStack) -> tuple[PartedTable, Sample]:
-    table, sample = _sampled(arguments, read_options(arguments), 0, stack, parsing_of(run))
+    table, sample = _sampled(arguments, 0, stack, parsing_of(run))
     if is_log(run, sample.reading.table):
         raise InputError(
             f"The run has one row for each {run.source.one_row_per}, and a log in parts cannot be summed up "
@@ -100,11 +95,12 @@ def _sampled_like(run: Run, arguments: Namespace, stack: ExitStack) -> tuple[Par
 
 
 def _sampled(
-    arguments: Namespace, options: dict[str, Any], seed: int, stack: ExitStack, like: Parsing | None = None
+    arguments: Namespace, seed: int, stack: ExitStack, like: Parsing | None = None
 ) -> tuple[PartedTable, Sample]:
     dask = stack.enter_context(open_dask(arguments.scheduler)) if arguments.scheduler else None
+    options = ReadOptions(**read_options(arguments))
     with _passing("Counting rows") as advance:
-        table = open_parts(Path(arguments.file).expanduser(), ReadOptions(**options), dask, advance)
+        table = open_parts(Path(arguments.file).expanduser(), options, dask, advance)
     with _passing("Sampling") as advance:
         return table, take_sample(table, seed, advance, like)
 

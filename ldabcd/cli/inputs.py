@@ -17,7 +17,7 @@ import pandas as pd
 from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
 from ldabcd.data import limits
-from ldabcd.data.columns.facts import ColumnType, checked_type
+from ldabcd.data.columns.choice import ColumnType, checked_type
 from ldabcd.data.reading import Reading, ReadOptions, read
 from ldabcd.data.reading.parsing import Parsing
 from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles
@@ -34,23 +34,21 @@ def read_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def open_new_rows(run: Run, file: str, options: dict[str, Any]) -> NewRows | None:
+def open_new_rows(run: Run, arguments: Namespace) -> NewRows | None:
     """None for a table to be read in parts."""
-    opened = open_whole(file, options, parsing_of(run))
+    opened = open_whole(arguments, parsing_of(run))
     return opened and NewRows.of(run, opened[0])
 
 
-def open_whole(
-    file: str, options: dict[str, Any], like: Parsing | None = None
-) -> tuple[Reading, Source] | None:
+def open_whole(arguments: Namespace, like: Parsing | None = None) -> tuple[Reading, Source] | None:
     """As `open_table`, but None for a table to be read in parts: a folder, or a file past the limits."""
+    file, options = arguments.file, read_options(arguments)
     path = Path(file).expanduser()
     if file != "-" and path.is_dir():
         # A folder that is named after a sample may well hold that sample's results.
-        if file in SAMPLES:
-            terminal.tell(f"Reading the sample {file}. For the folder of that name, write ./{file}")
-        else:
+        if file not in SAMPLES:
             return None
+        terminal.tell(f"Reading the sample {file}. For the folder of that name, write ./{file}")
     # A cell takes two bytes with its separator, so a smaller file need not be counted.
     if file != "-" and path.is_file() and 2 * limits.MAX_CELLS < path.stat().st_size <= limits.MAX_BYTES:
         from ldabcd.stream.table import has_too_many_cells
@@ -143,18 +141,22 @@ def _require_column(name: str, columns: list[str], given_by: str) -> None:
 
 def protect_inputs(inputs: Iterable[str], outputs: Iterable[str | Path]) -> None:
     """Refuse to write over a file that the command reads."""
+    sources = [Path(path).expanduser() for path in inputs if path not in SAMPLES or Path(path).is_file()]
     for output in (Path(path).expanduser() for path in outputs):
-        for source in (
-            Path(path).expanduser() for path in inputs if path not in SAMPLES or Path(path).is_file()
-        ):
+        for source in sources:
             if output.exists() and source.exists() and output.samefile(source):
                 raise InputError(f"Writing {output} would replace the file being read. Choose another place.")
-            if (
-                source.is_dir()
-                and output.resolve().is_relative_to(source.resolve())
-                and output.suffix != SUFFIX
-            ):
+            is_inside = source.is_dir() and output.resolve().is_relative_to(source.resolve())
+            if is_inside and output.suffix != SUFFIX:
                 raise InputError(
                     f"{output} is inside the folder being read, so it would become part of the table. Choose "
                     "another place."
                 )
+
+
+def tell_of(reading: Reading, warnings: Iterable[str]) -> None:
+    """How new rows were read, what was doubtful in that, and these further warnings."""
+    for decision in reading.decisions:
+        terminal.tell(decision.text)
+    for text in (*reading.warnings, *warnings):
+        terminal.warn(text)

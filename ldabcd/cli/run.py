@@ -9,8 +9,8 @@ from typing import Any
 
 from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
-from ldabcd.cli.inputs import chosen_roles, open_whole, read_options
-from ldabcd.cli.results import check_outputs, deliver
+from ldabcd.cli.inputs import chosen_roles, open_whole
+from ldabcd.cli.output.results import check_outputs, deliver
 from ldabcd.data.per_person import one_row_per
 from ldabcd.data.reading import Reading
 from ldabcd.engine.rounds import Progress
@@ -28,7 +28,7 @@ def main(arguments: Namespace) -> int:
         except InputError as error:
             raise InputError(str(error).replace(name, flag(name), 1)) from None
     check_outputs(arguments.file, arguments.out, arguments.save)
-    if opened := open_whole(arguments.file, read_options(arguments)):
+    if opened := open_whole(arguments):
         reading, source = opened
         for text in reading.warnings:
             terminal.warn(text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 
 from ldabcd.cli import terminal
-from ldabcd.cli.results import check_outputs, deliver
+from ldabcd.cli.output.results import check_outputs, deliver
 from ldabcd.run.saved.file import read_run
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 
 from ldabcd.cli import terminal
-from ldabcd.cli.as_text import print_exactly
+from ldabcd.cli.output.as_text import print_exactly
 from ldabcd.export.labelled import label_legend, run_sql
 from ldabcd.run.saved.file import read_run
 

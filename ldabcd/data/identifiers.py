@@ -8,6 +8,7 @@ import numpy as np
 
 from ldabcd.data.cells import as_numbers
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
+from ldabcd.data.columns.times import DAY
 
 _PERSON = (
     r"respondent|resp|participant|subject|subj|patient|customer|cust|client|user|member|person|student|pupil"
@@ -131,7 +132,7 @@ def epoch_unit(values: Facts) -> float:
     first, last = _NAMED_EPOCH if is_named else _ANY_EPOCH
     for unit in (1.0, 1e3, 1e6, 1e9):
         if first <= values.low / unit and values.high / unit <= last:
-            is_plain = values.whole and values.distinct >= 20 and values.high - values.low > 86_400 * unit
+            is_plain = values.whole and values.distinct >= 20 and values.high - values.low > DAY * unit
             return unit * (is_named or is_plain)
     return 0.0
 

@@ -10,7 +10,7 @@ from typing import Any, TypeGuard
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.columns.facts import ColumnType, checked_type
+from ldabcd.data.columns.choice import ColumnType, checked_type
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError

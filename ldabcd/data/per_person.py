@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import as_flags, as_numbers, columns_of
-from ldabcd.data.columns.cycles import DAY
 from ldabcd.data.columns.facts import Facts
+from ldabcd.data.columns.times import DAY
 from ldabcd.data.identifiers import epoch_unit, holds_dates, is_year_month_day
 from ldabcd.data.inputs import as_table, named_features
 from ldabcd.data.relations.persons import person_codes

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, as_flags, as_numbers, columns_of
+from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.columns.cycles import Cycle, fit_cycle
-from ldabcd.data.columns.facts import ColumnType, Facts, ranks_in
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.feature import Columns, Feature, Indicator
 from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.columns.notes import blank_notes, column_notes, person_note
@@ -50,6 +51,21 @@ class Preparation:
         """Every column that a feature is read from."""
         return sorted(position for feature in self.features for position in feature.positions)
 
+    @property
+    def searched(self) -> list[str]:
+        """The names of those columns."""
+        return [self.columns[position] for position in self.positions]
+
+    @property
+    def parts(self) -> list[Feature]:
+        """Every feature, each followed by its copies."""
+        return [part for feature in self.features for part in (feature, *feature.copies)]
+
+    @property
+    def owner(self) -> np.ndarray:
+        """For each matrix column, the position of its feature's weight."""
+        return np.repeat([f.position for f in self.features], [f.width for f in self.features])
+
     def spread(self, weights: np.ndarray) -> np.ndarray:
         """A PC with each feature's weight on every one of its columns."""
         spread = weights.copy()
@@ -60,12 +76,16 @@ class Preparation:
 
     def space(self, table: pd.DataFrame) -> VectorSpace:
         """The space of a table whose columns stand where the fitted table's did."""
-        space = self._space(columns := columns_of(table), len(table))
+        space = self._encoded(columns := columns_of(table), len(table))
         return space if self.person is None else replace(space, persons=person_codes(columns[self.person]))
 
     def space_by_name(self, table: pd.DataFrame) -> VectorSpace:
         """The space of a table that has the feature columns somewhere, under the same names."""
-        return self._space(self.columns_by_name(table), len(table))
+        return self._encoded(self.columns_by_name(table), len(table))
+
+    def space_of_matrix(self, values: np.ndarray) -> VectorSpace:
+        """The space of rows that are prepared already."""
+        return VectorSpace(values, self.owner, len(self.columns), self.metric)
 
     def columns_by_name(self, table: pd.DataFrame) -> Columns:
         names, columns = [str(name) for name in table.columns], columns_of(table)
@@ -79,13 +99,12 @@ class Preparation:
             )
         return {position: columns[names.index(name)] for position, name in wanted.items()}
 
-    def _space(self, columns: Columns, n_rows: int) -> VectorSpace:
+    def _encoded(self, columns: Columns, n_rows: int) -> VectorSpace:
         widths = [feature.width for feature in self.features]
         values = np.empty((n_rows, sum(widths)), np.float32, order="F")
         for feature, end in zip(self.features, np.cumsum(widths).tolist(), strict=True):
             values[:, end - feature.width : end] = feature.encode(columns)
-        owner = np.repeat([feature.position for feature in self.features], widths)
-        return VectorSpace(values, owner, len(self.columns), self.metric)
+        return self.space_of_matrix(values)
 
 
 def prepare(
@@ -117,7 +136,7 @@ def prepare(
     fitted = merge_copies(fitted, columns)
     features = content_order([f.feature for f in fitted], [f.key for f in fitted], columns)
     preparation = Preparation(names, tuple(features), metric)
-    space = preparation._space(columns, len(table))
+    space = preparation._encoded(columns, len(table))
     notes = column_notes(preparation.features, facts) + blank_notes(space, names)
     if (person := find_person(columns, facts, types, space)) is not None:
         preparation = replace(preparation, person=person)
@@ -151,21 +170,16 @@ def _fit(
     elif facts.order:
         first = int(cycle.start) if cycle else 0
         feature = replace(feature, levels=facts.order[first:] + facts.order[:first])
-        ranks = _ranks(facts, feature.levels)
+        ranks = facts.ranks(feature.levels)
         fitted = _fit_numbers(feature, ranks, ordinary_values(ranks), "standard", rows)
     else:
         fitted = _fit_category(feature, *facts.codes, rows)
     return replace(fitted, priority=_CHOSEN) if fitted and facts.chosen else fitted
 
 
-def _ranks(facts: Facts, order: tuple[str, ...]) -> np.ndarray:
-    ranks = np.array([*ranks_in(order, facts.words), -1.0])
-    return np.where(ranks < 0, np.nan, ranks)[facts.codes[0]]
-
-
 def _cut(fitted: FittedFeature, facts: Facts, features: Sequence[FittedFeature], columns: Columns) -> Cycle:
     """Where to cut a column that goes round."""
-    values = _ranks(facts, facts.order) if facts.order else fitted.feature.numbers(facts.column)
+    values = facts.ranks(facts.order) if facts.order else fitted.feature.numbers(facts.column)
     others = (column for f in features if f is not fitted for column in f.feature.encode(columns).T)
     return fit_cycle(values, facts.period, others)
 

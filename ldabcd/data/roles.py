@@ -14,23 +14,10 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, cell_as_text, column_kind, columns_of
+from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, cell_as_text, columns_of  # noqa: F401
 from ldabcd.data.columns.choice import COUNTINGS, ColumnType
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
 from ldabcd.data.identifiers import holds_dates, identifier_reason
-
-__all__ = [
-    "CHOSEN",
-    "ROLE_TITLES",
-    "ColumnRole",
-    "Kind",
-    "Role",
-    "cell_as_text",
-    "column_kind",
-    "given_role",
-    "suggest_roles",
-    "typed_role",
-]
 
 Role = Literal["feature", "label", "outcome", "weight", "identifier", "ignored"]
 ROLE_TITLES: dict[Role, str] = {role: role.capitalize() for role in get_args(Role)}

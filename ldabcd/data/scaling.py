@@ -11,7 +11,7 @@ from ldabcd.engine.core.quality import spaced
 
 _FITTED_VALUES = 4000
 # Values more than this many standard deviations out are compressed with a logarithm.
-_LIMIT = 5.0
+WILD = 5.0
 _SKEWED = {"auto": 1.0, "log": 0.5}
 # A short rating scale is left as it is.
 _LEAST_STEPS = 12
@@ -38,17 +38,22 @@ class Scale:
             scaled /= self.spread
         if self.bend:
             scaled = (_bent(scaled.clip(-1e30, 1e30), self.bend) - self.bent_centre) / self.bent_spread
-        if (wild := (scaled > _LIMIT) | (scaled < -_LIMIT)).any():
+        if (wild := (scaled > WILD) | (scaled < -WILD)).any():
             far = scaled[wild] if self.bend else scaled[wild].clip(-1e30, 1e30)
-            scaled[wild] = np.sign(far) * (_LIMIT + np.log1p(np.abs(far) - _LIMIT))
+            scaled[wild] = np.sign(far) * (WILD + np.log1p(np.abs(far) - WILD))
         return scaled
 
 
 def _bent(scaled: np.ndarray, bend: float) -> np.ndarray:
     """log(1 + bend · x) / bend, continued as a line where the logarithm would plunge."""
     argument = 1 + bend * scaled
-    floor = min(0.5, abs(bend) * _LEAST_SHIFT / 2)
+    floor = bend_floor(bend)
     return (np.log(np.maximum(argument, floor)) + np.minimum(argument - floor, 0) / floor) / bend
+
+
+def bend_floor(bend: float) -> float:
+    """Where the logarithm gives way to the line."""
+    return min(0.5, abs(bend) * _LEAST_SHIFT / 2)
 
 
 def ordinary_values(values: np.ndarray) -> np.ndarray:

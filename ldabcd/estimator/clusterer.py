@@ -268,7 +268,7 @@ def estimator_of(run: Run) -> LDABCD:
     fitted = model_of(run)
     model = LDABCD(
         **run.parameters,
-        features=[run.columns[position] for position in run.preparation.positions],
+        features=run.preparation.searched,
         column_types={run.columns[p]: chosen for p, chosen in fitted.column_types.items()} or None,
     )
     model._show(fitted, run.table if run.whole and run.has_rows else None, run.whole)

@@ -10,10 +10,9 @@ import pandas as pd
 import pyarrow as pa
 
 from ldabcd.analysis.describe.ranges import range_warnings
-from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.data.cells import cell_as_text
+from ldabcd.data.wording import unused_name
 from ldabcd.export.sql.expression import Sql, sql_expression
-from ldabcd.model.cluster import best_labels
 from ldabcd.model.scoring.scorer import Scores
 from ldabcd.run.record import Run
 from ldabcd.run.suggestion import suggestion
@@ -23,7 +22,7 @@ def labelled_table(run: Run) -> pd.DataFrame:
     """The run's table, row for row, with its clusters and their confidence added, and any suggestion."""
     table = with_clusters(run.table, run.scores, run.names)
     if suggested := suggestion(run):
-        names = np.array([*suggested.names, None], object)[best_labels(suggested.result.memberships())]
+        names = np.array([*suggested.names, None], object)[suggested.result.labels()]
         table[unused_name("suggested segment", list(map(str, table.columns)))] = pd.array(names, "string")
     return table
 

@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from ldabcd.analysis.compare.agreement import contingency, purity
 from ldabcd.analysis.describe.rule import range_rule
-from ldabcd.analysis.describe.sentence import describe, percent, traits
+from ldabcd.analysis.describe.sentence import describe, traits
 from ldabcd.analysis.describe.summary import (
     column_names,
     defining_columns,
@@ -36,7 +36,7 @@ from ldabcd.analysis.profile import profile
 from ldabcd.analysis.projection import MOST_POINTS
 from ldabcd.data.roles import ROLE_TITLES
 from ldabcd.data.samples import SAMPLES
-from ldabcd.data.wording import listed
+from ldabcd.data.wording import listed, percent
 from ldabcd.export.reproduce import python_code, shell_command
 from ldabcd.export.shaded_profile import SLIDE_COLUMNS, profile_caption, profile_html
 from ldabcd.model.cluster import Cluster

@@ -110,6 +110,13 @@ class Result:
             table[cluster.members, position] = True
         return table
 
+    def labels(self) -> np.ndarray:
+        return best_labels(self.memberships())
+
+    def unassigned(self) -> np.ndarray:
+        """The positions of the rows in no cluster."""
+        return np.flatnonzero(~self.memberships().any(axis=1))
+
 
 def best_labels(memberships: np.ndarray) -> np.ndarray:
     """Each row's first cluster, or -1."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ldabcd.data.columns.facts import ColumnType
+from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.inputs import (
     as_objects,
     as_table,

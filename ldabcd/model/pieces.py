@@ -35,11 +35,16 @@ def taking(steps: Sequence[Step], values: np.ndarray, rows: np.ndarray) -> np.nd
     return rows
 
 
+def wholes_by_position(regions: Sequence[Pieces]) -> dict[int, Region | Branch]:
+    """The search's clusters that these are made of, each once and in the search's order."""
+    return dict(sorted({p: w for r in regions for p, w in zip(r.positions, r.wholes, strict=True)}.items()))
+
+
 def assign_pieces(
     values: np.ndarray, regions: Sequence[Any], assign: Callable[[list[Any]], np.ndarray]
 ) -> np.ndarray:
     """Rows × regions, all of them Pieces. ``assign`` gives that table for their wholes."""
-    wholes = dict(sorted({p: w for r in regions for p, w in zip(r.positions, r.wholes, strict=True)}.items()))
+    wholes = wholes_by_position(regions)
     in_whole = dict(zip(wholes, assign(list(wholes.values())).T, strict=True))
     inside = np.zeros((len(values), len(regions)), bool)
     for column, each in zip(inside.T, regions, strict=True):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.columns.facts import ColumnType
+from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.inputs import require_rows
 from ldabcd.data.roles import CHOSEN, ColumnRole, suggest_roles
 from ldabcd.engine.core.quality import spaced

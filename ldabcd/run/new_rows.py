@@ -73,7 +73,7 @@ def parsing_of(run: Run) -> Parsing:
     else:
         parsing = Parsing(given=given_options(given), found={"sheet": given.sheet} if given.sheet else {})
     columns, categories = dict(parsing.columns), {}
-    for feature in (f for first in run.preparation.features for f in (first, *first.copies)):
+    for feature in run.preparation.parts:
         known = columns.get(feature.name)
         if feature.indicators or (feature.notation != "number" and not feature.levels):
             continue
@@ -84,18 +84,16 @@ def parsing_of(run: Run) -> Parsing:
         elif not feature.levels and not (known and known.is_number):
             decimal = given.decimal or {".": ",", ",": "."}.get(given.thousands or "")
             columns[feature.name] = Known(True, decimal, unit=None, blanks=feature.gaps.codes)
-    needed = [key] if (key := run.source.one_row_per) else _searched(run)
+    needed = [key] if (key := run.source.one_row_per) else run.preparation.searched
     return replace(parsing, columns=columns, categories=categories, needed=needed)
 
 
 def is_log(run: Run, table: pd.DataFrame) -> bool:
     """Whether the run's table was summed up from a log, and this one has yet to be."""
     key = run.source.one_row_per
-    return key in table and not (set(_searched(run)) <= set(table) and table[key].dropna().is_unique)
-
-
-def _searched(run: Run) -> list[str]:
-    return [run.columns[position] for position in run.preparation.positions]
+    return key in table and not (
+        set(run.preparation.searched) <= set(table) and table[key].dropna().is_unique
+    )
 
 
 def _is_numeral(word: str) -> bool:

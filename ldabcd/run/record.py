@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, as_codes
-from ldabcd.data.columns.facts import ColumnType
+from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.roles import ColumnRole
 from ldabcd.engine.core.space import VectorSpace
@@ -110,6 +110,16 @@ class Run:
     @property
     def has_rows(self) -> bool:
         return len(self.table) > 0
+
+    @property
+    def n_rows(self) -> int:
+        """Of the whole table, also where the run holds only a sample."""
+        return self.whole.n_rows if self.whole else len(self.table)
+
+    @property
+    def counts(self) -> Whole:
+        """Of the whole table, likewise."""
+        return self.whole or Whole.of(self.result.memberships())
 
     def require_rows(self, purpose: str) -> None:
         if not self.has_rows:

@@ -8,11 +8,11 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 import numpy as np
 
+from ldabcd.data.wording import unused_name
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.errors import InputError
@@ -257,6 +257,5 @@ def _distinct(result: Result, given: Sequence[str | None]) -> list[str]:
     ]
     for position, name in enumerate(given):
         if name is not None:
-            variants = (f"{name} ({number})" if number > 1 else name for number in count(1))
-            names[position] = next(variant for variant in variants if variant not in names)
+            names[position] = unused_name(name, names)
     return names

@@ -18,10 +18,9 @@ from ldabcd.engine.region import Region
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Cluster
 from ldabcd.model.pieces import Pieces
-from ldabcd.run.record import Run, Whole
+from ldabcd.model.scoring.groups import LEAST_AVERAGED
+from ldabcd.run.record import Run
 
-# Every point that is kept is a mean of at least this many rows: the usual least cell in published statistics.
-LEAST_AVERAGED = 5
 _MOST_ROWS = 50_000
 
 
@@ -46,8 +45,7 @@ def without_rows(run: Run) -> tuple[Run, str]:
     # An empty slice would keep a categorical column's values, which may be names.
     table = pd.DataFrame(columns=run.table.columns)
     table.attrs = {"parsing": run.source.parsing} if run.source.parsing else {}
-    whole = run.whole or Whole.of(run.result.memberships())
-    bare = replace(run, table=table, result=result, whole=whole, sample_weight=None, kept_names={})
+    bare = replace(run, table=table, result=result, whole=run.counts, sample_weight=None, kept_names={})
     bare.kept_scorer = replace(run.scorer, regions=tuple(cluster.region for cluster in clusters))
     placed = bare.scorer.memberships(space)
     if not (moved := int((placed != run.result.memberships()[rows]).any(axis=1).sum())):
@@ -120,7 +118,6 @@ def _neighbours(
     for side in np.unique(sides):
         pool = np.flatnonzero(sides_of_rows == side)
         pool = pool if len(pool) >= LEAST_AVERAGED else np.arange(len(rows))
-        near[sides == side] = pool[
-            nearest(np.nan_to_num(points[sides == side]), rows[pool], LEAST_AVERAGED)[0]
-        ]
+        own = sides == side
+        near[own] = pool[nearest(np.nan_to_num(points[own]), rows[pool], LEAST_AVERAGED)[0]]
     return near

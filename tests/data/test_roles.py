@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from sklearn import datasets
 
+from ldabcd.data.cells import column_kind
 from ldabcd.data.reading import read
-from ldabcd.data.roles import column_kind, given_role, suggest_roles
+from ldabcd.data.roles import given_role, suggest_roles
 
 N = 120
 RNG = np.random.default_rng(0)

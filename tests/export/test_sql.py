@@ -14,9 +14,9 @@ from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.errors import InputError
 from ldabcd.export.sql import expression
-from ldabcd.export.sql.expression import DIALECTS, sql_expression
+from ldabcd.export.sql.expression import sql_expression
 from ldabcd.export.sql.features import encoded
-from ldabcd.export.sql.statement import Statement
+from ldabcd.export.sql.statement import DIALECTS, Statement
 from ldabcd.model.cluster import best_labels
 from ldabcd.model.pieces import Pieces
 from ldabcd.run.make import make_run

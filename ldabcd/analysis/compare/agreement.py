@@ -45,8 +45,7 @@ def contingency(run: Run) -> pd.DataFrame | None:
     if (labels := _labels(run)) is None:
         return None
     codes, names = labels
-    groups = [cluster.members for cluster in run.result.clusters]
-    groups.append(np.flatnonzero(~run.result.memberships().any(axis=1)))
+    groups = [*(cluster.members for cluster in run.result.clusters), run.result.unassigned()]
     counts = np.array([_counts(codes[rows], names) for rows in groups])
     totals = _counts(codes, names)
     common = np.sort(np.argsort(-totals[:-1], kind="stable")[:_MOST_LABELS])

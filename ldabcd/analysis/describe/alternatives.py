@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ldabcd.analysis.describe.original_values import joined
+from ldabcd.data.wording import joined
 from ldabcd.model.cluster import PC, Cluster
 
 # A PC counts as an alternative if it recovers the cluster this well, relative to the cluster's own.

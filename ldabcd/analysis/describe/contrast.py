@@ -47,7 +47,7 @@ class Contrast:
 
     def holds(self, values: Values) -> np.ndarray:
         if values.levels is not None:
-            return np.isin(values.cells, [i for i, level in enumerate(values.levels) if level in self.levels])
+            return values.among(self.levels)
         if self.around:
             return (values.cells < self.low) | (values.cells > self.high)
         return (values.cells >= self.low) & (values.cells <= self.high)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -13,11 +14,11 @@ from ldabcd.data.cells import as_codes, column_kind, has_number_dtype
 from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Feature
+from ldabcd.data.columns.times import DAY
 from ldabcd.run.record import Run
 
 _ROWS_A_SIDE = 4000
 _MOST_COLUMNS = 12
-DAY = 86_400
 _DURATION_UNITS = ((DAY, " days"), (3600, " h"), (60, " min"), (1, " s"))
 # A number column with no more values than a rating scale is described by shares, not by ranges.
 _FEW_VALUES = 7
@@ -64,6 +65,10 @@ class Values:
         """Whether a range would say little: there are few values, or one fills most rows, as 0 in counts."""
         counts = self.tally[1]
         return len(counts) <= _FEW_VALUES or 2 * counts.max() > counts.sum()
+
+    def among(self, levels: Collection[str]) -> np.ndarray:
+        """Which cells have one of these levels."""
+        return np.isin(self.cells, [code for code, level in enumerate(self.levels or ()) if level in levels])
 
     def text(self, value: float, step: float = 0.0) -> str:
         """A value as people write it, to the nearest ``step`` or finer (exactly, if that is 0)."""
@@ -128,8 +133,7 @@ def _reading_of(run: Run, position: int) -> Feature:
     """The feature, or the copy of one, that reads this column."""
     return next(
         part
-        for feature in run.preparation.features
-        for part in (feature, *feature.copies)
+        for part in run.preparation.parts
         if position == part.position or any(position == i.position for i in part.indicators)
     )
 
@@ -171,7 +175,7 @@ def compared_rows(run: Run, cluster: Group, among: np.ndarray | None = None) -> 
 
 def candidate_columns(run: Run, weights: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> list[int]:
     """The defining columns worth a close look. Of many: the heaviest, and those whose means differ most."""
-    chosen = heaviest_features(run, weights, None)
+    chosen = heaviest_features(run, weights)
     if len(chosen) > _MOST_COLUMNS:
         differing = most_differing(run, weights, inside, outside)
         chosen = list(dict.fromkeys(chosen[: _MOST_COLUMNS // 3] + differing[:_MOST_COLUMNS]))
@@ -185,7 +189,7 @@ def most_differing(run: Run, weights: np.ndarray, inside: np.ndarray, outside: n
     used = np.flatnonzero(weights[space.owner])
     own, others = (np.nan_to_num(space.values[np.ix_(rows, used)]).mean(axis=0) for rows in (inside, outside))
     contrast = np.bincount(space.owner[used], (own - others) ** 2, len(weights))
-    return sorted(heaviest_features(run, weights, None), key=lambda position: -contrast[position])
+    return sorted(heaviest_features(run, weights), key=lambda position: -contrast[position])
 
 
 def _told_apart(feature: Feature) -> list[int]:
@@ -194,7 +198,7 @@ def _told_apart(feature: Feature) -> list[int]:
     return kept or [feature.position]
 
 
-def heaviest_features(run: Run, weights: np.ndarray, most: int | None = _MOST_COLUMNS) -> list[int]:
+def heaviest_features(run: Run, weights: np.ndarray, most: int | None = None) -> list[int]:
     """The positions of the features with a weight above zero, heaviest first."""
     weighted = [position for position in run.features if weights[position] > 0]
     return sorted(weighted, key=lambda position: -weights[position])[:most]
@@ -226,8 +230,3 @@ def _clock_text(seconds: float, step: float) -> str:
     minutes, rest = divmod(round(seconds / 60) * 60 if step >= 6 else seconds, 60)
     text = f"{int(minutes // 60)}:{int(minutes % 60):02}"
     return text + (f":{'0' * (rest < 10)}{number_text(rest, step or 1e-6)}" if rest else "")
-
-
-def joined(parts: list[str], word: str = "and") -> str:
-    """The parts as a phrase: a, b and c."""
-    return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else "".join(parts)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.analysis.describe.original_values import DAY, measured
+from ldabcd.analysis.describe.original_values import measured
 from ldabcd.data.columns.feature import Feature
+from ldabcd.data.columns.times import DAY
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.wording import counted
 from ldabcd.model.scoring.extent import Outside

@@ -15,14 +15,13 @@ from ldabcd.analysis.describe.original_values import (
     candidate_columns,
     compared_rows,
     is_short,
-    joined,
     member_mask,
     original_values,
     share,
 )
 from ldabcd.analysis.describe.remembered import remembered
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.wording import as_printed
+from ldabcd.data.wording import joined, percent
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -47,7 +46,7 @@ class Condition:
     def holds(self, values: Values) -> np.ndarray:
         if self.levels is None:
             return (values.cells >= self.low) & (values.cells <= self.high)
-        return np.isin(values.cells, [i for i, name in enumerate(values.levels or ()) if name in self.levels])
+        return values.among(self.levels)
 
     def text(self, values: Values) -> str:
         if self.levels is not None:

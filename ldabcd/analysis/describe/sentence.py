@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.analysis.describe.contrast import contrasts
-from ldabcd.analysis.describe.original_values import Group, heaviest_features, joined
+from ldabcd.analysis.describe.original_values import Group, heaviest_features
 from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.analysis.describe.wording import TAIL, Wording
+from ldabcd.data.wording import joined, percent
 from ldabcd.run.record import Run
 
 _MOST_TRAITS = 3
@@ -36,7 +37,7 @@ def describe(run: Run, cluster: Group) -> str:
         return "It holds every row."
     if telling := leading(run, cluster):
         return f"{joined([_text(wording) for wording in telling])}.{_against_alike(run, cluster)}"
-    names = [run.feature_names[position] for position in heaviest_features(run, cluster.weights, None)]
+    names = [run.feature_names[position] for position in heaviest_features(run, cluster.weights)]
     if len(names) < 2:
         return f"Its values of {joined(names)} are much like those of the other rows."
     if len(names) > _MOST_TRAITS + 1:
@@ -66,7 +67,7 @@ def _against_alike(run: Run, cluster: Group) -> str:
     def words(other: Group) -> set[tuple[int, str]]:
         return {(w.contrast.values.position, w.text) for w in leading(run, other)}
 
-    if not any(cluster is other for other in run.result.clusters):
+    if cluster not in run.result.clusters:
         return ""
     among = np.zeros(len(run.table), bool)
     for other in run.result.clusters:
@@ -80,17 +81,9 @@ def _text(wording: Wording) -> str:
     if wording.word:
         figures = "{}, others mostly {}".format(*wording.ranges)
     else:
-        figures = "{}, others {}".format(*map(percent, wording.shares)) + ", blanks aside" * any(
-            wording.blanks
-        )
+        figures = "{}, others {}".format(*map(percent, wording.shares))
+        figures += ", blanks aside" * any(wording.blanks)
     sides = zip(wording.blanks, ("the cluster", "others"), strict=True)
     if blanks := [f"{percent(share)} of {side}" for share, side in sides if share > TAIL]:
         figures += f"; blank in {joined(blanks)}"
     return f"{wording.contrast.values.name} is {wording.text} ({figures})"
-
-
-def percent(share: float) -> str:
-    """A whole percentage that says 0% and 100% only when they are exact."""
-    if 1e-9 < share < 0.005:
-        return "under 1%"
-    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"

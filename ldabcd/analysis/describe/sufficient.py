@@ -20,7 +20,7 @@ _ABOUT_AS_WELL = 0.02
 @remembered
 def leading_features(run: Run, cluster: Cluster) -> list[int]:
     """All its features if they are few, heaviest first; else those that suffice, the most telling first."""
-    every = heaviest_features(run, cluster.weights, None)
+    every = heaviest_features(run, cluster.weights)
     if len(every) <= MOST_LISTED or not 0 < cluster.size < len(run.table):
         return every[:MOST_LISTED]
     inside, outside = (spaced(rows, _ROWS_A_SIDE) for rows in compared_rows(run, cluster))

@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ldabcd.analysis.describe.alternatives import is_own
 from ldabcd.analysis.describe.original_values import heaviest_features
-from ldabcd.analysis.describe.sentence import describe, percent
+from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.sufficient import leading_features
 from ldabcd.analysis.levels import no_groups_text
+from ldabcd.data.wording import percent, unused_name
 from ldabcd.model.cluster import Cluster, Result
-from ldabcd.run.record import Run, Whole
+from ldabcd.run.record import Run
 from ldabcd.run.suggestion import is_suggested
 
 _SUMMARY = (
@@ -38,13 +40,13 @@ def named_clusters(run: Run, weak: bool = False) -> list[tuple[str, Cluster]]:
 
 def column_names(run: Run, weights: np.ndarray) -> list[str]:
     """The names of the features that a PC uses, heaviest first."""
-    return [run.feature_names[position] for position in heaviest_features(run, weights, None)]
+    return [run.feature_names[position] for position in heaviest_features(run, weights)]
 
 
 def defining_columns(run: Run, cluster: Cluster) -> str:
     """Their names or, if they are many, the few that suffice and how many more there are."""
     names = [run.feature_names[position] for position in leading_features(run, cluster)]
-    more = len(heaviest_features(run, cluster.weights, None)) - len(names)
+    more = len(heaviest_features(run, cluster.weights)) - len(names)
     return ", ".join(names) + f" and {more:,} more" * bool(more)
 
 
@@ -69,13 +71,13 @@ def headline(run: Run) -> str:
 
 
 def whole_headline(run: Run) -> str:
-    count, whole = len(run.result.clusters), run.whole or Whole.of(run.result.memberships())
+    count, whole = len(run.result.clusters), run.counts
     if not count:
         return run.result.advice
     left = whole.n_unassigned
     part = percent(left / whole.n_rows)
     if run.has_rows and (weights := run.row_weights) is not None:
-        part = f"{percent(weights @ ~run.result.memberships().any(axis=1) / weights.sum())}, weighted"
+        part = f"{percent(weights[run.result.unassigned()].sum() / weights.sum())}, weighted"
     rows = f"{left:,} row{' is' if left == 1 else 's are'} in none ({part})."
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
     noun = group_noun(run.result)
@@ -147,7 +149,7 @@ def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:
             name,
             rank,
             ", ".join(column_names(run, pc.weights)),
-            np.array_equal(pc.weights, c.weights),
+            is_own(pc, c),
             pc.cq1,
             pc.cq2,
             pc.recovery,
@@ -159,12 +161,3 @@ def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:
     for position in used:
         headers.append(unused_name(f"weight of {run.feature_names[position]}", headers))
     return pd.DataFrame(rows, columns=headers)
-
-
-def unused_name(name: str, taken: list[str]) -> str:
-    """The name itself, or else with the first free "(2)", "(3)", … after it."""
-    candidate, number = name, 1
-    while candidate in taken:
-        number += 1
-        candidate = f"{name} ({number})"
-    return candidate

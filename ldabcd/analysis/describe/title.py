@@ -10,9 +10,9 @@ import numpy as np
 from ldabcd.analysis.describe.contrast import contrasts
 from ldabcd.analysis.describe.original_values import member_mask
 from ldabcd.analysis.describe.sentence import leading
-from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.analysis.describe.wording import Wording, side_word
 from ldabcd.data.cells import NO, YES
+from ldabcd.data.wording import unused_name
 from ldabcd.run.record import Run
 
 _USUAL_PHRASES, _MOST_PHRASES = 2, 4

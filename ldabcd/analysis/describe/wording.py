@@ -12,13 +12,13 @@ from ldabcd.analysis.describe.original_values import (
     Group,
     Values,
     is_short,
-    joined,
     member_mask,
     original_values,
     share,
     weights_at,
 )
 from ldabcd.analysis.describe.remembered import remembered
+from ldabcd.data.wording import joined
 from ldabcd.engine.core.quality import spaced
 from ldabcd.run.record import Run
 
@@ -94,11 +94,11 @@ def _word(contrast: Contrast, own: np.ndarray, others: np.ndarray) -> str:
 def _stands_alone(run: Run, cluster: Group, contrast: Contrast) -> bool:
     """Whether the contrast's word would fit no other cluster better, or just as well elsewhere."""
     values = contrast.values
-    if values.levels is not None or contrast.around or not any(cluster is c for c in run.result.clusters):
+    if values.levels is not None or contrast.around or cluster not in run.result.clusters:
         return True
     boxes = _boxes(run, values.position)
     above = boxes[:, 0] > boxes[:, 1, None]  # for each cluster, those whose middle half lies above its own
-    own = next(position for position, other in enumerate(run.result.clusters) if other is cluster)
+    own = run.result.clusters.index(cluster)
     if math.isfinite(contrast.low) and math.isfinite(contrast.high):
         return not ((above[own] | above[:, own]) & above.any(axis=0) & above.any(axis=1)).any()
     return not (above[own] if math.isfinite(contrast.low) else above[:, own]).any()

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.analysis.describe.original_values import member_mask
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.landscape.picks import Picks
 from ldabcd.analysis.landscape.surface import (
     NO_DIFFERENCE,
@@ -19,7 +18,7 @@ from ldabcd.analysis.landscape.surface import (
     scored_rows,
 )
 from ldabcd.data.generators import diagonal_blobs, noisy_columns, stripes
-from ldabcd.data.wording import listed
+from ldabcd.data.wording import listed, percent
 from ldabcd.engine.core.quality import SCORING_ROWS, Quality
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.model.cluster import Cluster

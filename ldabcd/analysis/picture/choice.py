@@ -30,7 +30,7 @@ def principal_picture(run: Run, weights: np.ndarray | None, rows: np.ndarray) ->
 
 def cluster_picture(run: Run, cluster: Cluster, rows: np.ndarray) -> Picture:
     """The rows on the cluster's defining columns or, if it has over two, on their principal axes."""
-    columns = sorted(heaviest_features(run, cluster.weights, None))
+    columns = sorted(heaviest_features(run, cluster.weights))
     if len(columns) > 2:
         return principal_picture(run, cluster.weights, rows)
     return column_pair(run, columns[0], columns[1] if len(columns) == 2 else None, rows)
@@ -39,7 +39,7 @@ def cluster_picture(run: Run, cluster: Cluster, rows: np.ndarray) -> Picture:
 def overview_picture(run: Run, rows: np.ndarray) -> Picture:
     """The rows on the columns that define the clusters: on the best two, unless their PCA shows more."""
     weights = defining_weights(run)
-    columns = sorted(heaviest_features(run, weights, None))
+    columns = sorted(heaviest_features(run, weights))
     if len(columns) <= 2:
         return column_pair(run, columns[0], columns[1] if len(columns) == 2 else None, rows)
     if not run.result.clusters:
@@ -96,7 +96,7 @@ def _candidates(run: Run, weights: np.ndarray, rows: np.ndarray, labels: np.ndar
         within = np.bincount(space.owner, values[labels == position].var(axis=0), space.n_weights)
         defines = run.result.clusters[position].weights > 0
         tightness += defines * np.maximum(1 - within / np.maximum(overall, 1e-12), 0)
-    return sorted(heaviest_features(run, weights, None), key=lambda p: -tightness[p])[:_CANDIDATE_COLUMNS]
+    return sorted(heaviest_features(run, weights), key=lambda p: -tightness[p])[:_CANDIDATE_COLUMNS]
 
 
 def _clarity(points: np.ndarray, labels: np.ndarray) -> float:

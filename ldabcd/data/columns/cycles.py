@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-DAY = 86_400.0
 # A name's last words, and its period. "hours" and "miles per hour" are amounts.
 _PERIODS = {
     r"hour( of( the)? day)?|hr|hod|hora|heure|stunde|time of day": 24,

@@ -24,16 +24,15 @@ from ldabcd.data.cells import (
     mostly,
 )
 from ldabcd.data.columns import times
-from ldabcd.data.columns.choice import COUNTINGS, Choice, ColumnType, checked_type
-from ldabcd.data.columns.cycles import DAY, usual_period, usual_round
+from ldabcd.data.columns.choice import COUNTINGS, Choice, ColumnType
+from ldabcd.data.columns.cycles import usual_period, usual_round
 from ldabcd.data.columns.gaps import Gaps, placeholders
 from ldabcd.data.columns.rates import rate_step
 from ldabcd.data.columns.scales import LEAST_STEPS, MOST_STEPS, band_order, usual_order
+from ldabcd.data.columns.times import DAY
 from ldabcd.data.scaling import ordinary_values
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
-
-__all__ = ["COUNT_WORDS", "ColumnType", "Facts", "checked_type", "name_words", "ranks_in"]
 
 COUNT_WORDS = {"n", "num", "number", "count", "of", "per", "total", "on", "in", "to", "at", "by", "from"}
 _CATEGORY_WORD = re.compile(
@@ -100,7 +99,7 @@ class Facts:
     def _guess_measure(self) -> None:
         self.notation = self._time_notation() or "number"
         if self.notation == "clock":
-            self.kind, self.period = ("number", 0) if self._is_elapsed_time() else (self.kind, DAY)
+            self.kind, self.period = ("number", 0) if self._is_elapsed_time() else (self.kind, float(DAY))
         if self.notation != "number":
             return
         if self.choice.codes is None and (codes := placeholders(self._known_numbers())):
@@ -190,6 +189,10 @@ class Facts:
     def words(self) -> list[str]:
         return self.codes[1]
 
+    def ranks(self, order: tuple[str, ...]) -> np.ndarray:
+        """Each row's place in this order of the words, or NaN."""
+        return ranks_by_code(order, self.words)[self.codes[0]]
+
     @property
     def is_yes_no(self) -> bool:
         if self.kind != "category" or len(self.words) != 2:
@@ -271,3 +274,9 @@ def ranks_in(order: tuple[str, ...], words: list[str]) -> list[int]:
     exact = {word: rank for rank, word in enumerate(order)}
     folded = {word.casefold(): rank for word, rank in exact.items()}
     return [exact.get(word, folded.get(word.casefold(), -1)) for word in words]
+
+
+def ranks_by_code(order: tuple[str, ...], words: list[str]) -> np.ndarray:
+    """Those places as floats, to be indexed by a column's codes. NaN for none, and lastly for a blank."""
+    ranks = np.array([*ranks_in(order, words), -1.0])
+    return np.where(ranks < 0, np.nan, ranks)

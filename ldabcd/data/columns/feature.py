@@ -11,7 +11,7 @@ import pandas as pd
 
 from ldabcd.data.cells import Notation, as_codes, as_flags, as_numbers
 from ldabcd.data.columns.cycles import Cycle
-from ldabcd.data.columns.facts import ranks_in
+from ldabcd.data.columns.facts import ranks_by_code
 from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.scaling import Scale
 
@@ -110,8 +110,7 @@ class Feature:
             return self.scale.apply(numbers)[:, None]
         codes, words = self.codes(columns)
         if self.scale is not None:
-            ranks = np.array([*ranks_in(self.levels, words), -1.0])
-            return self.scale.apply(np.where(ranks < 0, np.nan, ranks))[codes][:, None]
+            return self.scale.apply(ranks_by_code(self.levels, words))[codes][:, None]
         levels = np.array([*levels_of(self.levels, words), -1])
         if self.width == 1:
             return np.array([-1.0, 1.0, np.nan])[levels][codes][:, None]

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+DAY = 86_400
 DateOrder = Literal["day-first", "month-first", "year-first"]
 
 _MONTH = (
@@ -28,7 +29,7 @@ _AMOUNT = r"(\d+(?:[.,]\d+)?)"
 _ISO_DURATION = re.compile(
     rf"(-?)P(?=.*\d)(?:{_AMOUNT}W)?(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?"
 )
-_ISO_SECONDS = (604_800, 86_400, 3600, 60, 1)
+_ISO_SECONDS = (7 * DAY, DAY, 3600, 60, 1)
 # As pandas and Python write them, as ISO 8601 does, or as in "1h 30min". A lone "5m" may be metres.
 DURATION = re.compile(
     rf"(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|{_ISO_DURATION.pattern}"

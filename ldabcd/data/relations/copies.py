@@ -83,10 +83,8 @@ def _same_rows_alike(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]
         return iter(())
     samples = np.array([block[index].sample for index in few])
     before, after = samples[:, :-1], samples[:, 1:]
-    changes, stays = (
-        ((before < after) | (before > after)).astype(np.float32),
-        (before == after).astype(np.float32),
-    )
+    changes = ((before < after) | (before > after)).astype(np.float32)
+    stays = (before == after).astype(np.float32)
     clashes = changes @ stays.T > 0
     return _pairs(few, ~(clashes | clashes.T) & (changes @ changes.T > 0) & ~np.outer(numbers, numbers))
 

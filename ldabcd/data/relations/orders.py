@@ -13,7 +13,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ldabcd.data.cells import as_numbers
-from ldabcd.data.columns.facts import Facts, ranks_in
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.scales import LEAST_STEPS, MOST_STEPS, NO_ANSWER
 from ldabcd.engine.core.quality import spaced
 
@@ -64,7 +64,7 @@ def _steps(facts: Facts, words: tuple[str, ...]) -> np.ndarray | None:
     if facts.period or len(words) > MOST_STEPS:
         return None
     if words:
-        return np.array([*ranks_in(words, facts.words), -1], np.int8)[facts.codes[0]]
+        return np.nan_to_num(facts.ranks(words), nan=-1).astype(np.int8)
     if facts.kind != "number" or not len(facts.ordinary):
         return None
     numbers = as_numbers(facts.column, facts.name, facts.notation)

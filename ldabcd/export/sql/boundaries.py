@@ -16,7 +16,7 @@ from ldabcd.engine.points.neighbours import nearest
 from ldabcd.engine.region import Region
 from ldabcd.engine.tuning import LEAST_KNOWN
 from ldabcd.export.sql.statement import ENDLESS, Statement, chained, less, linear, looked_up, number, real
-from ldabcd.model.pieces import Pieces
+from ldabcd.model.pieces import Pieces, wholes_by_position
 from ldabcd.model.scoring.groups import halved
 
 
@@ -36,9 +36,7 @@ class Boundaries:
 
     def memberships(self, regions: Sequence[Any], leftover: bool) -> list[str]:
         if isinstance(regions[0], Pieces):
-            wholes = dict(
-                sorted({p: w for r in regions for p, w in zip(r.positions, r.wholes, strict=True)}.items())
-            )
+            wholes = wholes_by_position(regions)
             within = dict(zip(wholes, self.memberships(list(wholes.values()), leftover), strict=True))
             return [
                 self._sql.let(
@@ -72,9 +70,8 @@ class Boundaries:
             *(self._divided(step.divider)[1] for step in branch.steps),
             self._has_values(branch.weights),
         ]
-        return takes if branch.covering else let(
-            chained("AND", near)
-        ), f"CASE WHEN {takes} THEN 0 ELSE {to_centre} END"
+        inside = takes if branch.covering else let(chained("AND", near))
+        return inside, f"CASE WHEN {takes} THEN 0 ELSE {to_centre} END"
 
     def _region(self, region: Region) -> tuple[str, str]:
         exemplars, weights = cast(VectorSpace, region.exemplars).values, region.weights

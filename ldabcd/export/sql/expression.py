@@ -23,8 +23,6 @@ from ldabcd.model.cluster import best_labels
 from ldabcd.model.scoring.groups import Groups
 from ldabcd.model.scoring.scorer import Scorer
 
-__all__ = ["DIALECTS", "Sql", "sql_expression"]
-
 # Older SQLite takes a statement of a million characters, and PostgreSQL 1,664 values in one SELECT.
 _MOST_CHARACTERS, _MOST_VALUES = 250_000, 1600
 # Ways to write the clusters, best first: the most exemplars for a shape, and lastly straight borders.
@@ -54,21 +52,19 @@ def sql_expression(
     if not scorer.regions:
         return Sql("-1", 1.0, "There are no clusters, so every row gets -1.")
     _require_distinct_names(preparation, dialect)
-    features = preparation.features
-    owner = np.repeat([f.position for f in features], [f.width for f in features])
+    features, width = preparation.features, len(preparation.owner)
     if space is not None and space.n_rows:
         rows, kind = space.take(spaced(np.arange(space.n_rows), _MEASURED_ROWS)), "fitted"
     else:
-        drawn = scorer.density.drawn(_MEASURED_ROWS)
-        rows, kind = VectorSpace(drawn, owner, len(preparation.columns), preparation.metric), "simulated"
+        rows, kind = preparation.space_of_matrix(scorer.density.drawn(_MEASURED_ROWS)), "simulated"
     # Each matrix column is a value of its own, so a wider table can only be written in a few of them.
-    for way in _WAYS if len(owner) <= _MOST_VALUES else _WAYS[-1:]:
+    for way in _WAYS if width <= _MOST_VALUES else _WAYS[-1:]:
         sql = Statement(dialect, preparation.columns)
         text, cause = _written(sql, [name for f in features for name in encoded(sql, f)], scorer, rows, way)
         if len(text) <= _MOST_CHARACTERS and sql.width <= _MOST_VALUES:
             break
     trial = Statement("sqlite")
-    cells = [trial.let(f"cell({column})") for column in range(len(owner))]
+    cells = [trial.let(f"cell({column})") for column in range(width)]
     labels = _run(_written(trial, cells, scorer, rows, way)[0], rows.values)
     agreeing, note = int((labels == best_labels(scorer.memberships(rows))).sum()), ""
     if cause or agreeing < rows.n_rows:
@@ -87,8 +83,7 @@ def _require_distinct_names(preparation: Preparation, dialect: str) -> None:
 
 
 def _on_times(preparation: Preparation, dialect: str) -> str:
-    parts = [part for feature in preparation.features for part in (feature, *feature.copies)]
-    timed = [part.name for part in parts if part.notation not in ("number", "cell-by-cell")]
+    timed = [part.name for part in preparation.parts if part.notation not in ("number", "cell-by-cell")]
     typed = "" if dialect == "sqlite" else " as dates or intervals, or"
     return f"The database must hold {listed(timed)}{typed} as text like 2024-01-31 or 13:05:00." * bool(timed)
 
@@ -98,16 +93,15 @@ def _written(
 ) -> tuple[str, str]:
     """The expression over these prepared values, and in what it is not exact."""
     values, excess = [], []
-    for x, low, high in zip(
-        raw, *(map(number, end) for end in (scorer.extent.low, scorer.extent.high)), strict=True
-    ):
+    lows, highs = map(number, scorer.extent.low), map(number, scorer.extent.high)
+    for x, low, high in zip(raw, lows, highs, strict=True):
         values.append(sql.let(f"CASE WHEN {x} < {low} THEN {low} WHEN {x} > {high} THEN {high} ELSE {x} END"))
         excess.append(sql.let(f"COALESCE(abs({x} - {values[-1]}), 0)"))
     if not way:
         return sql.written(_straight(sql, values, scorer, rows)), f"{_TOO_LONG} draws straight borders."
     written = Boundaries(sql, values, rows.owner, rows.metric, way)
     inside = written.memberships(scorer.regions, scorer.leftover)
-    if np.isfinite(scorer.fences.limits).any():
+    if len(scorer.fences.fenced):
         inside = _fenced(sql, values, inside, sql.let(f"{chained('+', excess)} > {_ROUNDING}"), scorer)
     for position in np.flatnonzero(~scorer.covering):
         room = scorer.extent.room[position]
@@ -141,8 +135,7 @@ def _fenced(
     sql: Statement, values: Sequence[str], inside: list[str], outside: str, scorer: Scorer
 ) -> list[str]:
     """`Fences.overruled`, applied to the memberships."""
-    fences, limits = scorer.fences, scorer.fences.limits
-    fenced = np.flatnonzero(np.isfinite(limits).any(axis=(0, 2)))
+    fences, fenced = scorer.fences, scorer.fences.fenced
     own = _first(sql, {position: inside[position] for position in fenced})
     point = [
         sql.let(f"COALESCE({values[c]}, {looked_up(own, centres)}, 0)")
@@ -157,7 +150,7 @@ def _fenced(
     )
     within, beyond = (
         f"CASE {own} {' '.join(f'WHEN {p} THEN {looked_up(closest, side[p])}' for p in fenced)} END"
-        for side in limits
+        for side in fences.limits
     )
     past = sql.let(f"COALESCE({lead} > CASE WHEN {outside} THEN {beyond} ELSE {within} END, {FALSE})")
     covers = np.where(scorer.covering, TRUE, FALSE)

@@ -10,12 +10,10 @@ import pandas as pd
 
 from ldabcd.data.cells import NO, YES
 from ldabcd.data.columns.feature import Feature
-from ldabcd.data.scaling import Scale
+from ldabcd.data.scaling import WILD, Scale, bend_floor
 from ldabcd.export.sql.statement import Statement, chained, number, real
 
 _SPACES = " \t\r\n\xa0"
-# As in `Scale.apply`, whose meaning saved runs fix.
-_WILD, _LEAST_BENT = 5, 0.025
 
 
 def encoded(sql: Statement, feature: Feature) -> list[str]:
@@ -110,14 +108,13 @@ def _exact(value: float) -> str:
 def _scaled(sql: Statement, value: str, scale: Scale) -> str:
     z = sql.let(f"({value} - {_exact(scale.centre)}) / {_exact(scale.spread)}")
     if scale.bend:
-        inner, floor = f"(1 + {number(scale.bend)} * {z})", number(min(0.5, abs(scale.bend) * _LEAST_BENT))
+        inner, floor = f"(1 + {number(scale.bend)} * {z})", number(bend_floor(scale.bend))
         bent = f"CASE WHEN {inner} > {floor} THEN ln{inner} ELSE ln({floor}) + {inner} / {floor} - 1 END"
         z = sql.let(
             f"({bent} / {_exact(scale.bend)} - {_exact(scale.bent_centre)}) / {_exact(scale.bent_spread)}"
         )
-    return sql.let(
-        f"CASE WHEN abs({z}) > {_WILD} THEN sign({z}) * ({_WILD} + ln(abs({z}) - {_WILD - 1})) ELSE {z} END"
-    )
+    compressed = f"sign({z}) * ({WILD:g} + ln(abs({z}) - {WILD - 1:g}))"
+    return sql.let(f"CASE WHEN abs({z}) > {WILD:g} THEN {compressed} ELSE {z} END")
 
 
 def _levels(sql: Statement, feature: Feature) -> list[str]:

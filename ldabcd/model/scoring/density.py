@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.model.scoring.groups import LEAST_ROWS, Groups, halved, scatter
+from ldabcd.model.scoring.groups import LEAST_AVERAGED, Groups, halved, scatter
 from ldabcd.model.scoring.kernels import log_shapes, log_total
 
 # The most telling columns are modelled together, and the others one by one. The cost is square in this.
@@ -147,6 +147,6 @@ def _mixture(
         fits.append((mass @ (owner[belongs.argmax(axis=0)] == owner[cell]), fit))
         if fits[-1][0] < fits[0][0] - _MOST_DRIFT:
             return fits[-2][1]
-        if np.abs(belongs - before).sum(axis=0) @ mass < 1e-3 or belongs.sum(axis=1).min() < LEAST_ROWS:
+        if np.abs(belongs - before).sum(axis=0) @ mass < 1e-3 or belongs.sum(axis=1).min() < LEAST_AVERAGED:
             break
     return fit

@@ -109,6 +109,11 @@ class Fences:
         return replace(fences, limits=np.where(apart, np.maximum(own_ends, -bulk.T), np.inf))
 
     @property
+    def fenced(self) -> np.ndarray:
+        """The positions of the clusters that a row can be overruled from."""
+        return np.flatnonzero(np.isfinite(self.limits).any(axis=(0, 2)))
+
+    @property
     def offsets(self) -> np.ndarray:
         return np.asarray((self.slopes * self.centres).sum(axis=1) / 2)
 
@@ -120,8 +125,7 @@ class Fences:
 
     def overruled(self, values: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> list[np.ndarray]:
         """The rows that lie behind another cluster than their own; their own; and that other."""
-        fenced = np.flatnonzero(np.isfinite(self.limits).any(axis=(0, 2)))
-        if not len(fenced):
+        if not len(fenced := self.fenced):
             return [fenced] * 3
         own, every = fenced[inside[:, fenced].argmax(axis=1)], np.arange(len(values))
         nearness = self.nearness(values[:, self.dimensions], own)

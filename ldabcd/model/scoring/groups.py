@@ -13,8 +13,9 @@ _MOST_ROWS, _MOST_CELLS, _LEAST_ROWS_EACH = 6000, 1_000_000, 100
 # Fewer rows in no cluster are strays; more are a background, which is a usual place to be.
 _BACKGROUND = 0.05
 _LEAST_VARIANCE, _RIDGE = 1e-6, 0.05
-# A mean of fewer rows would give them away, in a run that is saved without its rows.
-LEAST_ROWS = 5
+# A mean of fewer rows would give them away, in a run that is saved without its rows. It is the usual least
+# cell in published statistics.
+LEAST_AVERAGED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,10 @@ class Groups:
         free, groups = np.ones(len(values), bool), []
         for column in memberships.T:
             own = column & free
-            rows = own if own.sum() >= LEAST_ROWS else column if column.any() else ~column
+            rows = own if own.sum() >= LEAST_AVERAGED else column if column.any() else ~column
             groups.append(np.flatnonzero(rows))
             free &= ~column
-        if not groups or free.sum() >= max(_BACKGROUND * len(free), LEAST_ROWS):
+        if not groups or free.sum() >= max(_BACKGROUND * len(free), LEAST_AVERAGED):
             groups.append(np.flatnonzero(free))
         most = max(_LEAST_ROWS_EACH, min(_MOST_ROWS, _MOST_CELLS // values.shape[1]) // len(groups))
         sizes = np.array([len(rows) for rows in groups])

@@ -83,9 +83,8 @@ class Reader:
 
     def _read(self, name: str) -> bytes:
         with self._open(name) as part:
-            return part.read(
-                self._unread.pop(name).file_size + 1
-            )  # no more than was declared; checks the CRC
+            # No more than was declared. Reaching the end checks the CRC.
+            return part.read(self._unread.pop(name).file_size + 1)
 
     def _open(self, name: str) -> IO[bytes]:
         entry = self._unread.get(name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -122,3 +122,11 @@ _TYPES: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
 def store_number(value: float) -> float | str:
     """JSON has no infinity or NaN; ``float`` reads their names back."""
     return float(value) if math.isfinite(value) else str(float(value))
+
+
+def store_numbers(record: object, names: Iterable[str]) -> dict[str, float | str]:
+    return {name: store_number(getattr(record, name)) for name in names}
+
+
+def restore_numbers(stored: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    return {name: float(stored[name]) for name in names}

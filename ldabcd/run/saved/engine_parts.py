@@ -10,16 +10,13 @@ import numpy as np
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.run.saved.archive import Reader, Writer, require
-from ldabcd.run.saved.cells import store_number
+from ldabcd.run.saved.cells import store_numbers
 
 
 def store_evidence(evidence: Evidence) -> dict[str, Any]:
     return {
         "kind": evidence.kind,
-        "z": store_number(evidence.z),
-        "chance": store_number(evidence.chance),
-        "observed": store_number(evidence.observed),
-        "expected": store_number(evidence.expected),
+        **store_numbers(evidence, ("z", "chance", "observed", "expected")),
         "tested": int(evidence.tested),
         "strong": bool(evidence.strong),
         "test": evidence.test,
@@ -54,12 +51,7 @@ def restore_votes(stored: dict[str, Any]) -> float:
 
 
 def store_walk(walk: Walk, out: Writer) -> dict[str, Any]:
-    return {
-        "rows": out.array(walk.rows),
-        "energy": out.array(walk.energy),
-        "conductance": out.array(walk.conductance),
-        "weights": out.array(walk.weights),
-    }
+    return {name: out.array(getattr(walk, name)) for name in ("rows", "energy", "conductance", "weights")}
 
 
 class Arrays:

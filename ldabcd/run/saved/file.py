@@ -10,8 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, get_args
 
+from ldabcd.data.cells import Kind
 from ldabcd.data.columns.choice import is_type
-from ldabcd.data.roles import ColumnRole, Kind, Role
+from ldabcd.data.roles import ColumnRole, Role
 from ldabcd.errors import InputError
 from ldabcd.model.scoring.scorer import Scorer
 from ldabcd.parameters import DEFAULTS, PARAMETERS
@@ -163,8 +164,8 @@ def _restore_scorer(stored: dict[str, str] | None, parts: Reader, run: Run) -> S
     if stored is None:
         return Scorer.of(run.space, run.result, leftover, older=True)
     arrays = {name: parts.array(part, float) for name, part in stored.items()}
-    scorer = Scorer.restored(arrays, run.result, leftover, sum(f.width for f in run.preparation.features))
-    return scorer if run.has_rows else replace(scorer, n_fitted=int(run.whole.n_rows if run.whole else 0))
+    scorer = Scorer.restored(arrays, run.result, leftover, len(run.preparation.owner))
+    return scorer if run.has_rows else replace(scorer, n_fitted=run.n_rows)
 
 
 def _restore_whole(stored: dict[str, Any], n_clusters: int, n_sampled: int) -> Whole:

@@ -15,8 +15,10 @@ from ldabcd.data.prepare import Preparation
 from ldabcd.data.scaling import Scale
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.saved.archive import require
-from ldabcd.run.saved.cells import store_number
+from ldabcd.run.saved.cells import restore_numbers, store_numbers
 
+_SCALE = ("centre", "spread", "bend", "bent_centre", "bent_spread")
+_CYCLE = ("period", "origin", "start")
 _NOTATIONS = {name for part in get_args(Notation) for name in get_args(part)}
 
 
@@ -43,22 +45,16 @@ def _store_feature(feature: Feature) -> dict[str, Any]:
         stored["levels"] = list(feature.levels)
     else:
         stored["notation"] = feature.notation
-    if (scale := feature.scale) is not None:
-        stored["scale"] = {
-            "centre": store_number(scale.centre),
-            "spread": store_number(scale.spread),
-            "bend": store_number(scale.bend),
-            "bent_centre": store_number(scale.bent_centre),
-            "bent_spread": store_number(scale.bent_spread),
-        }
+    if feature.scale:
+        stored["scale"] = store_numbers(feature.scale, _SCALE)
     if feature.indicators:
         stored["indicators"] = [{"column": int(i.position), "cut": i.cut} for i in feature.indicators]
     if feature.gaps.codes:
         stored["missing"] = list(feature.gaps.codes)
     if feature.gaps.blank_is_zero:
         stored["blank_is_zero"] = True
-    if (cycle := feature.cycle) is not None:
-        stored["cycle"] = {"period": cycle.period, "origin": cycle.origin, "start": cycle.start}
+    if feature.cycle:
+        stored["cycle"] = store_numbers(feature.cycle, _CYCLE)
     if feature.step:
         stored["step"] = feature.step
     if feature.copies:
@@ -74,7 +70,7 @@ def _restore_feature(stored: dict[str, Any], columns: tuple[str, ...]) -> Featur
 
     feature = Feature(
         *column(stored),
-        scale=_restore_scale(stored["scale"]) if "scale" in stored else None,
+        scale=Scale(**restore_numbers(stored["scale"], _SCALE)) if "scale" in stored else None,
         levels=tuple(map(str, stored.get("levels", ()))),
         notation=stored.get("notation", "number" if "levels" in stored else "cell-by-cell"),
         indicators=tuple(
@@ -82,7 +78,7 @@ def _restore_feature(stored: dict[str, Any], columns: tuple[str, ...]) -> Featur
         ),
         copies=tuple(_restore_feature(copy, columns) for copy in stored.get("copies", ())),
         gaps=Gaps(tuple(map(str, stored.get("missing", ()))), bool(stored.get("blank_is_zero"))),
-        cycle=_restore_cycle(stored["cycle"]) if "cycle" in stored else None,
+        cycle=Cycle(**restore_numbers(stored["cycle"], _CYCLE)) if "cycle" in stored else None,
         step=float(stored.get("step", 0)),
     )
     fits = feature.positions[0] == feature.position and all(c.width == feature.width for c in feature.copies)
@@ -90,22 +86,5 @@ def _restore_feature(stored: dict[str, Any], columns: tuple[str, ...]) -> Featur
         fits and (feature.scale or feature.levels) and feature.notation in _NOTATIONS,
         "a feature is not valid",
     )
+    require(not feature.cycle or feature.cycle.period > 0, "a feature's period is not valid")
     return feature
-
-
-def _restore_cycle(stored: dict[str, Any]) -> Cycle:
-    cycle = Cycle(
-        period=float(stored["period"]), origin=float(stored["origin"]), start=float(stored["start"])
-    )
-    require(cycle.period > 0, "a feature's period is not valid")
-    return cycle
-
-
-def _restore_scale(stored: dict[str, Any]) -> Scale:
-    return Scale(
-        centre=float(stored["centre"]),
-        spread=float(stored["spread"]),
-        bend=float(stored["bend"]),
-        bent_centre=float(stored["bent_centre"]),
-        bent_spread=float(stored["bent_spread"]),
-    )

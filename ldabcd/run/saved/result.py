@@ -18,9 +18,11 @@ from ldabcd.model.cluster import PC, Cluster, Result
 from ldabcd.model.membership import Boundary
 from ldabcd.model.pieces import Pieces
 from ldabcd.run.saved.archive import Reader, Writer, require
-from ldabcd.run.saved.cells import store_number
+from ldabcd.run.saved.cells import restore_numbers, store_number, store_numbers
 from ldabcd.run.saved.engine_parts import Arrays, restore_evidence, restore_votes, store_evidence, store_walk
 from ldabcd.run.saved.hierarchy import HierarchyRestorer, HierarchyWriter
+
+_QUALITIES = ("cq", "cq1", "cq2")
 
 
 def store_result(result: Result, out: Writer) -> dict[str, Any]:
@@ -90,12 +92,7 @@ def _store_region(region: Boundary, out: Writer, tree: HierarchyWriter) -> dict[
 
 
 def _store_pc(pc: PC | Cluster, out: Writer) -> dict[str, Any]:
-    return {
-        "weights": out.array(pc.weights),
-        "cq": store_number(pc.cq),
-        "cq1": store_number(pc.cq1),
-        "cq2": store_number(pc.cq2),
-    }
+    return {"weights": out.array(pc.weights), **store_numbers(pc, _QUALITIES)}
 
 
 class ResultRestorer:
@@ -103,9 +100,7 @@ class ResultRestorer:
 
     def __init__(self, parts: Reader, preparation: Preparation, n_rows: int) -> None:
         self._parts, self._preparation, self._n_rows = parts, preparation, n_rows
-        features = preparation.features
-        self._owner = np.repeat([f.position for f in features], [f.width for f in features])
-        self._arrays = Arrays(parts, len(preparation.columns), len(self._owner))
+        self._arrays = Arrays(parts, len(preparation.columns), len(preparation.owner))
 
     def result(self, stored: dict[str, Any]) -> Result:
         self._tree = HierarchyRestorer(self._arrays, stored.get("dividers", []))
@@ -148,11 +143,8 @@ class ResultRestorer:
         tried_weights = self._parts.array(stored["tried"]["weights"], float)
         return Cluster(
             members=members,
-            weights=self._arrays.weights(stored["weights"]),
-            cq=float(stored["cq"]),
-            cq1=float(stored["cq1"]),
-            cq2=float(stored["cq2"]),
-            pcs=tuple(self._pc(pc) for pc in stored["pcs"]),
+            **self._pc(stored),
+            pcs=tuple(PC(**self._pc(pc), recovery=float(pc["recovery"])) for pc in stored["pcs"]),
             evidence=restore_evidence(stored["evidence"]),
             inside=tuple(map(int, stored["inside"])),
             weak=weak,
@@ -166,17 +158,11 @@ class ResultRestorer:
             number=None if stored.get("number") is None else int(stored["number"]),
         )
 
-    def _pc(self, stored: dict[str, Any]) -> PC:
-        return PC(
-            weights=self._arrays.weights(stored["weights"]),
-            cq=float(stored["cq"]),
-            cq1=float(stored["cq1"]),
-            cq2=float(stored["cq2"]),
-            recovery=float(stored["recovery"]),
-        )
+    def _pc(self, stored: dict[str, Any]) -> dict[str, Any]:
+        return {"weights": self._arrays.weights(stored["weights"]), **restore_numbers(stored, _QUALITIES)}
 
     def _region(self, stored: dict[str, Any]) -> Boundary:
-        width = len(self._owner)
+        width = self._arrays.width
         if "wholes" in stored:
             wholes = tuple(cast(Region | Branch, self._region(whole)) for whole in stored["wholes"])
             require(0 < len(wholes) == len(stored["positions"]), "a cluster is made of unknown ones")
@@ -193,12 +179,8 @@ class ResultRestorer:
         require(len(values), "a cluster has no exemplars")
         return Region(
             weights=self._arrays.weights(stored["weights"]),
-            exemplars=VectorSpace(
-                values, self._owner, len(self._preparation.columns), self._preparation.metric
-            ),
+            exemplars=self._preparation.space_of_matrix(values),
             is_member=self._arrays.shaped(stored["is_member"], len(values), dtype=bool),
-            reach=float(stored["reach"]),
             centre=stored["centre"] and self._arrays.shaped(stored["centre"], width, dtype=np.float32),
-            inner=float(stored["inner"]),
-            outer=float(stored["outer"]),
+            **restore_numbers(stored, ("reach", "inner", "outer")),
         )

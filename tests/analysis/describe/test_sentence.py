@@ -7,10 +7,11 @@ import pytest
 
 from ldabcd.analysis.describe.original_values import number_text
 from ldabcd.analysis.describe.rule import range_rule
-from ldabcd.analysis.describe.sentence import describe, percent, traits
+from ldabcd.analysis.describe.sentence import describe, traits
 from ldabcd.analysis.profile import profile
 from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.gaps import Gaps
+from ldabcd.data.wording import percent
 from tests.planted import planted_run
 
 

@@ -7,9 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from ldabcd.cli import terminal
-from ldabcd.cli.as_json import run_as_json
-from ldabcd.cli.as_text import print_run
 from ldabcd.cli.inputs import protect_inputs
+from ldabcd.cli.output.as_json import run_as_json
+from ldabcd.cli.output.as_text import print_run
 from ldabcd.data.reading import Reading
 from ldabcd.errors import InputError
 from ldabcd.run.atomic import check_writable

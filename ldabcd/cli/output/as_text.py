@@ -9,7 +9,7 @@ import pandas as pd
 from ldabcd.analysis.compare.agreement import contingency, purity
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.rule import range_rule
-from ldabcd.analysis.describe.sentence import describe, percent
+from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.summary import (
     alternatives,
     defining_columns,
@@ -23,7 +23,7 @@ from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
 from ldabcd.cli.terminal import harmless, say, say_table
 from ldabcd.data.reading import Reading
 from ldabcd.data.roles import ROLE_TITLES
-from ldabcd.data.wording import listed
+from ldabcd.data.wording import listed, percent
 from ldabcd.export.labelled import example_rows
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
@@ -61,12 +61,10 @@ def print_run(run: Run, reading: Reading | None, with_weak: bool, with_examples:
 
 
 def _print_table(run: Run, reading: Reading | None) -> None:
-    n_rows = run.whole.n_rows if run.whole else len(run.table)
-    say(f"{run.source.name}: {n_rows:,} rows, {len(run.columns):,} columns. Seed {run.result.seed}.")
+    say(f"{run.source.name}: {run.n_rows:,} rows, {len(run.columns):,} columns. Seed {run.result.seed}.")
     if reading and reading.decisions:
         say(" ".join(decision.text for decision in reading.decisions), _INDENT)
-    searched = [run.columns[position] for position in run.preparation.positions]
-    say(f"Features: {listed(searched, _MOST_NAMES)}.", _INDENT, 2)
+    say(f"Features: {listed(run.preparation.searched, _MOST_NAMES)}.", _INDENT, 2)
     for role, title in ROLE_TITLES.items():
         by_reason: dict[str, list[str]] = {}
         for column in run.roles:

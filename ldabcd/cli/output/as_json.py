@@ -32,7 +32,7 @@ def run_as_json(run: Run, reading: Reading | None, with_examples: bool = False) 
         }
     return {
         "source": run.source.name,
-        "rows": run.whole.n_rows if run.whole else len(run.table),
+        "rows": run.n_rows,
         "sampled_rows": len(run.table) if run.whole else None,
         "columns": [{"name": name, "role": c.role} for name, c in zip(run.columns, run.roles, strict=True)],
         "parameters": run.parameters,
@@ -43,7 +43,7 @@ def run_as_json(run: Run, reading: Reading | None, with_examples: bool = False) 
         "stopped": bool(run.result.stopped),
         "clusters": clusters,
         "weak": [_cluster(run, name, cluster) for name, cluster in named_clusters(run, weak=True)],
-        "labels": None if run.whole else best_labels(run.result.memberships()).tolist(),
+        "labels": None if run.whole else run.result.labels().tolist(),
         "outcomes": records(outcome_table(run_outcomes(run), group_names(run))),
         "suggestion": _suggestion(run),
     }
@@ -55,7 +55,7 @@ def _suggestion(run: Run) -> dict[str, Any] | None:
     segments = [_cluster(suggested, name, segment) for name, segment in named_clusters(suggested)]
     for segment in segments if run.whole else ():  # only the sample was divided
         segment |= {"size": None, "sampled_size": segment["size"], "members": None}
-    labels = None if run.whole else best_labels(suggested.result.memberships()).tolist()
+    labels = None if run.whole else suggested.result.labels().tolist()
     return {"segments": segments, "labels": labels}
 
 
