@@ -46,7 +46,7 @@ from ldabcd.plots.outcomes import outcome_figure
 from ldabcd.plots.overview import weight_heatmap
 from ldabcd.plots.scatter import overview_figure
 from ldabcd.plots.theme import WEAK, cluster_colour
-from ldabcd.run.record import Run, Source, has_default_name
+from ldabcd.run.record import Run, has_default_name
 from ldabcd.run.suggestion import is_suggested, suggestion
 
 _CHARTED_CLUSTERS = 16
@@ -95,8 +95,7 @@ def report_html(run: Run) -> str:
         roles=_columns_by_role(run),
         settings=[(p, values[p.name]) for p in PARAMETERS.values() if values[p.name] is not None],
         python=python_code(run),
-        # A table that came from Python has no file to name.
-        command=shell_command(run) if run.source != Source() else "",
+        command="" if run.source.is_from_python else shell_command(run),
         version=version("ldabcd"),
         plotly=get_plotlyjs(),
     )

@@ -12,7 +12,7 @@ from typing import Any
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES
 from ldabcd.parameters import DEFAULTS
-from ldabcd.run.record import PASTED, STANDARD_INPUT, Run, Source, chosen_types
+from ldabcd.run.record import PASTED, STANDARD_INPUT, Run, chosen_types
 from ldabcd.run.regroup import is_from_earlier_search, is_hand_made
 from ldabcd.run.saved.file import SUFFIX
 
@@ -59,37 +59,34 @@ def python_code(run: Run) -> str:
             'subprocess.run([*command, "--save", "repeated.ldabcd"], check=True)\n'
             'model = load_run("repeated.ldabcd").model\n'
         )
-    if run.source.is_sample:
-        imports, loading = "LDABCD, load_sample", _call("table = load_sample", [repr(run.source.name)])
-    elif has_no_file(run):
-        imports = "LDABCD, load_run"
-        loading = "# The table came from no file, so it is taken from the saved run.\n"
-        loading += f"table = load_run({saved_name(run)!r}).table"
-    elif run.source == Source():
-        imports, loading = (
-            "LDABCD",
-            "# table is the Dask DataFrame that was searched"
-            if run.whole
-            else "# table is the DataFrame that was searched; a saved run has it as .table",
-        )
-    else:
-        options = [f"{name}={value!r}" for name, value in _read_options(run).items()]
-        imports, loading = (
-            "LDABCD, read_table",
-            _call("table = read_table", [repr(run.source.name), *options]),
-        )
-        if run.source.one_row_per:
-            imports += ", one_row_per"
-            loading += f"\ntable = one_row_per(table, {run.source.one_row_per!r})"
+    imports, loading = _loading(run)
     settings = [f"{name}={value!r}" for name, value in _changed_parameters(run).items()]
     if features := _listed_features(run):
         settings.append(f"features={features!r}")
     if types := _column_types(run):
         settings.append(f"column_types={types!r}")
     return (
-        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
+        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {', '.join(['LDABCD', *imports])}\n\n{loading}\n"
         f"{_call('model = LDABCD', settings)}.fit(table{_weight_argument(run)})\n"
     )
+
+
+def _loading(run: Run) -> tuple[list[str], str]:
+    """The names to import, and the code that leaves the searched table in ``table``."""
+    source = run.source
+    if source.is_from_python:
+        if run.whole:
+            return [], "# table is the Dask DataFrame that was searched"
+        return [], "# table is the DataFrame that was searched; a saved run has it as .table"
+    if has_no_file(run):
+        why = "# The table came from no file, so it is taken from the saved run.\n"
+        return ["load_run"], f"{why}table = load_run({saved_name(run)!r}).table"
+    reader = "load_sample" if source.is_sample else "read_table"
+    options = [f"{name}={value!r}" for name, value in _read_options(run).items()]
+    code = _call(f"table = {reader}", [repr(source.name), *options])
+    if source.one_row_per:
+        return [reader, "one_row_per"], f"{code}\ntable = one_row_per(table, {source.one_row_per!r})"
+    return [reader], code
 
 
 def _weight_argument(run: Run) -> str:

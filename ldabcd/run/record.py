@@ -41,6 +41,11 @@ class Source:
     parsing: str = field(default="", compare=False, repr=False)
     one_row_per: str | None = None
 
+    @property
+    def is_from_python(self) -> bool:
+        """Whether the table was handed to the estimator, so that there is no file to name."""
+        return self == Source(one_row_per=self.one_row_per)
+
 
 @dataclass(frozen=True)
 class Whole:

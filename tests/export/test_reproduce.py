@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ldabcd import load_sample, read_table
+from ldabcd import LDABCD, load_sample, one_row_per, read_table
 from ldabcd.cli import main
 from ldabcd.data.roles import suggest_roles
-from ldabcd.estimator import fitted_of
+from ldabcd.estimator import fitted_of, run_of
+from ldabcd.export.report import report_html
 from ldabcd.export.reproduce import python_code, saved_name, shell_command
 from ldabcd.run.make import make_run
 from ldabcd.run.record import PASTED, Source
@@ -21,6 +22,11 @@ from tests.planted import blobs
 def sample_run():
     table = load_sample("wine")
     return make_run(table, suggest_roles(table), Source("wine", is_sample=True), {"random_state": 4})
+
+
+def summed_sample_run():
+    table = one_row_per(load_sample("customers"), "customer_id")
+    return make_run(table, suggest_roles(table), Source("customers", is_sample=True), {"random_state": 0})
 
 
 def awkward_file_run():
@@ -62,7 +68,7 @@ def hand_made_run():
     return split
 
 
-@pytest.mark.parametrize("make", [sample_run, awkward_file_run, typed_file_run, hand_made_run])
+@pytest.mark.parametrize("make", [summed_sample_run, awkward_file_run, typed_file_run, hand_made_run])
 def test_the_python_and_the_command_give_the_same_clusters(make, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     run = make()
@@ -95,3 +101,12 @@ def test_the_code_for_a_pasted_table_needs_only_the_saved_run(tmp_path, monkeypa
     assert np.array_equal(names["model"].memberships_, run.result.memberships())
     assert sorted(names["model"].summary()["share"]) == pytest.approx([0, 1 / 3, 2 / 3])
     assert "\nldabcd run - " in shell_command(run) and "--weight f" in shell_command(run)
+
+
+def test_a_log_that_was_summed_up_in_python_names_no_file():
+    table = one_row_per(blobs()[["x", "y"]].assign(who=np.arange(120) // 2), "who")
+    model = LDABCD(random_state=0).fit(table)
+    run = run_of(model, table)
+    exec(python_code(run), names := {"table": table})
+    assert np.array_equal(names["model"].labels_, model.labels_)
+    assert "ldabcd run " not in report_html(run)
