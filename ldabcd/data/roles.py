@@ -122,7 +122,7 @@ def _without_label_copies(roles: list[ColumnRole], facts: list[Facts]) -> list[C
 
 def given_role(table: pd.DataFrame, position: int, column: ColumnRole, role: Role) -> ColumnRole:
     """The column in the role that the user gave it. A label that is a quantity becomes an outcome."""
-    if role == "label" and _is_quantity(Facts(column.name, table.iloc[:, position], column.chosen_type)):
+    if role == "label" and is_quantity(Facts(column.name, table.iloc[:, position], column.chosen_type)):
         return replace(column, role="outcome", reason=CHOSEN)
     return replace(column, role=role, reason=CHOSEN)
 
@@ -166,7 +166,7 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
         return "ignored", "It has no values.", 0
     if values.chosen in COUNTINGS:
         return "identifier", CHOSEN, 0
-    if declared == "outcome" or (declared == "label" and _is_quantity(values)):
+    if declared == "outcome" or (declared == "label" and is_quantity(values)):
         return "outcome", "Its source declares it as what is to be explained.", 0
     if declared == "weight":
         return "weight", "Its source declares it as the rows' weight.", 0
@@ -196,7 +196,7 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
     return "feature", _feature_reason(values), 0
 
 
-def _is_quantity(values: Facts) -> bool:
+def is_quantity(values: Facts) -> bool:
     """Numbers that are too many, or repeat too seldom, to be the codes of classes."""
     if values.kind != "number":
         return False
@@ -209,7 +209,7 @@ def _is_quantity(values: Facts) -> bool:
 def _is_outcome(name: str, values: Facts) -> bool:
     if _OUTCOME_NAME.fullmatch(name):
         return values.distinct == 2
-    return bool(_TARGET_NAME.fullmatch(name)) and _is_quantity(values)
+    return bool(_TARGET_NAME.fullmatch(name)) and is_quantity(values)
 
 
 def _with_weight(roles: list[ColumnRole], facts: list[Facts]) -> list[ColumnRole]:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import MAX_LEVELS, as_codes
 from ldabcd.data.columns.choice import ColumnType
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.prepare import Preparation
-from ldabcd.data.roles import ColumnRole
+from ldabcd.data.roles import ColumnRole, is_quantity
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
@@ -135,15 +135,16 @@ class Run:
 
     @cached_property
     def outcomes(self) -> list[int]:
-        """The positions of the columns to compare by cluster. A label that holds measurements is one."""
+        """The positions of the columns to compare by cluster. A label that is a quantity is one."""
         return [
             position
             for position, column in enumerate(self.roles)
-            if column.role == "outcome"
-            or (
-                column.role == "label" and column.kind == "number" and _measures(self.table.iloc[:, position])
-            )
+            if column.role == "outcome" or (column.role == "label" and is_quantity(self.facts(position)))
         ]
+
+    def facts(self, position: int) -> Facts:
+        """What a column holds, under the type that the user gave it."""
+        return Facts(self.columns[position], self.table.iloc[:, position], self.roles[position].chosen_type)
 
     @cached_property
     def space(self) -> VectorSpace:
@@ -180,12 +181,6 @@ class Run:
     def position_of(self, role: str) -> int | None:
         """The first column with this role, such as "label" or "identifier"."""
         return next((position for position, column in enumerate(self.roles) if column.role == role), None)
-
-
-def _measures(column: pd.Series) -> bool:
-    """Whether numbers are too many, or too fine, to be the codes of classes."""
-    words = as_codes(column)[1]
-    return len(words) > MAX_LEVELS or any("." in word for word in words)
 
 
 def chosen_types(roles: Sequence[ColumnRole]) -> dict[int, ColumnType]:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.estimates import estimate
 from ldabcd.analysis.outcomes import (
     ALL,
@@ -114,8 +115,11 @@ def test_a_card_names_the_value_that_its_cluster_has_most_of():
 
 def test_a_label_of_measurements_is_an_outcome_and_one_of_codes_is_not():
     table = blobs().assign(price=np.arange(120) / 7, code=np.arange(120) % 3)
+    table = table.assign(many=np.arange(120) % 40, grade=np.arange(120) % 3 + 0.5)
     assert [o.name for o in run_outcomes(blobs_run(table, label="price"))] == ["price"]
-    assert not run_outcomes(blobs_run(table, label="code"))
+    for label in ("code", "many", "grade"):
+        run = blobs_run(table, label=label)
+        assert not run_outcomes(run) and contingency(run) is not None
 
 
 def test_a_column_that_cannot_be_compared_is_named_and_spoils_no_other():
