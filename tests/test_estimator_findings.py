@@ -88,6 +88,8 @@ def test_outcomes_and_drift_take_arrays_and_columns():
     table = blobs().assign(churn=np.arange(120) < 30)
     model = LDABCD(random_state=0).fit(table)
     assert model.outcomes("churn").loc[model.labels_[0], "mean"] == 0.75
+    with pytest.warns(UserWarning, match="99 counted as blank"):
+        assert model.outcomes(np.resize([1, 2, 3, 4, 5, 99], 120))["rows"].sum() == 100
     later = table[20:60].to_numpy()[:, :2].astype(float)
     by_array = LDABCD(random_state=0).fit(table[["x", "y"]].to_numpy())
     assert by_array.drift(later)["new share"][by_array.labels_[[0, 40, 80]]].tolist() == [0.5, 0.5, 0]

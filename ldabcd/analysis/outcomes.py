@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.analysis.estimates import Estimate, estimate
 from ldabcd.analysis.order import reading_order
 from ldabcd.data.cells import MAX_LEVELS, NO, YES, as_numbers, has_number_dtype
-from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.columns.facts import Facts, ranks_in
 from ldabcd.data.columns.times import DAY
 from ldabcd.data.wording import unused_name
@@ -97,16 +97,11 @@ class Outcome:
 
 def run_outcomes(run: Run) -> list[Outcome]:
     """Those of every outcome column that can be compared; `outcome_notes` tells of the others."""
-    return [
-        found
-        for position in run.outcomes
-        for found in _of_column(run, position)
-        if not isinstance(found, str)
-    ]
+    return [outcome for position in run.outcomes for outcome in _of_column(run, position)[0]]
 
 
 def outcome_notes(run: Run) -> list[str]:
-    """How the figures are made, and why any column has none."""
+    """How the figures are made, which codes were left out, and why any column has none."""
     notes = ["The search never saw the outcomes. Intervals are at 95%, and blank cells are left out."]
     if run.row_weights is not None:
         notes.append("Rates, means and totals are weighted; rows are counted as they are.")
@@ -116,24 +111,23 @@ def outcome_notes(run: Run) -> list[str]:
         notes.append("The figures are of the sample, and totals are scaled up to the whole table.")
     if (run.result.memberships().sum(axis=1) > 1).any():
         notes.append("A row in two clusters counts in both.")
-    return notes + [
-        why for position in run.outcomes for why in _of_column(run, position) if isinstance(why, str)
-    ]
+    return notes + [note for position in run.outcomes if (note := _of_column(run, position)[1])]
 
 
-def _of_column(run: Run, position: int) -> Sequence[Outcome | str]:
-    column = run.table.iloc[:, position].rename(run.columns[position])
+@remembered
+def _of_column(run: Run, position: int) -> tuple[list[Outcome], str]:
+    """Its outcomes, and a note on it if one is needed."""
     try:
-        return compare(column, Rows.of(run), run.roles[position].chosen_type)
+        return compare(facts := run.facts(position), Rows.of(run)), facts.codes_note
     except InputError as error:
-        return [str(error)]
+        return [], str(error)
 
 
-def compare(column: pd.Series, rows: Rows, chosen: ColumnType | None = None) -> list[Outcome]:
+def compare(facts: Facts, rows: Rows) -> list[Outcome]:
     """One outcome for numbers or for two values, and one for each value of other categories."""
     return [
-        Outcome(str(column.name), name, is_rate, _figures(values, is_rate, rows))
-        for name, values, is_rate in _measures(Facts(column.name, column, chosen))
+        Outcome(facts.name, name, is_rate, _figures(values, is_rate, rows))
+        for name, values, is_rate in _measures(facts)
     ]
 
 

@@ -11,12 +11,12 @@ from ldabcd.cli import terminal
 from ldabcd.cli.arguments import flag
 from ldabcd.cli.inputs import chosen_roles, open_whole
 from ldabcd.cli.output.results import check_outputs, deliver
-from ldabcd.data.per_person import one_row_per
 from ldabcd.data.reading import Reading
 from ldabcd.engine.rounds import Progress
 from ldabcd.errors import InputError
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.make import make_run
+from ldabcd.run.new_rows import summed_up
 from ldabcd.run.record import Run, Source
 
 
@@ -30,11 +30,11 @@ def main(arguments: Namespace) -> int:
     check_outputs(arguments.file, arguments.out, arguments.save)
     if opened := open_whole(arguments):
         reading, source = opened
-        for text in reading.warnings:
-            terminal.warn(text)
         if arguments.one_row_per is not None:
             source = replace(source, parsing=reading.table.attrs.get("parsing", ""))
-            reading = replace(reading, table=one_row_per(reading.table, arguments.one_row_per))
+            reading = summed_up(reading, arguments.one_row_per)
+        for text in reading.warnings:
+            terminal.warn(text)
         run = _search(reading, source, parameters, arguments)
         deliver(run, arguments, reading, arguments.save)
     elif arguments.one_row_per is not None:

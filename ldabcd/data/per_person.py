@@ -82,6 +82,8 @@ def summed_by(
         given = _earlier_form(facts.name, earlier, names)
         if form := given or _form(facts, role, varies=codes.groupby(by).nunique().max() > 1):
             cells = _summed_up(facts, role, form, codes, by)
+            if facts.codes_note:
+                doubts.append(facts.codes_note)
             if given or not (role.role == "identifier" and cells.equals(counts)):
                 summed.append((form.format(facts.name), cells, role.role))
     roles = {key: "identifier"}

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.sparse import issparse
 from sklearn.utils.validation import check_is_fitted
 
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.inputs import as_table
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.runners.runner import Runner, open_runner
@@ -148,8 +149,12 @@ class Answers:
         else:
             run = self._described("outcomes")
             table, names, rows = run.table, run.names, outcomes.Rows.of(run)
-        found = outcomes.compare(outcomes.given_column(values, table, len(rows.weights)), rows)
-        return outcomes.outcome_table(found, dict(enumerate(names)) | {-1: "No cluster"})
+        column = outcomes.given_column(values, table, len(rows.weights))
+        if (facts := Facts(column.name, column)).codes_note:
+            warnings.warn(facts.codes_note, stacklevel=2)
+        return outcomes.outcome_table(
+            outcomes.compare(facts, rows), dict(enumerate(names)) | {-1: "No cluster"}
+        )
 
     def drift(
         self, X: Any, by: str = "cluster", *, identifier: str | None = None, sample_weight: Any = None

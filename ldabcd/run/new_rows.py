@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from ldabcd.data.cells import MAX_LEVELS, as_codes, as_flags, cell_as_word
 from ldabcd.data.columns import times
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Feature, levels_of
-from ldabcd.data.per_person import one_row_per
+from ldabcd.data.inputs import named_features
+from ldabcd.data.per_person import summed_by
 from ldabcd.data.reading import Decision, Reading, ReadOptions, read
 from ldabcd.data.reading.inference import missing
 from ldabcd.data.reading.parsing import Known, Parsing, given_options
@@ -34,8 +35,7 @@ class NewRows(Reading):
         if is_log(run, reading.table):
             key = str(run.source.one_row_per)
             done = Decision("format", None, f"Summed up to one row for each {key}, as the run's table was.")
-            table = one_row_per(reading.table, key, like=run.table)
-            reading = replace(reading, table=table, decisions=(*reading.decisions, done), written=None)
+            reading = summed_up(replace(reading, decisions=(*reading.decisions, done)), key, run.columns)
         measured = frozenset(c.name for c in run.roles if c.role not in ("ignored", "identifier", "label"))
         warnings = (*reading.warnings, *doubts(run, reading.table))
         return cls(reading.table, reading.decisions, warnings, reading.sheets, reading.written, measured)
@@ -56,6 +56,12 @@ class NewRows(Reading):
         return pd.DataFrame(
             {name: (self.written if name in kept else self.table)[name] for name in self.table}
         )
+
+
+def summed_up(reading: Reading, key: str, earlier: Collection[str] = ()) -> Reading:
+    """A log with one row for each value of ``key``. What was doubtful in that joins its warnings."""
+    table, doubts = summed_by(reading.table, named_features(reading.table, [key])[0], earlier)
+    return replace(reading, table=table, warnings=(*reading.warnings, *doubts), written=None)
 
 
 def read_new_rows(

@@ -19,6 +19,7 @@ from ldabcd.analysis.outcomes import (
     outcome_texts,
     run_outcomes,
 )
+from ldabcd.data.columns.facts import Facts
 from ldabcd.errors import InputError
 from ldabcd.run.record import Whole
 from tests.planted import blobs, blobs_run, with_roles
@@ -28,7 +29,7 @@ LEFT = np.concatenate([np.arange(40) < count for count in (30, 6, 18)])
 
 
 def measures(cells):
-    return compare(pd.Series(cells, name="c"), Rows(np.ones((len(cells), 1), bool), np.ones(len(cells))))
+    return compare(Facts("c", pd.Series(cells)), Rows(np.ones((len(cells), 1), bool), np.ones(len(cells))))
 
 
 @pytest.mark.parametrize("hits", [0, 1, 12, 30])
@@ -120,6 +121,12 @@ def test_a_label_of_measurements_is_an_outcome_and_one_of_codes_is_not():
     for label in ("code", "many", "grade"):
         run = blobs_run(table, label=label)
         assert not run_outcomes(run) and contingency(run) is not None
+
+
+def test_a_code_for_no_value_is_left_out_and_named():
+    run = with_roles(blobs_run(blobs().assign(rating=np.resize([1, 2, 3, 4, 5, 99], 120))), rating="outcome")
+    assert run_outcomes(run)[0].figures[ALL].mean.value == pytest.approx(3)
+    assert "In rating, 99 counted as blank" in outcome_notes(run)[-1]
 
 
 def test_a_column_that_cannot_be_compared_is_named_and_spoils_no_other():

@@ -126,6 +126,7 @@ def test_a_new_log_is_summed_up_as_the_runs_was():
     run.source = Source(one_row_per="who")
     rows = read_new_rows(run, b"who,amount\nx,1\ny,5\nx,2\n")
     assert rows.as_given()[["who", "amount_total"]].to_numpy().tolist() == [["x", 3], ["y", 5]]
+    assert "no who, which were left out: 1" in read_new_rows(run, b"who,amount\nx,1\n,5\nx,2\n").warnings[-1]
     assert read_new_rows(run, b"who,amount_total\nx,3\n").table.to_numpy().tolist() == [["x", 3]]
 
 

@@ -129,6 +129,12 @@ class Facts:
         return rate_step(self.ordinary) if len(self.ordinary) else 0.0
 
     @property
+    def codes_note(self) -> str:
+        """For a column that is not searched, and so has no place in the run's notes. Empty without codes."""
+        codes = " and ".join(self.gaps.codes)
+        return codes and f"In {self.name}, {codes} counted as blank, as a code for no value."
+
+    @property
     def may_have_order(self) -> bool:
         """Whether these are words whose order is left for other columns to show."""
         is_open = self.kind == "category" and not (self.order or self.choice.form)

@@ -89,6 +89,12 @@ def test_a_log_becomes_one_row_for_each_customer(form):
     assert [column.role for column in suggest_roles(table)[:2]] == ["identifier", "feature"]
 
 
+def test_a_code_for_no_value_is_not_summed_and_is_named():
+    log = pd.DataFrame({"who": np.arange(60) // 6, "rating": np.resize([1, 2, 3, 4, 5, 99], 60)})
+    with pytest.warns(UserWarning, match="In rating, 99 counted as blank"):
+        assert set(one_row_per(log, "who")["rating_mean"]) == {3}
+
+
 def test_a_key_that_is_absent_or_empty_is_refused():
     with pytest.raises(InputError, match="no column 'client'"):
         one_row_per(LOG, "client")
