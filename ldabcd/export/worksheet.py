@@ -62,20 +62,24 @@ def _values(column: pd.Series) -> list[Any]:
     """None for a blank."""
     if column.dtype.kind == "f" and is_plain_number(column):  # 0.1 rather than 0.10000000149
         return spelled_numbers(column).cast("float64").to_pylist()
-    return [cell if known else None for cell, known in zip(column.tolist(), column.notna(), strict=True)]
+    cells = zip(column.tolist(), column.notna().tolist(), strict=True)
+    return [cell if known else None for cell, known in cells]
 
 
 def _write(sheet: Any, row: int, column: int, cell: Any, styles: dict[str, Any]) -> None:
-    if isinstance(cell, float | np.floating | Decimal) and math.isfinite(cell):
+    """The commonest types come first: this runs for every cell."""
+    if isinstance(cell, float) and math.isfinite(cell):
         sheet.write_number(row, column, _Exact(cell))
-    elif isinstance(cell, bool | np.bool_):
-        sheet.write_boolean(row, column, bool(cell))
-    elif (
-        isinstance(cell, int | np.integer)
-        and not isinstance(cell, np.timedelta64)
-        and abs(int(cell)) < _EXCEL_INTEGER
-    ):
-        sheet.write_number(row, column, int(cell))
+    elif isinstance(cell, str):
+        _write_text(sheet, row, column, cell)
+    elif isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell)
+    elif isinstance(cell, int) and abs(cell) < _EXCEL_INTEGER:
+        sheet.write_number(row, column, cell)
+    elif isinstance(cell, Decimal) and cell.is_finite() and abs(cell) < _EXCEL_INTEGER:
+        sheet.write_number(row, column, _Exact(cell))
+    elif isinstance(cell, np.generic) and cell.dtype.kind in "biuf":
+        _write(sheet, row, column, float(cell) if cell.dtype.kind == "f" else cell.item(), styles)
     elif isinstance(cell, dt.timedelta):
         sheet.write_number(row, column, _Exact(cell / dt.timedelta(days=1)), styles["duration"])
     elif isinstance(cell, dt.date) and 1901 <= cell.year <= dt.MAXYEAR and not getattr(cell, "tzinfo", None):

@@ -1,5 +1,6 @@
 import csv
 import io
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -84,31 +85,11 @@ def test_excel_keeps_text_as_text_exactly_and_numbers_as_numbers():
 
 def test_excel_loses_nothing_that_it_has_no_type_for():
     day = pd.Timestamp("2024-03-01 10:30")
-    cells = [
-        2**60 + 1,
-        np.inf,
-        day,
-        day.tz_localize("UTC"),
-        pd.Timestamp("1850-01-01"),
-        [1, 2],
-        True,
-        pd.NA,
-        1,
-    ]
-    rows = sheet_cells(excel_bytes({"Rows": pd.DataFrame({"v": pd.Series(cells, dtype=object)})}))
-    assert [row[0].value for row in rows[1:]] == [
-        *(
-            str(2**60 + 1),
-            "inf",
-            day,
-            "2024-03-01 10:30:00+00:00",
-            "1850-01-01 00:00:00",
-            "[1, 2]",
-            True,
-            None,
-            1,
-        )
-    ]
+    as_text = [2**60 + 1, np.int64(2**60), Decimal(10**19 + 1), np.inf, [1, 2]]
+    as_text += [day.tz_localize("UTC"), pd.Timestamp("1850-01-01")]
+    typed = [day, True, np.True_, None, 1, np.int8(2), np.float32(0.5), Decimal("1.25")]
+    rows = sheet_cells(excel_bytes({"Rows": pd.DataFrame({"v": pd.Series(as_text + typed, dtype=object)})}))
+    assert [row[0].value for row in rows[1:]] == [*map(str, as_text), *typed]
 
 
 def test_a_named_index_is_exported():

@@ -60,7 +60,7 @@ class Choice:
             return self.form
         parts = [
             self.form,
-            f"cycle:{self.period:g}" if self.period else None,
+            f"cycle:{self.period:.15g}" if self.period else None,
             None if self.codes is None else f"missing:{','.join(self.codes)}",
             "blank:0" if self.blank_is_zero else None,
         ]

@@ -8,6 +8,7 @@ import pytest
 
 from ldabcd import LDABCD, InputError, load_run, save_run
 from ldabcd.data.cells import as_numbers
+from ldabcd.data.columns.choice import Choice
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.prepare import prepare
 from ldabcd.data.roles import suggest_roles
@@ -172,3 +173,7 @@ def test_numbers_dates_and_durations_do_not_pass_for_each_other(fitted, new, dty
     with pytest.raises(InputError, match=f"'v' should hold {fitted}, but row 1"):
         preparation.space(cells.astype(dtype or cells.dtype).to_frame("v"))
     assert np.isnan(preparation.space(cells.where(cells.isna()).to_frame("v")).values).all()
+
+
+def test_a_period_keeps_its_digits_when_its_type_is_written_again():
+    assert Choice.of("cycle:6.283185307 missing:99").chosen == "cycle:6.283185307 missing:99"
