@@ -34,7 +34,10 @@ def embed(model: LDABCD, X: Any, weights: Any = None) -> np.ndarray:
     space = fitted.space_of(X)
     if fitted.stack and space.n_rows != fitted.stack.n_rows:
         raise InputError("Projecting needs the dissimilarities among the objects. Pass the fitted stack.")
-    pc = np.ones(space.n_weights) if weights is None else np.asarray(weights, float)
+    try:
+        pc = np.ones(space.n_weights) if weights is None else np.asarray(weights, float)
+    except (TypeError, ValueError):
+        pc = np.empty(0)
     if pc.shape != (space.n_weights,) or not np.all((pc >= 0) & (pc <= 1)) or not pc[space.active].any():
         raise InputError(
             f"weights must be {space.n_weights} numbers from 0 to 1, not all 0; got {weights!r}."

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.distance import cdist
 from sklearn.exceptions import NotFittedError
 
-from ldabcd import LDABCD, InputError, load_run, save_run
+from ldabcd import LDABCD, InputError, embed, load_run, save_run
 from tests.planted import blobs
 
 METHODS = ("summary", "profile", "plot")
@@ -111,3 +111,17 @@ def test_new_rows_get_chances_scores_and_a_warning_and_a_saved_run_gives_the_sam
     examples = model.examples(model.labels_[40], 2)
     assert examples.loc["typical", "how unusual"].max() < 0.5 < examples.loc["doubtful", "how unusual"].min()
     assert examples["x"].tolist() == table["x"][examples.index.get_level_values("row")].tolist()
+
+
+def test_arguments_of_the_wrong_kind_are_named(tmp_path):
+    table = blobs()
+    model = LDABCD(features=np.int64(0), random_state=0).fit(table)
+    for message, call in {
+        r"read_table\('shop.csv'\)": lambda: LDABCD().fit("shop.csv"),
+        "no column 2.5": lambda: LDABCD(features=2.5).fit(table),
+        "weights must be 3 numbers": lambda: embed(model, table, ["x"]),
+        "Give a label": lambda: model.examples(model.labels_),
+        "Give one for each": lambda: save_run(tmp_path / "run.ldabcd", model, table, names=3),
+    }.items():
+        with pytest.raises(InputError, match=message):
+            call()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Integral
+from os import PathLike
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -24,6 +25,8 @@ def as_table(data: Any) -> pd.DataFrame:
     """A DataFrame as it is; anything else as a checked matrix with columns x0, x1, …"""
     if isinstance(data, pd.DataFrame):
         return data
+    if isinstance(data, str | PathLike):
+        raise InputError(f"Got a file's name in place of a table. Pass read_table({str(data)[:200]!r}).")
     if hasattr(data, "to_pandas"):
         return data.to_pandas()
     # Imported here, so that a command on a table does not wait for scikit-learn.
@@ -85,7 +88,7 @@ def suggested_features(
 
 def named_features(table: pd.DataFrame, features: Sequence[str | int]) -> list[int]:
     """The positions of columns given by name or by position."""
-    found = _positions(table, [features] if isinstance(features, str | int) else list(features))
+    found = _positions(table, _one_or_many(features))
     if not found:
         raise InputError("No feature column is chosen. Choose at least one.")
     return sorted({position for positions in found for position in positions})
@@ -105,7 +108,7 @@ def named_types(table: pd.DataFrame, column_types: Any) -> dict[int, ColumnType]
 
 def position_doubts(table: pd.DataFrame, given: Any) -> list[str]:
     """A warning where whole numbers were taken as positions, but are also the labels of other columns."""
-    numbers = [int(item) for item in ([given] if isinstance(given, int) else given) if _is_whole(item)]
+    numbers = [int(item) for item in _one_or_many(given) if _is_whole(item)]
     labels = [int(label) if _is_whole(label) else None for label in table.columns]
     if not numbers or not all(0 <= number < len(labels) and number in labels for number in numbers):
         return []
@@ -116,6 +119,10 @@ def position_doubts(table: pd.DataFrame, given: Any) -> list[str]:
         f"{numbers} were taken as positions: the columns {[str(table.columns[n]) for n in numbers]}. "
         f"To choose by label, write {[str(number) for number in numbers]}."
     ]
+
+
+def _one_or_many(given: Any) -> list[Any]:
+    return list(given) if pd.api.types.is_list_like(given) else [given]
 
 
 def _is_whole(item: object) -> TypeGuard[int]:

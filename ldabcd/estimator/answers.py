@@ -98,7 +98,12 @@ class Answers:
         from ldabcd.export.labelled import example_rows
 
         run = self._described("examples")
-        if label not in range(len(run.names)) or not isinstance(count, Integral) or count < 1:
+        if (
+            np.ndim(label)
+            or label not in range(len(run.names))
+            or not isinstance(count, Integral)
+            or count < 1
+        ):
             raise InputError(
                 f"Give a label below {len(run.names)} and a count from 1; got {label!r} and {count!r}."
             )

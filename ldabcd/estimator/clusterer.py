@@ -177,7 +177,7 @@ class LDABCD(Answers, ClusterMixin, BaseEstimator):
         doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
         if isinstance(X, pd.DataFrame) and fitted.preparation is not None:
             for given in (self.features, self.column_types):
-                doubts += position_doubts(X, () if given is None else given)
+                doubts += position_doubts(X, given)
         for text in filter(None, [*doubts, fitted.result.advice]):
             warnings.warn(text, stacklevel=2)
         return self

@@ -198,7 +198,7 @@ def has_default_name(run: Run, position: int) -> bool:
 
 
 def checked_names(names: Sequence[str], count: int) -> list[str]:
-    given = [names] if isinstance(names, str) else list(names)
+    given = list(names) if pd.api.types.is_list_like(names) else [names]
     if len(given) != count:
         raise InputError(
             f"The run has {count} clusters, but there are {len(given)} names. Give one for each."
