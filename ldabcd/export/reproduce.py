@@ -59,14 +59,15 @@ def python_code(run: Run) -> str:
             'subprocess.run([*command, "--save", "repeated.ldabcd"], check=True)\n'
             'model = load_run("repeated.ldabcd").model\n'
         )
-    imports, loading = _loading(run)
+    loaders, loading = _loading(run)
+    imports = ", ".join(["LDABCD", *loaders])
     settings = [f"{name}={value!r}" for name, value in _changed_parameters(run).items()]
     if features := _listed_features(run):
         settings.append(f"features={features!r}")
     if types := _column_types(run):
         settings.append(f"column_types={types!r}")
     return (
-        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {', '.join(['LDABCD', *imports])}\n\n{loading}\n"
+        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
         f"{_call('model = LDABCD', settings)}.fit(table{_weight_argument(run)})\n"
     )
 

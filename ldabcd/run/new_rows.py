@@ -60,8 +60,8 @@ class NewRows(Reading):
 
 def summed_up(reading: Reading, key: str, earlier: Collection[str] = ()) -> Reading:
     """A log with one row for each value of ``key``. What was doubtful in that joins its warnings."""
-    table, doubts = summed_by(reading.table, named_features(reading.table, [key])[0], earlier)
-    return replace(reading, table=table, warnings=(*reading.warnings, *doubts), written=None)
+    table, warnings = summed_by(reading.table, named_features(reading.table, [key])[0], earlier)
+    return replace(reading, table=table, warnings=(*reading.warnings, *warnings), written=None)
 
 
 def read_new_rows(
