@@ -174,7 +174,7 @@ def batch_of_columns(columns: Sequence[Texts], lines: np.ndarray) -> Batch:
 
 def may_hold(texts: Texts, signs: bytes) -> bool:
     """A quick look at the bytes. A slice shares them with the cells around it, so yes may be wrong."""
-    return any((block == sign).any() for block in _bytes_of(texts) for sign in signs)
+    return any((block.view(np.uint8) == sign).any() for block in _bytes_of(texts) for sign in signs)
 
 
 def _bytes_of(texts: Texts) -> Iterator[np.ndarray]:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-import pyarrow as pa
+from ldabcd.engine.runners.connection import in_dask_task
+from ldabcd.engine.runners.runner import thread_count
 
 _MOST_THREADS = 4
 
@@ -17,7 +18,8 @@ Result = TypeVar("Result")
 
 def threaded(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Like `map`. It works only a few items ahead, so that results do not pile up in memory."""
-    threads = min(pa.cpu_count(), _MOST_THREADS)
+    # Not Arrow's count: that follows OMP_NUM_THREADS, which people set to 1 to restrain BLAS.
+    threads = 1 if in_dask_task() else min(thread_count(None), _MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[Result]] = deque()
         for item in items:

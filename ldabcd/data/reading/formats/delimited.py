@@ -16,7 +16,7 @@ from ldabcd.data import limits
 from ldabcd.data.read_options import SEPARATOR_NAMES, WHITESPACE, ReadOptions
 from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.formats.csv_rows import CsvRows, allow_long_cells
-from ldabcd.data.reading.grid import Grid, batched, build_grid, flags
+from ldabcd.data.reading.grid import Grid, batched, build_grid, flags, may_hold
 from ldabcd.data.reading.inference import separator as separators
 from ldabcd.data.reading.inference.header import is_word
 from ldabcd.data.reading.inference.numbers import looks_numeric, spread
@@ -88,7 +88,7 @@ def _split(
     else:
         grid = build_grid(CsvRows(data, separator, width).batches(start, first_line, account))
         split = lambda line: separators.split_line(line, separator)  # noqa: E731
-    if marks and len(grid):
+    if len(grid) and may_hold(grid.columns[0].text, bytes(mark.encode()[0] for mark in marks)):
         grid = _without_comments(grid, marks, width, split, options.comment is not None, account)
     return replace(grid, spaced=separator == WHITESPACE)
 
