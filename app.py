@@ -1,5 +1,9 @@
 """The dashboard's entry point: `streamlit run app.py`. The pages are in pages/."""
 
-from ldabcd.dashboard.shell.navigation import route
+from ldabcd.dashboard.server.warming import start_compiler
+
+start_compiler()  # before the imports, which take seconds
+
+from ldabcd.dashboard.shell.navigation import route  # noqa: E402
 
 route()

@@ -36,6 +36,8 @@ _MEANING = (
 # with a new name starts anew.
 _STYLE = """<style>
 .st-key-level, .st-key-levels {{ row-gap: 0.25rem }}
+/* Room for the chart, which comes last. */
+[data-testid=stHorizontalBlock].st-key-levels {{ min-height: 5.75rem }}
 .st-key-levels > :first-child {{ min-width: min(100%, 32rem) }}
 @keyframes deaf_{mark} {{ from, to {{ pointer-events: none }} }}
 [class*=st-key-split_] button, [class*=st-key-merge_] button, [class*=st-key-tree_] * {{
@@ -59,13 +61,13 @@ def level_above(run: Run) -> Iterator[None]:
         if counts:
             row.html(counts_chart(counts), width="content")
 
-    # A search that built no tree needs one for the chart, and its clusters must not wait for that.
-    if run.result.hierarchy is None and not regrouping.has_counts:
-        yield
+    # The chart needs a deeper tree than the search built, and the clusters must not wait for that.
+    if regrouping.has_counts:
         compare()
+        yield
     else:
-        compare()
         yield
+        compare()
 
 
 def _caption(run: Run, counts: Sequence[Count]) -> str:

@@ -8,7 +8,7 @@ from typing import NoReturn
 import streamlit as st
 
 from ldabcd.dashboard.server.internals import forget_gone_widgets
-from ldabcd.dashboard.server.warming import start_compiling
+from ldabcd.dashboard.server.warming import start_loading
 from ldabcd.dashboard.shell.resuming import resume_visit
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -20,9 +20,9 @@ _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" width="104" height="24" viewB
 <text x="29" y="19" font-family="sans-serif" font-size="19" font-weight="700" fill="#6370e0"
 textLength="64">ldabcd</text></svg>"""
 _STYLE = """<style>
-:has(> .st-key-storage) { display: none }
+[data-testid=stLayoutWrapper]:has(> .st-key-storage) { display: none }
 /* The picture stays beside whichever card is being read. */
-:has(> .st-key-picture) { position: sticky; top: 4.5rem }
+[data-testid=stLayoutWrapper]:has(> .st-key-picture) { position: sticky; top: 4.5rem }
 /* In the dark theme, an accent light enough for text is too light under white text. */
 [data-testid^=stBaseButton-primary]:enabled, [data-testid=stMultiSelect] [data-tag] {
     box-shadow: inset 0 0 0 2rem light-dark(transparent, #0003)
@@ -56,7 +56,7 @@ def route() -> None:
     try:
         page.run()
     finally:
-        start_compiling()  # only now, or it would slow the first page down
+        start_loading()  # only now, or it would slow the first page down
 
 
 def ensure_routed() -> None:
