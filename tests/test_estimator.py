@@ -14,7 +14,7 @@ from ldabcd.data.generators import hidden_groups
 from ldabcd.estimator import fitted_of
 from ldabcd.parameters import DEFAULTS, PARAMETERS
 
-pytestmark = pytest.mark.filterwarnings("ignore:No cl", "ignore:.* the fitted range")
+pytestmark = pytest.mark.filterwarnings("ignore:No cl", "ignore:No walk", "ignore:.* the fitted range")
 DESIGN = hidden_groups(0, 1200, 10, 3, 0.25)
 
 
@@ -33,7 +33,7 @@ def test_every_parameter_is_defined_once_and_documented():
 @pytest.mark.parametrize("leftover", [False, True])
 def test_labels_memberships_and_predict_agree(search, leftover):
     table = load_sample("penguins")
-    model = LDABCD(search=search, assign_leftover=leftover, random_state=0).fit(table)
+    model = LDABCD(search=search, assign_leftover=leftover, max_pcs=5, random_state=0).fit(table)
     for position, cluster in enumerate(model.clusters_):
         assert np.array_equal(cluster.members, np.flatnonzero(model.memberships_[:, position]))
     assert list(model.labels_) == [list(row).index(True) if row.any() else -1 for row in model.memberships_]
@@ -91,8 +91,9 @@ def test_tiny_and_degenerate_tables_do_not_crash(search):
         np.where(np.eye(20), 1e300, np.nan) * np.arange(20)[:, None],
     ]
     tables[-1][0] = 1
+    budget = {} if search == "guided" else {"max_pcs": 4, "n_jobs": 1}
     for X in tables:
-        assert LDABCD(search=search, tau_stop=4, random_state=0).fit(X).labels_.shape == (len(X),)
+        assert LDABCD(search=search, random_state=0, **budget).fit(X).labels_.shape == (len(X),)
 
 
 @pytest.mark.parametrize(

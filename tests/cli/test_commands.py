@@ -65,7 +65,7 @@ def test_programs_get_the_evidences_answer_and_the_suggestion_apart(ldabcd, fold
 
 
 def test_ctrl_c_keeps_and_saves_what_was_found(ldabcd, monkeypatch):
-    real = run_command.make_run
+    real, handler = run_command.make_run, signal.getsignal(signal.SIGINT)
 
     def press_on_first_cluster(table, roles, source, parameters, callback, scheduler):
         def watch(progress):
@@ -80,10 +80,11 @@ def test_ctrl_c_keeps_and_saves_what_was_found(ldabcd, monkeypatch):
     assert outcome.status == 130
     assert "stopped early" in outcome.out
     assert load_run("part.ldabcd").model.clusters_
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
-def test_an_unreachable_scheduler_gets_a_message(ldabcd):
+def test_an_unreachable_scheduler_gets_a_message(ldabcd, monkeypatch):
+    monkeypatch.setattr("ldabcd.engine.runners.connection.CONNECT_SECONDS", 0.1)
     with socket.socket() as deaf:  # holds a port without listening on it
         deaf.bind(("127.0.0.1", 0))
         outcome = ldabcd("run", "blobs.csv", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

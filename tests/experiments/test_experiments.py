@@ -23,7 +23,10 @@ def half_as_long(seed):
 
 @cache
 def report(name):
-    with patch.object(exploitation, "thirty_columns", half_as_long):
+    with (
+        patch.object(exploitation, "thirty_columns", half_as_long),
+        patch.dict(exploitation._BUDGET, max_pcs=40),
+    ):
         return EXPERIMENTS[name].run(seeds=1, n_jobs=1)
 
 

@@ -214,4 +214,5 @@ def test_a_failed_export_leaves_the_folder_as_it_was(tmp_path, monkeypatch, fail
         exports.export_folder(blobs_run(), tmp_path)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == dict.fromkeys(before, b"old")
     monkeypatch.undo()
+    monkeypatch.setattr(exports, "report_html", lambda run: "new")
     assert set(exports.export_folder(blobs_run(), tmp_path)) == set(tmp_path.iterdir())

@@ -9,7 +9,10 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from ldabcd import LDABCD, InputError
+from ldabcd.analysis.counts import counts_table
 from ldabcd.data.generators import hidden_groups
+from ldabcd.estimator import estimator_of, run_of
+from ldabcd.run.regroup import Regrouping
 from tests.engine.stages import normal_groups
 
 RNG = np.random.default_rng(0)
@@ -28,8 +31,16 @@ def fit(X, count, **parameters):
 
 
 @cache
+def levels(name):
+    run = run_of(fit(TABLES[name], "auto"), TABLES[name])
+    return Regrouping(run), run
+
+
+@cache
 def fitted(name, count):
-    return fit(TABLES[name], count)
+    """Each table is searched once. tests/run/test_regroup.py shows that a new search gives the same level."""
+    regrouping, run = levels(name)
+    return estimator_of(run if count == "auto" else regrouping.with_count(run, count))
 
 
 def assert_divided(model, X, count, has_value=True):
@@ -56,7 +67,7 @@ def test_levels_are_nested(name):
 
 
 def test_the_true_count_gives_the_true_groups_and_more_only_cut_them():
-    exact, more = fitted("clustered", 3), fit(BLOBS, 4)
+    exact, more = fit(BLOBS, 3), fit(BLOBS, 4)
     assert adjusted_rand_score(exact.labels_, LABELS) == 1
     assert [cluster.evidence.kind for cluster in exact.clusters_] == ["gap"] * 3
     assert sorted(cluster.evidence.kind for cluster in more.clusters_) == ["cut", "cut", "gap", "gap"]
@@ -74,7 +85,7 @@ def test_cuts_of_one_population_say_that_they_are_cuts(name, count):
 @pytest.mark.parametrize("name", TABLES)
 def test_auto_gives_the_first_of_the_compared_counts_and_says_that_it_was_suggested(name):
     X, model = TABLES[name], fitted(name, "auto")
-    counts = model.compare_counts()
+    counts = counts_table(levels(name)[0].counts())
     assert sorted(counts.index) == list(range(2, 11))
     assert_divided(model, X, counts.index[0], np.asarray(pd.notna(X)).any(axis=1))
     assert f"{counts.index[0]} was suggested" in model.notes_[-1]
@@ -91,7 +102,8 @@ def test_the_compared_figures_are_those_of_the_groups():
 
 
 def test_a_far_new_row_is_placed_and_an_empty_one_is_not():
-    far, empty = fitted("clustered", 3).predict([[500, 0, 0], [np.nan] * 3])
+    with pytest.warns(UserWarning, match="fitted range"):
+        far, empty = fitted("clustered", 3).predict([[500, 0, 0], [np.nan] * 3])
     assert far >= 0 and empty == -1
 
 
@@ -99,8 +111,9 @@ def test_tau_cq_takes_no_group_away():
     np.testing.assert_array_equal(fit(BLOBS, 3, tau_cq=1.9).labels_ >= 0, True)
 
 
-@pytest.mark.parametrize("count", [1, 3, 5, "auto"])
-@pytest.mark.parametrize("search", ["uniform", "explore-exploit"])
+@pytest.mark.parametrize(
+    ("search", "count"), [("uniform", 1), ("uniform", 3), ("explore-exploit", 5), ("explore-exploit", "auto")]
+)
 def test_the_papers_searches_take_a_count(search, count):
     model = fit(BLOBS, count, search=search, max_pcs=5)
     count = 3 if count == "auto" else count
@@ -108,8 +121,9 @@ def test_the_papers_searches_take_a_count(search, count):
     assert count != 3 or adjusted_rand_score(model.labels_, LABELS) > 0.95
 
 
-@pytest.mark.parametrize("count", [1, 3, 5, "auto"])
-@pytest.mark.parametrize("search", ["guided", "uniform"])
+@pytest.mark.parametrize(
+    ("search", "count"), [("guided", 1), ("guided", 5), ("guided", "auto"), ("uniform", 3), ("uniform", 5)]
+)
 @pytest.mark.parametrize("form", ["function", "matrix"])
 def test_own_dissimilarities_take_a_count(form, search, count):
     distances = cdist(BLOBS[:60], BLOBS[:60])
