@@ -14,11 +14,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, ViewportSize, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 # Generous, since only a failure ever waits this long.
 PATIENCE_SECONDS = 90
+WINDOW = ViewportSize(width=1280, height=900)
 
 _IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
@@ -58,14 +59,14 @@ def _listens(port: int) -> bool:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*more_flags: str) -> Iterator[Browser]:
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("LDABCD_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     flags = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
         # With no path, Playwright uses its own browser, or says how to install it.
-        browser = playwright.chromium.launch(executable_path=path, args=flags)
+        browser = playwright.chromium.launch(executable_path=path, args=[*flags, *more_flags])
         try:
             yield browser
         finally:
@@ -75,13 +76,9 @@ def chromium() -> Iterator[Browser]:
 class Dashboard:
     """One visitor in a window 1280 px wide. ``page`` is Playwright's."""
 
-    def __init__(
-        self, browser: Browser, url: str, dark: bool = False, height: int = 900, **context: Any
-    ) -> None:
+    def __init__(self, browser: Browser, url: str, height: int = WINDOW["height"], **context: Any) -> None:
         self.url = url
-        self._context = browser.new_context(
-            viewport={"width": 1280, "height": height}, color_scheme="dark" if dark else "light", **context
-        )
+        self._context = browser.new_context(viewport={"width": WINDOW["width"], "height": height}, **context)
         self._context.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.page = self._context.new_page()
 

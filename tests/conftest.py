@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import pytest
@@ -13,6 +14,12 @@ def own_main_module():
     """
     yield
     sys.modules["__main__"] = MAIN
+
+
+def pytest_collection_finish():
+    """The libraries are all imported by now, and every full collection would go through them again."""
+    gc.collect()
+    gc.freeze()
 
 
 def pytest_collection_modifyitems(config, items):

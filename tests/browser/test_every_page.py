@@ -5,9 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 from PIL import Image
-from playwright.sync_api import expect
 
-from benchmarks.browsing import Dashboard, serve
 from ldabcd.dashboard.shell.navigation import PAGES
 
 TITLES = [title for title, _ in PAGES.values()]
@@ -38,14 +36,11 @@ OVERPRINTED = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap
 
 
 # A fresh server is slow to start, so one page stands for all here. test_pages.py runs each by itself.
-def test_a_direct_link_works_on_a_fresh_server(browser):
-    with serve() as server, Dashboard(browser, server.url) as app:
-        app.open("clusters")
-        expect(app.page).to_have_title("Clusters · ldabcd")
-        for title in TITLES:
-            expect(app.page.get_by_role("link", name=title, exact=True).first).to_be_visible()
-        expect(app.page.get_by_text("Page not found")).to_have_count(0)
-        app.go("Run")
+def test_a_direct_link_works_on_a_fresh_server(first_page):
+    title, text = first_page
+    assert title == "Clusters · ldabcd"
+    assert set(TITLES) <= set(text.splitlines())
+    assert "Page not found" not in text
 
 
 def contrast_with_white(colour):
@@ -53,21 +48,21 @@ def contrast_with_white(colour):
     return 1.05 / (np.dot(linear, [0.2126, 0.7152, 0.0722]) + 0.05)
 
 
-def test_a_narrow_dark_window_is_legible(browser, server):
-    with Dashboard(browser, server.url, dark=True) as app:
-        app.page.set_viewport_size({"width": 400, "height": 900})
-        app.open("clusters")
-        picture = Image.open(io.BytesIO(app.button("Try it on penguins").screenshot())).convert("RGB")
-        assert contrast_with_white(picture.getpixel((5, picture.height // 2))) >= 4.5
-        app.run_sample()
-        app.choose_count(10)
-        assert app.keyed("level").bounding_box()["height"] < 250
-        app.open("weights")
-        app.tab("Two weights")
-        app.reload()
-        first, second = (app.keyed(f"surface_{number}").bounding_box() for number in range(2))
-        assert second["y"] >= first["y"] + first["height"]
-        assert app.page.evaluate(OVERPRINTED) == []
+def test_a_narrow_dark_window_is_legible(app):
+    app.page.emulate_media(color_scheme="dark")
+    app.page.set_viewport_size({"width": 400, "height": 900})
+    app.open("clusters")
+    picture = Image.open(io.BytesIO(app.button("Try it on penguins").screenshot())).convert("RGB")
+    assert contrast_with_white(picture.getpixel((5, picture.height // 2))) >= 4.5
+    app.run_sample()
+    app.choose_count(10)
+    assert app.keyed("level").bounding_box()["height"] < 250
+    app.open("weights")
+    app.tab("Two weights")
+    app.reload()
+    first, second = (app.keyed(f"surface_{number}").bounding_box() for number in range(2))
+    assert second["y"] >= first["y"] + first["height"]
+    assert app.page.evaluate(OVERPRINTED) == []
 
 
 def test_awkward_names_are_shown_literally_and_nothing_is_clipped(app, tmp_path):

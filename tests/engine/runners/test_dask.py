@@ -125,10 +125,11 @@ def test_a_closed_port_gets_a_clear_error(monkeypatch):
 
 def test_a_scheduler_without_workers_or_that_dies_gets_a_clear_error(lone_scheduler, monkeypatch, caplog):
     process, address = lone_scheduler
-    monkeypatch.setattr(connection, "CONNECT_SECONDS", 10)
     with monkeypatch.context() as impatient, pytest.raises(InputError, match="has no workers"):
         impatient.setattr(on_dask, "_WORKER_SECONDS", 0)
         fit("uniform", scheduler=address)
+    # It has answered once, so it is up. The client waits this long for it to come back.
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 3)
     with runners.open_runner(None, address) as run:
         threading.Timer(0.3, process.kill).start()
         for _ in ("while tasks wait", "when the next are sent"):
