@@ -3,7 +3,6 @@
 import streamlit as st
 
 from ldabcd.analysis.compare.overlaps import coverage
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import group_noun
 from ldabcd.dashboard.acting.outcomes import show_outcomes
 from ldabcd.dashboard.clusters_page.downloads import show_export
@@ -18,7 +17,7 @@ from ldabcd.dashboard.shell.running import running_job, show_progress
 from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import bound, choices
-from ldabcd.data.wording import counted
+from ldabcd.data.wording import counted, percent
 
 state = start_page("Clusters", bare=True)
 

@@ -12,7 +12,7 @@ from ldabcd.dashboard.shell.navigation import go_to, link_to
 from ldabcd.dashboard.shell.page import run_sample, show_heading, start_page
 from ldabcd.dashboard.shell.running import start_run
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import show_rows
+from ldabcd.dashboard.shell.widgets import show_rows, start_button
 from ldabcd.data.wording import counted
 
 STEPS = {
@@ -35,7 +35,7 @@ with st.container():
         show_heading("Find the groups in a table, and the columns that make each one a group")
         for (title, text), cell in zip(STEPS.items(), st.columns(3, gap="large"), strict=True):
             cell.markdown(f"**{title}**  \n:gray[{text}]")
-        if st.button("Try it on penguins", type="primary", icon=":material/play_arrow:"):
+        if start_button("Try it on penguins"):
             run_sample()
             go_to("clusters")
         st.space("xsmall")
@@ -60,9 +60,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.header(f"{md(source_title(dataset.source), 44)} &ensp; :gray[:small[{shape}]]", anchor=False)
     earlier_tables()
     link_to("run", "Change the settings first")
-    if st.button(
-        "Find clusters", type="primary", icon=":material/play_arrow:", disabled=bool(dataset.obstacle)
-    ):
+    if start_button("Find clusters", disabled=bool(dataset.obstacle)):
         start_run()
         go_to("clusters")
 

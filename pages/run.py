@@ -9,7 +9,7 @@ from ldabcd.dashboard.shell.page import offer_run, run_sample, start_page
 from ldabcd.dashboard.shell.running import start_run
 from ldabcd.dashboard.shell.state import FIRST_SETTINGS
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import kept
+from ldabcd.dashboard.shell.widgets import kept, start_button
 from ldabcd.data.wording import counted
 from ldabcd.parameters import PARAMETERS
 
@@ -39,7 +39,7 @@ with st.container():
                 )
             link_to("data", "Change the table" if dataset else "Load your own table")
             label = "Run" if dataset else "Try it on penguins"
-            if st.button(label, key="run", type="primary", icon=":material/play_arrow:"):
+            if start_button(label, key="run"):
                 (start_run if dataset else run_sample)()
                 go_to("clusters")
 

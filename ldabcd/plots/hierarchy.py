@@ -7,8 +7,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.levels import kind_text, supporter
+from ldabcd.data.wording import percent
 from ldabcd.plots.theme import ACCENT, INK, REST, cluster_colour, plain, styled, translucent
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Node

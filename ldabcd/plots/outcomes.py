@@ -6,9 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.drift import Drift
 from ldabcd.analysis.outcomes import ALL, Outcome, group_names
+from ldabcd.data.wording import percent
 from ldabcd.plots.theme import INK, REST, cluster_colour, cluster_symbol, plain, styled, translucent
 from ldabcd.run.record import Run
 

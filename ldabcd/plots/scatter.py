@@ -14,7 +14,7 @@ from ldabcd.analysis.describe.summary import named_clusters
 from ldabcd.analysis.order import reading_order
 from ldabcd.analysis.picture.choice import Picture, overview_picture
 from ldabcd.analysis.projection import Projection, shown_rows
-from ldabcd.data.roles import cell_as_text
+from ldabcd.data.cells import cell_as_text
 from ldabcd.model.cluster import best_labels
 from ldabcd.plots.axes import axes_note, flat_layout, group_numbers, principal_axis
 from ldabcd.plots.theme import (

@@ -9,7 +9,7 @@ from ldabcd.analysis.outcomes import Outcome, most_telling, outcome_notes, outco
 from ldabcd.dashboard.shell.download import download, file_stem
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md, short_names
-from ldabcd.dashboard.shell.widgets import Choice, kept, show_figure
+from ldabcd.dashboard.shell.widgets import Choice, kept, names_column, show_figure
 from ldabcd.export.files import outcomes_sheet
 from ldabcd.export.spreadsheets import csv_bytes
 from ldabcd.plots.outcomes import outcome_figure
@@ -50,12 +50,9 @@ def show_outcome_lines(run: Run, choice: Choice) -> None:
 
 def show_texts(texts: pd.DataFrame) -> None:
     """A small table of figures that are already text, with clusters' names as its index."""
-    # Streamlit would keep the width that the names had before they were changed.
-    names = st.column_config.Column(
-        width=30 + 7 * min(max(map(len, [*texts.index, texts.index.name or ""])), 44)
-    )
+    names = names_column([*texts.index, texts.index.name or ""])
     figures = {head: st.column_config.Column(alignment="right") for head in texts.columns}
-    st.dataframe(texts, width="content", height="content", column_config=figures | {"_index": names})
+    st.dataframe(texts, width="content", height="content", column_config=figures | names)
 
 
 def _outcomes(run: Run) -> list[Outcome]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from ldabcd.analysis.describe.sentence import Trait, describe, percent, traits
+from ldabcd.analysis.describe.sentence import Trait, describe, traits
 from ldabcd.analysis.describe.sufficient import leading_features
 from ldabcd.analysis.describe.summary import column_names, share_of
 from ldabcd.analysis.levels import evidence_text, kind_text, recurs, standing_text, votes_text
@@ -17,7 +17,7 @@ from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.dashboard.shell.widgets import Choice
-from ldabcd.data.wording import counted, listed
+from ldabcd.data.wording import counted, listed, percent
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import shortened
 from ldabcd.run.record import Run

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from ldabcd.analysis.describe.summary import unused_name
 from ldabcd.analysis.describe.title import titles
 from ldabcd.dashboard.shell.state import cached
 from ldabcd.dashboard.shell.text import md
 from ldabcd.dashboard.shell.widgets import Choice
+from ldabcd.data.wording import unused_name
 from ldabcd.errors import InputError
 from ldabcd.run.record import Run, checked_names, has_default_name
 

@@ -7,7 +7,6 @@ import streamlit as st
 from ldabcd.analysis.compare.agreement import purity
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.rule import range_rule
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import share_of
 from ldabcd.analysis.levels import evidence_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
@@ -15,12 +14,13 @@ from ldabcd.dashboard.acting.scoring import show_examples
 from ldabcd.dashboard.clusters_page import cards
 from ldabcd.dashboard.clusters_page.downloads import offer_rows
 from ldabcd.dashboard.clusters_page.naming import rename
-from ldabcd.dashboard.clusters_page.scatter import own_picture, show_picture_notes
+from ldabcd.dashboard.clusters_page.scatter import own_picture
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
-from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, pick_page, show_figure
+from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, pick_page, show_figure, show_picture_notes
 from ldabcd.dashboard.weights_page.subject import Subject
+from ldabcd.data.wording import percent
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter
 from ldabcd.plots.theme import REST

@@ -14,7 +14,7 @@ from ldabcd.dashboard.clusters_page.naming import adopt_titles, suggestions
 from ldabcd.dashboard.shell.navigation import link_to
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import md, with_labels
-from ldabcd.dashboard.shell.widgets import Choice, bound, choices, kept, pick_page, show_figure
+from ldabcd.dashboard.shell.widgets import Choice, bound, choices, kept, names_column, pick_page, show_figure
 from ldabcd.data.wording import counted
 from ldabcd.plots.overview import overlap_heatmap
 from ldabcd.plots.scatter import overview_figure
@@ -81,10 +81,8 @@ def _labels(run: Run) -> None:
     if counts is not None and (label := run.position_of("label")) is not None:
         st.subheader(f"Against {md(run.columns[label], 40)}", anchor=False)
         st.caption("Rows by cluster and known class. The search never saw this column.")
-        # Streamlit would keep the width that the names had before they were changed.
-        names = st.column_config.Column(width=30 + 7 * min(max(map(len, counts.index)), 44))
         in_order = counts.iloc[[*reading_order(run.result.clusters), -1]]
-        st.dataframe(in_order, width="content", column_config={"_index": names})
+        st.dataframe(in_order, width="content", column_config=names_column(counts.index))
 
 
 def _overlaps(run: Run) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from ldabcd.analysis.describe.original_values import member_mask
-from ldabcd.analysis.describe.sentence import percent, traits
+from ldabcd.analysis.describe.sentence import traits
 from ldabcd.analysis.describe.summary import column_names
 from ldabcd.analysis.picture.choice import (
     Picture,
@@ -20,16 +20,16 @@ from ldabcd.analysis.picture.choice import (
     principal_picture,
 )
 from ldabcd.analysis.picture.columns import ColumnPair, column_pair
-from ldabcd.analysis.projection import MOST_POINTS, Projection, project, shown_rows, thinning_note
+from ldabcd.analysis.projection import MOST_POINTS, Projection, project, shown_rows
 from ldabcd.analysis.selection import LEAST_ROWS, Selection, explain_selection, with_undrawn, within_outline
 from ldabcd.dashboard.clusters_page.cards import trait_text
 from ldabcd.dashboard.clusters_page.downloads import offer_rows
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md, short_names
-from ldabcd.dashboard.shell.widgets import choices, kept, pick_cluster, show_figure
-from ldabcd.data.wording import counted
+from ldabcd.dashboard.shell.widgets import choices, kept, pick_cluster, show_figure, show_picture_notes
+from ldabcd.data.wording import counted, percent
 from ldabcd.model.cluster import Cluster, best_labels
-from ldabcd.plots.axes import axes_note, on_screen
+from ldabcd.plots.axes import on_screen
 from ldabcd.plots.scatter import (
     cluster_scatter,
     column_scatter,
@@ -52,11 +52,6 @@ def own_picture(run: Run, cluster: Cluster, most: int) -> Picture:
     )
 
 
-def show_picture_notes(run: Run, picture: Picture) -> None:
-    if notes := f"{thinning_note(len(picture.rows), len(run.table))} {axes_note(picture)}".strip():
-        st.caption(notes)
-
-
 def _drawn_rows(run: Run, most: int = MOST_POINTS) -> np.ndarray:
     return cached(run, ("shown rows", most), lambda: shown_rows(run.result, most))
 
@@ -76,16 +71,9 @@ def _chosen_picture(run: Run, under: str, three_d: bool) -> tuple[Picture, np.nd
     elif under == _DEFINING:
         weights = defining_weights(run)
         if not three_d:
-            return _overview(run), weights, None
-    return (
-        cached(run, ("projection", under, focus), lambda: principal_picture(run, weights, rows)),
-        weights,
-        focus,
-    )
-
-
-def _overview(run: Run) -> Picture:
-    return cached(run, "overview picture", lambda: overview_picture(run, _drawn_rows(run)))
+            return cached(run, "overview picture", lambda: overview_picture(run, rows)), weights, None
+    picture = cached(run, ("projection", under, focus), lambda: principal_picture(run, weights, rows))
+    return picture, weights, focus
 
 
 def _pick_columns(run: Run) -> tuple[int, int]:

@@ -8,18 +8,16 @@ import streamlit as st
 from ldabcd.analysis.compare.history import differences, setting_label, setting_text, unusual_settings
 from ldabcd.analysis.compare.matching import SAME_CLUSTER, Comparison, compare_runs
 from ldabcd.analysis.compare.overlaps import coverage
-from ldabcd.analysis.describe.sentence import percent
 from ldabcd.analysis.describe.summary import column_names
 from ldabcd.analysis.picture.choice import principal_picture
-from ldabcd.analysis.projection import shown_rows, thinning_note
+from ldabcd.analysis.projection import shown_rows
 from ldabcd.dashboard.shell.navigation import go_to, link_to
 from ldabcd.dashboard.shell.running import running_job, start_run
 from ldabcd.dashboard.shell.state import MOST_RUNS, cached, visit
 from ldabcd.dashboard.shell.text import dot, md
-from ldabcd.dashboard.shell.widgets import kept, show_figure
-from ldabcd.data.wording import counted, listed
+from ldabcd.dashboard.shell.widgets import kept, show_figure, show_picture_notes, start_button
+from ldabcd.data.wording import counted, listed, percent
 from ldabcd.parameters import PARAMETERS
-from ldabcd.plots.axes import axes_note
 from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.plots.theme import cluster_colour, shortened
 from ldabcd.run.record import Run
@@ -106,14 +104,9 @@ def _offer_second_run(run: Run) -> None:
     with st.container(border=True):
         st.markdown("**One run so far.** Another seed shows whether its clusters were luck of the draw.")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Run with another seed",
-                type="primary",
-                icon=":material/play_arrow:",
-                on_click=run_again,
-                # It would replace a table or settings that the visitor has changed since.
-                disabled=running_job() is not None or bool(visit().changes_since(run)),
-            )
+            # It would replace a table or settings that the visitor has changed since.
+            is_blocked = running_job() is not None or bool(visit().changes_since(run))
+            start_button("Run with another seed", on_click=run_again, disabled=is_blocked)
             link_to("run", "Run with other settings")
 
 
@@ -189,8 +182,7 @@ def _show_run(run: Run, key: str) -> None:
     show_figure(
         cluster_scatter(run, projection), f"scatter_{key}", f"The {key} run's clusters over all columns"
     )
-    if note := f"{thinning_note(len(projection.rows), len(run.table))} {axes_note(projection)}".strip():
-        st.caption(note)
+    show_picture_notes(run, projection)
 
 
 def _covered_share(run: Run) -> float:

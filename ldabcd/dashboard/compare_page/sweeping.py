@@ -14,7 +14,7 @@ from ldabcd.dashboard.run_page.settings import setting_help
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import kept, show_figure, watch_job
+from ldabcd.dashboard.shell.widgets import kept, show_figure, show_job, start_button
 from ldabcd.engine.rounds import Progress
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.persistence import MOST_TRACKS, persistence_chart
@@ -44,9 +44,7 @@ def show_sweep(run: Run) -> None:
             max_selections=_MOST_VALUES,
             key=kept(f"swept_{name}", list(USUAL_VALUES[name])),
         )
-        if st.button(
-            "Start the sweep", type="primary", icon=":material/play_arrow:", disabled=busy or not values
-        ):
+        if start_button("Start the sweep", disabled=busy or not values):
             state.start_job(_JOB, partial(_sweep, run, name, sorted(values)))
             st.rerun()
     st.caption(setting_help(name, run.settings.search))
@@ -54,15 +52,9 @@ def show_sweep(run: Run) -> None:
         by_hand = ", which need not be those that you split or merged" * is_hand_made(run)
         asked = f"Each repeat is asked for {len(run.result.clusters):,} groups{by_hand}."
         st.caption(f"{asked} The minimum quality cannot change those, so it is not on offer.")
-    if job is None:
-        return
-    if busy:
-        with st.container(border=True):
-            watch_job(job, _JOB)
-            st.caption("It goes on if you change page. Stop keeps the values that have finished.")
-    elif job.error:
-        st.error(md(job.error), title="The sweep could not run", icon=":material/error:")
-    elif job.result is not None and job.result.run.result is run.result:  # not of other groups
+    note = "It goes on if you change page. Stop keeps the values that have finished."
+    # A sweep of other groups is not shown.
+    if job and show_job(job, _JOB, "The sweep", note) and job.result and job.result.run.result is run.result:
         _show_result(state.title(run), job.result, job.stopping)
 
 

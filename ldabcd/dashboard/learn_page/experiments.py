@@ -6,7 +6,7 @@ import streamlit as st
 
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md
-from ldabcd.dashboard.shell.widgets import kept, show_figure, show_figures, watch_job
+from ldabcd.dashboard.shell.widgets import kept, show_figure, show_figures, show_job, start_button
 from ldabcd.data.wording import counted
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Report
 from ldabcd.plots.learn.experiments import mean_cq_curves, report_surfaces
@@ -39,25 +39,18 @@ def show_experiments() -> None:
         jobs = {known: visit().jobs.get(f"experiment {known}") for known in EXPERIMENTS}
         # One at a time, so that experiments never hold all of the server's workers.
         busy = next((job for job in jobs.values() if job is not None and not job.done), None)
-        st.button(
+        start_button(
             "Run the experiment",
-            type="primary",
-            icon=":material/play_arrow:",
             on_click=_start,
             disabled=busy is not None,
         )
-    if busy is not None:
-        with st.container(border=True):
-            watch_job(busy, "experiment")
-            st.caption("It goes on if you change page. Stop keeps the repeats that have finished.")
+    if busy:
+        note = "It goes on if you change page. Stop keeps the repeats that have finished."
+        show_job(busy, "experiment", "The experiment", note)
     experiment, job = EXPERIMENTS[name], jobs[name]
     st.subheader(md(experiment.question), anchor=False)
     st.caption(md(experiment.settings))
-    if job is None or job is busy:
-        return
-    if job.error:
-        st.error(md(job.error), title="The experiment could not run", icon=":material/error:")
-    elif job.result is not None:
+    if job and job is not busy and show_job(job, "experiment", "The experiment") and job.result:
         _show_report(job.result, job.seconds)
 
 

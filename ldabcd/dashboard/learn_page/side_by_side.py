@@ -11,10 +11,11 @@ import streamlit as st
 
 from ldabcd.analysis.describe.alternatives import pc_label
 from ldabcd.dashboard.learn_page.lesson import pick_beta
+from ldabcd.dashboard.shell.dataset import source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import dot, md, with_labels
-from ldabcd.dashboard.shell.widgets import kept, show_figure, watch_job
+from ldabcd.dashboard.shell.widgets import kept, show_figure, show_job, start_button
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
 from ldabcd.data.wording import counted
@@ -47,20 +48,14 @@ def show_side_by_side() -> None:
         name = st.selectbox("Table", list(titles), format_func=titles.__getitem__, key=key)
         beta = pick_beta(DEFAULTS["beta"], "contested_beta")
         bars = {measure: _pick_bar(measure) for measure in MEASURES}
-    if st.button("Run both searches", type="primary", icon=":material/play_arrow:", disabled=busy):
+    if start_button("Run both searches", disabled=busy):
         state.start_job(_JOB, partial(_search_twice, _searcher(name), beta, bars))
         st.rerun()
-    if job is None:
-        return
-    if busy:
-        with st.container(border=True):
-            watch_job(job, "side_by_side")
-    elif job.error:
-        st.error(md(job.error), title="The searches could not run", icon=":material/error:")
-    elif not job.result:
-        st.info("The searches were stopped before both had finished.", icon=":material/stop:")
-    else:
-        _show_runs(job.result)
+    if job and show_job(job, "side_by_side", "The searches"):
+        if job.result:
+            _show_runs(job.result)
+        else:
+            st.info("The searches were stopped before both had finished.", icon=":material/stop:")
 
 
 def _pick_bar(measure: str) -> float:
@@ -98,9 +93,7 @@ def _search_twice(
 
 
 def _show_runs(runs: list[Run]) -> None:
-    source = runs[0].source
-    title = SAMPLES[source.name].title if source.is_sample else source.name
-    st.caption(f"{md(title, 60)}, at β = {runs[0].settings.beta:g}.")
+    st.caption(f"{md(source_title(runs[0].source), 60)}, at β = {runs[0].settings.beta:g}.")
     with st.grid(2, min_column_width=420):
         for run in runs:
             with st.container(border=True):

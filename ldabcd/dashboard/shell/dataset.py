@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ldabcd.data.columns.facts import ColumnType
+from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.inputs import LEAST_ROWS
 from ldabcd.data.reading import Reading, ReadOptions, read
 from ldabcd.data.roles import CHOSEN, ColumnRole, Role, suggest_roles, typed_role

@@ -10,7 +10,7 @@ from ldabcd.dashboard.shell.opening import open_launch_file, open_sample, undo_o
 from ldabcd.dashboard.shell.running import collect_run, running_job, show_progress, start_run
 from ldabcd.dashboard.shell.state import Visit, visit
 from ldabcd.dashboard.shell.text import md, with_labels
-from ldabcd.dashboard.shell.widgets import choices
+from ldabcd.dashboard.shell.widgets import choices, start_button
 from ldabcd.run.record import Run
 
 FIRST_SAMPLE = "penguins"
@@ -92,12 +92,10 @@ def offer_run() -> None:
             st.markdown(f"**{md(source_title(dataset.source), 60)}** has not been searched yet.")
         with st.container(horizontal=True, vertical_alignment="center"):
             if dataset is None:
-                st.button(
-                    "Try it on penguins", type="primary", icon=":material/play_arrow:", on_click=run_sample
-                )
+                start_button("Try it on penguins", on_click=run_sample)
                 link_to("data", "Load your own table")
             else:
-                st.button("Find clusters", type="primary", icon=":material/play_arrow:", on_click=start_run)
+                start_button("Find clusters", on_click=start_run)
                 link_to("run", "Change the settings first")
 
 

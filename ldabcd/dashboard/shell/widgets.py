@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +14,13 @@ import streamlit as st
 
 from ldabcd.analysis.describe.summary import named_clusters
 from ldabcd.analysis.order import reading_order
+from ldabcd.analysis.picture.choice import Picture
+from ldabcd.analysis.projection import thinning_note
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.model.cluster import Cluster
+from ldabcd.plots.axes import axes_note
 from ldabcd.plots.theme import WEAK, cluster_colour
 from ldabcd.run.record import Run
 
@@ -137,6 +140,16 @@ def show_figure(
     return st.plotly_chart(figure, key=key, config=config, alt=alt, on_select="rerun").selection
 
 
+def show_picture_notes(run: Run, picture: Picture) -> None:
+    if notes := f"{thinning_note(len(picture.rows), len(run.table))} {axes_note(picture)}".strip():
+        st.caption(notes)
+
+
+def names_column(names: Iterable[str]) -> dict[str, Any]:
+    """The layout of a table's index. Streamlit would keep the width that it had before a renaming."""
+    return {"_index": st.column_config.Column(width=30 + 7 * min(max(map(len, names)), 44))}
+
+
 def show_rows(table: pd.DataFrame, rows: np.ndarray | None = None, height: int = 318) -> None:
     """The first of these rows (default: all), numbered from 1 as in the figures, saying what is left out."""
     rows = np.arange(len(table)) if rows is None else rows
@@ -154,6 +167,23 @@ def show_rows(table: pd.DataFrame, rows: np.ndarray | None = None, height: int =
     ]
     if left_out:
         st.caption(f"Showing {' and '.join(left_out)}.")
+
+
+def start_button(label: str, **options: Any) -> bool:
+    """A button that sets a search going."""
+    return st.button(label, type="primary", icon=":material/play_arrow:", **options)
+
+
+def show_job(job: Job[Any], key: str, subject: str, note: str = "") -> bool:
+    """A job's progress above the note, or why ``subject`` could not run. True once it has ended well."""
+    if not (is_done := job.done):
+        with st.container(border=True):
+            watch_job(job, key)
+            if note:
+                st.caption(note)
+    elif job.error:
+        st.error(md(job.error), title=f"{subject} could not run", icon=":material/error:")
+    return is_done and not job.error
 
 
 def watch_job(job: Job[Any], key: str, show_detail: Callable[[Any], None] | None = None) -> None:

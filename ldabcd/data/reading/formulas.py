@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.reading.grid import Texts
@@ -29,6 +30,11 @@ def restore(texts: Texts) -> Texts | None:
     if pc.any(_matching(texts, f"^{_FORMULA}")).as_py():
         return None
     return pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, f"^'('*{_FORMULA})", r"\1"))
+
+
+def restore_names(names: list[str]) -> list[str]:
+    restored = restore(pa.array(names, pa.string()))
+    return names if restored is None else restored.to_pylist()
 
 
 def _matching(texts: Texts, pattern: str) -> Texts:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from ldabcd.data.limits import TooLargeError
 from ldabcd.data.read_options import ReadOptions
@@ -238,12 +237,8 @@ def is_delimited(data: bytes) -> bool:
 
 def restore_defused(table: RawTable, account: Account) -> None:
     """Take off the apostrophe that an export puts before text such as +ve."""
-    changed = set()
-    if (names := formulas.restore(pa.array(table.names, pa.string()))) is not None:
-        changed = {
-            position for position, name in enumerate(names.to_pylist()) if name != table.names[position]
-        }
-        table.names = names.to_pylist()
+    written, table.names = table.names, formulas.restore_names(table.names)
+    changed = {position for position, name in enumerate(table.names) if name != written[position]}
     for position, cells in enumerate(table.columns):
         if isinstance(cells, Cells) and (text := formulas.restore(cells.text)) is not None:
             table.columns[position] = Cells(text)

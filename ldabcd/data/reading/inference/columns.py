@@ -17,6 +17,7 @@ from ldabcd.data.reading.formats import declared
 from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
 from ldabcd.data.reading.inference import codes, missing, numbers, spelling
 from ldabcd.data.reading.parsing import Known, Parsing
+from ldabcd.data.wording import counted
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
@@ -152,9 +153,10 @@ class ColumnReader:
         text = blanked(cells.text, absent)
         if as_written:
             return text.to_pandas()
+        text = spelling.composed(text)
         if known:
-            return spelling.as_known(spelling.composed(text), self.like.categories.get(name, ())).to_pandas()
-        return spelling.tidy(name, text, self.account).to_pandas()
+            return spelling.as_known(text, self.like.categories.get(name, ())).to_pandas()
+        return spelling.unified(name, text, self.account).to_pandas()
 
     def stored(self, name: str, column: pd.Series) -> pd.Series | np.ndarray:
         """A column whose type the file stores. Only the user's options change it."""
@@ -184,8 +186,7 @@ class ColumnReader:
     def summarise(self) -> None:
         if self.markers_seen:
             markers = tuple(marker for marker, _ in self.markers_seen.most_common())
-            count = self.markers_seen.total()
-            cells = "1 cell" if count == 1 else f"{count:,} cells"
+            cells = counted(self.markers_seen.total(), "cell")
             self.account.decide("missing", markers, f"Read {quoted(markers)} as missing, in {cells}.")
         if self.codes:
             text = f"Kept {quoted(self.codes)} as text: as numbers, these codes would lose zeros or digits."

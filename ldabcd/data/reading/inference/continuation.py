@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
@@ -13,7 +12,7 @@ from ldabcd.data.reading import formulas
 from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Grid, RawTable, text_cells
 from ldabcd.data.reading.inference import layout as stages
-from ldabcd.data.reading.inference.header import HEAD_ROWS, Head, Top
+from ldabcd.data.reading.inference.header import Head, Top
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,7 @@ def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
     account.warnings += [text for text in first_look.warnings if not text.startswith("Line ")]
     # A column that has no name is kept if most rows have it, and not for one row that is too long.
     positions = [p for p, name in enumerate(names) if name or (p < head.width and used[p])]
-    names = [names[position] for position in positions]
-    if (restored := formulas.restore(pa.array(names, pa.string()))) is not None:
-        names = restored.to_pylist()
+    names = formulas.restore_names([names[position] for position in positions])
     first_line = int(rows.lines[0]) if len(rows) else int(grid.lines[-1]) + 1
     return Layout(names, positions, first_line, None if top.header is None else head.rows[top.header])
 
@@ -48,10 +45,7 @@ def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
 def rows_below(grid: Grid, layout: Layout, is_last: bool, options: ReadOptions, account: Account) -> RawTable:
     """The table's rows among these lines. If they are the file's last, notes and totals are left out."""
     if is_last and len(grid):
-        head = Head(
-            grid.rows(0, HEAD_ROWS), grid.lines[:HEAD_ROWS].tolist(), grid.widths[:HEAD_ROWS].tolist()
-        )
-        footer = stages.footer_rows(grid, head, Top(None, 0), options, account)
+        footer = stages.footer_rows(grid, Head(grid), Top(None, 0), options, account)
         grid = grid.keep(np.arange(max(0, len(grid) - footer)))
     if not len(grid):
         return RawTable(layout.names, [], grid.lines)

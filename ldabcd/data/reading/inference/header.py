@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
 
+from ldabcd.data.reading.grid import Grid
 from ldabcd.data.reading.inference.missing import AMONG_NUMBERS
 from ldabcd.data.reading.inference.numbers import looks_numeric
 
-HEAD_ROWS = 200
+_HEAD_ROWS = 200
 _HEADER_ROWS = 4
 _UNDERLINE = re.compile(r":?[-=+]{3,}:?|:-+:?|-+:")
 _USUAL_NAME = re.compile(r"(\w+[ _])?(name|id|country|region|sample|gene|date|label|class)", re.IGNORECASE)
@@ -37,15 +38,17 @@ class Top:
 class Head:
     """The first rows of a grid, with what its columns usually hold."""
 
-    def __init__(self, rows: list[list[str]], lines: list[int], widths: list[int]) -> None:
-        self.rows, self.lines, self.widths = rows, lines, widths
+    def __init__(self, grid: Grid) -> None:
+        self.rows = rows = grid.rows(0, _HEAD_ROWS)
+        self.lines: list[int] = grid.lines[:_HEAD_ROWS].tolist()
+        self.widths: list[int] = grid.widths[:_HEAD_ROWS].tolist()
         # Titles and notes are short, so the fuller rows show what the table is like.
         fullest = sorted(map(filled, rows))[-2:][0]
         body = [i for i, row in enumerate(rows) if filled(row) > min(fullest / 2, 2)] or list(
             range(len(rows))
         )
         body = body[len(body) // 2 :] if len(body) < 8 else body[len(body) // 4 :]
-        self.width = Counter(widths[i] for i in reversed(body)).most_common(1)[0][0]
+        self.width = Counter(self.widths[i] for i in reversed(body)).most_common(1)[0][0]
         self.fill = median_low(filled(rows[i]) for i in body)
         self.body = [rows[i] for i in body[:: 1 + len(body) * len(rows[0]) // 20_000]]
         self.numeric = [position for position in range(len(rows[0])) if self._is_numeric(position)]

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Cells, Grid, RawTable, flags, text_cells
-from ldabcd.data.reading.inference.header import HEAD_ROWS, Head, Top, filled, is_word
+from ldabcd.data.reading.inference.header import Head, Top, filled, is_word
 from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 
@@ -58,7 +58,7 @@ def find_head(grid: Grid, options: ReadOptions, account: Account) -> tuple[Grid,
             "skip_rows", int(grid.lines[0]), "Skipped the first line, which gives the table's size."
         )
         grid = grid.keep(np.arange(1, len(grid)))
-    head = Head(grid.rows(0, HEAD_ROWS), grid.lines[:HEAD_ROWS].tolist(), grid.widths[:HEAD_ROWS].tolist())
+    head = Head(grid)
     top = head.find_top(options.header, may_skip=options.skip_rows is None)
     names = _names(grid, head, top, options, account)
     return grid, head, top, names

@@ -15,12 +15,8 @@ if TYPE_CHECKING:
 MOST_SPELLINGS = 100
 
 
-def tidy(name: str, text: pa.ChunkedArray, account: Account) -> pa.ChunkedArray:
-    """A column of text in composed letters and ordinary spaces, with one spelling for each category."""
-    return _unify(name, composed(text), account)
-
-
 def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    """The text in composed letters and ordinary spaces."""
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         distinct = pc.unique(text).drop_null()
         plain = [unicodedata.normalize("NFC", cell).replace("\u00a0", " ") for cell in distinct.to_pylist()]
@@ -52,7 +48,8 @@ def _respelled(text: pa.ChunkedArray, old: pa.Array, new: list[str]) -> pa.Chunk
     return pa.chunked_array([new], pa.string()).take(pc.index_in(text, old))
 
 
-def _unify(name: str, text: pa.ChunkedArray, account: Account) -> pa.ChunkedArray:
+def unified(name: str, text: pa.ChunkedArray, account: Account) -> pa.ChunkedArray:
+    """The text with one spelling for each category, the commonest."""
     if pc.count_distinct(text[: 10 * MOST_SPELLINGS]).as_py() > MOST_SPELLINGS:
         return text
     counts = pc.value_counts(text.drop_null())

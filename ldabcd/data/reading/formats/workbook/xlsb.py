@@ -10,16 +10,10 @@ from ldabcd.data.reading.formats.workbook.survey import Survey, related_parts
 from ldabcd.data.reading.formats.workbook.xlsx import is_padding
 from ldabcd.data.reading.grid import Merge
 
-_ROW, _SHARED_CELL, _SHARED_TEXT, _FORMAT, _STYLE, _SHEET, _MERGE, _CELL_STYLES = (
-    0,
-    7,
-    19,
-    44,
-    47,
-    156,
-    176,
-    617,
-)
+# The kinds of record.
+_SHEET, _ROW, _MERGE = 156, 0, 176
+_SHARED_CELL, _SHARED_TEXT = 7, 19
+_FORMAT, _STYLE, _CELL_STYLES = 44, 47, 617
 _FILLED_CELLS = range(2, 12)
 
 
