@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import gc
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ldabcd.dashboard.server.memory import release_memory
 from ldabcd.dashboard.shell.state import Visit
 
 # All times count from when a visit's tab was last connected.
@@ -88,4 +88,4 @@ class KeptVisits:
         while True:
             time.sleep(_TIDY_SECONDS)
             if self.tidy():
-                gc.collect()
+                release_memory()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
-from dataclasses import fields, is_dataclass
+import math
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,7 +27,8 @@ class Cache:
         entry = self._entries.pop((owner, key), None)
         if entry is None:
             value = compute()
-            entry = (value, size_of(value))
+            # Further down it may refer to the table, which dropping the entry would not free.
+            entry = (value, size_of(value, depth=3))
         self._entries[owner, key] = entry
         while len(self._entries) > 1 and self._is_over():
             self._entries.popitem(last=False)
@@ -46,16 +47,29 @@ class Cache:
         return len(self._entries) > self._most_entries or self.n_bytes > self._most_bytes
 
 
-def size_of(value: Any, depth: int = 3) -> int:
-    """The bytes in a value's arrays and tables, looking a little way into containers."""
-    if isinstance(value, np.ndarray):
-        return value.nbytes
-    if isinstance(value, pd.DataFrame):
-        return int(value.memory_usage(deep=True).sum())
-    if isinstance(value, str | bytes):
-        return len(value)
-    if is_dataclass(value):
-        value = [getattr(value, field.name) for field in fields(value)]
-    elif isinstance(value, dict):
-        value = list(value.values())
-    return sum(size_of(part, depth - 1) for part in value) if depth and isinstance(value, list | tuple) else 0
+def size_of(value: Any, depth: float = math.inf) -> int:
+    """The bytes in the arrays, tables and texts that a value holds, each counted once.
+
+    It looks into containers and this package's objects, to at most this depth.
+    """
+    size, seen, waiting = 0, {}, deque([(value, depth)])
+    while waiting:
+        value, depth = waiting.popleft()
+        if id(value) in seen:
+            continue
+        seen[id(value)] = value
+        parts: Iterable[Any] = ()
+        if isinstance(value, np.ndarray):
+            size += value.nbytes
+        elif isinstance(value, pd.DataFrame):
+            size += int(value.memory_usage(deep=True).sum())
+        elif isinstance(value, str | bytes):
+            size += len(value)
+        elif isinstance(value, dict):
+            parts = [*value, *value.values()]
+        elif isinstance(value, list | tuple | deque):
+            parts = list(value)
+        elif type(value).__module__.startswith("ldabcd."):
+            parts = list(getattr(value, "__dict__", {}).values())
+        waiting.extend((part, depth - 1) for part in parts if depth)
+    return size

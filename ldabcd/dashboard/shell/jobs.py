@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from ldabcd.dashboard.server.memory import release_memory
 from ldabcd.errors import InputError
 
 T = TypeVar("T")
@@ -79,8 +79,7 @@ class Job(Generic[T]):
         finally:
             _places.release()
             self._finished.set()
-            # Frees what closed visits and dropped runs held; Streamlit's own collection is switched off.
-            gc.collect()
+            release_memory()
 
     def _take_turn(self) -> bool:
         while not _workers.acquire(timeout=0.1):

@@ -116,20 +116,8 @@ class Visit:
         )
 
     def n_bytes(self) -> int:
-        """About how much memory the visit holds: its file, tables, prepared matrices, results and cache."""
-        finished = [job.result for job in list(self.jobs.values()) if isinstance(job.result, Run)]
-        runs = [*self.history, *finished]
-        datasets = [dataset for dataset in (self.dataset, *self.shelf) if dataset]
-        uploads = [owner.upload for owner in (*datasets, self.refusal) if owner and owner.upload]
-        uploads += self.new_rows[1:] if self.new_rows else []
-        tables = [run.table for run in runs] + [dataset.table for dataset in datasets]
-        parts: list[Any] = [
-            *{id(upload.content): upload.content for upload in uploads}.values(),
-            *{id(table): table for table in tables}.values(),
-            *((run.result, vars(run).get("space"), vars(run).get("scores")) for run in runs),
-        ]
-        parts += [regrouping.sample for regrouping in list(self._regroupings.values())]
-        return self.cache.n_bytes + size_of(parts, depth=8)
+        """About how much memory the visit holds: its files, tables, results, trees and cache."""
+        return size_of(self)
 
     def stop_jobs(self) -> None:
         _stop_all(self.jobs)

@@ -85,3 +85,11 @@ def test_a_visit_s_size_counts_a_shared_table_once():
     for _ in range(3):
         visit.add_run(blobs_run(table))
     assert 1 < visit.n_bytes() / table.memory_usage(deep=True).sum() < 1.5
+
+
+def test_a_visit_s_size_counts_the_copies_that_a_tree_of_groups_makes():
+    visit, run = Visit(), blobs_run(blobs(2000))
+    visit.add_run(run)
+    without_tree = visit.n_bytes() + run.space.values.nbytes
+    visit.regrouping(run).keys(run)
+    assert visit.n_bytes() - without_tree >= 2 * run.space.values.nbytes
