@@ -78,9 +78,9 @@ class LDABCD(Answers, ClusterMixin, BaseEstimator):
 
     Notes
     -----
-    The search looks at 50,000 rows at most, and builds its neighbour graphs on 4,000 at most, so its cost
-    stops growing with the table. Preparing the columns sorts them, in O(n log n) for n rows. Assigning rows
-    to the clusters, in ``fit`` and ``predict``, is linear in their number.
+    The search looks at 50,000 rows at most, so its cost stops growing with the table. Preparing the columns
+    sorts them, in O(n log n) for n rows. Assigning rows to the clusters, in ``fit`` and ``predict``, is
+    linear in their number.
 
     References
     ----------

@@ -135,7 +135,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
 
 
 def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:
-    """A row for each equivalent PC of one cluster (default: of all), by falling CQ.
+    """A row for each equivalent PC of one cluster (default: of all), best first.
 
     After the fixed columns comes "weight of NAME" for each column that one of these PCs uses.
     """
