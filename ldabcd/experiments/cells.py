@@ -41,21 +41,5 @@ class Tally(NamedTuple):
         return f"{self.hits} of {self.total}"
 
 
-class Span(NamedTuple):
-    lowest: float
-    highest: Average
-
-    def __str__(self) -> str:
-        return f"{self.lowest:z.{self.highest.digits}f} to {self.highest}"
-
-
-class WeightPair(NamedTuple):
-    first: float
-    second: float
-
-    def __str__(self) -> str:
-        return f"({self.first:.1f}, {self.second:.1f})"
-
-
 def as_text(cell: object) -> str:
     return BLANK if cell is None else str(cell)

@@ -9,7 +9,7 @@ from ldabcd.analysis.landscape.picks import count_picks
 from ldabcd.analysis.landscape.surface import GRID, Landscape
 from ldabcd.data.generators import diagonal_blobs, equivalent_columns, noisy_columns, stripes
 from ldabcd.engine.core.space import VectorSpace
-from ldabcd.experiments.cells import Average, Span, Tally, WeightPair
+from ldabcd.experiments.cells import Average, Tally
 from ldabcd.experiments.report import Report, Surface, Table
 from ldabcd.experiments.trial import Experiment, Record, Trial
 from ldabcd.parameters import DEFAULTS
@@ -45,7 +45,7 @@ def _summarise(records: pd.DataFrame) -> Report:
         row: Record = {"Design": design, "Cluster": cluster}
         for measure in _MEASURES:
             lowest, highest = runs[measure].map(np.nanmin), runs[measure].map(np.nanmax)
-            row[measure.upper()] = Span(lowest.mean(), Average.of(highest, 2))
+            row[measure.upper()] = f"{lowest.mean():z.2f} to {Average.of(highest, 2)}"
         for measure in _MEASURES:
             row[f"Best PC by {measure.upper()}"] = _peak(means[measure]) if cluster == "good" else None
         rows.append(row | {"Paper's": _PAPERS_PEAK[design] if cluster == "good" else None})
@@ -63,10 +63,10 @@ def _picks(records: pd.DataFrame) -> Table:
     return Table.of("The Boolean PC that scores highest for each of four clusters", rows, columns)
 
 
-def _peak(surface: np.ndarray) -> WeightPair:
+def _peak(surface: np.ndarray) -> str:
     """The best PC, scaled so that its larger weight is 1: only proportions matter."""
     second, first = GRID[list(np.unravel_index(np.nanargmax(surface), surface.shape))]
-    return WeightPair(first / max(first, second), second / max(first, second))
+    return f"({first / max(first, second):.1f}, {second / max(first, second):.1f})"
 
 
 def _contrast(design: str, runs: pd.DataFrame) -> str:

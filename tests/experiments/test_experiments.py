@@ -12,7 +12,7 @@ import pytest
 from ldabcd import InputError
 from ldabcd.data.generators import thirty_columns
 from ldabcd.experiments import DEFAULT_SEEDS, EXPERIMENTS, Table, exploitation
-from ldabcd.experiments.cells import Average, Span, Tally, WeightPair
+from ldabcd.experiments.cells import Average, Tally
 from ldabcd.experiments.uci import TABLES
 
 
@@ -66,7 +66,7 @@ def test_cq2_parts_good_from_random_clusters_by_more_than_cq1():
     surfaces = report("surfaces").surfaces
     for good, random in (surfaces[:2], surfaces[2:]):
         assert np.nanmean(good.cq2 - random.cq2) > np.nanmean(good.cq1 - random.cq1) > 0
-    assert rows("surfaces", "Design", "Cluster").loc[("stripes", "good"), "Best PC by CQ1"] == (0, 1)
+    assert rows("surfaces", "Design", "Cluster").loc[("stripes", "good"), "Best PC by CQ1"] == "(0.0, 1.0)"
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
@@ -78,10 +78,10 @@ def test_a_report_states_its_settings_in_markdown_and_json(name):
 
 def test_figures_are_printed_as_text():
     average = Average.of(pd.Series([1, np.nan, 2]), 1)
-    figures = [average, Tally.of(pd.Series([True, False])), Span(0.04, average), WeightPair(0, 1), 3]
-    table = Table.of("", [figures, [Average.of(pd.Series([np.nan]), 1), *[None] * 4]])
-    printed = ["1.5 ± 0.5", "1 of 2", "0.0 to 1.5 ± 0.5", "(0.0, 1.0)", "3"]
-    assert table.text.to_numpy().tolist() == [printed, ["–"] * 5]
+    figures = [average, Tally.of(pd.Series([True, False])), 3]
+    table = Table.of("", [figures, [Average.of(pd.Series([np.nan]), 1), *[None] * 2]])
+    printed = ["1.5 ± 0.5", "1 of 2", "3"]
+    assert table.text.to_numpy().tolist() == [printed, ["–"] * 3]
     assert str(Average.of(pd.Series([-0.001]), 2)) == "0.00"
 
 

@@ -134,15 +134,12 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
     return table
 
 
-def pc_table(run: Run, cluster: Cluster | None = None) -> pd.DataFrame:
-    """A row for each equivalent PC of one cluster (default: of all), best first.
+def pc_table(run: Run) -> pd.DataFrame:
+    """A row for each equivalent PC of each cluster, best first.
 
     After the fixed columns comes "weight of NAME" for each column that one of these PCs uses.
     """
-    chosen = named_clusters(run)
-    if cluster is not None:
-        chosen = [(name, c) for name, c in chosen + named_clusters(run, weak=True) if c is cluster]
-    entries = [(name, c, rank, pc) for name, c in chosen for rank, pc in enumerate(c.pcs, 1)]
+    entries = [(name, c, rank, pc) for name, c in named_clusters(run) for rank, pc in enumerate(c.pcs, 1)]
     used = [position for position in run.features if any(pc.weights[position] for *_, pc in entries)]
     rows = [
         (

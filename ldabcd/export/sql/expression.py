@@ -39,7 +39,6 @@ class Sql:
     """``text`` gives a row's label, or -1. ``note`` says what a user must know of it, if anything."""
 
     text: str
-    agreement: float
     note: str
 
 
@@ -50,7 +49,7 @@ def sql_expression(
     if dialect not in DIALECTS:
         raise InputError(f"There is no SQL dialect {dialect!r}. Choose one of {', '.join(DIALECTS)}.")
     if not scorer.regions:
-        return Sql("-1", 1.0, "There are no clusters, so every row gets -1.")
+        return Sql("-1", "There are no clusters, so every row gets -1.")
     _require_distinct_names(preparation, dialect)
     features, width = preparation.features, len(preparation.owner)
     if space is not None and space.n_rows:
@@ -71,7 +70,7 @@ def sql_expression(
         cause = cause or "Rounding decides for rows that lie exactly on a border."
         note = f"{cause} It agrees with predict on {agreeing:,} of {rows.n_rows:,} {kind} rows."
         text = f"/* {note} */\n{text}"
-    return Sql(text, agreeing / rows.n_rows, f"{note} {_on_times(preparation, dialect)}".strip())
+    return Sql(text, f"{note} {_on_times(preparation, dialect)}".strip())
 
 
 def _require_distinct_names(preparation: Preparation, dialect: str) -> None:

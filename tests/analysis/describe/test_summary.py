@@ -37,8 +37,7 @@ def test_the_summary_has_a_row_for_each_cluster():
 
 
 def test_the_pc_table_names_columns_and_weights():
-    run = blobs_run()
-    assert pc_table(run, run.result.clusters[1]).to_dict("records") == [
+    assert pc_table(blobs_run()).to_dict("records")[1:] == [
         {"cluster": "Cluster 2", "rank": 1, "columns": "x, y", "defining": True}
         | {"CQ1": 0.8, "CQ2": 0.9, "recovery": 0.95, "weight of x": 1, "weight of y": 1}
     ]
