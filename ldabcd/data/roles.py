@@ -14,7 +14,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, cell_as_text, columns_of  # noqa: F401
+from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, columns_of
 from ldabcd.data.columns.choice import COUNTINGS, ColumnType
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
 from ldabcd.data.identifiers import holds_dates, identifier_reason

@@ -101,11 +101,6 @@ class Regrouping:
         return other
 
     @property
-    def sample(self) -> np.ndarray | None:
-        """The searched rows' values, once it holds them."""
-        return self._tree.values if "_tree" in vars(self) else None
-
-    @property
     def has_counts(self) -> bool:
         return "_tree" in vars(self) and "counts" in vars(self._tree)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -36,7 +37,8 @@ def titles(run: Run) -> list[str]:
     named: list[str] = []
     for parts in phrases:
         title = ", ".join(parts.values()) or "mixed"
-        if title.partition(" ")[0].islower():  # pH is not PH
+        first = re.split("[ :,]", title)[0]
+        if first.isalpha() and first.islower() and len(first) > 1:  # pH, x7 and order_count stay as they are
             title = title[:1].upper() + title[1:]
         named.append(unused_name(title, named))
     return named

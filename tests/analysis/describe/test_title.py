@@ -32,3 +32,9 @@ def test_clusters_that_would_share_a_title_are_told_apart_by_figures():
 def test_titles_differ_even_where_no_column_tells():
     table = pd.DataFrame({"a": np.arange(400) % 2})
     assert titles(planted_run(table, table.index < 200, table.index >= 200)) == ["Mixed", "Mixed (2)"]
+
+
+def test_only_a_plain_word_gets_a_capital():
+    words = np.repeat(["a", "b"], 20)
+    for name, title in {"kind": "Kind: a", "x7": "x7: a", "pay_plan": "pay_plan: a", "pH": "pH: a"}.items():
+        assert titles(planted_run(pd.DataFrame({name: words}), words == "a")) == [title]
