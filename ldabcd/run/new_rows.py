@@ -96,10 +96,8 @@ def parsing_of(run: Run) -> Parsing:
 
 def is_log(run: Run, table: pd.DataFrame) -> bool:
     """Whether the run's table was summed up from a log, and this one has yet to be."""
-    key = run.source.one_row_per
-    return key in table and not (
-        set(run.preparation.searched) <= set(table) and table[key].dropna().is_unique
-    )
+    key, has_features = run.source.one_row_per, set(run.preparation.searched) <= set(table)
+    return key in table and not (has_features and table[key].dropna().is_unique)
 
 
 def _is_numeral(word: str) -> bool:
