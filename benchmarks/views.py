@@ -31,6 +31,13 @@ new MutationObserver(changes => {
 """
 
 
+class Unhurried(Dashboard):
+    def see(self, text: str) -> None:
+        """Playwright searches the page on the page's own thread, which would slow the change being timed."""
+        time.sleep(1)
+        super().see(text)
+
+
 def changes(app: Dashboard) -> Iterator[tuple[str, Callable[[], None]]]:
     """A tour that ends where it began. Each step waits for its result."""
 
@@ -91,7 +98,7 @@ def main() -> None:
     seconds: dict[str, list[float]] = {}
     with tempfile.TemporaryDirectory() as folder, serve() as server, chromium() as browser:
         table.to_csv(path := Path(folder) / "table.csv", index=False)
-        app = Dashboard(browser, server.url)
+        app = Unhurried(browser, server.url)
         app.page.add_init_script(_STOPWATCH)
         app.open("data")
         started = time.perf_counter()

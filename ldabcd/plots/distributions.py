@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from ldabcd.analysis.describe.original_values import Values, member_mask, original_values, weights_at
 from ldabcd.model.cluster import Cluster
-from ldabcd.plots.theme import REST, plain, shortened, styled, translucent
+from ldabcd.plots.theme import REST, plain, shortened, styled, ticks, translucent
 from ldabcd.run.record import Run
 
 _BINS = 24
@@ -87,8 +87,7 @@ def _edges(sides: list[np.ndarray], is_date: bool) -> tuple[np.ndarray, bool]:
 def _bars(levels: tuple[str, ...], sides: list[_Side]) -> go.Figure:
     shares = np.array([np.bincount(c.astype(int), weights, len(levels)) for *_, c, weights in sides])
     top = np.argsort(-shares.max(axis=0), kind="stable")[:_MOST_LEVELS]
-    ticks = {"tickvals": list(range(len(top))), "ticktext": [plain(levels[level], 14) for level in top]}
-    figure = go.Figure(layout={"xaxis": ticks})
+    figure = go.Figure(layout={"xaxis": ticks([plain(levels[level], 14) for level in top])})
     for (name, colour, *_), share in zip(sides, shares, strict=True):
         figure.add_bar(
             y=share[top],

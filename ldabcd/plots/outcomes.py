@@ -9,7 +9,16 @@ import plotly.graph_objects as go
 from ldabcd.analysis.drift import Drift
 from ldabcd.analysis.outcomes import ALL, Outcome, group_names
 from ldabcd.data.wording import percent
-from ldabcd.plots.theme import INK, REST, cluster_colour, cluster_symbol, plain, styled, translucent
+from ldabcd.plots.theme import (
+    INK,
+    REST,
+    cluster_colour,
+    cluster_symbol,
+    name_axis,
+    plain,
+    styled,
+    translucent,
+)
 from ldabcd.run.record import Run
 
 
@@ -41,7 +50,7 @@ def outcome_figure(run: Run, outcome: Outcome) -> go.Figure:
         figure.add_annotation(x=value, y=1, yref="paper", yanchor="bottom", text=text, showarrow=False)
     title = f"{plain(outcome.name, 50)}: {'rate' if outcome.is_rate else 'mean'}"
     axis = {"title": title} | ({"tickformat": "~%", "rangemode": "tozero"} if outcome.is_rate else {})
-    return _by_cluster(figure, list(names.values()), axis)
+    return _by_cluster(figure, list(names.values()), axis).update_yaxes(showgrid=True)
 
 
 def share_figure(drift: Drift) -> go.Figure:
@@ -63,16 +72,9 @@ def share_figure(drift: Drift) -> go.Figure:
         )
     longest = shares[["share", "new share"]].to_numpy().max()
     axis = {"title": "Share of the rows", "tickformat": "~%", "range": [0, 1.3 * longest]}
-    return _by_cluster(figure, list(shares["name"]), axis).update_yaxes(showgrid=False)
+    return _by_cluster(figure, list(shares["name"]), axis)
 
 
 def _by_cluster(figure: go.Figure, names: list[str], xaxis: dict[str, Any]) -> go.Figure:
-    yaxis = {
-        "tickvals": list(range(len(names))),
-        "ticktext": [plain(name, 28) for name in names],
-        "range": [len(names) - 0.5, -0.5],
-        "fixedrange": True,
-    }
-    return styled(
-        figure, 100 + 42 * len(names), xaxis=xaxis | {"fixedrange": True}, yaxis=yaxis, showlegend=False
-    )
+    axes = {"xaxis": xaxis | {"fixedrange": True}, "yaxis": name_axis(names, 28)}
+    return styled(figure, 100 + 42 * len(names), showlegend=False, **axes)

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ldabcd.analysis.order import reading_order
-from ldabcd.plots.theme import WEIGHT_SCALE, cell_text, cluster_colour, plain, styled
+from ldabcd.plots.theme import WEIGHT_SCALE, cell_text, cluster_colour, plain, styled, ticks
 from ldabcd.run.record import Run
 
 MOST_COLUMNS = 40
@@ -33,14 +33,14 @@ def weight_heatmap(run: Run) -> go.Figure:
         [f"{plain(run.names[cluster])}<br>{plain(name, 120)}" for name in names] for cluster in _drawn(run)
     ]
     texts = [[f"{weight:.2f}" if weight and len(names) <= 20 else "" for weight in row] for row in weights]
-    ticks = [plain(name, 24) for name in names]
+    labels = [plain(name, 24) for name in names]
     longest = min(24, max(map(len, names)))
     slanted = longest * len(names) > 110
     figure = _grid(weights, texts, hover, "weight %{z:.2f}")
     return styled(
         figure,
         50 + 36 * len(clusters) + (5 * longest if slanted else 0),
-        xaxis=_axis(ticks) | {"side": "top", "tickangle": -45 if slanted else 0},
+        xaxis=_axis(labels) | {"side": "top", "tickangle": -45 if slanted else 0},
         margin_r=4 * longest if slanted else 8,
         yaxis=_axis(_cluster_ticks(run, 44)) | {"autorange": "reversed"},
     )
@@ -53,12 +53,12 @@ def overlap_heatmap(run: Run, shared: np.ndarray) -> go.Figure:
     hover = [[f"{row} and {column}" for column in names] for row in names]
     texts = [[f"{count:,}" if count else "" for count in row] for row in shared]
     figure = _grid(shared / np.diag(shared)[:, None], texts, hover, "%{z:.0%} of the first")
-    ticks = _cluster_ticks(run)
+    labels = _cluster_ticks(run)
     return styled(
         figure,
         110 + 32 * len(shared),
-        xaxis=_axis(ticks) | {"side": "top"},
-        yaxis=_axis(ticks) | {"autorange": "reversed"},
+        xaxis=_axis(labels) | {"side": "top"},
+        yaxis=_axis(labels) | {"autorange": "reversed"},
     )
 
 
@@ -91,12 +91,5 @@ def _cluster_ticks(run: Run, most: int = 24) -> list[str]:
     ]
 
 
-def _axis(ticks: list[str]) -> dict[str, Any]:
-    fixed = {
-        "showgrid": False,
-        "zeroline": False,
-        "fixedrange": True,
-        "ticks": "",
-        "ticklabeloverflow": "allow",
-    }
-    return fixed | {"tickvals": list(range(len(ticks))), "ticktext": ticks}
+def _axis(labels: list[str]) -> dict[str, Any]:
+    return ticks(labels) | {"showgrid": False, "zeroline": False, "ticks": "", "ticklabeloverflow": "allow"}

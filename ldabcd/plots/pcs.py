@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -13,7 +12,7 @@ from ldabcd.analysis.describe.alternatives import is_own
 from ldabcd.analysis.landscape.surface import COARSE_GRID, Scores
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.surfaces import MARK, colour_axis, colour_range, titled
-from ldabcd.plots.theme import INK, plain, styled, translucent
+from ldabcd.plots.theme import INK, name_axis, plain, styled, translucent
 
 MOST_BARS = 20
 _ROW_HEIGHT = 26
@@ -136,14 +135,3 @@ def weight_profiles(
         coloraxis=colour_axis(values, colour_range(values)),
         showlegend=False,
     )
-
-
-def name_axis(names: Sequence[str], most: int = 32) -> dict[str, Any]:
-    """An axis with these names from top to bottom, at positions 0, 1, 2 and so on."""
-    return {
-        "tickvals": list(range(len(names))),
-        "ticktext": [plain(name, most) for name in names],
-        "range": [len(names) - 0.5, -0.5],
-        "showgrid": False,
-        "fixedrange": True,
-    }

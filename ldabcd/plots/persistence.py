@@ -5,8 +5,7 @@ from __future__ import annotations
 import plotly.graph_objects as go
 
 from ldabcd.analysis.compare.sweep import Sweep
-from ldabcd.plots.pcs import name_axis
-from ldabcd.plots.theme import INK, REST, cluster_colour, plain, styled
+from ldabcd.plots.theme import INK, REST, cluster_colour, name_axis, plain, styled, ticks
 
 MOST_TRACKS = 24
 
@@ -52,12 +51,9 @@ def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
             hoverinfo="text",
         )
         labels.append(f"{name} · {len(track.seen)} of {len(values)}")
-    xaxis = {
+    xaxis = ticks([f"{value:g}" for value in values]) | {
         "title": axis_title,
-        "tickvals": list(range(len(values))),
-        "ticktext": [f"{value:g}" for value in values],
         "range": [-0.4, len(values) - 0.6],
-        "fixedrange": True,
     }
     yaxis = name_axis(labels, 40) | {"range": [len(labels) - 0.5, -0.8]}
     return styled(figure, 100 + 42 * len(tracks), xaxis=xaxis, yaxis=yaxis, showlegend=False)

@@ -25,6 +25,7 @@ from ldabcd.plots.theme import (
     cell_text,
     cluster_colour,
     cluster_symbol,
+    name_axis,
     plain,
     styled,
     translucent,
@@ -149,12 +150,11 @@ def loadings_chart(projection: Projection, columns: Sequence[str], n_axes: int =
         hovertext=[[plain(columns[p], 120)] * loadings.shape[1] for p in top],
         hovertemplate="%{hovertext}<br>%{x}: %{z:+.2f}<extra></extra>",
     )
-    ticks = {"tickvals": list(range(len(top))), "ticktext": [plain(columns[p], 22) for p in top]}
     return styled(
         go.Figure(heatmap),
         50 + 32 * len(top),
         xaxis={"side": "top", "fixedrange": True, "showgrid": False, "ticks": ""},
-        yaxis={"autorange": "reversed", "fixedrange": True, "showgrid": False, "ticks": "", **ticks},
+        yaxis=name_axis([columns[p] for p in top], 22) | {"ticks": ""},
     )
 
 

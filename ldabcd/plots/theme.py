@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -71,6 +72,17 @@ def styled(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
         hoverlabel={"namelength": -1, "align": "left"},
     )
     return figure.update_layout(**layout)
+
+
+def ticks(texts: Sequence[str]) -> dict[str, Any]:
+    """An axis that cannot be zoomed, with these texts at positions 0, 1, 2 and so on."""
+    return {"tickvals": list(range(len(texts))), "ticktext": list(texts), "fixedrange": True}
+
+
+def name_axis(names: Sequence[str], most: int = 32) -> dict[str, Any]:
+    """An axis with users' names from top to bottom."""
+    places = {"range": [len(names) - 0.5, -0.5], "showgrid": False}
+    return ticks([plain(name, most) for name in names]) | places
 
 
 def shortened(text: object, most: int | None) -> str:

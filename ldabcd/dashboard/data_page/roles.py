@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -23,13 +24,16 @@ _SHOWN = "Other columns show that its values have an order."
 def choose_roles(dataset: Dataset) -> None:
     names = short_names([column.name for column in dataset.roles])
     common: dict[str, Any] = {"options": range(len(names)), "format_func": names.__getitem__}
+
+    def several(role: Role) -> dict[str, Any]:
+        binding = bound(f"{role}s", dataset.positions(role), partial(_assign, role))
+        return common | binding | {"wrap": True}
+
     st.multiselect(
         "Columns to search on (features)",
         placeholder="Choose columns",
-        wrap=True,
         help="Clusters are looked for in these. Each may hold numbers, categories or yes and no.",
-        **common,
-        **bound("features", dataset.positions("feature"), lambda chosen: _assign("feature", chosen)),
+        **several("feature"),
     )
     st.selectbox(
         "Known classes (label)",
@@ -43,15 +47,13 @@ def choose_roles(dataset: Dataset) -> None:
         "Results to compare (outcomes)",
         placeholder="None",
         help="Optional: churn, revenue, a rating. They are not searched; each cluster gets its rate or mean.",
-        **common,
-        **bound("outcomes", dataset.positions("outcome"), lambda chosen: _assign("outcome", chosen)),
+        **several("outcome"),
     )
     st.multiselect(
         "Row names (identifier)",
         placeholder="None",
         help="Optional. The first of these names a row when you point at it.",
-        **common,
-        **bound("identifiers", dataset.positions("identifier"), lambda chosen: _assign("identifier", chosen)),
+        **several("identifier"),
     )
     offer_persons(dataset, names)
     st.selectbox(

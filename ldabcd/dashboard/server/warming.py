@@ -60,7 +60,7 @@ def _compiler() -> subprocess.Popen[bytes] | None:
 
 def _stamp() -> Path | None:
     """The file that says when the cache was filled. It lies in the cache, and so goes with it."""
-    folder = kernel(_stamp).stats.cache_path
+    folder = None if numba.config.DISABLE_JIT else kernel(_stamp).stats.cache_path
     return folder and Path(folder, f"filled-{sys.implementation.cache_tag}-numba-{numba.__version__}")
 
 
@@ -70,15 +70,12 @@ def _is_current(stamp: Path) -> bool:
 
 
 def _load() -> None:
-    from ldabcd.plots.scatter import overview_figure
-
     try:
         if (compiler := start_compiler()) and compiler.stdout:
-            compiler.stdout.readline()
-        run = _search("penguins")
+            compiler.stdout.readline()  # it says when the search is compiled, and goes on with the rest
+        _search("penguins")
     finally:
         _compiled.set()
-    overview_figure(run)  # Plotly loads its parts at their first use
     if compiler:
         compiler.communicate()
 

@@ -7,9 +7,8 @@ import plotly.graph_objects as go
 
 from ldabcd.analysis.landscape.lesson import Lesson
 from ldabcd.analysis.projection import project, thinned
-from ldabcd.plots.pcs import name_axis
 from ldabcd.plots.surfaces import MEASURES, comparable_maps
-from ldabcd.plots.theme import INK, REST, styled, translucent
+from ldabcd.plots.theme import INK, REST, name_axis, styled, translucent
 
 MOST_POINTS = 600
 _RANDOM = "Random set"
