@@ -60,7 +60,8 @@ def _compiler() -> subprocess.Popen[bytes] | None:
 
 def _stamp() -> Path | None:
     """The file that says when the cache was filled. It lies in the cache, and so goes with it."""
-    folder = None if numba.config.DISABLE_JIT else kernel(_stamp).stats.cache_path
+    stats = getattr(kernel(_stamp), "stats", None)  # none if Numba is switched off
+    folder = stats and stats.cache_path
     return folder and Path(folder, f"filled-{sys.implementation.cache_tag}-numba-{numba.__version__}")
 
 
