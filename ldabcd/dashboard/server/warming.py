@@ -1,7 +1,7 @@
 """Getting the search ready while the first visitor is still choosing a table.
 
-Compiling holds the GIL for many seconds, so a process of its own fills Numba's cache on disk, and the server
-only loads from that. This module imports little, so that the process starts before the first page.
+Compiling holds the GIL for many seconds, so two other processes fill Numba's cache on disk, and the server
+only loads from that. This module imports little, so that they start before the first page.
 """
 
 from __future__ import annotations
@@ -12,8 +12,9 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 from typing import TYPE_CHECKING
 
 import numba
@@ -28,10 +29,10 @@ _once, _starting = threading.Lock(), threading.Lock()
 _compiled = threading.Event()
 
 
-def start_compiler() -> subprocess.Popen[bytes] | None:
-    """The process that compiles, unless the cache is filled or there is none. It is started only once."""
+def start_compilers() -> list[subprocess.Popen[bytes]]:
+    """The processes that compile, started only once. There are none if the cache is filled or impossible."""
     with _starting:
-        return _compiler()
+        return _compilers()
 
 
 def start_loading() -> None:
@@ -46,16 +47,15 @@ def is_compiled(seconds: float) -> bool:
 
 
 @cache
-def _compiler() -> subprocess.Popen[bytes] | None:
-    # If this fails, or the process does, the server compiles what it lacks.
+def _compilers() -> list[subprocess.Popen[bytes]]:
+    # If this fails, or a process does, the server compiles what it lacks.
     with suppress(OSError):
         if (stamp := _stamp()) and not _is_current(stamp):
             command = [sys.executable, "-P", "-m", __name__]
             environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-            return subprocess.Popen(
-                command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-            )
-    return None
+            start = partial(subprocess.Popen, env=environment, stdout=PIPE, stderr=DEVNULL)
+            return [start([*command, part]) for part in _PARTS]
+    return []
 
 
 def _stamp() -> Path | None:
@@ -72,36 +72,52 @@ def _is_current(stamp: Path) -> bool:
 
 def _load() -> None:
     try:
-        if (compiler := start_compiler()) and compiler.stdout:
+        for compiler in start_compilers()[:1]:
+            assert compiler.stdout is not None
             compiler.stdout.readline()  # it says when the search is compiled, and goes on with the rest
         _search("penguins")
     finally:
         _compiled.set()
-    if compiler:
+    for compiler in start_compilers():
         compiler.communicate()
 
 
-def _search(sample: str) -> Run:
-    """A real search needs no list of kernels."""
+def _search(sample: str, **settings: object) -> Run:
+    """A real search needs no list of kernels. Penguins are few, and have numbers, categories and blanks."""
     from ldabcd.dashboard.shell.dataset import Dataset
     from ldabcd.run.make import make_run
 
     dataset = Dataset.of_sample(sample)
-    return make_run(dataset.table, dataset.roles, dataset.source, {"random_state": 0, "n_jobs": 1})
+    return make_run(dataset.table, dataset.roles, dataset.source, {"random_state": 0, "n_jobs": 1} | settings)
 
 
-def _fill_cache() -> None:
+def _compile_search() -> None:
     """First what every search needs, then what other tables and other numbers of groups do."""
     from ldabcd.run.regroup import Regrouping
 
-    gc.disable()  # it would take a tenth of the time
-    _search("penguins")  # they are few, and have numbers, categories and blanks
+    _search("penguins")
     print("The search is compiled.", flush=True)
+    if hasattr(os, "nice"):
+        os.nice(19)  # somebody may be waiting for a first answer now
     run = _search("hidden_groups")
     Regrouping(run).with_count(run, 10)
     if stamp := _stamp():
         stamp.touch()
 
 
+def _compile_dividing() -> None:
+    """The search's second half, which the other process then finds in the cache.
+
+    The paper's search builds no tree, so asking it for groups leads straight there.
+    """
+    from ldabcd.run.regroup import Regrouping
+
+    run = _search("penguins", search="uniform", max_pcs=1, n_agents=1)
+    Regrouping(run).with_count(run, 3)
+
+
+_PARTS = {"search": _compile_search, "dividing": _compile_dividing}
+
 if __name__ == "__main__":
-    _fill_cache()
+    gc.set_threshold(100_000)  # at the usual rate, collecting takes a tenth of the time
+    _PARTS[sys.argv[1]]()

@@ -13,17 +13,17 @@ def stamp(tmp_path, monkeypatch):
     return tmp_path / "filled"
 
 
-def test_the_process_fills_the_cache_and_is_not_started_again(tmp_path, monkeypatch):
+def test_the_processes_fill_the_cache_and_are_not_started_again(tmp_path, monkeypatch):
     stamp = warming._stamp()
     with monkeypatch.context() as stale:
         stale.setattr(warming, "_is_current", lambda _: False)
         monkeypatch.chdir(tmp_path)
         (tmp_path / "numba.py").write_text("raise SystemExit('a file of the user')")
-        compiler = warming._compiler.__wrapped__()
+        compilers = warming._compilers.__wrapped__()
     stamp.unlink(missing_ok=True)
-    assert compiler.communicate()[0].count(b"\n") == 1
-    assert compiler.returncode == 0
-    assert warming._compiler.__wrapped__() is None
+    assert [compiler.communicate()[0].count(b"\n") for compiler in compilers] == [1, 0]
+    assert [compiler.returncode for compiler in compilers] == [0, 0]
+    assert warming._compilers.__wrapped__() == []
 
 
 def test_a_newer_engine_is_compiled_again(stamp):
@@ -36,7 +36,7 @@ def test_a_newer_engine_is_compiled_again(stamp):
 
 def test_without_a_cache_or_a_process_the_server_is_left_to_compile(stamp, monkeypatch):
     monkeypatch.setattr("sys.executable", str(stamp.with_name("no python")))
-    assert warming._compiler.__wrapped__() is None
+    assert warming._compilers.__wrapped__() == []
     monkeypatch.undo()
     monkeypatch.setattr(warming, "_stamp", lambda: None)
-    assert warming._compiler.__wrapped__() is None
+    assert warming._compilers.__wrapped__() == []
