@@ -1,7 +1,13 @@
 import gc
+import os
 import sys
 
 import pytest
+from xdist.scheduler import LoadFileScheduling
+
+# The workers fill the cores, and BLAS threads that wait for work would spin on them.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
 
 MAIN = sys.modules["__main__"]
 
@@ -14,6 +20,17 @@ def own_main_module():
     """
     yield
     sys.modules["__main__"] = MAIN
+
+
+class BrowserTestsTogether(LoadFileScheduling):
+    """A worker takes a file at a time, but all the browser tests, so that only one starts a browser."""
+
+    def _split_scope(self, nodeid):
+        return "browser" if nodeid.startswith("tests/browser/") else super()._split_scope(nodeid)
+
+
+def pytest_xdist_make_scheduler(config, log):
+    return BrowserTestsTogether(config, log)
 
 
 def pytest_collection_finish():
