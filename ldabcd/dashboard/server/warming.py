@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import gc
 import os
-import subprocess
 import sys
 import threading
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from subprocess import DEVNULL, PIPE
+from subprocess import DEVNULL, PIPE, Popen
 from typing import TYPE_CHECKING
 
 import numba
@@ -29,7 +28,7 @@ _once, _starting = threading.Lock(), threading.Lock()
 _compiled = threading.Event()
 
 
-def start_compilers() -> list[subprocess.Popen[bytes]]:
+def start_compilers() -> list[Popen[bytes]]:
     """The processes that compile, started only once. There are none if the cache is filled or impossible."""
     with _starting:
         return _compilers()
@@ -47,14 +46,13 @@ def is_compiled(seconds: float) -> bool:
 
 
 @cache
-def _compilers() -> list[subprocess.Popen[bytes]]:
+def _compilers() -> list[Popen[bytes]]:
     # If this fails, or a process does, the server compiles what it lacks.
     with suppress(OSError):
         if (stamp := _stamp()) and not _is_current(stamp):
             command = [sys.executable, "-P", "-m", __name__]
             environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-            start = partial(subprocess.Popen, env=environment, stdout=PIPE, stderr=DEVNULL)
-            return [start([*command, part]) for part in _PARTS]
+            return [Popen([*command, part], env=environment, stdout=PIPE, stderr=DEVNULL) for part in _PARTS]
     return []
 
 
