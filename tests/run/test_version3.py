@@ -13,7 +13,8 @@ import pytest
 
 from ldabcd import load_run
 from ldabcd.run.regroup import Regrouping
-from ldabcd.run.saved.file import read_run
+from ldabcd.run.saved.file import read_run, run_bytes
+from tests.planted import blobs_run
 
 WHOLE, BARE = (Path(__file__).parent / "fixtures" / f"version3{end}.ldabcd" for end in ("", "-no-rows"))
 NEW = pd.DataFrame(
@@ -58,3 +59,9 @@ def test_the_search_s_own_clusters_come_back_with_their_names():
     own = Regrouping(run).with_count(run, None)
     assert [cluster.size for cluster in own.result.clusters] == [90, 70, 50]
     assert own.names == ["Night", "Morning", "Afternoon"]
+
+
+def test_a_run_of_an_earlier_search_stays_marked_as_such_and_a_new_one_is_not():
+    old = read_run(WHOLE)
+    assert old.earlier_search and read_run(run_bytes(old)).earlier_search
+    assert not read_run(run_bytes(blobs_run())).earlier_search

@@ -28,8 +28,8 @@ SUFFIX = ".ldabcd"
 FORMAT = "ldabcd-run"
 # Each version adds keys and changes none, so one reader serves them all.
 VERSION = 3
-# The first version whose runs were made by the search as it now is.
-_PRESENT_SEARCH = 3
+# Raise it when the guided search changes its answers, so that older runs stop offering code to repeat them.
+_SEARCH_REVISION = 1
 
 
 def write_run(path: str | PathLike[str], run: Run) -> None:
@@ -85,6 +85,7 @@ def _write(file: IO[bytes], run: Run) -> None:
                 },
                 "parameters": run.plain_parameters,
                 "earlier_search": run.earlier_search,
+                "search_revision": _SEARCH_REVISION,
                 "names": list(run.names),
                 "kept_names": run.kept_names,
                 "roles": [_store_role(column) for column in run.roles],
@@ -153,7 +154,9 @@ def _restore(manifest: dict[str, Any], parts: Reader) -> Run:
     require(weights is None or weights.shape == (len(table),), "its weights do not match its rows")
     kept_names = {str(key): str(name) for key, name in manifest.get("kept_names", {}).items()}
     run = Run(table, roles, source, parameters, preparation, result, names, whole, weights, kept_names)
-    run.earlier_search = manifest["version"] < _PRESENT_SEARCH or bool(manifest.get("earlier_search"))
+    run.earlier_search = bool(
+        manifest.get("search_revision") != _SEARCH_REVISION or manifest.get("earlier_search")
+    )
     require(run.has_rows or (whole and "scoring" in manifest), "it has no rows")
     run.kept_scorer = _restore_scorer(manifest.get("scoring"), parts, run)
     return run
