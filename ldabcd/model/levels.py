@@ -98,7 +98,10 @@ class Regrouper:
             with_count(self.root, k, self.halves) for k in sorted({*range(2, MOST_COMPARED + 1), supported})
         ]
         divisions = {len(keys): [(self.rows(key), self.group(key).votes) for key in keys] for keys in levels}
-        return compared(self.values, [level for level in divisions.values() if len(level) > 1], supported)
+        # Columns that the division left out are noise, and would make any groups look close.
+        walk = self.root.halves[0].walk if self.root.halves else None
+        used = self.values[:, walk.weights[self._grower.space.owner] > 0] if walk else self.values
+        return compared(used, [level for level in divisions.values() if len(level) > 1], supported)
 
     def keys_for(self, count: int | str) -> list[str]:
         if isinstance(count, str):

@@ -3,8 +3,10 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from ldabcd import LDABCD
 from ldabcd.analysis.counts import best_counts, counts_sentence
 from ldabcd.analysis.levels import evidence_text, standing_text, votes_text
 from ldabcd.engine.evidence.verdict import Evidence
@@ -59,3 +61,12 @@ def test_only_a_segment_that_does_not_recur_may_be_chance(votes, said, is_steady
     segment = replace(RUN.result.clusters[0], evidence=Evidence(), votes=votes)
     assert votes_text(RUN, segment) == said
     assert ("chance" not in standing_text(segment)) == ("recurs" in evidence_text(segment)) == is_steady
+
+
+def test_columns_of_noise_do_not_make_separate_groups_look_close():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(300, 12))
+    X[:150, :2] += 8
+    X[:, 1] += X[:, 0]
+    counts = LDABCD(random_state=0).fit(X).compare_counts()
+    assert counts["separation"].max() > 0.5
