@@ -32,8 +32,8 @@ def _all_like(agent: int) -> Callable[..., np.ndarray]:
     return lambda view, _, *rest: propose_divisions(view, agent, *rest)
 
 
-def _nest_as_if_convex(view: Any, pieces: Any, apart: Any, test: Any, votes: Any) -> Any:
-    return nest(view, pieces, apart, Mock(side_effect=test, is_convex=_always(True)), votes)
+def _nest_as_if_convex(view: Any, places: Any, pieces: Any, test: Any, votes: Any) -> Any:
+    return nest(view, places, pieces, Mock(side_effect=test, is_convex=_always(True)), votes)
 
 
 # For each part, the names in ldabcd.engine that are replaced, and by what.
@@ -53,13 +53,10 @@ PARTS: dict[str, dict[str, Any]] = {
     "replicas": {"guided.divide.z_against_replicas": _always(0.0)},
     "winding": {"tuning.UNBROKEN": (0, 0)},
     "necks": {"evidence.neck.Necks.thins": _always(True), "evidence.neck.Necks.is_broken": _always(True)},
-    "settling": {"tuning.SETTLING_STEPS": 1, "tuning.SMOOTHING_STEPS": 1},
-    "inside-groups": {"guided.search.GuidedSearch._fresh_groups": _always(())},
     "balls": {"guided.propose.explore.fit_ball": _always(None)},
     "inside-balls": {"guided.balls.BallSearch.look_inside": _always(())},
-    "remainder": {"guided.balls.remainder": _always([])},
     "slices": {"guided.propose.ball.Ball.is_slice": _always(False)},
-    "balls-suffice": {"guided.balls.BallSearch.explain_the_table": _always(False)},
+    "balls-suffice": {"guided.balls.BallSearch._explain_the_table": _always(False)},
     "background": {"guided.balls.is_background": _always(False)},
     "sources": {"guided.search.source_divider": _always(None)},
 }

@@ -13,6 +13,7 @@ from ldabcd.data.generators import hidden_groups
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.propose.divisions import propose_divisions
 from ldabcd.engine.guided.vote import Ballots
+from ldabcd.engine.points.mixture import k_means
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
@@ -64,7 +65,7 @@ def draw_division(figure: go.Figure) -> None:
     view = View.of(sample, np.arange(len(X)), sample.salience, settings.beta)
     assert view is not None
     ballots = Ballots([propose_divisions(view, agent, settings, rng) for agent in range(settings.n_agents)])
-    pieces = ballots.pieces()[0]
+    pieces = k_means(ballots.places(rng), 24, rng)[0]
     scatter(figure, 2, 1, X[view.rows], pieces)
     labels = LDABCD(random_state=0).fit_predict(X)
     scatter(figure, 2, 2, X, labels)

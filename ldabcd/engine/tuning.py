@@ -10,14 +10,16 @@ LEAST_ROWS = 6  # fewer rows cannot be told from a chance clump
 GRAPH_ROWS = 2000  # in one view; more only sharpen borders that are already plain
 FLAT_GRAPH_ROWS = 8000  # in a view of few columns, where shapes need more rows and rows cost less
 FLAT_COLUMNS = 3
+FLAT_REST = 0.005  # more columns count as few if further axes hold less of the variance, as with totals
 MOST_AXES = 12  # further principal axes add more noise to distances than signal
 MEASURED_ROWS = 2000  # enough for a column's mean and variance
+PROBES = 300  # rows that are enough for a share or a median
+SURVEYED_ROWS = 48  # fewer have no shape to speak of
 
 # Dither: noise added to tied values, so that a repeated value does not look like a cluster.
 
 STEP_DITHER = 0.5  # of the recording step; this leaves no dip between neighbouring values
 LEAST_DITHER = 1e-3  # of the column's spread
-FEW_VALUED = 0.1  # a column is that if dither is this share of its variance
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread
 
@@ -47,19 +49,7 @@ NEIGHBOURS = 10  # edges from each row; few enough to stay on a thin shape
 TILES = 100  # walks that cover a graph: more than the most groups that one division should tell apart
 RESTART = 0.1  # a walk's chance to return to its start at each step, which keeps it compact
 WALKED_ROWS = 32  # enough for a mean and a spread
-COUNTS = (
-    2,
-    3,
-    4,
-    6,
-    8,
-    11,
-    16,
-    23,
-    33,
-    48,
-    70,
-)  # numbers of parts, about √2 apart; nesting fills in the rest
+COUNTS = (2, 3, 4, 6, 8, 11, 16, 23, 33, 48, 70)  # of parts, about √2 apart; nesting fills in the rest
 MOST_PARTS = 16  # beyond FLAT_COLUMNS, finer parts have too few rows for their shapes
 RESAMPLE = 0.85  # of the rows; fewer lose small groups, and more make agents alike
 AGENT_ROWS = 1000  # in a resample at most, and twice that in few columns
@@ -69,6 +59,12 @@ RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs m
 MIXTURE_STEPS = 7  # later ones drift from the groups towards skew and outliers
 OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
+
+# The vote.
+
+PIECES_A_PART = 1.5  # more pieces than any agent has parts, so that none straddles a border
+STARTS = 8  # of k-means for a cut; with fewer it depends on the seed
+READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
 # Borders between two groups. Pairs give the value for many columns, then that for few.
 
@@ -85,20 +81,21 @@ DISCRIMINANT_RIDGE = 0.3
 WINDING_FULLEST, STRAIGHT_FULLEST, SADDLE_FULLEST = 0.5, 0.7, (0.9, 0.8)
 GAP_FULLEST = 0.2  # an emptier valley is called a gap; a fuller one, an overlap
 LARGER = 1.3  # a group this much larger than its neighbour may be several of its like
+FACING_NATS = 2.0  # for a second look at a border, against only the near half of such a group
 
 # Close calls: borders that could be chance alone.
 
 FOUND = 0.6  # the share of agents that must have found both groups
-CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, the saddle's z
-# In more, a border must explain this share of the table's variance, have its halves further apart than a
-# normal cloud's by this much (times √rows; chance gives about 2.3), and dip by this z.
-MAJOR_SHARE, MAJOR_HUMPS, MAJOR_Z = 0.08, 8.5, 0.5
+# "Humps" is how much further apart two halves lie than a normal cloud's, times √rows; chance gives about 2.3.
+CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, where the saddle must show too
+MAJOR_SHARE, MAJOR_HUMPS = 0.07, 9.0  # in more, where a border must explain this share of the variance
+MAJOR_Z = 1.2  # and show this saddle, unless its halves lie further apart than an even cloud's
 
 # Necks: in few columns, the densest path between two groups must thin out.
 
 NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, the large ones thinning
 CORE, BODY, BODY_ROWS = 0.2, 0.7, 300  # the share of a group, or the rows, whose density a path is held to
-THINNING_Z, CLAIMED_SHARE = (0.5, 1.0), 0.25  # between cores: this share of the valley's z, within bounds
+THINNING_Z = 0.7  # between cores
 BROKEN_Z, PLAINLY_BROKEN_Z = 0.9, 1.5  # between bodies: on average over the scales, or at any
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
@@ -111,9 +108,9 @@ MOST_REPLICA_Z = 5.0  # a bent cloud can beat them by far, so a higher z proves 
 
 # Classifiers.
 
-# Steps of a mixture that starts from the vote. Where a valley holds the border, it can run until it settles.
+# Steps of a mixture that starts from the vote. It may settle behind a border that stands, unless it has
+# MOST_AXES axes to drift on.
 SETTLING_STEPS, SMOOTHING_STEPS = 40, 3
-READY_CUTS = 11  # made from the same vote, beyond the supported groups
 # A mixture stands in for a division if it cuts at most this many times its edges: straight, winding.
 SMOOTHING_COST = 4.0, 1.5
 STRAY = 6.0  # a row this many times farther from its neighbours than is usual in its group is in none
@@ -123,13 +120,15 @@ LEAST_KNOWN = 0.25  # a row needs values for this share of a cluster's weight to
 # Selection.
 
 NEW_ROWS, OWN_ROWS = 0.6, 0.35  # the share of its rows that no rival may hold: to be taken, and to stay
-NEW_GAIN = 0.7  # or it must narrow its rows down by this many nats more than the others do
+NEW_GAIN, NEW_SHARE = 0.7, 0.1  # or it must add this many nats to theirs, and this share of its own
 GAIN_NOISE = 0.2  # gains in one column that differ by less are one gain, measured on different rows
 WITHIN = 0.8  # a set lies in another that holds this share of it
-PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is a plain subspace cluster if it is this narrow somewhere
+PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is plain if it is this narrow somewhere
 LEFTOVER_SHARE = 0.05  # balls that leave fewer rows explain the whole table
-AS_TIGHT = 0.7  # and must be this tight, relative to the cluster around it
-BACKGROUND_TIGHTNESS = 0.3  # no evenly spread column is tighter than this against any other rows,
-BACKGROUND_SHIFT = 0.6  # or lies more of its own spreads to one side
-BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster
+AS_TIGHT = 0.7  # a ball inside a cluster must be this tight in a column of its own, relative to that one
+SAME_ROWS = 0.025  # sets that are within this θ of each other are one
+BACKGROUND_BEYOND = 0.04  # noise has at least this share of its rows on either side of a cluster,
+BACKGROUND_SPACING = 0.9  # and lies this share as far apart as when shuffled
+SPACING_NEIGHBOUR = 4
+EVEN_KURTOSIS = 2.4  # halfway from a uniform column's to a normal one's
 MOST_WEAK = 4

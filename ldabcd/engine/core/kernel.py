@@ -11,7 +11,7 @@ from numba import njit
 
 def kernel(function: Callable[..., Any], *, fastmath: bool = False) -> Any:
     """Compile to code that releases the GIL, cached on disk if any folder can be written to."""
-    compiled = partial(njit, nogil=True, error_model="numpy", fastmath=fastmath)
+    compiled = partial(njit, nogil=True, no_cfunc_wrapper=True, error_model="numpy", fastmath=fastmath)
     try:
         return compiled(cache=True)(function)
     except RuntimeError:  # a read-only install with no writable home

@@ -20,16 +20,18 @@ _MARGIN_NEIGHBOURS = 2
 _MIDPOINTS = 60
 # The means of a normal distribution's two halves lie this many of their standard deviations apart.
 _NORMAL_HALVES = 2 * math.sqrt(2 / (math.pi - 2))
+# Those of an even one lie the farthest apart that any do without a dip between them.
+_EVEN_HALVES = math.sqrt(12)
 
 
 class BorderTest:
-    """Tests borders in one view. A valley shallower than θ is no border, or with ``gaps_only`` any but a gap.
+    """Tests borders in one view. A valley shallower than θ is no border.
 
     A close call is returned as strong, with a score below 0. It is for the caller to accept or refuse it.
     """
 
-    def __init__(self, view: View, theta: float, gaps_only: bool = False) -> None:
-        self._view, self._theta, self._gaps_only = view, theta, gaps_only
+    def __init__(self, view: View, theta: float) -> None:
+        self._view, self._theta = view, theta
         self._necks, self._scatter = Necks(view.graph), float(np.square(view.points).sum())
 
     def __call__(self, first: np.ndarray, second: np.ndarray, shared: float = 0.0) -> Evidence:
@@ -43,7 +45,7 @@ class BorderTest:
             winding = evidence_of("winding", self._winding(first, second), log_tries)
             evidence = _best(evidence, winding)
         is_deep = evidence.observed <= (1 - self._theta) * evidence.expected
-        return evidence if (evidence.is_plain_gap if self._gaps_only else is_deep) else evidence.as_cut()
+        return evidence if is_deep else evidence.as_cut()
 
     def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float) -> Evidence:
         view, rows = self._view, np.concatenate([first, second])
@@ -63,7 +65,7 @@ class BorderTest:
             evidence = replace(at_saddle, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat):
             return evidence
-        is_round = self._necks.thins(*sides, evidence.z) and all(map(self.is_convex, sides))
+        is_round = self._necks.thins(*sides) and all(map(self.is_convex, sides))
         return evidence if is_round or (evidence.score >= 0 and self._necks.is_broken(*sides)) else Evidence()
 
     def _is_close_call(
@@ -81,9 +83,8 @@ class BorderTest:
             return bool(is_large and saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
         shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
         is_major = shift @ shift * len(low) * len(high) / len(along) >= tuning.MAJOR_SHARE * self._scatter
-        return (
-            is_major and humps >= tuning.MAJOR_HUMPS and find_saddle(along, boundary, 1).z >= tuning.MAJOR_Z
-        )
+        dips = apart > _EVEN_HALVES or saddle.z >= tuning.MAJOR_Z
+        return bool(is_major and dips and humps >= tuning.MAJOR_HUMPS)
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""

@@ -54,10 +54,9 @@ class Necks:
             # Counts of k and of k · widening^dimension, compared on their square roots.
             yield math.sqrt(2 * k) * (widening ** (dimension / 2) - 1)
 
-    def thins(self, first: np.ndarray, second: np.ndarray, valley_z: float) -> bool:
-        """Whether the path thins from the cores of two round groups at all, and more for a deeper valley."""
-        least = np.clip(tuning.CLAIMED_SHARE * valley_z, *tuning.THINNING_Z)
-        return any(z > least for z in self._z_by_scale(first, second, tuning.CORE, _ANY))
+    def thins(self, first: np.ndarray, second: np.ndarray) -> bool:
+        """Whether the path thins at all between the cores of two round groups."""
+        return any(z > tuning.THINNING_Z for z in self._z_by_scale(first, second, tuning.CORE, _ANY))
 
     def is_broken(self, first: np.ndarray, second: np.ndarray) -> bool:
         """Whether the path is thinner than anywhere within most of either group.
@@ -72,7 +71,7 @@ class Necks:
 
     def _dimension(self, rows: np.ndarray) -> float:
         """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""
-        growth = float(self._growth[rows[:200]].sum()) / min(len(rows), 200)
+        growth = float(self._growth[rows[: tuning.PROBES]].mean())
         return min(max(math.log(2) / (growth + 1e-9), 1.0), 4.0)
 
     def _tree(self, k: int) -> tuple[np.ndarray, np.ndarray]:

@@ -9,11 +9,11 @@ from itertools import chain, count, islice, repeat, zip_longest
 import numpy as np
 
 from ldabcd.engine import tuning
-from ldabcd.engine.guided.background import is_background
+from ldabcd.engine.guided.background import is_background, is_even
 from ldabcd.engine.guided.candidate import Candidate, merge_into, same, union_of
 from ldabcd.engine.guided.propose.explore import explore, find_again, look_inside
 from ldabcd.engine.guided.propose.leads import Lead, Survey
-from ldabcd.engine.guided.select import is_plain, remainder, select
+from ldabcd.engine.guided.select import select
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.rounds import Stage
 from ldabcd.parameters import Settings
@@ -44,8 +44,8 @@ class BallSearch:
             fruitless = 0 if any(news) else fruitless + len(news)
             rest = np.flatnonzero(~union_of(self._selected(), self._sample.n_rows))
             if abs(len(rest) - len(self._unexplained.rows)) >= tuning.LEAST_ROWS:
-                enough = len(rest) >= 2 * tuning.LEAST_ROWS
-                self._unexplained = Survey.of(self._sample, rest) if enough else self._whole
+                is_enough = len(rest) >= tuning.SURVEYED_ROWS
+                self._unexplained = Survey.of(self._sample, rest) if is_enough else self._whole
                 leads = _in_rotation(self._unexplained)
 
     def look_inside(self) -> Stage:
@@ -58,7 +58,7 @@ class BallSearch:
             fresh = [
                 m
                 for m in own
-                if m.sum() >= 4 * tuning.LEAST_ROWS and not any(same(m, o, 0.05) for o in examined)
+                if m.sum() >= tuning.SURVEYED_ROWS and not any(same(m, o, tuning.SAME_ROWS) for o in examined)
             ]
             if not fresh:
                 break
@@ -70,21 +70,14 @@ class BallSearch:
             for ball in chain.from_iterable(reports):
                 self._take(ball)
 
-    def take_remainder(self) -> None:
-        self.found += remainder(self._sample, self._selected(), self.near_misses)
-
     def beside(self, groups: Sequence[Candidate]) -> list[Candidate]:
         """The groups, and the balls that add to them. A group that is only such balls and noise is left out.
 
         Groups know round shapes better, so beside them only a plain subspace ball counts.
         """
-        balls = list(filter(is_plain, self.found)) if groups else self.found
+        balls = [ball for ball in self.found if not groups or (ball.is_plain and ball.in_subspace)]
         free = ~union_of(balls, self._sample.n_rows)
-        real = [
-            g
-            for g in groups
-            if not (balls and is_background(self._sample, np.flatnonzero(g.members & free), True))
-        ]
+        real = [g for g in groups if not (balls and is_background(self._sample, g.members & free))]
         new = [b for b in balls if not any(same(b.members, g.members, self._settings.theta) for g in real)]
         return select(new, real)
 
@@ -95,28 +88,24 @@ class BallSearch:
             reports = yield [partial(task, next(self._seeds)) for _ in range(self._settings.n_agents)]
             self.votes = dict(zip(balls, np.mean(reports, axis=0).tolist(), strict=True))
 
-    def drop_round_ones(self) -> None:
-        """A division knows round groups better: a ball leaves out their tails."""
+    def settle(self) -> bool:
+        """Keep the balls that the table needs. True if they and noise are all of it, so it needs no vote."""
+        selected = self._selected()
+        # Faint balls may be chance, and then only cut holes in the noise.
+        for balls in (selected, [ball for ball in selected if ball.is_plain]):
+            if balls and self._explain_the_table(balls):
+                self.found = balls
+                return True
+        # A division knows round groups better: a ball leaves out their tails.
         self.found = [ball for ball in self.found if ball.in_subspace]
+        return False
 
-    def explain_the_table(self) -> bool:
-        """Whether sure balls and noise are all there is. Dividing, the costly step, is then needless."""
-        # A faint ball may be chance, and would leave a hole in the noise. Only the remainder scores below 0.
-        balls = [ball for ball in self._selected() if not 0 <= ball.evidence.score < tuning.BEYOND_DOUBT]
-        if 2 * sum(ball.evidence.is_plain_gap for ball in balls) <= len(balls):
-            return False
-        rest = np.flatnonzero(~union_of(balls, self._sample.n_rows))
-        if len(rest) <= tuning.LEFTOVER_SHARE * self._sample.n_rows:
-            return all(ball.in_subspace for ball in balls)
-        # A loose round ball has only left out its own tails.
-        are_narrow = all(ball.in_subspace or ball.gain.max() >= tuning.PLAIN_GAIN for ball in balls)
-        among_noise_columns = all(map(is_plain, balls)) or not self._telling.all()
-        if not (are_narrow and is_background(self._sample, rest, among_noise_columns)):
-            return False
-        beyond = np.flatnonzero(~union_of(self._selected(), self._sample.n_rows))
-        if len(beyond) >= 4 * tuning.LEAST_ROWS and Survey.of(self._sample, beyond).is_promising:
-            self.found = balls  # the faint ones only cut holes in the noise
-        return True
+    def _explain_the_table(self, balls: list[Candidate]) -> bool:
+        rest, in_subspaces = ~union_of(balls, self._sample.n_rows), all(ball.in_subspace for ball in balls)
+        if rest.mean() <= tuning.LEFTOVER_SHARE:
+            return in_subspaces and 2 * sum(ball.evidence.is_plain_gap for ball in balls) > len(balls)
+        # Around round balls, rows that thin outwards are their tails, or a loose group.
+        return is_background(self._sample, rest) and (in_subspaces or is_even(self._sample, rest))
 
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""

@@ -47,6 +47,11 @@ class Candidate:
         return int(np.count_nonzero(self.members))
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is narrow in some column, with a gap that is beyond doubt."""
+        return bool(self.evidence.is_plain_gap and self.gain.max() >= tuning.PLAIN_GAIN)
+
+    @property
     def score(self) -> float:
         """How much it says about the table, in nats."""
         return self.size * float(self.gain.sum())

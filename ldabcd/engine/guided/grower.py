@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
+from ldabcd.engine import tuning
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.candidate import Candidate, group_candidate, mask_of, same
-from ldabcd.engine.guided.divide import TreeBuilder, divide
-from ldabcd.engine.guided.nest import plain_tree
+from ldabcd.engine.guided.divide import divide
+from ldabcd.engine.guided.nest import Division
 from ldabcd.engine.guided.propose.leads import Survey
+from ldabcd.engine.guided.tree_builder import TreeBuilder
 from ldabcd.engine.hierarchy.fitting import nearest_cluster_divider
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.points.view import View
 from ldabcd.engine.rounds import Discovery, in_turn
 from ldabcd.parameters import Settings
-
-# A part with this nearly a cluster's rows is that cluster, and has its evidence.
-_SAME_ROWS = 0.025
 
 
 class Grower:
@@ -40,8 +37,8 @@ class Grower:
     def halve(self, rows: np.ndarray) -> Group | None:
         """A tree of cuts whose root stands for these rows; None if they are all alike."""
         for used in (Survey.of(self.sample, rows).telling(self.sample), np.ones(len(self.space.owner), bool)):
-            if tree := in_turn(divide(self.space, self.sample, rows, used, self._settings, True)):
-                return _as_cuts(tree)
+            if tree := in_turn(divide(self.space, self.sample, rows, used, self._settings, only_cuts=True)):
+                return tree
         return None
 
     def tree_around(self, clusters: list[tuple[np.ndarray, np.ndarray, Evidence, float]]) -> Group:
@@ -56,13 +53,14 @@ class Grower:
         parts = divider.divide(space.values)[0]
         if len(taken := np.unique(parts[view.rows])) < len(clusters):
             return self.tree_around([clusters[part] for part in taken])
-        centres = [view.points[parts[view.rows] == part].mean(axis=0) for part in taken]
-        nested = plain_tree(view, parts[view.rows], cdist(centres, centres, "sqeuclidean"))
-        builder = TreeBuilder(space, view, space.n_rows, self._settings, self.sample.rng(everyone, 3))
-        root, leaves = builder.above(nested, divider, parts[view.rows])
+        builder = TreeBuilder(
+            space, view, view.points, space.n_rows, self._settings, self.sample.rng(everyone, 3)
+        )
+        division = Division(parts[view.rows], {})
+        root, leaves = builder.above(division, divider, division.labels)
         for part, (rows, _, evidence, votes) in enumerate(clusters):
-            if same(parts == part, mask_of(rows, space.n_rows), _SAME_ROWS):
-                leaf = leaves[nested.groups[part]][0]
+            if same(parts == part, mask_of(rows, space.n_rows), tuning.SAME_ROWS):
+                leaf = leaves[part][0]
                 leaf.evidence, leaf.votes = evidence, votes
         return root
 
@@ -82,9 +80,3 @@ class Grower:
 
     def pc(self, candidate: Candidate) -> np.ndarray:
         return np.ceil(candidate.weights) if self._settings.pc_space == "boolean" else candidate.weights
-
-
-def _as_cuts(group: Group) -> Group:
-    """The search did not report these divisions, so they claim no evidence."""
-    halves = group.halves and (_as_cuts(group.halves[0]), _as_cuts(group.halves[1]))
-    return replace(group, halves=halves, supported=False, evidence=group.evidence.as_cut())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +27,7 @@ _USUAL_ROUNDS = 3
 
 
 class GuidedSearch:
-    """Explorers look for balls, all agents vote on the groups, and exploiters look inside what was found."""
+    """Explorers look for balls, exploiters look inside those, and all agents vote on the groups."""
 
     def __init__(self, space: VectorSpace, settings: Settings, seed: int) -> None:
         self._space, self._settings, self._grower = space, settings, Grower(space, settings, seed)
@@ -46,46 +45,23 @@ class GuidedSearch:
         yield from self._balls.follow_leads()
         if self._settings.n_exploiters:
             yield from self._balls.look_inside()
-        self._balls.take_remainder()
-        if not self._balls.explain_the_table():
-            self._balls.drop_round_ones()
-            yield from self._divide_each_source("", self._telling)
-            for key, rows in self._fresh_groups() if self._telling.sum() > tuning.FLAT_COLUMNS else ():
-                # A valley in a few columns is lost among many that go together.
-                dipping = (
-                    Survey.of(self._sample, rows[: tuning.GRAPH_ROWS]).dipping & self._sample.is_measured
-                )
-                if dipping.any():
-                    yield from self._divide(key, dipping, gaps_only=True)
+        if not self._balls.settle():
+            yield from self._divide("", self._telling)
         yield from self._balls.count_votes(self._selected())
 
-    def _divide_each_source(self, key: str, telling: np.ndarray) -> Stage:
-        """Rows of stacked tables that share no column cannot be compared, so each table has its own vote."""
-        if not (divider := self._sample.has_blanks and source_divider(self._space, self._rows(key))):
-            yield from self._divide(key, telling, gaps_only=False)
-            return
-        sources = Group(Step(divider, frozenset([0]))), Group(Step(divider, frozenset([1])))
-        self._root.path(key)[-1].divide_like(Group(halves=sources, supported=True))
-        for source in (f"{key}0", f"{key}1"):
-            survey = Survey.of(self._sample, self._rows(source))
-            yield from self._divide_each_source(source, survey.telling(self._sample))
-
-    def _divide(self, key: str, used: np.ndarray, gaps_only: bool) -> Stage:
-        """Vote on a group's rows. Cuts give way to a division that has evidence."""
-        self._n_voted += self._settings.n_agents
-        tree = yield from divide(self._space, self._sample, self._rows(key), used, self._settings, gaps_only)
-        group = self._root.path(key)[-1]
-        if tree and (tree.supported or group.halves is None):
-            group.divide_like(tree)
-
-    def _fresh_groups(self) -> Iterator[tuple[str, np.ndarray]]:
-        """Each finest supported group once, also those that arise meanwhile."""
-        examined: set[str] = set()
-        while self._settings.n_exploiters and (
-            fresh := sorted(dict(self._root.supported_leaves()).keys() - examined)
-        ):
-            examined.update(fresh)
-            yield from ((key, self._rows(key)) for key in fresh)
+    def _divide(self, key: str, telling: np.ndarray) -> Stage:
+        """Vote on a group's rows. Stacked tables that share no column each get a vote of their own."""
+        group, rows = self._root.path(key)[-1], self._rows(key)
+        if divider := self._sample.has_blanks and source_divider(self._space, rows):
+            group.halves = Group(Step(divider, frozenset([0]))), Group(Step(divider, frozenset([1])))
+            group.supported = True
+            for source in (f"{key}0", f"{key}1"):
+                survey = Survey.of(self._sample, self._rows(source))
+                yield from self._divide(source, survey.telling(self._sample))
+        else:
+            self._n_voted += self._settings.n_agents
+            if tree := (yield from divide(self._space, self._sample, rows, telling, self._settings)):
+                group.divide_like(tree)
 
     # The Policy protocol.
 

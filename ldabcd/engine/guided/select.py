@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.guided.candidate import Candidate, union_of
-from ldabcd.engine.guided.propose.leads import Survey
-from ldabcd.engine.points.sample import Sample
-
-_PROBES = 200
 
 
 def select(balls: Sequence[Candidate], groups: Sequence[Candidate] = ()) -> list[Candidate]:
@@ -30,28 +25,9 @@ def select(balls: Sequence[Candidate], groups: Sequence[Candidate] = ()) -> list
     return kept
 
 
-def is_plain(ball: Candidate) -> bool:
-    """Whether it is narrow in a subspace, with a gap that is beyond doubt."""
-    return ball.evidence.is_plain_gap and ball.in_subspace and ball.gain.max() >= tuning.PLAIN_GAIN
-
-
-def remainder(
-    sample: Sample, balls: Sequence[Candidate], near_misses: Sequence[Candidate]
-) -> list[Candidate]:
-    """A near miss that holds most of what plain balls leave over, with few rows beyond it to show a gap."""
-    rest = ~union_of(balls, sample.n_rows)
-    if not any(map(is_plain, balls)) or rest.mean() <= tuning.LEFTOVER_SHARE:
-        return []
-    if Survey.of(sample, np.flatnonzero(rest)).is_promising:
-        return []  # several groups, not one
-    able = [b for b in near_misses if min(b.members[rest].mean(), rest[b.members].mean()) >= tuning.WITHIN]
-    best = sorted(able, key=lambda ball: -ball.evidence.score)[:1]
-    return [replace(ball, evidence=replace(ball.evidence, kind="overlap", strong=True)) for ball in best]
-
-
 def _adds(ball: Candidate, kept: Sequence[Candidate], new_rows: float) -> bool:
     """Whether enough of its rows are new, or it says more about them than the others do."""
-    probes = spaced(ball.rows, _PROBES)
+    probes = spaced(ball.rows, tuning.PROBES)
     met = [other for other in kept if other.members[probes].any()]
     if not met:
         return True
@@ -73,7 +49,8 @@ def _has_new_column(inner: Candidate, outer: Candidate) -> bool:
 
 def _within(inner: Candidate, outer: Candidate) -> bool:
     return (
-        inner.size < 0.9 * outer.size and outer.members[spaced(inner.rows, _PROBES)].mean() >= tuning.WITHIN
+        inner.size < 0.9 * outer.size
+        and outer.members[spaced(inner.rows, tuning.PROBES)].mean() >= tuning.WITHIN
     )
 
 
@@ -87,4 +64,6 @@ def _narrows(ball: Candidate, probes: np.ndarray, others: Sequence[Candidate]) -
     added = np.sort(np.maximum(ball.gain[used] - explained - tuning.GAIN_NOISE, 0).sum(axis=1))
     whole = ball.gain.sum()
     most, third = added[len(added) // 2], added[2 * len(added) // 3]
-    return bool(most >= max(tuning.NEW_GAIN, 0.1 * whole) or third >= max(tuning.NEW_GAIN, 0.5 * whole))
+    return bool(
+        most >= max(tuning.NEW_GAIN, tuning.NEW_SHARE * whole) or third >= max(tuning.NEW_GAIN, 0.5 * whole)
+    )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
 from ldabcd.engine.tuning import (
-    FEW_VALUED,
     LEAST_DITHER,
     MEASURED_ROWS,
     PILE_DITHER,
@@ -88,11 +86,6 @@ class Sample:
         weights = np.zeros(self.n_weights)
         np.maximum.at(weights, self.owner, per_dimension)
         return weights / weights.max() if weights.any() else weights
-
-    @cached_property
-    def is_measured(self) -> np.ndarray:
-        """A mask of the dimensions with so many values that dither adds little to their variance."""
-        return self.moments(np.arange(self.n_rows), exact=True)[1] > 1 - FEW_VALUED
 
     def take(self, rows: np.ndarray) -> Sample:
         return replace(

@@ -14,6 +14,7 @@ from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.tuning import (
     FLAT_COLUMNS,
     FLAT_GRAPH_ROWS,
+    FLAT_REST,
     GRAPH_ROWS,
     LEAST_ROWS,
     MOST_AXES,
@@ -73,6 +74,9 @@ class View:
         centre = filled.mean(axis=0)
         filled -= centre
         axes = _main_axes(filled, sample.manhattan, rng)
+        spreads = (filled @ axes).var(axis=0)
+        if not sample.manhattan and spreads[FLAT_COLUMNS:].sum() < FLAT_REST * spreads.sum():
+            axes = axes[:, :FLAT_COLUMNS]
         unit = stretch * sample.stretch[dimensions]
         points, points_noise = np.ascontiguousarray(filled @ axes), np.ascontiguousarray(noise @ axes)
         return cls(

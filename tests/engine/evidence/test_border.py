@@ -6,9 +6,9 @@ from ldabcd.engine.evidence.border import BorderTest
 from tests.engine.stages import normal_groups, seen, sides
 
 
-def border(X, first, theta=0.15, gaps_only=False):
+def border(X, first, theta=0.15):
     view = seen(X)[2]
-    return BorderTest(view, theta, gaps_only)(*sides(first[view.rows]))
+    return BorderTest(view, theta)(*sides(first[view.rows]))
 
 
 @pytest.mark.parametrize("width", [2, 8])
@@ -25,11 +25,10 @@ def test_a_misplaced_border_is_redrawn_into_the_gap():
     assert (evidence.kind, evidence.observed, evidence.tested) == ("gap", 0, 200)
 
 
-def test_a_wide_theta_or_a_search_for_gaps_refuses_an_overlap_and_keeps_a_gap():
+def test_a_wide_theta_refuses_an_overlap_and_keeps_a_gap():
     for apart, stands in [(3.6, False), (12, True)]:
         X, labels = normal_groups([[0, 0], [apart, 0]], 600)
         assert border(X, labels == 0, theta=0.8).strong == stands
-        assert border(X, labels == 0, gaps_only=True).strong == stands
 
 
 def test_no_cut_of_a_cloud_stands_though_it_is_fitted_in_many_columns():

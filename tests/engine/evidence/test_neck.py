@@ -21,7 +21,7 @@ def test_a_bridge_at_full_density_undoes_a_gap_along_most_of_a_border(bridged, e
 def test_touching_groups_thin_out_between_their_cores_and_one_group_does_not(apart, expected):
     X, _ = normal_groups([[0, 0], [apart, 0]], 300)
     view = seen(X)[2]
-    assert Necks(view.graph).thins(*sides(X[view.rows, 0] < apart / 2), 4.0) == expected
+    assert Necks(view.graph).thins(*sides(X[view.rows, 0] < apart / 2)) == expected
 
 
 def test_a_long_even_tooth_seldom_has_a_neck_and_a_broken_one_has():

@@ -14,7 +14,7 @@ def divided(X, used=True):
     """The tree, and a function from a key to its rows."""
     space, sample, _ = seen(X)
     tree, descent = (
-        in_turn(divide(space, sample, np.arange(len(X)), used, SETTINGS, False)),
+        in_turn(divide(space, sample, np.arange(len(X)), used, SETTINGS)),
         Descent(space.values),
     )
     return tree, lambda key: descent.rows(tree.steps(key))

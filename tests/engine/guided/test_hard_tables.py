@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.datasets import make_moons
+
+from ldabcd.data.generators import hidden_groups
 
 
 def combs(rng):
@@ -148,3 +151,19 @@ def test_two_agreeing_categories_beside_a_shifted_number_are_two_groups(seed, fi
     words = {"test": np.where(first, "positive", "negative"), "ward": np.where(first, "east", "west")}
     table = pd.DataFrame({"level": np.random.default_rng(seed).normal(3 * first)} | words)
     assert agreement(fit(table, features=list(table)), first.astype(int)) > 0.98
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_moons_are_found_whole_in_columns_that_are_sums_of_two(seed, fit, agreement):
+    rng, (X, labels) = np.random.default_rng(seed), make_moons(600, noise=0.06, random_state=seed)
+    assert agreement(fit(X @ rng.normal(size=(2, 5)) + rng.normal(0, 0.02, (600, 5))), labels) > 0.97
+
+
+def test_the_holes_that_hidden_groups_leave_in_much_noise_are_no_reason_to_divide_it(fit, agreement):
+    design = hidden_groups(3, 20_000, 20)
+    assert agreement(fit(design.X), design.labels) > 0.95
+
+
+def test_shares_of_a_whole_seldom_get_a_cluster(fit):
+    tables = [np.random.default_rng(seed).dirichlet([2] * 5, 500) for seed in range(15)]
+    assert sum(bool(fit(table).clusters_) for table in tables) <= 2

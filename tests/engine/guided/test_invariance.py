@@ -69,7 +69,7 @@ def test_the_number_of_cores_changes_nothing(name, original, fit, monkeypatch):
 
 def test_the_seed_decides_where_one_cloud_is_cut(fit):
     X = np.random.default_rng(0).normal(size=(200, 4))
-    first, again, other = (fit(X, n_clusters=4, random_state=seed).labels_ for seed in (0, 0, 1))
+    first, again, other = (fit(X, n_clusters=8, random_state=seed).labels_ for seed in (0, 0, 1))
     assert np.array_equal(first, again) and adjusted_rand_score(first, other) < 0.95
 
 

@@ -1,7 +1,6 @@
 import numpy as np
-import pytest
+from scipy.spatial.distance import cdist
 
-from ldabcd.engine import tuning
 from ldabcd.engine.guided.vote import Ballots
 
 THIRDS = np.repeat([0, 1, 2], 10)
@@ -12,17 +11,11 @@ def ballots(*agents):
     return Ballots([np.array(divisions, np.int8) for divisions in agents])
 
 
-@pytest.mark.parametrize("copies", [1, 100])  # the kernel counts in bytes, which 400 divisions would overflow
-@pytest.mark.parametrize("compared_rows", [30, 18])
-def test_pieces_are_as_far_apart_as_the_share_of_divisions_that_part_them(copies, compared_rows, monkeypatch):
-    monkeypatch.setattr(tuning, "AGENT_ROWS", compared_rows)
-    order = np.arange(30).reshape(3, 10).T.ravel()
-    divisions = np.array([THIRDS, 2 - THIRDS, FIRST_TWO, FIRST_TWO * 0])[:, order]
-    labels, apart = ballots(*[divisions] * copies).pieces()
-    piece = labels[:3]
-    np.testing.assert_array_equal(labels, piece[THIRDS[order]])
-    expected = [[0, 0.5, 0.75], [0.5, 0, 0.75], [0.75, 0.75, 0]]
-    np.testing.assert_allclose(apart[np.ix_(piece, piece)], expected, atol=1e-5)
+def test_rows_are_as_far_apart_as_the_share_of_divisions_that_part_them():
+    divisions = np.array([THIRDS, 2 - THIRDS, FIRST_TWO, FIRST_TWO * 0, np.arange(30) % 2])
+    places = ballots(divisions, divisions).places(np.random.default_rng(0))
+    parted = (divisions[:, :, None] != divisions[:, None]).mean(axis=0)
+    np.testing.assert_allclose(cdist(places, places, "sqeuclidean"), parted, atol=1e-4)
 
 
 def test_votes_count_each_agent_once_however_many_of_its_divisions_have_the_group():

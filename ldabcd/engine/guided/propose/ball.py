@@ -33,14 +33,14 @@ class Ball:
     def is_slice(self, sample: Sample) -> bool:
         """Whether rows as crowded as the members lie right outside: then the ball cuts through a group."""
         count = min(2 * int(self.members.sum()), len(self.members))
-        nearby = spaced(np.sort(np.argpartition(self.radius, count - 1)[:count]), 300)
+        nearby = spaced(np.sort(np.argpartition(self.radius, count - 1)[:count]), tuning.PROBES)
         points, inside = (
             np.nan_to_num(sample.dithered[np.ix_(nearby, self.precision > 0)]),
             self.members[nearby],
         )
         if inside.all() or not inside.any():
             return False
-        spread = spacing(points, points, int(np.clip(inside.sum() // 10, 4, 8)))
+        spread = spacing(points, points, tuning.LEAST_ROWS)
         crowded = ~inside & (spread < np.quantile(spread[inside], 0.75))
         # Crowded rows beyond a gap are another cluster; only those that reach the ball count.
         reaching = spacing(points[crowded], points[inside], 1) < spread[crowded]

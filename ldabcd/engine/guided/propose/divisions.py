@@ -87,7 +87,7 @@ def _side_with_neighbours(
     offsets: np.ndarray, targets: np.ndarray, strengths: np.ndarray, tiles: np.ndarray
 ) -> None:
     """Each row in turn joins the tile that it would most likely step into, until all have one."""
-    pull, unplaced = np.zeros(tiles.max() + 1), len(tiles) + 1
+    pull, unplaced = np.zeros(len(tiles)), len(tiles) + 1
     for turn in range(len(tiles)):
         before, unplaced = unplaced, 0
         for row in range(len(tiles)):

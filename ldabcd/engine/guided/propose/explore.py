@@ -19,7 +19,6 @@ from ldabcd.parameters import Settings
 
 _LOCAL_ROWS = 64
 _STARTS = 12
-_ENOUGH_MEMBERS = 200
 _DENSITY_ROWS = 5000
 
 
@@ -65,7 +64,7 @@ def find_again(sample: Sample, balls: Sequence[Candidate], settings: Settings, s
     rng, found = np.random.default_rng(seed), []
     for ball in balls:
         # Enough rows to hold some hundreds of the ball's own.
-        size = round(tuning.RESAMPLE * sample.n_rows * min(1, _ENOUGH_MEMBERS / ball.size))
+        size = round(tuning.RESAMPLE * sample.n_rows * min(1, tuning.PROBES / ball.size))
         rows = rng.choice(sample.n_rows, size, replace=False, shuffle=False)
         resample, members = sample.take(rows), ball.members[rows]
         starts, again = np.flatnonzero(members)[:_LOCAL_ROWS], None

@@ -118,18 +118,13 @@ class Survey:
         """Whether some columns go together, or one has a dip: without either there is nothing to divide."""
         return bool(max(self.promise.max(), self.dip.max() + 1) > tuning.PROMISING_Z)
 
-    @property
-    def dipping(self) -> np.ndarray:
-        """A mask of the dimensions that have a valley of their own."""
-        return self.dip > tuning.PROMISING_Z - 1
-
     def telling(self, sample: Sample) -> np.ndarray:
         """A mask of the dimensions that could tell groups apart; all of them if none is sure to.
 
         A column with one mode that is unrelated to every other only adds noise to the distances.
         """
         values, owner = sample.exact[self.rows[: tuning.MEASURED_ROWS]], sample.owner
-        if len(owner) > len(values):
+        if not 2 < len(owner) <= len(values):
             return np.ones(len(owner), bool)
         linear = _standardised(np.nan_to_num(values.clip(-FAR, FAR)))
         terms = np.hstack([linear, _standardised(np.abs(linear))])

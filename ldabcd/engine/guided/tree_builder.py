@@ -1,0 +1,109 @@
+"""From a division of a view's rows to a tree whose nodes can place any row."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ldabcd.engine import tuning
+from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.core.walk import Walker
+from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.guided.nest import Division, Join, ward_tree
+from ldabcd.engine.hierarchy.descent import Step
+from ldabcd.engine.hierarchy.divider import Divider
+from ldabcd.engine.hierarchy.fitting import divider_for
+from ldabcd.engine.hierarchy.tree import Group
+from ldabcd.engine.points.mixture import k_means
+from ldabcd.engine.points.view import View
+from ldabcd.parameters import Settings
+
+_Leaf = tuple[Group, np.ndarray]  # a node, and its rows among the view's
+
+
+@dataclass(frozen=True)
+class TreeBuilder:
+    """Nests a division's groups, and gives each node a classifier, a walk and its votes.
+
+    ``places`` has coordinates for the view's rows, which stand for ``n_rows``.
+    """
+
+    space: VectorSpace
+    view: View
+    places: np.ndarray
+    n_rows: int
+    settings: Settings
+    rng: np.random.Generator
+    votes: Callable[..., float] | None = None
+
+    def fitted(self, division: Division | None) -> Group:
+        """One classifier tells all the division's groups apart. Each cut below them has its own."""
+        root = Group()
+        leaves = [(root, np.arange(len(self.places)))]
+        if division:
+            winds = any(evidence.test == "winding" for evidence in division.borders.values())
+            is_narrow = self.view.points.shape[1] < tuning.MOST_AXES
+            steps = tuning.SETTLING_STEPS if is_narrow else tuning.SMOOTHING_STEPS
+            if fit := divider_for(self.space, self.view, division.labels, steps, winds=winds):
+                root, leaves = self.above(division, *fit)
+        self._cut(leaves)
+        return root
+
+    def above(self, division: Division, divider: Divider, parts: np.ndarray) -> tuple[Group, list[_Leaf]]:
+        """The tree down to the division's groups, and its leaves in their order, with rows by ``parts``."""
+        leaves = {}
+
+        def made(join: Join) -> Group:
+            rows = np.flatnonzero(np.isin(parts, join.pieces))
+            group = self._group(
+                Step(divider, frozenset(join.pieces)), rows, division.evidence_for(join.pieces)
+            )
+            if join.halves:
+                group.halves, group.supported = (made(join.halves[0]), made(join.halves[1])), True
+                group.priority = self._priority(join.cost)
+            else:
+                leaves[join.pieces[0]] = group, rows
+            return group
+
+        root = replace(made(ward_tree(self.places, division.labels)), step=None)
+        return root, [leaves[part] for part in sorted(leaves)]
+
+    def _cut(self, leaves: list[_Leaf]) -> None:
+        """Halve the groups that the vote most divides, for an analyst who asks for more."""
+
+        def halved(group: Group, rows: np.ndarray) -> tuple[float, Group, np.ndarray, np.ndarray]:
+            places = self.places[rows]
+            sides, within = k_means(places, 2, self.rng, tuning.STARTS)
+            return float(places.var(axis=0).sum()) * len(rows) - within, group, rows, sides
+
+        waiting = [halved(*leaf) for leaf in leaves]
+        for _ in range(tuning.READY_CUTS):
+            if not waiting:
+                break
+            waiting.sort(key=lambda entry: entry[0])
+            gain, group, rows, voted = waiting.pop()
+            if voted.any() and (
+                fit := divider_for(self.space, self.view, voted, tuning.SMOOTHING_STEPS, rows)
+            ):
+                halves = [rows[fit[1] == side] for side in (0, 1)]
+                first, second = (
+                    self._group(Step(fit[0], frozenset([side])), own, Evidence())
+                    for side, own in enumerate(halves)
+                )
+                group.halves, group.priority = (first, second), self._priority(max(gain, 0))
+                waiting += map(halved, group.halves, halves)
+
+    def _priority(self, cost: float) -> float:
+        return cost * self.n_rows / len(self.view.rows)
+
+    def _group(self, step: Step, rows: np.ndarray, evidence: Evidence) -> Group:
+        allowed = np.bincount(rows, minlength=len(self.view.rows)) > 0
+        walker = Walker(self.view.graph.affinity, self.view.pc, self.settings.tau_energy, self.rng)
+        walk = walker.walk(allowed, self.settings.walk_size or tuning.WALKED_ROWS, tuning.RESTART)
+        # Agents cut a ring or a large group into parts. Behind a sure border, those parts are the group.
+        is_sure = evidence.kind == "gap" or (evidence.strong and evidence.score >= tuning.BEYOND_DOUBT)
+        votes = self.votes(rows, joined=is_sure) if self.votes else math.nan
+        return Group(step, evidence, walk.among(self.view.rows), votes=votes)
