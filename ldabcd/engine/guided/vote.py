@@ -35,7 +35,8 @@ class Ballots:
 
     def votes(self, rows: np.ndarray, theta: float, joined: bool = False) -> float:
         """The share of agents with a part, or if ``joined`` a union of parts, within θ of these rows."""
-        held, sizes = self._holds[rows].sum(axis=0), self._sizes
+        parts, sizes = self._holds.indices.reshape(-1, self._n_divisions), self._sizes
+        held = np.bincount(parts[rows].ravel(), minlength=len(sizes)).astype(np.float32)
         if joined:
             ours = 2 * held > sizes
             held, sizes = (np.add.reduceat(tally * ours, self._first_parts) for tally in (held, sizes))
