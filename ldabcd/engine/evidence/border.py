@@ -20,7 +20,7 @@ _MARGIN_NEIGHBOURS = 2
 _MIDPOINTS = 60
 # The means of a normal distribution's two halves lie this many of their standard deviations apart.
 _NORMAL_HALVES = 2 * math.sqrt(2 / (math.pi - 2))
-# Those of an even one lie the farthest apart that any do without a dip between them.
+# The same for a uniform one, which is flat on top and so has no dip.
 _EVEN_HALVES = math.sqrt(12)
 
 

@@ -134,10 +134,8 @@ class _Forest:
     def join(self, a: int, b: int) -> None:
         sizes, centres, first, second = self._sizes, self._centres, self.trees[a], self.trees.pop(b)
         share = sizes[a] / (sizes[a] + sizes[b])
-        halves, cost = (
-            (first, second) if share >= 0.5 else (second, first),
-            share * sizes[b] * self._apart[a, b],
-        )
+        halves = (first, second) if share >= 0.5 else (second, first)
+        cost = share * sizes[b] * self._apart[a, b]
         self.labels[second.rows] = a
         self.trees[a] = Join(np.flatnonzero(self.labels == a), first.pieces + second.pieces, halves, cost)
         centres[a], sizes[a] = share * centres[a] + (1 - share) * centres[b], sizes[a] + sizes[b]

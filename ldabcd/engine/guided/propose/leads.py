@@ -124,6 +124,7 @@ class Survey:
         A column with one mode that is unrelated to every other only adds noise to the distances.
         """
         values, owner = sample.exact[self.rows[: tuning.MEASURED_ROWS]], sample.owner
+        # Of two columns, either may be half of a shape. With more columns than rows, none can be judged.
         if not 2 < len(owner) <= len(values):
             return np.ones(len(owner), bool)
         linear = _standardised(np.nan_to_num(values.clip(-FAR, FAR)))
