@@ -82,8 +82,8 @@ PARAMETERS: dict[str, Parameter] = {p.name: p for p in (
     Parameter("n_agents", "Agents", "", int, None,
               "More agents try more column weights: a more thorough search that takes longer.",
               bounds=(1, 1024), slider=(1, 48, 1), up_front=True,
-              guided="Each agent divides its own resample under its own column weights, and they vote. More "
-              "agents give a steadier answer, and take longer."),
+              guided="Each agent divides its own resample under its own column weights, and they vote. With "
+              "fewer than the default, the answer depends more on the seed. More mostly take longer."),
     Parameter("tau_expl", "Explorer share", "τ_EXPL", float, 0.75,
               "The share of agents that look for new clusters; the others improve those already found.",
               bounds=(0.01, 1), slider=(0.05, 1.0, 0.05), up_front=True,

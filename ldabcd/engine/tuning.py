@@ -52,7 +52,6 @@ WALKED_ROWS = 32  # enough for a mean and a spread
 COUNTS = (2, 3, 4, 6, 8, 11, 16, 23, 33, 48, 70)  # of parts, about √2 apart; nesting fills in the rest
 MOST_PARTS = 16  # beyond FLAT_COLUMNS, finer parts have too few rows for their shapes
 RESAMPLE = 0.85  # of the rows; fewer lose small groups, and more make agents alike
-AGENT_ROWS = 1000  # in a resample at most, and twice that in few columns
 LEAST_WEIGHT = 0.3  # of a column in an agent's PC
 TELLING_DIP = 3.0  # the z of a dip in one column; about 1 in 40 evenly spread columns shows as much
 RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
@@ -62,7 +61,6 @@ RIDGE = 0.02  # of the mean variance, added to every direction of a component
 
 # The vote.
 
-PIECES_A_PART = 1.5  # more pieces than any agent has parts, so that none straddles a border
 STARTS = 8  # of k-means for a cut; with fewer it depends on the seed
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
@@ -70,8 +68,7 @@ READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
 # The z²/2 that each test must pass, so that all raise about as few false alarms. Chances do not rest on
 # these: calibrate.py measures them.
-NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 8.0}
-NATS_AN_AXIS = 0.08  # for the freedom of a fitted line
+NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 5.5}
 BENT_NATS = 2.0  # along a bent shape some thinning is to be expected
 BEYOND_DOUBT = 5.0  # nats to spare, for what is reported from inside a cluster
 UNBROKEN = 0.02, 0.1  # above this conductance no empty band runs between two groups
@@ -89,7 +86,7 @@ FOUND = 0.6  # the share of agents that must have found both groups
 # "Humps" is how much further apart two halves lie than a normal cloud's, times √rows; chance gives about 2.3.
 CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, where the saddle must show too
 MAJOR_SHARE, MAJOR_HUMPS = 0.07, 9.0  # in more, where a border must explain this share of the variance
-MAJOR_Z = 1.2  # and show this saddle, unless its halves lie further apart than an even cloud's
+MAJOR_Z = 1.2  # and show this saddle: a simplex or a skewed cloud beats replicas, but seldom dips this much
 
 # Necks: in few columns, the densest path between two groups must thin out.
 
@@ -101,10 +98,9 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 
 # Replicas: tables with the same values and correlations, and nothing else.
 
-NEARLY_Z = 1.2  # a simplex or a skewed cloud beats them too, but seldom has a group that dips this much
 REPLICAS = 12  # of each kind
 REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
-MOST_REPLICA_Z = 5.0  # a bent cloud can beat them by far, so a higher z proves no more
+MOST_REPLICA_Z = 4.5  # a bent cloud can beat them by far, so a higher z proves no more
 
 # Classifiers.
 

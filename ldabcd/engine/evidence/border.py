@@ -9,7 +9,7 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.evidence.calibration import evidence_of
-from ldabcd.engine.evidence.discriminant import discriminant, fitted_axes
+from ldabcd.engine.evidence.discriminant import discriminant
 from ldabcd.engine.evidence.neck import Necks
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
 from ldabcd.engine.evidence.verdict import Evidence
@@ -20,8 +20,6 @@ _MARGIN_NEIGHBOURS = 2
 _MIDPOINTS = 60
 # The means of a normal distribution's two halves lie this many of their standard deviations apart.
 _NORMAL_HALVES = 2 * math.sqrt(2 / (math.pi - 2))
-# The same for a uniform one, which is flat on top and so has no dip.
-_EVEN_HALVES = math.sqrt(12)
 
 
 class BorderTest:
@@ -49,14 +47,13 @@ class BorderTest:
 
     def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float) -> Evidence:
         view, rows = self._view, np.concatenate([first, second])
-        along, boundary = discriminant(view, rows, len(first))
-        high = along > boundary
+        line = discriminant(view, rows, len(first))
+        high, boundary = line.along > line.boundary, line.boundary
         sides = np.sort(rows[~high]), np.sort(rows[high])
         kept = min(1 - high[: len(first)].mean(), high[len(first) :].mean())
         if kept <= 0.5 or min(map(len, sides)) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        along.sort()
-        log_tries += tuning.NATS_AN_AXIS * fitted_axes(len(rows), view.points.shape[1])
+        along = line.blurred()
         saddle = find_saddle(along, boundary, tuning.SADDLE_FULLEST[view.points.shape[1] <= 2])
         at_saddle = evidence_of("saddle", saddle, log_tries)
         valley = find_valley(along, boundary, tuning.STRAIGHT_FULLEST)
@@ -75,7 +72,7 @@ class BorderTest:
 
         In many columns nearly every group has some such texture, so there it must explain much of the table.
         """
-        view, low, high = self._view, along[: len(sides[0])], along[len(sides[0]) :]
+        view, low, high = self._view, along[along <= boundary], along[along > boundary]
         apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
         humps = (apart - _NORMAL_HALVES) * len(along) ** 0.5
         if view.is_flat:
@@ -83,8 +80,7 @@ class BorderTest:
             return bool(is_large and saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
         shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
         is_major = shift @ shift * len(low) * len(high) / len(along) >= tuning.MAJOR_SHARE * self._scatter
-        dips = apart > _EVEN_HALVES or saddle.z >= tuning.MAJOR_Z
-        return bool(is_major and dips and humps >= tuning.MAJOR_HUMPS)
+        return bool(is_major and saddle.z >= tuning.MAJOR_Z and humps >= tuning.MAJOR_HUMPS)
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""

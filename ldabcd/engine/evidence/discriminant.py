@@ -2,132 +2,97 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.constants import golden
 from scipy.linalg.lapack import dsyev
+from scipy.special import ndtri
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import fast_kernel
 from ldabcd.engine.points.view import View
 
 _REDRAWS = 12
-# Sides are redrawn this much more firmly than a normal model would, and until this share of rows moves.
-_FIRMNESS = 1.5
-_SETTLED = 0.004
+_DRAWS = 6  # of the dither, for each row
 
 
-def fitted_axes(n_rows: int, width: int) -> int:
-    return min(width, max(4, n_rows // tuning.ROWS_AN_AXIS))
+@dataclass(frozen=True)
+class Line:
+    """Some rows' positions ``along`` a line, the spread of each one's ``dither`` there, and a boundary."""
+
+    along: np.ndarray
+    dither: np.ndarray
+    boundary: float
+
+    def blurred(self) -> np.ndarray:
+        """The positions in order, as the dither leaves them on average. One draw would add its own dips."""
+        draws = self.along[:, None] + self.dither[:, None] * _even_normals()[: len(self.along)]
+        return np.sort(draws.astype(np.float32), axis=None)[_DRAWS // 2 :: _DRAWS].astype(float)
 
 
-def discriminant(view: View, rows: np.ndarray, n_first: int) -> tuple[np.ndarray, float]:
-    """Each row's position along a ridge discriminant, and the boundary on it.
+@cache
+def _even_normals() -> np.ndarray:
+    """Rows × draws: evenly spaced quantiles, shifted from row to row so that tied rows fill the gaps."""
+    shifts = np.arange(1, tuning.FLAT_GRAPH_ROWS + 1)[:, None] * golden % 1
+    return np.asarray(ndtri((np.arange(_DRAWS) + shifts) / _DRAWS))
+
+
+def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
+    """The rows on a ridge discriminant.
 
     The first ``n_first`` rows start on the low side, and sides are redrawn until they settle. A row is placed
     by a fit that leaves it out, or the fit itself would open a gap. In many columns only the coarsest one's
     dither is kept: their steps even each other out.
     """
-    width = view.points.shape[1]
-    points, noise = np.empty((2, width, len(rows)))
-    scatter = np.empty((width, width))
-    within = _centred(view.points, view.noise, rows, n_first, points, noise, scatter)
+    points = np.array(view.points[rows].T, float, order="C")
+    points -= points.mean(axis=1, keepdims=True)
+    scatter, shift = points @ points.T, points[:, :n_first].sum(axis=1)
+    within = scatter.trace() / len(rows) - shift @ shift / (n_first * (len(rows) - n_first))
     # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
     spreads, axes, _ = dsyev(scatter + len(rows) * view.floor)
-    spreads, axes = (widest[..., -fitted_axes(len(rows), width) :] for widest in (spreads, axes))
-    inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within / len(rows) + 1e-9) @ axes.T
-    along = np.empty(len(rows))
-    return along, _redraw(
-        points, inverse @ points, noise, view.dither_by_dimension, view.is_flat, n_first, along
-    )
-
-
-@fast_kernel
-def _centred(
-    all_points: np.ndarray,
-    all_noise: np.ndarray,
-    rows: np.ndarray,
-    n_first: int,
-    points: np.ndarray,
-    noise: np.ndarray,
-    scatter: np.ndarray,
-) -> float:
-    """Fill in the rows' centred points and noise (axes × rows), and their scatter matrix.
-
-    Returns the sum of squares within the two sides.
-    """
-    width, m = points.shape
-    within = 0.0
-    for a in range(width):
-        total, shift = 0.0, 0.0
-        for i in range(m):
-            points[a, i], noise[a, i] = all_points[rows[i], a], all_noise[rows[i], a]
-            total += points[a, i]
-        for i in range(m):
-            points[a, i] -= total / m
-            shift += points[a, i] * (i < n_first)
-        for b in range(a + 1):
-            product = 0.0
-            for i in range(m):
-                product += points[a, i] * points[b, i]
-            scatter[a, b] = scatter[b, a] = product
-        within += scatter[a, a] - shift * shift * m / (n_first * (m - n_first))
-    return within
+    spreads, axes = (widest[..., -max(4, len(rows) // tuning.ROWS_AN_AXIS) :] for widest in (spreads, axes))
+    inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within + 1e-9) @ axes.T
+    along, direction = np.empty(len(rows)), np.empty(len(points))
+    boundary = _redraw(points, inverse @ points, n_first, along, direction)
+    by_dimension = np.square(view.dither_by_dimension @ direction)
+    kept = 1 if view.is_flat else by_dimension.max() / (by_dimension.sum() + 1e-30)
+    return Line(along, np.sqrt(kept * (view.dither[rows] @ np.square(view.turn @ direction))), boundary)
 
 
 @fast_kernel
 def _redraw(
-    points: np.ndarray,
-    pulls: np.ndarray,
-    noise: np.ndarray,
-    dither: np.ndarray,
-    is_flat: bool,
-    n_first: int,
-    along: np.ndarray,
+    points: np.ndarray, pulls: np.ndarray, n_first: int, along: np.ndarray, direction: np.ndarray
 ) -> float:
+    """Fill in the positions and the direction, and return the boundary."""
     width, m = points.shape
-    leverage, share = np.zeros(m), np.zeros(m)  # share: how far each row belongs to the high side
+    leverage, is_high = np.zeros(m), np.zeros(m)
     for a in range(width):
         for i in range(m):
             leverage[i] += pulls[a, i] * points[a, i]
     for i in range(m):
-        share[i], leverage[i] = i >= n_first, min(leverage[i], 0.9)
-    high, boundary, direction = float(m - n_first), 0.0, np.zeros(width)
+        is_high[i], leverage[i] = i >= n_first, min(leverage[i], 0.9)
+    high = float(m - n_first)
     for _ in range(_REDRAWS):
+        for i in range(m):
+            along[i] = -leverage[i] * (is_high[i] - high / m)
         for a in range(width):
-            pull = 0.0
+            step = 0.0
             for i in range(m):
-                pull += (share[i] - high / m) * pulls[a, i]
-            direction[a] = pull
-        coarsest, whole = 0.0, 1e-30
-        for dimension in range(len(dither)):
-            part = 0.0
-            for a in range(width):
-                part += dither[dimension, a] * direction[a]
-            coarsest, whole = max(coarsest, part * part), whole + part * part
-        kept = 1.0 if is_flat else math.sqrt(coarsest / whole)
-        low_sum = high_sum = low_squares = high_squares = 0.0
-        for i in range(m):
-            along[i] = -leverage[i] * (share[i] - high / m)
-        for a in range(width):
-            step = direction[a]
+                step += (is_high[i] - high / m) * pulls[a, i]
+            direction[a] = step
             for i in range(m):
-                along[i] += (points[a, i] + kept * noise[a, i]) * step
+                along[i] += points[a, i] * step
+        low_sum = high_sum = 0.0
         for i in range(m):
-            along[i] = place = along[i] / (1 - leverage[i])
-            low_sum, low_squares = low_sum + (1 - share[i]) * place, low_squares + (1 - share[i]) * place**2
-            high_sum, high_squares = high_sum + share[i] * place, high_squares + share[i] * place**2
-        low_mean, high_mean = low_sum / (m - high), high_sum / high
-        low_variance = max(low_squares / (m - high) - low_mean**2, 0.0) + 1e-12
-        high_variance = max(high_squares / high - high_mean**2, 0.0) + 1e-12
-        # Equally many spreads from either centre, with the spreads drawn towards each other.
-        low_spread, high_spread = low_variance**0.25, high_variance**0.25
-        boundary = (low_mean * high_spread + high_mean * low_spread) / (low_spread + high_spread)
-        slope = _FIRMNESS * (high_mean - low_mean) * m / ((m - high) * low_variance + high * high_variance)
-        high, moved = 0.0, 0.0
+            along[i] /= 1 - leverage[i]
+            low_sum, high_sum = low_sum + (1 - is_high[i]) * along[i], high_sum + is_high[i] * along[i]
+        boundary, high, moved = (low_sum / (m - high) + high_sum / high) / 2, 0.0, 0
         for i in range(m):
-            new = 1 / (1 + math.exp(min(max(slope * (boundary - along[i]), -30.0), 30.0)))
-            high, moved, share[i] = high + new, moved + abs(new - share[i]), new
-        if min(high, m - high) < 3 or moved <= _SETTLED * m:
+            moved += is_high[i] != (along[i] > boundary)
+            is_high[i] = along[i] > boundary
+            high += is_high[i]
+        if min(high, m - high) < 3 or not moved:
             break
     return boundary

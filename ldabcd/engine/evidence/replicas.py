@@ -16,14 +16,15 @@ from ldabcd.engine import tuning
 from ldabcd.engine.points.mixture import k_means
 from ldabcd.engine.points.view import View
 
-_MOST_DIMENSIONS = 256
+_MOST_ROWS, _MOST_DIMENSIONS = 1000, 256
 _MATCHING_ROUNDS = 3
+_SKEW_WEIGHT = 1 / 16  # skewness varies far more than the measure of tails does
 
 
 def z_against_replicas(view: View, rng: np.random.Generator) -> float:
     """By how many standard deviations the table beats the harder kind of replica, at its best count."""
     widest = np.sort(np.argsort(-view.filled.var(axis=0), kind="stable")[:_MOST_DIMENSIONS])
-    values = view.filled[: tuning.AGENT_ROWS, widest].astype(float)
+    values = view.filled[:_MOST_ROWS, widest].astype(float)
     values -= values.mean(axis=0)
     spreads, axes = (main[..., -tuning.MOST_AXES :] for main in np.linalg.eigh(values.T @ values))
     spreads, axes = (main[..., spreads > 1e-6 * spreads.max()] for main in (spreads, axes))
@@ -56,10 +57,22 @@ def _by_components(points: np.ndarray, rng: np.random.Generator) -> Iterator[np.
     white = _whitened(points) * np.sqrt(len(points))
     with warnings.catch_warnings(action="ignore"):  # normal components never converge, and need not
         start = rng.standard_normal((white.shape[1],) * 2)
-        sources = fastica(white, whiten=False, w_init=start, max_iter=50, tol=1e-3)[2]
+        sources = fastica(white, whiten=False, fun=_contrast, w_init=start, max_iter=50, tol=1e-3)[2]
     mixing = np.linalg.lstsq(sources, points)[0]
     while True:
         yield rng.permuted(sources, axis=0) @ mixing
+
+
+def _contrast(sources: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """FastICA's function and its mean slope. The usual tanh sees only tails, and misses a skewed source.
+
+    Tails and skew each count by how far the source is from normal in them.
+    """
+    bounded = np.tanh(sources)
+    slope = np.mean(1 - bounded**2, axis=1, keepdims=True)
+    tails = np.mean(sources * bounded, axis=1, keepdims=True) - slope
+    skew = np.mean(sources**2 * sources, axis=1, keepdims=True)
+    return tails * bounded + _SKEW_WEIGHT * skew * sources**2, (tails * slope)[:, 0]
 
 
 def _by_columns(values: np.ndarray, owner: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:

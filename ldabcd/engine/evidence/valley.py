@@ -68,7 +68,7 @@ def _medians(x: np.ndarray, boundary: float) -> tuple[float, float]:
 @kernel
 def _saddle(x: np.ndarray, boundary: float, fullest: float) -> _Measured:
     low, high = _medians(x, boundary)
-    if not 0.15 * (high - low) < boundary - low < 0.85 * (high - low):
+    if not low < boundary < high:
         return 0.0, np.nan, np.nan, 1.0
     width, along = _SADDLE_WINDOW * (high - low), (boundary - low) / (high - low)
     windows, places = np.empty((3, len(x))), (low, boundary, high)

@@ -28,8 +28,8 @@ def assess(space: Space, members: np.ndarray, weights: np.ndarray, settings: Set
     view = View.of(sample, np.arange(len(members)), sample.salience, settings.beta)
     if view is not None and np.ptp((inside := members[view.rows]).astype(int)):
         sides = np.flatnonzero(inside), np.flatnonzero(~inside)
-        along, boundary = discriminant(view, np.concatenate(sides), len(sides[0]))
+        line = discriminant(view, np.concatenate(sides), len(sides[0]))
         # The test redraws a straight border, and one that it has to move far is not this one.
-        if same(along <= boundary, np.arange(len(along)) < len(sides[0]), settings.theta):
+        if same(line.along <= line.boundary, np.arange(len(view.rows)) < len(sides[0]), settings.theta):
             found.append(BorderTest(view, settings.theta)(*sides))
     return max(found, key=lambda evidence: (evidence.strong, evidence.score))

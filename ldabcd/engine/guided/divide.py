@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ldabcd.engine import tuning
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.calibration import evidence_of
@@ -46,21 +45,17 @@ def divide(
     places, votes = ballots.places(rng), partial(ballots.votes, theta=settings.theta)
     division = None
     if not only_cuts:
-        pieces = k_means(places, round(tuning.PIECES_A_PART * ballots.most_parts), rng, starts=2)[0]
+        pieces = k_means(places, ballots.most_parts, rng, starts=2)[0]
         division = _proven(view, nest(view, places, pieces, BorderTest(view, settings.theta), votes), rng)
     tree = TreeBuilder(space, view, places, len(rows), settings, rng, votes).fitted(division)
     return tree if tree.halves else None
 
 
 def _proven(view: View, division: Division, rng: np.random.Generator) -> Division | None:
-    """Close calls stand if some group is surely apart from all its neighbours.
-
-    Otherwise they stand only if one nearly is, and the table beats its replicas.
-    """
-    weakest = [division.evidence_for({group}) for group in range(len(division.groups))]
-    if any(evidence.score >= 0 for evidence in weakest):
+    """Close calls stand if some group is surely apart from all its neighbours, or replicas are beaten."""
+    if any(division.evidence_for({group}).score >= 0 for group in range(len(division.groups))):
         return division
-    if not any(evidence.z >= tuning.NEARLY_Z for evidence in weakest):
+    if not division.borders:
         return None
     z = z_against_replicas(view, rng)
     borders = {

@@ -51,12 +51,18 @@ def nest(
     """Ward's method on ``places``, where neighbours with a border between them stay apart.
 
     A close call goes to the agents: it stands between groups that most of them found. But they agree on the
-    arms and bends of a shape too, so where there is one, every border must stand by itself.
+    arms and bends of a shape too, so the groups are nested again with every border standing by itself. That
+    is the answer if it holds a shape.
     """
     found = cache(lambda tree: votes(tree.rows) >= tuning.FOUND)
     division = _nest(view, _Forest(places, pieces), test, found, 0.0)
-    if view.is_flat and not all(map(test.is_convex, division.groups)):
-        return _nest(view, _Forest(places, pieces), test, lambda _: False, tuning.BENT_NATS)
+
+    def has_shape(division: Division) -> bool:
+        return view.is_flat and not all(map(test.is_convex, division.groups))
+
+    if has_shape(division):
+        strict = _nest(view, _Forest(places, division.labels), test, lambda _: False, tuning.BENT_NATS)
+        return strict if has_shape(strict) else division
     return division
 
 

@@ -47,11 +47,11 @@ def divider_for(
 
     def rivals() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]:
         sizes, most = np.bincount(labels), tuning.SMOOTHING_COST[winds] * cut(labels) + 1 / len(labels)
-        for taken in (steps, 1):
-            mixture = fit_mixture(points, labels, view.floor, taken)
-            kept = np.bincount(labels, mixture.labels == labels) / sizes
-            if kept.min() > 0.5 and cut(mixture.labels) <= most:
-                yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties
+        mixture = fit_mixture(points, labels, view.floor, steps)
+        if (np.bincount(labels, mixture.labels == labels) / sizes).min() > 0.5 and cut(
+            mixture.labels
+        ) <= most:
+            yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties
         usual = np.flatnonzero(ordinary)
         exemplars = usual[_thinned(points[usual], labels[usual], _COVERED * radius[usual])]
         yield points[exemplars].astype(float), labels[exemplars], None, np.zeros(len(exemplars))

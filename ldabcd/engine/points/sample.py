@@ -30,12 +30,13 @@ class Sample:
     """Rows × dimensions, NaN where blank: ``exact`` = (prepared − ``centre``) · ``stretch``.
 
     ``dithered`` adds a little noise to equal values, so that a repeated value does not look like a
-    cluster, and has spread 1. ``salience`` is a dimension's weight when all columns count: its prepared
-    variance, less if it is mostly dither.
+    cluster, and has spread 1. ``dither`` is that noise's spread in each cell. ``salience`` is a dimension's
+    weight when all columns count: its prepared variance, less if it is mostly dither.
     """
 
     exact: np.ndarray
     dithered: np.ndarray
+    dither: np.ndarray
     centre: np.ndarray
     stretch: np.ndarray
     salience: np.ndarray
@@ -49,7 +50,7 @@ class Sample:
     def of(cls, space: VectorSpace, seed: int) -> Sample:
         rng = np.random.default_rng(seed)
         exact = np.array(space.values, np.float32, order="F")
-        dithered = exact.copy(order="F")
+        dithered, dither = exact.copy(order="F"), np.zeros_like(exact)
         width = len(space.owner)
         centres, stretch, salience = np.zeros(width), np.ones(width), np.zeros(width)
         is_level = np.bincount(space.owner)[space.owner] > 1
@@ -68,10 +69,11 @@ class Sample:
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)
             for matrix in (dithered, exact):
                 matrix[:, dimension] = (matrix[:, dimension] - centre) / spread
+            dither[:, dimension] = widths / spread
             centres[dimension], stretch[dimension] = centre, 1 / spread
             salience[dimension] = spread * variance**0.5
         traits = space.owner, space.n_weights, space.metric == "manhattan", bool(np.isnan(exact).any())
-        return cls(exact, dithered, centres, stretch, salience, *traits, seed)
+        return cls(exact, dithered, dither, centres, stretch, salience, *traits, seed)
 
     def rng(self, rows: np.ndarray, *task: int) -> np.random.Generator:
         """The generator for one task on some rows. It does not depend on what ran before, or where."""
@@ -88,9 +90,8 @@ class Sample:
         return weights / weights.max() if weights.any() else weights
 
     def take(self, rows: np.ndarray) -> Sample:
-        return replace(
-            self, exact=self.exact.T[:, rows].T, dithered=np.asfortranarray(self.dithered.T[:, rows].T)
-        )
+        exact, dithered, dither = (m.T.take(rows, axis=1).T for m in (self.exact, self.dithered, self.dither))
+        return replace(self, exact=exact, dithered=dithered, dither=dither)
 
     def others(self, rows: np.ndarray) -> np.ndarray:
         outside = np.ones(len(self.dithered), bool)

@@ -33,7 +33,7 @@ _EXACT_WIDTH = 200
 class View:
     """``points`` = (prepared values in ``dimensions`` − ``origin``) @ ``axes``, for the sample's ``rows``.
 
-    ``noise`` is the dither on those axes, and ``dither_by_dimension`` each dimension's typical share of it.
+    ``dithered`` has the points with one draw of the dither, and ``dither`` each cell's variance of it.
     ``filled`` holds the weighted values before the turn to main axes, with blanks filled in.
     """
 
@@ -46,9 +46,9 @@ class View:
     turn: np.ndarray  # from ``filled`` to ``points``
     filled: np.ndarray
     points: np.ndarray
-    noise: np.ndarray
-    dither_by_dimension: np.ndarray
-    graph: NeighbourGraph
+    dithered: np.ndarray
+    dither: np.ndarray
+    beta: float
     manhattan: bool
 
     @classmethod
@@ -70,15 +70,16 @@ class View:
         rows, values = rows[usable], values[usable]
         stretch = np.sqrt(weights[dimensions], dtype=np.float32)
         noise = np.nan_to_num(sample.dithered.T[dimensions][:, rows].T - values) * stretch
-        filled = _filled(values * stretch, rng)
+        dither = np.array(sample.dither.T[dimensions][:, rows].T * stretch, order="C")
+        filled = _filled(values * stretch, dither, rng)
         centre = filled.mean(axis=0)
         filled -= centre
         axes = _main_axes(filled, sample.manhattan, rng)
-        spreads = (filled @ axes).var(axis=0)
+        points = filled @ axes
+        spreads = points.var(axis=0)
         if not sample.manhattan and spreads[FLAT_COLUMNS:].sum() < FLAT_REST * spreads.sum():
-            axes = axes[:, :FLAT_COLUMNS]
+            axes, points = axes[:, :FLAT_COLUMNS], points[:, :FLAT_COLUMNS].copy()
         unit = stretch * sample.stretch[dimensions]
-        points, points_noise = np.ascontiguousarray(filled @ axes), np.ascontiguousarray(noise @ axes)
         return cls(
             pc=sample.pc(np.bincount(dimensions, unit**2, len(weights))),
             owner=sample.owner[dimensions],
@@ -89,15 +90,21 @@ class View:
             turn=axes,
             filled=filled,
             points=points,
-            noise=points_noise,
-            dither_by_dimension=np.ascontiguousarray(noise.std(axis=0)[:, None] * axes),
-            graph=NeighbourGraph.of(points + points_noise, beta, sample.manhattan),
+            dithered=points + noise @ axes,
+            dither=np.square(dither),
+            beta=beta,
             manhattan=sample.manhattan,
         )
 
     @cached_property
-    def dithered(self) -> np.ndarray:
-        return self.points + self.noise
+    def graph(self) -> NeighbourGraph:
+        """Built by the first agent that walks, while others are at work."""
+        return NeighbourGraph.of(self.dithered, self.beta, self.manhattan)
+
+    @cached_property
+    def dither_by_dimension(self) -> np.ndarray:
+        """Dimensions × axes: how far each dimension's dither typically moves a point."""
+        return np.ascontiguousarray(np.sqrt(self.dither.mean(axis=0))[:, None] * self.turn)
 
     @cached_property
     def floor(self) -> np.ndarray:
@@ -121,8 +128,11 @@ def _usable(values: np.ndarray) -> np.ndarray:
     return np.flatnonzero(complete if enough else usable)
 
 
-def _filled(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Each blank filled from a near row that has the value. A mean would make ties."""
+def _filled(values: np.ndarray, dither: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each blank filled from a near row that has the value. A mean would make ties.
+
+    A guess must show no valley, so its ``dither`` is at least the spread among those rows.
+    """
     blank = np.isnan(values)
     if not blank.any():
         return values
@@ -138,6 +148,7 @@ def _filled(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         offered = donors[near, column]
         # Copies of one donor's value would be a clump, so each is blurred by how much near donors differ.
         spread = np.median(np.abs(offered - offered[:, :1]), axis=1)
+        dither[holed[needy], column] = np.maximum(dither[holed[needy], column], spread)
         shared = np.bincount(near[:, 0])[near[:, 0]] > _FREE_COPIES
         values[holed[needy], column] = offered[:, 0] + shared * spread * rng.standard_normal(len(near))
     values[blank] += 0.02 * values.std() * rng.standard_normal(np.count_nonzero(blank))

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_circles
 
+from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.evidence.border import BorderTest
+from ldabcd.engine.points.sample import Sample
+from ldabcd.engine.points.view import View
 from tests.engine.stages import normal_groups, seen, sides
 
 
@@ -57,3 +60,17 @@ def test_rings_are_not_convex_and_have_a_winding_border():
     assert (evidence.test, evidence.kind) == ("winding", "gap")
     assert not test.is_convex(outer)
     assert BorderTest(seen(normal_groups([[0, 0]], 200)[0])[2], 0.15).is_convex(np.arange(200))
+
+
+def test_a_border_among_ratings_does_not_depend_on_the_draw_of_the_dither():
+    X, labels = normal_groups(np.outer([0, 1.8], np.ones(4)), 200)
+    space = VectorSpace.of(X.round())
+
+    def z(seed):
+        sample = Sample.of(space, seed)
+        view = View.of(sample, np.arange(len(X)), sample.salience, 2.0)
+        return BorderTest(view, 0.15)(*sides(labels[view.rows] == 0)).z
+
+    found = [z(seed) for seed in range(8)]
+    assert min(found) > 2
+    assert np.ptp(found) < 0.3

@@ -46,3 +46,13 @@ def test_overlapping_groups_beat_their_replicas():
 @pytest.mark.parametrize("marginal", [np.positive, np.tanh, np.round, lambda X: np.exp(X / 3)])
 def test_one_cloud_does_not_whatever_its_columns_shapes(marginal):
     assert not beats_its_replicas(marginal(correlated(np.random.default_rng(0))))
+
+
+def test_a_replica_by_components_keeps_the_corner_of_a_mildly_skewed_cloud():
+    """These sources have a normal distribution's tails, so only their skew shows their axes."""
+    turn = np.array([[0.8, 0.6], [-0.6, 0.8]])
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        sources = rng.beta(1, 3, (1000, 2)) - 0.25
+        replica = next(_by_components(sources @ turn, rng)) @ turn.T
+        assert (replica.min(axis=0) - replica.mean(axis=0) > -0.33).all()

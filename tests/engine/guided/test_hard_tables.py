@@ -167,3 +167,9 @@ def test_the_holes_that_hidden_groups_leave_in_much_noise_are_no_reason_to_divid
 def test_shares_of_a_whole_seldom_get_a_cluster(fit):
     tables = [np.random.default_rng(seed).dirichlet([2] * 5, 500) for seed in range(15)]
     assert sum(bool(fit(table).clusters_) for table in tables) <= 2
+
+
+def test_the_lowest_values_of_a_skewed_count_are_no_groups(fit):
+    rng = np.random.default_rng([9, 0])
+    visits = np.round(np.exp(1.5 + rng.normal(size=3000)))
+    assert not fit(np.column_stack([visits, rng.normal(size=3000)])).clusters_
