@@ -138,27 +138,21 @@ class Recovery:
 
     def __init__(self, space: Space, members: np.ndarray) -> None:
         inside, outside = np.flatnonzero(members), np.flatnonzero(~members)
-        self._size = len(inside)
         thinning = min(1, _VOTING_ROWS / len(members))
         voting = [spaced(side, max(round(len(side) * thinning), 20)) for side in (inside, outside)]
         self._voting, self._n_voting_members = space.take(np.concatenate(voting)), len(voting[0])
         probes = spaced(inside, _PROBES), spaced(outside, _OUTSIDERS)
-        self._is_member = np.arange(sum(map(len, probes))) < len(probes[0])
-        self._mass = np.where(
-            self._is_member, len(inside) / len(probes[0]), len(outside) / max(len(probes[1]), 1)
-        )
+        self._n_probes = len(probes[0])
+        # The outsiders that one probe stands for, in units of what a member's does.
+        self._mass = len(outside) / max(len(probes[1]), 1) * self._n_probes / len(inside)
         if table := space.as_table():
             offsets = table.values[np.concatenate(probes)] - table.centre(probes[0])
-            self._squares, self._owner = np.nan_to_num(np.square(offsets, dtype=float)), table.owner
+            self._squares = np.nan_to_num(np.square(offsets.T, dtype=float, order="C"))
+            self._owner = table.owner
 
     def by_centre(self, weights: np.ndarray) -> float:
         """The best F1 of a ball around the cluster's centre. Only a table has centres."""
-        radius = self._squares @ weights[self._owner]
-        order = np.argsort(radius)
-        mass = self._mass[order]
-        f1 = 2 * np.cumsum(mass * self._is_member[order]) / (np.cumsum(mass) + self._size)
-        # A ball cannot part rows at the same distance.
-        return float(f1[np.append(np.diff(radius[order]) > 0, True)].max())
+        return float(_best_ball(self._squares, weights[self._owner], self._n_probes, self._mass))
 
     def by_neighbours(self, weights: np.ndarray) -> float:
         """The F1 of giving each row the side of most of its nearest neighbours."""
@@ -169,6 +163,24 @@ class Recovery:
         near, far = _kth_nearest(distances, 0, members, k), _kth_nearest(distances, members, n_rows, k)
         voted = (near < far) + 0.5 * (near == far)
         return float(2 * voted[:members].sum() / (voted.sum() + members))
+
+
+@kernel
+def _best_ball(squares: np.ndarray, weights: np.ndarray, n_members: int, mass: float) -> float:
+    """``squares`` is dimensions × rows, members first. The best ball ends at a member."""
+    radius, best = np.zeros(squares.shape[1]), 0.0
+    for dimension in range(len(weights)):
+        for row in range(len(radius) if weights[dimension] else 0):
+            radius[row] += weights[dimension] * squares[dimension, row]
+    members, outsiders = radius[:n_members], radius[n_members:]
+    for edge in members:
+        held = strangers = 0
+        for row in range(len(members)):
+            held += members[row] <= edge
+        for row in range(len(outsiders)):
+            strangers += outsiders[row] <= edge
+        best = max(best, 2 * held / (held + mass * strangers + n_members))
+    return best
 
 
 @kernel

@@ -93,7 +93,7 @@ class Policy(Protocol):
     def fraction(self) -> float:
         """A guess at the share of the search that is done."""
 
-    def mean_cq(self) -> float:
+    def mean_cq(self, run: Runner = run_in_turn) -> float:
         """The mean CQ of the clusters accepted so far; NaN if none."""
 
     def discoveries(self, final: bool = True) -> list[Discovery]:
@@ -116,7 +116,7 @@ def run_rounds(
     while tasks:
         policy.take_in(run(tasks))
         tasks = policy.plan()
-        history.append((policy.n_pcs, policy.mean_cq()))
+        history.append((policy.n_pcs, policy.mean_cq(run)))
         if callback is not None:
             fraction = min(max(fraction, policy.fraction()), 1.0)
             sightings = tuple(

@@ -13,6 +13,7 @@ from ldabcd.engine.core.space import Space
 from ldabcd.engine.equivalents import equivalent_pcs, ranking
 from ldabcd.engine.guided.assess import assess
 from ldabcd.engine.hierarchy.branch import Branch
+from ldabcd.engine.hierarchy.descent import Descent
 from ldabcd.engine.region import Region, fit_region
 from ldabcd.engine.rounds import Discovery
 from ldabcd.engine.runners.runner import Runner
@@ -63,7 +64,8 @@ def describe(
     covering: bool = False,
 ) -> list[Cluster]:
     """Each discovery with its PCs, evidence and region. Its members are still positions in the sample."""
-    described = run(partial(_describe, sample, discovery, settings, seed, covering) for discovery in found)
+    descent = Descent(table.values) if (table := sample.as_table()) else None
+    described = run(partial(_describe, sample, d, settings, seed, covering, descent) for d in found)
     sampled = len(searched) < n_rows / 2
     return [
         replace(
@@ -77,7 +79,14 @@ def describe(
     ]
 
 
-def _describe(sample: Space, discovery: Discovery, settings: Settings, seed: int, covering: bool) -> Cluster:
+def _describe(
+    sample: Space,
+    discovery: Discovery,
+    settings: Settings,
+    seed: int,
+    covering: bool,
+    descent: Descent | None,
+) -> Cluster:
     members, equivalents = discovery.members, equivalent_pcs(sample, discovery, settings)
     score, weights = _Scores(sample, members, settings), equivalents[0][0]
     # The paper's searches know a cluster only by its list of PCs; the guided one has learnt the first.
@@ -86,7 +95,7 @@ def _describe(sample: Space, discovery: Discovery, settings: Settings, seed: int
     region = _region(sample, discovery, weights, covering)
     # A level's groups, and objects without columns, keep the rows that they come with.
     if not covering and (table := sample.as_table()):
-        final = region.contains(table)
+        final = region.contains(table) if isinstance(region, Region) else region.contains(table, descent)
         if final.any() and not final.all() and (final != members).any():
             members, score = final, _Scores(sample, final, settings)
     ranked = score.ranked(equivalents)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ldabcd.engine.core.walk import Walk
-from ldabcd.engine.evidence.verdict import Evidence
 
 # A smaller rise of a meta-cluster's mean CQ is not news, or agents would never stop.
 _CQ_TOLERANCE = 0.01
@@ -29,8 +27,6 @@ class Find:
     weights: np.ndarray
     cq: float
     walk: Walk
-    evidence: Evidence = field(default_factory=Evidence)
-    votes: float = math.nan
 
 
 def alike(a: np.ndarray, b: np.ndarray, theta: float, overlap: float = 0.5) -> bool:

@@ -110,11 +110,10 @@ class BallSearch:
     def _take(self, ball: Candidate | None) -> bool:
         """Record one try. True if it brought a new ball with evidence."""
         self.n_pcs += 1
-        if ball is not None and not ball.evidence.strong and ball.evidence.z > 0:
-            merge_into(self.near_misses, ball, self._settings.theta)
-        return (
-            ball is not None and ball.evidence.strong and merge_into(self.found, ball, self._settings.theta)
-        )
+        if ball is None:
+            return False
+        strong = ball.evidence.strong
+        return merge_into(self.found if strong else self.near_misses, ball, self._settings.theta) and strong
 
     def _selected(self) -> list[Candidate]:
         return select(self.found)

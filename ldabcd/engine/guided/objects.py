@@ -3,48 +3,58 @@
 from __future__ import annotations
 
 import math
+from bisect import insort
 from dataclasses import replace
 from functools import partial
+from itertools import chain, combinations
 
 import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.metacluster import Find
 from ldabcd.engine.core.pcs import neighbouring_pc, random_pc
-from ldabcd.engine.core.quality import Scorer
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.evidence.calibration import chance_of
+from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.candidate import same
-from ldabcd.engine.guided.search import GuidedSearch
+from ldabcd.engine.guided.search import GuidedSearch, cq_of
 from ldabcd.engine.points.coordinates import flattened
 from ldabcd.engine.rounds import Discovery, run_rounds
-from ldabcd.engine.runners.runner import Task, run_in_turn
+from ldabcd.engine.runners.runner import Runner, Task, run_in_turn
 from ldabcd.parameters import Settings
 
 # Searching one PC's coordinates takes about this many tries, and counts as such towards τ_stop.
 _TRIES_A_PC = 7
+# Another PC draws a cluster's edge less exactly than another resample, so this θ makes two clusters one.
+_NEAR_COPY = 0.25
 
 
-def search_under(space: Space, weights: np.ndarray, settings: Settings, seed: int) -> list[tuple[Find, bool]]:
-    """The clusters that show under one PC, each with whether it is weak."""
+def search_under(space: Space, weights: np.ndarray, settings: Settings, seed: int) -> list[Discovery]:
+    """The clusters that show under one PC, and the weak candidates."""
     flat = flattened(space, weights)
     if not flat.values.any():
         return []
     inner = replace(settings, tau_expl=1.0, tau_stop=1, tau_cq=0.0, pc_space="real")
     search = GuidedSearch(flat, inner, seed)
     run_rounds(search, run_in_turn, None, flat.n_rows)
-    found = []
-    for discovery in search.discoveries():
-        assert discovery.evidence is not None
+
+    def under_pc(found: Discovery) -> Discovery:
         # Each weight is one more view in which chance could show a gap.
-        score = discovery.evidence.score - math.log(1 + len(space.active))
-        evidence = replace(discovery.evidence, score=score, chance=chance_of(score))
-        cq = Scorer(space, discovery.members, settings.beta, settings.eigen_solver)(weights).cq(
-            settings.quality
-        )
-        walk = replace(discovery.walk, weights=weights)
-        found.append((Find(discovery.members, weights, cq, walk, evidence, discovery.votes), discovery.weak))
-    return found
+        score = _evidence(found).score - math.log(1 + len(space.active))
+        evidence = replace(_evidence(found), score=score, chance=chance_of(score))
+        cq, walk = cq_of(space, found.members, weights, settings), replace(found.walk, weights=weights)
+        finds = [Find(found.members, weights, cq, walk)]
+        return Discovery(found.members, weights, cq, walk, finds, evidence, found.weak, votes=found.votes)
+
+    return list(map(under_pc, search.discoveries()))
+
+
+def _evidence(found: Discovery) -> Evidence:
+    return found.evidence or Evidence()
+
+
+def _doubt(found: Discovery) -> float:
+    return -_evidence(found).score
 
 
 class GuidedObjectSearch:
@@ -55,8 +65,8 @@ class GuidedObjectSearch:
         self._rng = np.random.default_rng(seed)
         singles = list(np.eye(space.n_weights)[space.active])
         self._opening = [*singles, np.sum(singles, axis=0)] if len(singles) > 1 else singles
-        self._metas: list[list[Find]] = []  # each with its most convincing find first
-        self._doubtful: list[Find] = []
+        self._metas: list[list[Discovery]] = []  # each with its most convincing find first
+        self._doubtful: list[Discovery] = []
         self._tried: set[bytes] = set()
         self._fruitless = 0
         self.n_pcs = 0
@@ -74,20 +84,16 @@ class GuidedObjectSearch:
                 return [partial(search_under, self._space, pc, settings, seed) for pc in fresh.values()]
         return []
 
-    def take_in(self, reports: list[list[tuple[Find, bool]]]) -> None:
+    def take_in(self, reports: list[list[Discovery]]) -> None:
         self.n_pcs += len(reports)
-        before = len(self._selected())
-        for find, weak in (pair for report in reports for pair in report):
-            meta = next(
-                (m for m in self._metas if same(m[0].members, find.members, self._settings.theta)), None
-            )
-            if weak:
-                self._doubtful.append(find)
-            elif meta is None:
-                self._metas.append([find])
+        before, theta = len(self._selected()), self._settings.theta
+        for found in chain.from_iterable(reports):
+            if found.weak:
+                self._doubtful.append(found)
+            elif meta := next((m for m in self._metas if same(m[0].members, found.members, theta)), None):
+                insort(meta, found, key=_doubt)
             else:
-                meta.append(find)
-                meta.sort(key=lambda find: -find.evidence.score)
+                self._metas.append([found])
         if len(self._selected()) > before:
             self._fruitless = 0
 
@@ -96,7 +102,7 @@ class GuidedObjectSearch:
             self.n_pcs + len(self._opening) + self._rounds_left() * self._settings.n_agents + 1
         )
 
-    def mean_cq(self) -> float:
+    def mean_cq(self, run: Runner = run_in_turn) -> float:
         accepted = [discovery.cq for discovery in self.discoveries() if not discovery.weak]
         return sum(accepted) / len(accepted) if accepted else math.nan
 
@@ -104,44 +110,22 @@ class GuidedObjectSearch:
         return None
 
     def discoveries(self, final: bool = True) -> list[Discovery]:
-        found = []
+        shown = []
         for meta in self._selected():
             # CQ2 often rises with a useless weight, so the sparsest convincing PC defines the cluster.
-            convincing = [find for find in meta if not find.evidence.z < 0.9 * meta[0].evidence.z]
-            best = min(convincing, key=lambda find: find.weights.sum() / find.weights.max())
-            finds = [best, *sorted((f for f in meta if f is not best), key=lambda find: -find.cq)]
-            weak = not self._settings.accepts(best.cq)
-            found.append(
-                Discovery(
-                    best.members,
-                    best.weights,
-                    best.cq,
-                    best.walk,
-                    finds,
-                    best.evidence,
-                    weak,
-                    votes=best.votes,
-                )
-            )
-        most = len(found) + tuning.MOST_WEAK
-        for find in sorted(
-            [*self._doubtful, *(m[0] for m in self._metas)], key=lambda find: -find.evidence.score
-        ):
-            if len(found) < most and not any(same(find.members, other.members, 0.25) for other in found):
-                evidence = find.evidence.as_cut()
-                found.append(
-                    Discovery(
-                        find.members,
-                        find.weights,
-                        find.cq,
-                        find.walk,
-                        [find],
-                        evidence,
-                        True,
-                        votes=find.votes,
-                    )
-                )
-        return found
+            convincing = [found for found in meta if not _evidence(found).z < 0.9 * _evidence(meta[0]).z]
+            best = min(convincing, key=lambda found: found.weights.sum() / found.weights.max())
+            finds = [
+                found.finds[0] for found in sorted(meta, key=lambda found: (found is not best, -found.cq))
+            ]
+            shown.append(replace(best, finds=finds, weak=not self._settings.accepts(best.cq)))
+        most = len(shown) + tuning.MOST_WEAK
+        for found in sorted([*self._doubtful, *(meta[0] for meta in self._metas)], key=_doubt):
+            if len(shown) < most and not any(
+                same(found.members, other.members, _NEAR_COPY) for other in shown
+            ):
+                shown.append(replace(found, evidence=_evidence(found).as_cut(), weak=True))
+        return shown
 
     def _rounds_left(self) -> int:
         settings = self._settings
@@ -153,30 +137,29 @@ class GuidedObjectSearch:
         known = self._selected()
         if agent < self._settings.n_explorers or not known:
             return random_pc(self._space, self._settings.pc_space, self._rng)
-        best = max(known[self._rng.integers(len(known))], key=lambda find: find.cq)
+        best = max(known[self._rng.integers(len(known))], key=lambda found: found.cq)
         return neighbouring_pc(self._space, best.weights, self._settings.pc_space, self._rng)
 
-    def _selected(self) -> list[list[Find]]:
+    def _selected(self) -> list[list[Discovery]]:
         """By falling evidence, leaving out near-copies, overlaps of two others, and unions of others."""
-        if not any(meta[0].evidence.score >= 0 for meta in self._metas):
+        metas = sorted(self._metas, key=lambda meta: _doubt(meta[0]))
+        if not metas or _evidence(metas[0][0]).score < 0:
             return []
-        kept: list[list[Find]] = []
-        for meta in sorted(self._metas, key=lambda meta: -meta[0].evidence.score):
-            members = meta[0].members
-            around = [other[0].members for other in kept if other[0].members[members].mean() >= 0.8]
-            overlap = any(np.mean(a[b]) < 0.8 and np.mean(b[a]) < 0.8 for a in around for b in around)
-            faint_child = bool(around) and meta[0].evidence.score < tuning.BEYOND_DOUBT
-            if not (overlap or faint_child) and not any(
-                same(members, other[0].members, 0.25) for other in kept
-            ):
-                kept.append(meta)
+        kept: dict[int, np.ndarray] = {}
+        for place, (found, *_) in enumerate(metas):
+            around = [other for other in kept.values() if _within(found.members, other)]
+            is_overlap = any(not _within(a, b) and not _within(b, a) for a, b in combinations(around, 2))
+            is_faint_child = bool(around) and _evidence(found).score < tuning.BEYOND_DOUBT
+            is_copy = any(same(found.members, other, _NEAR_COPY) for other in kept.values())
+            if not (is_overlap or is_faint_child or is_copy):
+                kept[place] = found.members
 
         def is_union(members: np.ndarray) -> bool:
-            inside = [
-                m[0].members
-                for m in kept
-                if m[0].members is not members and members[m[0].members].mean() >= 0.8
-            ]
-            return len(inside) > 1 and np.any(inside, axis=0)[members].mean() >= 0.8
+            inside = [other for other in kept.values() if other is not members and _within(other, members)]
+            return len(inside) > 1 and _within(members, np.any(inside, axis=0))
 
-        return [meta for meta in kept if not is_union(meta[0].members)]
+        return [metas[place] for place, members in kept.items() if not is_union(members)]
+
+
+def _within(inner: np.ndarray, outer: np.ndarray) -> bool:
+    return bool(outer[inner].mean() >= tuning.WITHIN)

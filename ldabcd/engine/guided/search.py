@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.quality import Scorer
-from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.core.space import Space, VectorSpace
 from ldabcd.engine.guided.balls import BallSearch
 from ldabcd.engine.guided.candidate import Candidate, group_candidate, union_of
 from ldabcd.engine.guided.divide import divide
@@ -20,10 +21,14 @@ from ldabcd.engine.hierarchy.descent import Descent, Step
 from ldabcd.engine.hierarchy.fitting import source_divider
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.rounds import Discovery, Stage
-from ldabcd.engine.runners.runner import Task
+from ldabcd.engine.runners.runner import Runner, Task, run_in_turn
 from ldabcd.parameters import Settings
 
 _USUAL_ROUNDS = 3
+
+
+def cq_of(space: Space, members: np.ndarray, weights: np.ndarray, settings: Settings) -> float:
+    return Scorer(space, members, settings.beta, settings.eigen_solver)(weights).cq(settings.quality)
 
 
 class GuidedSearch:
@@ -84,8 +89,11 @@ class GuidedSearch:
     def fraction(self) -> float:
         return self._n_rounds / (self._n_rounds + _USUAL_ROUNDS)
 
-    def mean_cq(self) -> float:
-        accepted = [cq for cq in map(self._quality, self._selected()) if self._settings.accepts(cq)]
+    def mean_cq(self, run: Runner = run_in_turn) -> float:
+        selected = self._selected()
+        new = [candidate for candidate in selected if candidate not in self._cq]
+        self._cq.update(zip(new, run(map(self._scoring, new)), strict=True))
+        accepted = [cq for cq in map(self._quality, selected) if self._settings.accepts(cq)]
         return sum(accepted) / len(accepted) if accepted else math.nan
 
     def hierarchy(self) -> Group | None:
@@ -126,11 +134,12 @@ class GuidedSearch:
             self._candidates[group] = group_candidate(self._sample, self._rows(key), group, key)
         return self._candidates[group]
 
+    def _scoring(self, candidate: Candidate) -> Task:
+        return partial(cq_of, self._space, candidate.members, self._grower.pc(candidate), self._settings)
+
     def _quality(self, candidate: Candidate) -> float:
         if candidate not in self._cq:
-            settings = self._settings
-            score = Scorer(self._space, candidate.members, settings.beta, settings.eigen_solver)
-            self._cq[candidate] = score(self._grower.pc(candidate)).cq(settings.quality)
+            self._cq[candidate] = self._scoring(candidate)()
         return self._cq[candidate]
 
     def _discovery(self, candidate: Candidate, weak: bool = False) -> Discovery:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -99,10 +100,13 @@ class TreeBuilder:
     def _priority(self, cost: float) -> float:
         return cost * self.n_rows / len(self.view.rows)
 
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker(self.view.graph.affinity, self.view.pc, self.settings.tau_energy, self.rng)
+
     def _group(self, step: Step, rows: np.ndarray, evidence: Evidence) -> Group:
         allowed = np.bincount(rows, minlength=len(self.view.rows)) > 0
-        walker = Walker(self.view.graph.affinity, self.view.pc, self.settings.tau_energy, self.rng)
-        walk = walker.walk(allowed, self.settings.walk_size or tuning.WALKED_ROWS, tuning.RESTART)
+        walk = self._walker.walk(allowed, self.settings.walk_size or tuning.WALKED_ROWS, tuning.RESTART)
         # Agents cut a ring or a large group into parts. Behind a sure border, those parts are the group.
         is_sure = evidence.kind == "gap" or (evidence.strong and evidence.score >= tuning.BEYOND_DOUBT)
         votes = self.votes(rows, joined=is_sure) if self.votes else math.nan

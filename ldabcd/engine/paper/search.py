@@ -14,7 +14,7 @@ from ldabcd.engine.core.space import Space
 from ldabcd.engine.paper.advice import NearMiss, after_merging, after_rejecting
 from ldabcd.engine.paper.agent import exploit, explore
 from ldabcd.engine.rounds import Discovery
-from ldabcd.engine.runners.runner import Task
+from ldabcd.engine.runners.runner import Runner, Task, run_in_turn
 from ldabcd.parameters import Settings
 
 # The global merge is quadratic, and a low τ_CQ leaves an agent with thousands of scraps.
@@ -94,7 +94,7 @@ class PaperSearch:
         left = sum(min(settings.tau_stop - a.fruitless, settings.max_pcs - a.tried) for a in self._agents)
         return self.n_pcs / (self.n_pcs + left)
 
-    def mean_cq(self) -> float:
+    def mean_cq(self, run: Runner = run_in_turn) -> float:
         """Each accepted cluster counts with the best PC found for it so far."""
         if not self._pool:
             return math.nan

@@ -17,6 +17,7 @@ from ldabcd.engine.points.neighbours import spacing
 from ldabcd.engine.points.sample import Sample
 
 _MOST_ROUNDS = 14
+_CROWD = 6  # neighbours whose distance says how crowded a row is
 _EDGE_STEP, _EDGE_STEPS = 0.25, 8
 
 
@@ -40,7 +41,7 @@ class Ball:
         )
         if inside.all() or not inside.any():
             return False
-        spread = spacing(points, points, tuning.LEAST_ROWS)
+        spread = spacing(points, points, _CROWD)
         crowded = ~inside & (spread < np.quantile(spread[inside], 0.75))
         # Crowded rows beyond a gap are another cluster; only those that reach the ball count.
         reaching = spacing(points[crowded], points[inside], 1) < spread[crowded]

@@ -39,7 +39,7 @@ def explore(
             weights, nearby = sample.salience, _around_a_dense_row(sample, survey.rows[free], rng)
         else:
             dimensions, inside = follow(lead, survey)
-            weights = np.bincount(dimensions, minlength=len(sample.owner)).astype(float)
+            weights = dimensions.astype(float)
             nearby = survey.rows[inside] if len(inside) and free[inside].mean() > 0.5 else inside[:0]
         candidate = None
         if len(nearby) >= tuning.LEAST_ROWS:
@@ -110,12 +110,11 @@ def _grow(sample: Sample, walk: Walk, telling: np.ndarray) -> Candidate | None:
     # A bump in one column is a lead that led nowhere; a real gap in one column is found by dividing.
     if ball is None or np.count_nonzero(sample.pc(ball.tightness)) < 2:
         return None
-    rows = np.flatnonzero(ball.members)
-    used = ball.precision > 0
-    gain = sample.gain(rows) * used
     evidence = ball.evidence()
-    if evidence.strong and ball.is_slice(sample):
+    if not evidence.z > 0 or (evidence.strong and ball.is_slice(sample)):
         return None
+    rows, used = np.flatnonzero(ball.members), ball.precision > 0
+    gain = sample.gain(rows) * used
     spread = sample.moments(rows)[1] * sample.salience * telling
     in_subspace = bool(spread[~used].sum() > tuning.SUBSPACE_RATIO * spread[used].sum())
     found_under = sample.pc(ball.precision * sample.stretch**2) ** (0.5 if sample.manhattan else 1)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import kl_div
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
@@ -18,13 +20,8 @@ _ANCHORS = 32
 _MOST_COLUMNS = 6
 _MOST_LEADS = 64
 
-
-@dataclass(frozen=True)
-class Lead:
-    """A box: for each of a few dimensions, the first of two neighbouring bins."""
-
-    dimensions: tuple[int, ...]
-    bins: tuple[int, ...]
+# A box: a few dimensions, each with the first of two neighbouring bins.
+Lead = tuple[tuple[int, int], ...]
 
 
 def _binned(values: np.ndarray) -> np.ndarray:
@@ -42,18 +39,26 @@ def _binned(values: np.ndarray) -> np.ndarray:
     return bins
 
 
-def _windows(bins: np.ndarray) -> np.ndarray:
-    """Dimensions × windows: the rows in each two neighbouring bins."""
-    keys = bins + np.arange(len(bins))[:, None] * (_BINS + 1)
-    counts = np.bincount(keys.ravel(), minlength=len(bins) * (_BINS + 1)).reshape(len(bins), -1)
-    return counts[:, : _BINS - 1] + counts[:, 1:_BINS]
+@kernel
+def _count_windows(bins: np.ndarray, rows: np.ndarray, windows: np.ndarray) -> None:
+    """Dimensions × windows: how many of these rows lie in each two neighbouring bins."""
+    counts = np.empty(_BINS + 1, np.int64)
+    for dimension in range(len(bins)):
+        for place in range(_BINS + 1):
+            counts[place] = 0
+        for row in rows:
+            counts[bins[dimension, row]] += 1
+        for place in range(_BINS - 1):
+            windows[dimension, place] = counts[place] + counts[place + 1]
 
 
-def _excess(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
+@kernel
+def _excess(observed: float, expected: float) -> float:
     """Poisson z of a count above what was expected; 0 if not above."""
-    expected = expected + 0.5
-    more = np.maximum(observed, expected)
-    return np.sqrt(np.maximum(2 * (more * np.log(more / expected) - more + expected), 0))
+    expected += 0.5
+    if observed <= expected:
+        return 0.0
+    return math.sqrt(max(2 * (observed * math.log(observed / expected) - observed + expected), 0.0))
 
 
 def _correlation_z(bins: np.ndarray, owner: np.ndarray) -> np.ndarray:
@@ -82,12 +87,12 @@ class Survey:
     @classmethod
     def of(cls, sample: Sample, rows: np.ndarray) -> Survey:
         bins, owner = _binned(sample.dithered.T[:, rows].T), sample.owner
-        windows = _windows(bins)
+        _count_windows(bins, np.arange(len(rows)), windows := np.empty((len(bins), _BINS - 1)))
         shares = windows / bins.shape[1]
         padded = np.pad(windows, ((0, 0), (2, 2)))
         beside = np.maximum(padded[:, :-4], padded[:, 4:])
         beside[:, [0, -1]] = windows[:, [0, -1]]  # the end bins hold the tails
-        bump = _excess(windows, beside)
+        bump = np.sqrt(2 * kl_div(np.maximum(windows, beside + 0.5), beside + 0.5).clip(0))
         rim = np.minimum(
             np.maximum.accumulate(windows, 1), np.maximum.accumulate(windows[:, ::-1], 1)[:, ::-1]
         )
@@ -102,15 +107,13 @@ class Survey:
         promise = _correlation_z(bins, owner)
         for side in (first, second):
             np.maximum.at(promise, side, crowd)
-        pairs = [
-            Lead((int(first[p]), int(second[p])), (int(cells[p, 0]), int(cells[p, 1])))
+        pairs: list[Lead] = [
+            ((first[p], cells[p, 0]), (second[p], cells[p, 1]))
             for p in np.argsort(-crowd, kind="stable")[:_MOST_LEADS]
             if crowd[p] > tuning.LEAD_Z
         ]
         places = np.unravel_index(np.argsort(-bump.ravel(), kind="stable")[:_MOST_LEADS], bump.shape)
-        bumps = [
-            Lead((int(d),), (int(b),)) for d, b in zip(*places, strict=True) if bump[d, b] > tuning.LEAD_Z
-        ]
+        bumps: list[Lead] = [(place,) for place in zip(*places, strict=True) if bump[place] > tuning.LEAD_Z]
         return cls(rows, bins, pairs, bumps, promise, dip.max(axis=1), shares)
 
     @property
@@ -141,22 +144,42 @@ def _standardised(values: np.ndarray) -> np.ndarray:
     return (values - values.mean(axis=0)) / (values.std(axis=0) + np.float32(1e-6))
 
 
-def follow(lead: Lead, survey: Survey) -> tuple[list[int], np.ndarray]:
-    """Narrow a lead by each further dimension in which its rows crowd. Rows are positions in the survey."""
-    bins, shares, dimensions = survey.bins, survey.shares, list(lead.dimensions)
-    inside = np.ones(bins.shape[1], bool)
-    for dimension, first in zip(lead.dimensions, lead.bins, strict=True):
-        inside &= (bins[dimension] == first) | (bins[dimension] == first + 1)
-    rows = np.flatnonzero(inside)
-    while len(dimensions) < min(_MOST_COLUMNS, len(bins)):
-        excess = _excess(_windows(bins[:, rows]), shares * len(rows))
-        excess[dimensions] = 0
-        dimension, first = map(int, np.unravel_index(excess.argmax(), excess.shape))
-        if excess[dimension, first] < tuning.FOLLOW_Z:
+def follow(lead: Lead, survey: Survey) -> tuple[np.ndarray, np.ndarray]:
+    """Narrow a lead wherever its rows crowd. Gives a mask of dimensions, and positions in the survey."""
+    chosen, rows = np.zeros(len(survey.bins), bool), np.arange(len(survey.rows))
+    size = _narrow(survey.bins, survey.shares, np.array(lead), chosen, rows, tuning.FOLLOW_Z)
+    return chosen, rows[:size]
+
+
+@kernel
+def _narrow(
+    bins: np.ndarray,
+    shares: np.ndarray,
+    lead: np.ndarray,
+    chosen: np.ndarray,
+    rows: np.ndarray,
+    least_z: float,
+) -> int:
+    """Mark the dimensions, move the box's rows to the front, and return their number."""
+    size, windows = len(rows), np.empty(shares.shape)
+    for step in range(_MOST_COLUMNS):
+        best, dimension, first = least_z, -1, 0
+        if step < len(lead):
+            dimension, first = lead[step, 0], lead[step, 1]
+        else:
+            _count_windows(bins, rows[:size], windows)
+            for d in range(len(bins)):
+                for place in range(0 if chosen[d] else _BINS - 1):
+                    z = _excess(windows[d, place], shares[d, place] * size)
+                    if z > best:
+                        best, dimension, first = z, d, place
+        if dimension < 0:
             break
-        dimensions.append(dimension)
-        rows = rows[(bins[dimension, rows] == first) | (bins[dimension, rows] == first + 1)]
-    return dimensions, rows
+        chosen[dimension], before, size = True, size, 0
+        for row in rows[:before]:
+            rows[size] = row
+            size += first <= bins[dimension, row] <= first + 1
+    return size
 
 
 @kernel

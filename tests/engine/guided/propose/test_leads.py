@@ -28,6 +28,7 @@ def test_the_best_lead_is_followed_to_a_hidden_groups_columns_and_rows():
     assert not surveyed(X).is_promising
     X[:120, 3:7] = np.random.default_rng(1).normal(0.3, 0.015, (120, 4))
     survey = surveyed(X)
-    dimensions, rows = follow(survey.pairs[0], survey)
+    chosen, rows = follow(survey.pairs[0], survey)
+    dimensions = np.flatnonzero(chosen)
     assert survey.is_promising and sorted(dimensions) == [3, 4, 5, 6]
     assert len(rows) > 60 and rows.max() < 120
