@@ -100,6 +100,7 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 
 REPLICAS = 12  # of each kind
 REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
+SHARES_SLACK = 0.25  # of a column's variance: what scaling and rounding may leave to the sum of shares
 MOST_REPLICA_Z = 4.5  # a bent cloud can beat them by far, so a higher z proves no more
 
 # Classifiers.

@@ -45,7 +45,7 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         ],
         "Blanks counted as zero in": [c.name for c in facts.values() if c.gaps.blank_is_zero],
         "Rounded because they are rates of small counts, which pile up at halves and thirds": [
-            f"{f.name} (to {f.step:g})" for f in features if f.step
+            f"{f.name} (to {f.step:.3g})" for f in features if f.step
         ],
         "Compared round a circle": [
             f"{f.name} ({_opening(f)})" for f, c in single if f.cycle or (c.period and f.levels)

@@ -7,11 +7,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from ldabcd.engine.core.quality import spaced
+
 # Twelfths hold the halves, thirds, quarters and sixths. A cell may be rounded to two places.
 _TOLERANCE = 0.0051
 _LEAST_CELLS = 20
 # The share of the cells between whole units that must lie on halves, thirds and quarters. Chance gives 5%.
 _LEAST_PILED = 0.25
+# Larger counts show only in cells of four places or more. Chance puts 5% of those on one of these counts'
+# fractions, and 40% of cells with two places.
+_COUNTS, _FRACTION_TOLERANCE, _LEAST_FRACTIONS = np.arange(2, 41), 0.000051, 0.9
+_PROBED_CELLS = 200
 
 
 def rate_step(values: np.ndarray) -> float:
@@ -22,8 +28,24 @@ def rate_step(values: np.ndarray) -> float:
     if 1 < high <= 100 and _are_piled(values / 100):
         return 25.0
     if not _are_piled(values):
-        return 0.0
+        return _step_of_fractions(values) if high <= 1 else 0.0
     return 0.25 if high <= 1 else 0.5 if high - low < 3 else 1.0
+
+
+def _step_of_fractions(shares: np.ndarray) -> float:
+    """One over the usual denominator, if the shares are fractions of many different small counts; else 0.
+
+    Such shares leave a gap between 0 and one in a count, however alike the rows are.
+    """
+    inner = spaced(shares[(shares > 0) & (shares < 1)], _PROBED_CELLS)
+    multiples = inner[:, None] * _COUNTS
+    is_whole = np.abs(multiples - multiples.round()) < _FRACTION_TOLERANCE * _COUNTS
+    is_fraction = is_whole.any(axis=1)
+    if len(inner) < _LEAST_CELLS or is_fraction.mean() < _LEAST_FRACTIONS:
+        return 0.0
+    if is_whole.mean(axis=0).max() >= _LEAST_FRACTIONS:  # one count for all gives an even grid already
+        return 0.0
+    return 1 / max(4, round(float(np.median(_COUNTS[is_whole[is_fraction].argmax(axis=1)]))))
 
 
 def _are_piled(values: np.ndarray) -> bool:

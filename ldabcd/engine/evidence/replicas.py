@@ -22,10 +22,15 @@ _SKEW_WEIGHT = 1 / 16  # skewness varies far more than the measure of tails does
 
 
 def z_against_replicas(view: View, rng: np.random.Generator) -> float:
-    """By how many standard deviations the table beats the harder kind of replica, at its best count."""
+    """By how many standard deviations the table beats the harder kind of replica, at its best count.
+
+    It is 0 for shares of a whole. No replica keeps the corners of their simplex, so any would be beaten.
+    """
     widest = np.sort(np.argsort(-view.filled.var(axis=0), kind="stable")[:_MOST_DIMENSIONS])
     values = view.filled[:_MOST_ROWS, widest].astype(float)
     values -= values.mean(axis=0)
+    if _has_shares(values[:, np.bincount(view.owner)[view.owner[widest]] == 1]):
+        return 0.0
     spreads, axes = (main[..., -tuning.MOST_AXES :] for main in np.linalg.eigh(values.T @ values))
     spreads, axes = (main[..., spreads > 1e-6 * spreads.max()] for main in (spreads, axes))
 
@@ -42,6 +47,16 @@ def z_against_replicas(view: View, rng: np.random.Generator) -> float:
         spread = np.sqrt(scores.var(axis=0, ddof=1).mean() + 0.01 / len(values))
         z = np.minimum(z, (scores.mean(axis=0) - own) / spread)
     return float(np.max(z))
+
+
+def _has_shares(numbers: np.ndarray) -> bool:
+    """Whether three or more columns add up to about a constant."""
+    if not 2 < numbers.shape[1] < len(numbers):
+        return False
+    numbers = numbers / (numbers.std(axis=0) + 1e-12)
+    spreads, axes = np.linalg.eigh(numbers.T @ numbers / len(numbers))
+    parts = axes[np.abs(axes[:, 0]) > np.abs(axes[:, 0]).max() / 4, 0]
+    return bool(spreads[0] < tuning.SHARES_SLACK and len(parts) > 2 and parts.min() * parts.max() > 0)
 
 
 def _whitened(values: np.ndarray) -> np.ndarray:

@@ -173,3 +173,12 @@ def test_the_lowest_values_of_a_skewed_count_are_no_groups(fit):
     rng = np.random.default_rng([9, 0])
     visits = np.round(np.exp(1.5 + rng.normal(size=3000)))
     assert not fit(np.column_stack([visits, rng.normal(size=3000)])).clusters_
+
+
+@pytest.mark.parametrize(("chances", "orders"), [([0.5, 0.3, 0.2], 2), ([0.4, 0.3, 0.2, 0.1], 5)])
+def test_shares_of_a_few_orders_have_groups_only_if_their_chances_differ(chances, orders, fit):
+    rng = np.random.default_rng(1)
+    counts = 1 + rng.poisson(orders, 1500)
+    assert not fit(rng.multinomial(counts, chances) / counts[:, None]).clusters_
+    two_kinds = np.array([[0.8, 0.1, 0.1], [0.1, 0.1, 0.8]])[np.arange(1500) % 2]
+    assert len(fit(rng.multinomial(counts + 1, two_kinds) / (counts + 1)[:, None]).clusters_) == 2
