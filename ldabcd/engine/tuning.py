@@ -68,7 +68,7 @@ READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
 # The z²/2 that each test must pass, so that all raise about as few false alarms. Chances do not rest on
 # these: calibrate.py measures them.
-NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 5.5}
+NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 6.1}
 BENT_NATS = 2.0  # along a bent shape some thinning is to be expected
 BEYOND_DOUBT = 5.0  # nats to spare, for what is reported from inside a cluster
 UNBROKEN = 0.02, 0.1  # above this conductance no empty band runs between two groups
