@@ -47,7 +47,7 @@ PARTS: dict[str, dict[str, Any]] = {
         "guided.propose.leads.Survey.telling": lambda _, sample: np.ones(len(sample.owner), bool)
     },
     "close-calls": {"evidence.border.BorderTest._is_close_call": _always(False)},
-    "facing-halves": {"tuning.LARGER": math.inf},
+    "facing-halves": {"tuning.FACING_NATS": math.inf},
     "strict-pass": {"guided.divide.nest": _nest_as_if_convex},
     "proof": {"guided.divide._proven": lambda view, nested, rng: nested},
     "replicas": {"guided.divide.z_against_replicas": _always(0.0)},

@@ -68,25 +68,23 @@ READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
 # The z²/2 that each test must pass, so that all raise about as few false alarms. Chances do not rest on
 # these: calibrate.py measures them.
-NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 6.1}
-BENT_NATS = 2.0  # along a bent shape some thinning is to be expected
+NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 4.5}
 BEYOND_DOUBT = 5.0  # nats to spare, for what is reported from inside a cluster
 UNBROKEN = 0.02, 0.1  # above this conductance no empty band runs between two groups
 ROWS_AN_AXIS = 20  # a straight border is fitted on no more axes: with enough, any rows show a gap
-DISCRIMINANT_RIDGE = 0.3
 # How full a valley may be. A winding border can pick a cloud's emptiest path, so it must be emptier.
-WINDING_FULLEST, STRAIGHT_FULLEST, SADDLE_FULLEST = 0.5, 0.7, (0.9, 0.8)
+WINDING_FULLEST, STRAIGHT_FULLEST, SADDLE_FULLEST = 0.5, 0.7, 0.9
 GAP_FULLEST = 0.2  # an emptier valley is called a gap; a fuller one, an overlap
 LARGER = 1.3  # a group this much larger than its neighbour may be several of its like
 FACING_NATS = 2.0  # for a second look at a border, against only the near half of such a group
 
-# Close calls: borders that could be chance alone.
+# Close calls: borders that could be chance alone. Pairs are as above.
 
 FOUND = 0.6  # the share of agents that must have found both groups
-# "Humps" is how much further apart two halves lie than a normal cloud's, times √rows; chance gives about 2.3.
-CLOSE_Z, CLOSE_HUMPS = 2.0, 14.0  # in few columns, where the saddle must show too
-MAJOR_SHARE, MAJOR_HUMPS = 0.07, 9.0  # in more, where a border must explain this share of the variance
-MAJOR_Z = 1.2  # and show this saddle: a simplex or a skewed cloud beats replicas, but seldom dips this much
+CLOSE_Z = 1.0, 2.4  # of the saddle; in few columns the humps alone could be the two ends of a box
+# How much further apart two halves lie than a normal cloud's, times √rows. Chance gives about 2.3.
+CLOSE_HUMPS = 9.0, 14.0
+MAJOR_SHARE = 0.07  # of the variance, which a close call must explain in many columns
 
 # Necks: in few columns, the densest path between two groups must thin out.
 
@@ -98,18 +96,15 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 
 # Replicas: tables with the same values and correlations, and nothing else.
 
-REPLICAS = 12  # of each kind
+REPLICAS = 20  # of each kind
 REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
-SHARES_SLACK = 0.25  # of a column's variance: what scaling and rounding may leave to the sum of shares
 MOST_REPLICA_Z = 4.5  # a bent cloud can beat them by far, so a higher z proves no more
 
 # Classifiers.
 
-# Steps of a mixture that starts from the vote. It may settle behind a border that stands, unless it has
-# MOST_AXES axes to drift on.
-SETTLING_STEPS, SMOOTHING_STEPS = 40, 3
-# A mixture stands in for a division if it cuts at most this many times its edges: straight, winding.
-SMOOTHING_COST = 4.0, 1.5
+# Steps of a mixture that starts from the vote. It may settle only behind a border that stands.
+SETTLING_STEPS, SMOOTHING_STEPS = 20, 3
+SMOOTHING_COST = 4.0  # a mixture stands in for a division if it cuts at most this many times its edges
 STRAY = 6.0  # a row this many times farther from its neighbours than is usual in its group is in none
 REACH = 1.5  # a new row may lie this many times farther out than the farthest known member
 LEAST_KNOWN = 0.25  # a row needs values for this share of a cluster's weight to be placed in it

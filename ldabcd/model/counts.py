@@ -29,8 +29,9 @@ class Count:
 
     @property
     def merit(self) -> float:
-        """More groups always fit few-valued rows more tightly, so each further one must earn its place."""
-        return float(np.nan_to_num(self.steadiness, nan=1) * max(self.separation, 0) / self.n_groups**0.25)
+        """Splitting off a few odd rows always raises separation, so an uneven division counts for less."""
+        evenness = (self.smallest * self.n_groups) ** 0.5
+        return float(np.nan_to_num(self.steadiness, nan=1) * max(self.separation, 0) * evenness)
 
 
 def compared(

@@ -48,39 +48,39 @@ class BorderTest:
     def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float) -> Evidence:
         view, rows = self._view, np.concatenate([first, second])
         line = discriminant(view, rows, len(first))
-        high, boundary = line.along > line.boundary, line.boundary
+        high = line.along > line.boundary
         sides = np.sort(rows[~high]), np.sort(rows[high])
         kept = min(1 - high[: len(first)].mean(), high[len(first) :].mean())
         if kept <= 0.5 or min(map(len, sides)) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        along = line.blurred()
-        saddle = find_saddle(along, boundary, tuning.SADDLE_FULLEST[view.points.shape[1] <= 2])
+        ridge = line.on_ridge()
+        saddle = find_saddle(ridge, 0.0, tuning.SADDLE_FULLEST)
         at_saddle = evidence_of("saddle", saddle, log_tries)
-        valley = find_valley(along, boundary, tuning.STRAIGHT_FULLEST)
+        valley = find_valley(ridge, 0.0, tuning.STRAIGHT_FULLEST)
         evidence = _best(at_saddle, evidence_of("straight", valley, log_tries))
-        if not evidence.strong and self._is_close_call(sides, along, boundary, saddle):
+        if not evidence.strong and self._is_close_call(sides, ridge, saddle):
             evidence = replace(at_saddle, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat):
             return evidence
         is_round = self._necks.thins(*sides) and all(map(self.is_convex, sides))
         return evidence if is_round or (evidence.score >= 0 and self._necks.is_broken(*sides)) else Evidence()
 
-    def _is_close_call(
-        self, sides: tuple[np.ndarray, np.ndarray], along: np.ndarray, boundary: float, saddle: Valley
-    ) -> bool:
-        """Whether two humps with a dip between them lie on the line.
+    def _is_close_call(self, sides: tuple[np.ndarray, np.ndarray], ridge: np.ndarray, saddle: Valley) -> bool:
+        """Whether two humps with a dip between them lie on the ridge.
 
         In many columns nearly every group has some such texture, so there it must explain much of the table.
         """
-        view, low, high = self._view, along[along <= boundary], along[along > boundary]
+        view = self._view
+        if not saddle.z >= tuning.CLOSE_Z[view.is_flat]:
+            return False
+        low, high = ridge[ridge <= 0], ridge[ridge > 0]
         apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
-        humps = (apart - _NORMAL_HALVES) * len(along) ** 0.5
+        if (apart - _NORMAL_HALVES) * len(ridge) ** 0.5 < tuning.CLOSE_HUMPS[view.is_flat]:
+            return False
         if view.is_flat:
-            is_large = min(len(low), len(high)) >= 3 * tuning.LEAST_ROWS
-            return bool(is_large and saddle.z >= tuning.CLOSE_Z and humps >= tuning.CLOSE_HUMPS)
+            return min(len(low), len(high)) >= 3 * tuning.LEAST_ROWS
         shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
-        is_major = shift @ shift * len(low) * len(high) / len(along) >= tuning.MAJOR_SHARE * self._scatter
-        return bool(is_major and saddle.z >= tuning.MAJOR_Z and humps >= tuning.MAJOR_HUMPS)
+        return bool(shift @ shift * len(low) * len(high) / len(ridge) >= tuning.MAJOR_SHARE * self._scatter)
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""

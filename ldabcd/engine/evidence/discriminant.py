@@ -20,16 +20,29 @@ _DRAWS = 6  # of the dither, for each row
 
 @dataclass(frozen=True)
 class Line:
-    """Some rows' positions ``along`` a line, the spread of each one's ``dither`` there, and a boundary."""
+    """Some rows' positions ``along`` a line, the spread of each one's ``dither`` there, and a boundary.
+
+    The rows' ridge is a parabola over the line, with this ``curvature`` at the boundary.
+    """
 
     along: np.ndarray
     dither: np.ndarray
     boundary: float
+    curvature: float
 
-    def blurred(self) -> np.ndarray:
-        """The positions in order, as the dither leaves them on average. One draw would add its own dips."""
-        draws = self.along[:, None] + self.dither[:, None] * _even_normals()[: len(self.along)]
-        return np.sort(draws.astype(np.float32), axis=None)[_DRAWS // 2 :: _DRAWS].astype(float)
+    def on_ridge(self) -> np.ndarray:
+        """Distances from the boundary along the ridge, in order, as the dither leaves them on average.
+
+        On the line itself the ends of an arc would pile up, and one draw of dither would add its own dips.
+        """
+        draws = (self.along - self.boundary)[:, None] + self.dither[:, None] * _even_normals()[
+            : len(self.along)
+        ]
+        ordered = np.sort(draws.astype(np.float32), axis=None)[_DRAWS // 2 :: _DRAWS].astype(float)
+        if not self.curvature:
+            return ordered
+        slope = ordered * self.curvature
+        return np.asarray((slope * np.hypot(1, slope) + np.arcsinh(slope)) / (2 * self.curvature))
 
 
 @cache
@@ -40,7 +53,7 @@ def _even_normals() -> np.ndarray:
 
 
 def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
-    """The rows on a ridge discriminant.
+    """The rows on a linear discriminant.
 
     The first ``n_first`` rows start on the low side, and sides are redrawn until they settle. A row is placed
     by a fit that leaves it out, or the fit itself would open a gap. In many columns only the coarsest one's
@@ -48,17 +61,30 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     """
     points = np.array(view.points[rows].T, float, order="C")
     points -= points.mean(axis=1, keepdims=True)
-    scatter, shift = points @ points.T, points[:, :n_first].sum(axis=1)
-    within = scatter.trace() / len(rows) - shift @ shift / (n_first * (len(rows) - n_first))
     # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
-    spreads, axes, _ = dsyev(scatter + len(rows) * view.floor)
+    spreads, axes, _ = dsyev(points @ points.T + 2 * len(rows) * view.floor)
     spreads, axes = (widest[..., -max(4, len(rows) // tuning.ROWS_AN_AXIS) :] for widest in (spreads, axes))
-    inverse = axes / (spreads + tuning.DISCRIMINANT_RIDGE * within + 1e-9) @ axes.T
+    inverse = axes / (spreads + 1e-6 * spreads.max() + 1e-30) @ axes.T
     along, direction = np.empty(len(rows)), np.empty(len(points))
     boundary = _redraw(points, inverse @ points, n_first, along, direction)
     by_dimension = np.square(view.dither_by_dimension @ direction)
     kept = 1 if view.is_flat else by_dimension.max() / (by_dimension.sum() + 1e-30)
-    return Line(along, np.sqrt(kept * (view.dither[rows] @ np.square(view.turn @ direction))), boundary)
+    dither = np.sqrt(kept * (view.dither[rows] @ np.square(view.turn @ direction)))
+    # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
+    measured = 0 if view.is_flat else view.measured_share
+    return Line(along, dither, boundary, measured and measured * _curvature(points, along))
+
+
+def _curvature(points: np.ndarray, along: np.ndarray) -> float:
+    """Of the parabola that fits centred points (axes × rows) best, less what their scatter would give."""
+    line = along - along.mean()
+    line /= line.std() + 1e-30
+    square = line**2 - 1 - line * np.mean(line**2 * line)
+    heading, bend = points @ line / len(line), points @ square / (square @ square + 1e-30)
+    speed = heading @ heading + 1e-30
+    bend -= heading * (bend @ heading) / speed
+    by_chance = (np.square(points).sum() / len(line) - speed) / (square @ square + 1e-30)
+    return float(2 * np.sqrt(max(bend @ bend - by_chance, 0) / speed) / (along.std() + 1e-30))
 
 
 @fast_kernel

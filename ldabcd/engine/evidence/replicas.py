@@ -17,20 +17,16 @@ from ldabcd.engine.points.mixture import k_means
 from ldabcd.engine.points.view import View
 
 _MOST_ROWS, _MOST_DIMENSIONS = 1000, 256
+_OWN_FITS = 4  # one unlucky k-means would move the table's z, where it hardly moves the replicas' mean
 _MATCHING_ROUNDS = 3
 _SKEW_WEIGHT = 1 / 16  # skewness varies far more than the measure of tails does
 
 
 def z_against_replicas(view: View, rng: np.random.Generator) -> float:
-    """By how many standard deviations the table beats the harder kind of replica, at its best count.
-
-    It is 0 for shares of a whole. No replica keeps the corners of their simplex, so any would be beaten.
-    """
+    """By how many standard deviations the table beats the harder kind of replica, at its best count."""
     widest = np.sort(np.argsort(-view.filled.var(axis=0), kind="stable")[:_MOST_DIMENSIONS])
     values = view.filled[:_MOST_ROWS, widest].astype(float)
     values -= values.mean(axis=0)
-    if _has_shares(values[:, np.bincount(view.owner)[view.owner[widest]] == 1]):
-        return 0.0
     spreads, axes = (main[..., -tuning.MOST_AXES :] for main in np.linalg.eigh(values.T @ values))
     spreads, axes = (main[..., spreads > 1e-6 * spreads.max()] for main in (spreads, axes))
 
@@ -40,23 +36,13 @@ def z_against_replicas(view: View, rng: np.random.Generator) -> float:
         within = [k_means(points, count, rng, starts=3)[1] for count in tuning.REPLICA_COUNTS]
         return np.log(np.add(within, 1e-3 * spreads.sum()))
 
-    own, z = unexplained(values @ axes), np.inf
+    own, z = np.mean([unexplained(values @ axes) for _ in range(_OWN_FITS)], axis=0), np.inf
     by_columns = (replica @ axes for replica in _by_columns(values, view.owner[widest], rng))
     for replicas in (by_columns, _by_components(values @ axes, rng)):
         scores = np.array([unexplained(replica) for replica in islice(replicas, tuning.REPLICAS)])
-        spread = np.sqrt(scores.var(axis=0, ddof=1).mean() + 0.01 / len(values))
+        spread = np.sqrt(scores.var(axis=0, ddof=1) + 0.01 / len(values))
         z = np.minimum(z, (scores.mean(axis=0) - own) / spread)
     return float(np.max(z))
-
-
-def _has_shares(numbers: np.ndarray) -> bool:
-    """Whether three or more columns add up to about a constant."""
-    if not 2 < numbers.shape[1] < len(numbers):
-        return False
-    numbers = numbers / (numbers.std(axis=0) + 1e-12)
-    spreads, axes = np.linalg.eigh(numbers.T @ numbers / len(numbers))
-    parts = axes[np.abs(axes[:, 0]) > np.abs(axes[:, 0]).max() / 4, 0]
-    return bool(spreads[0] < tuning.SHARES_SLACK and len(parts) > 2 and parts.min() * parts.max() > 0)
 
 
 def _whitened(values: np.ndarray) -> np.ndarray:
@@ -71,7 +57,7 @@ def _by_components(points: np.ndarray, rng: np.random.Generator) -> Iterator[np.
 
     white = _whitened(points) * np.sqrt(len(points))
     with warnings.catch_warnings(action="ignore"):  # normal components never converge, and need not
-        start = rng.standard_normal((white.shape[1],) * 2)
+        start = np.eye(white.shape[1])  # the main axes: a bounded trait lies along the first
         sources = fastica(white, whiten=False, fun=_contrast, w_init=start, max_iter=50, tol=1e-3)[2]
     mixing = np.linalg.lstsq(sources, points)[0]
     while True:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ldabcd.engine import tuning
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.calibration import evidence_of
@@ -53,9 +54,12 @@ def divide(
 
 def _proven(view: View, division: Division, rng: np.random.Generator) -> Division | None:
     """Close calls stand if some group is surely apart from all its neighbours, or replicas are beaten."""
-    if any(division.evidence_for({group}).score >= 0 for group in range(len(division.groups))):
+    best = max(division.evidence_for({group}).score for group in range(len(division.groups)))
+    if best >= 0:
         return division
-    if not division.borders:
+    # A bent cloud beats its replicas too, and in few columns so does any with corners. So they count only
+    # in many columns, and only beside some dip.
+    if view.is_flat or best < -tuning.NATS["saddle"]:
         return None
     z = z_against_replicas(view, rng)
     borders = {

@@ -55,20 +55,18 @@ def nest(
     is the answer if it holds a shape.
     """
     found = cache(lambda tree: votes(tree.rows) >= tuning.FOUND)
-    division = _nest(view, _Forest(places, pieces), test, found, 0.0)
+    division = _nest(view, _Forest(places, pieces), test, found)
 
     def has_shape(division: Division) -> bool:
         return view.is_flat and not all(map(test.is_convex, division.groups))
 
     if has_shape(division):
-        strict = _nest(view, _Forest(places, division.labels), test, lambda _: False, tuning.BENT_NATS)
+        strict = _nest(view, _Forest(places, division.labels), test, lambda _: False)
         return strict if has_shape(strict) else division
     return division
 
 
-def _nest(
-    view: View, forest: _Forest, test: BorderTest, found: Callable[[Join], bool], least_score: float
-) -> Division:
+def _nest(view: View, forest: _Forest, test: BorderTest, found: Callable[[Join], bool]) -> Division:
     between = links(view.graph.affinity, forest.labels)
 
     def shared(first: Join, second: Join) -> float:
@@ -83,7 +81,7 @@ def _nest(
         if len(small.rows) < tuning.LEAST_ROWS:
             return Evidence()
         evidence = test(small.rows, large.rows, shared(small, large))
-        if evidence.score < least_score and not (found(small) and found(large)):
+        if evidence.score < 0 and not (found(small) and found(large)):
             evidence = Evidence()
         if evidence.strong or not found(small) or len(large.rows) < tuning.LARGER * len(small.rows):
             return evidence

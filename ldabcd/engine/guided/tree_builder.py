@@ -46,9 +46,7 @@ class TreeBuilder:
         leaves = [(root, np.arange(len(self.places)))]
         if division:
             winds = any(evidence.test == "winding" for evidence in division.borders.values())
-            is_narrow = self.view.points.shape[1] < tuning.MOST_AXES
-            steps = tuning.SETTLING_STEPS if is_narrow else tuning.MIXTURE_STEPS
-            if fit := divider_for(self.space, self.view, division.labels, steps, winds=winds):
+            if fit := divider_for(self.space, self.view, division.labels, tuning.SETTLING_STEPS, winds=winds):
                 root, leaves = self.above(division, *fit)
         self._cut(leaves)
         return root

@@ -20,18 +20,22 @@ class Ballots:
         # Rows × the parts of all divisions: 1 where the part holds the row.
         self._holds = csr_array((np.ones(len(parts), np.float32), parts, starts))
         self._sizes = self._holds.sum(axis=0)
+        # A fine division parts nearly all rows, and would have large groups halved before small ones are.
+        weights = counts**-0.5
+        self._stretch = np.repeat(np.sqrt(weights / weights.sum() / 2), counts).astype(np.float32)[:, None]
 
     def places(self, rng: np.random.Generator) -> np.ndarray:
         """Coordinates in which two rows' squared distance is about the share of divisions that part them.
 
-        They are the main axes of the rows × parts matrix, by a randomised singular value decomposition.
+        A division into k parts counts 1/√k. The coordinates are the main axes of the rows × parts matrix, by
+        a randomised singular value decomposition.
         """
-        holds = self._holds
+        holds, stretch = self._holds, self._stretch
         width = min(2 * self.most_parts, *holds.shape)
         axes = rng.standard_normal((holds.shape[1], width), np.float32)
         for _ in range(2):
-            axes = np.linalg.qr(holds.T @ (holds @ axes))[0]
-        return holds @ axes / np.float32(np.sqrt(2 * self._n_divisions))
+            axes = np.linalg.qr(stretch * (holds.T @ (holds @ (stretch * axes))))[0]
+        return np.asarray(holds @ (stretch * axes))
 
     def votes(self, rows: np.ndarray, theta: float, joined: bool = False) -> float:
         """The share of agents with a part, or if ``joined`` a union of parts, within θ of these rows."""

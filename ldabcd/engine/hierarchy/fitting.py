@@ -33,7 +33,8 @@ def divider_for(
     """The simplest classifier for these labels, and the labels that it gives; None if it loses a part.
 
     The labels are of the view's ``rows``, or of all. A mixture is smooth and small, but cannot follow a bent
-    shape: its borders then cut far more edges than the labels' do. Where one ``winds``, less is allowed.
+    shape: its borders then cut far more edges than the labels' do. Where a border ``winds``, the mixture
+    could also cross the shape at a chance break, so it must keep the rows where they are.
     """
     rows = np.arange(len(labels)) if rows is None else rows
     points, radius, values = view.points[rows], view.graph.radius[rows], space.values[view.rows[rows]]
@@ -46,11 +47,10 @@ def divider_for(
         return float(1 - between.trace() / (between.sum() + 1e-30))
 
     def rivals() -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]:
-        sizes, most = np.bincount(labels), tuning.SMOOTHING_COST[winds] * cut(labels) + 1 / len(labels)
         mixture = fit_mixture(points, labels, view.floor, steps)
-        if (np.bincount(labels, mixture.labels == labels) / sizes).min() > 0.5 and cut(
-            mixture.labels
-        ) <= most:
+        kept = (np.bincount(labels, mixture.labels == labels) / np.bincount(labels)).min()
+        is_smooth = cut(mixture.labels) <= tuning.SMOOTHING_COST * cut(labels) + 1 / len(labels)
+        if is_smooth and kept > (1 - tuning.SAME_ROWS if winds else 0.5):
             yield mixture.means, np.arange(count), mixture.whiteners, mixture.penalties
         usual = np.flatnonzero(ordinary)
         exemplars = usual[_thinned(points[usual], labels[usual], _COVERED * radius[usual])]

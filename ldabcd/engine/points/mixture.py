@@ -54,7 +54,7 @@ class Mixture:
 
 
 def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps: int) -> Mixture:
-    """Expectation-maximisation from these labels. ``floor`` is added to every covariance."""
+    """Expectation-maximisation from these labels. No covariance gets much narrower than ``floor``."""
     (n, width), count = points.shape, int(labels.max()) + 1
     shares = np.zeros((count, n), np.float32)
     shares[labels, np.arange(n)] = 1
@@ -165,6 +165,28 @@ def _whiten(covariance: np.ndarray, whitener: np.ndarray) -> float:
 
 
 @fast_kernel
+def _raise_to_floor(covariance: np.ndarray, floor: np.ndarray) -> None:
+    """Add floor · (covariance + floor)⁻¹ · floor: all of the floor where there is no spread, and little else.
+
+    Adding it everywhere would make components wider than their rows, and they would drift into each other.
+    """
+    width = len(floor)
+    both, whitener, lift = np.zeros((width, width)), np.zeros((width, width)), np.zeros((width, width))
+    for a in range(width):
+        for b in range(a + 1):
+            both[a, b] = covariance[a, b] + floor[a, b]
+    _whiten(both, whitener)
+    for a in range(width):
+        for b in range(width):
+            for c in range(a + 1):
+                lift[a, b] += whitener[a, c] * floor[c, b]
+    for a in range(width):
+        for b in range(a + 1):
+            for c in range(width):
+                covariance[a, b] += lift[c, a] * lift[c, b]
+
+
+@fast_kernel
 def _m_step(
     columns: np.ndarray,
     shares: np.ndarray,
@@ -200,8 +222,7 @@ def _m_step(
             variance += covariance[a, a] / width
         for a in range(width):
             covariance[a, a] += ridge * variance + 1e-10
-            for b in range(a + 1):
-                covariance[a, b] += floor[a, b]
+        _raise_to_floor(covariance, floor)
         penalties[k] = _whiten(covariance, whiteners[k]) - 2 * math.log(sizes[k] / n)
 
 

@@ -11,10 +11,10 @@ def ballots(*agents):
     return Ballots([np.array(divisions, np.int8) for divisions in agents])
 
 
-def test_rows_are_as_far_apart_as_the_share_of_divisions_that_part_them():
+def test_rows_are_as_far_apart_as_the_share_of_divisions_that_part_them_and_coarse_ones_count_more():
     divisions = np.array([THIRDS, 2 - THIRDS, FIRST_TWO, FIRST_TWO * 0, np.arange(30) % 2])
     places = ballots(divisions, divisions).places(np.random.default_rng(0))
-    parted = (divisions[:, :, None] != divisions[:, None]).mean(axis=0)
+    parted = np.average(divisions[:, :, None] != divisions[:, None], 0, np.array([3, 3, 2, 1, 2]) ** -0.5)
     np.testing.assert_allclose(cdist(places, places, "sqeuclidean"), parted, atol=1e-4)
 
 

@@ -13,7 +13,7 @@ def fitted(space, view, labels):
 
 
 def exemplars(space, view, labels):
-    with patch("ldabcd.engine.tuning.SMOOTHING_COST", (np.nan, np.nan)):  # no mixture is within it
+    with patch("ldabcd.engine.tuning.SMOOTHING_COST", np.nan):  # no mixture is within it
         return fitted(space, view, labels)
 
 
