@@ -40,6 +40,20 @@ def bent(rng: Rng, n: int, d: int) -> np.ndarray:
     return values
 
 
+def arc(rng: Rng, n: int, d: int) -> np.ndarray:
+    """Every column rises and falls along one trait, so the cloud is a horseshoe."""
+    return np.cos(rng.normal(0, 0.8, (n, 1)) + rng.uniform(0, 2 * np.pi, d)) + rng.normal(0, 0.25, (n, d))
+
+
+def bent_throughout(rng: Rng, n: int, d: int) -> np.ndarray:
+    trait = rng.normal(size=(n, 1))
+    return trait * rng.normal(size=d) + trait**2 * rng.normal(0, 0.5, d) + rng.normal(0, 0.6, (n, d))
+
+
+def bounded_trait(rng: Rng, n: int, d: int) -> np.ndarray:
+    return rng.uniform(-1.7, 1.7, (n, 1)) * rng.uniform(0.5, 2, d) + rng.normal(size=(n, d))
+
+
 def survey(rng: Rng, n: int, d: int) -> np.ndarray:
     """Answers from 1 to 5, driven by two smooth traits."""
     traits = 0.6 * rng.normal(size=(n, 2)) @ rng.normal(size=(2, d))
@@ -92,6 +106,9 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     "mixed, correlated": lambda rng, n, d: mixed(rng, one_factor(rng, n, d), 2),
     "categories": lambda rng, n, d: mixed(rng, rng.normal(size=(n, d)), 1),
     "categories, correlated": lambda rng, n, d: mixed(rng, one_factor(rng, n, d), 1),
+    "arc": arc,
+    "bent throughout": bent_throughout,
+    "bounded trait": bounded_trait,
 }
 
 

@@ -7,8 +7,10 @@ After changing one, rerun benchmarks/calibrate.py, false_alarms.py and quality.p
 
 THREADED_ROWS = 2000  # on a smaller table, threads lose more in handing over than they gain
 LEAST_ROWS = 6  # fewer rows cannot be told from a chance clump
-GRAPH_ROWS = 2000  # in one view; more only sharpen borders that are already plain
-FLAT_GRAPH_ROWS = 8000  # in a view of few columns, where shapes need more rows and rows cost less
+WORKING_ROWS = 2000  # for one agent's fit or one winding border; more only sharpen what is already plain
+# In a view of many columns, and of few, where shapes need more rows and rows cost less. Which rows a larger
+# table's view gets is chance, and tips close calls.
+VIEW_ROWS = 4000, 8000
 FLAT_COLUMNS = 3
 FLAT_REST = 0.005  # more columns count as few if further axes hold less of the variance, as with totals
 MOST_AXES = 12  # further principal axes add more noise to distances than signal

@@ -44,7 +44,7 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
             f"{' and '.join(c.gaps.codes)} in {c.name}" for c in facts.values() if c.gaps.codes
         ],
         "Blanks counted as zero in": [c.name for c in facts.values() if c.gaps.blank_is_zero],
-        "Rounded because they are rates of small counts, which pile up at halves and thirds": [
+        "Rounded because they are rates of small counts": [
             f"{f.name} (to {f.step:.3g})" for f in features if f.step
         ],
         "Compared round a circle": [

@@ -95,7 +95,7 @@ class BorderTest:
 
     def _winding(self, first: np.ndarray, second: np.ndarray) -> Valley:
         """The valley along: distance to the nearest rows of one group, less that to the other's."""
-        first, second = first[: tuning.GRAPH_ROWS], second[: tuning.GRAPH_ROWS]
+        first, second = first[: tuning.WORKING_ROWS], second[: tuning.WORKING_ROWS]
         rows = np.concatenate([first, second])
         points, margin = self._view.dithered[rows], np.zeros(len(rows))
         for sign, own in ((1, slice(len(first))), (-1, slice(len(first), None))):

@@ -35,9 +35,8 @@ class Line:
 
         On the line itself the ends of an arc would pile up, and one draw of dither would add its own dips.
         """
-        draws = (self.along - self.boundary)[:, None] + self.dither[:, None] * _even_normals()[
-            : len(self.along)
-        ]
+        noise = self.dither[:, None] * _even_normals()[: len(self.along)]
+        draws = (self.along - self.boundary)[:, None] + noise
         ordered = np.sort(draws.astype(np.float32), axis=None)[_DRAWS // 2 :: _DRAWS].astype(float)
         if not self.curvature:
             return ordered
@@ -48,7 +47,7 @@ class Line:
 @cache
 def _even_normals() -> np.ndarray:
     """Rows × draws: evenly spaced quantiles, shifted from row to row so that tied rows fill the gaps."""
-    shifts = np.arange(1, tuning.FLAT_GRAPH_ROWS + 1)[:, None] * golden % 1
+    shifts = np.arange(1, max(tuning.VIEW_ROWS) + 1)[:, None] * golden % 1
     return np.asarray(ndtri((np.arange(_DRAWS) + shifts) / _DRAWS))
 
 

@@ -17,7 +17,6 @@ from ldabcd.engine.points.neighbours import NeighbourGraph
 
 _EDGES = 12
 _WIDEST = 0.6
-_ANY = tuning.FLAT_GRAPH_ROWS
 
 
 class Necks:
@@ -32,7 +31,7 @@ class Necks:
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def _z_by_scale(
-        self, first: np.ndarray, second: np.ndarray, share: float, most_rows: int
+        self, first: np.ndarray, second: np.ndarray, share: float, most_rows: float
     ) -> Iterator[float]:
         """At each scale that suits the groups, by what z the path is thinner than what holds each together.
 
@@ -56,14 +55,14 @@ class Necks:
 
     def thins(self, first: np.ndarray, second: np.ndarray) -> bool:
         """Whether the path thins at all between the cores of two round groups."""
-        return any(z > tuning.THINNING_Z for z in self._z_by_scale(first, second, tuning.CORE, _ANY))
+        return any(z > tuning.THINNING_Z for z in self._z_by_scale(first, second, tuning.CORE, math.inf))
 
     def is_broken(self, first: np.ndarray, second: np.ndarray) -> bool:
         """Whether the path is thinner than anywhere within most of either group.
 
         A long, thin shape is that somewhere by chance, but seldom at the finest scale or on average.
         """
-        z = list(self._z_by_scale(first, second, tuning.BODY, _ANY)) or [0.0]
+        z = list(self._z_by_scale(first, second, tuning.BODY, math.inf)) or [0.0]
         in_noise = self._z_by_scale(first, second, tuning.BODY, tuning.BODY_ROWS)
         return (
             max(z[0], sum(z) / len(z)) > tuning.BROKEN_Z or max(in_noise, default=0) > tuning.PLAINLY_BROKEN_Z

@@ -21,8 +21,8 @@ def is_background(sample: Sample, members: np.ndarray) -> bool:
     return (
         bool((np.minimum(below, 1 - below) > tuning.BACKGROUND_BEYOND).all())
         and _is_like_shuffled(np.nan_to_num(own) * np.sqrt(sample.salience), sample.rng(rows))
-        # In more rows than a vote would see, even the holes that clusters leave would count.
-        and not Survey.of(sample, rows[: tuning.GRAPH_ROWS]).is_promising
+        # In many more rows, even the holes that clusters leave would count.
+        and not Survey.of(sample, rows[: tuning.MEASURED_ROWS]).is_promising
     )
 
 

@@ -39,7 +39,9 @@ def divide(
     view = View.of(sample, rows, sample.salience * used, settings.beta)
     if view is None:
         return None
-    agents, rng = range(settings.n_agents), sample.rng(rows, 2)
+    # The first agent that walks builds the graph. Those that need none go next, so that no core waits for it.
+    agents = sorted(range(settings.n_agents), key=lambda agent: (agent != 1, agent % 2))
+    rng = sample.rng(rows, 2)
     ballots = Ballots(
         (yield [partial(propose_divisions, view, a, settings, sample.rng(rows, 1, a)) for a in agents])
     )

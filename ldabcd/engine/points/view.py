@@ -13,11 +13,10 @@ from ldabcd.engine.points.neighbours import NeighbourGraph
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.tuning import (
     FLAT_COLUMNS,
-    FLAT_GRAPH_ROWS,
     FLAT_REST,
-    GRAPH_ROWS,
     LEAST_ROWS,
     MOST_AXES,
+    VIEW_ROWS,
 )
 
 _DONORS = 500
@@ -55,7 +54,7 @@ class View:
     def of(cls, sample: Sample, rows: np.ndarray, weights: np.ndarray, beta: float) -> View | None:
         """``weights`` has one for each dimension. None if fewer than two rows have values there."""
         rng = sample.rng(rows)
-        rows = rng.permutation(rows)[: 2 * FLAT_GRAPH_ROWS]
+        rows = rng.permutation(rows)[: 2 * max(VIEW_ROWS)]
         dimensions = np.flatnonzero(weights)
         values = sample.exact.T[dimensions][:, rows].T
         if sample.has_blanks:
@@ -64,7 +63,7 @@ class View:
                 known >= known.max(initial=0) / 2
             )  # a mostly blank column would be guesswork
             dimensions, values = dimensions[kept], values[:, kept]
-        usable = _usable(values)[: FLAT_GRAPH_ROWS if len(dimensions) <= FLAT_COLUMNS else GRAPH_ROWS]
+        usable = _usable(values)[: VIEW_ROWS[len(dimensions) <= FLAT_COLUMNS]]
         if len(usable) < 2:
             return None
         rows, values = rows[usable], values[usable]

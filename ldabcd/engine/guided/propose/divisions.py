@@ -26,7 +26,7 @@ def propose_divisions(view: View, agent: int, settings: Settings, rng: np.random
     Odd agents start from where walks stay, which follows any shape. Even ones start from k-means, which
     parts round groups that overlap.
     """
-    size = min(round(tuning.RESAMPLE * len(view.rows)), tuning.GRAPH_ROWS)
+    size = min(round(tuning.RESAMPLE * len(view.rows)), tuning.WORKING_ROWS)
     rows, counts = rng.permutation(len(view.rows))[:size], counts_for(view)
     turn = _under_random_pc(view, rng)
     points, floor = view.points @ turn, turn.T @ view.floor @ turn

@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import kl_div
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
@@ -92,7 +91,7 @@ class Survey:
         padded = np.pad(windows, ((0, 0), (2, 2)))
         beside = np.maximum(padded[:, :-4], padded[:, 4:])
         beside[:, [0, -1]] = windows[:, [0, -1]]  # the end bins hold the tails
-        bump = np.sqrt(2 * kl_div(np.maximum(windows, beside + 0.5), beside + 0.5).clip(0))
+        bump = np.vectorize(_excess, [float])(windows, beside)
         rim = np.minimum(
             np.maximum.accumulate(windows, 1), np.maximum.accumulate(windows[:, ::-1], 1)[:, ::-1]
         )
