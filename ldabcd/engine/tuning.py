@@ -58,7 +58,6 @@ LEAST_WEIGHT = 0.3  # of a column in an agent's PC
 TELLING_DIP = 3.0  # the z of a dip in one column; about 1 in 40 evenly spread columns shows as much
 RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
 MIXTURE_STEPS = 7  # later ones drift from the groups towards skew and outliers
-OWN_SHAPE = 0.6  # beyond FLAT_COLUMNS, a component's covariance is this much its own, the rest shared
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
 
 # The vote.
@@ -70,12 +69,12 @@ READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
 # The z²/2 that each test must pass, so that all raise about as few false alarms. Chances do not rest on
 # these: calibrate.py measures them.
-NATS = {"ball": 6.7, "winding": 8.2, "straight": 6.9, "saddle": 4.2, "replicas": 4.5}
+NATS = {"ball": 6.7, "winding": 8.2, "saddle": 4.2, "replicas": 4.5}
 BEYOND_DOUBT = 5.0  # nats to spare, for what is reported from inside a cluster
 UNBROKEN = 0.02, 0.1  # above this conductance no empty band runs between two groups
 ROWS_AN_AXIS = 20  # a straight border is fitted on no more axes: with enough, any rows show a gap
 # How full a valley may be. A winding border can pick a cloud's emptiest path, so it must be emptier.
-WINDING_FULLEST, STRAIGHT_FULLEST, SADDLE_FULLEST = 0.5, 0.7, 0.9
+WINDING_FULLEST, SADDLE_FULLEST = 0.5, 0.9
 GAP_FULLEST = 0.2  # an emptier valley is called a gap; a fuller one, an overlap
 LARGER = 1.3  # a group this much larger than its neighbour may be several of its like
 FACING_NATS = 2.0  # for a second look at a border, against only the near half of such a group
@@ -83,7 +82,7 @@ FACING_NATS = 2.0  # for a second look at a border, against only the near half o
 # Close calls: borders that could be chance alone. Pairs are as above.
 
 FOUND = 0.6  # the share of agents that must have found both groups
-CLOSE_Z = 1.0, 2.4  # of the saddle; in few columns the humps alone could be the two ends of a box
+CLOSE_Z = 0.8, 2.4  # of the saddle; in few columns the humps alone could be the two ends of a box
 # How much further apart two halves lie than a normal cloud's, times √rows. Chance gives about 2.3.
 CLOSE_HUMPS = 9.0, 14.0
 MAJOR_SHARE = 0.07  # of the variance, which a close call must explain in many columns
@@ -101,6 +100,7 @@ HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows li
 REPLICAS = 20  # of each kind
 REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
 MOST_REPLICA_Z = 4.5  # a bent cloud can beat them by far, so a higher z proves no more
+MOST_MADE_UP = 3.7  # nats that a border may lack: one that parts the whole table needs a saddle of z = 1
 
 # Classifiers.
 

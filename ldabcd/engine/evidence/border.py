@@ -55,11 +55,9 @@ class BorderTest:
             return Evidence()  # the line that parts them is another border
         ridge = line.on_ridge()
         saddle = find_saddle(ridge, 0.0, tuning.SADDLE_FULLEST)
-        at_saddle = evidence_of("saddle", saddle, log_tries)
-        valley = find_valley(ridge, 0.0, tuning.STRAIGHT_FULLEST)
-        evidence = _best(at_saddle, evidence_of("straight", valley, log_tries))
+        evidence = evidence_of("saddle", saddle, log_tries)
         if not evidence.strong and self._is_close_call(sides, ridge, saddle):
-            evidence = replace(at_saddle, kind="overlap", strong=True)
+            evidence = replace(evidence, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat):
             return evidence
         is_round = self._necks.thins(*sides) and all(map(self.is_convex, sides))

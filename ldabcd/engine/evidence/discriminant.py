@@ -16,6 +16,7 @@ from ldabcd.engine.points.view import View
 
 _REDRAWS = 12
 _DRAWS = 6  # of the dither, for each row
+_EVEN_SQUARE = 0.8  # the variance of a standardised position's square, for rows spread evenly along a line
 
 
 @dataclass(frozen=True)
@@ -75,14 +76,18 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
 
 
 def _curvature(points: np.ndarray, along: np.ndarray) -> float:
-    """Of the parabola that fits centred points (axes × rows) best, less what their scatter would give."""
+    """Of the parabola that fits centred points (axes × rows) best, less what their scatter would give.
+
+    Rows at two places say little about a curve between them, so the emptier the middle, the less it counts.
+    """
     line = along - along.mean()
     line /= line.std() + 1e-30
     square = line**2 - 1 - line * np.mean(line**2 * line)
-    heading, bend = points @ line / len(line), points @ square / (square @ square + 1e-30)
+    square /= max(square @ square, _EVEN_SQUARE * len(line))
+    heading, bend = points @ line / len(line), points @ square
     speed = heading @ heading + 1e-30
     bend -= heading * (bend @ heading) / speed
-    by_chance = (np.square(points).sum() / len(line) - speed) / (square @ square + 1e-30)
+    by_chance = (np.square(points).sum() / len(line) - speed) * (square @ square)
     return float(2 * np.sqrt(max(bend @ bend - by_chance, 0) / speed) / (along.std() + 1e-30))
 
 

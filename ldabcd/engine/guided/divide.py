@@ -61,7 +61,7 @@ def _proven(view: View, division: Division, rng: np.random.Generator) -> Divisio
         return division
     # A bent cloud beats its replicas too, and in few columns so does any with corners. So they count only
     # in many columns, and only beside some dip.
-    if view.is_flat or best < -tuning.NATS["saddle"]:
+    if view.is_flat or best < -tuning.MOST_MADE_UP:
         return None
     z = z_against_replicas(view, rng)
     borders = {

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.engine.core.kernel import fast_kernel
-from ldabcd.engine.tuning import FLAT_COLUMNS, OWN_SHAPE, RIDGE
+from ldabcd.engine.tuning import RIDGE
 
 _STEPS = 20
 _SEED_TRIALS = 3
@@ -59,9 +59,9 @@ def fit_mixture(points: np.ndarray, labels: np.ndarray, floor: np.ndarray, steps
     shares = np.zeros((count, n), np.float32)
     shares[labels, np.arange(n)] = 1
     means, whiteners, penalties = np.zeros((count, width)), np.zeros((count, width, width)), np.zeros(count)
-    own, labels = 1.0 if width <= FLAT_COLUMNS else OWN_SHAPE, labels.astype(np.int64)
+    labels = labels.astype(np.int64)
     columns = np.ascontiguousarray(points.T, np.float32)
-    _fit(columns, shares, floor.astype(float), own, RIDGE, steps, means, whiteners, penalties, labels)
+    _fit(columns, shares, floor.astype(float), RIDGE, steps, means, whiteners, penalties, labels)
     return Mixture(labels, means, whiteners, penalties)
 
 
@@ -191,7 +191,6 @@ def _m_step(
     columns: np.ndarray,
     shares: np.ndarray,
     floor: np.ndarray,
-    own: float,
     ridge: float,
     means: np.ndarray,
     whiteners: np.ndarray,
@@ -215,7 +214,8 @@ def _m_step(
                 scatters[k, a, b] = _dot(weighted, centred[b])
                 shared[a, b] += scatters[k, a, b] / n
     for k in range(count):
-        trust, covariance, variance = own * sizes[k] / (sizes[k] + width), scatters[k], 0.0
+        # A shape has about width² numbers to learn. Until it has the rows for that, it borrows the shared one.
+        trust, covariance, variance = sizes[k] / (sizes[k] + 2 * width**2), scatters[k], 0.0
         for a in range(width):
             for b in range(a + 1):
                 covariance[a, b] = trust * covariance[a, b] / sizes[k] + (1 - trust) * shared[a, b]
@@ -250,7 +250,6 @@ def _fit(
     columns: np.ndarray,
     shares: np.ndarray,
     floor: np.ndarray,
-    own: float,
     ridge: float,
     steps: int,
     means: np.ndarray,
@@ -261,7 +260,7 @@ def _fit(
     count, n = shares.shape
     least, total, best = np.empty(n, np.float32), np.empty(n, np.float32), np.empty(n, np.int32)
     for _ in range(steps):
-        _m_step(columns, shares, floor, own, ridge, means, whiteners, penalties)
+        _m_step(columns, shares, floor, ridge, means, whiteners, penalties)
         for k in range(count):
             cost = shares[k]
             _costs(columns, means[k], whiteners[k], penalties[k], cost)

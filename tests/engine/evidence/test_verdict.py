@@ -43,7 +43,7 @@ def test_a_faint_valley_or_one_among_very_many_tries_claims_nothing(test):
     ],
 )
 def test_the_odds_in_words_are_never_longer_than_the_chance(chance, odds, verdict):
-    evidence = Evidence("gap", 6, chance, 2, 40, True, "straight", 300)
+    evidence = Evidence("gap", 6, chance, 2, 40, True, "saddle", 300)
     assert evidence.verdict == verdict and f"At most 1 in {odds} simulated" in evidence.sentence
     assert "about 40 of the 300 rows" in evidence.sentence
 
@@ -57,8 +57,8 @@ def test_a_moderate_verdict_claims_no_odds():
 @pytest.mark.parametrize(
     ("test", "observed", "kind", "words"),
     [
-        ("straight", 0, "gap", "No rows lie in the gap"),
-        ("straight", 1, "gap", "Only 1 row lies in the gap"),
+        ("saddle", 0, "gap", "No rows lie in the gap"),
+        ("saddle", 1, "gap", "Only 1 row lies in the gap"),
         ("saddle", 50, "overlap", "touches its neighbours, but only 50 rows"),
         ("replicas", 0, "overlap", "same values and correlations"),
     ],
