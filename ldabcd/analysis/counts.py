@@ -42,7 +42,7 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
             if all(getattr(first, name) >= getattr(other, name) for other in counts)
         ]
         balanced = "separation" if math.isnan(first.steadiness) else "steadiness, separation"
-        why = f"it is the {' and '.join(leads)}" if leads else f"it best balances {balanced} and few groups"
+        why = f"it is the {' and '.join(leads)}" if leads else f"it best balances {balanced} and even sizes"
         if first.steadiness < 0.5:
             why += ", though on average fewer than half of the agents found its groups"
     rest = f" Next best: {' and '.join(map(str, others))}." if others else ""

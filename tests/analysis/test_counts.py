@@ -24,8 +24,8 @@ RUN = blobs_run()
         (Count(3, 0.2, 0.1, 0.3, True), "it follows the borders that the search found."),
         (Count(3, 0.9, 0.6, 0.3, False), "it is the steadiest and best separated."),
         (Count(3, 0.9, 0.4, 0.3, False), "it is the steadiest. "),
-        (Count(3, 0.7, 0.45, 0.3, False), "it best balances steadiness, separation and few groups."),
-        (Count(3, math.nan, 0.4, 0.3, False), "it best balances separation and few groups."),
+        (Count(3, 0.7, 0.45, 0.3, False), "it best balances steadiness, separation and even sizes."),
+        (Count(3, math.nan, 0.4, 0.3, False), "it best balances separation and even sizes."),
         (Count(3, 0.9, -0.1, 0.3, False), "no number stands out."),
     ],
 )
@@ -70,3 +70,7 @@ def test_columns_of_noise_do_not_make_separate_groups_look_close():
     X[:, 1] += X[:, 0]
     counts = LDABCD(random_state=0).fit(X).compare_counts()
     assert counts["separation"].max() > 0.5
+
+
+def test_splitting_off_a_few_odd_rows_has_less_merit_than_an_even_division():
+    assert Count(2, 0.9, 0.6, 0.02, False).merit < Count(4, 0.8, 0.3, 0.2, False).merit

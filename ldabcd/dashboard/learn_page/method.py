@@ -43,7 +43,7 @@ _PAPER_STEPS = (
 _LEVELS = (
     "Fewer groups join those that are least apart. More groups than the search found are segments: they "
     "follow the agents' vote, and claim no evidence. Where the evidence supports no cluster, the suggested "
-    "number is the one that best balances steadiness, separation and few groups."
+    "number is the one that best balances steadiness, separation and even sizes."
 )
 
 

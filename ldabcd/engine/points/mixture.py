@@ -214,7 +214,7 @@ def _m_step(
                 scatters[k, a, b] = _dot(weighted, centred[b])
                 shared[a, b] += scatters[k, a, b] / n
     for k in range(count):
-        # A shape has about width² numbers to learn. Until it has the rows for that, it borrows the shared one.
+        # A shape has about width² numbers to learn. With too few rows for that, it borrows the shared one.
         trust, covariance, variance = sizes[k] / (sizes[k] + 2 * width**2), scatters[k], 0.0
         for a in range(width):
             for b in range(a + 1):

@@ -43,3 +43,11 @@ def test_the_floor_keeps_a_component_from_shrinking_onto_a_tied_value():
     X, labels = normal_groups([[0, 0], [9, 9]])
     X[labels == 0] = 0
     assert np.abs(fit_mixture(X, labels, 0.25 * np.eye(2), 10).whiteners).max() == pytest.approx(2, rel=0.05)
+
+
+def test_components_of_categories_stay_with_their_groups():
+    rng, labels = np.random.default_rng(0), np.arange(900) % 3
+    X = rng.binomial(1, 0.1 + 0.5 * np.repeat(np.eye(3), 4, 1)[labels]).astype(float)
+    start = k_means(X, 3, rng, starts=4)[0]
+    settled = fit_mixture(X, start, 0.25 * np.eye(12), 40)
+    assert adjusted_rand_score(settled.labels, labels) > adjusted_rand_score(start, labels) - 0.03
