@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ldabcd.engine.core.space import Space, VectorSpace
+from ldabcd.engine.core.space import Space
 
 # Identical rows count once if fewer than this many such rows are expected by coincidence.
 _COINCIDENCE = 1e-3
@@ -18,23 +18,24 @@ def searched_rows(space: Space, most: int, seed: int, steady: bool = False) -> n
     A person has one row among them.
     With ``steady``, a table that is searched whole has the same order on every seed.
     """
-    rows = _without_copies(table) if (table := space.as_table()) else np.arange(space.n_rows)
+    table = space.as_table()
+    rows = without_copies(table.values, table.persons) if table else np.arange(space.n_rows)
     return rows[
         np.random.default_rng(0 if steady and len(rows) <= most else seed).permutation(len(rows))[:most]
     ]
 
 
-def _without_copies(space: VectorSpace) -> np.ndarray:
+def without_copies(values: np.ndarray, persons: np.ndarray | None = None) -> np.ndarray:
     """Rows with any value, sorted by their values. Repeats stay only if few-valued columns explain them."""
-    key, known = np.zeros(space.n_rows), np.zeros(space.n_rows, bool)
-    factors = 1 + np.random.default_rng(0).random(len(space.owner))
-    for factor, column in zip(factors, space.values.T, strict=True):
+    key, known = np.zeros(len(values)), np.zeros(len(values), bool)
+    factors = 1 + np.random.default_rng(0).random(values.shape[1])
+    for factor, column in zip(factors, values.T, strict=True):
         missing = np.isnan(column)
         key += factor * np.where(missing, math.pi * 100, column.astype(float))
         known |= ~missing
     order = np.flatnonzero(known)[np.argsort(key[known])]
-    if space.persons is not None:
-        order = order[_one_each(space.persons[order])]
+    if persons is not None:
+        order = order[_one_each(persons[order])]
     starts = np.flatnonzero(np.diff(key[order], prepend=-np.inf))
     if len(starts) == len(order):
         return order
@@ -42,9 +43,9 @@ def _without_copies(space: VectorSpace) -> np.ndarray:
     counts //= np.gcd.reduce(counts)
     repeated = np.flatnonzero(counts > 1)
     expected = np.full(len(repeated), math.log(counts.sum()))
-    for column in space.values.T if len(repeated) else ():
-        ordered, values = np.sort(column[rows]), column[rows[repeated]]
-        ties = np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values, "left")
+    for column in values.T if len(repeated) else ():
+        ordered, copied = np.sort(column[rows]), column[rows[repeated]]
+        ties = np.searchsorted(ordered, copied, "right") - np.searchsorted(ordered, copied, "left")
         expected += np.log((ties - 1 + 1e-3) / len(rows))
     counts[repeated[expected < math.log(_COINCIDENCE)]] = 1
     return np.repeat(rows, counts)

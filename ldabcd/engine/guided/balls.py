@@ -103,7 +103,8 @@ class BallSearch:
     def _explain_the_table(self, balls: list[Candidate]) -> bool:
         rest, in_subspaces = ~union_of(balls, self._sample.n_rows), all(ball.in_subspace for ball in balls)
         if rest.mean() <= tuning.LEFTOVER_SHARE:
-            return in_subspaces and 2 * sum(ball.evidence.is_plain_gap for ball in balls) > len(balls)
+            # Where one column defines them all, a division under one PC tells them apart as well, and finer.
+            return in_subspaces and not np.all([ball.weights for ball in balls], axis=0).any()
         # Around round balls, rows that thin outwards are their tails, or a loose group.
         return is_background(self._sample, rest) and (in_subspaces or is_even(self._sample, rest))
 

@@ -32,6 +32,16 @@ def word_counts(rng):
     return rng.poisson(np.column_stack([topical, np.full((300, 60), 0.12)])), labels
 
 
+def two_kinds_behind_one_gap(rng):
+    """Two balls in the first columns hold every row, but one of them holds two groups."""
+    labels = rng.permutation(np.repeat(range(3), [300, 150, 150]))
+    X = rng.normal(size=(600, 16))
+    X[:, :2] += 15 * (labels > 0)[:, None]
+    X[:, 2:] += rng.normal(size=(600, 1))
+    X[:, 2:8] += np.outer(np.array([0, 1.4, -1.4])[labels], [1, -1] * 3)
+    return X, labels
+
+
 def mostly_blank_number(rng):
     labels = np.arange(320) % 2
     X = rng.normal(7 * labels[:, None], 1, (320, 3))
@@ -60,7 +70,16 @@ def uniform_bar(rng):
 
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize(
-    "table", [combs, touching_blobs, baskets, word_counts, mostly_blank_number, mostly_blank_category]
+    "table",
+    [
+        combs,
+        touching_blobs,
+        baskets,
+        word_counts,
+        two_kinds_behind_one_gap,
+        mostly_blank_number,
+        mostly_blank_category,
+    ],
 )
 def test_groups_are_found_whole(table, seed, fit, agreement):
     X, labels = table(np.random.default_rng(seed))
