@@ -118,12 +118,15 @@ def _boxes(run: Run, position: int) -> np.ndarray:
 
 def _band(contrast: Contrast, usual: np.ndarray, wider: np.ndarray) -> Contrast:
     """The cluster's usual values, with the roundest ends that lie short of the ``wider`` ones."""
-    values = contrast.values
-    low, high = (
-        end if values.is_stepwise and is_short(end) else values.plainest_cut(end, beyond)
-        for end, beyond in zip(usual, wider, strict=True)
-    )
-    return replace(contrast, low=low, high=high)
+    values, slack = contrast.values, np.ptp(usual) / 20 or abs(usual[0]) / 1000
+
+    def rounded(end: float, beyond: float, outward: int) -> float:
+        if is_short(end) and (values.is_stepwise or end == beyond):
+            return end
+        # Ties leave no room for rounding, and 7.54 in single precision would be quoted with 16 digits.
+        return values.plainest_cut(end, end + outward * slack if end == beyond else beyond)
+
+    return replace(contrast, low=rounded(usual[0], wider[0], -1), high=rounded(usual[1], wider[1], 1))
 
 
 def side_word(contrast: Contrast) -> str:

@@ -38,3 +38,10 @@ def test_only_a_plain_word_gets_a_capital():
     words = np.repeat(["a", "b"], 20)
     for name, title in {"kind": "Kind: a", "x7": "x7: a", "pay_plan": "pay_plan: a", "pH": "pH: a"}.items():
         assert titles(planted_run(pd.DataFrame({name: words}), words == "a")) == [title]
+
+
+def test_a_band_that_ends_on_ties_is_quoted_without_single_precision_noise():
+    step = np.arange(600) // 20
+    table = pd.DataFrame({"wage": (5.3 + 1.12 * step).astype(np.float32).astype(float)})
+    found = titles(planted_run(table, *(step // 6 == fifth for fifth in range(5))))
+    assert found == ["Low wage", "Wage 12 to 17.8", "Wage 18.6 to 24.5", "Wage 25.3 to 31.2", "High wage"]
