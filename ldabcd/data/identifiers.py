@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ldabcd.data.cells import as_numbers
+from ldabcd.data.cells import MAX_LEVELS, as_numbers
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
 from ldabcd.data.columns.times import DAY
 
@@ -16,7 +16,14 @@ _PERSON = (
 )
 _ID_WORDS = {"id", "identifier", "uuid", "guid", "rowid", "rownames", "rowname", "sku", "isbn"}
 _KEY_WORDS = {"key", "pk", "fk", "sk"}
-_GLUED_ID = re.compile(rf"({_PERSON}|case|order|store|product|item|session|[cpu])(id|key)")
+_PLACE = r"country|state|region|province|county|district|town|village|school|hospital|firm|company|site"
+# Listed, since "acid", "paid" and "lipid" end alike.
+_GLUED_ID = re.compile(
+    rf"({_PERSON}|{_PLACE}|case|order|store|shop|product|item|session|device|study|family|city|[cpu])(id|key)"
+    r"|id(no|nr|num)"
+)
+# Whole numbers that repeat under such a name are codes, though too many for categories.
+_MANY_CODES = re.compile(rf"({_PLACE}) ?(code|fips?)?|([a-z]|\w+ )?code")
 # These may also name a measurement, such as an index, so the values must agree.
 _ROW_NAME = re.compile(
     r"index|idx|(row|record|case|obs|entry)( number| no)?|no|nr|key|seq|serial|s[lr]? no|unnamed [01]|[#№]"
@@ -70,7 +77,8 @@ def identifier_reason(values: Facts, has_y: bool = False) -> str | None:
     # A song's key, or "has key", is a property.
     if len(words) > 1 and words[-1] in _KEY_WORDS and values.distinct > 2 and not _is_property(values):
         return "Its name marks it as a key."
-    if _CODE_NAME.search(name) and values.distinct > 2:
+    has_many_codes = values.kind == "number" and MAX_LEVELS < values.distinct <= values.count / 2
+    if (_CODE_NAME.search(name) and values.distinct > 2) or (has_many_codes and _MANY_CODES.fullmatch(name)):
         return "Its name marks it as a code, not a quantity."
     if (
         re.fullmatch(f"({_PERSON})( code| name| email)?", name)
