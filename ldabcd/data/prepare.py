@@ -16,6 +16,7 @@ from ldabcd.data.columns.feature import Columns, Feature, Indicator
 from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.columns.notes import blank_notes, column_notes, person_note
 from ldabcd.data.reading.threads import threaded
+from ldabcd.data.relations.bands import merge_bands
 from ldabcd.data.relations.copies import SCREENED_ROWS, FittedFeature, merge_copies
 from ldabcd.data.relations.indicators import Flags, indicator_sets
 from ldabcd.data.relations.orders import add_shown_orders
@@ -133,7 +134,7 @@ def prepare(
     fitted = _merge_indicators(fitted, facts, columns, rows)
     if scaling == "none":
         fitted = _in_one_unit(fitted)
-    fitted = merge_copies(fitted, columns)
+    fitted = merge_bands(merge_copies(fitted, columns), columns, chosen=types)
     features = content_order([f.feature for f in fitted], [f.key for f in fitted], columns)
     preparation = Preparation(names, tuple(features), metric)
     space = preparation._encoded(columns, len(table))

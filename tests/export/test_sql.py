@@ -128,15 +128,16 @@ def test_every_kind_of_column_is_prepared_as_in_python(engine):
         | {f"region_{level}": (region == level).astype(int) for level in range(3)}
     )
     table["copy"] = 3 - 2 * table.rate
+    table["rate band"] = pd.qcut(table.rate, 3, labels=["a", "b", "c"]).astype(object)
     preparation = prepare(table, range(table.shape[1]), "auto", "euclidean", {6: "category"})[0]
     changes = {"coded": {"gaps": Gaps(("-200",), True)}, "hour": {"cycle": Cycle(24, 0, 6)}}
     features = [
         replace(f, **changes.get(f.name, {"step": 0.25} if f.copies else {})) for f in preparation.features
     ]
-    assert any(f.copies for f in features) and any(f.indicators for f in features)
+    assert any(len(f.copies) == 2 for f in features) and any(f.indicators for f in features)
     new = table.copy()
     new.loc[:3, ["skewed", "size"]] = [[-5, "HIGH"], [1e9, " low "], [np.inf, "odd"], [np.nan, None]]
-    new.loc[:5, "rate"], new.loc[6:9, "copy"], new.loc[:9, "region_0"] = np.nan, np.nan, 1
+    new.loc[:5, "rate"], new.loc[3:9, "copy"], new.loc[:9, "region_0"] = np.nan, np.nan, 1
     expected = replace(preparation, features=tuple(features)).space(new).values
     sql, slopes = Statement(engine[0], list(table)), rng.uniform(1, 2, expected.shape[1])
     names = [name for feature in features for name in encoded(sql, feature)]

@@ -49,13 +49,12 @@ class FittedFeature:
 def merge_copies(fitted: Sequence[FittedFeature], columns: Columns) -> list[FittedFeature]:
     """The features that remain, each with those that repeat it as its ``copies``."""
     merged: list[FittedFeature] = []
-    least_evidence = math.log(len(fitted) ** 2 / _CHANCE)
     for start in range(0, len(fitted), _BLOCK):
         block = sorted(fitted[start : start + _BLOCK], key=_precedence)
         copies: dict[int, list[Feature]] = {index: [] for index in range(len(block))}
         for first, second in sorted({*_same_rows_alike(block), *_in_line(block)}):
             if first in copies and second in copies:
-                copy = _as_copy(block[first], block[second], columns, least_evidence)
+                copy = _as_copy(block[first], block[second], columns, len(fitted))
                 if copy is not None:
                     copies[first].append(copy)
                     del copies[second]
@@ -117,13 +116,11 @@ def _step(fitted: FittedFeature) -> float:
     return max(fitted.step / fitted.spread, _FINEST_STEP)
 
 
-def _as_copy(
-    lead: FittedFeature, other: FittedFeature, columns: Columns, least_evidence: float
-) -> Feature | None:
+def _as_copy(lead: FittedFeature, other: FittedFeature, columns: Columns, n_features: int) -> Feature | None:
     """``other`` as a feature that gives the lead's matrix columns, if it repeats the lead on every row."""
     if lead.is_number and other.is_number and min(lead.n_values, other.n_values) >= _LEAST_VALUES:
         return _in_other_units(lead, other, columns)
-    words = _matching_words(lead.feature, other.feature, columns, least_evidence)
+    words = _matching_words(lead.feature, other.feature, columns, n_features**2)
     if words is None:
         return None
     if lead.is_number:
@@ -150,7 +147,7 @@ def _spell_one_thing(words: dict[str, str]) -> bool:
     return all(a.startswith(b) or b.startswith(a) for a, b in zip(*sides, strict=True))
 
 
-def _matching_words(lead: Feature, other: Feature, columns: Columns, least: float) -> dict[str, str] | None:
+def _matching_words(lead: Feature, other: Feature, columns: Columns, n_pairs: int) -> dict[str, str] | None:
     """The other's word for each of the lead's, if they match one to one and not by chance."""
     (codes, words), (other_codes, other_words) = lead.codes(columns), other.codes(columns)
     if max(len(words), len(other_words)) > MAX_LEVELS + 1:
@@ -161,10 +158,15 @@ def _matching_words(lead: Feature, other: Feature, columns: Columns, least: floa
     used = np.count_nonzero(table[1:].sum(axis=1)), np.count_nonzero(table[:, 1:].sum(axis=0))
     if not len(ours) == len(set(ours)) == len(set(theirs)) == used[0] == used[1]:
         return None
-    counts = table[1:, 1:][ours, theirs]
-    if math.lgamma(counts.sum() + 1) - sum(math.lgamma(count + 1) for count in counts) < least:
+    if not is_beyond_chance(table[1:, 1:][ours, theirs], n_pairs):
         return None
     return {words[a]: other_words[b] for a, b in zip(ours, theirs, strict=True)}
+
+
+def is_beyond_chance(counts: np.ndarray, n_tries: int) -> bool:
+    """Whether so many tries would hardly ever deal things into sets of these sizes in one given way."""
+    log_ways = math.lgamma(counts.sum() + 1) - sum(math.lgamma(count + 1) for count in counts)
+    return bool(log_ways >= math.log(n_tries / _CHANCE))
 
 
 def _in_other_units(lead: FittedFeature, other: FittedFeature, columns: Columns) -> Feature | None:

@@ -90,7 +90,8 @@ def test_a_copy_adds_nothing_to_the_distances(copy):
 
 
 def test_a_category_beside_its_indicators_and_a_flag_beside_its_complement():
-    table = shops().assign(smoker=lambda t: np.where(t.a > 0.5, "yes", "no"), clean=lambda t: t.a <= 0.5)
+    smokes = np.random.default_rng(1).random(N) < 0.3
+    table = shops().assign(smoker=np.where(smokes, "yes", "no"), clean=~smokes)
     assert merged(table.join(pd.get_dummies(table.shop))) == [[2, 5, 6, 7], [3, 4]]
 
 
