@@ -23,7 +23,9 @@ def labelled_table(run: Run) -> pd.DataFrame:
     table = with_clusters(run.table, run.scores, run.names)
     if suggested := suggestion(run):
         names = np.array([*suggested.names, None], object)[suggested.result.labels()]
-        table[unused_name("suggested segment", list(map(str, table.columns)))] = pd.array(names, "string")
+        name = unused_name("suggested segment", list(map(str, table.columns)))
+        # Assigning to a table of over 100 columns would make pandas warn.
+        return pd.concat([table, pd.Series(names, table.index, "string", name)], axis=1)
     return table
 
 

@@ -9,11 +9,14 @@ import pandas as pd
 import pytest
 
 from ldabcd import InputError, read_table
+from ldabcd.data.roles import suggest_roles
 from ldabcd.export import files as exports
 from ldabcd.export import spreadsheets
 from ldabcd.export.labelled import labelled_table
 from ldabcd.export.spreadsheets import csv_bytes, excel_bytes
+from ldabcd.run.make import make_run
 from ldabcd.run.new_rows import doubts
+from ldabcd.run.record import Source
 from tests.assigning import assign_rows
 from tests.planted import blobs, blobs_run, planted_run
 
@@ -216,3 +219,11 @@ def test_a_failed_export_leaves_the_folder_as_it_was(tmp_path, monkeypatch, fail
     monkeypatch.undo()
     monkeypatch.setattr(exports, "report_html", lambda run: "new")
     assert set(exports.export_folder(blobs_run(), tmp_path)) == set(tmp_path.iterdir())
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_a_wide_table_gets_its_suggested_segments_without_a_warning_from_pandas():
+    cloud = np.random.default_rng(0).normal(size=(120, 60))
+    table = pd.concat([pd.Series(cells, name=f"x{at}") for at, cells in enumerate(cloud)], axis=1)
+    labelled = labelled_table(make_run(table, suggest_roles(table), Source(), {"random_state": 0}))
+    assert labelled["suggested segment"].notna().all() and labelled.index.equals(table.index)
