@@ -28,7 +28,7 @@ def searched_rows(space: Space, most: int, seed: int, steady: bool = False) -> n
 def without_copies(values: np.ndarray, persons: np.ndarray | None = None) -> np.ndarray:
     """Rows with any value, sorted by their values. Repeats stay only if few-valued columns explain them."""
     key, known = np.zeros(len(values)), np.zeros(len(values), bool)
-    factors = 1 + np.random.default_rng(0).random(values.shape[1])
+    factors = 1 + np.random.default_rng(0).random(len(values.T))
     for factor, column in zip(factors, values.T, strict=True):
         missing = np.isnan(column)
         key += factor * np.where(missing, math.pi * 100, column.astype(float))
