@@ -71,7 +71,8 @@ def summed_by(
     parts = {key: columns[position][known].groupby(by).first()}
     counts = pd.Series(np.bincount(persons[known]))
     summed, names = [("rows", counts, "feature")], set(map(str, table.columns))
-    for other, (column, role) in enumerate(zip(columns, suggest_roles(table), strict=True)):
+    suggested = suggest_roles(table, keep_totals=True)
+    for other, (column, role) in enumerate(zip(columns, suggested, strict=True)):
         if (facts := Facts(role.name, column[known])).is_guess:
             doubts.append(
                 f"The dates in {facts.name} were read as {facts.notation}. To be sure, write 2024-01-31."

@@ -18,6 +18,7 @@ from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, columns_of
 from ldabcd.data.columns.choice import COUNTINGS, ColumnType
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
 from ldabcd.data.identifiers import holds_dates, identifier_reason
+from ldabcd.data.relations.totals import totals
 
 Role = Literal["feature", "label", "outcome", "weight", "identifier", "ignored"]
 ROLE_TITLES: dict[Role, str] = {role: role.capitalize() for role in get_args(Role)}
@@ -63,12 +64,13 @@ class ColumnRole:
 
 
 def suggest_roles(
-    table: pd.DataFrame, column_types: Mapping[int, ColumnType] | None = None
+    table: pd.DataFrame, column_types: Mapping[int, ColumnType] | None = None, keep_totals: bool = False
 ) -> list[ColumnRole]:
     """One suggestion for each column, in order, with at most one label.
 
     `table.attrs["roles"]` may map column names to the roles that their source declares. A column that
-    is given a type, by its position, is a feature unless it is the label.
+    is given a type, by its position, is a feature unless it is the label. ``keep_totals`` is for rows that
+    will be summed up, after which a total no longer follows from the other columns.
     """
     declared = table.attrs.get("roles")
     declared = declared if isinstance(declared, dict) else {}
@@ -87,7 +89,12 @@ def suggest_roles(
             claims[position] = claim
     roles = _with_weight(roles, facts)
     roles = _with_claimed_label(roles, facts, claims) if claims else _with_label_by_place(roles, facts)
-    return _without_label_copies(roles, facts)
+    roles = _without_label_copies(roles, facts)
+    features = {position: facts[position] for position, role in enumerate(roles) if role.role == "feature"}
+    for position, formula in ({} if keep_totals else totals(features)).items():
+        reason = f"It follows from {formula}, which are searched in its place."
+        roles[position] = replace(roles[position], role="outcome", reason=reason)
+    return roles
 
 
 def _with_claimed_label(
