@@ -92,8 +92,7 @@ def suggest_roles(
     roles = _without_label_copies(roles, facts)
     features = {position: facts[position] for position, role in enumerate(roles) if role.role == "feature"}
     for position, formula in ({} if keep_totals else totals(features)).items():
-        reason = f"It follows from {formula}, which are searched in its place."
-        roles[position] = replace(roles[position], role="outcome", reason=reason)
+        roles[position] = replace(roles[position], role="outcome", reason=f"It follows from {formula}.")
     return roles
 
 

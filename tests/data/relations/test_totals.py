@@ -41,7 +41,7 @@ def outcomes(table, types=None):
 def test_a_total_is_an_outcome_in_any_order_of_rows_and_columns(total, formula):
     table = orders().assign(total=total)
     for arranged in (table, table.sort_values("quantity").iloc[:, ::-1]):
-        assert outcomes(arranged) == {"total": f"It follows from {formula}, which are searched in its place."}
+        assert outcomes(arranged) == {"total": f"It follows from {formula}."}
 
 
 @pytest.mark.parametrize(
