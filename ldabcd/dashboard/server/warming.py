@@ -104,14 +104,22 @@ def _compile_search() -> None:
 
 
 def _compile_dividing() -> None:
-    """The search's second half, which the other process then finds in the cache.
+    """The kernels that a search needs last, which the other process then finds in the cache."""
+    import numpy as np
 
-    The paper's search builds no tree, so asking it for groups leads straight there.
-    """
-    from ldabcd.run.regroup import Regrouping
+    from ldabcd.engine.core.space import VectorSpace
+    from ldabcd.engine.evidence.discriminant import discriminant
+    from ldabcd.engine.evidence.valley import find_saddle
+    from ldabcd.engine.points.mixture import fit_mixture, k_means
+    from ldabcd.engine.points.sample import Sample
+    from ldabcd.engine.points.view import View
 
-    run = _search("penguins", search="uniform", max_pcs=1, n_agents=1)
-    Regrouping(run).with_count(run, 3)
+    rng = np.random.default_rng(0)
+    sample = Sample.of(VectorSpace.of(rng.normal(size=(60, 4))), 0)
+    view = View.of(sample, rows := np.arange(60), sample.salience, 1.0)
+    assert view is not None
+    fit_mixture(view.points, k_means(view.points, 2, rng)[0], view.floor, 1)
+    find_saddle(discriminant(view, rows, 30).on_ridge(), 0.0, 1.0)
 
 
 _PARTS = {"search": _compile_search, "dividing": _compile_dividing}
