@@ -80,13 +80,13 @@ def _load() -> None:
         compiler.communicate()
 
 
-def _search(sample: str, **settings: object) -> Run:
+def _search(sample: str) -> Run:
     """A real search needs no list of kernels. Penguins are few, and have numbers, categories and blanks."""
     from ldabcd.dashboard.shell.dataset import Dataset
     from ldabcd.run.make import make_run
 
     dataset = Dataset.of_sample(sample)
-    return make_run(dataset.table, dataset.roles, dataset.source, {"random_state": 0, "n_jobs": 1} | settings)
+    return make_run(dataset.table, dataset.roles, dataset.source, {"random_state": 0, "n_jobs": 1})
 
 
 def _compile_search() -> None:

@@ -56,10 +56,12 @@ class Ball:
         count = min(8 * int(self.members.sum()) + 500, len(self.radius))
         rows = np.argpartition(self.radius, count - 1)[:count]
         evidence = self._evidence_among(rows)
-        if evidence.strong:
-            distinct = rows[without_copies(sample.exact[np.ix_(rows, self.precision > 0)])]
-            return min(evidence, self._evidence_among(distinct), key=lambda found: found.score)
-        return evidence
+        if not evidence.strong:
+            return evidence
+        distinct = rows[without_copies(sample.exact[np.ix_(rows, self.precision > 0)])]
+        if len(distinct) == len(rows):
+            return evidence
+        return min(evidence, self._evidence_among(distinct), key=lambda found: found.score)
 
     def _evidence_among(self, rows: np.ndarray) -> Evidence:
         nearby = np.sort(self.radius[rows])
