@@ -48,9 +48,9 @@ PARTS: dict[str, dict[str, Any]] = {
     },
     "close-calls": {"evidence.border.BorderTest._is_close_call": _always(False)},
     "facing-halves": {"tuning.FACING_NATS": math.inf},
-    "strict-pass": {"guided.divide.nest": _nest_as_if_convex},
-    "proof": {"guided.divide._proven": lambda view, nested, rng: nested},
-    "replicas": {"guided.divide.z_against_replicas": _always(0.0)},
+    "strict-pass": {"guided.panels.nest": _nest_as_if_convex},
+    "panels": {"tuning.PANEL": 10**6},  # each then has all agents
+    "proof": {"tuning.AGREED_Z": 1e-9},
     "winding": {"tuning.UNBROKEN": (0, 0)},
     "necks": {"evidence.neck.Necks.thins": _always(True), "evidence.neck.Necks.is_broken": _always(True)},
     "balls": {"guided.propose.explore.fit_ball": _always(None)},

@@ -62,6 +62,8 @@ RIDGE = 0.02  # of the mean variance, added to every direction of a component
 
 # The vote.
 
+PANEL = 4  # agents who nest their own vote: with two each nesting is worse, and with all they are all alike
+AGREED_Z = 1.2  # the panels' mean z from which a table has groups; about 1 in 90 without any reaches it
 STARTS = 8  # of k-means for a cut; with fewer it depends on the seed
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
@@ -69,7 +71,7 @@ READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
 # The z²/2 that each test must pass, so that all raise about as few false alarms. Chances do not rest on
 # these: calibrate.py measures them.
-NATS = {"ball": 6.7, "winding": 8.2, "saddle": 4.2, "replicas": 4.5}
+NATS = {"ball": 6.7, "winding": 8.2, "saddle": 4.2}
 BEYOND_DOUBT = 5.0  # nats to spare, for what is reported from inside a cluster
 UNBROKEN = 0.02, 0.1  # above this conductance no empty band runs between two groups
 ROWS_AN_AXIS = 20  # a straight border is fitted on no more axes: with enough, any rows show a gap
@@ -94,13 +96,6 @@ CORE, BODY, BODY_ROWS = 0.2, 0.7, 300  # the share of a group, or the rows, whos
 THINNING_Z = 0.7  # between cores
 BROKEN_Z, PLAINLY_BROKEN_Z = 0.9, 1.5  # between bodies: on average over the scales, or at any
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
-
-# Replicas: tables with the same values and correlations, and nothing else.
-
-REPLICAS = 20  # of each kind
-REPLICA_COUNTS = (2, 3, 4, 6)  # with more parts, any cloud that is not Gaussian beats its replicas
-MOST_REPLICA_Z = 4.5  # a bent cloud can beat them by far, so a higher z proves no more
-MOST_MADE_UP = 3.7  # nats that a border may lack: one that parts the whole table needs a saddle of z = 1
 
 # Classifiers.
 

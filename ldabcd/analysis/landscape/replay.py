@@ -114,7 +114,7 @@ def _origin(run: Run, key: str) -> str:
             "The group was formed from the search's clusters, with each row going to the likeliest of them."
         )
     voted = "The group is made of rows that the agents' divisions kept together"
-    if root.path(key)[-1].evidence.test == "replicas":
+    if root.path(key)[-1].evidence.test == "replicas":  # only in saved runs
         return (
             f"{voted}. It counts because the table's groups are tighter than those of random tables like it."
         )

@@ -49,11 +49,11 @@ class BorderTest:
         view, rows = self._view, np.concatenate([first, second])
         line = discriminant(view, rows, len(first))
         high = line.along > line.boundary
-        sides = np.sort(rows[~high]), np.sort(rows[high])
-        kept = min(1 - high[: len(first)].mean(), high[len(first) :].mean())
-        if kept <= 0.5 or min(map(len, sides)) < tuning.LEAST_ROWS:
+        n_high, left_first = np.count_nonzero(high), np.count_nonzero(high[: len(first)])
+        kept = min(1 - left_first / len(first), (n_high - left_first) / len(second))
+        if kept <= 0.5 or min(n_high, len(rows) - n_high) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        ridge = line.on_ridge()
+        ridge, sides = line.on_ridge(), (np.sort(rows[~high]), np.sort(rows[high]))
         saddle = find_saddle(ridge, 0.0, tuning.SADDLE_FULLEST)
         evidence = evidence_of("saddle", saddle, log_tries)
         if not evidence.strong and self._is_close_call(sides, ridge, saddle):

@@ -19,11 +19,9 @@ _CALIBRATION = json.loads(TABLE.read_text("utf-8"))
 
 def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
     """``log_tries`` allows for the choices that were made for this one set of rows."""
-    z = min(max(valley.z, 0), tuning.MOST_REPLICA_Z if test == "replicas" else math.inf)
-    score = z**2 / 2 - tuning.NATS[test] - log_tries
-    is_gap = test != "replicas" and valley.fullness < tuning.GAP_FULLEST
+    score = max(valley.z, 0) ** 2 / 2 - tuning.NATS[test] - log_tries
     return Evidence(
-        kind="cut" if score < 0 else "gap" if is_gap else "overlap",
+        kind="cut" if score < 0 else "gap" if valley.fullness < tuning.GAP_FULLEST else "overlap",
         z=valley.z,
         chance=chance_of(score),
         observed=valley.observed,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -59,36 +60,59 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     by a fit that leaves it out, or the fit itself would open a gap. In many columns only the coarsest one's
     dither is kept: their steps even each other out.
     """
-    points = np.array(view.points[rows].T, float, order="C")
-    points -= points.mean(axis=1, keepdims=True)
+    _centre(view.points, rows, points := np.empty((view.points.shape[1], len(rows))))
     # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
     spreads, axes, _ = dsyev(points @ points.T + 2 * len(rows) * view.floor)
     spreads, axes = (widest[..., -max(4, len(rows) // tuning.ROWS_AN_AXIS) :] for widest in (spreads, axes))
-    inverse = axes / (spreads + 1e-6 * spreads.max() + 1e-30) @ axes.T
+    inverse = axes / (spreads + (1e-6 * spreads[-1] + 1e-30)) @ axes.T
     along, direction = np.empty(len(rows)), np.empty(len(points))
     boundary = _redraw(points, inverse @ points, n_first, along, direction)
     by_dimension = np.square(view.dither_by_dimension @ direction)
     kept = 1 if view.is_flat else by_dimension.max() / (by_dimension.sum() + 1e-30)
-    dither = np.sqrt(kept * (view.dither[rows] @ np.square(view.turn @ direction)))
+    dither = np.sqrt(view.dither.take(rows, 0) @ (kept * np.square(view.turn @ direction)).astype(np.float32))
     # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
     measured = 0 if view.is_flat else view.measured_share
     return Line(along, dither, boundary, measured and measured * _curvature(points, along))
 
 
+@fast_kernel
+def _centre(points: np.ndarray, rows: np.ndarray, centred: np.ndarray) -> None:
+    """Fill in axes × rows."""
+    for a in range(len(centred)):
+        total = 0.0
+        for i in range(len(rows)):
+            centred[a, i] = points[rows[i], a]
+            total += centred[a, i]
+        for i in range(len(rows)):
+            centred[a, i] -= total / len(rows)
+
+
+@fast_kernel
 def _curvature(points: np.ndarray, along: np.ndarray) -> float:
     """Of the parabola that fits centred points (axes × rows) best, less what their scatter would give.
 
     Rows at two places say little about a curve between them, so the emptier the middle, the less it counts.
     """
-    line = along - along.mean()
-    line /= line.std() + 1e-30
-    square = line**2 - 1 - line * np.mean(line**2 * line)
-    square /= max(square @ square, _EVEN_SQUARE * len(line))
-    heading, bend = points @ line / len(line), points @ square
-    speed = heading @ heading + 1e-30
-    bend -= heading * (bend @ heading) / speed
-    by_chance = (np.square(points).sum() / len(line) - speed) * (square @ square)
-    return float(2 * np.sqrt(max(bend @ bend - by_chance, 0) / speed) / (along.std() + 1e-30))
+    m, mean, variance, skew, squares = len(along), 0.0, 0.0, 0.0, 0.0
+    for i in range(m):
+        mean += along[i] / m
+    for i in range(m):
+        variance += (along[i] - mean) ** 2 / m
+        skew += (along[i] - mean) ** 3 / m
+    spread, line, square = math.sqrt(variance) + 1e-30, np.empty(m), np.empty(m)
+    for i in range(m):
+        line[i] = (along[i] - mean) / spread
+        square[i] = line[i] ** 2 - 1 - line[i] * skew / spread**3
+        squares += square[i] ** 2
+    speed, turning, bending, scatter, scale = 1e-30, 0.0, 0.0, 0.0, max(squares, _EVEN_SQUARE * m)
+    for a in range(len(points)):
+        heading = bend = 0.0
+        for i in range(m):
+            heading, bend = heading + points[a, i] * line[i] / m, bend + points[a, i] * square[i] / scale
+            scatter += points[a, i] ** 2 / m
+        speed, turning, bending = speed + heading**2, turning + heading * bend, bending + bend**2
+    across = bending - turning**2 / speed - (scatter - speed) * squares / scale**2
+    return 2 * math.sqrt(max(across, 0.0) / speed) / spread
 
 
 @fast_kernel

@@ -56,13 +56,14 @@ class Evidence:
         if not self.strong:
             return "No gap could be shown at its edge: take it as a segment, not a natural group."
         if self.chance > FALSE_ALARM_LEVEL:
-            return f"{self._finding} Alone that could be chance; it counts because the table has groups."
+            reason = "it counts because the agents agree that the table has groups"
+            return f"{self._finding} Alone that could be chance; {reason}."
         odds = next(n for n in (1000, 500, 200, 100, 50) if self.chance <= 1 / n)
         return f"{self._finding} At most 1 in {odds:,} simulated tables without groups shows as much."
 
     @property
     def _finding(self) -> str:
-        if self.test == "replicas":
+        if self.test == "replicas":  # only in saved runs
             return (
                 "It overlaps its neighbours, but the table's groups are tighter than one population with the "
                 "same values and correlations would give."

@@ -36,8 +36,12 @@ class Division:
     borders: dict[tuple[int, int], Evidence]
 
     @property
+    def n_groups(self) -> int:
+        return int(self.labels.max()) + 1
+
+    @property
     def groups(self) -> list[np.ndarray]:
-        return [np.flatnonzero(self.labels == label) for label in range(self.labels.max() + 1)]
+        return [np.flatnonzero(self.labels == label) for label in range(self.n_groups)]
 
     def evidence_for(self, inside: Collection[int]) -> Evidence:
         """That of the weakest border between these groups and the others."""

@@ -48,6 +48,10 @@ def test_the_odds_in_words_are_never_longer_than_the_chance(chance, odds, verdic
     assert "about 40 of the 300 rows" in evidence.sentence
 
 
+def test_a_saved_verdict_from_replicas_says_what_was_compared():
+    assert "same values and correlations" in Evidence("overlap", 5, 0.01, 9, 12, True, "replicas").sentence
+
+
 def test_a_moderate_verdict_claims_no_odds():
     evidence = Evidence("overlap", 2.2, 0.3, 12, 25, True, "saddle")
     assert evidence.verdict == "moderate"
@@ -60,7 +64,6 @@ def test_a_moderate_verdict_claims_no_odds():
         ("saddle", 0, "gap", "No rows lie in the gap"),
         ("saddle", 1, "gap", "Only 1 row lies in the gap"),
         ("saddle", 50, "overlap", "touches its neighbours, but only 50 rows"),
-        ("replicas", 0, "overlap", "same values and correlations"),
     ],
 )
 def test_only_a_nearly_empty_valley_is_called_a_gap(test, observed, kind, words):

@@ -56,9 +56,13 @@ def test_each_level_holds_every_row_once_and_divides_one_group_of_the_last_suppo
 
 
 def test_groups_with_no_clear_valley_between_them_are_divided_as_overlapping():
-    table, labels = normal_groups(1.1 * np.kron(np.eye(3), np.ones(4)), 200)
-    (tree, rows), found = divided(table), np.zeros(600)
-    assert [leaf.evidence.kind for _, leaf in tree.supported_leaves()] == ["overlap"] * 3
-    for label, (key, _) in enumerate(tree.supported_leaves()):
-        found[rows(key)] = label
-    assert adjusted_rand_score(found, labels) > 0.6
+    """Such tables lie near the limit of the evidence, where about one in 13 loses a border."""
+    kinds, agreements = [], []
+    for seed in range(5):
+        table, labels = normal_groups(1.1 * np.kron(np.eye(3), np.ones(4)), 200, seed)
+        (tree, rows), found = divided(table), np.zeros(600)
+        kinds.append([leaf.evidence.kind for _, leaf in tree.supported_leaves()])
+        for label, (key, _) in enumerate(tree.supported_leaves()):
+            found[rows(key)] = label
+        agreements.append(adjusted_rand_score(found, labels))
+    assert kinds.count(["overlap"] * 3) >= 4 and np.median(agreements) > 0.6
