@@ -32,12 +32,17 @@ def divide(
     view = View.of(sample, rows, sample.salience * used, settings.beta)
     if view is None:
         return None
-    # The first agent that walks builds the graph. Those that need none go next, so that no core waits for it.
-    agents = sorted(range(settings.n_agents), key=lambda agent: (agent != 1, agent % 2))
-    reports = yield [partial(propose_divisions, view, a, settings, sample.rng(rows, 1, a)) for a in agents]
+    # The view's graph is built meanwhile. Agents that walk may need it, so they come last.
+    agents = sorted(range(settings.n_agents), key=lambda agent: agent % 2)
+    proposing = [partial(propose_divisions, view, a, settings, sample.rng(rows, 1, a)) for a in agents]
+    _, *reports = yield [partial(_build_graph, view), *proposing]
     proposals, rng = [reports[place] for place in np.argsort(agents)], sample.rng(rows, 2)
     division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
     ballots = Ballots(proposals)
     votes = partial(ballots.votes, theta=settings.theta)
     tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, votes).fitted(division)
     return tree if tree.halves else None
+
+
+def _build_graph(view: View) -> None:
+    _ = view.graph

@@ -97,7 +97,6 @@ class View:
 
     @cached_property
     def graph(self) -> NeighbourGraph:
-        """Built by the first agent that walks, while others are at work."""
         return NeighbourGraph.of(self.dithered, self.beta, self.manhattan)
 
     @cached_property

@@ -8,7 +8,7 @@ from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.walk import Walker
 from ldabcd.engine.points.mixture import fit_mixture, k_means, renumbered
-from ldabcd.engine.points.neighbours import links
+from ldabcd.engine.points.neighbours import NeighbourGraph, links
 from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
 
@@ -30,7 +30,9 @@ def propose_divisions(view: View, agent: int, settings: Settings, rng: np.random
     rows, counts = rng.permutation(len(view.rows))[:size], counts_for(view)
     turn = _under_random_pc(view, rng)
     points, floor = view.points @ turn, turn.T @ view.floor @ turn
-    places = _walk_coordinates(view, counts[-1], settings, rng) if agent % 2 else None
+    places = None
+    if agent % 2:
+        places = _walk_coordinates(_graph(view, turn, rng), view.pc, counts[-1], settings, rng)
     divisions = []
     for count in counts:
         if places is None:
@@ -54,6 +56,17 @@ def _under_random_pc(view: View, rng: np.random.Generator) -> np.ndarray:
     return np.linalg.cholesky(metric + 1e-6 * np.eye(len(metric))).astype(np.float32)
 
 
+def _graph(view: View, turn: np.ndarray, rng: np.random.Generator) -> NeighbourGraph:
+    """Under the agent's own PC and dither, or all walkers would repeat one draw's chance lumps.
+
+    In few columns they share the view's, since a stretch can break a thin shape.
+    """
+    if view.is_flat:
+        return view.graph
+    noise = np.sqrt(view.dither) * rng.standard_normal(view.dither.shape, np.float32)
+    return NeighbourGraph.of((view.points + noise @ view.turn) @ turn, view.beta, view.manhattan)
+
+
 def _by_direction(places: np.ndarray, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """As many parts as there are coordinates. A tile's rows lie together, so a few of ``rows`` place them."""
     places = places / (np.linalg.norm(places, axis=1, keepdims=True) + np.float32(1e-12))
@@ -63,14 +76,16 @@ def _by_direction(places: np.ndarray, rows: np.ndarray, rng: np.random.Generator
     return (places @ (centres / (np.linalg.norm(centres, axis=1, keepdims=True) + 1e-12)).T).argmax(axis=1)
 
 
-def _walk_coordinates(view: View, count: int, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+def _walk_coordinates(
+    graph: NeighbourGraph, pc: np.ndarray, count: int, settings: Settings, rng: np.random.Generator
+) -> np.ndarray:
     """Coordinates in which rows are close if a walk seldom passes from one's side to the other's.
 
     They are the graph's slowest modes. Short walks first tile it, so that the eigenproblem is small.
     """
-    edges, soft = view.graph.affinity, view.graph.soft
-    size = settings.walk_size or max(2, len(view.rows) // tuning.TILES)
-    tiles = Walker(edges, view.pc, settings.tau_energy, rng).cover(size, 3 * tuning.TILES)
+    edges, soft = graph.affinity, graph.soft
+    size = settings.walk_size or max(2, len(graph.radius) // tuning.TILES)
+    tiles = Walker(edges, pc, settings.tau_energy, rng).cover(size, 3 * tuning.TILES)
     _side_with_neighbours(edges.indptr, edges.indices, edges.data, tiles)
     tiles = renumbered(tiles.clip(0))
     between = links(soft, tiles)
