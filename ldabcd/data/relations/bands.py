@@ -15,8 +15,7 @@ import pandas as pd
 from ldabcd.data.columns.facts import ranks_by_code
 from ldabcd.data.columns.feature import Columns, Feature
 from ldabcd.data.columns.scales import MOST_STEPS
-from ldabcd.data.relations.copies import FittedFeature, is_beyond_chance
-from ldabcd.data.scaling import Scale
+from ldabcd.data.relations.copies import FittedFeature, as_steps, is_beyond_chance, is_much_coarser
 
 # In spreads, beyond the recording step. Natural groups that never overlap leave more room than this.
 _WIDEST_CUT = 0.1
@@ -49,8 +48,7 @@ def _likely_pairs(
     codes = np.array([pd.factorize(f.sample)[0] for f in few], np.int16).T
     n_bands = np.array([f.n_values for f in few])
     for number in sorted(numbers, key=lambda f: (-f.n_values, f.key, f.feature.name)):
-        # With a value or two to a band, both columns may as well name the same natural groups.
-        if not (is_coarser := 2 * n_bands < number.n_values).any():
+        if not (is_coarser := is_much_coarser(n_bands, number.n_values)).any():
             break
         rows = np.argsort(number.sample)[: np.count_nonzero(~np.isnan(number.sample))]
         _, first, counts = np.unique(number.sample[rows], return_index=True, return_counts=True)
@@ -88,13 +86,10 @@ def _as_bands(number: FittedFeature, other: Feature, columns: Columns, n_pairs: 
         return None
     if (low[1:] - high[:-1]).min() > number.step + _WIDEST_CUT * number.spread:
         return None
-    levels, both = tuple(words[int(code)] for code in order), ~np.isnan(numbers) & (codes >= 0)
-    ranks = ranks_by_code(levels, words)[codes[both]].astype(int)
-    if not is_beyond_chance(np.bincount(ranks), n_pairs * math.factorial(len(levels))):
+    counts = np.bincount(codes[~np.isnan(numbers) & (codes >= 0)])
+    if not is_beyond_chance(counts, n_pairs * math.factorial(len(order))):
         return None
-    slope, shift = np.polyfit(ranks, number.feature.encode(columns)[both, 0].astype(float), 1)
-    scale = Scale(float(-shift / slope), float(1 / slope))
-    return replace(other, scale=scale, levels=levels, notation="number", copies=(), cycle=None, step=0.0)
+    return as_steps(other, [words[int(code)] for code in order], number.feature, columns)
 
 
 def _numbers(feature: Feature, columns: Columns) -> np.ndarray:

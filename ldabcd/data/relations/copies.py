@@ -1,16 +1,19 @@
-"""Finding features that say the same thing: a name beside its code, one measurement in two units."""
+"""Finding features that add nothing to another: a name's code, a city's country, a length in other units."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, NO, YES
-from ldabcd.data.columns.facts import ranks_in
+from ldabcd.data.columns.facts import ranks_by_code, ranks_in
 from ldabcd.data.columns.feature import Columns, Feature
+from ldabcd.data.scaling import Scale
 
 # Pairs are screened on this many rows, among this many neighbouring features, and then checked on every row.
 SCREENED_ROWS = 1000
@@ -46,13 +49,18 @@ class FittedFeature:
         return not self.feature.levels
 
 
+def is_much_coarser(n_values: Any, than: Any) -> Any:
+    """With only a value or two to each of the coarser ones, both may as well name the same natural groups."""
+    return 2 * n_values < than
+
+
 def merge_copies(fitted: Sequence[FittedFeature], columns: Columns) -> list[FittedFeature]:
     """The features that remain, each with those that repeat it as its ``copies``."""
     merged: list[FittedFeature] = []
     for start in range(0, len(fitted), _BLOCK):
         block = sorted(fitted[start : start + _BLOCK], key=_precedence)
         copies: dict[int, list[Feature]] = {index: [] for index in range(len(block))}
-        for first, second in sorted({*_same_rows_alike(block), *_in_line(block)}):
+        for first, second in sorted({*_looked_up(block), *_in_line(block)}):
             if first in copies and second in copies:
                 copy = _as_copy(block[first], block[second], columns, len(fitted))
                 if copy is not None:
@@ -66,26 +74,30 @@ def merge_copies(fitted: Sequence[FittedFeature], columns: Columns) -> list[Fitt
     return merged
 
 
-def _precedence(fitted: FittedFeature) -> tuple[int, int, float, tuple[str, ...], str]:
-    return -fitted.priority, -fitted.n_values, fitted.key, fitted.feature.levels, fitted.feature.name
+def _precedence(fitted: FittedFeature) -> tuple[int, int, float, float, tuple[str, ...], str]:
+    """Among numbers with as many values, the evenest leads: uneven steps would pass for gaps."""
+    feature, evenness = fitted.feature, round(fitted.step / fitted.spread, 2)
+    return -fitted.priority, -fitted.n_values, -evenness, fitted.key, feature.levels, feature.name
 
 
 def _pairs(indices: list[int], chosen: np.ndarray) -> Iterator[tuple[int, int]]:
     return ((indices[a], indices[b]) for a, b in zip(*np.nonzero(chosen), strict=True) if a < b)
 
 
-def _same_rows_alike(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
-    """Pairs of few-valued features that change between the same rows. Two numbers must be in line instead."""
-    few = [index for index, fitted in enumerate(block) if fitted.n_values <= MAX_LEVELS]
-    numbers = np.array([block[index].is_number for index in few])
-    if numbers.all():
+def _looked_up(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
+    """Pairs of few-valued features in which the second changes only where the first does.
+
+    They match one to one, or the first is a category that the second sorts into far fewer.
+    """
+    few = [index for index, f in enumerate(block) if f.n_values <= min(MAX_LEVELS, len(f.sample) / 2)]
+    if len(few) < 2:
         return iter(())
-    samples = np.array([block[index].sample for index in few])
+    samples, n_values = np.array([block[i].sample for i in few]), np.array([block[i].n_values for i in few])
     before, after = samples[:, :-1], samples[:, 1:]
     changes = ((before < after) | (before > after)).astype(np.float32)
-    stays = (before == after).astype(np.float32)
-    clashes = changes @ stays.T > 0
-    return _pairs(few, ~(clashes | clashes.T) & (changes @ changes.T > 0) & ~np.outer(numbers, numbers))
+    follows = ((before == after).astype(np.float32) @ changes.T == 0) & (changes @ changes.T > 0)
+    is_category = np.array([block[index].feature.scale is None for index in few])[:, None]
+    return _pairs(few, follows & (follows.T | (is_category & is_much_coarser(n_values, n_values[:, None]))))
 
 
 def _in_line(block: Sequence[FittedFeature]) -> Iterator[tuple[int, int]]:
@@ -117,22 +129,50 @@ def _step(fitted: FittedFeature) -> float:
 
 
 def _as_copy(lead: FittedFeature, other: FittedFeature, columns: Columns, n_features: int) -> Feature | None:
-    """``other`` as a feature that gives the lead's matrix columns, if it repeats the lead on every row."""
-    if lead.is_number and other.is_number and min(lead.n_values, other.n_values) >= _LEAST_VALUES:
-        return _in_other_units(lead, other, columns)
+    """``other`` as a feature that gives the lead's matrix columns, if it follows the lead on every row."""
+    both_numbers = lead.is_number and other.is_number
+    in_other_units = _in_other_units(lead, other, columns) if both_numbers else None
+    if in_other_units and min(lead.n_values, other.n_values) >= _LEAST_VALUES:
+        return in_other_units
     words = _matching_words(lead.feature, other.feature, columns, n_features**2)
     if words is None:
         return None
     if lead.is_number:
-        return _in_other_units(lead, other, columns) if other.is_number else None
+        return in_other_units or (
+            _on_another_scale(lead.feature, other.feature, columns) if both_numbers else None
+        )
     if len(words) == 2 and not (other.is_number or other.feature.indicators or _spell_one_thing(words)):
         return None
+    # A word for several levels stands for the first of them, which is the commonest.
     levels = [""] * len(lead.feature.levels)
-    for rank, word in zip(ranks_in(lead.feature.levels, list(words)), words.values(), strict=True):
-        if rank >= 0:
+    for rank, word in sorted(zip(ranks_in(lead.feature.levels, list(words)), words.values(), strict=True)):
+        if rank >= 0 and word not in levels:
             levels[rank] = word
+    return _with_levels(other.feature, levels, lead.feature.scale)
+
+
+def _on_another_scale(lead: Feature, other: Feature, columns: Columns) -> Feature | None:
+    """``other`` on the lead's steps, if it only rises or only falls with them, as a count's square does."""
+    codes, words = other.codes(columns)
+    values = pd.DataFrame({"lead": lead.encode(columns)[:, 0], "own": other.numbers(columns[other.position])})
+    steps = values.groupby(codes).first().dropna().sort_values("lead")
+    if not (steps.own.is_monotonic_increasing or steps.own.is_monotonic_decreasing):
+        return None
+    return as_steps(other, [words[code] for code in steps.index], lead, columns)
+
+
+def as_steps(other: Feature, levels: Sequence[str], number: Feature, columns: Columns) -> Feature:
+    """``other`` as ordered words, on even steps that give about the number's matrix column."""
+    codes, words = other.codes(columns)
+    ranks, values = ranks_by_code(tuple(levels), words)[codes], number.encode(columns)[:, 0].astype(float)
+    both = ~np.isnan(ranks + values)
+    slope, shift = np.polyfit(ranks[both], values[both], 1)
+    return _with_levels(other, levels, Scale(float(-shift / slope), float(1 / slope)))
+
+
+def _with_levels(feature: Feature, levels: Sequence[str], scale: Scale | None) -> Feature:
     return replace(
-        other.feature, scale=lead.feature.scale, levels=tuple(levels), notation="number", cycle=None, step=0.0
+        feature, scale=scale, levels=tuple(levels), notation="number", copies=(), cycle=None, step=0.0
     )
 
 
@@ -148,7 +188,7 @@ def _spell_one_thing(words: dict[str, str]) -> bool:
 
 
 def _matching_words(lead: Feature, other: Feature, columns: Columns, n_pairs: int) -> dict[str, str] | None:
-    """The other's word for each of the lead's, if they match one to one and not by chance."""
+    """The other's word for each of the lead's, if there is one alone and not by chance."""
     (codes, words), (other_codes, other_words) = lead.codes(columns), other.codes(columns)
     if max(len(words), len(other_words)) > MAX_LEVELS + 1:
         return None
@@ -156,9 +196,14 @@ def _matching_words(lead: Feature, other: Feature, columns: Columns, n_pairs: in
     table = np.bincount((codes + 1) * shape[1] + other_codes + 1, minlength=math.prod(shape)).reshape(shape)
     ours, theirs = np.nonzero(table[1:, 1:])
     used = np.count_nonzero(table[1:].sum(axis=1)), np.count_nonzero(table[:, 1:].sum(axis=0))
-    if not len(ours) == len(set(ours)) == len(set(theirs)) == used[0] == used[1]:
+    n_ours, n_theirs = len(set(ours)), len(set(theirs))
+    if (n_ours, n_theirs) != used or len(ours) > n_ours:
         return None
-    if not is_beyond_chance(table[1:, 1:][ours, theirs], n_pairs):
+    if n_theirs < n_ours and not (lead.scale is None and is_much_coarser(n_theirs, n_ours)):
+        return None
+    # Any way to pair the words off would have done.
+    n_ways = math.factorial(n_ours) if n_theirs == n_ours else n_theirs**n_ours
+    if not is_beyond_chance(table[1:, 1:].sum(axis=0), n_pairs * n_ways):
         return None
     return {words[a]: other_words[b] for a, b in zip(ours, theirs, strict=True)}
 

@@ -134,6 +134,51 @@ def test_columns_that_only_go_together_stay_apart():
     assert merged(rng.integers(0, 2, (8, 300))) == []
 
 
+def looked_up(seed):
+    """Two normal columns, beside a column of few values and others that were looked up from it."""
+    rng = np.random.default_rng(seed)
+    city, years = rng.permutation(np.repeat(np.arange(12), np.arange(39, 62, 2))), rng.binomial(8, 0.4, N) + 1
+    noise = pd.DataFrame(rng.normal(size=(N, 2)), columns=["a", "b"])
+    return {
+        "city": noise.assign(
+            city=np.array(list("abcdefghijkl"))[city], country=np.array(list("XYZ"))[city % 3]
+        ),
+        "powers": noise.assign(schooling=years, squared=years**2, cubed=years**3),
+        "logarithm": noise.assign(visits=years, falling=-np.log(years).round(3)),
+    }
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("kind", ["city", "powers", "logarithm"])
+@pytest.mark.filterwarnings("ignore:No clear clusters")
+def test_a_looked_up_column_adds_nothing_and_makes_no_cluster(kind, seed):
+    table = looked_up(seed)[kind]
+    assert merged(table) == [list(range(2, table.shape[1]))]
+    np.testing.assert_allclose(distances(table), distances(table.iloc[:, :3]), atol=1e-4)
+    assert not LDABCD(random_state=seed).fit(table).clusters_
+
+
+def test_a_country_stands_in_with_its_commonest_city():
+    table = looked_up(0)["city"]
+    preparation = prepared(table)[0]
+    commonest = table.groupby("country").city.transform(lambda cities: cities.value_counts().idxmax())
+    np.testing.assert_array_equal(
+        preparation.space(table.assign(city=np.nan)).values,
+        preparation.space(table.assign(city=commonest)).values,
+    )
+
+
+def test_one_city_in_two_countries_keeps_them_apart():
+    table = looked_up(0)["city"]
+    table.loc[0, "country"] = "X" if table.country[0] == "Y" else "Y"
+    assert merged(table) == []
+
+
+def test_a_few_points_repeated_keep_all_their_columns():
+    points = np.array([[0, 5, 1], [1, 0, 7], [3, 9, 2], [4, 2, 9], [7, 7, 0], [9, 1, 4]]) + 0.5
+    assert merged(np.tile(points, (100, 1))) == []
+
+
 def test_results_refer_to_the_users_columns_and_survive_saving(tmp_path):
     table = shops()
     table["a"] += 12 * (table.region == "N")
