@@ -10,6 +10,7 @@ from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
 from ldabcd.engine.tuning import (
+    HEAPED,
     LEAST_DITHER,
     MEASURED_ROWS,
     PILE_DITHER,
@@ -155,8 +156,7 @@ def _dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float) -> n
         return np.zeros(len(column), np.float32)
     steps = np.diff(distinct[known])
     step = np.full(len(distinct), np.sort(steps)[(len(steps) - 1) // 2])
-    # A logarithm stretches the steps between the lowest values.
-    local = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+    local = _own_steps(distinct[known], counts[known])
     step[known] = np.where(
         counts[known] > 1, np.clip(local, step[known], np.maximum(spread, step[known])), step[known]
     )
@@ -166,3 +166,17 @@ def _dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float) -> n
     share[ends] = np.where(share[ends] > PILE_SHARE, np.maximum(share[ends], PILE_DITHER), share[ends])
     width = np.maximum(np.maximum(STEP_DITHER * step, share * spread), LEAST_DITHER * spread)
     return width[which].astype(np.float32)
+
+
+def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Each value's distance to the nearest that is not far rarer; 0 if there is none.
+
+    A logarithm stretches the steps between the lowest values, and answers that heap on tens step by ten.
+    """
+    steps = np.diff(distinct)
+    steps = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+    beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
+    for heap in np.flatnonzero(counts > HEAPED * beside):
+        distances = np.abs(distinct[HEAPED * counts >= counts[heap]] - distinct[heap])
+        steps[heap] = np.sort(distances)[:2].max()
+    return steps

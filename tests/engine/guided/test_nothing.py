@@ -42,3 +42,14 @@ def test_a_lone_category_is_no_discovery(levels, fit):
     table["kind"] = rng.choice(list(levels), 3000)
     assert fit(table, features=list(table)).clusters_ == []
     assert fit(table, features=["kind"]).clusters_ == []
+
+
+@pytest.mark.parametrize("shift", [0, 60])
+def test_answers_that_heap_on_tens_neither_make_nor_hide_groups(shift, fit):
+    rng = np.random.default_rng(0)
+    second = np.arange(3000) % 2
+    exact = (
+        45 + 7 * rng.normal(size=(3000, 1)) + 9 * rng.normal(size=(3000, 2)) + np.outer(second, [shift, 0])
+    )
+    answers = np.where(rng.random(exact.shape) < 0.7, exact.round(-1), exact.round())
+    assert len(fit(answers).clusters_) == (2 if shift else 0)
