@@ -23,7 +23,7 @@ SURVEYED_ROWS = 48  # fewer have no shape to speak of
 STEP_DITHER = 0.5  # of the recording step; this leaves no dip between neighbouring values
 LEAST_DITHER = 1e-3  # of the column's spread
 # A value this many times commoner than those beside it was rounded to, as ages are to tens. Of 48 heaped
-# tables without groups, none gets a cluster at 2 to 8, one at 16, and seven if heaps are ignored.
+# tables without groups, none gets a cluster at 2 to 8, two at 16, and seven if heaps are ignored.
 HEAPED = 4
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread

@@ -176,7 +176,8 @@ def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
     steps = np.diff(distinct)
     steps = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
     beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
-    for heap in np.flatnonzero(counts > HEAPED * beside):
+    # With a standard error to spare: in a small table, five equal values between two single ones are chance.
+    for heap in np.flatnonzero(counts > HEAPED * (beside + np.sqrt(beside))):
         distances = np.abs(distinct[HEAPED * counts >= counts[heap]] - distinct[heap])
         steps[heap] = np.sort(distances)[:2].max()
     return steps
