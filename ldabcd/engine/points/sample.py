@@ -12,6 +12,7 @@ from ldabcd.engine.core.space import FAR, VectorSpace
 from ldabcd.engine.tuning import (
     HEAPED,
     LEAST_DITHER,
+    LEAST_KNOWN,
     MEASURED_ROWS,
     PILE_DITHER,
     PILE_SHARE,
@@ -110,17 +111,36 @@ class Sample:
 
         Where they only lie to one side, as a product's buyers do, it is the like measure of their shift.
         That is taken without dither, which would blur a category that only these rows have.
+        A dimension in which most of them are blank says nothing about them.
         """
-        others = self.others(rows)
+        rows, others = spaced(rows, MEASURED_ROWS), spaced(self.others(rows), MEASURED_ROWS)
+        n_own, n_others = ((~np.isnan(self.exact[side])).sum(axis=0) for side in (rows, others))
+        n_rows = np.minimum(n_own, n_others)
         (mean, variance), (other_mean, other_variance) = self.moments(rows), self.moments(others)
         shift = mean - other_mean
         tight = tightness(variance, other_variance, shift)
-        certain = shift**2 > SHIFT_Z**2 * (variance + other_variance) / min(
-            len(rows), len(others), MEASURED_ROWS
-        )
+        certain = n_rows * shift**2 > SHIFT_Z**2 * (variance + other_variance)
         (mean, variance), (other_mean, other_variance) = (self.moments(r, exact=True) for r in (rows, others))
         usual = (variance + other_variance) / 2
-        return np.maximum(tight * (tight > TELLING), tightness(usual, usual, mean - other_mean) * certain)
+        aside = tightness(usual, usual, mean - other_mean) * certain
+        measures = tight * (tight > TELLING), aside, self._favoured_levels(mean, other_mean, n_rows)
+        return np.max(measures, axis=0) * (n_own > LEAST_KNOWN * len(rows))
+
+    def _favoured_levels(self, mean: np.ndarray, other_mean: np.ndarray, n_rows: np.ndarray) -> np.ndarray:
+        """The like measure for a category's levels that are commoner in some rows, taken as one yes/no.
+
+        Each of a country's cities says little, though together they say all.
+        """
+        is_favoured, n_levels = mean > other_mean, np.bincount(self.owner)[self.owner]
+        own, other = (
+            np.bincount(self.owner, heights * is_favoured)[self.owner]
+            / np.bincount(self.owner, heights)[self.owner].clip(1e-9)
+            for heights in (np.abs(m / self.stretch + self.centre) for m in (mean, other_mean))
+        )
+        usual = (own * (1 - own) + other * (1 - other)).clip(1e-8) / 2
+        # Chance favours about half of the levels, which adds up to 1 to z² for each.
+        certain = n_rows * (own - other) ** 2 > (SHIFT_Z**2 + n_levels) * 2 * usual
+        return tightness(usual, usual, own - other) * (certain & is_favoured & (n_levels > 1))
 
     def moments(self, rows: np.ndarray, exact: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of each dimension over some rows; variance 1 where most have no value."""
