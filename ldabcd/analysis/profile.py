@@ -107,7 +107,9 @@ def profile(run: Run) -> Profile:
     differences, statistics = {}, {}
     weights = defining_weights(run)
     features = sorted(run.preparation.features, key=lambda f: (-weights[f.position], f.position))
-    for position in sorted(part.position for f in features[:MOST_FEATURES] for part in f.indicators or (f,)):
+    shown = features[:MOST_FEATURES]
+    positions = [part.position for feature in shown for part in feature.indicators or (feature,)]
+    for position in sorted(positions + [coarser for feature in shown for coarser in feature.coarser]):
         column = original_values(run, position)
         for statistic, cells, difference in _statistics(column, groups, run.row_weights):
             level = "" if statistic.level is None else f" = {statistic.level}"

@@ -193,9 +193,9 @@ def most_differing(run: Run, weights: np.ndarray, inside: np.ndarray, outside: n
 
 
 def _told_apart(feature: Feature) -> list[int]:
-    """A feature's own column, or the indicator columns of its levels."""
+    """A feature's own column, or the indicator columns of its levels. Coarser ones lead, to win ties."""
     kept = [i.position for level, i in enumerate(feature.indicators) if str(level) in feature.levels]
-    return kept or [feature.position]
+    return feature.coarser + (kept or [feature.position])
 
 
 def heaviest_features(run: Run, weights: np.ndarray, most: int | None = None) -> list[int]:

@@ -63,6 +63,11 @@ class Feature:
         return own + [position for copy in self.copies for position in copy.positions]
 
     @property
+    def coarser(self) -> list[int]:
+        """The columns that say it in fewer words, as a country does for cities. Theirs leave levels empty."""
+        return [position for copy in self.copies if "" in copy.levels for position in copy.positions]
+
+    @property
     def label(self) -> str:
         """Its column's name, or for indicator columns one name for them all, such as region_*."""
         if not self.indicators:

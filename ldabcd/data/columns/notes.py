@@ -68,7 +68,7 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Indicator columns that count as one category with one weight": [
             f"({names([i.position for i in f.indicators])})" for f in features if f.indicators
         ],
-        "Columns that say the same thing, and count as one feature with one weight": [
+        "Columns that say the same thing or follow from the first, and count as one feature": [
             f"({listed([part.label for part in (f, *f.copies)], 4)})" for f in features if f.copies
         ],
         f"Only the {MAX_LEVELS} commonest categories are told apart in": [

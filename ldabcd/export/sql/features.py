@@ -128,7 +128,8 @@ def _levels(sql: Statement, feature: Feature) -> list[str]:
     level = sql.let(f"CASE {' '.join(cases)} WHEN {word} IS NOT NULL THEN {len(levels)} END")
     # The feature itself says what each level becomes, and lastly what an unknown word does.
     plain = Feature(0, feature.name, feature.scale, levels)
-    table = plain.encode([pd.Series([*levels, "".join(levels) + "?"], dtype=object)])
+    unknown = "".join(levels) + "?"
+    table = plain.encode([pd.Series([*(level or unknown for level in levels), unknown], dtype=object)])
     return [sql.let(real(_by_level(level, column))) for column in table.T]
 
 

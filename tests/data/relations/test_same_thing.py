@@ -1,5 +1,8 @@
 """Columns that say the same thing become one feature, and no others do."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -168,6 +171,15 @@ def test_a_country_stands_in_with_its_commonest_city():
     )
 
 
+def test_a_country_still_describes_its_cluster():
+    table = looked_up(0)["city"]
+    table["a"] += 6 * (table.country == "X")
+    model = LDABCD(random_state=0).fit(table)
+    cluster = model.summary().loc[model.labels_[table.country == "X"][0]]
+    assert "country is X" in cluster.description and "city" not in cluster.description
+    assert model.profile().loc[cluster["name"], "country = X (share)"] == pytest.approx(1, abs=0.02)
+
+
 def test_one_city_in_two_countries_keeps_them_apart():
     table = looked_up(0)["city"]
     table.loc[0, "country"] = "X" if table.country[0] == "Y" else "Y"
@@ -195,3 +207,19 @@ def test_results_refer_to_the_users_columns_and_survive_saving(tmp_path):
     assert np.array_equal(saved.model.predict(as_flags), model.labels_)
     with pytest.raises(InputError, match="each of: region_W"):
         model.predict(table.drop(columns="region_W"))
+
+
+@pytest.mark.parametrize("kind", ["city", "powers", "logarithm"])
+def test_a_looked_up_column_stands_in_alike_when_saved_and_in_sql(kind, tmp_path):
+    table = looked_up(0)[kind]
+    lead = table.columns[2]
+    table["a"] += 6 * (table.country == "X" if kind == "city" else table[lead] > 4)
+    model = LDABCD(n_clusters=4, random_state=0).fit(table)
+    new = table.assign(**{lead: table[lead].mask(table.index % 2 == 0)})
+    labels = model.predict(new)
+    save_run(tmp_path / "run.ldabcd", model, table)
+    assert np.array_equal(load_run(tmp_path / "run.ldabcd").model.predict(new), labels)
+    with closing(sqlite3.connect(":memory:")) as database:
+        new.to_sql("new", database, index=False)
+        in_sql = database.execute(f"SELECT {model.to_sql(dialect='sqlite')} FROM new").fetchall()
+    assert np.array_equal(np.ravel(in_sql), labels)
