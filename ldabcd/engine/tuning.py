@@ -66,7 +66,8 @@ RIDGE = 0.02  # of the mean variance, added to every direction of a component
 # The vote.
 
 PANEL = 4  # agents who nest their own vote: with two each nesting is worse, and with all they are all alike
-AGREED_Z = 1.2  # the panels' mean z from which a table has groups; about 1 in 90 without any reaches it
+# The panels' mean z from which a table has groups. At 1, over 2% of tables without any would get a cluster.
+AGREED_Z = 1.2
 STARTS = 8  # of k-means for a cut; with fewer it depends on the seed
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
 
@@ -86,7 +87,7 @@ FACING_NATS = 2.0  # for a second look at a border, against only the near half o
 
 # Close calls: borders that could be chance alone. Pairs are as above.
 
-FOUND = 0.6  # the share of agents that must have found both groups
+FOUND = 0.6  # the share of a panel that must have found both groups
 CLOSE_Z = 0.8, 2.4  # of the saddle; in few columns the humps alone could be the two ends of a box
 # How much further apart two halves lie than a normal cloud's, times √rows. Chance gives about 2.3.
 CLOSE_HUMPS = 9.0, 14.0
