@@ -38,7 +38,7 @@ SHIFT_Z = 3.0  # a difference of means counts from this many standard errors
 
 LEAD_Z = 2.0  # a fainter crowd is not worth a walk
 FOLLOW_Z = 4.0  # a further column narrows a lead from this excess on
-PROMISING_Z = 4.5  # independent columns with one mode seldom show this much dependence or dip
+PROMISING_Z = 4.5  # independent columns with one mode seldom show this much dependence
 TRIES_A_ROUND = 3  # between two exchanges of news among agents
 
 # Balls: groups that are compact in some columns.

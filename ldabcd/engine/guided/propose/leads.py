@@ -68,7 +68,12 @@ def _correlation_z(bins: np.ndarray, owner: np.ndarray) -> np.ndarray:
     centred /= np.linalg.norm(centred, axis=1, keepdims=True) + np.float32(1e-9)
     strongest = np.abs(centred @ centred.T * (owner[:, None] != owner)).max(axis=1)
     z = np.arctanh(np.minimum(strongest, 0.999)) * np.sqrt(sample.shape[1])
-    return np.sqrt(np.maximum(z**2 - 2 * np.log(len(bins)), 0)).astype(float)
+    return _less_chance(z, len(bins)).astype(float)
+
+
+def _less_chance(z: np.ndarray, n_tries: int) -> np.ndarray:
+    """The largest z of so many tries, as that of a single try."""
+    return np.sqrt(np.maximum(z**2 - 2 * np.log(n_tries), 0))
 
 
 @dataclass(frozen=True)
@@ -118,7 +123,8 @@ class Survey:
     @property
     def is_promising(self) -> bool:
         """Whether some columns go together, or one has a dip: without either there is nothing to divide."""
-        return bool(max(self.promise.max(), self.dip.max() + 1) > tuning.PROMISING_Z)
+        dip = _less_chance(self.dip.max(), len(self.dip))
+        return bool(self.promise.max() > tuning.PROMISING_Z or dip > tuning.TELLING_DIP)
 
     def telling(self, sample: Sample) -> np.ndarray:
         """A mask of the dimensions that could tell groups apart; all of them if none is sure to.
@@ -133,7 +139,7 @@ class Survey:
         terms = np.hstack([linear, _standardised(np.abs(linear))])
         others = np.tile(owner[:, None] != owner, (2, 2))
         strongest = np.abs(terms.T @ terms * others).max(axis=1).reshape(2, -1).max(axis=0)
-        z = np.sqrt(np.maximum(strongest**2 / len(values) - 2 * np.log(len(others)), 0))
+        z = _less_chance(strongest / math.sqrt(len(values)), len(others))
         sure = (np.maximum(z, self.promise) > tuning.PROMISING_Z) | (self.dip > tuning.TELLING_DIP)
         likely = sure | (z > tuning.RELATED_Z)
         return np.isin(owner, owner[likely]) | ~sure.any()

@@ -32,3 +32,10 @@ def test_the_best_lead_is_followed_to_a_hidden_groups_columns_and_rows():
     dimensions = np.flatnonzero(chosen)
     assert survey.is_promising and sorted(dimensions) == [3, 4, 5, 6]
     assert len(rows) > 60 and rows.max() < 120
+
+
+def test_wide_noise_is_not_promising_but_one_column_with_a_dip_is():
+    tables = [np.random.default_rng(seed).random((1000, 100)) for seed in range(25)]
+    assert not any(surveyed(X).is_promising for X in tables)
+    tables[0][:, 0] = np.random.default_rng(0).normal(4 * (np.arange(1000) % 2))
+    assert surveyed(tables[0]).is_promising
