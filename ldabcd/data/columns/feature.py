@@ -64,7 +64,7 @@ class Feature:
 
     @property
     def coarser(self) -> list[int]:
-        """The columns that say it in fewer words, as a country does for cities. Theirs leave levels empty."""
+        """The columns of copies that lack a word for some levels, as a country has one for all its cities."""
         return [position for copy in self.copies if "" in copy.levels for position in copy.positions]
 
     @property

@@ -130,17 +130,11 @@ def _step(fitted: FittedFeature) -> float:
 
 def _as_copy(lead: FittedFeature, other: FittedFeature, columns: Columns, n_features: int) -> Feature | None:
     """``other`` as a feature that gives the lead's matrix columns, if it follows the lead on every row."""
-    both_numbers = lead.is_number and other.is_number
-    in_other_units = _in_other_units(lead, other, columns) if both_numbers else None
-    if in_other_units and min(lead.n_values, other.n_values) >= _LEAST_VALUES:
-        return in_other_units
+    if lead.is_number:
+        return _as_number(lead, other, columns, n_features**2) if other.is_number else None
     words = _matching_words(lead.feature, other.feature, columns, n_features**2)
     if words is None:
         return None
-    if lead.is_number:
-        return in_other_units or (
-            _on_another_scale(lead.feature, other.feature, columns) if both_numbers else None
-        )
     if len(words) == 2 and not (other.is_number or other.feature.indicators or _spell_one_thing(words)):
         return None
     # A word for several levels stands for the first of them, which is the commonest.
@@ -149,6 +143,18 @@ def _as_copy(lead: FittedFeature, other: FittedFeature, columns: Columns, n_feat
         if rank >= 0 and word not in levels:
             levels[rank] = word
     return _with_levels(other.feature, levels, lead.feature.scale)
+
+
+def _as_number(lead: FittedFeature, other: FittedFeature, columns: Columns, n_pairs: int) -> Feature | None:
+    """A line through few values proves little, so those must also match one to one."""
+    in_other_units = _in_other_units(lead, other, columns)
+    fewer, more = sorted((lead.n_values, other.n_values))
+    if in_other_units and fewer >= _LEAST_VALUES:
+        return in_other_units
+    # Spelling out a measurement's many values is slow, and they could not match.
+    if more > MAX_LEVELS + 1 or _matching_words(lead.feature, other.feature, columns, n_pairs) is None:
+        return None
+    return in_other_units or _on_another_scale(lead.feature, other.feature, columns)
 
 
 def _on_another_scale(lead: Feature, other: Feature, columns: Columns) -> Feature | None:

@@ -111,10 +111,10 @@ class Sample:
 
         Where they only lie to one side, as a product's buyers do, it is the like measure of their shift.
         That is taken without dither, which would blur a category that only these rows have.
-        A dimension in which most of them are blank says nothing about them.
+        A dimension in which three quarters of them are blank says nothing about them.
         """
         rows, others = spaced(rows, MEASURED_ROWS), spaced(self.others(rows), MEASURED_ROWS)
-        n_own, n_others = ((~np.isnan(self.exact[side])).sum(axis=0) for side in (rows, others))
+        n_own, n_others = self._n_known(rows), self._n_known(others)
         n_rows = np.minimum(n_own, n_others)
         (mean, variance), (other_mean, other_variance) = self.moments(rows), self.moments(others)
         shift = mean - other_mean
@@ -125,6 +125,11 @@ class Sample:
         aside = tightness(usual, usual, mean - other_mean) * certain
         measures = tight * (tight > TELLING), aside, self._favoured_levels(mean, other_mean, n_rows)
         return np.max(measures, axis=0) * (n_own > LEAST_KNOWN * len(rows))
+
+    def _n_known(self, rows: np.ndarray) -> np.ndarray:
+        if not self.has_blanks:
+            return np.full(len(self.owner), len(rows))
+        return (~np.isnan(self.exact[rows])).sum(axis=0)
 
     def _favoured_levels(self, mean: np.ndarray, other_mean: np.ndarray, n_rows: np.ndarray) -> np.ndarray:
         """The like measure for a category's levels that are commoner in some rows, taken as one yes/no.
