@@ -9,8 +9,9 @@ import numpy as np
 
 from ldabcd.engine import tuning
 from ldabcd.engine.evidence.calibration import evidence_of
-from ldabcd.engine.evidence.discriminant import discriminant
+from ldabcd.engine.evidence.discriminant import Line, discriminant
 from ldabcd.engine.evidence.neck import Necks
+from ldabcd.engine.evidence.unfolding import unfolded
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.points.neighbours import nearest
@@ -37,15 +38,16 @@ class BorderTest:
         view, rows = self._view, np.concatenate([first, second])
         # The border could have been drawn around any of this many sets of rows.
         log_tries = math.log(len(view.rows) / len(rows))
-        evidence = self._straight(first, second, log_tries)
-        may_wind = not evidence.is_plain_gap and shared < tuning.UNBROKEN[view.is_flat]
-        if may_wind and (not view.is_flat or self._necks.is_broken(first, second)):
+        is_parted = shared < tuning.UNBROKEN[view.is_flat]
+        is_broken = is_parted and view.is_flat and self._necks.is_broken(first, second)
+        evidence = self._straight(first, second, log_tries, is_broken)
+        if not evidence.is_plain_gap and (is_broken if view.is_flat else is_parted):
             winding = evidence_of("winding", self._winding(first, second), log_tries)
             evidence = _best(evidence, winding)
         is_deep = evidence.observed <= (1 - self._theta) * evidence.expected
         return evidence if is_deep else evidence.as_cut()
 
-    def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float) -> Evidence:
+    def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float, is_broken: bool) -> Evidence:
         view, rows = self._view, np.concatenate([first, second])
         line = discriminant(view, rows, len(first))
         high = line.along > line.boundary
@@ -58,10 +60,23 @@ class BorderTest:
         evidence = evidence_of("saddle", saddle, log_tries)
         if not evidence.strong and self._is_close_call(sides, ridge, saddle):
             evidence = replace(evidence, kind="overlap", strong=True)
-        if not (evidence.strong and view.is_flat):
+        if not (evidence.strong and view.is_flat) or (is_broken and evidence.score >= 0):
             return evidence
-        is_round = self._necks.thins(*sides) and all(map(self.is_convex, sides))
-        return evidence if is_round or (evidence.score >= 0 and self._necks.is_broken(*sides)) else Evidence()
+        # Without a break, only blobs have a saddle. A line shows one between the arms of a shape as well.
+        are_blobs = self._necks.thins(*sides) and all(map(self.is_convex, sides))
+        return evidence if are_blobs and not self._is_bend(rows, line) else Evidence()
+
+    def _is_bend(self, rows: np.ndarray, line: Line) -> bool:
+        """Whether the rows form a shape, and the saddle fades when distances are taken along it."""
+        if self.is_convex(np.sort(rows)):
+            return False
+        view = self._view  # its paths run among dithered rows
+        signed = line.along - line.boundary + (view.dithered[rows] - view.points[rows]) @ line.direction
+        straight, along_paths = (
+            find_saddle(ordered, 0.0, tuning.SADDLE_FULLEST).z
+            for ordered in (np.sort(signed), unfolded(view, rows, signed))
+        )
+        return along_paths < tuning.UNFOLDED * straight
 
     def _is_close_call(self, sides: tuple[np.ndarray, np.ndarray], ridge: np.ndarray, saddle: Valley) -> bool:
         """Whether two humps with a dip between them lie on the ridge.

@@ -22,11 +22,12 @@ _EVEN_SQUARE = 0.8  # the variance of a standardised position's square, for rows
 
 @dataclass(frozen=True)
 class Line:
-    """Some rows' positions ``along`` a line, the spread of each one's ``dither`` there, and a boundary.
+    """Some rows' positions ``along`` a direction, the spread of each one's ``dither`` there, and a boundary.
 
     The rows' ridge is a parabola over the line, with this ``curvature`` at the boundary.
     """
 
+    direction: np.ndarray
     along: np.ndarray
     dither: np.ndarray
     boundary: float
@@ -72,7 +73,7 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     dither = np.sqrt(view.dither.take(rows, 0) @ (kept * np.square(view.turn @ direction)).astype(np.float32))
     # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
     measured = 0 if view.is_flat else view.measured_share
-    return Line(along, dither, boundary, measured and measured * _curvature(points, along))
+    return Line(direction, along, dither, boundary, measured and measured * _curvature(points, along))
 
 
 @fast_kernel

@@ -7,7 +7,6 @@ teeth do. Paths are those of the mutual-reachability spanning tree, as in HDBSCA
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -30,43 +29,41 @@ class Necks:
         )
         self._trees: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def _z_by_scale(
-        self, first: np.ndarray, second: np.ndarray, share: float, most_rows: float
-    ) -> Iterator[float]:
+    def _z_by_scale(self, first: np.ndarray, second: np.ndarray, share: float) -> list[float]:
         """At each scale that suits the groups, by what z the path is thinner than what holds each together.
 
-        A group holds together at the density where this share of it, or ``most_rows``, is connected.
+        A group holds together at the density where this share of it is connected.
         """
         side = np.zeros(len(self._graph.radius), np.int8)
         side[first], side[second] = 1, 2
-        dimension = self._dimension(np.concatenate([first, second]))
-        cores = [float(min(share * len(rows), most_rows)) for rows in (first, second)]
+        dimension, z = self._dimension(np.concatenate([first, second])), []
         for k in self._scales:
             # A neighbourhood that takes in much of a group measures its outline rather than its density.
             if k > max(self._scales[0], (1 - share) * min(len(first), len(second)) * _WIDEST):
                 break
-            joined, *formed = _levels(*self._tree(k), side, *cores)
+            joined, *formed = _levels(*self._tree(k), side, share * len(first), share * len(second))
             if not all(formed):
                 continue
             # A break beside a dense group shows at a shorter length than the looser group's own.
             widening = joined / (math.sqrt(formed[0] * formed[1]) if k == self._scales[0] else max(formed))
             # Counts of k and of k · widening^dimension, compared on their square roots.
-            yield math.sqrt(2 * k) * (widening ** (dimension / 2) - 1)
+            z.append(math.sqrt(2 * k) * (widening ** (dimension / 2) - 1))
+        return z or [0.0]
 
     def thins(self, first: np.ndarray, second: np.ndarray) -> bool:
         """Whether the path thins at all between the cores of two round groups."""
-        return any(z > tuning.THINNING_Z for z in self._z_by_scale(first, second, tuning.CORE, math.inf))
+        return max(self._z_by_scale(first, second, tuning.CORE)) > tuning.THINNING_Z
 
     def is_broken(self, first: np.ndarray, second: np.ndarray) -> bool:
-        """Whether the path is thinner than anywhere within most of either group.
+        """Whether the path is thinner than anywhere within the denser half of either group.
 
         A long, thin shape is that somewhere by chance, but seldom at the finest scale or on average.
+        Where a group is mostly noise, or has a gap of its own, only its core can show the break.
         """
-        z = list(self._z_by_scale(first, second, tuning.BODY, math.inf)) or [0.0]
-        in_noise = self._z_by_scale(first, second, tuning.BODY, tuning.BODY_ROWS)
-        return (
-            max(z[0], sum(z) / len(z)) > tuning.BROKEN_Z or max(in_noise, default=0) > tuning.PLAINLY_BROKEN_Z
-        )
+        z = self._z_by_scale(first, second, tuning.BODY)
+        if max(z[0], sum(z) / len(z)) > tuning.BROKEN_Z:
+            return True
+        return bool(np.mean(self._z_by_scale(first, second, tuning.CORE)) > tuning.BROKEN_CORE_Z)
 
     def _dimension(self, rows: np.ndarray) -> float:
         """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 from ldabcd.engine import tuning
@@ -95,9 +95,8 @@ def _nest(view: View, forest: _Forest, test: BorderTest, found: Callable[[Join],
         score = weakest.score - tuning.FACING_NATS
         return replace(weakest, score=score, chance=chance_of(score))
 
-    linked, standing = between > 0, np.zeros(between.shape, bool)
-    # Neighbours come first; then groups that no chain of borders connects.
-    while pair := forest.cheapest(linked & ~standing) or forest.cheapest(_unconnected(standing)):
+    linked, standing = (between > 0) | _nearest(view.points, forest), np.zeros(between.shape, bool)
+    while pair := forest.cheapest(linked & ~standing):
         a, b = pair
         standing[a, b] = border(forest.trees[a], forest.trees[b]).strong
         if not standing[a, b]:
@@ -109,9 +108,11 @@ def _nest(view: View, forest: _Forest, test: BorderTest, found: Callable[[Join],
     return Division(labels, {(a, b): border(forest.trees[left[a]], forest.trees[left[b]]) for a, b in pairs})
 
 
-def _unconnected(edges: np.ndarray) -> np.ndarray:
-    island = connected_components(edges, directed=False)[1]
-    return np.asarray(island[:, None] != island)
+def _nearest(points: np.ndarray, forest: _Forest) -> np.ndarray:
+    """The pairs of pieces on their spanning tree. A break in the graph is no border until it is tested."""
+    centres = [points[tree.rows].mean(axis=0) for tree in forest.trees.values()]
+    edges = minimum_spanning_tree(1 + cdist(centres, centres)).toarray() > 0
+    return np.asarray(edges | edges.T)
 
 
 def ward_tree(places: np.ndarray, pieces: np.ndarray) -> Join:

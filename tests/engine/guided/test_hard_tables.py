@@ -130,7 +130,7 @@ def test_a_category_that_only_one_group_has_defines_it_beside_a_far_tighter_numb
     assert sorted(island.features) == [0, 1]
 
 
-@pytest.mark.parametrize("seed", [128, 156, 160, 173])
+@pytest.mark.parametrize("seed", [128, 156, 160, 173, 182, 297, 330])  # the last three break the graph
 def test_a_chance_dip_along_an_unrelated_column_parts_no_group(seed, fit, agreement):
     rng, labels = np.random.default_rng(seed), np.repeat([0, 1, 2], 100)
     X = np.column_stack([rng.normal(50 * labels, 2), rng.normal(size=300)])
@@ -176,6 +176,18 @@ def test_two_agreeing_categories_beside_a_shifted_number_are_two_groups(seed, fi
 def test_moons_are_found_whole_in_columns_that_are_sums_of_two(seed, fit, agreement):
     rng, (X, labels) = np.random.default_rng(seed), make_moons(600, noise=0.06, random_state=seed)
     assert agreement(fit(X @ rng.normal(size=(2, 5)) + rng.normal(0, 0.02, (600, 5))), labels) > 0.97
+
+
+@pytest.mark.parametrize("n_noise", [0, 100])
+def test_the_bends_of_an_arc_and_a_wave_are_no_groups(n_noise, fit):
+    def n_clusters(seed):
+        rng = np.random.default_rng(seed)
+        angle, x = rng.uniform(-2.2, 2.2, 400), rng.uniform(-2, 2, 500)
+        shapes = np.r_[np.c_[np.sin(angle), np.cos(angle) + 2], np.c_[x, 0.6 * np.sin(2.5 * x)]]
+        X = np.r_[shapes + rng.normal(0, 0.08, shapes.shape), rng.uniform([-2, -1], [2, 3], (n_noise, 2))]
+        return len(fit(X).clusters_)
+
+    assert [n_clusters(seed) for seed in range(5)].count(2) >= 4
 
 
 def test_the_holes_that_hidden_groups_leave_in_much_noise_are_no_reason_to_divide_it(fit, agreement):
