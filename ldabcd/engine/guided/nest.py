@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
@@ -111,7 +112,7 @@ def _nest(view: View, forest: _Forest, test: BorderTest, found: Callable[[Join],
 def _nearest(points: np.ndarray, forest: _Forest) -> np.ndarray:
     """The pairs of pieces on their spanning tree. A break in the graph is no border until it is tested."""
     centres = [points[tree.rows].mean(axis=0) for tree in forest.trees.values()]
-    edges = minimum_spanning_tree(1 + cdist(centres, centres)).toarray() > 0
+    edges = minimum_spanning_tree(csr_array(1 + cdist(centres, centres))).toarray() > 0
     return np.asarray(edges | edges.T)
 
 
