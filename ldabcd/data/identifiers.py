@@ -22,6 +22,8 @@ _GLUED_ID = re.compile(
     rf"({_PERSON}|{_PLACE}|case|order|store|shop|product|item|session|device|study|family|city|[cpu])(id|key)"
     r"|id(no|nr|num)"
 )
+# Any such name marks a key if the table is sorted by it, unless it ends as "paid", "bid" or "acid" do.
+_SORTED_KEY = re.compile(r"[a-z]*[^aeioubcp\W]id|[a-z]+(num|no|code)|([a-z]+ ?)?nr")
 # Whole numbers that repeat under such a name are codes, though too many for categories.
 _MANY_CODES = re.compile(rf"({_PLACE}) ?(code|fips?)?|([a-z]|\w+ )?code")
 # These may also name a measurement, such as an index, so the values must agree.
@@ -111,6 +113,8 @@ def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
         return "It is a running number."
     if values.distinct >= max(50, 0.98 * values.count) and values.fill >= 0.6:
         return "It is a running number, with some skipped."
+    if values.distinct > MAX_LEVELS and values.rising and _SORTED_KEY.fullmatch(name):
+        return "Its name suggests a key, and the rows are sorted by it."
     if values.count >= 20 and values.distinct >= values.count / 5 and values.rising:
         bare = _BARE_NAME.fullmatch(name) and not has_y
         if named or bare or (values.distinct >= 50 and values.unevenness < _EVEN_STEPS):
