@@ -33,13 +33,17 @@ class BorderTest:
         self._view, self._theta = view, theta
         self._necks, self._scatter = Necks(view.graph), float(np.square(view.points).sum())
 
-    def __call__(self, first: np.ndarray, second: np.ndarray, shared: float = 0.0) -> Evidence:
+    def __call__(
+        self, first: np.ndarray, second: np.ndarray, shared: float = 0.0, must_break: bool = False
+    ) -> Evidence:
         """The better of the straight and the winding border. ``shared`` is their share of edge weight."""
         view, rows = self._view, np.concatenate([first, second])
         # The border could have been drawn around any of this many sets of rows.
         log_tries = math.log(len(view.rows) / len(rows))
         is_parted = shared < tuning.UNBROKEN[view.is_flat]
         is_broken = is_parted and view.is_flat and self._necks.is_broken(first, second)
+        if must_break and not is_broken:
+            return Evidence()
         evidence = self._straight(first, second, log_tries, is_broken)
         if not evidence.is_plain_gap and (is_broken if view.is_flat else is_parted):
             winding = evidence_of("winding", self._winding(first, second), log_tries)

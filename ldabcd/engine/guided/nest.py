@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -56,8 +56,8 @@ def nest(
     """Ward's method on ``places``, where neighbours with a border between them stay apart.
 
     A close call goes to the agents: it stands between groups that most of them found. But they agree on the
-    arms and bends of a shape too, so the groups are nested again with every border standing by itself. That
-    is the answer if it holds a shape.
+    arms of a shape too, and its bends make saddles. So the groups are nested again, with only breaks that
+    stand by themselves for borders. That is the answer if it holds a shape.
     """
     found = cache(lambda tree: votes(tree.rows) >= tuning.FOUND)
     division = _nest(view, _Forest(places, pieces), test, found)
@@ -66,12 +66,15 @@ def nest(
         return view.is_flat and not all(map(test.is_convex, division.groups))
 
     if has_shape(division):
-        strict = _nest(view, _Forest(places, division.labels), test, lambda _: False)
+        breaks = partial(test, must_break=True)
+        strict = _nest(view, _Forest(places, division.labels), breaks, lambda _: False)
         return strict if has_shape(strict) else division
     return division
 
 
-def _nest(view: View, forest: _Forest, test: BorderTest, found: Callable[[Join], bool]) -> Division:
+def _nest(
+    view: View, forest: _Forest, test: Callable[..., Evidence], found: Callable[[Join], bool]
+) -> Division:
     between = links(view.graph.affinity, forest.labels)
 
     def shared(first: Join, second: Join) -> float:

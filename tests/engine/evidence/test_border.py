@@ -23,6 +23,14 @@ def test_the_kind_follows_the_distance_between_two_groups(width, apart, kind):
     assert (evidence.kind, evidence.strong) == (kind, kind != "cut")
 
 
+@pytest.mark.parametrize(("apart", "stands"), [(3.6, False), (12, True)])
+def test_where_the_path_must_break_an_overlap_is_no_border(apart, stands):
+    X, labels = normal_groups([[0, 0], [apart, 0]], 600)
+    view = seen(X)[2]
+    test, groups = BorderTest(view, 0.15), sides(labels[view.rows] == 0)
+    assert test(*groups).strong and test(*groups, must_break=True).strong == stands
+
+
 def test_a_misplaced_border_is_redrawn_into_the_gap():
     X, _ = normal_groups([[0, 0], [10, 0]])
     evidence = border(X, X[:, 0] < 0.5)
