@@ -208,8 +208,8 @@ def _scatter(
         scene = {f"{name}axis": principal_axis(picture, axis, short=True) for axis, name in enumerate("xyz")}
         camera = {"eye": {"x": 1.3, "y": -1.45, "z": 0.7}, "center": {"z": -0.15}}
         return styled(go.Figure(traces), 520, scene=scene | {"aspectmode": "cube", "camera": camera})
-    # Room for the usual axes and legend, since Plotly draws every point again if it has to widen a margin.
-    layout = flat_layout(picture) | {"margin": {"l": 64, "b": 56, "t": 60, "r": 12}, "showlegend": True}
+    # Room for the toolbar, and the usual axes and legend: Plotly draws every point again to widen a margin.
+    layout = flat_layout(picture) | {"margin": {"l": 64, "b": 56, "t": 60, "r": 36}, "showlegend": True}
     return styled(go.Figure(traces), 480, **layout, modebar_orientation="v")
 
 
