@@ -37,7 +37,8 @@ def skeleton(rng: np.random.Generator) -> tuple[np.ndarray, float]:
 def scene(seed: int, noise: float) -> tuple[np.ndarray, np.ndarray]:
     """Up to eight shapes, each near another, and labels. Noise rows are labelled −1."""
     rng, n_rows = np.random.default_rng(seed), ROWS[seed % len(ROWS)]
-    shapes, count, gap = [], rng.integers(2, 9), rng.uniform(0.03, 0.06)
+    count, gap = rng.integers(2, 9), rng.uniform(0.03, 0.06)
+    shapes: list[tuple[np.ndarray, float]] = []
     for _ in range(_TRIES):
         points, width = skeleton(rng)
         points += rng.uniform(0.1, 0.9, 2)
