@@ -22,7 +22,7 @@ _GLUED_ID = re.compile(
     rf"({_PERSON}|{_PLACE}|case|order|store|shop|product|item|session|device|study|family|city|[cpu])(id|key)"
     r"|id(no|nr|num)"
 )
-# Any such name marks a key if the table is sorted by it, unless it ends as "paid", "bid" or "acid" do.
+# Weaker names, such as "distid" or "provnum", count if the table is sorted by them. Not "paid" or "bid".
 _SORTED_KEY = re.compile(r"[a-z]*[^aeioubcp\W]id|[a-z]+(num|no|code)|([a-z]+ ?)?nr")
 # Whole numbers that repeat under such a name are codes, though too many for categories.
 _MANY_CODES = re.compile(rf"({_PLACE}) ?(code|fips?)?|([a-z]|\w+ )?code")

@@ -74,7 +74,8 @@ class BorderTest:
         """Whether the rows form a shape, and the saddle fades when distances are taken along it."""
         if self.is_convex(np.sort(rows)):
             return False
-        view = self._view  # its paths run among dithered rows
+        view = self._view
+        # Paths run among dithered rows, so the line must measure those too.
         signed = line.along - line.boundary + (view.dithered[rows] - view.points[rows]) @ line.direction
         straight, along_paths = (
             find_saddle(ordered, 0.0, tuning.SADDLE_FULLEST).z

@@ -99,7 +99,8 @@ def _nest(
         score = weakest.score - tuning.FACING_NATS
         return replace(weakest, score=score, chance=chance_of(score))
 
-    linked, standing = (between > 0) | _nearest(view.points, forest), np.zeros(between.shape, bool)
+    linked = (between > 0) | _spanning_pairs(view.points, forest)
+    standing = np.zeros(between.shape, bool)
     while pair := forest.cheapest(linked & ~standing):
         a, b = pair
         standing[a, b] = border(forest.trees[a], forest.trees[b]).strong
@@ -112,8 +113,8 @@ def _nest(
     return Division(labels, {(a, b): border(forest.trees[left[a]], forest.trees[left[b]]) for a, b in pairs})
 
 
-def _nearest(points: np.ndarray, forest: _Forest) -> np.ndarray:
-    """The pairs of pieces on their spanning tree. A break in the graph is no border until it is tested."""
+def _spanning_pairs(points: np.ndarray, forest: _Forest) -> np.ndarray:
+    """Neighbours on the spanning tree of the pieces' centres, so that pieces with no edge are tested too."""
     centres = [points[tree.rows].mean(axis=0) for tree in forest.trees.values()]
     edges = minimum_spanning_tree(csr_array(1 + cdist(centres, centres))).toarray() > 0
     return np.asarray(edges | edges.T)
