@@ -139,9 +139,11 @@ class Dashboard:
     def lasso(self, left: float, right: float) -> None:
         """Draw around a band of the scatter, whose edges are given as shares of its width."""
         area = self.page.locator("[class*=st-key-lasso] .nsewdrag")
-        area.scroll_into_view_if_needed()
-        box = area.bounding_box()
-        assert box is not None
+        # Plotly replaces the area when it draws again. Unlike scrolling to it, hovering then starts over.
+        box = None
+        while box is None:
+            area.hover(force=True)
+            box = area.bounding_box()
         corners = [(left, 0.5), (left, 0.005), (right, 0.005), (right, 0.995), (left, 0.995), (left, 0.55)]
         for number, (across, down) in enumerate(corners):
             self.page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)

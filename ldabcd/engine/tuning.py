@@ -27,6 +27,15 @@ LEAST_DITHER = 1e-3  # of the column's spread
 HEAPED = 4
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread
+# Units: stores, schools or regions, whose figures a join has repeated on all their rows.
+
+LEAST_UNITS = 5  # fewer have too few steps between them to tell by
+# A unit's dither reaches this many times √units others. At 1, a quarter of the joined tables without groups
+# get a cluster; at 2, half of those with two or three kinds among 25 units lose them.
+UNIT_DITHER = 1.4
+UNIT_TURNS = 1 / 3  # figures in the order of another turn up or down at two thirds of the steps
+UNEVEN_STEPS = 0.4  # between random values, two thirds of the steps are over twice or under half the next
+COMMON_UNITS = 0.9  # the share of values with LEAST_ROWS rows; a measurement's tails hold rarer ones
 
 # A group's columns.
 

@@ -58,8 +58,8 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     """The rows on a linear discriminant.
 
     The first ``n_first`` rows start on the low side, and sides are redrawn until they settle. A row is placed
-    by a fit that leaves it out, or the fit itself would open a gap. In many columns only the coarsest one's
-    dither is kept: their steps even each other out.
+    by a fit that leaves it out, or the fit itself would open a gap. Many columns' steps even each other
+    out, so only the coarsest one's dither is kept. Shared figures keep theirs: they repeat together.
     """
     _centre(view.points, rows, points := np.empty((view.points.shape[1], len(rows))))
     # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
@@ -68,8 +68,8 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     inverse = axes / (spreads + (1e-6 * spreads[-1] + 1e-30)) @ axes.T
     along, direction = np.empty(len(rows)), np.empty(len(points))
     boundary = _redraw(points, inverse @ points, n_first, along, direction)
-    by_dimension = np.square(view.dither_by_dimension @ direction)
-    kept = 1 if view.is_flat else by_dimension.max() / (by_dimension.sum() + 1e-30)
+    by_dimension = np.square(view.dither_by_dimension @ direction) * ~view.is_shared
+    kept = np.where(view.is_shared | view.is_flat, 1, by_dimension.max() / (by_dimension.sum() + 1e-30))
     dither = np.sqrt(view.dither.take(rows, 0) @ (kept * np.square(view.turn @ direction)).astype(np.float32))
     # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
     measured = 0 if view.is_flat else view.measured_share

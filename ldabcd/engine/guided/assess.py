@@ -24,7 +24,7 @@ def assess(space: Space, members: np.ndarray, weights: np.ndarray, settings: Set
     sample, found = Sample.of(flattened(space, weights), seed), [Evidence()]
     ball = fit_ball(sample, np.flatnonzero(members))
     if ball is not None and same(ball.members, members, settings.theta) and not ball.is_slice(sample):
-        found.append(ball.evidence(sample))
+        found.append(ball.evidence())
     view = View.of(sample, np.arange(len(members)), sample.salience, settings.beta)
     if view is not None and np.ptp((inside := members[view.rows]).astype(int)):
         sides = np.flatnonzero(inside), np.flatnonzero(~inside)

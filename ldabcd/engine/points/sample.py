@@ -9,17 +9,9 @@ import numpy as np
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
-from ldabcd.engine.tuning import (
-    HEAPED,
-    LEAST_DITHER,
-    LEAST_KNOWN,
-    MEASURED_ROWS,
-    PILE_DITHER,
-    PILE_SHARE,
-    SHIFT_Z,
-    STEP_DITHER,
-    TELLING,
-)
+from ldabcd.engine.points.dither import dither_widths
+from ldabcd.engine.points.units import shared_figures
+from ldabcd.engine.tuning import LEAST_KNOWN, MEASURED_ROWS, SHIFT_Z, TELLING
 
 
 def tightness(variance: np.ndarray, other_variance: np.ndarray, shift: np.ndarray) -> np.ndarray:
@@ -33,7 +25,8 @@ class Sample:
 
     ``dithered`` adds a little noise to equal values, so that a repeated value does not look like a
     cluster, and has spread 1. ``dither`` is that noise's spread in each cell. ``salience`` is a dimension's
-    weight when all columns count: its prepared variance, less if it is mostly dither.
+    weight when all columns count: its prepared variance, less if it is mostly dither. ``is_shared`` marks
+    the dimensions that repeat a figure for all the rows of one store, school or region.
     """
 
     exact: np.ndarray
@@ -42,6 +35,7 @@ class Sample:
     centre: np.ndarray
     stretch: np.ndarray
     salience: np.ndarray
+    is_shared: np.ndarray
     owner: np.ndarray
     n_weights: int
     manhattan: bool
@@ -55,7 +49,7 @@ class Sample:
         dithered, dither = exact.copy(order="F"), np.zeros_like(exact)
         width = len(space.owner)
         centres, stretch, salience = np.zeros(width), np.ones(width), np.zeros(width)
-        is_level = np.bincount(space.owner)[space.owner] > 1
+        is_level, is_shared = np.bincount(space.owner)[space.owner] > 1, shared_figures(exact[:MEASURED_ROWS])
         for dimension, column in enumerate(dithered.T):
             ordinary = np.abs(column) <= FAR
             if not ordinary.any() or not np.ptp(column[ordinary]):  # a rare "yes" is far, yet no outlier
@@ -64,9 +58,8 @@ class Sample:
                 continue
             variance = float(column[ordinary].var())
             # Two categories differ in two dimensions, so each needs more noise.
-            widths = _dither_widths(column, ordinary, np.sqrt(variance)) * (
-                2**0.5 if is_level[dimension] else 1
-            )
+            widths = dither_widths(column, ordinary, np.sqrt(variance), is_shared[dimension])
+            widths *= 2**0.5 if is_level[dimension] else 1
             column += widths * rng.standard_normal(len(column), np.float32)
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)
             for matrix in (dithered, exact):
@@ -75,7 +68,7 @@ class Sample:
             centres[dimension], stretch[dimension] = centre, 1 / spread
             salience[dimension] = spread * variance**0.5
         traits = space.owner, space.n_weights, space.metric == "manhattan", bool(np.isnan(exact).any())
-        return cls(exact, dithered, dither, centres, stretch, salience, *traits, seed)
+        return cls(exact, dithered, dither, centres, stretch, salience, is_shared, *traits, seed)
 
     def rng(self, rows: np.ndarray, *task: int) -> np.random.Generator:
         """The generator for one task on some rows. It does not depend on what ran before, or where."""
@@ -165,44 +158,3 @@ def _moments(columns: np.ndarray, rows: np.ndarray, mean: np.ndarray, variance: 
         mean[dimension] = total / max(count, 1)
         spread = max(squares - total * mean[dimension], 0.0) / max(count - 1, 1) + 1e-8
         variance[dimension] = spread if count > max(1, len(rows) // 4) else 1.0
-
-
-def _dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float) -> np.ndarray:
-    """Each cell's noise: half the recording step, and more for a value that many rows share.
-
-    Without it every tie, and every pile of zeros, would be a perfectly tight cluster.
-    """
-    ordered = np.sort(column[ordinary])
-    if len(ordered) > 1 and (steps := np.sort(np.diff(ordered)))[0] > 0:  # no ties, as in most measurements
-        return np.full(1, max(STEP_DITHER * steps[(len(steps) - 1) // 2], LEAST_DITHER * spread), np.float32)
-    distinct, which, counts = np.unique(column, return_inverse=True, return_counts=True)
-    known = np.bincount(which, ordinary) > 0
-    if known.sum() < 2:
-        return np.zeros(len(column), np.float32)
-    steps = np.diff(distinct[known])
-    step = np.full(len(distinct), np.sort(steps)[(len(steps) - 1) // 2])
-    local = _own_steps(distinct[known], counts[known])
-    step[known] = np.where(
-        counts[known] > 1, np.clip(local, step[known], np.maximum(spread, step[known])), step[known]
-    )
-    share = np.where(counts > 1, counts / counts[known].sum(), 0)
-    # A pile on the lowest or highest value is a floor or a ceiling, which hides how its rows differ.
-    ends = np.flatnonzero(known)[[0, -1]]
-    share[ends] = np.where(share[ends] > PILE_SHARE, np.maximum(share[ends], PILE_DITHER), share[ends])
-    width = np.maximum(np.maximum(STEP_DITHER * step, share * spread), LEAST_DITHER * spread)
-    return width[which].astype(np.float32)
-
-
-def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Each value's distance to the nearest that is not far rarer; 0 if there is none.
-
-    A logarithm stretches the steps between the lowest values, and answers that heap on tens step by ten.
-    """
-    steps = np.diff(distinct)
-    steps = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
-    beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
-    # With a standard error to spare: in a small table, five equal values between two single ones are chance.
-    for heap in np.flatnonzero(counts > HEAPED * (beside + np.sqrt(beside))):
-        distances = np.abs(distinct[HEAPED * counts >= counts[heap]] - distinct[heap])
-        steps[heap] = np.sort(distances)[:2].max()
-    return steps

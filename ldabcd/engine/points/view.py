@@ -38,6 +38,7 @@ class View:
 
     pc: np.ndarray
     owner: np.ndarray  # each dimension's column
+    is_shared: np.ndarray
     rows: np.ndarray
     dimensions: np.ndarray
     origin: np.ndarray
@@ -82,6 +83,7 @@ class View:
         return cls(
             pc=sample.pc(np.bincount(dimensions, unit**2, len(weights))),
             owner=sample.owner[dimensions],
+            is_shared=sample.is_shared[dimensions],
             rows=rows,
             dimensions=dimensions,
             origin=(sample.centre[dimensions] + centre / unit).astype(np.float32),

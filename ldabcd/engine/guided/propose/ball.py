@@ -10,7 +10,6 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.core.sampling import without_copies
 from ldabcd.engine.evidence.calibration import evidence_of, log_choices
 from ldabcd.engine.evidence.valley import find_valley
 from ldabcd.engine.evidence.verdict import Evidence
@@ -48,23 +47,9 @@ class Ball:
         reaching = spacing(points[crowded], points[inside], 1) < spread[crowded]
         return bool(reaching.sum() > 1 + 0.015 * inside.sum())
 
-    def evidence(self, sample: Sample) -> Evidence:
-        """A valley must also show where rows that are copies in the ball's columns count once.
-
-        Or a few regions' figures, repeated for all who live there, would be clusters with wide gaps.
-        """
+    def evidence(self) -> Evidence:
         count = min(8 * int(self.members.sum()) + 500, len(self.radius))
-        rows = np.argpartition(self.radius, count - 1)[:count]
-        evidence = self._evidence_among(rows)
-        if not evidence.strong:
-            return evidence
-        distinct = rows[without_copies(sample.exact[np.ix_(rows, self.precision > 0)])]
-        if len(distinct) == len(rows):
-            return evidence
-        return min(evidence, self._evidence_among(distinct), key=lambda found: found.score)
-
-    def _evidence_among(self, rows: np.ndarray) -> Evidence:
-        nearby = np.sort(self.radius[rows])
+        nearby = np.sort(np.partition(self.radius, count - 1)[:count])
         # In few columns the background rises too slowly to show a far side, except on a logarithmic scale.
         valleys = [
             find_valley(nearby, self.edge, 0.9),

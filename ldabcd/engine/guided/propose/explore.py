@@ -110,7 +110,7 @@ def _grow(sample: Sample, walk: Walk, telling: np.ndarray) -> Candidate | None:
     # A bump in one column is a lead that led nowhere; a real gap in one column is found by dividing.
     if ball is None or np.count_nonzero(sample.pc(ball.tightness)) < 2:
         return None
-    evidence = ball.evidence(sample)
+    evidence = ball.evidence()
     if not evidence.z > 0 or (evidence.strong and ball.is_slice(sample)):
         return None
     rows, used = np.flatnonzero(ball.members), ball.precision > 0

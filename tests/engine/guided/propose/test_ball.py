@@ -14,7 +14,7 @@ def test_a_few_members_grow_into_the_whole_group_and_its_columns():
     ball = fit_ball(sample, np.arange(20))
     assert np.count_nonzero(ball.members != (np.arange(600) < 150)) <= 2
     assert np.flatnonzero(ball.precision).tolist() == [2, 3, 4, 5]
-    assert ball.evidence(sample).kind == "gap" and not ball.is_slice(sample)
+    assert ball.evidence().kind == "gap" and not ball.is_slice(sample)
 
 
 def test_no_clump_of_one_cloud_becomes_a_ball_with_evidence():
@@ -22,7 +22,7 @@ def test_no_clump_of_one_cloud_becomes_a_ball_with_evidence():
     sample = seen(X)[1]
     for centre in X[:20]:
         ball = fit_ball(sample, np.argsort(np.square(X - centre).sum(axis=1))[:30])
-        assert ball is None or not ball.evidence(sample).strong
+        assert ball is None or not ball.evidence().strong
 
 
 @pytest.mark.parametrize(("a", "x"), [(0.5, 1.0), (2.0, 4.5), (10.0, 16.0)])
@@ -43,4 +43,4 @@ def test_rows_that_only_repeat_their_regions_figures_are_no_evidence(own_spread,
     figures = rng.normal(size=(25, 3))[region] + own_spread * rng.normal(size=(2000, 3))
     sample = seen(np.column_stack([figures, rng.normal(size=(2000, 5))]))[1]
     balls = [fit_ball(sample, np.flatnonzero(region == one)[:30]) for one in range(10)]
-    assert [ball.evidence(sample).strong for ball in balls] == [has_evidence] * 10
+    assert [bool(ball and ball.evidence().strong) for ball in balls] == [has_evidence] * 10

@@ -1,0 +1,65 @@
+"""How much noise equal values get, so that a repeated value does not look like a cluster."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ldabcd.engine import tuning
+
+
+def dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float, is_shared: bool) -> np.ndarray:
+    """Each cell's noise: half the recording step, and more for a value that many rows share.
+
+    Without it every tie, and every pile of zeros, would be a perfectly tight cluster. So would each unit,
+    if the column ``is_shared``.
+    """
+    ordered = np.sort(column[ordinary])
+    if len(ordered) > 1 and (steps := np.sort(np.diff(ordered)))[0] > 0:  # no ties, as in most measurements
+        return np.full(
+            1,
+            max(tuning.STEP_DITHER * steps[(len(steps) - 1) // 2], tuning.LEAST_DITHER * spread),
+            np.float32,
+        )
+    distinct, which, counts = np.unique(column, return_inverse=True, return_counts=True)
+    known = np.bincount(which, ordinary) > 0
+    if known.sum() < 2:
+        return np.zeros(len(column), np.float32)
+    steps = np.diff(distinct[known])
+    step = np.full(len(distinct), np.sort(steps)[(len(steps) - 1) // 2])
+    local = _own_steps(distinct[known], counts[known])
+    step[known] = np.where(
+        counts[known] > 1, np.clip(local, step[known], np.maximum(spread, step[known])), step[known]
+    )
+    share = np.where(counts > 1, counts / counts[known].sum(), 0)
+    # A pile on the lowest or highest value is a floor or a ceiling, which hides how its rows differ.
+    ends = np.flatnonzero(known)[[0, -1]]
+    share[ends] = np.where(
+        share[ends] > tuning.PILE_SHARE, np.maximum(share[ends], tuning.PILE_DITHER), share[ends]
+    )
+    width = np.maximum(np.maximum(tuning.STEP_DITHER * step, share * spread), tuning.LEAST_DITHER * spread)
+    if is_shared:
+        width[known] = np.maximum(width[known], _to_other_units(distinct[known]))
+    return width[which].astype(np.float32)
+
+
+def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Each value's distance to the nearest that is not far rarer; 0 if there is none.
+
+    A logarithm stretches the steps between the lowest values, and answers that heap on tens step by ten.
+    """
+    steps = np.diff(distinct)
+    steps = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+    beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
+    # With a standard error to spare: in a small table, five equal values between two single ones are chance.
+    for heap in np.flatnonzero(counts > tuning.HEAPED * (beside + np.sqrt(beside))):
+        distances = np.abs(distinct[tuning.HEAPED * counts >= counts[heap]] - distinct[heap])
+        steps[heap] = np.sort(distances)[:2].max()
+    return steps
+
+
+def _to_other_units(distinct: np.ndarray) -> np.ndarray:
+    """Each unit's distance to the k-th nearest. Chance gaps are narrower; a gap between k or more stays."""
+    k = min(round(tuning.UNIT_DITHER * len(distinct) ** 0.5), len(distinct) - 1)
+    ends = sliding_window_view(np.pad(distinct, k, constant_values=(-np.inf, np.inf)), len(distinct))
+    return np.asarray(np.maximum(distinct - ends[: k + 1], ends[k:] - distinct).min(axis=0))
