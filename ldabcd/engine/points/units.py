@@ -37,7 +37,7 @@ def _repeating_along(
     first, second = (values[order[starts + (pairs + pick) % counts]] for pick in (0, 1))
     equal = first == second
     within, across = equal.mean(axis=(0, 1)), (first[:, 1:] == second[:, :-1]).mean(axis=(0, 1))
-    along = (2 * (1 - within) < 1 - across) & (1 - across > tuning.UNIT_TURNS)
+    along = (3 * (1 - within) < 1 - across) & (1 - across > tuning.UNIT_TURNS)
     for other in np.flatnonzero(along):
         slopes = np.diff(first[0, equal[0, :, other], other])
         turns = np.count_nonzero(np.diff(np.sign(slopes[slopes != 0])))
