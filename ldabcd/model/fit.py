@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ldabcd.data.columns.notes import shared_note
 from ldabcd.engine.core.sampling import searched_rows
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.guided.objects import GuidedObjectSearch
@@ -32,7 +33,9 @@ def discover(
     callback: Callback | None = None,
     leftover: bool = False,
     notes: Sequence[str] = (),
+    names: Sequence[str] = (),
 ) -> Result:
+    """``names`` are the columns', for the notes."""
     searched = rows_to_search(space, settings, seed)
     if isinstance(settings.n_clusters, int) and settings.n_clusters > len(searched):
         raise InputError(
@@ -47,6 +50,8 @@ def discover(
             f"Agents searched a sample of {len(searched):,} rows; clusters were then extended to all rows."
         )
         notes = [*notes, sampling]
+    if names and isinstance(policy, GuidedSearch) and (shared := policy.shared_columns):
+        notes = [*notes, shared_note([names[position] for position in shared])]
     advice = "" if clusters else _advice(policy, weak, settings, len(searched), stopped)
     result = Result(
         clusters,

@@ -112,8 +112,9 @@ def fit(
         notes += more_notes
     require_rows(space.n_rows)
     settings, seed = Settings.of(given), given["random_state"]
+    names = preparation.columns if preparation else ()
     with open_runner(given["n_jobs"] if gains_from_threads(space, settings) else 1, scheduler) as run:
-        result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes)
+        result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes, names)
     scorer = Scorer.of(rows, result, given["assign_leftover"]) if (rows := space.as_table()) else None
     return Fitted(given, result, preparation, types, hasattr(X, "columns"), own, stack, scorer)
 

@@ -105,6 +105,13 @@ def person_note(name: str, space: VectorSpace) -> str:
     )
 
 
+def shared_note(names: Sequence[str]) -> str:
+    return (
+        "Only wide gaps count in these columns, because their values repeat as the figures of stores or "
+        f"regions would: {listed(names)}."
+    )
+
+
 def blank_notes(space: VectorSpace, names: Sequence[str]) -> list[str]:
     firsts = np.unique(space.owner, return_index=True)[1]
     with_blanks = firsts[np.isnan(space.values.sum(axis=0))[firsts]]

@@ -68,6 +68,10 @@ class GuidedSearch:
             if tree := (yield from divide(self._space, self._sample, rows, telling, self._settings)):
                 group.divide_like(tree)
 
+    @property
+    def shared_columns(self) -> list[int]:
+        return sorted(set(self._sample.owner[self._sample.is_shared].tolist()))
+
     # The Policy protocol.
 
     @property
