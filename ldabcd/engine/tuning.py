@@ -33,7 +33,8 @@ LEAST_UNITS = 5  # fewer have too few steps between them to tell by
 # A unit's dither reaches this many times √units others. At 1, a quarter of the joined tables without groups
 # get a cluster; at 2, half of those with two or three kinds among 25 units lose them.
 UNIT_DITHER = 1.4
-UNIT_TURNS = 1 / 3  # figures in the order of another turn up or down at two thirds of the steps
+UNIT_TIES = 0.2  # how much more often rows tie in a second column if they tie in a first
+UNIT_JUMPS = 0.2  # the share of one figure's variance that no smooth function of another explains
 UNEVEN_STEPS = 0.4  # between random values, two thirds of the steps are over twice or under half the next
 COMMON_UNITS = 0.9  # the share of values with LEAST_ROWS rows; a measurement's tails hold rarer ones
 

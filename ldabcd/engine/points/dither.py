@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ldabcd.engine import tuning
 
 
-def dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float, is_shared: bool) -> np.ndarray:
+def dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float, chance_gap: float) -> np.ndarray:
     """Each cell's noise: half the recording step, and more for a value that many rows share.
 
-    Without it every tie, and every pile of zeros, would be a perfectly tight cluster. So would each unit,
-    if the column ``is_shared``.
+    Without it every tie, and every pile of zeros, would be a perfectly tight cluster. So would each store
+    whose figures a join has repeated, so there the noise spans the ``chance_gap``.
     """
     ordered = np.sort(column[ordinary])
     if len(ordered) > 1 and (steps := np.sort(np.diff(ordered)))[0] > 0:  # no ties, as in most measurements
@@ -38,8 +37,8 @@ def dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float, is_sh
         share[ends] > tuning.PILE_SHARE, np.maximum(share[ends], tuning.PILE_DITHER), share[ends]
     )
     width = np.maximum(np.maximum(tuning.STEP_DITHER * step, share * spread), tuning.LEAST_DITHER * spread)
-    if is_shared:
-        width[known] = np.maximum(width[known], _to_other_units(distinct[known]))
+    if chance_gap:
+        width[known] = np.maximum(width[known], _holding(min(chance_gap, 1), ordered, counts[known]))
     return width[which].astype(np.float32)
 
 
@@ -58,8 +57,9 @@ def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return steps
 
 
-def _to_other_units(distinct: np.ndarray) -> np.ndarray:
-    """Each unit's distance to the k-th nearest. Chance gaps are narrower; a gap between k or more stays."""
-    k = min(round(tuning.UNIT_DITHER * len(distinct) ** 0.5), len(distinct) - 1)
-    ends = sliding_window_view(np.pad(distinct, k, constant_values=(-np.inf, np.inf)), len(distinct))
-    return np.asarray(np.maximum(distinct - ends[: k + 1], ends[k:] - distinct).min(axis=0))
+def _holding(share: float, ordered: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The distance from each value that holds this share of the rows. A gap between larger groups stays."""
+    size, middles = int(share * (len(ordered) - 1)), np.cumsum(counts) - 1 - counts // 2
+    starts = (middles - size * np.linspace(0, 1, 9)[:, None]).astype(int).clip(0, len(ordered) - 1 - size)
+    reaches = np.maximum(ordered[middles] - ordered[starts], ordered[starts + size] - ordered[middles])
+    return np.asarray(reaches.min(axis=0))

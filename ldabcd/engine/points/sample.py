@@ -10,7 +10,7 @@ from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
 from ldabcd.engine.points.dither import dither_widths
-from ldabcd.engine.points.units import shared_figures
+from ldabcd.engine.points.units import chance_gaps
 from ldabcd.engine.tuning import LEAST_KNOWN, MEASURED_ROWS, SHIFT_Z, TELLING
 
 
@@ -49,7 +49,7 @@ class Sample:
         dithered, dither = exact.copy(order="F"), np.zeros_like(exact)
         width = len(space.owner)
         centres, stretch, salience = np.zeros(width), np.ones(width), np.zeros(width)
-        is_level, is_shared = np.bincount(space.owner)[space.owner] > 1, shared_figures(exact[:MEASURED_ROWS])
+        is_level, gaps = np.bincount(space.owner)[space.owner] > 1, chance_gaps(exact[:MEASURED_ROWS])
         for dimension, column in enumerate(dithered.T):
             ordinary = np.abs(column) <= FAR
             if not ordinary.any() or not np.ptp(column[ordinary]):  # a rare "yes" is far, yet no outlier
@@ -58,7 +58,7 @@ class Sample:
                 continue
             variance = float(column[ordinary].var())
             # Two categories differ in two dimensions, so each needs more noise.
-            widths = dither_widths(column, ordinary, np.sqrt(variance), is_shared[dimension])
+            widths = dither_widths(column, ordinary, np.sqrt(variance), gaps[dimension])
             widths *= 2**0.5 if is_level[dimension] else 1
             column += widths * rng.standard_normal(len(column), np.float32)
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)
@@ -68,7 +68,7 @@ class Sample:
             centres[dimension], stretch[dimension] = centre, 1 / spread
             salience[dimension] = spread * variance**0.5
         traits = space.owner, space.n_weights, space.metric == "manhattan", bool(np.isnan(exact).any())
-        return cls(exact, dithered, dither, centres, stretch, salience, is_shared, *traits, seed)
+        return cls(exact, dithered, dither, centres, stretch, salience, gaps > 0, *traits, seed)
 
     def rng(self, rows: np.ndarray, *task: int) -> np.random.Generator:
         """The generator for one task on some rows. It does not depend on what ran before, or where."""

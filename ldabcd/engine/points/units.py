@@ -10,39 +10,49 @@ import numpy as np
 from ldabcd.engine import tuning
 
 
-def shared_figures(values: np.ndarray) -> np.ndarray:
-    """A mask of the dimensions whose ties come from units, and not from rounding."""
-    is_shared = np.zeros(values.shape[1], bool)
+def chance_gaps(values: np.ndarray) -> np.ndarray:
+    """For each dimension, the share of rows within which units leave gaps by chance; 0 if it has no units."""
     steps = np.diff(np.sort(values, axis=0), axis=0)
     n_values, n_ties = (steps > 0).sum(axis=0) + 1, (steps == 0).sum(axis=0)
-    has_many = n_values >= tuning.LEAST_UNITS
-    for dimension in np.flatnonzero(has_many & (n_ties >= np.maximum(n_values, tuning.SURVEYED_ROWS))):
+    has_many, width = n_values >= tuning.LEAST_UNITS, values.shape[1]
+    # The chance that two rows tie is one over the number of units, where a few large ones count as few.
+    tying, is_scattered = np.zeros(width), np.zeros(width, bool)
+    repeats, jumps = np.zeros((2, width, width), bool)
+    for dimension in np.flatnonzero(has_many & (2 * n_ties >= n_values)):
         order = np.argsort(values[:, dimension], kind="stable")[: (n_values + n_ties)[dimension]]
         distinct, starts, counts = np.unique(values[order, dimension], return_index=True, return_counts=True)
-        if np.count_nonzero(tied := counts > 1) >= max(tuning.LEAST_UNITS, len(counts) / 2):
-            along = _repeating_along(values, order, starts[tied], counts[tied])
-            is_shared |= along
-            is_shared[dimension] |= along.any() or _is_scattered(distinct, counts)
-    return is_shared & has_many
+        tying[dimension], is_scattered[dimension] = (
+            counts @ counts / len(order) ** 2,
+            _is_scattered(distinct, counts),
+        )
+        if np.count_nonzero(tied := counts > 1) >= tuning.LEAST_UNITS:
+            repeats[dimension], jumps[dimension] = _along(values, order, starts[tied], counts[tied])
+    # A smooth function of a column, such as an hour's sine, repeats along it too.
+    together = jumps & ~(repeats & ~jumps).T
+    gaps = np.zeros(width)
+    for dimension in np.flatnonzero(has_many & (is_scattered | (together | together.T).any(axis=0))):
+        finest = tying[together[:, dimension]].min(initial=tying[dimension])
+        gaps[dimension] = tuning.UNIT_DITHER * finest**0.5
+    return np.where(gaps > tying, gaps, 0)  # where a value holds many units, its own step is enough
 
 
-def _repeating_along(
+def _along(
     values: np.ndarray, order: np.ndarray, starts: np.ndarray, counts: np.ndarray
-) -> np.ndarray:
-    """A mask of the dimensions that are equal within each run of ``order``, and jump from run to run.
-
-    One that changes smoothly is only a function of the other, as its square is.
-    """
+) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the dimensions that repeat within the runs of ``order``, and that also jump between them."""
     pairs = 2 * np.arange(tuning.PROBES // len(starts) + 1)[:, None]
     first, second = (values[order[starts + (pairs + pick) % counts]] for pick in (0, 1))
-    equal = first == second
-    within, across = equal.mean(axis=(0, 1)), (first[:, 1:] == second[:, :-1]).mean(axis=(0, 1))
-    along = (3 * (1 - within) < 1 - across) & (1 - across > tuning.UNIT_TURNS)
-    for other in np.flatnonzero(along):
-        slopes = np.diff(first[0, equal[0, :, other], other])
-        turns = np.count_nonzero(np.diff(np.sign(slopes[slopes != 0])))
-        along[other] = turns > tuning.UNIT_TURNS * len(slopes)
-    return along
+    equal, n_pairs = first == second, len(starts) / np.mean(1 / np.minimum(counts // 2, len(pairs)))
+    # Columns that only go together tie between neighbouring runs too.
+    excess = equal.mean(axis=(0, 1)) - (first[:, 1:] == second[:, :-1]).mean(axis=(0, 1))
+    repeats = excess > max(tuning.UNIT_TIES, tuning.SHIFT_Z / n_pairs**0.5)
+    jumps, runs = repeats.copy(), np.arange(len(starts))
+    for other in np.flatnonzero(repeats):
+        agreed = equal[:, :, other]
+        figures = first[agreed.argmax(axis=0), runs, other][agreed.any(axis=0)]
+        bends = np.square(np.diff(figures, 2))  # unrelated figures' have six times their variance
+        jumps[other] = bends.sum() > tuning.UNIT_JUMPS * 6 * len(bends) * figures.var()
+    return repeats, jumps
 
 
 def _is_scattered(distinct: np.ndarray, counts: np.ndarray) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ldabcd import LDABCD
-from ldabcd.engine.points.units import shared_figures
+from ldabcd.engine.points.units import chance_gaps
 
 RNG = np.random.default_rng(0)
 UNIT, TRAIT = RNG.integers(0, 30, 1500), RNG.normal(size=1500)
@@ -33,14 +33,14 @@ BLANKS = np.where(RNG.random((1500, 2)) < 0.1, np.nan, 0)
     ],
 )
 def test_shared_figures(columns, expected):
-    assert shared_figures(np.column_stack(columns).astype(np.float32)).tolist() == expected
+    assert (chance_gaps(np.column_stack(columns).astype(np.float32)) > 0).tolist() == expected
 
 
 def test_many_yes_no_columns_do_not_repeat_along_a_number_by_chance():
     rng = np.random.default_rng(0)
     for n_rows in (30, 60, 90):
         table = np.column_stack([rng.integers(0, 15, n_rows), rng.random((n_rows, 50)) < 0.5])
-        assert not shared_figures(table.astype(np.float32)).any()
+        assert not chance_gaps(table.astype(np.float32)).any()
 
 
 @pytest.mark.filterwarnings("ignore:No clear")
