@@ -12,7 +12,6 @@ import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 
-from ldabcd.data.columns.notes import DOUBT
 from ldabcd.data.inputs import as_objects, as_table, position_doubts
 from ldabcd.data.prepare import Preparation
 from ldabcd.engine.core.object_spaces import Dissimilarity, StackSpace
@@ -174,7 +173,7 @@ class LDABCD(Answers, ClusterMixin, BaseEstimator):
             self._sample_weight = weights
         if fitted.preparation is not None:
             self._table: Any = X.copy(deep=False) if isinstance(X, pd.DataFrame) else X
-        doubts = [note for note in fitted.result.notes if note.startswith(DOUBT)]
+        doubts = fitted.result.doubts
         if isinstance(X, pd.DataFrame) and fitted.preparation is not None:
             for given in (self.features, self.column_types):
                 doubts += position_doubts(X, given)

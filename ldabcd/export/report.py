@@ -81,6 +81,7 @@ def report_html(run: Run) -> str:
         suggested=is_suggested(run),
         headline=headline(run),
         level=level_sentence(run),
+        doubts=run.result.doubts,
         clusters=clusters,
         weak=[_cluster(run, name, c, WEAK, charted=False) for name, c in named_clusters(run, weak=True)],
         scatter=overview_figure(run, MOST_POINTS, webgl=False),

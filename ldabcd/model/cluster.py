@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ldabcd.data.columns.notes import DOUBT
 from ldabcd.engine.core.walk import Walk
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.hierarchy.tree import Group
@@ -98,6 +99,15 @@ class Result:
     def is_segmented(self) -> bool:
         """Whether its groups were asked for where the search found none."""
         return self.supported is not None and not self.supported.clusters
+
+    @property
+    def doubts(self) -> list[str]:
+        """The notes that deserve a warning."""
+        return [note for note in self.notes if note.startswith(DOUBT)]
+
+    def with_note(self, note: str) -> Result:
+        supported = self.supported and self.supported.with_note(note)
+        return replace(self, notes=(*self.notes, note), supported=supported)
 
     def number(self, position: int) -> int:
         """What gives a cluster its colour, its default name and its place in lists. -1 stays -1."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ldabcd.data.columns.choice import ColumnType
+from ldabcd.data.columns.notes import series_doubt
 from ldabcd.data.inputs import (
     as_objects,
     as_table,
@@ -18,6 +19,7 @@ from ldabcd.data.inputs import (
     suggested_features,
 )
 from ldabcd.data.prepare import Preparation, prepare
+from ldabcd.data.relations.series import drifting_dates
 from ldabcd.engine.core.object_spaces import ObjectSpace, StackSpace
 from ldabcd.engine.core.own_metric import OwnMetric, is_own
 from ldabcd.engine.core.space import Space
@@ -115,7 +117,10 @@ def fit(
     names = preparation.columns if preparation else ()
     with open_runner(given["n_jobs"] if gains_from_threads(space, settings) else 1, scheduler) as run:
         result = discover(space, settings, seed, run, callback, given["assign_leftover"], notes, names)
-    scorer = Scorer.of(rows, result, given["assign_leftover"]) if (rows := space.as_table()) else None
+    rows, found = space.as_table(), result.supported or result
+    if preparation and rows and found.clusters and (date := drifting_dates(table, rows, found.labels())):
+        result = result.with_note(series_doubt(date))
+    scorer = Scorer.of(rows, result, given["assign_leftover"]) if rows else None
     return Fitted(given, result, preparation, types, hasattr(X, "columns"), own, stack, scorer)
 
 

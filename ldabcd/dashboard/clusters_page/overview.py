@@ -31,6 +31,8 @@ def show_overview(run: Run) -> None:
         show_figure(figure, "overview_scatter", "The rows, coloured by cluster")
         st.caption(f"{md(figure.layout.meta)} The Scatter tab has other axes.")
     with cards:
+        for doubt in run.result.doubts:
+            st.warning(md(doubt), icon=":material/warning:")
         if is_suggested(run):
             st.info(md(no_groups_text(run)), icon=":material/pie_chart:")
         if not run.result.clusters:
@@ -96,6 +98,6 @@ def _overlaps(run: Run) -> None:
 
 
 def _notes(run: Run) -> None:
-    if notes := run.result.notes:
+    if notes := [note for note in run.result.notes if note not in run.result.doubts]:
         st.subheader("What was done to the data", anchor=False)
         st.markdown("\n".join(f"- {md(note)}" for note in notes))

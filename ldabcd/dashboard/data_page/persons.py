@@ -26,7 +26,10 @@ def offer_persons(dataset: Dataset, names: Sequence[str]) -> None:
             f"This table has one row per **{md(key, 40)}**. The file's own rows are under Earlier tables."
         )
         return
-    columns = {position: dataset.table.iloc[:, position] for position in dataset.positions("identifier")}
+    positions, run = dataset.positions("identifier"), visit().run
+    if run and run.table is dataset.table and run.preparation.person in dataset.positions("ignored"):
+        positions.append(run.preparation.person)  # text that the search took for a name
+    columns = {position: dataset.table.iloc[:, position] for position in positions}
     facts = {p: Facts(dataset.roles[p].name, column) for p, column in columns.items() if repeats(column)}
     repeating = sorted(facts, key=lambda position: not names_a_person(facts[position]))
     if not repeating:

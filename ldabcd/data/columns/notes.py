@@ -14,7 +14,7 @@ from ldabcd.data.wording import listed
 from ldabcd.engine.core.space import VectorSpace
 
 # How the notes that deserve a warning begin.
-DOUBT = "Check the dates"
+DOUBT = "Check the"
 # Two columns are kept apart if chance would fill both in this many rows, and none has both.
 _LEAST_MEETINGS, _MOST_COMPARED = 10, 50
 
@@ -80,8 +80,8 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
     }
     notes = [f"{opening}: {listed(items)}." for opening, items in lists.items() if items]
     return notes + [
-        f"{DOUBT} in {c.name}: no cell shows whether the day or the month comes first, so they were read as "
-        f"{c.notation}. If that is wrong, set the column's type to "
+        f"{DOUBT} dates in {c.name}: no cell shows whether the day or the month comes first, so they were "
+        f"read as {c.notation}. If that is wrong, set the column's type to "
         f"{'month-first' if c.notation == 'day-first' else 'day-first'}."
         for c in facts.values()
         if c.is_guess
@@ -109,6 +109,14 @@ def shared_note(names: Sequence[str]) -> str:
     return (
         "Only wide gaps count in these columns, because their values repeat as the figures of stores or "
         f"regions would: {listed(names)}."
+    )
+
+
+def series_doubt(name: str) -> str:
+    return (
+        f"{DOUBT} evidence: in the order of {name}, each row is much like the one before. The odds assume "
+        "independent rows, and a series that only drifts lingers in places too. So these clusters may be "
+        "mere periods: rely only on those that recur at several times."
     )
 
 

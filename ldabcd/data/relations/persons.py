@@ -11,7 +11,9 @@ from ldabcd.data.cells import as_codes
 from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.identifiers import identifier_reason, names_a_person
+from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import VectorSpace
+from ldabcd.engine.points.neighbours import nearest
 from ldabcd.errors import InputError
 
 _LEAST_ROWS_EACH = 1.3
@@ -23,6 +25,9 @@ _LEAST_PERSONS, _LEAST_OTHERS = 5, 20
 _LEAST_LIKENESS = 0.25
 # Rows make a lump for each person once half the features are the person's own, or this many of them.
 _OWN_FEATURES = 1.5
+# Near copies, such as the trims of one car, put up to this share of rows nearest to one of the same name.
+_LUMPED = 0.75
+_PROBED_NAMES, _PROBED_ROWS = 200, 1000
 
 
 def person_codes(column: pd.Series) -> np.ndarray:
@@ -44,7 +49,7 @@ def repeats(column: pd.Series) -> bool:
 def find_person(
     columns: list[pd.Series], features: Collection[int], types: Mapping[int, ColumnType], space: VectorSpace
 ) -> int | None:
-    """The position of the identifier to count by: the chosen one, or the coarsest whose rows are alike."""
+    """The position of the column to count by: the chosen one, or the coarsest whose rows are alike."""
     if chosen := [position for position, given in types.items() if given == "person"]:
         if len(chosen) > 1:
             raise InputError("Several columns have the type person. Give it to one, such as the household.")
@@ -54,14 +59,27 @@ def find_person(
         if position in features or position in types or not repeats(column):
             continue
         is_person = names_a_person(facts := Facts(column.name, column))
-        if not identifier_reason(facts) or _GROUP_WORDS & set(facts.name_words):
+        is_identifier = bool(identifier_reason(facts))
+        if not (is_identifier or facts.kind == "text") or _GROUP_WORDS & set(facts.name_words):
             continue
         if facts.distinct >= (_LEAST_PERSONS if is_person else _LEAST_OTHERS):
-            likeness = _likeness(person_codes(column), space)
+            likeness = _likeness(persons := person_codes(column), space)
             own = likeness[likeness > _LEAST_LIKENESS].sum()
-            if own >= min(len(likeness) / 2, _OWN_FEATURES if is_person else np.inf):
+            are_alike = own >= min(len(likeness) / 2, _OWN_FEATURES if is_person else np.inf)
+            if are_alike and (is_identifier or _make_lumps(persons, space)):
                 found.append((facts.distinct, facts.name, position))
     return min(found)[2] if found else None
+
+
+def _make_lumps(persons: np.ndarray, space: VectorSpace) -> bool:
+    """Whether most rows lie nearest to another of the same name, as a country's years do.
+
+    Being alike is not enough for mere text: products are alike, too, if each is bought by one segment.
+    """
+    rows = np.flatnonzero((persons >= 0) & (persons < _PROBED_NAMES))
+    rows = spaced(rows[np.argsort(persons[rows], kind="stable")], _PROBED_ROWS)
+    points = np.nan_to_num(space.values[rows])
+    return bool(np.mean(persons[rows[nearest(points, points, 2)[0][:, -1]]] == persons[rows]) > _LUMPED)
 
 
 def _likeness(persons: np.ndarray, space: VectorSpace) -> np.ndarray:

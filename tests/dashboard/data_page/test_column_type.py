@@ -7,6 +7,7 @@ import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 from ldabcd.dashboard.shell.dataset import Dataset
+from tests.dashboard import driving
 from tests.planted import blobs
 
 APP = str(Path(__file__).parents[3] / "app.py")
@@ -72,3 +73,16 @@ def test_each_guess_can_be_overruled_and_a_log_summed_up():
     app.button(key="one_row_per").click().run()
     dataset = app.session_state["visit"].dataset
     assert (len(dataset.table), dataset.source.one_row_per) == (50, "user_id") and not app.exception
+
+
+def test_a_name_that_the_search_counted_by_can_be_overruled():
+    rng, firm = np.random.default_rng(0), np.arange(240) % 40
+    panel = pd.DataFrame(rng.normal(size=(40, 4))[firm] + rng.normal(0, 0.1, (240, 4)), columns=list("abcd"))
+    panel["ticker"] = [chr(65 + n % 26) + "XY"[n // 26] + "Z" for n in firm]
+    app = driving.new_session()
+    driving.upload(app, "panel.csv", panel.to_csv(index=False).encode())
+    driving.search(driving.go(app, "run"), "Run")
+    assert driving.state(app).run.preparation.person == 4
+    driving.go(app, "data").radio(key="counting").set_value("rows").run()
+    driving.search(driving.go(app, "run"), "Run")
+    assert driving.state(app).run.preparation.person is None

@@ -13,6 +13,8 @@ RNG = np.random.default_rng(0)
 WHO = np.arange(40).repeat(6)
 OWN_FACTS = pd.DataFrame(RNG.normal(size=(40, 3))[WHO], columns=list("abc")).assign(d=RNG.normal(size=240))
 UNRELATED = pd.DataFrame(RNG.normal(size=(240, 4)), columns=list("abcd"))
+STEADY = pd.DataFrame(RNG.normal(size=(40, 4))[WHO], columns=list("abcd")) + UNRELATED / 5
+NAMES = [f"firm {chr(97 + n % 26)}{chr(97 + n // 26)}" for n in WHO]
 
 
 def searched(table, chosen=None):
@@ -35,6 +37,9 @@ def searched(table, chosen=None):
         (UNRELATED, "customer_id", WHO, None, 240),
         (UNRELATED, "family", WHO, "person", 40),
         (UNRELATED.add(9 * (WHO % 3), axis=0), "store_id", WHO % 3, None, 240),
+        (STEADY, "ticker", NAMES, None, 40),
+        (STEADY, "ticker", NAMES, "rows", 240),
+        (UNRELATED.add(9 * (WHO % 3), axis=0), "product", NAMES, None, 240),
     ],
 )
 def test_alike_rows_of_one_person_are_searched_once(features, name, ids, chosen, count):

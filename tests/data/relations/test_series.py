@@ -1,0 +1,34 @@
+"""Clusters in a drifting time series come with a doubt, and true states that last do not."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd import LDABCD
+
+RNG = np.random.default_rng(0)
+DAYS = pd.date_range("2020-01-01", periods=400)
+DRIFT = pd.DataFrame(RNG.normal(size=(400, 4)).cumsum(axis=0), columns=list("abcd"))
+STATES = pd.DataFrame(
+    RNG.normal(size=(400, 4)) + 6 * (np.arange(400) // 100 % 2)[:, None], columns=list("abcd")
+)
+
+
+@pytest.mark.parametrize(("days", "n_clusters"), [(DAYS, None), (DAYS.strftime("%d/%m/%Y"), 3)])
+def test_drift_is_doubted_in_any_order_of_rows(days, n_clusters):
+    table = DRIFT.assign(day=days).sample(frac=1, random_state=0)
+    with pytest.warns(UserWarning, match="Check the evidence: in the order of day"):
+        LDABCD(random_state=0, n_clusters=n_clusters).fit(table)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pytest.param(STATES.assign(day=DAYS), id="lasting states"),
+        pytest.param(STATES.assign(a=np.arange(400) / 7, day=DAYS), id="one column that follows the date"),
+        pytest.param(DRIFT.assign(day=RNG.permutation(DAYS)), id="an unrelated date"),
+    ],
+)
+def test_other_dated_tables_are_not_doubted(table):
+    model = LDABCD(random_state=0).fit(table)
+    assert model.clusters_ and not any("Check the" in note for note in model.notes_)
