@@ -27,11 +27,12 @@ LEAST_DITHER = 1e-3  # of the column's spread
 HEAPED = 4
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread
+
 # Units: stores, schools or regions, whose figures a join has repeated on all their rows.
 
 LEAST_UNITS = 5  # fewer have too few steps between them to tell by
-# A unit's dither reaches this many times √units others. At 1, a quarter of the joined tables without groups
-# get a cluster; at 2, half of those with two or three kinds among 25 units lose them.
+# A unit's dither reaches this many times √units others. Less leaves chance gaps open; at 1.6, the F1 for two
+# or three kinds of unit falls from 0.92 to 0.83.
 UNIT_DITHER = 1.4
 UNIT_TIES = 0.2  # how much more often rows tie in a second column if they tie in a first
 UNIT_JUMPS = 0.2  # the share of one figure's variance that no smooth function of another explains
