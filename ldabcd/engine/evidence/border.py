@@ -59,14 +59,14 @@ class BorderTest:
         kept = min(1 - left_first / len(first), (n_high - left_first) / len(second))
         if kept <= 0.5 or min(n_high, len(rows) - n_high) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        ridge, sides = line.on_ridge(), (np.sort(rows[~high]), np.sort(rows[high]))
-        saddle = find_saddle(ridge, 0.0, tuning.SADDLE_FULLEST)
+        saddle = find_saddle(ridge := line.on_ridge(), 0.0, tuning.SADDLE_FULLEST)
         evidence = evidence_of("saddle", saddle, log_tries)
-        if not evidence.strong and self._is_close_call(sides, ridge, saddle):
+        if not evidence.strong and self._is_close_call(rows, high, ridge, saddle):
             evidence = replace(evidence, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat) or (is_broken and evidence.score >= 0):
             return evidence
         # Without a break, only blobs have a saddle. A line shows one between the arms of a shape as well.
+        sides = np.sort(rows[~high]), np.sort(rows[high])
         are_blobs = self._necks.thins(*sides) and all(map(self.is_convex, sides))
         return evidence if are_blobs and not self._is_bend(rows, line) else Evidence()
 
@@ -83,7 +83,9 @@ class BorderTest:
         )
         return along_paths < tuning.UNFOLDED * straight
 
-    def _is_close_call(self, sides: tuple[np.ndarray, np.ndarray], ridge: np.ndarray, saddle: Valley) -> bool:
+    def _is_close_call(
+        self, rows: np.ndarray, is_high: np.ndarray, ridge: np.ndarray, saddle: Valley
+    ) -> bool:
         """Whether two humps with a dip between them lie on the ridge.
 
         In many columns nearly every group has some such texture, so there it must explain much of the table.
@@ -97,7 +99,7 @@ class BorderTest:
             return False
         if view.is_flat:
             return min(len(low), len(high)) >= 3 * tuning.LEAST_ROWS
-        shift = view.points[sides[0]].mean(axis=0) - view.points[sides[1]].mean(axis=0)
+        shift = view.points[rows[~is_high]].mean(axis=0) - view.points[rows[is_high]].mean(axis=0)
         return bool(shift @ shift * len(low) * len(high) / len(ridge) >= tuning.MAJOR_SHARE * self._scatter)
 
     def is_convex(self, rows: np.ndarray) -> bool:

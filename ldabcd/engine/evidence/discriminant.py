@@ -38,13 +38,11 @@ class Line:
 
         On the line itself the ends of an arc would pile up, and one draw of dither would add its own dips.
         """
-        noise = self.dither[:, None] * _even_normals()[: len(self.along)]
-        draws = (self.along - self.boundary)[:, None] + noise
-        ordered = np.sort(draws.astype(np.float32), axis=None)[_DRAWS // 2 :: _DRAWS].astype(float)
-        if not self.curvature:
-            return ordered
-        slope = ordered * self.curvature
-        return np.asarray((slope * np.hypot(1, slope) + np.arcsinh(slope)) / (2 * self.curvature))
+        draws, ridge = np.empty(len(self.along) * _DRAWS, np.float32), np.empty(len(self.along))
+        _draw(self.along, self.boundary, self.dither, _even_normals(), draws)
+        draws.sort()
+        _arc_lengths(draws, self.curvature, ridge)
+        return ridge
 
 
 @cache
@@ -61,24 +59,28 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     by a fit that leaves it out, or the fit itself would open a gap. Many columns' steps even each other
     out, so only the coarsest one's dither is kept. Shared figures keep theirs: they repeat together.
     """
-    _centre(view.points, rows, points := np.empty((view.points.shape[1], len(rows))))
+    points, scatter = np.empty((view.points.shape[1], len(rows))), 2.0 * len(rows) * view.floor.astype(float)
     # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
-    spreads, axes, _ = dsyev(points @ points.T + 2 * len(rows) * view.floor)
+    _add_scatter(view.points, rows, points, scatter)
+    spreads, axes, _ = dsyev(scatter)
     spreads, axes = (widest[..., -max(4, len(rows) // tuning.ROWS_AN_AXIS) :] for widest in (spreads, axes))
-    inverse = axes / (spreads + (1e-6 * spreads[-1] + 1e-30)) @ axes.T
-    along, direction = np.empty(len(rows)), np.empty(len(points))
-    boundary = _redraw(points, inverse @ points, n_first, along, direction)
-    by_dimension = np.square(view.dither_by_dimension @ direction) * ~view.is_shared
+    inverse = np.dot(axes / (spreads + (1e-6 * spreads[-1] + 1e-30)), axes.T)
+    along, direction, dither = np.empty(len(rows)), np.empty(len(points)), np.empty(len(rows))
+    boundary = _redraw(points, inverse, n_first, along, direction)
+    by_dimension = np.square(view.dither_by_dimension.dot(direction)) * ~view.is_shared
     kept = np.where(view.is_shared | view.is_flat, 1, by_dimension.max() / (by_dimension.sum() + 1e-30))
-    dither = np.sqrt(view.dither.take(rows, 0) @ (kept * np.square(view.turn @ direction)).astype(np.float32))
+    _spreads(view.dither, rows, kept * np.square(view.turn.dot(direction)), dither)
     # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
-    measured = 0 if view.is_flat else view.measured_share
+    measured = 0.0 if view.is_flat else view.measured_share
     return Line(direction, along, dither, boundary, measured and measured * _curvature(points, along))
 
 
+# Each step is one kernel: NumPy's many short calls would have the panels' threads queue for the GIL.
+
+
 @fast_kernel
-def _centre(points: np.ndarray, rows: np.ndarray, centred: np.ndarray) -> None:
-    """Fill in axes × rows."""
+def _add_scatter(points: np.ndarray, rows: np.ndarray, centred: np.ndarray, scatter: np.ndarray) -> None:
+    """Fill in the centred rows (axes × rows), and add their products to the upper half of ``scatter``."""
     for a in range(len(centred)):
         total = 0.0
         for i in range(len(rows)):
@@ -86,6 +88,39 @@ def _centre(points: np.ndarray, rows: np.ndarray, centred: np.ndarray) -> None:
             total += centred[a, i]
         for i in range(len(rows)):
             centred[a, i] -= total / len(rows)
+        for b in range(a + 1):
+            total = 0.0
+            for i in range(len(rows)):
+                total += centred[a, i] * centred[b, i]
+            scatter[b, a] += total
+
+
+@fast_kernel
+def _spreads(variances: np.ndarray, rows: np.ndarray, weights: np.ndarray, spreads: np.ndarray) -> None:
+    for i in range(len(rows)):
+        total = 0.0
+        for dimension in range(len(weights)):
+            total += variances[rows[i], dimension] * weights[dimension]
+        spreads[i] = math.sqrt(total)
+
+
+@fast_kernel
+def _draw(
+    along: np.ndarray, origin: float, dither: np.ndarray, normals: np.ndarray, draws: np.ndarray
+) -> None:
+    for i in range(len(along)):
+        for draw in range(_DRAWS):
+            draws[i * _DRAWS + draw] = along[i] - origin + dither[i] * normals[i, draw]
+
+
+@fast_kernel
+def _arc_lengths(ordered: np.ndarray, curvature: float, lengths: np.ndarray) -> None:
+    """Along a parabola, for the middle one of every ``_DRAWS`` positions."""
+    for i in range(len(lengths)):
+        lengths[i] = ordered[i * _DRAWS + _DRAWS // 2]
+        if curvature:
+            slope = lengths[i] * curvature
+            lengths[i] = (slope * math.sqrt(1 + slope**2) + math.asinh(slope)) / (2 * curvature)
 
 
 @fast_kernel
@@ -118,12 +153,15 @@ def _curvature(points: np.ndarray, along: np.ndarray) -> float:
 
 @fast_kernel
 def _redraw(
-    points: np.ndarray, pulls: np.ndarray, n_first: int, along: np.ndarray, direction: np.ndarray
+    points: np.ndarray, inverse: np.ndarray, n_first: int, along: np.ndarray, direction: np.ndarray
 ) -> float:
     """Fill in the positions and the direction, and return the boundary."""
     width, m = points.shape
-    leverage, is_high = np.zeros(m), np.zeros(m)
+    leverage, is_high, pulls = np.zeros(m), np.zeros(m), np.zeros((width, m))
     for a in range(width):
+        for b in range(width):
+            for i in range(m):
+                pulls[a, i] += inverse[a, b] * points[b, i]
         for i in range(m):
             leverage[i] += pulls[a, i] * points[a, i]
     for i in range(m):
