@@ -151,6 +151,7 @@ def test_guessed_kinds_of_column_give_predicts_labels(engine):
     features = {feature.name: feature for feature in run.preparation.features}
     assert features["hour"].cycle and features["score"].gaps.codes and features["return_rate"].step
     assert all(features[name].scale and features[name].levels for name in ("age", "q0"))
+    assert features["income"].gaps.codes
     # Shuffled, so that rows lie between the groups, where any one column can decide.
     mixed = table.apply(np.random.default_rng(1).permutation)
     assert agreement(engine, run, mixed)[1] == 1
@@ -174,6 +175,8 @@ def run_with_guessed_kinds():
         }
         | {f"q{number}": sliced(["Nah", "Hmm", "Yep", "Wow"]) for number in range(3)}
     )
+    income = pd.Series(40 + 9 * trait + rng.normal(0, 3, rows)).mask(rng.random(rows) < 0.3)
+    table["income"] = income.fillna(income.mean())
     return table, make_run(table, suggest_roles(table), Source(), {"n_clusters": 3, "random_state": 0})
 
 

@@ -26,7 +26,7 @@ from ldabcd.data.cells import (
 from ldabcd.data.columns import times
 from ldabcd.data.columns.choice import COUNTINGS, Choice, ColumnType
 from ldabcd.data.columns.cycles import usual_period, usual_round
-from ldabcd.data.columns.gaps import Gaps, placeholders
+from ldabcd.data.columns.gaps import Gaps, filler, placeholders, zeros_apart
 from ldabcd.data.columns.rates import rate_step
 from ldabcd.data.columns.scales import LEAST_STEPS, MOST_STEPS, band_order, usual_order
 from ldabcd.data.columns.times import DAY
@@ -102,10 +102,9 @@ class Facts:
             self.kind, self.period = ("number", 0) if self._is_elapsed_time() else (self.kind, float(DAY))
         if self.notation != "number":
             return
-        if self.choice.codes is None and (codes := placeholders(self._known_numbers())):
-            self.gaps = replace(self.gaps, codes=codes)
-            self.column = self.gaps.applied(self.column)
-            vars(self).pop("codes", None)
+        if self.choice.codes is None:
+            self._count_as_blank(placeholders(self._known_numbers()))
+            self._count_as_blank(filler(self._known_numbers(), self.ordinary))
         if self.period:
             return
         if self._is_category_code():
@@ -115,6 +114,20 @@ class Facts:
             self.period = period * (
                 -period / 2 <= self.low and self.high <= period and period / 2 < span <= period
             )
+
+    def _count_as_blank(self, codes: tuple[str, ...]) -> None:
+        if codes:
+            self.gaps = replace(self.gaps, codes=self.gaps.codes + codes)
+            self.column = self.gaps.applied(self.column)
+            for outdated in ("codes", "ordinary"):
+                vars(self).pop(outdated, None)
+
+    @property
+    def doubtful_zeros(self) -> int:
+        """How many zeros may stand for no value. 0 once the user has said what does, or what a blank is."""
+        is_open = self.choice.codes is None and not (self.gaps.blank_is_zero or self.period)
+        is_amount = self.kind == "number" and self.notation == "number" and self.low == 0
+        return zeros_apart(self._known_numbers()) if is_open and is_amount else 0
 
     @cached_property
     def ordinary(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Codes that stand for "no value", such as −200 or 999, and blanks that stand for zero."""
+"""Values that stand for "no value", such as 999 or a filled-in mean, and blanks that stand for zero."""
 
 from __future__ import annotations
 
@@ -21,6 +21,9 @@ _LEAST_CELLS = 5
 _MANY_VALUES = 10
 # A code stands this many of the nearest values' steps away, or is this many times as common as they are.
 _APART = 4
+# Where other values are this common too, a heap in the middle is a usual answer, as 12 years of school are.
+_COARSE_SHARE = 0.08
+_MEAN_ROUNDING = 0.005  # of the standard deviation; a true heap seldom lies this close to the others' mean
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,24 @@ class Gaps:
             cells = column.to_numpy(float, na_value=np.nan)
             coded, blank = np.zeros(len(cells), bool), np.isnan(cells)
             for number in numbers.tolist():
-                # In single precision, −99.9 is not quite itself.
-                coded |= np.abs(cells - number) <= (1e-7 * abs(number) if number % 1 else 0)
+                coded |= np.abs(cells - number) <= slack(number)
         else:
             codes, words = as_codes(column)
             as_number = pd.to_numeric(np.array(words, object), errors="coerce")
-            coded = np.append(np.isin(words, self.codes) | np.isin(as_number, numbers), False)[codes]
+            is_code = np.isin(words, self.codes)
+            for number in numbers.tolist():
+                is_code |= np.abs(as_number - number) <= slack(number)
+            coded = np.append(is_code, False)[codes]
             if not (coded.any() or self.blank_is_zero):
                 return column
             cells, blank = column.to_numpy(object), codes < 0
         cells = np.where(blank & self.blank_is_zero, 0, cells)
         return pd.Series(np.where(coded, np.nan, cells), column.index)
+
+
+def slack(code: float) -> float:
+    """How far a cell may lie from a code. In single precision, −99.9 is not quite itself."""
+    return 1e-7 * abs(code) if code % 1 else 0.0
 
 
 def placeholders(numbers: np.ndarray) -> tuple[str, ...]:
@@ -62,6 +72,37 @@ def placeholders(numbers: np.ndarray) -> tuple[str, ...]:
     below = _set_apart(values, counts, lows, highs)
     above = _set_apart(values[::-1], counts[::-1], highs, below)
     return tuple(map(_word, [*values[:below], *values[len(values) - above :]]))
+
+
+def filler(numbers: np.ndarray, sample: np.ndarray) -> tuple[str, ...]:
+    """The mean or median, if blanks were filled with it: a lone heap, at the very centre of the others.
+
+    ``sample`` is a part of the known ``numbers``, to find a heap in quickly.
+    """
+    values, counts = np.unique(sample, return_counts=True)
+    if len(values) < _MANY_VALUES:
+        return ()
+    top, second = counts.argmax(), np.sort(counts)[-2]
+    is_lone = counts[top] > _APART * (second + np.sqrt(second))
+    if not (is_lone and values[top] and second < _COARSE_SHARE * (len(sample) - counts[top])):
+        return ()
+    heap, others = float(values[top]), numbers[numbers != values[top]]
+    below, above = others[others < heap], others[others > heap]
+    with np.errstate(over="ignore", invalid="ignore"):
+        is_mean = abs(others.mean() - heap) < _MEAN_ROUNDING * sample.std() < np.inf
+    is_median = len(below) and len(above) and below.max() <= np.median(others) <= above.min()
+    word = f"{heap:.9g}" if float(f"{heap:.9g}") % 1 else cell_as_word(heap)
+    return (word,) if is_mean or is_median else ()
+
+
+def zeros_apart(numbers: np.ndarray) -> int:
+    """How many cells are 0, if nearly all others lie nearer to their median than to 0, as weights do."""
+    others = numbers[numbers != 0]
+    zeros = len(numbers) - len(others)
+    if not _LEAST_CELLS <= zeros < len(others) or others.min() < 0 or len(pd.unique(others)) < _MANY_VALUES:
+        return 0
+    low, middle = np.quantile(others, [0.01, 0.5])
+    return zeros * bool(middle > low > middle / 2 and others.min() > middle / 4)
 
 
 def _word(value: float) -> str:

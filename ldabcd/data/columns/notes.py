@@ -79,6 +79,11 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Dates read with the day first": [f.name for f, c in single if c.notation == "day-first"],
     }
     notes = [f"{opening}: {listed(items)}." for opening, items in lists.items() if items]
+    if zeros := [f"{f.name} ({count:,} cells)" for f, c in single if (count := c.doubtful_zeros)]:
+        notes.append(
+            f"{DOUBT} zeros in {listed(zeros, 4)}: they lie far below the other values, and can make "
+            "clusters of their own. If 0 stands for no value, set the column's type to missing:0."
+        )
     return notes + [
         f"{DOUBT} dates in {c.name}: no cell shows whether the day or the month comes first, so they were "
         f"read as {c.notation}. If that is wrong, set the column's type to "

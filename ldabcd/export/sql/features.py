@@ -10,6 +10,7 @@ import pandas as pd
 
 from ldabcd.data.cells import NO, YES
 from ldabcd.data.columns.feature import Feature
+from ldabcd.data.columns.gaps import slack
 from ldabcd.data.scaling import WILD, Scale, bend_floor
 from ldabcd.export.sql.statement import Statement, chained, number, real
 
@@ -88,7 +89,8 @@ def _number(sql: Statement, feature: Feature) -> str:
         value = sql.let(_as_number(sql, word))
         codes = pd.to_numeric(pd.Series(feature.gaps.codes, dtype=object), errors="coerce").dropna()
         if len(codes):
-            value = sql.let(f"CASE WHEN {value} NOT IN ({', '.join(map(_exact, codes))}) THEN {value} END")
+            apart = (f"abs({value} - ({_exact(code)})) > {_exact(slack(code))}" for code in codes)
+            value = sql.let(f"CASE WHEN {chained('AND', apart)} THEN {value} END")
     else:
         value = sql.let(_seconds(sql, word, feature.notation not in ("clock", "duration")))
     if cycle := feature.cycle:

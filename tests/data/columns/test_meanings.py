@@ -55,6 +55,58 @@ def test_placeholders_count_as_blank(cells, codes):
     assert any("stand for no value" in note for note in notes) == bool(codes)
 
 
+AGES = np.random.default_rng(1).gamma(9, 4.5, N).round()
+
+
+@pytest.mark.parametrize("form", [float, "float32", str])
+@pytest.mark.parametrize("fill", [AGES.mean(), round(AGES.mean(), 1), np.median(AGES)])
+def test_a_filled_in_mean_or_median_counts_as_blank(fill, form):
+    cells = np.r_[np.full(150, fill), AGES]
+    _, space, notes = prepared(pd.DataFrame({"age": cells}).astype(form))
+    assert np.array_equal(np.isnan(space.values[:, 0]), cells == fill)
+    assert any("stand for no value" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        np.r_[np.full(150, np.median(AGES) + 5), AGES],  # a usual answer, off the centre
+        np.r_[np.full(400, 12), RNG.integers(6, 19, N)],  # years of school
+        np.r_[np.zeros(150), MEASURED - MEASURED.mean()],  # days on which a price did not move
+        np.r_[np.repeat([30, 40, 50], [100, 150, 100]), RNG.integers(20, 61, N)],  # round answers
+    ],
+)
+def test_a_true_heap_stays(cells):
+    assert not np.isnan(prepared(pd.DataFrame({"v": cells}))[1].values).any()
+
+
+def test_filled_in_means_make_no_cluster():
+    rng = np.random.default_rng(0)
+    kinds = np.arange(600) % 2
+    table = pd.DataFrame(rng.normal(size=(600, 8)) + 2.0 * kinds[:, None], columns=list("abcdefgh"))
+    table.loc[rng.random(600) < 0.25, ["a", "b", "c"]] = np.nan
+    labels = LDABCD(random_state=0).fit(table.fillna(table.mean())).labels_
+    assert set(labels) == {0, 1}
+    assert max(np.mean(labels == kinds), np.mean(labels != kinds)) > 0.97
+
+
+@pytest.mark.parametrize(
+    ("values", "chosen", "is_doubted"),
+    [
+        (MEASURED, None, True),
+        (MEASURED, "missing:", False),
+        (MEASURED, "missing:0", False),
+        (RNG.lognormal(3, 1, N), None, False),
+        (RNG.poisson(9, N), None, False),
+        (RATING, None, False),
+    ],
+)
+def test_zeros_far_below_a_measurement_are_doubted_and_kept(values, chosen, is_doubted):
+    _, space, notes = prepared(with_codes(values, 0).to_frame("v"), {0: chosen} if chosen else None)
+    assert any(note.startswith("Check the zeros in v (20 cells)") for note in notes) == is_doubted
+    assert np.isnan(space.values).sum() == 20 * (chosen == "missing:0")
+
+
 @pytest.mark.parametrize(
     ("chosen", "blanks"),
     [("number", 1), ("missing:", 1), ("missing:0", 21), ("missing:0,-200", 41), ("blank:0", 20)],
