@@ -3,7 +3,10 @@
 import gzip
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from sklearn.datasets import make_blobs
 from streamlit.testing.v1 import AppTest
 
 from ldabcd import load_sample
@@ -168,3 +171,11 @@ def test_the_launcher_s_file_opens_at_the_first_visit(app, tmp_path, monkeypatch
 def test_a_page_runs_without_the_main_script_as_a_first_direct_link_makes_it(name):
     page = AppTest.from_file(Path(APP).parent / f"pages/{name}.py", default_timeout=120).run()
     assert not page.exception and page.title
+
+
+def test_the_charts_counts_can_be_chosen_beside_many_clusters(app):
+    centres = 10.0 * np.array([(x, y) for x in range(5) for y in range(4)])
+    table = pd.DataFrame(make_blobs(1000, centers=centres, random_state=0)[0], columns=["x", "y"])
+    upload(app, "grid.csv", table.to_csv(index=False).encode())
+    search(app)
+    assert {"2", "10", "19", "20 ✓", "21"} <= set(app.segmented_control("n_groups").options)

@@ -40,12 +40,20 @@ def named_clusters(run: Run, weak: bool = False) -> list[tuple[str, Cluster]]:
 
 def column_names(run: Run, weights: np.ndarray) -> list[str]:
     """The names of the features that a PC uses, heaviest first."""
-    return [run.feature_names[position] for position in heaviest_features(run, weights)]
+    return full_names(run, heaviest_features(run, weights))
+
+
+def full_names(run: Run, positions: list[int]) -> list[str]:
+    """Each with the coarser columns that it stands for, as in city/country: a sentence may use either."""
+    coarser = {feature.position: feature.coarser for feature in run.preparation.features if feature.copies}
+    return [
+        "/".join([run.feature_names[p], *(run.columns[c] for c in coarser.get(p, ()))]) for p in positions
+    ]
 
 
 def defining_columns(run: Run, cluster: Cluster) -> str:
     """Their names or, if they are many, the few that suffice and how many more there are."""
-    names = [run.feature_names[position] for position in leading_features(run, cluster)]
+    names = full_names(run, leading_features(run, cluster))
     more = len(heaviest_features(run, cluster.weights)) - len(names)
     return ", ".join(names) + f" and {more:,} more" * bool(more)
 

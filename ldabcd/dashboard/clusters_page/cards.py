@@ -9,7 +9,7 @@ import streamlit as st
 
 from ldabcd.analysis.describe.sentence import Trait, describe, traits
 from ldabcd.analysis.describe.sufficient import leading_features
-from ldabcd.analysis.describe.summary import column_names, share_of
+from ldabcd.analysis.describe.summary import column_names, full_names, share_of
 from ldabcd.analysis.levels import evidence_text, kind_text, recurs, standing_text, votes_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page.levels import offer_split_and_merge
@@ -132,7 +132,7 @@ def votes_line(run: Run, cluster: Cluster) -> str:
 
 def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:
     """As many of the defining columns as fit in ``room`` characters, the leading ones first."""
-    leading = [run.feature_names[position] for position in leading_features(run, cluster)]
+    leading = full_names(run, leading_features(run, cluster))
     names = [shortened(name, 30) for name in dict.fromkeys(leading + column_names(run, cluster.weights))]
     count = sum(length <= room for length in accumulate(len(name) + 2 for name in names[: len(leading)]))
     return md(listed(names, count if count < len(names) - 1 else len(names)))

@@ -25,8 +25,9 @@ from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping, is_hand_made, supported_result
 from ldabcd.run.suggestion import is_suggested
 
-# The counts on offer end at 10, 17, 24 and so on, so that they seldom move under the pointer.
-_FIRST_END, _STEP, _MOST_OFFERED = 10, 7, 16
+# The chart's counts are always on offer. Further ones end at 17, 24 and so on, so that they seldom move
+# under the pointer.
+_FIRST_END, _STEP = 10, 7
 _SUPPORTED = "supported"
 _MEANING = (
     "Changes at once, with no new search. ✓ marks the search's own answer, whose clusters may overlap or "
@@ -84,7 +85,8 @@ def _show_control(run: Run) -> None:
     supported, count = len(supported_result(run).clusters), len(run.result.clusters)
     most = min(run.result.n_searched, int((PARAMETERS["n_clusters"].bounds or (0, 0))[1]))
     last = min(_FIRST_END + _STEP * max((count - _FIRST_END) // _STEP + 1, 0), most)
-    counts = {*range(2, last + 1)[-_MOST_OFFERED:], count} - {supported, 0}
+    counts = {k for k in range(2, last + 1) if k <= _FIRST_END or k >= last - _STEP - 1}
+    counts = {*counts, count} - {supported, 0}
     current: int | str = count if run.result.supported else _SUPPORTED
     # As many groups as the evidence supports need not be the same groups.
     if current == supported:
@@ -103,6 +105,7 @@ def _show_control(run: Run) -> None:
             options,
             format_func=labels.__getitem__,
             required=True,
+            wrap=True,
             label_visibility="collapsed",
             # A level made by hand is none of the counts, and pressing its count must change it.
             **bound("n_groups", None if is_hand_made(run) else current, choose),

@@ -61,6 +61,7 @@ class Facts:
         self.choice = choice = Choice.of(None if chosen in COUNTINGS else chosen)
         self.gaps = Gaps(choice.codes or (), choice.blank_is_zero)
         self.column = self.gaps.applied(column)
+        self.filler: tuple[str, ...] = ()  # the one among the codes that is a filled-in mean or median
         self.notation: Notation = "number"
         self.order: tuple[str, ...] = ()
         self.period = choice.period
@@ -104,7 +105,8 @@ class Facts:
             return
         if self.choice.codes is None:
             self._count_as_blank(placeholders(self._known_numbers()))
-            self._count_as_blank(filler(self._known_numbers(), self.ordinary))
+            self.filler = filler(self._known_numbers(), self.ordinary)
+            self._count_as_blank(self.filler)
         if self.period:
             return
         if self._is_category_code():

@@ -41,7 +41,12 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
             f.name for f, c in single if f.scale is None and c.column.dtype.kind in "iuf"
         ],
         "Counted as blank because they stand for no value": [
-            f"{' and '.join(c.gaps.codes)} in {c.name}" for c in facts.values() if c.gaps.codes
+            f"{' and '.join(codes)} in {c.name}"
+            for c in facts.values()
+            if (codes := [code for code in c.gaps.codes if code not in c.filler])
+        ],
+        "Counted as blank because they look like a mean or median that filled the blanks": [
+            f"{code} in {c.name}" for c in facts.values() for code in c.filler
         ],
         "Blanks counted as zero in": [c.name for c in facts.values() if c.gaps.blank_is_zero],
         "Rounded because they are rates of small counts": [
@@ -82,7 +87,7 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
     if zeros := [f"{f.name} ({count:,} cells)" for f, c in single if (count := c.doubtful_zeros)]:
         notes.append(
             f"{DOUBT} zeros in {listed(zeros, 4)}: they lie far below the other values, and can make "
-            "clusters of their own. If 0 stands for no value, set the column's type to missing:0."
+            "clusters of their own. If 0 stands for no value, say so in the column's type (missing:0)."
         )
     return notes + [
         f"{DOUBT} dates in {c.name}: no cell shows whether the day or the month comes first, so they were "

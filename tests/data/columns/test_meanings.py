@@ -64,7 +64,7 @@ def test_a_filled_in_mean_or_median_counts_as_blank(fill, form):
     cells = np.r_[np.full(150, fill), AGES]
     _, space, notes = prepared(pd.DataFrame({"age": cells}).astype(form))
     assert np.array_equal(np.isnan(space.values[:, 0]), cells == fill)
-    assert any("stand for no value" in note for note in notes)
+    assert any("mean or median that filled the blanks" in note for note in notes)
 
 
 @pytest.mark.parametrize(

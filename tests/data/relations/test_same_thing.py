@@ -177,6 +177,7 @@ def test_a_country_still_describes_its_cluster():
     model = LDABCD(random_state=0).fit(table)
     cluster = model.summary().loc[model.labels_[table.country == "X"][0]]
     assert "country is X" in cluster.description and "city" not in cluster.description
+    assert "city/country" in cluster["defining columns"]
     assert model.profile().loc[cluster["name"], "country = X (share)"] == pytest.approx(1, abs=0.02)
 
 
