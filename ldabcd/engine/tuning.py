@@ -25,6 +25,10 @@ LEAST_DITHER = 1e-3  # of the column's spread
 # A value this many times commoner than those beside it was rounded to, as ages are to tens. Of 48 heaped
 # tables without groups, none gets a cluster at 2 to 8, two at 16, and seven if heaps are ignored.
 HEAPED = 4
+FEW_VALUES = 12  # up to this many may be bands or a menu; more are a measurement
+# On an even scale of so few, a value is a valley below this share of the peaks beside it: in many columns,
+# and in few, where no other column could show the groups.
+RARE_STEP = 0.25, 1.0
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread
 

@@ -7,7 +7,9 @@ import numpy as np
 from ldabcd.engine import tuning
 
 
-def dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float, chance_gap: float) -> np.ndarray:
+def dither_widths(
+    column: np.ndarray, ordinary: np.ndarray, spread: float, chance_gap: float, is_flat: bool
+) -> np.ndarray:
     """Each cell's noise: half the recording step, and more for a value that many rows share.
 
     Without it every tie, and every pile of zeros, would be a perfectly tight cluster. So would each store
@@ -37,6 +39,8 @@ def dither_widths(column: np.ndarray, ordinary: np.ndarray, spread: float, chanc
         share[ends] > tuning.PILE_SHARE, np.maximum(share[ends], tuning.PILE_DITHER), share[ends]
     )
     width = np.maximum(np.maximum(tuning.STEP_DITHER * step, share * spread), tuning.LEAST_DITHER * spread)
+    if known.sum() <= tuning.FEW_VALUES and not _is_even_with_valley(distinct[known], counts[known], is_flat):
+        width = np.maximum(width, _closing_dips(distinct[known], counts[known]))
     if chance_gap:
         width[known] = np.maximum(width[known], _holding(min(chance_gap, 1), ordered, counts[known]))
     return width[which].astype(np.float32)
@@ -55,6 +59,37 @@ def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
         distances = np.abs(distinct[tuning.HEAPED * counts >= counts[heap]] - distinct[heap])
         steps[heap] = np.sort(distances)[:2].max()
     return steps
+
+
+def _closing_dips(distinct: np.ndarray, counts: np.ndarray) -> float:
+    """The least noise that leaves no dip between a few values: Silverman's critical bandwidth.
+
+    Bands and menus, such as 16, 64 and 512 GB, have steps and shares that someone chose.
+    """
+    common = counts >= tuning.LEAST_ROWS
+    if common.sum() < 3:
+        return 0.0
+    distinct, counts = distinct[common], counts[common]
+    widths = tuning.STEP_DITHER * np.diff(distinct).max() * np.geomspace(1, 4, 12)
+    places = np.linspace(distinct[0], distinct[-1], 64)
+    density = np.exp(-np.square((places[:, None] - distinct) / widths[:, None, None]) / 2) @ counts
+    rim = _rim(density)
+    has_dip = (rim - density > np.sqrt(density)).any(axis=1)
+    return float(widths[has_dip[:-1].sum()])
+
+
+def _is_even_with_valley(distinct: np.ndarray, counts: np.ndarray, is_flat: bool) -> bool:
+    """Whether the values step evenly, and some in the middle are rare or skipped, as between two camps."""
+    steps = (np.diff(distinct) / np.diff(distinct).min()).round()
+    is_skip = (steps[1:-1] > 1) & (steps[:-2] == 1) & (steps[2:] == 1)
+    is_rare = counts < tuning.RARE_STEP[is_flat] * _rim(counts)
+    return bool(np.median(steps) == 1 and (is_skip.any() or is_rare.any()))
+
+
+def _rim(heights: np.ndarray) -> np.ndarray:
+    """Along the last axis, the lower of the highest points on either side."""
+    rising, falling = (np.maximum.accumulate(side, -1) for side in (heights, heights[..., ::-1]))
+    return np.asarray(np.minimum(rising, falling[..., ::-1]))
 
 
 def _holding(share: float, ordered: np.ndarray, counts: np.ndarray) -> np.ndarray:

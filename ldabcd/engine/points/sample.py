@@ -11,7 +11,7 @@ from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
 from ldabcd.engine.points.dither import dither_widths
 from ldabcd.engine.points.units import chance_gaps
-from ldabcd.engine.tuning import LEAST_KNOWN, MEASURED_ROWS, SHIFT_Z, TELLING
+from ldabcd.engine.tuning import FLAT_COLUMNS, LEAST_KNOWN, MEASURED_ROWS, SHIFT_Z, TELLING
 
 
 def tightness(variance: np.ndarray, other_variance: np.ndarray, shift: np.ndarray) -> np.ndarray:
@@ -58,7 +58,9 @@ class Sample:
                 continue
             variance = float(column[ordinary].var())
             # Two categories differ in two dimensions, so each needs more noise.
-            widths = dither_widths(column, ordinary, np.sqrt(variance), gaps[dimension])
+            widths = dither_widths(
+                column, ordinary, np.sqrt(variance), gaps[dimension], width <= FLAT_COLUMNS
+            )
             widths *= 2**0.5 if is_level[dimension] else 1
             column += widths * rng.standard_normal(len(column), np.float32)
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)

@@ -53,3 +53,26 @@ def test_answers_that_heap_on_tens_neither_make_nor_hide_groups(shift, fit):
     )
     answers = np.where(rng.random(exact.shape) < 0.7, exact.round(-1), exact.round())
     assert len(fit(answers).clusters_) == (2 if shift else 0)
+
+
+BANDS = {
+    "staff": ([1, 10, 20, 100, 500, 1000, 5000, 10000], [4, 4, 3, 4, 3, 2, 3, 3]),
+    "visits a year": ([0, 1, 4, 12, 52, 365], [4, 3, 3, 4, 3, 3]),
+    "codes": ([1, 2, 3, 4, 5, 6, 7, 8], [3, 6, 6, 2, 2, 6, 5, 3]),
+}
+
+
+@pytest.mark.parametrize("shift", [0, 4])
+@pytest.mark.parametrize("kind", BANDS)
+def test_numbers_that_stand_for_bands_neither_make_nor_hide_groups(kind, shift, fit):
+    rng, (values, shares) = np.random.default_rng(0), BANDS[kind]
+    measured = rng.normal(size=(3000, 4)) + shift * (np.arange(3000)[:, None] % 2)
+    bands = rng.choice(values, 3000, p=np.divide(shares, sum(shares)))
+    assert len(fit(np.c_[measured, bands]).clusters_) == (2 if shift else 0)
+
+
+@pytest.mark.parametrize("camps", [(2.5, 8.5), (2, 52)])
+def test_two_camps_on_a_short_scale_are_found(camps, fit):
+    rng = np.random.default_rng(0)
+    answers = rng.choice(camps, 600) + rng.normal(0, 1, 600).clip(-2, 2)
+    assert len(fit(np.c_[answers.round(), rng.normal(size=(600, 2))]).clusters_) == 2
