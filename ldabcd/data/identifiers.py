@@ -16,7 +16,8 @@ _PERSON = (
 )
 _ID_WORDS = {"id", "identifier", "uuid", "guid", "rowid", "rownames", "rowname", "sku", "isbn"}
 _KEY_WORDS = {"key", "pk", "fk", "sk"}
-_PLACE = r"country|state|region|province|county|district|town|village|school|hospital|firm|company|site"
+_AREA = r"country|state|region|province|county|district|town|village"
+_PLACE = rf"{_AREA}|school|hospital|firm|company|site"
 # Listed, since "acid", "paid" and "lipid" end alike.
 _GLUED_ID = re.compile(
     rf"({_PERSON}|{_PLACE}|case|order|store|shop|product|item|session|device|study|family|city|[cpu])(id|key)"
@@ -63,6 +64,13 @@ _NAMED_EPOCH, _ANY_EPOCH = (1e8, 4.1e9), (1.1e9, 2.05e9)
 def names_a_person(values: Facts) -> bool:
     return (
         re.match(rf"(.* )?({_PERSON}|[pu](?=id))( ?(id|key|name|email)| |$)", " ".join(values.name_words))
+        is not None
+    )
+
+
+def names_an_area(values: Facts) -> bool:
+    return (
+        re.match(rf"(.* )?({_AREA}|city|zip|post(al)?)( ?(id|code|fips?))?$", " ".join(values.name_words))
         is not None
     )
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ldabcd.data.cells import as_codes
 from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.columns.facts import Facts
-from ldabcd.data.identifiers import identifier_reason, names_a_person
+from ldabcd.data.identifiers import identifier_reason, names_a_person, names_an_area
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.points.neighbours import nearest
@@ -66,7 +66,8 @@ def find_person(
             likeness = _likeness(persons := person_codes(column), space)
             own = likeness[likeness > _LEAST_LIKENESS].sum()
             are_alike = own >= min(len(likeness) / 2, _OWN_FEATURES if is_person else np.inf)
-            if are_alike and (is_identifier or _make_lumps(persons, space)):
+            is_one_thing = is_identifier and not names_an_area(facts)
+            if are_alike and (is_one_thing or _make_lumps(persons, space)):
                 found.append((facts.distinct, facts.name, position))
     return min(found)[2] if found else None
 
@@ -74,7 +75,8 @@ def find_person(
 def _make_lumps(persons: np.ndarray, space: VectorSpace) -> bool:
     """Whether most rows lie nearest to another of the same name, as a country's years do.
 
-    Being alike is not enough for mere text: products are alike, too, if each is bought by one segment.
+    Being alike is not enough for mere text, or for an area. A postcode's houses are alike, too, and so are
+    a product's buyers.
     """
     rows = np.flatnonzero((persons >= 0) & (persons < _PROBED_NAMES))
     rows = spaced(rows[np.argsort(persons[rows], kind="stable")], _PROBED_ROWS)
