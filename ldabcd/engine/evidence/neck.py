@@ -58,12 +58,9 @@ class Necks:
         """Whether the path is thinner than anywhere within the denser half of either group.
 
         A long, thin shape is that somewhere by chance, but seldom at the finest scale or on average.
-        Where a group is mostly noise, or has a gap of its own, only its core can show the break.
         """
         z = self._z_by_scale(first, second, tuning.BODY)
-        if max(z[0], sum(z) / len(z)) > tuning.BROKEN_Z:
-            return True
-        return bool(np.mean(self._z_by_scale(first, second, tuning.CORE)) > tuning.BROKEN_CORE_Z)
+        return max(z[0], sum(z) / len(z)) > tuning.BROKEN_Z
 
     def _dimension(self, rows: np.ndarray) -> float:
         """How fast the number of neighbours grows with distance: 1 along a curve, 2 in a plane."""
