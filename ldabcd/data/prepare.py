@@ -150,8 +150,9 @@ def column_facts(
     table: pd.DataFrame, positions: Sequence[int], types: Mapping[int, ColumnType]
 ) -> dict[int, Facts]:
     """What each of these columns means, when they are searched together."""
-    columns = columns_of(table)
-    facts = {p: Facts(str(table.columns[p]), columns[p], types.get(p)) for p in sorted(positions)}
+    columns, names = columns_of(table), [str(name) for name in table.columns]
+    each = threaded if len(table) > _ROWS_FOR_THREADS else map
+    facts = dict(each(lambda p: (p, Facts(names[p], columns[p], types.get(p))), sorted(positions)))
     add_shown_orders(facts.values())
     return facts
 

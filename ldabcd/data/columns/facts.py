@@ -62,6 +62,7 @@ class Facts:
         self.gaps = Gaps(choice.codes or (), choice.blank_is_zero)
         self.column = self.gaps.applied(column)
         self.filler: tuple[str, ...] = ()  # the one among the codes that is a filled-in mean or median
+        self._zeros_apart = 0
         self.notation: Notation = "number"
         self.order: tuple[str, ...] = ()
         self.period = choice.period
@@ -104,9 +105,7 @@ class Facts:
         if self.notation != "number":
             return
         if self.choice.codes is None:
-            self._count_as_blank(placeholders(self._known_numbers()))
-            self.filler = filler(self._known_numbers(), self.ordinary)
-            self._count_as_blank(self.filler)
+            self._guess_gaps()
         if self.period:
             return
         if self._is_category_code():
@@ -117,19 +116,30 @@ class Facts:
                 -period / 2 <= self.low and self.high <= period and period / 2 < span <= period
             )
 
-    def _count_as_blank(self, codes: tuple[str, ...]) -> None:
-        if codes:
-            self.gaps = replace(self.gaps, codes=self.gaps.codes + codes)
-            self.column = self.gaps.applied(self.column)
-            for outdated in ("codes", "ordinary"):
-                vars(self).pop(outdated, None)
+    def _guess_gaps(self) -> None:
+        known = np.ascontiguousarray(self._known_numbers())  # a column of a matrix is slow to read repeatedly
+        if codes := placeholders(known):
+            known = self._count_as_blank(codes)
+        self.ordinary = ordinary_values(known)
+        self.filler = filler(known, self.ordinary)
+        if self.filler:
+            known = self._count_as_blank(self.filler)
+            self.ordinary = ordinary_values(known)
+        self._zeros_apart = zeros_apart(known)
+
+    def _count_as_blank(self, codes: tuple[str, ...]) -> np.ndarray:
+        """Returns the numbers that are left."""
+        self.gaps = replace(self.gaps, codes=self.gaps.codes + codes)
+        self.column = self.gaps.applied(self.column)
+        vars(self).pop("codes", None)
+        return self._known_numbers()
 
     @property
     def doubtful_zeros(self) -> int:
         """How many zeros may stand for no value. 0 once the user has said what does, or what a blank is."""
-        is_open = self.choice.codes is None and not (self.gaps.blank_is_zero or self.period)
-        is_amount = self.kind == "number" and self.notation == "number" and self.low == 0
-        return zeros_apart(self._known_numbers()) if is_open and is_amount else 0
+        return (
+            self._zeros_apart if self.kind == "number" and not (self.gaps.blank_is_zero or self.period) else 0
+        )
 
     @cached_property
     def ordinary(self) -> np.ndarray:

@@ -97,12 +97,13 @@ def filler(numbers: np.ndarray, sample: np.ndarray) -> tuple[str, ...]:
 
 def zeros_apart(numbers: np.ndarray) -> int:
     """How many cells are 0, if nearly all others lie nearer to their median than to 0, as weights do."""
-    others = numbers[numbers != 0]
-    zeros = len(numbers) - len(others)
-    if not _LEAST_CELLS <= zeros < len(others) or others.min() < 0 or len(pd.unique(others)) < _MANY_VALUES:
+    zeros = int(np.count_nonzero(numbers == 0))
+    if not _LEAST_CELLS <= zeros < len(numbers) / 2 or numbers.min() < 0:
         return 0
+    others = numbers[numbers != 0]
     low, middle = np.quantile(others, [0.01, 0.5])
-    return zeros * bool(middle > low > middle / 2 and others.min() > middle / 4)
+    is_apart = middle > low > middle / 2 and others.min() > middle / 4
+    return zeros if is_apart and len(pd.unique(others)) >= _MANY_VALUES else 0
 
 
 def _word(value: float) -> str:
