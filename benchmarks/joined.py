@@ -14,6 +14,7 @@ from itertools import repeat
 import numpy as np
 from peers import Method, hdbscan, kmeans_by_silhouette, ldabcd, matched_f1, print_figures, print_row
 from scipy.spatial.distance import pdist
+from threadpoolctl import threadpool_limits
 
 UNITS, ROWS = (12, 25, 60, 200), (500, 1500, 4000)
 APART = 7  # standard deviations between the nearest groups
@@ -58,7 +59,8 @@ def joined(groups_among: str, seed: int) -> tuple[np.ndarray, np.ndarray]:
 
 def scores(groups_among: str, seed: int) -> list[float]:
     X, labels = joined(groups_among, seed)
-    answers = [method(X, 0, seed) for method in METHODS.values()]
+    with threadpool_limits(1):  # the pool already fills the cores
+        answers = [method(X, 0, seed) for method in METHODS.values()]
     return [float(found.any()) if groups_among == "none" else matched_f1(labels, found) for found in answers]
 
 
