@@ -17,7 +17,7 @@ from ldabcd.dashboard.shell.widgets import Choice, bound, show_figure
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 from ldabcd.model.choosing import merge_target
-from ldabcd.model.counts import Count
+from ldabcd.model.counts import MOST_COMPARED, Count
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.counts import counts_chart
 from ldabcd.plots.hierarchy import hierarchy_tree
@@ -27,7 +27,7 @@ from ldabcd.run.suggestion import is_suggested
 
 # The chart's counts are always on offer. Further ones end at 17, 24 and so on, so that they seldom move
 # under the pointer.
-_FIRST_END, _STEP = 10, 7
+_STEP = 7
 _SUPPORTED = "supported"
 _MEANING = (
     "Changes at once, with no new search. ✓ marks the search's own answer, whose clusters may overlap or "
@@ -84,8 +84,8 @@ def _caption(run: Run, counts: Sequence[Count]) -> str:
 def _show_control(run: Run) -> None:
     supported, count = len(supported_result(run).clusters), len(run.result.clusters)
     most = min(run.result.n_searched, int((PARAMETERS["n_clusters"].bounds or (0, 0))[1]))
-    last = min(_FIRST_END + _STEP * max((count - _FIRST_END) // _STEP + 1, 0), most)
-    counts = {k for k in range(2, last + 1) if k <= _FIRST_END or k >= last - _STEP - 1}
+    last = min(MOST_COMPARED + _STEP * max((count - MOST_COMPARED) // _STEP + 1, 0), most)
+    counts = {k for k in range(2, last + 1) if k <= MOST_COMPARED or k >= last - _STEP - 1}
     counts = {*counts, count} - {supported, 0}
     current: int | str = count if run.result.supported else _SUPPORTED
     # As many groups as the evidence supports need not be the same groups.

@@ -37,24 +37,25 @@ class Gaps:
         """The column with zeros for blanks and blanks for codes."""
         if not (self.codes or self.blank_is_zero):
             return column
-        numbers = pd.to_numeric(np.array(self.codes, object), errors="coerce")
         if has_number_dtype(column):
             cells = column.to_numpy(float, na_value=np.nan)
-            coded, blank = np.zeros(len(cells), bool), np.isnan(cells)
-            for number in numbers.tolist():
-                coded |= np.abs(cells - number) <= slack(number)
+            coded, blank = self._match(cells), np.isnan(cells)
         else:
             codes, words = as_codes(column)
             as_number = pd.to_numeric(np.array(words, object), errors="coerce")
-            is_code = np.isin(words, self.codes)
-            for number in numbers.tolist():
-                is_code |= np.abs(as_number - number) <= slack(number)
-            coded = np.append(is_code, False)[codes]
+            coded = np.append(np.isin(words, self.codes) | self._match(as_number), False)[codes]
             if not (coded.any() or self.blank_is_zero):
                 return column
             cells, blank = column.to_numpy(object), codes < 0
         cells = np.where(blank & self.blank_is_zero, 0, cells)
         return pd.Series(np.where(coded, np.nan, cells), column.index)
+
+    def _match(self, numbers: np.ndarray) -> np.ndarray:
+        """Which of these numbers are codes."""
+        is_code = np.zeros(len(numbers), bool)
+        for code in pd.to_numeric(np.array(self.codes, object), errors="coerce").tolist():
+            is_code |= np.abs(numbers - code) <= slack(code)
+        return is_code
 
 
 def slack(code: float) -> float:
