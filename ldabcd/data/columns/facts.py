@@ -156,8 +156,14 @@ class Facts:
     @property
     def codes_note(self) -> str:
         """For a column that is not searched, and so has no place in the run's notes. Empty without codes."""
-        codes = " and ".join(self.gaps.codes)
-        return codes and f"In {self.name}, {codes} counted as blank, as a code for no value."
+        codes = " and ".join(code for code in self.gaps.codes if code not in self.filler)
+        reasons = {
+            codes: "a code for no value",
+            "".join(self.filler): "it looks like a filled-in mean or median",
+        }
+        return " ".join(
+            f"In {self.name}, {value} counted as blank, as {why}." for value, why in reasons.items() if value
+        )
 
     @property
     def may_have_order(self) -> bool:

@@ -67,6 +67,14 @@ def test_a_filled_in_mean_or_median_counts_as_blank(fill, form):
     assert any("mean or median that filled the blanks" in note for note in notes)
 
 
+def test_the_note_on_an_outcome_tells_a_filler_from_a_code():
+    cells = pd.Series(np.r_[np.full(150, median := np.median(AGES)), np.full(20, 999), AGES])
+    assert Facts("age", cells).codes_note == (
+        "In age, 999 counted as blank, as a code for no value. "
+        f"In age, {median:g} counted as blank, as it looks like a filled-in mean or median."
+    )
+
+
 @pytest.mark.parametrize(
     "cells",
     [
