@@ -13,6 +13,8 @@ from ldabcd.engine.core.kernel import kernel
 _NOT_FOUND = np.float32(1e30)
 # Axes are summed four at a time, which saves three passes over the sums.
 _AT_ONCE = 4
+# For fewer neighbours, a plain scan is quicker than a shortlist.
+_SHORTLISTED = 8
 
 
 def nearest(
@@ -42,7 +44,11 @@ def _insert_nearest(
     points: np.ndarray, columns: np.ndarray, manhattan: bool, which: np.ndarray, distance: np.ndarray
 ) -> None:
     last, n = distance.shape[1] - 1, columns.shape[1]
-    sums = np.empty(n, np.float32)
+    n_lanes = 32 * (1 + last // _SHORTLISTED)
+    least, lanes = np.empty(n_lanes, np.float32), np.empty(n_lanes, np.uint32)
+    sums, listed = np.empty(n + -n % n_lanes, np.float32), np.empty(n + n_lanes, np.uint32)
+    for other in range(len(sums)):
+        sums[other], listed[other] = np.inf, other
     for i in range(len(points)):
         for other in range(n):
             sums[other] = 0
@@ -56,14 +62,48 @@ def _insert_nearest(
                 for j in range(n):
                     sums[j] += (a[j] - p) ** 2 + (b[j] - q) ** 2 + (c[j] - r) ** 2 + (d[j] - s) ** 2
         near, found, worst = distance[i], which[i], distance[i, last]
-        for other in range(n):
+        for count in range(n if last < _SHORTLISTED else _shortlist(sums, last + 1, least, lanes, listed)):
+            other = listed[count]
             if sums[other] < worst:
-                place = min(other, last)
+                place = min(count, last)
                 while place and near[place - 1] > sums[other]:
                     near[place], found[place] = near[place - 1], found[place - 1]
                     place -= 1
                 near[place], found[place] = sums[other], other
                 worst = near[last]
+
+
+@kernel
+def _shortlist(sums: np.ndarray, k: int, least: np.ndarray, lanes: np.ndarray, listed: np.ndarray) -> int:
+    """List the positions of the k smallest sums and a few more, in order, and return their number.
+
+    Sums are dealt into lanes. A bound that k lanes' least sums reach is reached by k sums, and by few others.
+    Finding it takes vector steps, where keeping the best k so far takes branches that cannot be foreseen.
+    """
+    n_lanes, low, bound = len(least), np.float32(0), np.float32(0)
+    for lane in range(n_lanes):
+        least[lane] = _NOT_FOUND
+    for start in range(0, len(sums), n_lanes):
+        dealt = sums[start : start + n_lanes]
+        for lane in range(n_lanes):
+            least[lane] = dealt[lane] if dealt[lane] < least[lane] else least[lane]
+    for value in least:
+        bound = max(bound, value)
+    for _ in range(10):
+        middle, reached = (low + bound) / np.float32(2), 0
+        for lane in range(n_lanes):
+            reached += least[lane] <= middle
+        low, bound = (low, middle) if reached >= k else (middle, bound)
+    n_open = count = 0
+    for lane in range(n_lanes):
+        lanes[n_open] = lane
+        n_open += least[lane] <= bound
+    for start in range(0, len(sums), n_lanes):
+        dealt = sums[start : start + n_lanes]
+        for place in range(n_open):
+            listed[count] = start + lanes[place]
+            count += dealt[lanes[place]] <= bound
+    return count
 
 
 @dataclass(frozen=True)

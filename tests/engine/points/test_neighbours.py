@@ -17,6 +17,13 @@ def test_nearest_agrees_with_scikit_learn(metric, k):
     np.testing.assert_array_equal(which, expected[1])
 
 
+@pytest.mark.parametrize("n, k", [(9, 9), (33, 12), (64, 31), (700, 9), (700, 41)])
+def test_among_equally_near_points_the_first_are_listed(n, k):
+    points = np.random.default_rng(n).integers(0, 4, (n, 3))
+    squares = np.square(points[:, None] - points).sum(axis=2)
+    np.testing.assert_array_equal(nearest(points, points, k)[0], squares.argsort(kind="stable")[:, :k])
+
+
 def test_an_edge_weighs_by_its_length_in_its_ends_radii():
     distance, which = NearestNeighbors().fit(POINTS).kneighbors(n_neighbors=10)
     radius, one_way = distance[:, -1], np.zeros((90, 90))
