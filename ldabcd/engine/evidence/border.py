@@ -59,9 +59,9 @@ class BorderTest:
         kept = min(1 - left_first / len(first), (n_high - left_first) / len(second))
         if kept <= 0.5 or min(n_high, len(rows) - n_high) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        saddle = find_saddle(ridge := line.on_ridge(), 0.0, tuning.SADDLE_FULLEST)
+        saddle = find_saddle(line.ridge, 0.0, tuning.SADDLE_FULLEST)
         evidence = evidence_of("saddle", saddle, log_tries)
-        if not evidence.strong and self._is_close_call(rows, high, ridge, saddle):
+        if not evidence.strong and self._is_close_call(rows, high, line.ridge, saddle):
             evidence = replace(evidence, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat) or (is_broken and evidence.score >= 0):
             return evidence

@@ -8,11 +8,10 @@ from functools import cache
 
 import numpy as np
 from scipy.constants import golden
-from scipy.linalg.lapack import dsyev
 from scipy.special import ndtri
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.kernel import fast_kernel
+from ldabcd.engine.core.kernel import brief_kernel, fast_kernel
 from ldabcd.engine.points.view import View
 
 _REDRAWS = 12
@@ -22,27 +21,17 @@ _EVEN_SQUARE = 0.8  # the variance of a standardised position's square, for rows
 
 @dataclass(frozen=True)
 class Line:
-    """Some rows' positions ``along`` a direction, the spread of each one's ``dither`` there, and a boundary.
+    """Some rows' positions ``along`` a direction, and the boundary between their two sides.
 
-    The rows' ridge is a parabola over the line, with this ``curvature`` at the boundary.
+    The rows' ridge is a parabola over the line. ``ridge`` has their distances from the boundary along it, in
+    order, as the dither leaves them on average. On the line itself the ends of an arc would pile up, and one
+    draw of dither would add its own dips.
     """
 
     direction: np.ndarray
     along: np.ndarray
-    dither: np.ndarray
     boundary: float
-    curvature: float
-
-    def on_ridge(self) -> np.ndarray:
-        """Distances from the boundary along the ridge, in order, as the dither leaves them on average.
-
-        On the line itself the ends of an arc would pile up, and one draw of dither would add its own dips.
-        """
-        draws, ridge = np.empty(len(self.along) * _DRAWS, np.float32), np.empty(len(self.along))
-        _draw(self.along, self.boundary, self.dither, _even_normals(), draws)
-        draws.sort()
-        _arc_lengths(draws, self.curvature, ridge)
-        return ridge
+    ridge: np.ndarray
 
 
 @cache
@@ -59,28 +48,57 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     by a fit that leaves it out, or the fit itself would open a gap. Many columns' steps even each other
     out, so only the coarsest one's dither is kept. Shared figures keep theirs: they repeat together.
     """
-    points, scatter = np.empty((view.points.shape[1], len(rows))), 2.0 * len(rows) * view.floor.astype(float)
-    # Without the dither, a yes/no column would seem to part the sides so well that no other need count.
-    _add_scatter(view.points, rows, points, scatter)
-    spreads, axes, _ = dsyev(scatter)
-    spreads, axes = (widest[..., -max(4, len(rows) // tuning.ROWS_AN_AXIS) :] for widest in (spreads, axes))
-    inverse = np.dot(axes / (spreads + (1e-6 * spreads[-1] + 1e-30)), axes.T)
-    along, direction, dither = np.empty(len(rows)), np.empty(len(points)), np.empty(len(rows))
-    boundary = _redraw(points, inverse, n_first, along, direction)
-    by_dimension = np.square(view.dither_by_dimension.dot(direction)) * ~view.is_shared
-    kept = np.where(view.is_shared | view.is_flat, 1, by_dimension.max() / (by_dimension.sum() + 1e-30))
-    _spreads(view.dither, rows, kept * np.square(view.turn.dot(direction)), dither)
+    along, direction = np.empty(len(rows)), np.empty(view.points.shape[1])
+    draws, ridge = np.empty(len(rows) * _DRAWS, np.float32), np.empty(len(rows))
+    dither = view.dither, view.turn, view.dither_by_dimension, view.is_shared | view.is_flat, _even_normals()
+    n_axes = max(4, len(rows) // tuning.ROWS_AN_AXIS)
+    boundary, curvature = _fit(
+        view.points, rows, n_first, view.floor, n_axes, dither, along, direction, draws
+    )
+    draws.sort()
     # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
-    measured = 0.0 if view.is_flat else view.measured_share
-    return Line(direction, along, dither, boundary, measured and measured * _curvature(points, along))
-
-
-# Each step is one kernel: NumPy's many short calls would have the panels' threads queue for the GIL.
+    _arc_lengths(draws, 0.0 if view.is_flat else view.measured_share * curvature, ridge)
+    return Line(direction, along, boundary, ridge)
 
 
 @fast_kernel
-def _add_scatter(points: np.ndarray, rows: np.ndarray, centred: np.ndarray, scatter: np.ndarray) -> None:
-    """Fill in the centred rows (axes × rows), and add their products to the upper half of ``scatter``."""
+def _fit(
+    points: np.ndarray,
+    rows: np.ndarray,
+    n_first: int,
+    floor: np.ndarray,
+    n_axes: int,
+    dither: tuple[np.ndarray, ...],
+    along: np.ndarray,
+    direction: np.ndarray,
+    draws: np.ndarray,
+) -> tuple[float, float]:
+    """Fill in the last three, and return the boundary and the curvature.
+
+    It is one call, since the panels' threads would queue for the GIL between several short ones.
+    """
+    width = points.shape[1]
+    centred, scatter, inverse = (
+        np.empty((width, len(rows))),
+        np.empty((width, width)),
+        np.zeros((width, width)),
+    )
+    _scatter(points, rows, floor, centred, scatter)
+    spreads, axes = np.linalg.eigh(scatter)
+    for axis in range(max(width - n_axes, 0), width):
+        for a in range(width):
+            for b in range(width):
+                inverse[a, b] += axes[a, axis] * axes[b, axis] / (spreads[axis] + 1e-6 * spreads[-1] + 1e-30)
+    boundary = _redraw(centred, inverse, n_first, along, direction)
+    _draw(rows, along, boundary, direction, dither, draws)
+    return boundary, _curvature(centred, along)
+
+
+@fast_kernel
+def _scatter(
+    points: np.ndarray, rows: np.ndarray, floor: np.ndarray, centred: np.ndarray, scatter: np.ndarray
+) -> None:
+    """Fill in the centred rows (axes × rows), and the sums of their products."""
     for a in range(len(centred)):
         total = 0.0
         for i in range(len(rows)):
@@ -89,31 +107,46 @@ def _add_scatter(points: np.ndarray, rows: np.ndarray, centred: np.ndarray, scat
         for i in range(len(rows)):
             centred[a, i] -= total / len(rows)
         for b in range(a + 1):
-            total = 0.0
+            # Without the dither, a yes/no column would part the sides so well that no other need count.
+            total = 2.0 * len(rows) * floor[a, b]
             for i in range(len(rows)):
                 total += centred[a, i] * centred[b, i]
-            scatter[b, a] += total
-
-
-@fast_kernel
-def _spreads(variances: np.ndarray, rows: np.ndarray, weights: np.ndarray, spreads: np.ndarray) -> None:
-    for i in range(len(rows)):
-        total = 0.0
-        for dimension in range(len(weights)):
-            total += variances[rows[i], dimension] * weights[dimension]
-        spreads[i] = math.sqrt(total)
+            scatter[a, b] = scatter[b, a] = total
 
 
 @fast_kernel
 def _draw(
-    along: np.ndarray, origin: float, dither: np.ndarray, normals: np.ndarray, draws: np.ndarray
+    rows: np.ndarray,
+    along: np.ndarray,
+    boundary: float,
+    direction: np.ndarray,
+    dither: tuple[np.ndarray, ...],
+    draws: np.ndarray,
 ) -> None:
-    for i in range(len(along)):
+    """Each row's distance from the boundary, under several draws of its dither."""
+    variances, turn, typical, is_whole, normals = dither
+    weights, coarsest, all_steps = np.empty(len(turn), np.float32), 0.0, 1e-30
+    for dimension in range(len(turn)):
+        weight = step = 0.0
+        for a in range(len(direction)):
+            weight, step = (
+                weight + turn[dimension, a] * direction[a],
+                step + typical[dimension, a] * direction[a],
+            )
+        weights[dimension] = weight**2
+        if not is_whole[dimension]:
+            coarsest, all_steps = max(coarsest, step**2), all_steps + step**2
+    for dimension in range(len(turn)):
+        weights[dimension] *= 1 if is_whole[dimension] else coarsest / all_steps
+    for i in range(len(rows)):
+        own, variance = variances[rows[i]], np.float32(0)
+        for dimension in range(len(weights)):
+            variance += own[dimension] * weights[dimension]
         for draw in range(_DRAWS):
-            draws[i * _DRAWS + draw] = along[i] - origin + dither[i] * normals[i, draw]
+            draws[i * _DRAWS + draw] = along[i] - boundary + math.sqrt(variance) * normals[i, draw]
 
 
-@fast_kernel
+@brief_kernel
 def _arc_lengths(ordered: np.ndarray, curvature: float, lengths: np.ndarray) -> None:
     """Along a parabola, for the middle one of every ``_DRAWS`` positions."""
     for i in range(len(lengths)):

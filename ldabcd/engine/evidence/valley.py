@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.core.kernel import brief_kernel, kernel
 
 # Window widths fall by √2 each; a side's window may be this many steps narrower than the valley's.
 _WIDTHS = 14
@@ -65,7 +65,7 @@ def _medians(x: np.ndarray, boundary: float) -> tuple[float, float]:
     return x[split // 2], x[(split + len(x)) // 2]
 
 
-@kernel
+@brief_kernel
 def _saddle(x: np.ndarray, boundary: float, fullest: float) -> _Measured:
     low, high = _medians(x, boundary)
     if not low < boundary < high:
