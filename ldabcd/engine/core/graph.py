@@ -37,7 +37,9 @@ class Graph:
             mean = share @ dissimilarities @ share
         mean /= 1 - share @ share
         affinity = np.multiply(dissimilarities, -beta / mean if mean > 0 else 0, dtype=np.float32)
-        np.exp(affinity.clip(_LEAST_EXPONENT, np.inf, out=affinity), out=affinity)
+        if affinity.min() < _LEAST_EXPONENT:
+            affinity.clip(_LEAST_EXPONENT, np.inf, out=affinity)
+        np.exp(affinity, out=affinity)
         if mass is not None:
             affinity *= share * n
             affinity *= (share * n)[:, None]

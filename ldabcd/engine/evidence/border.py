@@ -94,7 +94,8 @@ class BorderTest:
         if not saddle.z >= tuning.CLOSE_Z[view.is_flat]:
             return False
         low, high = ridge[ridge <= 0], ridge[ridge > 0]
-        apart = 2 * (high.mean() - low.mean()) / (high.std() + low.std())
+        (low_mean, low_spread), (high_mean, high_spread) = _mean_and_spread(low), _mean_and_spread(high)
+        apart = 2 * (high_mean - low_mean) / (high_spread + low_spread)
         if (apart - _NORMAL_HALVES) * len(ridge) ** 0.5 < tuning.CLOSE_HUMPS[view.is_flat]:
             return False
         if view.is_flat:
@@ -126,6 +127,12 @@ class BorderTest:
         closest = np.argsort(np.abs(margin))[: max(10, len(rows) // 10)]
         least_width = float(np.median(self._view.graph.radius[rows[closest]]))
         return find_valley(np.sort(margin), 0.0, tuning.WINDING_FULLEST, least_width)
+
+
+def _mean_and_spread(values: np.ndarray) -> tuple[float, float]:
+    """NumPy's own take five times as long on a few hundred values."""
+    mean = values.sum() / len(values)
+    return mean, np.sqrt(max(values.dot(values) / len(values) - mean**2, 0))
 
 
 def _best(*rivals: Evidence) -> Evidence:

@@ -74,10 +74,13 @@ def _saddle(x: np.ndarray, boundary: float, fullest: float) -> _Measured:
     windows, places = np.empty((3, len(x))), (low, boundary, high)
     counts, whole_rows = np.zeros(3), np.zeros(3)
     for w in range(3):
+        window, place, scale, count, boxed = windows[w], places[w], 1 / width, 0.0, 0
         for i in range(len(x)):
-            windows[w, i] = max(1 - ((x[i] - places[w]) / width) ** 2, 0.0)
-            counts[w] += windows[w, i]
-            whole_rows[w] += abs(x[i] - places[w]) < 2 / 3 * width  # a box with the window's area
+            window[i] = max(1 - ((x[i] - place) * scale) ** 2, 0.0)
+            boxed += abs(x[i] - place) < 2 / 3 * width  # a box with the window's area
+        for weight in window:
+            count += weight
+        counts[w], whole_rows[w] = count, boxed
     first, second = (1 - along) / math.sqrt(counts[0] + 0.5), along / math.sqrt(counts[2] + 0.5)
     level = fullest / (first + second) ** 2
     # Delta method on square roots, with the windows' overlap taken from the rows themselves.

@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 from ldabcd.engine import tuning
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.calibration import chance_of
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.points.mixture import centres_of
 from ldabcd.engine.points.neighbours import links
 from ldabcd.engine.points.view import View
 
@@ -77,10 +76,14 @@ def _nest(
 ) -> Division:
     between = links(view.graph.affinity, forest.labels)
 
+    @cache
+    def edges_to_pieces(tree: Join) -> list[float]:
+        return list(between[tree.pieces].sum(axis=0).tolist())
+
     def shared(first: Join, second: Join) -> float:
         """The edge weight between two trees, over the smaller one's: the conductance of their border."""
-        ours, theirs = between[first.pieces], between[second.pieces]
-        return float(ours[:, second.pieces].sum() / (min(ours.sum(), theirs.sum()) + 1e-30))
+        ours, theirs = edges_to_pieces(first), edges_to_pieces(second)
+        return sum(ours[piece] for piece in second.pieces) / (min(sum(ours), sum(theirs)) + 1e-30)
 
     @cache
     def border(small: Join, large: Join) -> Evidence:
@@ -99,7 +102,7 @@ def _nest(
         score = weakest.score - tuning.FACING_NATS
         return replace(weakest, score=score, chance=chance_of(score))
 
-    linked = (between > 0) | _spanning_pairs(view.points, forest)
+    linked = (between > 0) | _spanning_pairs(centres_of(view.points, forest.labels))
     standing = np.zeros(between.shape, bool)
     while pair := forest.cheapest(linked & ~standing):
         a, b = pair
@@ -113,11 +116,16 @@ def _nest(
     return Division(labels, {(a, b): border(forest.trees[left[a]], forest.trees[left[b]]) for a, b in pairs})
 
 
-def _spanning_pairs(points: np.ndarray, forest: _Forest) -> np.ndarray:
+def _spanning_pairs(centres: np.ndarray) -> np.ndarray:
     """Neighbours on the spanning tree of the pieces' centres, so that pieces with no edge are tested too."""
-    centres = [points[tree.rows].mean(axis=0) for tree in forest.trees.values()]
-    edges = minimum_spanning_tree(csr_array(1 + cdist(centres, centres))).toarray() > 0
-    return np.asarray(edges | edges.T)
+    apart, reached = cdist(centres, centres), [0]
+    edges = np.zeros(apart.shape, bool)
+    for _ in centres[1:]:  # Prim's method; SciPy's takes longer to check a matrix this small
+        apart[:, reached[-1]] = np.inf
+        place, nearest = divmod(int(apart[reached].argmin()), len(centres))
+        edges[reached[place], nearest] = edges[nearest, reached[place]] = True
+        reached.append(nearest)
+    return edges
 
 
 def ward_tree(places: np.ndarray, pieces: np.ndarray) -> Join:
@@ -134,7 +142,7 @@ class _Forest:
     def __init__(self, places: np.ndarray, pieces: np.ndarray) -> None:
         self.labels, self._sizes = pieces.copy(), np.bincount(pieces).astype(float)
         self.trees = {p: Join(np.flatnonzero(pieces == p), [p]) for p in range(len(self._sizes))}
-        self._centres = np.array([places[tree.rows].mean(axis=0) for tree in self.trees.values()])
+        self._centres = centres_of(places, pieces)
         self._apart = cdist(self._centres, self._centres, "sqeuclidean")
         self._open = np.triu(np.ones(self._apart.shape, bool), 1)
 

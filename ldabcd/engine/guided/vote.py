@@ -5,24 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg.lapack import sgeqrf, sorgqr
 from scipy.sparse import csr_array
 
 from ldabcd.engine import tuning
-from ldabcd.engine.points.mixture import k_means, renumbered
+from ldabcd.engine.points.mixture import centres_of, k_means, renumbered
 
 
 class Ballots:
     """Every agent's divisions (divisions × rows) of the same rows."""
 
     def __init__(self, by_agent: Sequence[np.ndarray]) -> None:
-        divisions = np.concatenate(by_agent).astype(np.int32)
-        (self._n_divisions, n_rows), counts = divisions.shape, divisions.max(axis=1) + 1
+        divisions = np.concatenate(by_agent)
+        counts = divisions.max(axis=1).astype(int) + 1
         self._first_parts = np.cumsum(counts) - counts
         self._n_agents, self._most_parts = len(by_agent), int(counts.max())
-        parts, starts = (divisions.T + self._first_parts).ravel(), np.arange(n_rows + 1) * self._n_divisions
-        # Rows × the parts of all divisions: 1 where the part holds the row.
-        self._holds = csr_array((np.ones(len(parts), np.float32), parts, starts))
-        self._sizes = np.bincount(parts).astype(np.float32)
+        # Rows × divisions, with the parts of all divisions numbered in one run.
+        self._parts = np.add(divisions.T, self._first_parts.astype(np.int32), order="C")
+        self._sizes = np.bincount(self._parts.ravel()).astype(np.float32)
         # A fine division parts nearly all rows, and would have large groups halved before small ones are.
         weights = counts**-0.5
         self._stretch = np.repeat(np.sqrt(weights / weights.sum() / 2), counts).astype(np.float32)[:, None]
@@ -33,28 +33,34 @@ class Ballots:
         A division into k parts counts 1/√k. The coordinates are the main axes of the rows × parts matrix, by
         a randomised singular value decomposition.
         """
-        some, stretch = self._holds[: tuning.WORKING_ROWS], self._stretch
-        width = min(2 * self._most_parts, *some.shape)
+        some, stretch = self._holds_of(self._parts[: tuning.WORKING_ROWS]), self._stretch
+        width, turned = min(2 * self._most_parts, *some.shape), some.T
         axes = rng.standard_normal((some.shape[1], width), np.float32)
         for _ in range(2):
-            axes = np.linalg.qr(stretch * (some.T @ (some @ (stretch * axes))))[0]
-        return np.asarray(self._holds @ (stretch * axes))
+            axes = sorgqr(*sgeqrf(stretch * (turned @ (some @ (stretch * axes))))[:2])[0]
+        holds = some if len(self._parts) <= tuning.WORKING_ROWS else self._holds_of(self._parts)
+        return np.asarray(holds @ (stretch * axes))
+
+    def _holds_of(self, parts: np.ndarray) -> csr_array:
+        """Rows × the parts of all divisions: 1 where the part holds the row."""
+        starts = np.arange(0, parts.size + 1, parts.shape[1], dtype=np.int32)
+        shape = len(parts), len(self._sizes)
+        return csr_array((np.ones(parts.size, np.float32), parts.ravel(), starts), shape)
 
     def pieces(self, places: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """A number for each row, shared by the rows that nearly all divisions keep together."""
         some = places[: tuning.WORKING_ROWS]
-        labels = k_means(some, self._most_parts, rng)[0]
-        members = (labels == np.arange(labels.max() + 1)[:, None]).astype(np.float32)
-        centres = members @ some / members.sum(axis=1, keepdims=True)
+        centres = centres_of(some, k_means(some, self._most_parts, rng)[0])
         return renumbered((2 * places @ centres.T - np.square(centres).sum(axis=1)).argmax(axis=1))
 
     def votes(self, rows: np.ndarray, theta: float, joined: bool = False) -> float:
         """The share of agents with a part, or if ``joined`` a union of parts, within θ of these rows."""
-        parts, sizes = self._holds.indices.reshape(-1, self._n_divisions), self._sizes
-        held = np.bincount(parts[rows].ravel(), minlength=len(sizes)).astype(np.float32)
+        sizes = self._sizes
+        held = np.bincount(self._parts.take(rows, axis=0).ravel(), minlength=len(sizes)).astype(np.float32)
         if joined:
             ours = 2 * held > sizes
             held, sizes = (np.add.reduceat(tally * ours, self._first_parts) for tally in (held, sizes))
         overlap = 2 * held / (sizes + max(len(rows), 1))
         by_division = overlap if joined else np.maximum.reduceat(overlap, self._first_parts)
-        return float(np.mean(by_division.reshape(self._n_agents, -1).max(axis=1) >= 1 - theta))
+        found = by_division.reshape(self._n_agents, -1).max(axis=1) >= 1 - theta
+        return int(np.count_nonzero(found)) / self._n_agents

@@ -33,7 +33,14 @@ def k_means(
 
 def renumbered(labels: np.ndarray) -> np.ndarray:
     """The same division with no label unused."""
-    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+    sizes = np.bincount(labels)
+    return labels.astype(int) if sizes.all() else (np.cumsum(sizes > 0) - 1)[labels]
+
+
+def centres_of(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Each label's mean point. No label may be unused."""
+    sizes = np.bincount(labels).astype(np.float32)
+    return (labels == np.arange(len(sizes))[:, None]).astype(np.float32) @ points / sizes[:, None]
 
 
 @dataclass(frozen=True)

@@ -135,8 +135,9 @@ class NeighbourGraph:
             radius = distance[:, k - 1] + np.float32(1e-9)
             scale = np.sqrt(radius[:, None] * radius[which[:, :k]])
             strength = np.exp(-np.minimum(sharpness * distance[:, :k] / scale, 30))
-            one_way = csr_array((strength.ravel(), which[:, :k].ravel(), np.arange(n + 1) * k), shape=(n, n))
-            return csr_array(one_way + one_way.T)
+            targets, offsets = which[:, :k].astype(np.int32), np.arange(0, n * k + 1, k, dtype=np.int32)
+            one_way = csr_array((strength.ravel(), targets.ravel(), offsets), shape=(n, n))
+            return one_way + one_way.T
 
         radius = distance[:, few - 1] + np.float32(1e-9)
         return cls(which, distance, radius, edges(few, beta), edges(many, beta / 3))

@@ -88,7 +88,7 @@ class View:
             dimensions=dimensions,
             origin=(sample.centre[dimensions] + centre / unit).astype(np.float32),
             axes=(unit[:, None] * axes).astype(np.float32),
-            turn=axes,
+            turn=np.ascontiguousarray(axes),  # a kernel is compiled anew for each layout
             filled=filled,
             points=points,
             dithered=points + noise @ axes,

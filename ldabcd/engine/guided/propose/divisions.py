@@ -7,7 +7,7 @@ import numpy as np
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.walk import Walker
-from ldabcd.engine.points.mixture import fit_mixture, k_means, renumbered
+from ldabcd.engine.points.mixture import centres_of, fit_mixture, k_means, renumbered
 from ldabcd.engine.points.neighbours import NeighbourGraph, links
 from ldabcd.engine.points.view import View
 from ldabcd.parameters import Settings
@@ -71,8 +71,7 @@ def _by_direction(places: np.ndarray, rows: np.ndarray, rng: np.random.Generator
     """As many parts as there are coordinates. A tile's rows lie together, so a few of ``rows`` place them."""
     places = places / (np.linalg.norm(places, axis=1, keepdims=True) + np.float32(1e-12))
     few = places[rows[: 4 * tuning.TILES]]
-    labels = k_means(few, places.shape[1], rng)[0]
-    centres = (labels == np.arange(labels.max() + 1)[:, None]) @ few
+    centres = centres_of(few, k_means(few, places.shape[1], rng)[0])
     return (places @ (centres / (np.linalg.norm(centres, axis=1, keepdims=True) + 1e-12)).T).argmax(axis=1)
 
 

@@ -89,7 +89,7 @@ def _around_a_dense_row(sample: Sample, rows: np.ndarray, rng: np.random.Generat
     affinity = np.exp(-np.minimum(20 * distances / (np.median(distances[0]) + 1e-9), 60))
     affinity[np.arange(_STARTS), starts] = 0
     degree = affinity.sum(axis=1, dtype=float)
-    count = int(np.clip(len(rows) // 6, tuning.LEAST_ROWS, _LOCAL_ROWS))
+    count = min(max(len(rows) // 6, tuning.LEAST_ROWS), _LOCAL_ROWS)
     return rows[np.argpartition(distances[rng.choice(_STARTS, p=degree / degree.sum())], count)[:count]]
 
 
@@ -101,7 +101,7 @@ def _walk(
         weighted_distances(values, values, weights, sample.manhattan), settings.beta * WALK_SHARPNESS / 4
     )
     walker = Walker(graph.affinity, sample.pc(weights), settings.tau_energy, rng)
-    size = settings.walk_size or int(np.clip(2 * len(rows) // 3, tuning.LEAST_ROWS, tuning.WALKED_ROWS))
+    size = settings.walk_size or min(max(2 * len(rows) // 3, tuning.LEAST_ROWS), tuning.WALKED_ROWS)
     return walker.walk(np.ones(len(rows), bool), size, restart=0.3).among(rows)
 
 
