@@ -39,8 +39,7 @@ def divide(
     proposals, rng = [reports[place] for place in np.argsort(agents)], sample.rng(rows, 2)
     division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
     ballots = Ballots(proposals)
-    votes = partial(ballots.votes, theta=settings.theta)
-    tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, votes).fitted(division)
+    tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, ballots).fitted(division)
     return tree if tree.halves else None
 
 

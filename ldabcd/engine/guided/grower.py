@@ -56,8 +56,7 @@ class Grower:
         builder = TreeBuilder(
             space, view, view.points, space.n_rows, self._settings, self.sample.rng(everyone, 3)
         )
-        division = Division(parts[view.rows], {})
-        root, leaves = builder.above(division, divider, division.labels)
+        root, leaves = builder.above(Division(parts[view.rows], {}), divider)
         for part, (rows, _, evidence, votes) in enumerate(clusters):
             if same(parts == part, mask_of(rows, space.n_rows), tuning.SAME_ROWS):
                 leaf = leaves[part][0]

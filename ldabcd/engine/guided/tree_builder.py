@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,9 +13,10 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.core.walk import Walker
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.nest import Division, Join, ward_tree
+from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.engine.hierarchy.divider import Divider
-from ldabcd.engine.hierarchy.fitting import divider_for
+from ldabcd.engine.hierarchy.fitting import dividers_for
 from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.engine.points.mixture import k_means
 from ldabcd.engine.points.view import View
@@ -38,33 +38,45 @@ class TreeBuilder:
     n_rows: int
     settings: Settings
     rng: np.random.Generator
-    votes: Callable[..., float] | None = None
+    ballots: Ballots | None = None
 
     def fitted(self, division: Division | None) -> Group:
-        """One classifier tells all the division's groups apart. Each cut below them has its own."""
+        """One classifier tells all the division's groups apart. Each cut below them has its own.
+
+        A mixture often settles on better groups than the vote's. It must not settle where no border stands.
+        """
         root = Group()
         leaves = [(root, np.arange(len(self.places)))]
         if division:
             winds = any(evidence.test == "winding" for evidence in division.borders.values())
-            if fit := divider_for(self.space, self.view, division.labels, tuning.SETTLING_STEPS, winds=winds):
-                root, leaves = self.above(division, *fit)
+            fits = dividers_for(self.space, self.view, division.labels, tuning.SETTLING_STEPS, winds=winds)
+            for divider, labels in fits:
+                settled = division.moved_to(labels, self.view, self.settings.theta)
+                stands = [evidence.strong for evidence in settled.borders.values()]
+                if any(stands):
+                    root, leaves = self.above(settled, divider)
+                if all(stands):
+                    break
         self._cut(leaves)
         return root
 
-    def above(self, division: Division, divider: Divider, parts: np.ndarray) -> tuple[Group, list[_Leaf]]:
-        """The tree down to the division's groups, and its leaves in their order, with rows by ``parts``."""
+    def above(self, division: Division, divider: Divider) -> tuple[Group, list[_Leaf]]:
+        """The tree down to the division's groups, and its leaves in their order."""
         leaves = {}
+        finders = [self._finders(rows, division.evidence_for({g})) for g, rows in enumerate(division.groups)]
 
         def made(join: Join) -> Group:
-            rows = np.flatnonzero(np.isin(parts, join.pieces))
-            group = self._group(
-                Step(divider, frozenset(join.pieces)), rows, division.evidence_for(join.pieces)
-            )
+            evidence = division.evidence_for(join.pieces)
+            found = self._finders(join.rows, evidence) if join.halves else finders[join.pieces[0]]
+            if 2 * len(join.rows) > len(division.labels):
+                # Agents seldom leave most rows in one part. Whoever found all other groups found the rest.
+                found = found | np.all(np.delete(finders, join.pieces, axis=0), axis=0)
+            group = self._group(Step(divider, frozenset(join.pieces)), join.rows, evidence, found)
             if join.halves:
                 group.halves, group.supported = (made(join.halves[0]), made(join.halves[1])), True
                 group.priority = self._priority(join.cost)
             else:
-                leaves[join.pieces[0]] = group, rows
+                leaves[join.pieces[0]] = group, join.rows
             return group
 
         root = replace(made(ward_tree(self.places, division.labels)), step=None)
@@ -84,12 +96,11 @@ class TreeBuilder:
                 break
             waiting.sort(key=lambda entry: entry[0])
             gain, group, rows, voted = waiting.pop()
-            if voted.any() and (
-                fit := divider_for(self.space, self.view, voted, tuning.SMOOTHING_STEPS, rows)
-            ):
+            fits = dividers_for(self.space, self.view, voted, tuning.SMOOTHING_STEPS, rows)
+            if voted.any() and (fit := next(fits, None)):
                 halves = [rows[fit[1] == side] for side in (0, 1)]
                 first, second = (
-                    self._group(Step(fit[0], frozenset([side])), own, Evidence())
+                    self._group(Step(fit[0], frozenset([side])), own, Evidence(), self._finders(own))
                     for side, own in enumerate(halves)
                 )
                 group.halves, group.priority = (first, second), self._priority(max(gain, 0))
@@ -102,10 +113,15 @@ class TreeBuilder:
     def _walker(self) -> Walker:
         return Walker(self.view.graph.affinity, self.view.pc, self.settings.tau_energy, self.rng)
 
-    def _group(self, step: Step, rows: np.ndarray, evidence: Evidence) -> Group:
+    def _group(self, step: Step, rows: np.ndarray, evidence: Evidence, finders: np.ndarray) -> Group:
         allowed = np.bincount(rows, minlength=len(self.view.rows)) > 0
         walk = self._walker.walk(allowed, self.settings.walk_size or tuning.WALKED_ROWS, tuning.RESTART)
-        # Agents cut a ring or a large group into parts. Behind a sure border, those parts are the group.
-        is_sure = evidence.kind == "gap" or (evidence.strong and evidence.score >= tuning.BEYOND_DOUBT)
-        votes = self.votes(rows, joined=is_sure) if self.votes else math.nan
+        votes = float(finders.mean()) if self.ballots else math.nan
         return Group(step, evidence, walk.among(self.view.rows), votes=votes)
+
+    def _finders(self, rows: np.ndarray, border: Evidence | None = None) -> np.ndarray:
+        """Agents cut a ring or a large group into parts. Behind a sure border, those parts are the group."""
+        if self.ballots is None:
+            return np.zeros(1, bool)
+        is_sure = border and (border.kind == "gap" or (border.strong and border.score >= tuning.BEYOND_DOUBT))
+        return self.ballots.finders(rows, self.settings.theta, joined=bool(is_sure))

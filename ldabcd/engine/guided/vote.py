@@ -53,8 +53,11 @@ class Ballots:
         centres = centres_of(some, k_means(some, self._most_parts, rng)[0])
         return renumbered((2 * places @ centres.T - np.square(centres).sum(axis=1)).argmax(axis=1))
 
-    def votes(self, rows: np.ndarray, theta: float, joined: bool = False) -> float:
-        """The share of agents with a part, or if ``joined`` a union of parts, within θ of these rows."""
+    def votes(self, rows: np.ndarray, theta: float) -> float:
+        return int(np.count_nonzero(self.finders(rows, theta))) / self._n_agents
+
+    def finders(self, rows: np.ndarray, theta: float, joined: bool = False) -> np.ndarray:
+        """Whether each agent has a part, or if ``joined`` a union of parts, within θ of these rows."""
         sizes = self._sizes
         held = np.bincount(self._parts.take(rows, axis=0).ravel(), minlength=len(sizes)).astype(np.float32)
         if joined:
@@ -62,5 +65,4 @@ class Ballots:
             held, sizes = (np.add.reduceat(tally * ours, self._first_parts) for tally in (held, sizes))
         overlap = 2 * held / (sizes + max(len(rows), 1))
         by_division = overlap if joined else np.maximum.reduceat(overlap, self._first_parts)
-        found = by_division.reshape(self._n_agents, -1).max(axis=1) >= 1 - theta
-        return int(np.count_nonzero(found)) / self._n_agents
+        return np.asarray(by_division.reshape(self._n_agents, -1).max(axis=1) >= 1 - theta)

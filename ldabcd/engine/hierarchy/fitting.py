@@ -22,15 +22,15 @@ _THINNING_PASSES = 3
 _FAR_AWAY = 1000.0
 
 
-def divider_for(
+def dividers_for(
     space: VectorSpace,
     view: View,
     labels: np.ndarray,
     steps: int,
     rows: np.ndarray | None = None,
     winds: bool = False,
-) -> tuple[Divider, np.ndarray] | None:
-    """The simplest classifier for these labels, and the labels that it gives; None if it loses a part.
+) -> Iterator[tuple[Divider, np.ndarray]]:
+    """Classifiers that lose none of these labels, the simplest first, each with the labels that it gives.
 
     The labels are of the view's ``rows``, or of all. A mixture is smooth and small, but cannot follow a bent
     shape: its borders then cut far more edges than the labels' do. Where a border ``winds``, the mixture
@@ -61,12 +61,11 @@ def divider_for(
     for shapes in rivals():
         divider = Divider(view.dimensions, view.origin, view.axes, *shapes, means, reach := np.zeros(count))
         parts, distance = divider.place(values)
-        if np.bincount(parts, minlength=count).all():
+        if np.bincount(parts, minlength=count).all():  # a part may differ from another only in its dither
             # An exemplar is no distance from itself, yet stands for its neighbourhood.
             distance = np.maximum(distance, radius * (divider.whiteners is None))
             np.maximum.at(reach, parts[ordinary], distance[ordinary])
-            return replace(divider, reach=tuning.REACH * reach + 1e-6), parts
-    return None  # some part differs from another only in its dither
+            yield replace(divider, reach=tuning.REACH * reach + 1e-6), parts
 
 
 def nearest_cluster_divider(space: VectorSpace, clusters: list[tuple[np.ndarray, np.ndarray]]) -> Divider:

@@ -30,4 +30,5 @@ def test_a_part_counts_if_it_is_within_theta():
 
 def test_parts_may_be_joined_into_a_group_only_if_asked_and_only_whole():
     vote, ends = ballots([THIRDS], [FIRST_TWO]), np.flatnonzero(THIRDS != 1)
-    assert (vote.votes(ends, 0.1), vote.votes(ends, 0.1, joined=True)) == (0, 0.5)
+    assert not vote.finders(ends, 0.1).any()
+    assert vote.finders(ends, 0.1, joined=True).tolist() == [True, False]

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_moons
 
-from ldabcd.engine.hierarchy.fitting import divider_for, nearest_cluster_divider
+from ldabcd.engine.hierarchy.fitting import dividers_for, nearest_cluster_divider
 from tests.engine.stages import normal_groups, seen
 
 
 def fitted(space, view, labels):
-    return divider_for(space, view, labels[view.rows], 10)[0]
+    return next(dividers_for(space, view, labels[view.rows], 10))[0]
 
 
 def exemplars(space, view, labels):
@@ -39,7 +39,7 @@ def test_rows_go_to_their_part_alone_or_together_and_with_a_blank(maker):
 def test_a_mixtures_divider_gives_its_labels_where_groups_overlap():
     X, labels = normal_groups([[0, 0], [2, 0]])
     space, _, view = seen(X)
-    divider, parts = divider_for(space, view, (X[view.rows, 0] > 1).astype(int), 10)
+    divider, parts = next(dividers_for(space, view, (X[view.rows, 0] > 1).astype(int), 10))
     np.testing.assert_array_equal(divider.divide(space.values)[0][view.rows], parts)
     assert len(divider.prototypes) == 2 and np.mean(parts == labels[view.rows]) > 0.78
 
