@@ -134,17 +134,21 @@ def _distinct(discovery: Discovery) -> list[np.ndarray]:
 
 
 class Recovery:
-    """How well a PC tells one cluster's rows from the others, as an F1 score on a sample."""
+    """How well a PC tells one cluster's rows from the others, as an F1 score on a sample.
+
+    The others count at least as much as the cluster, or any column would recover one that holds most rows.
+    """
 
     def __init__(self, space: Space, members: np.ndarray) -> None:
         inside, outside = np.flatnonzero(members), np.flatnonzero(~members)
         thinning = min(1, _VOTING_ROWS / len(members))
         voting = [spaced(side, max(round(len(side) * thinning), 20)) for side in (inside, outside)]
         self._voting, self._n_voting_members = space.take(np.concatenate(voting)), len(voting[0])
+        self._voting_mass = max(1, len(voting[0]) / max(len(voting[1]), 1))
         probes = spaced(inside, _PROBES), spaced(outside, _OUTSIDERS)
         self._n_probes = len(probes[0])
         # The outsiders that one probe stands for, in units of what a member's does.
-        self._mass = len(outside) / max(len(probes[1]), 1) * self._n_probes / len(inside)
+        self._mass = max(len(outside), len(inside)) / max(len(probes[1]), 1) * self._n_probes / len(inside)
         if table := space.as_table():
             offsets = table.values[np.concatenate(probes)] - table.centre(probes[0])
             self._squares = np.nan_to_num(np.square(offsets.T, dtype=float, order="C"))
@@ -162,7 +166,8 @@ class Recovery:
         distances = self._voting.dissimilarities(weights)
         near, far = _kth_nearest(distances, 0, members, k), _kth_nearest(distances, members, n_rows, k)
         voted = (near < far) + 0.5 * (near == far)
-        return float(2 * voted[:members].sum() / (voted.sum() + members))
+        held, strangers = voted[:members].sum(), voted[members:].sum()
+        return float(2 * held / (held + self._voting_mass * strangers + members))
 
 
 @kernel

@@ -80,7 +80,9 @@ def fit_ball(sample: Sample, rows: np.ndarray) -> Ball | None:
     if not edge:
         return None
     members = radius <= (edge := _emptiest(radius, edge))
-    enough = tuning.LEAST_ROWS <= np.count_nonzero(members) <= sample.n_rows - tuning.LEAST_ROWS
+    # A ball that leaves only a few odd rows is the table itself.
+    most = sample.n_rows - max(tuning.LEAST_ROWS, tuning.LEFTOVER_SHARE * sample.n_rows)
+    enough = tuning.LEAST_ROWS <= np.count_nonzero(members) <= most
     return Ball(members, tightness, precision, radius, edge) if enough else None
 
 

@@ -17,6 +17,12 @@ def test_a_few_members_grow_into_the_whole_group_and_its_columns():
     assert ball.evidence().kind == "gap" and not ball.is_slice(sample)
 
 
+def test_a_table_less_its_few_odd_rows_is_no_ball():
+    X, _ = normal_groups([[0, 0, 0]], 1000)
+    X[:, 1:] = np.where(np.arange(1000)[:, None] < 20, np.abs(X[:, 1:]) + 3, X[:, 1:] / 50)
+    assert fit_ball(seen(X)[1], np.arange(20, 60)) is None
+
+
 def test_no_clump_of_one_cloud_becomes_a_ball_with_evidence():
     X, _ = normal_groups([[0, 0, 0]], 600)
     sample = seen(X)[1]
