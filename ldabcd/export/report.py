@@ -123,7 +123,8 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "evidence": evidence_text(cluster),
         "inside": [run.names[outer] for outer in cluster.inside],
         "rule": range_rule(run, cluster),
-        "purity": purity(run, cluster),
+        "purity": (agreement := purity(run, cluster)),
+        "purity_caveat": agreement and agreement.caveat(cluster),
         "pcs": [(_weighted_names(run, pc.weights), pc) for pc in cluster.pcs],
         "charts": [distribution(run, cluster, trait.position, colour) for trait in telling],
     }

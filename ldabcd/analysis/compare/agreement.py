@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import as_words
+from ldabcd.data.wording import counted
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -21,6 +22,11 @@ class Purity:
     label: str
     share: float
     recall: float
+    n_labelled: int
+
+    def caveat(self, cluster: Cluster) -> str:
+        """What must follow the share if some members have no label."""
+        return f" (of the {counted(self.n_labelled, 'row')} with a label)" * (self.n_labelled < cluster.size)
 
 
 def purity(run: Run, cluster: Cluster) -> Purity | None:
@@ -31,9 +37,9 @@ def purity(run: Run, cluster: Cluster) -> Purity | None:
     counts = _counts(codes[cluster.members], names)[:-1]
     if not counts.any():
         return None
-    best = int(counts.argmax())
+    best, labelled = int(counts.argmax()), int(counts.sum())
     return Purity(
-        names[best], float(counts[best] / counts.sum()), float(counts[best] / (codes == best).sum())
+        names[best], float(counts[best] / labelled), float(counts[best] / (codes == best).sum()), labelled
     )
 
 

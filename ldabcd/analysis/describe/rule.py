@@ -50,6 +50,10 @@ class Condition:
 
     def text(self, values: Values) -> str:
         if self.levels is not None:
+            left_out = np.unique(values.cells[~self.holds(values)])
+            # A blank meets no condition, which "is not" would hide.
+            if values.levels and len(left_out) == 1 < len(self.levels) and not np.isnan(left_out[0]):
+                return f"{values.name} is not {values.levels[int(left_out[0])]}"
             return f"{values.name} is {joined(list(self.levels), 'or')}"
         if values.cycle:
             return f"{values.name} is {values.span(self.low, self.high)}"

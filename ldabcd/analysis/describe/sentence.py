@@ -69,9 +69,11 @@ def _against_alike(run: Run, cluster: Group) -> str:
 
     if cluster not in run.result.clusters:
         return ""
-    among = np.zeros(len(run.table), bool)
+    among, label = np.zeros(len(run.table), bool), run.result.clusters.index(cluster)
     for other in run.result.clusters:
-        among[other.members] |= other is not cluster and words(other) == words(cluster)
+        # One that lies inside it has too few other rows to compare with.
+        if other is not cluster and label not in other.inside:
+            among[other.members] |= words(other) == words(cluster)
     for contrast in contrasts(run, cluster, among)[:1] if among.any() else ():
         return f" Against the clusters most like it, {_text(Wording.of(run, cluster, contrast, among))}."
     return ""

@@ -96,7 +96,7 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
         "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
     }
     if agreement := purity(run, cluster):
-        facts["Label"] = f"{percent(agreement.share)} {agreement.label}{of_sample}"
+        facts["Label"] = f"{percent(agreement.share)} {agreement.label}{of_sample}{agreement.caveat(cluster)}"
     for title, text in facts.items():
         if text:
             say(f"{title + ':':<10}{text}", _INDENT, 10)

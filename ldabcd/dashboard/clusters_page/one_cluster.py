@@ -57,7 +57,7 @@ def _finding(run: Run, choice: Choice) -> None:
         st.metric(whole, percent(share_of(run, cluster)), width="content")
         if match := cached(run, ("purity", cluster), lambda: purity(run, cluster)):
             help_text = "The share of its labelled rows that are of its commonest known class."
-            st.metric("Purity", percent(match.share), help=help_text, width="content")
+            st.metric(f"Purity{match.caveat(cluster)}", percent(match.share), help=help_text, width="content")
 
     nesting = f" {cards.nesting_text(run, cluster)}." if cluster.inside else ""
     st.markdown(f"**What sets it apart**  \n{cards.description(run, cluster)}{nesting}")

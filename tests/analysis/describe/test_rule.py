@@ -28,7 +28,9 @@ def test_the_cut_is_a_round_number_between_the_sides():
 def test_categories_are_named():
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"city": rng.choice(["Oslo", "Bern", "Rome"], 900), "age": rng.integers(0, 9, 900)})
-    rule = rule_for(table, (table.city != "Rome") & (table.age <= 3))
+    assert rule_for(table, (table.city != "Rome") & (table.age <= 3)).text == "age ≤ 3 and (city is not Rome)"
+    table.loc[:9, "city"] = None
+    rule = rule_for(table, table.city.isin(["Oslo", "Bern"]) & (table.age <= 3))
     assert re.fullmatch(r"age ≤ 3 and \(city is (Oslo or Bern|Bern or Oslo)\)", rule.text)
 
 

@@ -179,6 +179,15 @@ def test_clusters_that_would_read_alike_are_told_apart():
     )
 
 
+def test_a_cluster_is_not_set_against_the_one_stray_row_of_a_cluster_inside_it():
+    row = np.arange(1200)
+    table = pd.DataFrame({"v": np.random.default_rng(0).normal(9 * (row <= 200))})
+    run = planted_run(table, (row < 150) | (row == 200), row < 200)
+    inner, outer = run.result.clusters
+    run.result = replace(run.result, clusters=(replace(inner, inside=(1,)), outer))
+    assert re.fullmatch(r"v is high \([^()]*\)\.", descriptions(run)[1])
+
+
 def test_a_card_and_the_profile_give_one_share_for_a_category_with_blanks():
     table = pd.DataFrame({"plan": ["gold"] * 76 + ["basic"] * 10 + [None] * 14 + ["basic"] * 100})
     run = planted_run(table, table.index < 100)

@@ -52,7 +52,10 @@ def test_a_run_without_clusters_gives_empty_tables_with_their_headers():
 
 def test_purity_counts_labelled_members_only():
     run = nested_run()
-    assert purity(run, run.result.clusters[0]) == Purity("a", 36 / 46, 1.0)
+    found = purity(run, inner := run.result.clusters[0])
+    assert found == Purity("a", 36 / 46, 1.0, 46)
+    assert found.caveat(inner) == " (of the 46 rows with a label)"
+    assert replace(found, n_labelled=50).caveat(inner) == ""
 
 
 def test_the_contingency_table_counts_overlaps_twice_and_loses_no_row():

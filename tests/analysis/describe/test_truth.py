@@ -60,7 +60,7 @@ def check_percent(text, share):
 
 def rows_that_are(column, words):
     if column.dtype.kind not in "if":
-        return column.isin(re.split(", | or ", words))
+        return column != words[4:] if words.startswith("not ") else column.isin(re.split(", | or ", words))
     if match := re.fullmatch(rf"({NUMBER}) or (more|less)", words):
         return column >= number(match[1]) if match[2] == "more" else column <= number(match[1])
     negated, low, high = re.fullmatch(rf"(not )?{RANGE}", words).groups()
