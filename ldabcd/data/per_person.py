@@ -73,7 +73,7 @@ def summed_by(
     summed, names = [("rows", counts, "feature")], set(map(str, table.columns))
     suggested = suggest_roles(table, keep_totals=True)
     for other, (column, role) in enumerate(zip(columns, suggested, strict=True)):
-        if (facts := Facts(role.name, column[known])).is_guess:
+        if (facts := Facts(role.name, column[known], summed=True)).is_guess:
             doubts.append(
                 f"The dates in {facts.name} were read as {facts.notation}. To be sure, write 2024-01-31."
             )

@@ -135,7 +135,8 @@ def given_role(table: pd.DataFrame, position: int, column: ColumnRole, role: Rol
 
 def typed_role(table: pd.DataFrame, position: int, role: ColumnRole, chosen: ColumnType | None) -> ColumnRole:
     """The same role, with the type that the user chose. A type that changes nothing leaves no trace."""
-    facts, usual = (Facts(role.name, table.iloc[:, position], given) for given in (chosen, None))
+    column, summed = table.iloc[:, position], role.role == "outcome"
+    facts, usual = (Facts(role.name, column, given, summed) for given in (chosen, None))
     is_usual = facts.meaning == usual.meaning and not usual.may_have_order and chosen not in COUNTINGS
     return replace(
         role,

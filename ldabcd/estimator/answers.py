@@ -155,7 +155,7 @@ class Answers:
             run = self._described("outcomes")
             table, names, rows = run.table, run.names, outcomes.Rows.of(run)
         column = outcomes.given_column(values, table, len(rows.weights))
-        if (facts := Facts(column.name, column)).codes_note:
+        if (facts := Facts(column.name, column, summed=True)).codes_note:
             warnings.warn(facts.codes_note, stacklevel=2)
         return outcomes.outcome_table(
             outcomes.compare(facts, rows), dict(enumerate(names)) | {-1: "No cluster"}

@@ -143,8 +143,9 @@ class Run:
         ]
 
     def facts(self, position: int) -> Facts:
-        """What a column holds, under the type that the user gave it."""
-        return Facts(self.columns[position], self.table.iloc[:, position], self.roles[position].chosen_type)
+        """What an outcome or label holds, under the type that the user gave it."""
+        chosen = self.roles[position].chosen_type
+        return Facts(self.columns[position], self.table.iloc[:, position], chosen, summed=True)
 
     @cached_property
     def space(self) -> VectorSpace:

@@ -143,3 +143,9 @@ def test_a_column_that_cannot_be_compared_is_named_and_spoils_no_other():
 def test_values_that_do_not_match_the_rows_are_refused(values, message):
     with pytest.raises(InputError, match=message):
         given_column(values, blobs(), 120)
+
+
+def test_a_heap_at_an_outcomes_centre_is_in_its_total():
+    spend = np.r_[np.full(40, 50.0), np.linspace(10, 90, 80).round(1)]
+    run = with_roles(blobs_run(blobs().assign(spend=spend)), spend="outcome")
+    assert outcome_table(run_outcomes(run), group_names(run))["total"].max() == pytest.approx(spend.sum())

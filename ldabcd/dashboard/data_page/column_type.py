@@ -90,7 +90,7 @@ def choose_type(dataset: Dataset) -> None:
 
 def _facts(dataset: Dataset, position: int) -> Facts:
     column = dataset.roles[position]
-    facts = Facts(column.name, dataset.table.iloc[:, position], column.chosen_type)
+    facts = Facts(column.name, dataset.table.iloc[:, position], column.chosen_type, column.role == "outcome")
     if order := shown_orders(dataset).get(position):
         facts.order, facts.order_is_shown = order, True
     return facts

@@ -54,15 +54,20 @@ class Facts:
 
     ``column`` has its ``gaps`` applied. Numbers or words that go round have a ``period``. The rest is worked
     out when asked for. Only ``rising`` and ``unevenness`` depend on the order of the rows.
+
+    A filled-in mean misleads only a search. A column that is ``summed`` keeps it, or a real heap at the
+    centre would be missing from its totals.
     """
 
-    def __init__(self, name: object, column: pd.Series, chosen: ColumnType | None = None) -> None:
+    def __init__(
+        self, name: object, column: pd.Series, chosen: ColumnType | None = None, summed: bool = False
+    ) -> None:
         self.name, self.name_words, self.chosen = str(name), name_words(name), chosen
         self.choice = choice = Choice.of(None if chosen in COUNTINGS else chosen)
         self.gaps = Gaps(choice.codes or (), choice.blank_is_zero)
         self.column = self.gaps.applied(column)
         self.filler: tuple[str, ...] = ()  # the one among the codes that is a filled-in mean or median
-        self._zeros_apart = 0
+        self._zeros_apart, self._summed = 0, summed
         self.notation: Notation = "number"
         self.order: tuple[str, ...] = ()
         self.period = choice.period
@@ -121,7 +126,7 @@ class Facts:
         if codes := placeholders(known):
             known = self._count_as_blank(codes)
         self.ordinary = ordinary_values(known)
-        self.filler = filler(known, self.ordinary)
+        self.filler = () if self._summed else filler(known, self.ordinary)
         if self.filler:
             known = self._count_as_blank(self.filler)
             self.ordinary = ordinary_values(known)
@@ -155,15 +160,9 @@ class Facts:
 
     @property
     def codes_note(self) -> str:
-        """For a column that is not searched, and so has no place in the run's notes. Empty without codes."""
-        codes = " and ".join(code for code in self.gaps.codes if code not in self.filler)
-        reasons = {
-            codes: "a code for no value",
-            "".join(self.filler): "it looks like a filled-in mean or median",
-        }
-        return " ".join(
-            f"In {self.name}, {value} counted as blank, as {why}." for value, why in reasons.items() if value
-        )
+        """For a column that is summed, and so has no place in the run's notes. Empty without codes."""
+        codes = " and ".join(self.gaps.codes)
+        return codes and f"In {self.name}, {codes} counted as blank, as a code for no value."
 
     @property
     def may_have_order(self) -> bool:

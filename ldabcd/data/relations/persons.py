@@ -27,6 +27,8 @@ _LEAST_LIKENESS = 0.25
 _OWN_FEATURES = 1.5
 # Near copies, such as the trims of one car, put up to this share of rows nearest to one of the same name.
 _LUMPED = 0.75
+# A name on more of the rows is a category: half of all planes are Boeings. Public panels have up to 0.11.
+_COMMONEST_NAME = 0.2
 _PROBED_NAMES, _PROBED_ROWS = 200, 1000
 
 
@@ -78,6 +80,8 @@ def _make_lumps(persons: np.ndarray, space: VectorSpace) -> bool:
     Being alike is not enough for mere text, or for an area. A postcode's houses are alike, too, and so are
     a product's buyers.
     """
+    if np.bincount(named := persons[persons >= 0]).max() > _COMMONEST_NAME * len(named):
+        return False
     rows = np.flatnonzero((persons >= 0) & (persons < _PROBED_NAMES))
     rows = spaced(rows[np.argsort(persons[rows], kind="stable")], _PROBED_ROWS)
     points = np.nan_to_num(space.values[rows])

@@ -67,12 +67,11 @@ def test_a_filled_in_mean_or_median_counts_as_blank(fill, form):
     assert any("mean or median that filled the blanks" in note for note in notes)
 
 
-def test_the_note_on_an_outcome_tells_a_filler_from_a_code():
+def test_a_column_that_is_summed_loses_its_codes_but_keeps_a_heap_at_its_centre():
     cells = pd.Series(np.r_[np.full(150, median := np.median(AGES)), np.full(20, 999), AGES])
-    assert Facts("age", cells).codes_note == (
-        "In age, 999 counted as blank, as a code for no value. "
-        f"In age, {median:g} counted as blank, as it looks like a filled-in mean or median."
-    )
+    facts = Facts("age", cells, summed=True)
+    assert facts.codes_note == "In age, 999 counted as blank, as a code for no value."
+    assert facts.column.sum() == 150 * median + AGES.sum()
 
 
 @pytest.mark.parametrize(

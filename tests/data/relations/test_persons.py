@@ -42,6 +42,18 @@ def searched(table, chosen=None):
         (STEADY, "county code", WHO, None, 40),
         (STEADY, "ticker", NAMES, None, 40),
         (STEADY, "ticker", NAMES, "rows", 240),
+        (
+            pd.concat(
+                [
+                    STEADY,
+                    STEADY[:6].sample(100, replace=True, random_state=0) + UNRELATED[:100].to_numpy() / 5,
+                ]
+            ),
+            "maker",
+            NAMES + NAMES[:1] * 100,
+            None,
+            340,
+        ),
         (UNRELATED.add(9 * (WHO % 3), axis=0), "product", NAMES, None, 240),
     ],
 )
@@ -101,6 +113,12 @@ def test_a_code_for_no_value_is_not_summed_and_is_named():
     log = pd.DataFrame({"who": np.arange(60) // 6, "rating": np.resize([1, 2, 3, 4, 5, 99], 60)})
     with pytest.warns(UserWarning, match="In rating, 99 counted as blank"):
         assert set(one_row_per(log, "who")["rating_mean"]) == {3}
+
+
+def test_orders_at_the_list_price_are_in_each_customers_total():
+    amounts = np.r_[np.full(200, 50.0), np.linspace(10, 90, 400).round(1)]
+    log = pd.DataFrame({"who": np.arange(600) % 40, "amount": amounts})
+    assert one_row_per(log, "who")["amount_total"].sum() == pytest.approx(amounts.sum())
 
 
 def test_a_key_that_is_absent_or_empty_is_refused():
