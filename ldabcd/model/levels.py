@@ -9,6 +9,7 @@ from typing import cast
 
 import numpy as np
 
+from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.guided.grower import Grower
 from ldabcd.engine.hierarchy.branch import Branch
@@ -26,6 +27,8 @@ from ldabcd.model.counts import MOST_COMPARED, Count, compared
 from ldabcd.model.membership import PlacedBranch
 from ldabcd.model.pieces import Pieces, taking
 from ldabcd.parameters import Settings
+
+_COUNTED_ROWS = 50_000
 
 
 class Regrouper:
@@ -101,7 +104,14 @@ class Regrouper:
         # Columns that the division left out are noise, and would make any groups look close.
         walk = self.root.halves[0].walk if self.root.halves else None
         used = self.values[:, walk.weights[self._grower.space.owner] > 0] if walk else self.values
-        return compared(used, [level for level in divisions.values() if len(level) > 1], supported)
+        counts = compared(used, [level for level in divisions.values() if len(level) > 1], supported)
+        if len(self._searched) == self._space.n_rows or (table := self._space.as_table()) is None:
+            return counts
+        # The search counts repeats once, but the share that is shown must be the one on a group's card.
+        values = table.values[spaced(np.arange(table.n_rows), _COUNTED_ROWS)]
+        descent = Descent(values)
+        sizes = {len(keys): [len(descent.rows(self._steps(key))) for key in keys] for keys in levels}
+        return tuple(replace(count, smallest=min(sizes[count.n_groups]) / len(values)) for count in counts)
 
     def keys_for(self, count: int | str) -> list[str]:
         if isinstance(count, str):

@@ -19,7 +19,7 @@ _ROWS = {
     ),
     "smallest": (
         "Smallest",
-        "The smallest group's share of the searched rows; repeats may count once",
+        "The smallest group's share of the rows",
         ".0%",
     ),
 }

@@ -74,3 +74,9 @@ def test_columns_of_noise_do_not_make_separate_groups_look_close():
 
 def test_splitting_off_a_few_odd_rows_has_less_merit_than_an_even_division():
     assert Count(2, 0.9, 0.6, 0.02, False).merit < Count(4, 0.8, 0.3, 0.2, False).merit
+
+
+def test_the_smallest_share_is_of_all_rows_though_repeats_are_searched_once():
+    X = np.random.default_rng(0).normal(size=(200, 3)) + 12 * (np.arange(200) < 100)[:, None]
+    model = LDABCD(random_state=0).fit(np.concatenate([X, X[:100], X[:100]]))
+    assert model.compare_counts().smallest[2] == 0.25

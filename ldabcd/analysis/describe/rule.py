@@ -126,10 +126,10 @@ def _proposals(run: Run, cluster: Cluster) -> Iterator[tuple[tuple[Condition, ..
         p: original_values(run, p, rows) for p in candidate_columns(run, cluster.weights, inside, outside)
     }
     conditions, f1 = _RuleSearch(columns, is_member, mass, any_of=False).best()
-    stepwise = {p: values for p, values in columns.items() if values.levels is not None or values.is_stepwise}
-    alternatives, their_f1 = _RuleSearch(stepwise, is_member, mass, any_of=True).best()
-    if len(alternatives) > 1 and their_f1 >= f1 + _LEAST_GAIN_OF_ANY:
-        yield alternatives, True
+    if (enough := f1 + _LEAST_GAIN_OF_ANY) <= 1:
+        alternatives, their_f1 = _RuleSearch(columns, is_member, mass, any_of=True).best()
+        if len(alternatives) > 1 and their_f1 >= enough:
+            yield alternatives, True
     yield conditions, False
     for contrast in contrasts(run, cluster)[:1]:
         values, position = contrast.values, contrast.values.position
@@ -197,11 +197,13 @@ class _RuleSearch:
         if self._any_of:  # each alternative is something that rows have, not what most rows lack
             usual = values.tally[0][2 * values.tally[1] > values.tally[1].sum()]
             hits[np.isin(distinct, usual)] = -self._mass.sum()
+        # Alternatives that were mere slivers of a range could be fitted to any few rows.
+        best_range = _best_end if self._any_of and not values.is_stepwise else _best_stretch
         # Dinkelbach's method: F1 is a ratio, so maximise numerator − F1 × denominator until F1 settles.
         f1 = 0.0
         for _ in range(8):
             gain = 2 * hits - f1 * mass
-            chosen = _best_stretch(gain) if values.levels is None else _best_few(gain)
+            chosen = best_range(gain) if values.levels is None else _best_few(gain)
             f1, before = 2 * (hits[chosen].sum() + sure_hits) / (mass[chosen].sum() + sure_mass), f1
             if f1 == before:
                 break
@@ -233,6 +235,12 @@ def _best_stretch(gain: np.ndarray) -> np.ndarray:
     total = np.concatenate([[0], np.cumsum(gain)])
     end = int(np.argmax(total[1:] - np.minimum.accumulate(total[:-1]))) + 1
     return np.arange(np.argmin(total[:end]), end)
+
+
+def _best_end(gain: np.ndarray) -> np.ndarray:
+    """The first or the last positions, with the largest sum."""
+    first, last = np.cumsum(gain), np.cumsum(gain[::-1])[::-1]
+    return np.arange(first.argmax() + 1) if first.max() >= last.max() else np.arange(last.argmax(), len(gain))
 
 
 def _best_few(gain: np.ndarray) -> np.ndarray:

@@ -37,7 +37,10 @@ def describe(run: Run, cluster: Group) -> str:
         return "It holds every row."
     if telling := leading(run, cluster):
         return f"{joined([_text(wording) for wording in telling])}.{_against_alike(run, cluster)}"
-    names = [run.feature_names[position] for position in heaviest_features(run, cluster.weights)]
+    # The level that indicator columns leave out shows in none of them alone.
+    indicators = {f.position: [i.position for i in f.indicators] for f in run.preparation.features}
+    features = heaviest_features(run, cluster.weights)
+    names = [run.columns[column] for position in features for column in indicators[position] or [position]]
     if len(names) < 2:
         return f"Its values of {joined(names)} are much like those of the other rows."
     if len(names) > _MOST_TRAITS + 1:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ldabcd.analysis.describe.contrast import contrasts
 from ldabcd.analysis.describe.original_values import compared_rows, heaviest_features, most_differing
 from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.engine.core.quality import spaced
@@ -33,7 +34,12 @@ def leading_features(run: Run, cluster: Cluster) -> list[int]:
         return 0.5 + float(np.cumsum(np.bincount(np.unique(distance, return_inverse=True)[1], worth)).max())
 
     enough = accuracy(squares @ cluster.weights[space.owner]) - _ABOUT_AS_WELL
-    candidates = most_differing(run, cluster.weights, inside, outside)[:_CANDIDATES]
+    # Of equally good columns, those that its description names come first.
+    named, differing = (
+        [c.values.position for c in contrasts(run, cluster)],
+        most_differing(run, cluster.weights, inside, outside),
+    )
+    candidates = [*(position for position in named if position in differing), *differing[:_CANDIDATES]]
     parts = {position: squares[:, space.owner == position].sum(axis=1) for position in candidates}
     chosen, distance = list[int](), np.zeros(space.n_rows)
     while len(chosen) < MOST_LISTED:

@@ -87,3 +87,16 @@ def test_baskets_get_a_rule_of_alternatives():
         rule = rule_for(table.add_prefix("p"), kind == chosen)
         assert re.fullmatch(r"p\d+ = 1( or p\d+ = 1){2}", rule.text)
         assert rule.precision == 1 and rule.recall > 0.7
+
+
+def test_what_a_box_leaves_gets_a_rule_of_alternative_ranges():
+    table = pd.DataFrame(np.random.default_rng(0).random((1000, 3)), columns=list("abc"))
+    rule = rule_for(table, (table.a >= 0.8) | (table.b >= 0.8))
+    assert sorted(rule.text.split(" or ")) == ["a ≥ 0.8", "b ≥ 0.8"]
+    assert (rule.precision, rule.recall) == (1, 1)
+
+
+def test_no_alternative_is_a_sliver_of_a_range():
+    table = pd.DataFrame(np.random.default_rng(0).random((1000, 2)), columns=list("ab"))
+    rule = rule_for(table, (table.a >= 0.8) | table.b.between(0.5, 0.55))
+    assert rule.text == "a ≥ 0.8"

@@ -156,6 +156,14 @@ def test_indicator_columns_are_named_as_the_user_has_them():
     assert describe(run, run.result.clusters[0]) == "side_N is True (100%, others 0%)."
 
 
+def test_the_level_that_indicator_columns_leave_out_is_not_called_like_the_others():
+    level = pd.Series(list("abcdefg") * 60)
+    run = planted_run(pd.get_dummies(level, drop_first=True), level == "a")
+    assert descriptions(run) == [
+        "No column alone sets it apart; it was found in b, c, d and 3 more columns together."
+    ]
+
+
 def descriptions(run):
     return [describe(run, cluster) for cluster in run.result.clusters]
 
