@@ -14,9 +14,21 @@ _PERSON = (
     r"respondent|resp|participant|subject|subj|patient|customer|cust|client|user|member|person|student|pupil"
     r"|employee|visitor|player|shopper|donor|child|household|hh|account|interviewee|kunden?|cliente"
 )
-_ID_WORDS = {"id", "identifier", "uuid", "guid", "rowid", "rownames", "rowname", "sku", "isbn"}
+_ID_WORDS = {
+    "id",
+    "identifier",
+    "uuid",
+    "guid",
+    "rowid",
+    "rownames",
+    "rowname",
+    "sku",
+    "isbn",
+    "cusip",
+    "geoid",
+}
 _KEY_WORDS = {"key", "pk", "fk", "sk"}
-_AREA = r"country|state|region|province|county|district|town|village"
+_AREA = r"country|state|region|province|county|district|town|village|municipality"
 _PLACE = rf"{_AREA}|school|hospital|firm|company|site"
 # Listed, since "acid", "paid" and "lipid" end alike.
 _GLUED_ID = re.compile(
@@ -57,6 +69,10 @@ _MOMENT_WORDS = {
     "seen",
     "login",
 }
+_PERIOD = re.compile(r"\w*(year|yr|quarter|month|week|day|period|time)s?|t")
+# The share of a key's values that have the same number of rows. Sorted measurements stay far below it: of
+# the running numbers in 1,020 public tables, only keys and periods reach it.
+_BALANCED = 0.9
 # Seconds since 1970: the years 1973 to 2100 under a name that suggests a time, and 2005 to 2035 under any.
 _NAMED_EPOCH, _ANY_EPOCH = (1e8, 4.1e9), (1.1e9, 2.05e9)
 
@@ -73,6 +89,10 @@ def names_an_area(values: Facts) -> bool:
         re.match(rf"(.* )?({_AREA}|city|zip|post(al)?)( ?(id|code|fips?))?$", " ".join(values.name_words))
         is not None
     )
+
+
+def names_a_period(values: Facts) -> bool:
+    return any(map(_PERIOD.fullmatch, values.name_words))
 
 
 def identifier_reason(values: Facts, has_y: bool = False) -> str | None:
@@ -127,11 +147,21 @@ def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
         bare = _BARE_NAME.fullmatch(name) and not has_y
         if named or bare or (values.distinct >= 50 and values.unevenness < _EVEN_STEPS):
             return "It rises with the rows, as a key does."
+    if values.distinct > MAX_LEVELS and (values.low, values.fill) == (1, 1) and _numbers_a_panel(values):
+        return "It is a running number with as many rows for each value, as a key is."
     return None
 
 
+def _numbers_a_panel(values: Facts) -> bool:
+    """A table may also be laid out by day, by age or on a grid."""
+    if names_a_period(values) or {"age", "x", "y"} & set(values.name_words) or not values.rising:
+        return False
+    alike = np.bincount(values.column.value_counts())
+    return bool(alike.argmax() > 1 and alike.max() >= _BALANCED * values.distinct)
+
+
 def holds_dates(values: Facts) -> bool:
-    """Dates, also as a spreadsheet's serial numbers, as 20240131, or as time since 1970."""
+    """Dates, also as a spreadsheet's serial numbers, as 20240131 or 202401, or as time since 1970."""
     if values.kind == "date":
         return True
     words = values.name_words
@@ -142,7 +172,7 @@ def holds_dates(values: Facts) -> bool:
     )
     if is_named and words[-2:] != ["to", "date"]:
         return True
-    return bool(epoch_unit(values)) or (values.distinct >= 5 and is_year_month_day(values))
+    return bool(epoch_unit(values)) or (values.distinct >= 5 and calendar_days(values) is not None)
 
 
 def epoch_unit(values: Facts) -> float:
@@ -157,8 +187,13 @@ def epoch_unit(values: Facts) -> float:
     return 0.0
 
 
-def is_year_month_day(values: Facts) -> bool:
-    if not (values.whole and values.low >= 1900_01_01 and values.high <= 2100_12_31):
-        return False
-    month, day = np.divmod(as_numbers(values.column, values.name) % 10_000, 100)
-    return not ((month < 1) | (month > 12) | (day < 1) | (day > 31)).any()
+def calendar_days(values: Facts) -> np.ndarray | None:
+    """Dates that are written as 20240131, or months as 202401, in the first form; else None."""
+    is_month = values.high <= 2100_12
+    first, last = (1900_01, 2100_12) if is_month else (1900_01_01, 2100_12_31)
+    if not (values.whole and first <= values.low and values.high <= last):
+        return None
+    numbers = as_numbers(values.column, values.name)
+    numbers = 100 * numbers + 1 if is_month else numbers
+    month, day = np.divmod(numbers % 10_000, 100)
+    return None if ((month < 1) | (month > 12) | (day < 1) | (day > 31)).any() else numbers

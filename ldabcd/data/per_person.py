@@ -11,7 +11,7 @@ import pandas as pd
 from ldabcd.data.cells import as_flags, as_numbers, columns_of
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.times import DAY
-from ldabcd.data.identifiers import epoch_unit, holds_dates, is_year_month_day
+from ldabcd.data.identifiers import calendar_days, epoch_unit, holds_dates
 from ldabcd.data.inputs import as_table, named_features
 from ldabcd.data.relations.persons import person_codes
 from ldabcd.data.roles import ColumnRole, suggest_roles
@@ -155,10 +155,8 @@ def _summed_up(facts: Facts, role: ColumnRole, form: str, codes: pd.Series, by: 
 
 def _days(facts: Facts) -> np.ndarray:
     numbers = as_numbers(facts.column, facts.name, facts.notation)
-    if facts.kind != "date" and is_year_month_day(facts):
-        dates = pd.to_datetime(
-            pd.Series(numbers).astype("Int64").astype(str), format="%Y%m%d", errors="coerce"
-        )
+    if facts.kind != "date" and (days := calendar_days(facts)) is not None:
+        dates = pd.to_datetime(pd.Series(days).astype("Int64").astype(str), format="%Y%m%d", errors="coerce")
         return np.floor(as_numbers(dates, facts.name, "date") / DAY)
     unit = 1.0 if facts.kind == "date" else epoch_unit(facts)
     return np.floor(numbers / unit / DAY if unit else numbers)

@@ -214,3 +214,22 @@ def test_column_kind(values, kind):
 def test_ids_too_large_for_floats_are_still_told_apart():
     table = pd.DataFrame({"key": pd.array([2**62 + n for n in range(60)], "Int64"), "x": [0.5, 1.5] * 30})
     assert suggest_roles(table)[0].role == "identifier"
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "role"),
+    [
+        ("tree", np.arange(1, 61).repeat(6), "identifier"),
+        ("municipality", (np.arange(40) ** 2 + 114).repeat(9), "identifier"),
+        ("day", np.arange(1, 61).repeat(6), "feature"),
+        ("year", np.arange(1960, 2000).repeat(9), "feature"),
+        ("age", np.arange(1, 61).repeat(6), "feature"),
+        ("dose", np.arange(0, 200, 5).repeat(9), "feature"),
+        ("score", np.sort(np.random.default_rng(0).integers(1, 41, 360)), "feature"),
+        ("period", 202001 + np.arange(360) % 12, "ignored"),
+        ("price", 202001 + np.arange(360) % 20 * 7, "feature"),
+    ],
+)
+def test_a_panels_key_and_a_month_are_told_from_quantities(name, values, role):
+    table = pd.DataFrame({name: values, "v": np.random.default_rng(1).normal(size=360)})
+    assert suggest_roles(table)[0].role == role

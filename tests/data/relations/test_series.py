@@ -14,7 +14,16 @@ STATES = pd.DataFrame(
 )
 
 
-@pytest.mark.parametrize(("days", "n_clusters"), [(DAYS, None), (DAYS.strftime("%d/%m/%Y"), 3)])
+@pytest.mark.parametrize(
+    ("days", "n_clusters"),
+    [
+        (DAYS, None),
+        (DAYS.strftime("%d/%m/%Y"), 3),
+        (range(400), None),
+        ([f"{1990 + n // 12}M{n % 12 + 1}" for n in range(400)], None),
+        ([199001 + n // 12 * 100 + n % 12 for n in range(400)], None),
+    ],
+)
 def test_drift_is_doubted_in_any_order_of_rows(days, n_clusters):
     table = DRIFT.assign(day=days).sample(frac=1, random_state=0)
     with pytest.warns(UserWarning, match="Check the evidence: in the order of day"):
@@ -26,6 +35,7 @@ def test_drift_is_doubted_in_any_order_of_rows(days, n_clusters):
     [
         pytest.param(STATES.assign(day=DAYS), id="lasting states"),
         pytest.param(STATES.assign(a=np.arange(400) / 7, day=DAYS), id="one column that follows the date"),
+        pytest.param(DRIFT.assign(id=range(400)), id="a key, by which any table may be sorted"),
         pytest.param(DRIFT.assign(day=RNG.permutation(DAYS)), id="an unrelated date"),
     ],
 )
