@@ -18,6 +18,8 @@ _LEAST_PILED = 0.25
 # fractions, and 40% of cells with two places.
 _COUNTS, _FRACTION_TOLERANCE, _LEAST_FRACTIONS = np.arange(2, 41), 0.000051, 0.9
 _PROBED_CELLS = 200
+# Where the middle half spans more whole units, piles within a unit are too fine to look like groups.
+_WIDEST_MIDDLE = 12
 
 
 def rate_step(values: np.ndarray) -> float:
@@ -27,7 +29,7 @@ def rate_step(values: np.ndarray) -> float:
         return 0.0
     if 1 < high <= 100 and _are_piled(values / 100):
         return 25.0
-    if not _are_piled(values):
+    if values[3 * len(values) // 4] - values[len(values) // 4] > _WIDEST_MIDDLE or not _are_piled(values):
         return _step_of_fractions(values) if high <= 1 else 0.0
     return 0.25 if high <= 1 else 0.5 if high - low < 3 else 1.0
 

@@ -10,7 +10,13 @@ import pandas as pd
 from ldabcd.data.cells import as_codes
 from ldabcd.data.columns.choice import ColumnType
 from ldabcd.data.columns.facts import Facts
-from ldabcd.data.identifiers import identifier_reason, names_a_person, names_an_area
+from ldabcd.data.identifiers import (
+    holds_dates,
+    identifier_reason,
+    names_a_period,
+    names_a_person,
+    names_an_area,
+)
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.points.neighbours import nearest
@@ -29,6 +35,7 @@ _OWN_FEATURES = 1.5
 _LUMPED = 0.75
 # A name on more of the rows is a category: half of all planes are Boeings. Public panels have up to 0.11.
 _COMMONEST_NAME = 0.2
+_FILLED = 0.5  # of a panel's names × periods; a log of visits fills far less
 _PROBED_NAMES, _PROBED_ROWS = 200, 1000
 
 
@@ -69,9 +76,21 @@ def find_person(
             own = likeness[likeness > _LEAST_LIKENESS].sum()
             are_alike = own >= min(len(likeness) / 2, _OWN_FEATURES if is_person else np.inf)
             is_one_thing = is_identifier and not names_an_area(facts)
-            if are_alike and (is_one_thing or _make_lumps(persons, space)):
+            if are_alike and (is_one_thing or _make_lumps(persons, space) or _form_a_panel(persons, columns)):
                 found.append((facts.distinct, facts.name, position))
     return min(found)[2] if found else None
+
+
+def _form_a_panel(persons: np.ndarray, columns: list[pd.Series]) -> bool:
+    """Whether each name has one row in most periods, and never two. A period may be a year and a month."""
+    named, periods = persons >= 0, np.zeros(len(persons), np.int64)
+    for column in filter(repeats, columns):
+        if names_a_period(facts := Facts(column.name, column)) or holds_dates(facts):
+            finer = pd.factorize(periods * len(column) + person_codes(column) + 1)[0]
+            n_cells = (finer.max() + 1) * (persons.max() + 1)
+            if named.sum() >= _FILLED * n_cells:  # a delivery time, by its name a period, would fill few
+                periods = finer
+    return not pd.Series(periods[named] * len(persons) + persons[named]).duplicated().any()
 
 
 def _make_lumps(persons: np.ndarray, space: VectorSpace) -> bool:

@@ -213,6 +213,7 @@ def test_an_even_circle_is_cut_where_other_columns_change():
         (np.resize([0, 1 / 11, 2 / 13, 3 / 13, 1 / 17, 2 / 19], N).round(4), 1 / 13),
         (RNG.random(N).round(4), 0),
         (RNG.integers(0, 21, N) / 20, 0),
+        (np.arange(N) % 300 + RATE, 0),
     ],
 )
 def test_rates_of_small_counts_lie_on_an_even_grid(cells, step):

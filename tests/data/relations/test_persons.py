@@ -61,6 +61,19 @@ def test_alike_rows_of_one_person_are_searched_once(features, name, ids, chosen,
     assert len(searched(features.assign(**{name: ids}), chosen)) == count
 
 
+@pytest.mark.parametrize(
+    ("periods", "count"),
+    [
+        ({"year": 2000 + np.arange(240) % 6}, 40),
+        ({"wait time": np.arange(240) % 97, "year": np.arange(240) % 2, "month": np.arange(240) % 3}, 40),
+        ({"year": 2000 + np.arange(240) % 3}, 240),
+        ({"day": np.arange(240) % 97}, 240),
+    ],
+)
+def test_a_name_with_one_row_in_each_period_counts_once_though_its_rows_make_no_lump(periods, count):
+    assert len(searched((OWN_FACTS + UNRELATED / 2).assign(country=NAMES, **periods))) == count
+
+
 def test_the_same_rows_are_searched_in_any_order():
     table = OWN_FACTS.assign(user_id=[f"u{n}" for n in WHO])
     assert searched(table).equals(searched(table.sample(frac=1, random_state=0)))
