@@ -11,6 +11,7 @@ import numpy as np
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.panels import ask_panels
 from ldabcd.engine.guided.propose.divisions import propose_divisions
+from ldabcd.engine.guided.propose.pursuit import refocused
 from ldabcd.engine.guided.tree_builder import TreeBuilder
 from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.hierarchy.tree import Group
@@ -32,15 +33,27 @@ def divide(
     view = View.of(sample, rows, sample.salience * used, settings.beta)
     if view is None:
         return None
+    rng = sample.rng(rows, 2)
+    proposals = yield from _proposals(view, sample, rows, settings)
+    division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
+    # Not where there are groups: real ones would then be divided at every lump.
+    if not (only_cuts or division) and (closer := refocused(view, rng)):
+        again = yield from _proposals(closer, sample, rows, settings)
+        if division := (yield from ask_panels(closer, again, settings.theta, rng)):
+            view, proposals = closer, again
+    ballots = Ballots(proposals)
+    tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, ballots).fitted(division)
+    return tree if tree.halves else None
+
+
+def _proposals(
+    view: View, sample: Sample, rows: np.ndarray, settings: Settings
+) -> Generator[list[Task], list[Any], list[np.ndarray]]:
     # The view's graph is built meanwhile. Agents that walk may need it, so they come last.
     agents = sorted(range(settings.n_agents), key=lambda agent: agent % 2)
     proposing = [partial(propose_divisions, view, a, settings, sample.rng(rows, 1, a)) for a in agents]
     _, *reports = yield [partial(_build_graph, view), *proposing]
-    proposals, rng = [reports[place] for place in np.argsort(agents)], sample.rng(rows, 2)
-    division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
-    ballots = Ballots(proposals)
-    tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, ballots).fitted(division)
-    return tree if tree.halves else None
+    return [reports[place] for place in np.argsort(agents)]
 
 
 def _build_graph(view: View) -> None:

@@ -13,7 +13,6 @@ from ldabcd.engine import tuning
 from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.calibration import chance_of
 from ldabcd.engine.evidence.verdict import Evidence
-from ldabcd.engine.guided.candidate import same
 from ldabcd.engine.points.mixture import centres_of
 from ldabcd.engine.points.neighbours import links
 from ldabcd.engine.points.view import View
@@ -44,25 +43,14 @@ class Division:
     def groups(self) -> list[np.ndarray]:
         return [np.flatnonzero(self.labels == label) for label in range(self.n_groups)]
 
+    @property
+    def stands(self) -> bool:
+        return all(evidence.strong for evidence in self.borders.values())
+
     def evidence_for(self, inside: Collection[int]) -> Evidence:
         """That of the weakest border between these groups and the others."""
         outer = [evidence for (a, b), evidence in self.borders.items() if (a in inside) != (b in inside)]
         return min(outer, key=lambda e: (e.score >= 0, e.kind == "gap", e.score), default=Evidence())
-
-    def moved_to(self, labels: np.ndarray, view: View, theta: float) -> Division:
-        """With other labels. A group that changes by more than θ has its borders tested anew."""
-        moved = [not same(self.labels == g, labels == g, theta) for g in range(self.n_groups)]
-        if not any(moved):
-            return Division(labels, self.borders)
-        test, between = BorderTest(view, theta), links(view.graph.affinity, labels)
-
-        def tested(a: int, b: int) -> Evidence:
-            small, large = sorted((np.flatnonzero(labels == a), np.flatnonzero(labels == b)), key=len)
-            shared = between[a, b] / (min(between[a].sum(), between[b].sum()) + 1e-30)
-            return test(small, large, shared) if len(small) >= tuning.LEAST_ROWS else Evidence()
-
-        borders = {(a, b): tested(a, b) if moved[a] or moved[b] else e for (a, b), e in self.borders.items()}
-        return Division(labels, borders)
 
 
 def nest(

@@ -13,6 +13,7 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.core.walk import Walker
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.nest import Division, Join, ward_tree
+from ldabcd.engine.guided.settle import redrawn, relabelled
 from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.engine.hierarchy.divider import Divider
@@ -48,14 +49,14 @@ class TreeBuilder:
         root = Group()
         leaves = [(root, np.arange(len(self.places)))]
         if division:
+            division = redrawn(division, self.view, self.settings.theta)
             winds = any(evidence.test == "winding" for evidence in division.borders.values())
             fits = dividers_for(self.space, self.view, division.labels, tuning.SETTLING_STEPS, winds=winds)
             for divider, labels in fits:
-                settled = division.moved_to(labels, self.view, self.settings.theta)
-                stands = [evidence.strong for evidence in settled.borders.values()]
-                if any(stands):
+                settled = relabelled(division, labels, self.view, self.settings.theta)
+                if any(evidence.strong for evidence in settled.borders.values()):
                     root, leaves = self.above(settled, divider)
-                if all(stands):
+                if settled.stands:
                     break
         self._cut(leaves)
         return root

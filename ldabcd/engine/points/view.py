@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -96,6 +96,12 @@ class View:
             beta=beta,
             manhattan=sample.manhattan,
         )
+
+    def stretched(self, matrix: np.ndarray) -> View:
+        """The same rows, at ``points @ matrix``."""
+        matrices = self.axes, self.turn, self.points, self.dithered
+        axes, turn, points, dithered = (m @ matrix.astype(np.float32) for m in matrices)
+        return replace(self, axes=axes, turn=turn, points=points, dithered=dithered)
 
     @cached_property
     def graph(self) -> NeighbourGraph:

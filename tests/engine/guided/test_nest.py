@@ -62,14 +62,3 @@ def test_a_group_has_the_evidence_of_its_weakest_outer_border():
     division = Division(np.arange(3), {(0, 1): faint, (1, 2): clear})
     assert list(map(division.evidence_for, ({0}, {1}, {2}, {0, 1}))) == [faint, faint, clear, clear]
     assert not division.evidence_for({0, 1, 2}).strong
-
-
-def test_a_group_that_moves_is_tested_anew_and_one_that_hardly_does_keeps_its_evidence():
-    X, labels = normal_groups([[0, 0, 0, 0], [12, 0, 0, 0]], 200)
-    view = seen(X)[2]
-    along, true = X[view.rows, 0], labels[view.rows]
-    old = Evidence("overlap", strong=True, score=1)
-    assert Division(true, {(0, 1): old}).moved_to((along > 2) * 1, view, 0.15).borders == {(0, 1): old}
-    assert Division((along > 12) * 1, {(0, 1): old}).moved_to(true, view, 0.15).borders[0, 1].kind == "gap"
-    across = (X[view.rows, 1] > 0) * 1
-    assert not Division(true, {(0, 1): old}).moved_to(across, view, 0.15).borders[0, 1].strong

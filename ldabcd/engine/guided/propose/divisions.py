@@ -52,7 +52,9 @@ def _under_random_pc(view: View, rng: np.random.Generator) -> np.ndarray:
     # Drawn by dimension, whose order does not depend on the table's.
     _, first, column = np.unique(view.owner, return_index=True, return_inverse=True)
     weights = rng.uniform(tuning.LEAST_WEIGHT, 1, len(view.owner))[first][column]
-    metric = view.turn.T * weights @ view.turn
+    left, _, right = np.linalg.svd(view.turn, full_matrices=False)
+    turn = left @ right  # without the view's own stretch, if it has any
+    metric = turn.T * weights @ turn
     return np.linalg.cholesky(metric + 1e-6 * np.eye(len(metric))).astype(np.float32)
 
 
