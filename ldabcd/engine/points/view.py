@@ -43,6 +43,7 @@ class View:
     dimensions: np.ndarray
     origin: np.ndarray
     axes: np.ndarray
+    unit: np.ndarray  # from prepared values to ``filled``
     turn: np.ndarray  # from ``filled`` to ``points``
     filled: np.ndarray
     points: np.ndarray
@@ -74,7 +75,7 @@ class View:
         filled = _filled(values * stretch, dither, rng)
         centre = filled.mean(axis=0)
         filled -= centre
-        axes = _main_axes(filled, sample.manhattan, rng)
+        axes = main_axes(filled, sample.manhattan, rng)
         points = filled @ axes
         spreads = points.var(axis=0)
         if not sample.manhattan and spreads[FLAT_COLUMNS:].sum() < FLAT_REST * spreads.sum():
@@ -88,6 +89,7 @@ class View:
             dimensions=dimensions,
             origin=(sample.centre[dimensions] + centre / unit).astype(np.float32),
             axes=(unit[:, None] * axes).astype(np.float32),
+            unit=unit.astype(np.float32),
             turn=np.ascontiguousarray(axes),  # a kernel is compiled anew for each layout
             filled=filled,
             points=points,
@@ -97,11 +99,11 @@ class View:
             manhattan=sample.manhattan,
         )
 
-    def stretched(self, matrix: np.ndarray) -> View:
-        """The same rows, at ``points @ matrix``."""
-        matrices = self.axes, self.turn, self.points, self.dithered
-        axes, turn, points, dithered = (m @ matrix.astype(np.float32) for m in matrices)
-        return replace(self, axes=axes, turn=turn, points=points, dithered=dithered)
+    def turned(self, turn: np.ndarray, noise: np.ndarray) -> View:
+        """The same rows at ``filled @ turn``, with this ``noise`` as their dither."""
+        turn = turn.astype(np.float32, order="C")
+        points, axes = self.filled @ turn, self.unit[:, None] * turn
+        return replace(self, axes=axes, turn=turn, points=points, dithered=points + noise @ turn)
 
     @cached_property
     def graph(self) -> NeighbourGraph:
@@ -166,7 +168,7 @@ def _filled(values: np.ndarray, dither: np.ndarray, rng: np.random.Generator) ->
     return values
 
 
-def _main_axes(centred: np.ndarray, keep_columns: bool, rng: np.random.Generator) -> np.ndarray:
+def main_axes(centred: np.ndarray, keep_columns: bool, rng: np.random.Generator) -> np.ndarray:
     """The widest principal axes, widest first. Manhattan distance keeps few columns as they are."""
     width = centred.shape[1]
     if keep_columns and width <= MOST_AXES:

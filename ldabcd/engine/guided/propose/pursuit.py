@@ -6,20 +6,23 @@ Ten columns that go together outweigh one that holds groups, under any random PC
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import entr
 
 from ldabcd.engine import tuning
 from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.discriminant import discriminant
 from ldabcd.engine.evidence.valley import find_saddle, find_valley
-from ldabcd.engine.points.view import View
+from ldabcd.engine.points.view import View, main_axes
 
 
 def refocused(view: View, rng: np.random.Generator) -> View | None:
     """The view in which the groups between its plain valleys are round; None if it has no such valley."""
     noise = np.sqrt(view.dither) * rng.standard_normal(view.dither.shape, np.float32)
-    lines = np.hstack([view.filled + noise, view.dithered]).T.astype(float, order="C")
+    noisy = view.filled + noise
+    lines = np.hstack([noisy, view.dithered]).T.astype(float, order="C")
     groups, waiting = [], [np.arange(len(view.rows))]
     while waiting:
         if sides := _across_plainest_valley(view, lines, rows := waiting.pop()):
@@ -28,16 +31,23 @@ def refocused(view: View, rng: np.random.Generator) -> View | None:
             groups.append(rows)
     if len(groups) == 1:
         return None
-    offsets = np.concatenate([view.points[rows] - view.points[rows].mean(axis=0) for rows in groups])
-    spreads, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets) + 2 * view.floor)
-    return view.stretched(axes / np.sqrt(spreads + tuning.RIDGE * spreads.mean()) @ axes.T)
+    # The view's few axes may have left the valley's columns out, so those count for more in new ones.
+    weights = noisy.std(axis=0) / (_offsets(noisy, groups).std(axis=0) + np.float32(1e-6))
+    turn = weights[:, None] * main_axes(view.filled * weights, False, rng)[:, : view.points.shape[1]]
+    offsets = _offsets(noisy @ turn, groups)
+    spreads, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
+    return view.turned(turn @ (axes / np.sqrt(spreads + tuning.RIDGE * spreads.mean())), noise)
+
+
+def _offsets(points: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([points[rows] - points[rows].mean(axis=0) for rows in groups])
 
 
 def _across_plainest_valley(view: View, lines: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
     """The rows on either side of it, or nothing. ``lines`` has all rows' places on each column and axis."""
     if len(rows) < tuning.SURVEYED_ROWS:
         return []
-    best, sides, log_tries = 0.0, [], math.log(tuning.PURSUED_LINES * len(view.rows) / len(rows))
+    best, sides, log_tries = 0.0, [], math.log(2 * tuning.PURSUED_LINES * len(view.rows) / len(rows))
     for signed in _likeliest_cuts(lines[:, rows]):
         order = np.argsort(signed)
         ordered, signed = rows[order], signed[order]
@@ -51,11 +61,16 @@ def _across_plainest_valley(view: View, lines: np.ndarray, rows: np.ndarray) -> 
     return sides
 
 
-def _likeliest_cuts(lines: np.ndarray) -> np.ndarray:
-    """Distances from each line's best cut, by Otsu's method, for the lines that a cut explains best."""
-    lines = lines - lines.mean(axis=1, keepdims=True)
-    ordered, below = np.sort(lines), np.arange(tuning.LEAST_ROWS, lines.shape[1] - tuning.LEAST_ROWS + 1)
-    between = np.square(np.cumsum(ordered, axis=1)[:, below - 1]) / (below * (lines.shape[1] - below))
-    tried = np.argsort(-between.max(axis=1) / (lines.var(axis=1) + 1e-12))[: tuning.PURSUED_LINES]
-    cuts = below[between[tried].argmax(axis=1)]
-    return np.asarray(lines[tried] - (ordered[tried, cuts - 1] + ordered[tried, cuts])[:, None] / 2)
+def _likeliest_cuts(lines: np.ndarray) -> Iterator[np.ndarray]:
+    """Distances from a line's best cut, for the few lines whose cuts are best.
+
+    Otsu's measure suits groups of like size. Kittler and Illingworth's also cuts off a small one.
+    """
+    lines, n = lines - lines.mean(axis=1, keepdims=True), lines.shape[1]
+    ordered, below = np.sort(lines), np.arange(tuning.LEAST_ROWS, n - tuning.LEAST_ROWS + 1)
+    between = np.square(np.cumsum(ordered, axis=1)[:, below - 1]) / (below * (n - below))
+    explained = between / (lines.var(axis=1, keepdims=True) + 1e-12)
+    for merit in (explained, -np.log(1 + 1e-9 - explained) / 2 - entr(below / n) - entr(1 - below / n)):
+        for line in np.argsort(-merit.max(axis=1))[: tuning.PURSUED_LINES]:
+            cut = below[merit[line].argmax()]
+            yield lines[line] - ordered[line, cut - 1 : cut + 1].mean()

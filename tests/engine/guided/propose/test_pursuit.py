@@ -24,6 +24,14 @@ def test_groups_in_one_column_are_found_among_many_that_go_together(n_groups):
     np.testing.assert_array_equal(model.predict(X), model.labels_)
 
 
+@pytest.mark.parametrize(("share", "n_traits", "n_columns"), [(0.04, 2, 24), (0.5, 16, 64)])
+def test_a_small_group_is_found_too_and_a_column_beyond_the_main_axes(share, n_traits, n_columns):
+    rng = np.random.default_rng(0)
+    labels, traits = rng.random(2000) < share, rng.normal(size=(2000, n_traits))
+    X = np.c_[rng.normal(7 * labels), rng.normal(np.tile(traits, n_columns // n_traits), 0.5)]
+    assert adjusted_rand_score(labels, LDABCD(random_state=0).fit(X).labels_) > 0.95
+
+
 def test_two_shapes_are_told_apart_though_size_varies_far_more():
     rng = np.random.default_rng(0)
     labels = rng.integers(2, size=400)
