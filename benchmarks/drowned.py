@@ -7,12 +7,8 @@ Tables have two to four groups, 4 or 6 standard deviations apart, and 200 to 1,5
 
 from __future__ import annotations
 
-import argparse
-from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
-
 import numpy as np
-from peers import Method, hdbscan, kmeans_by_silhouette, ldabcd, matched_f1, print_figures, print_row
+from peers import Method, compare_on_drawn_tables, hdbscan, kmeans_by_silhouette, ldabcd, matched_f1
 from threadpoolctl import threadpool_limits
 
 METHODS: dict[str, Method] = {"Default": ldabcd, "k-means": kmeans_by_silhouette, "HDBSCAN": hdbscan}
@@ -42,17 +38,5 @@ def scores(case: str, seed: int) -> list[float]:
         return [matched_f1(labels, method(X, 0, seed)) for method in METHODS.values()]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tables", type=int, default=48)
-    parser.add_argument("--first-seed", type=int, default=1000)
-    args = parser.parse_args()
-    seeds = range(args.first_seed, args.first_seed + args.tables)
-    print_row("Groups", *METHODS, header=True)
-    with ProcessPoolExecutor() as pool:
-        for case, name in CASES.items():
-            print_figures(name, np.mean(list(pool.map(scores, repeat(case), seeds)), axis=0))
-
-
 if __name__ == "__main__":
-    main()
+    compare_on_drawn_tables(__doc__, "Groups", METHODS, CASES, scores, n_tables=48)

@@ -7,12 +7,8 @@ No column names the unit. A table has no groups, or two or three among its rows,
 
 from __future__ import annotations
 
-import argparse
-from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
-
 import numpy as np
-from peers import Method, hdbscan, kmeans_by_silhouette, ldabcd, matched_f1, print_figures, print_row
+from peers import Method, compare_on_drawn_tables, hdbscan, kmeans_by_silhouette, ldabcd, matched_f1
 from scipy.spatial.distance import pdist
 from threadpoolctl import threadpool_limits
 
@@ -64,17 +60,5 @@ def scores(groups_among: str, seed: int) -> list[float]:
     return [float(found.any()) if groups_among == "none" else matched_f1(labels, found) for found in answers]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tables", type=int, default=96)
-    parser.add_argument("--first-seed", type=int, default=1000)
-    args = parser.parse_args()
-    seeds = range(args.first_seed, args.first_seed + args.tables)
-    print_row("Tables", *METHODS, header=True)
-    with ProcessPoolExecutor() as pool:
-        for groups_among, name in CASES.items():
-            print_figures(name, np.mean(list(pool.map(scores, repeat(groups_among), seeds)), axis=0))
-
-
 if __name__ == "__main__":
-    main()
+    compare_on_drawn_tables(__doc__, "Tables", METHODS, CASES, scores, n_tables=96)

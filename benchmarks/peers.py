@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import argparse
 import time
 import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -120,3 +123,23 @@ def print_row(*cells: object, header: bool = False) -> None:
 
 def print_figures(name: str, figures: Iterable[float], decimals: int = 2) -> None:
     print_row(name, *("–" if np.isnan(figure) else f"{figure:.{decimals}f}" for figure in figures))
+
+
+def compare_on_drawn_tables(
+    about: str | None,
+    heading: str,
+    methods: Iterable[str],
+    cases: dict[str, str],
+    scores: Callable[[str, int], list[float]],
+    n_tables: int,
+) -> None:
+    """A command that prints, under each case's title, the methods' mean ``scores(case, seed)``."""
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("--tables", type=int, default=n_tables)
+    parser.add_argument("--first-seed", type=int, default=1000)
+    args = parser.parse_args()
+    seeds = range(args.first_seed, args.first_seed + args.tables)
+    print_row(heading, *methods, header=True)
+    with ProcessPoolExecutor() as pool:
+        for case, title in cases.items():
+            print_figures(title, np.mean(list(pool.map(scores, repeat(case), seeds)), axis=0))

@@ -148,7 +148,7 @@ def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
         if named or bare or (values.distinct >= 50 and values.unevenness < _EVEN_STEPS):
             return "It rises with the rows, as a key does."
     if values.distinct > MAX_LEVELS and (values.low, values.fill) == (1, 1) and _numbers_a_panel(values):
-        return "It is a running number with as many rows for each value, as a key is."
+        return "It is a running number whose values nearly all repeat equally often, as a key's do."
     return None
 
 

@@ -35,10 +35,8 @@ def leading_features(run: Run, cluster: Cluster) -> list[int]:
 
     enough = accuracy(squares @ cluster.weights[space.owner]) - _ABOUT_AS_WELL
     # Of equally good columns, those that its description names come first.
-    named, differing = (
-        [c.values.position for c in contrasts(run, cluster)],
-        most_differing(run, cluster.weights, inside, outside),
-    )
+    named = [contrast.values.position for contrast in contrasts(run, cluster)]
+    differing = most_differing(run, cluster.weights, inside, outside)
     candidates = [*(position for position in named if position in differing), *differing[:_CANDIDATES]]
     parts = {position: squares[:, space.owner == position].sum(axis=1) for position in candidates}
     chosen, distance = list[int](), np.zeros(space.n_rows)

@@ -16,7 +16,7 @@ from ldabcd.errors import InputError
 
 # From this correlation with the row before, three rows say as much as one independent row would.
 _SERIAL = 0.5
-_PERIOD = re.compile(r"(?i)(\d{4})[ -]?[qmw](\d\d?)")
+_YEAR_AND_PART = re.compile(r"(?i)(\d{4})[ -]?[qmw](\d\d?)")
 
 
 def drifting_dates(table: pd.DataFrame, space: VectorSpace, labels: np.ndarray) -> str | None:
@@ -40,7 +40,7 @@ def _times(facts: Facts) -> np.ndarray | None:
             return as_numbers(facts.column, facts.name, facts.notation)
         except InputError:  # it is no feature, so it need not be readable
             return None
-    if facts.kind == "text" and all(periods := [_PERIOD.fullmatch(word) for word in facts.words]):
+    if facts.kind == "text" and all(periods := [_YEAR_AND_PART.fullmatch(word) for word in facts.words]):
         return np.array([*(100 * int(p[1]) + int(p[2]) for p in periods if p), np.nan])[facts.codes[0]]
     return None
 

@@ -1,4 +1,4 @@
-"""Projection pursuit: a view in which a valley shows that wider, smooth directions had drowned.
+"""Projection pursuit: finding a valley in a narrow direction, and a view in which the vote can see it.
 
 Ten columns that go together outweigh one that holds groups, under any random PC.
 """
