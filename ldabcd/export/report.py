@@ -126,7 +126,7 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "purity": (agreement := purity(run, cluster)),
         "purity_caveat": agreement and agreement.caveat(cluster),
         "pcs": [(_weighted_names(run, pc.weights), pc) for pc in cluster.pcs],
-        "charts": [distribution(run, cluster, trait.position, colour) for trait in telling],
+        "charts": [distribution(run, cluster, trait.quantity, colour) for trait in telling],
     }
 
 

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ldabcd.analysis.describe.original_values import Values, member_mask, original_values, weights_at
+from ldabcd.analysis.describe.original_values import (
+    Quantity,
+    Values,
+    member_mask,
+    original_values,
+    weights_at,
+)
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import REST, plain, shortened, styled, ticks, translucent
 from ldabcd.run.record import Run
@@ -20,9 +26,9 @@ _MOST_LEVELS = 6
 _Side = tuple[str, str, np.ndarray, np.ndarray]
 
 
-def distribution(run: Run, cluster: Cluster, position: int, colour: str) -> go.Figure:
+def distribution(run: Run, cluster: Cluster, quantity: Quantity, colour: str) -> go.Figure:
     """Each side is drawn as shares of its own rows, so that a small cluster shows beside a large rest."""
-    values, inside = original_values(run, position), member_mask(run, cluster)
+    values, inside = original_values(run, quantity), member_mask(run, cluster)
     known = ~np.isnan(values.cells)
     sides = []
     for name, ink, rows in (("Other rows", REST, known & ~inside), ("This cluster", colour, known & inside)):

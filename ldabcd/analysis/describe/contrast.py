@@ -9,18 +9,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.describe.original_values import (
-    Group,
-    Values,
-    candidate_columns,
-    compared_rows,
-    original_values,
-)
+from ldabcd.analysis.describe.original_values import LEAST_EXCESS, Group, Values, compared_rows
+from ldabcd.analysis.describe.ratios import candidate_values
 from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.run.record import Run
 
-# What is said of a cluster must hold for a share of its rows that exceeds the others' by this much.
-LEAST_EXCESS = 0.1
 _LEAST_STRENGTH = 0.2
 _MOST_LEVELS = 3
 _LEAST_LEVEL_EXCESS = 0.05
@@ -98,10 +91,7 @@ def _against(run: Run, cluster: Group, among: np.ndarray | None) -> list[Contras
     inside, outside = compared_rows(run, cluster, among)
     if not len(outside):
         return []
-    rows = np.concatenate([inside, outside])
-    columns = (
-        original_values(run, p, rows) for p in candidate_columns(run, cluster.weights, inside, outside)
-    )
+    columns = candidate_values(run, cluster.weights, inside, outside)
     found = [contrast for values in columns if (contrast := _contrast(values, len(inside)))]
     feature_of = {p: feature.position for feature in run.preparation.features for p in feature.positions}
     chosen: list[Contrast] = []
@@ -144,10 +134,11 @@ def _contrast(values: Values, n_own: int) -> Contrast | None:
 
 
 def _repeats(contrast: Contrast, earlier: Contrast, feature_of: dict[int, int]) -> bool:
-    if feature_of[contrast.values.position] == feature_of[earlier.values.position]:
+    first, second = contrast.values, earlier.values
+    if first.divisor == second.divisor and feature_of[first.position] == feature_of[second.position]:
         # Of one category's indicator columns, "north is 1" already says that south is 0.
         return bool((contrast.mask >= earlier.mask).all() or (contrast.mask <= earlier.mask).all())
-    known = ~np.isnan(contrast.values.cells + earlier.values.cells)
+    known = ~np.isnan(first.cells + second.cells)
     # Ranks and not values: a cluster that lies far out makes any two of its columns correlate.
     ranks = [c.ranks if known.all() else c.ranks_among(known) for c in (contrast, earlier)]
     if 2 * known.sum() < len(known) or min(map(np.ptp, ranks)) == 0:

@@ -17,6 +17,11 @@ from ldabcd.data.columns.feature import Feature
 from ldabcd.data.columns.times import DAY
 from ldabcd.run.record import Run
 
+# A column's position, or the positions of two columns for the first one's ratio to the second.
+Quantity = int | tuple[int, int]
+
+# What is said of a cluster must hold for a share of its rows that exceeds the others' by this much.
+LEAST_EXCESS = 0.1
 _ROWS_A_SIDE = 4000
 _MOST_COLUMNS = 12
 _DURATION_UNITS = ((DAY, " days"), (3600, " h"), (60, " min"), (1, " s"))
@@ -39,7 +44,8 @@ class Values:
     """One column's cells as floats, NaN where blank: numbers, seconds, or positions in ``levels``.
 
     Durations count in their ``unit``. With ``is_ordered``, the levels run from low to high. A column that
-    goes round is unrolled by its ``cycle``, and rolled up again in texts.
+    goes round is unrolled by its ``cycle``, and rolled up again in texts. With a ``divisor``, the cells
+    are the column's ratio to the column at that position.
     """
 
     position: int
@@ -50,6 +56,11 @@ class Values:
     unit: str = ""
     is_ordered: bool = False
     cycle: Cycle | None = None
+    divisor: int | None = None
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.position if self.divisor is None else (self.position, self.divisor)
 
     @property
     def is_date(self) -> bool:
@@ -98,8 +109,22 @@ class Values:
         return next((c for c in cuts if c == kept or min(kept, dropped) < c < max(kept, dropped)), kept)
 
 
-def original_values(run: Run, position: int, rows: np.ndarray | None = None) -> Values:
-    """A searched column's cells at these row positions (default: all)."""
+def original_values(run: Run, quantity: Quantity, rows: np.ndarray | None = None) -> Values:
+    """A searched column's cells, or a ratio of two, at these row positions (default: all)."""
+    if isinstance(quantity, tuple):
+        return ratio_of(*(_column_values(run, position, rows) for position in quantity))
+    return _column_values(run, quantity, rows)
+
+
+def ratio_of(top: Values, bottom: Values) -> Values:
+    """It is blank where the divisor is zero."""
+    with np.errstate(all="ignore"):
+        cells = top.cells.astype(float) / bottom.cells
+    cells[~np.isfinite(cells)] = np.nan
+    return Values(top.position, f"{top.name} / {bottom.name}", cells, divisor=bottom.position)
+
+
+def _column_values(run: Run, position: int, rows: np.ndarray | None) -> Values:
     feature, name = _reading_of(run, position), run.columns[position]
     column = run.table.iloc[:, position]
     column = column if rows is None else column.iloc[rows]

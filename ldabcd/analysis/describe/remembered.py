@@ -7,6 +7,7 @@ from functools import wraps
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from ldabcd.analysis.describe.original_values import Quantity
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -14,12 +15,12 @@ Answer = TypeVar("Answer")
 
 
 def remembered(question: Callable[[Run, Any], Answer]) -> Callable[[Run, Any], Answer]:
-    """Keeps the answer on a cluster or column while its run lives. It must not depend on ``run.names``."""
-    answers: WeakKeyDictionary[Run, dict[Cluster | int, Answer]] = WeakKeyDictionary()
+    """Keeps the answer on a cluster or quantity while its run lives. It must not depend on ``run.names``."""
+    answers: WeakKeyDictionary[Run, dict[Cluster | Quantity, Answer]] = WeakKeyDictionary()
 
     @wraps(question)
     def ask(run: Run, cluster: Any) -> Answer:
-        if not isinstance(cluster, Cluster | int):  # rows that a user selected
+        if not isinstance(cluster, Cluster | int | tuple):  # rows that a user selected
             return question(run, cluster)
         known = answers.setdefault(run, {})
         if cluster not in known:

@@ -9,16 +9,18 @@ from functools import reduce
 
 import numpy as np
 
-from ldabcd.analysis.describe.contrast import LEAST_EXCESS, contrasts
+from ldabcd.analysis.describe.contrast import contrasts
 from ldabcd.analysis.describe.original_values import (
+    LEAST_EXCESS,
+    Quantity,
     Values,
-    candidate_columns,
     compared_rows,
     is_short,
     member_mask,
     original_values,
     share,
 )
+from ldabcd.analysis.describe.ratios import candidate_values
 from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.analysis.describe.wording import as_printed
 from ldabcd.data.wording import joined, percent
@@ -38,7 +40,7 @@ _NO_RULE = "No short rule picks it out"
 class Condition:
     """``low`` ≤ cell ≤ ``high``, or the cell is among ``levels``. A missing cell never meets it."""
 
-    position: int
+    quantity: Quantity
     low: float = -math.inf
     high: float = math.inf
     levels: tuple[str, ...] | None = None
@@ -95,11 +97,11 @@ class Rule:
 
 @remembered
 def range_rule(run: Run, cluster: Cluster) -> Rule:
-    """The best rule found of at most three conditions on the cluster's defining columns."""
+    """The best rule found of at most three conditions on the cluster's defining columns or their ratios."""
     for conditions, any_of in _proposals(run, cluster) if cluster.size < len(run.table) else ():
         masks, texts = [], []
         for condition in conditions:
-            values = original_values(run, condition.position)
+            values = original_values(run, condition.quantity)
             masks.append(condition.holds(values))
             several = len(conditions) > 1 and len(condition.levels or ()) > 1
             texts.append(f"({condition.text(values)})" if several else condition.text(values))
@@ -117,14 +119,11 @@ def range_rule(run: Run, cluster: Cluster) -> Rule:
 def _proposals(run: Run, cluster: Cluster) -> Iterator[tuple[tuple[Condition, ...], bool]]:
     """Conditions, and whether any one suffices: the best by F1, and then the most telling column's."""
     inside, outside = compared_rows(run, cluster)
-    rows = np.concatenate([inside, outside])
-    is_member = np.arange(len(rows)) < len(inside)
+    is_member = np.arange(len(inside) + len(outside)) < len(inside)
     # The others count at least as much as the cluster, or "every row" would be the best rule for a large one.
     own = share(run, member_mask(run, cluster), np.ones(len(run.table), bool)) or 1 / len(run.table)
     mass = np.where(is_member, own / len(inside), max(1 - own, own) / len(outside))
-    columns = {
-        p: original_values(run, p, rows) for p in candidate_columns(run, cluster.weights, inside, outside)
-    }
+    columns = {values.quantity: values for values in candidate_values(run, cluster.weights, inside, outside)}
     conditions, f1 = _RuleSearch(columns, is_member, mass, any_of=False).best()
     if (enough := f1 + _LEAST_GAIN_OF_ANY) <= 1:
         alternatives, their_f1 = _RuleSearch(columns, is_member, mass, any_of=True).best()
@@ -132,15 +131,15 @@ def _proposals(run: Run, cluster: Cluster) -> Iterator[tuple[tuple[Condition, ..
             yield alternatives, True
     yield conditions, False
     for contrast in contrasts(run, cluster)[:1]:
-        values, position = contrast.values, contrast.values.position
+        values, quantity = contrast.values, contrast.values.quantity
         if contrast.around:
             distinct = values.tally[0]
             high = values.plainest_cut(distinct[distinct < contrast.low][-1], contrast.low)
             low = values.plainest_cut(distinct[distinct > contrast.high][0], contrast.high)
-            yield (Condition(position, high=high), Condition(position, low=low)), True
+            yield (Condition(quantity, high=high), Condition(quantity, low=low)), True
         else:
             printed = as_printed(contrast)
-            yield (Condition(position, printed.low, printed.high, printed.levels or None),), False
+            yield (Condition(quantity, printed.low, printed.high, printed.levels or None),), False
 
 
 def _combined(masks: list[np.ndarray], any_of: bool, n_rows: int) -> np.ndarray:
@@ -151,7 +150,7 @@ class _RuleSearch:
     """Adds the condition that raises F1 most, then refits the earlier ones beside it."""
 
     def __init__(
-        self, columns: dict[int, Values], is_member: np.ndarray, mass: np.ndarray, any_of: bool
+        self, columns: dict[Quantity, Values], is_member: np.ndarray, mass: np.ndarray, any_of: bool
     ) -> None:
         self._columns, self._mass, self._any_of = columns, mass, any_of
         self._hits = mass * is_member
@@ -160,8 +159,8 @@ class _RuleSearch:
         """The conditions and their F1."""
         rule: list[Condition] = []
         for _ in range(_MOST_CONDITIONS):
-            unused = [p for p in self._columns if all(p != condition.position for condition in rule)]
-            trials = [[*rule, fitted] for position in unused if (fitted := self._fit(position, rule))]
+            unused = [q for q in self._columns if all(q != condition.quantity for condition in rule)]
+            trials = [[*rule, fitted] for quantity in unused if (fitted := self._fit(quantity, rule))]
             longer = self._refit(max(trials, key=self._f1, default=rule))
             if self._f1(longer) < self._f1(rule) + _LEAST_GAIN:
                 break
@@ -174,19 +173,19 @@ class _RuleSearch:
     def _refit(self, rule: list[Condition]) -> list[Condition]:
         for index in [*range(len(rule))] * 2 if len(rule) > 1 else ():
             before, after = rule[:index], rule[index + 1 :]
-            rule = [*before, self._fit(rule[index].position, before + after) or rule[index], *after]
+            rule = [*before, self._fit(rule[index].quantity, before + after) or rule[index], *after]
         return rule
 
     def _matched(self, rule: list[Condition]) -> np.ndarray:
-        return _combined([c.holds(self._columns[c.position]) for c in rule], self._any_of, len(self._mass))
+        return _combined([c.holds(self._columns[c.quantity]) for c in rule], self._any_of, len(self._mass))
 
     def _f1(self, rule: list[Condition]) -> float:
         matched = self._matched(rule)
         return float(2 * (self._hits @ matched) / (self._mass @ matched + self._hits.sum()))
 
-    def _fit(self, position: int, others: list[Condition]) -> Condition | None:
+    def _fit(self, quantity: Quantity, others: list[Condition]) -> Condition | None:
         """The condition on one column with the highest F1 beside the others; None if it drops no value."""
-        values, matched = self._columns[position], self._matched(others)
+        values, matched = self._columns[quantity], self._matched(others)
         settled = matched & self._any_of
         open_rows = (matched != self._any_of) & ~np.isnan(values.cells)
         distinct, which = np.unique(values.cells[open_rows], return_inverse=True)
@@ -210,7 +209,7 @@ class _RuleSearch:
         if len(chosen) == len(distinct):
             return None
         if values.levels is not None:
-            return Condition(position, levels=tuple(values.levels[int(c)] for c in np.sort(distinct[chosen])))
+            return Condition(quantity, levels=tuple(values.levels[int(c)] for c in np.sort(distinct[chosen])))
         return self._range(values, distinct[chosen[0]], distinct[chosen[-1]], distinct, others)
 
     def _range(
@@ -218,10 +217,10 @@ class _RuleSearch:
     ) -> Condition:
         below, above = distinct[distinct < first], distinct[distinct > last]
         if first == last and values.is_stepwise and is_short(first):
-            return Condition(values.position, float(first), float(last))
+            return Condition(values.quantity, float(first), float(last))
         low = values.plainest_cut(first, below[-1]) if len(below) else -math.inf
         high = values.plainest_cut(last, above[0]) if len(above) else math.inf
-        both = Condition(values.position, low, high)
+        both = Condition(values.quantity, low, high)
         if not (len(below) and len(above)):
             return both
         one_sided = max(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.analysis.describe.contrast import contrasts
-from ldabcd.analysis.describe.original_values import Group, heaviest_features
+from ldabcd.analysis.describe.original_values import Group, Quantity, heaviest_features
 from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.analysis.describe.wording import TAIL, Wording
 from ldabcd.data.wording import joined, percent
@@ -23,9 +23,9 @@ _WORTH_ADDING = 0.5
 
 @dataclass(frozen=True)
 class Trait:
-    """How one column differs. ``strength`` runs from 0 (as in the other rows) to 1 (no overlap)."""
+    """How a column or ratio differs. ``strength`` runs from 0 (as in the other rows) to 1 (no overlap)."""
 
-    position: int
+    quantity: Quantity
     text: str
     strength: float
 
@@ -50,7 +50,7 @@ def describe(run: Run, cluster: Group) -> str:
 
 def traits(run: Run, cluster: Group) -> list[Trait]:
     """A trait for each of a few defining columns that tell the cluster apart, the most telling first."""
-    return [Trait(w.contrast.values.position, _text(w), w.contrast.strength) for w in _wordings(run, cluster)]
+    return [Trait(w.contrast.values.quantity, _text(w), w.contrast.strength) for w in _wordings(run, cluster)]
 
 
 @remembered
@@ -67,8 +67,8 @@ def leading(run: Run, cluster: Group) -> list[Wording]:
 def _against_alike(run: Run, cluster: Group) -> str:
     """A further sentence, where other clusters would be described in the same words."""
 
-    def words(other: Group) -> set[tuple[int, str]]:
-        return {(w.contrast.values.position, w.text) for w in leading(run, other)}
+    def words(other: Group) -> set[tuple[Quantity, str]]:
+        return {(w.contrast.values.quantity, w.text) for w in leading(run, other)}
 
     if cluster not in run.result.clusters:
         return ""

@@ -35,9 +35,9 @@ def leading_features(run: Run, cluster: Cluster) -> list[int]:
 
     enough = accuracy(squares @ cluster.weights[space.owner]) - _ABOUT_AS_WELL
     # Of equally good columns, those that its description names come first.
-    named = [contrast.values.position for contrast in contrasts(run, cluster)]
+    named = [p for c in contrasts(run, cluster) for p in (c.values.position, c.values.divisor)]
     differing = most_differing(run, cluster.weights, inside, outside)
-    candidates = [*(position for position in named if position in differing), *differing[:_CANDIDATES]]
+    candidates = [*(p for p in named if p is not None and p in differing), *differing[:_CANDIDATES]]
     parts = {position: squares[:, space.owner == position].sum(axis=1) for position in candidates}
     chosen, distance = list[int](), np.zeros(space.n_rows)
     while len(chosen) < MOST_LISTED:

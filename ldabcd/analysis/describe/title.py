@@ -9,7 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from ldabcd.analysis.describe.contrast import contrasts
-from ldabcd.analysis.describe.original_values import member_mask
+from ldabcd.analysis.describe.original_values import Quantity, member_mask
 from ldabcd.analysis.describe.sentence import leading
 from ldabcd.analysis.describe.wording import Wording, side_word
 from ldabcd.data.cells import NO, YES
@@ -18,22 +18,22 @@ from ldabcd.run.record import Run
 
 _USUAL_PHRASES, _MOST_PHRASES = 2, 4
 
-# A title's phrases, by the position of the column that each speaks of.
-_Phrases = dict[int, str]
+# A title's phrases, by the column or ratio that each speaks of.
+_Phrases = dict[Quantity, str]
 
 
 def titles(run: Run) -> list[str]:
     """A title for each of the run's clusters, no two alike. They are plain text with users' own words."""
     clusters = run.result.clusters
     found = [leading(run, cluster)[:_USUAL_PHRASES] for cluster in clusters]
-    phrases = [{w.contrast.values.position: _phrase(w) for w in telling} for telling in found]
+    phrases = [{w.contrast.values.quantity: _phrase(w) for w in telling} for telling in found]
     for _ in range(_MOST_PHRASES - _USUAL_PHRASES):
         for alike in _alike(phrases):
             among = np.any([member_mask(run, clusters[index]) for index in alike], axis=0)
             for index in alike:
                 for contrast in contrasts(run, clusters[index], among)[:1]:
                     wording = Wording.of(run, clusters[index], contrast, among)
-                    phrases[index][contrast.values.position] = _phrase(wording, in_figures=True)
+                    phrases[index][contrast.values.quantity] = _phrase(wording, in_figures=True)
     named: list[str] = []
     for parts in phrases:
         title = ", ".join(parts.values()) or "mixed"

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.analysis.describe.contrast import LEAST_EXCESS, Contrast
+from ldabcd.analysis.describe.contrast import Contrast
 from ldabcd.analysis.describe.original_values import (
+    LEAST_EXCESS,
     Group,
+    Quantity,
     Values,
     is_short,
     member_mask,
@@ -50,7 +52,7 @@ class Wording:
     @classmethod
     def of(cls, run: Run, cluster: Group, contrast: Contrast, among: np.ndarray | None = None) -> Wording:
         """``among`` masks the other rows, if not all count. Words would then mislead, so none is given."""
-        values, inside = original_values(run, contrast.values.position), member_mask(run, cluster)
+        values, inside = original_values(run, contrast.values.quantity), member_mask(run, cluster)
         sides, known = (inside, ~inside if among is None else among & ~inside), ~np.isnan(values.cells)
 
         def shares(printed: Contrast) -> tuple[float, ...]:
@@ -96,7 +98,7 @@ def _stands_alone(run: Run, cluster: Group, contrast: Contrast) -> bool:
     values = contrast.values
     if values.levels is not None or contrast.around or cluster not in run.result.clusters:
         return True
-    boxes = _boxes(run, values.position)
+    boxes = _boxes(run, values.quantity)
     above = boxes[:, 0] > boxes[:, 1, None]  # for each cluster, those whose middle half lies above its own
     own = run.result.clusters.index(cluster)
     if math.isfinite(contrast.low) and math.isfinite(contrast.high):
@@ -105,10 +107,10 @@ def _stands_alone(run: Run, cluster: Group, contrast: Contrast) -> bool:
 
 
 @remembered
-def _boxes(run: Run, position: int) -> np.ndarray:
-    """Each cluster's quartiles in one column."""
+def _boxes(run: Run, quantity: Quantity) -> np.ndarray:
+    """Each cluster's quartiles."""
     samples = [spaced(cluster.members, _ROWS_FOR_QUARTILES) for cluster in run.result.clusters]
-    cells = original_values(run, position, np.concatenate(samples)).cells
+    cells = original_values(run, quantity, np.concatenate(samples)).cells
     boxes = np.full((len(samples), 2), np.nan)
     for box, rows, own in zip(boxes, samples, np.split(cells, np.cumsum([*map(len, samples)])), strict=False):
         if (known := ~np.isnan(own)).any():

@@ -86,18 +86,18 @@ def _finding(run: Run, choice: Choice) -> None:
 
 def _distributions(run: Run, choice: Choice) -> None:
     cluster = choice.cluster
-    telling = [trait.position for trait in cards.traits_of(run, cluster)]
-    positions = list(dict.fromkeys(telling + heaviest_features(run, cluster.weights, None)))
+    telling = [trait.quantity for trait in cards.traits_of(run, cluster)]
+    quantities = list(dict.fromkeys([*telling, *heaviest_features(run, cluster.weights)]))
     st.subheader("Its defining columns", anchor=False)
     st.markdown(
         f":small[{dot(choice.colour)} {md(choice.name, 40)} &ensp; {dot(REST)} Other rows &ensp; "
         ":gray[Each as a share of its own rows, the most telling column first.]]"
     )
-    grid, page = st.grid(max(2, min(len(positions), _CHARTS_A_PAGE)), min_column_width=230), 1
-    if len(positions) > _CHARTS_A_PAGE:
+    grid, page = st.grid(max(2, min(len(quantities), _CHARTS_A_PAGE)), min_column_width=230), 1
+    if len(quantities) > _CHARTS_A_PAGE:
         key = f"charts_page_{visit().mark(run)}_{choice.position}"
-        page = pick_page(-(-len(positions) // _CHARTS_A_PAGE), key)
-    for place, position in enumerate(positions[(page - 1) * _CHARTS_A_PAGE : page * _CHARTS_A_PAGE]):
+        page = pick_page(-(-len(quantities) // _CHARTS_A_PAGE), key)
+    for place, quantity in enumerate(quantities[(page - 1) * _CHARTS_A_PAGE : page * _CHARTS_A_PAGE]):
         with grid:
-            figure = distribution(run, cluster, position, choice.colour)
+            figure = distribution(run, cluster, quantity, choice.colour)
             show_figure(figure, f"distribution_{place}", "A column's values, in the cluster and outside it")
