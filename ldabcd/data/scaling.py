@@ -84,13 +84,18 @@ def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float]:
         return Scale(centre, width / math.sqrt(12)), key
     if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(unit[1:] > unit[:-1]) < _LEAST_STEPS:
         return Scale(centre, spread), key
-    scaled = (unit - mean) / deviation
+    # A long tail sets the deviation, and a logarithm that started so far out would squeeze most rows together.
+    # So it may start closer, as far as zero.
+    inward, end = (unit, ordinary[0]) if skew > 0 else (1 - unit, ordinary[-1])
+    usual = max(float(np.median(inward[inward > 0])), abs(float(end)) / width / _LEAST_SHIFT)
+    deviation = min(deviation, usual)
+    scaled, spread = (unit - mean) / deviation, deviation * width
     # The mildest bend that removes the skew, or else the strongest allowed.
     edge = scaled[0] if skew > 0 else scaled[-1]
     # A steep logarithm would tear a pile of zeros away from the small values beside it.
     shift = max(_LEAST_SHIFT, 3 * (np.count_nonzero(scaled == edge) - 1) / len(scaled))
     low, high = 0.0, 1 / (abs(edge) + shift)
-    for _ in range(12):
+    for _ in range(16):
         bend = math.copysign((low + high) / 2, skew)
         # Below ``high``, no fitted value reaches the straight part of ``_bent``.
         mean, deviation, bent_skew = _moments(np.log1p(bend * scaled))

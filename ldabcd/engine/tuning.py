@@ -76,6 +76,8 @@ LEAST_WEIGHT = 0.3  # of a column in an agent's PC
 TELLING_DIP = 3.0  # the z of a dip in one column; about 1 in 40 evenly spread columns shows as much
 RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
 PURSUED_LINES = 6  # by each measure, searched for a valley that the vote missed; each takes a discriminant
+# Groups this many times longer than wide are stretched before any vote. The arms of shapes reach about 4.
+STRIPED = 5.0
 MIXTURE_STEPS = 7  # later ones drift from the groups towards skew and outliers
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
 

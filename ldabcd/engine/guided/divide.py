@@ -11,7 +11,7 @@ import numpy as np
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.guided.panels import ask_panels
 from ldabcd.engine.guided.propose.divisions import propose_divisions
-from ldabcd.engine.guided.propose.pursuit import refocused
+from ldabcd.engine.guided.propose.pursuit import refocused, unstriped
 from ldabcd.engine.guided.tree_builder import TreeBuilder
 from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.hierarchy.tree import Group
@@ -33,7 +33,7 @@ def divide(
     view = View.of(sample, rows, sample.salience * used, settings.beta)
     if view is None:
         return None
-    rng = sample.rng(rows, 2)
+    view, rng = unstriped(view, sample.rng(rows, 4)), sample.rng(rows, 2)
     proposals = yield from _proposals(view, sample, rows, settings)
     division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
     # Not where there are groups: real ones would then be divided at every lump.

@@ -18,11 +18,19 @@ from ldabcd.engine.evidence.valley import find_saddle, find_valley
 from ldabcd.engine.points.view import View, main_axes
 
 
+def unstriped(view: View, rng: np.random.Generator) -> View:
+    """The view, refocused if it shows thin stripes in few columns. Agents would cut across those."""
+    if view.is_flat and (closer := refocused(view, rng)):
+        stretch = np.linalg.lstsq(view.turn, closer.turn, rcond=None)[0]
+        return closer if np.linalg.cond(stretch) > tuning.STRIPED else view
+    return view
+
+
 def refocused(view: View, rng: np.random.Generator) -> View | None:
     """The view in which the groups between its plain valleys are round; None if it has no such valley."""
     noise = np.sqrt(view.dither) * rng.standard_normal(view.dither.shape, np.float32)
     noisy = view.filled + noise
-    lines = np.hstack([noisy, view.dithered]).T.astype(float, order="C")
+    lines = np.hstack([noisy, view.dithered, _invariant_coordinates(view.dithered)]).T.astype(float, order="C")
     groups, waiting = [], [np.arange(len(view.rows))]
     while waiting:
         if sides := _across_plainest_valley(view, lines, rows := waiting.pop()):
@@ -37,6 +45,13 @@ def refocused(view: View, rng: np.random.Generator) -> View | None:
     offsets = _offsets(noisy @ turn, groups)
     spreads, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
     return view.turned(turn @ (axes / np.sqrt(spreads + tuning.RIDGE * spreads.mean())), noise)
+
+
+def _invariant_coordinates(points: np.ndarray) -> np.ndarray:
+    """The points on the axes of their kurtosis, which no stretch changes. Stripes lie across one of them."""
+    spreads, axes = np.linalg.eigh(points.T @ points)
+    white = points @ (axes / np.sqrt(np.abs(spreads) + 1e-6 * spreads[-1] + 1e-30))
+    return np.asarray(white @ np.linalg.eigh(white.T * np.square(white).sum(axis=1) @ white)[1])
 
 
 def _offsets(points: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
