@@ -46,7 +46,7 @@ PARTS: dict[str, dict[str, Any]] = {
     "telling-columns": {
         "guided.propose.leads.Survey.telling": lambda _, sample: np.ones(len(sample.owner), bool)
     },
-    "pursuit": {"guided.divide.refocused": _always(None)},
+    "pursuit": {"guided.divide.refocused": _always(None), "tuning.STRIPED": math.inf},
     "units": {"points.sample.chance_gaps": lambda values: np.zeros(values.shape[1])},
     "close-calls": {"evidence.border.BorderTest._is_close_call": _always(False)},
     "facing-halves": {"tuning.FACING_NATS": math.inf},

@@ -109,6 +109,9 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     "arc": arc,
     "bent throughout": bent_throughout,
     "bounded trait": bounded_trait,
+    "amounts with zeros": lambda rng, n, d: (
+        (one_factor(rng, n, d) > rng.normal(0, 0.6, d)) * rng.lognormal(3, rng.uniform(0.5, 1.8), (n, d))
+    ).round(2),
 }
 
 

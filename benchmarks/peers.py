@@ -74,9 +74,13 @@ def kmeans_by_silhouette(X: np.ndarray, k: int, seed: int) -> np.ndarray:
     """The best of 2 to 20 groups."""
     scaled, counts = scale(X), range(2, max(3, min(21, len(X) // 3)))
     fits = (KMeans(count, n_init=2, random_state=seed).fit_predict(scaled) for count in counts)
-    return memberships(
-        max(fits, key=lambda labels: silhouette_score(scaled, labels, sample_size=1000, random_state=seed))
-    )
+    some = np.random.RandomState(seed).permutation(len(X))[:1000]  # as silhouette_score would draw them
+
+    def silhouette(labels: np.ndarray) -> float:
+        """A group of a few outliers may have no row among them."""
+        return silhouette_score(scaled[some], labels[some]) if np.ptp(labels[some]) else -1.0
+
+    return memberships(max(fits, key=silhouette))
 
 
 METHODS: dict[str, Method] = {

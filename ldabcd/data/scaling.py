@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.tuning import PILE_REACH, PILE_SHARE
 
 _FITTED_VALUES = 4000
 # Values more than this many standard deviations out are compressed with a logarithm.
@@ -17,6 +18,7 @@ _SKEWED = {"auto": 1.0, "log": 0.5}
 _LEAST_STEPS = 12
 # A logarithm starts at least this many spreads below the lowest value.
 _LEAST_SHIFT = 0.05
+_HALVINGS = 14
 
 
 @dataclass(frozen=True)
@@ -84,23 +86,31 @@ def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float]:
         return Scale(centre, width / math.sqrt(12)), key
     if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(unit[1:] > unit[:-1]) < _LEAST_STEPS:
         return Scale(centre, spread), key
-    # A long tail sets the deviation, and a logarithm that started so far out would squeeze most rows together.
-    # So it may start closer, as far as zero.
+    # A long tail sets the deviation, and a logarithm that started so far out would squeeze most rows
+    # together. So it may start closer, as far as zero.
     inward, end = (unit, ordinary[0]) if skew > 0 else (1 - unit, ordinary[-1])
-    usual = max(float(np.median(inward[inward > 0])), abs(float(end)) / width / _LEAST_SHIFT)
-    deviation = min(deviation, usual)
-    scaled, spread = (unit - mean) / deviation, deviation * width
-    # The mildest bend that removes the skew, or else the strongest allowed.
-    edge = scaled[0] if skew > 0 else scaled[-1]
-    # A steep logarithm would tear a pile of zeros away from the small values beside it.
-    shift = max(_LEAST_SHIFT, 3 * (np.count_nonzero(scaled == edge) - 1) / len(scaled))
-    low, high = 0.0, 1 / (abs(edge) + shift)
-    for _ in range(16):
-        bend = math.copysign((low + high) / 2, skew)
-        # Below ``high``, no fitted value reaches the straight part of ``_bent``.
-        mean, deviation, bent_skew = _moments(np.log1p(bend * scaled))
-        low, high = (abs(bend), high) if bent_skew > 0 else (low, abs(bend))
-    return Scale(centre, spread, bend, mean / bend, deviation / abs(bend)), key
+    deviation = min(deviation, max(np.median(inward[inward > 0]), abs(float(end)) / width / _LEAST_SHIFT))
+    scaled = (unit - mean) / deviation
+    if not (bend := math.copysign(_mildest_bend(scaled if skew > 0 else -scaled[::-1]), skew)):
+        return Scale(centre, spread), key
+    bent_centre, bent_spread, _ = _moments(np.log1p(bend * scaled))
+    return Scale(centre, float(deviation * width), bend, bent_centre / bend, bent_spread / abs(bend)), key
+
+
+def _mildest_bend(rising: np.ndarray) -> float:
+    """The one that removes the skew, or else the strongest allowed. It must not tear off a pile of zeros."""
+    n_lowest = int(rising.searchsorted(rising[0], "right"))
+    is_piled = n_lowest > PILE_SHARE * len(rising)
+    # Counts get no steeper a logarithm than that of 1 + x. No fitted value reaches ``_bent``'s straight part.
+    shift = max(_LEAST_SHIFT, is_piled * float(rising[n_lowest] - rising[0]))
+    low, high = 0.0, 1 / (shift - float(rising[0]))
+    for _ in range(_HALVINGS):
+        bent = np.log1p((bend := (low + high) / 2) * rising)
+        is_mild = _moments(bent)[2] > 0
+        if is_mild and is_piled:
+            is_mild = bool(bent[n_lowest:].mean() - bent[0] < PILE_REACH * bent[n_lowest:].std())
+        low, high = (bend, high) if is_mild else (low, bend)
+    return low
 
 
 def _moments(values: np.ndarray) -> tuple[float, float, float]:

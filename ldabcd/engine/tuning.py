@@ -31,6 +31,9 @@ FEW_VALUES = 12  # up to this many may be bands or a menu; more are a measuremen
 RARE_STEP = 0.25, 1.0
 PILE_SHARE = 0.03  # more rows than this on the lowest or highest value make a floor or a ceiling,
 PILE_DITHER = 0.4  # which hides about this much of the column's spread
+# Zeros within this many deviations of an amount's other values are the "no" of a yes/no, and make no cluster
+# alone. A logarithm may move them that far: at 2, half the tables that differ in what is bought get nothing.
+PILE_REACH = 3.0
 
 # Units: stores, schools or regions, whose figures a join has repeated on all their rows.
 
@@ -76,8 +79,8 @@ LEAST_WEIGHT = 0.3  # of a column in an agent's PC
 TELLING_DIP = 3.0  # the z of a dip in one column; about 1 in 40 evenly spread columns shows as much
 RELATED_Z = 2.2  # a column is kept from this correlation on: losing one costs more than keeping noise
 PURSUED_LINES = 6  # by each measure, searched for a valley that the vote missed; each takes a discriminant
-# Groups this many times longer than wide are stretched before any vote. The arms of shapes reach about 4.
-STRIPED = 5.0
+# Agents find groups that are up to this many times longer than wide. Widening them more hides other gaps.
+STRIPED = 3.0
 MIXTURE_STEPS = 7  # later ones drift from the groups towards skew and outliers
 RIDGE = 0.02  # of the mean variance, added to every direction of a component
 

@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ldabcd.analysis.describe.original_values import LEAST_EXCESS, Group, Values, compared_rows
+from ldabcd.analysis.describe.original_values import Group, Values, compared_rows
 from ldabcd.analysis.describe.ratios import candidate_values
 from ldabcd.analysis.describe.remembered import remembered
 from ldabcd.run.record import Run
 
+# What is said of a cluster must hold for a share of its rows that exceeds the others' by this much.
+LEAST_EXCESS = 0.1
 _LEAST_STRENGTH = 0.2
 _MOST_LEVELS = 3
 _LEAST_LEVEL_EXCESS = 0.05

@@ -20,8 +20,6 @@ from ldabcd.run.record import Run
 # A column's position, or the positions of two columns for the first one's ratio to the second.
 Quantity = int | tuple[int, int]
 
-# What is said of a cluster must hold for a share of its rows that exceeds the others' by this much.
-LEAST_EXCESS = 0.1
 _ROWS_A_SIDE = 4000
 _MOST_COLUMNS = 12
 _DURATION_UNITS = ((DAY, " days"), (3600, " h"), (60, " min"), (1, " s"))

@@ -7,19 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from ldabcd.analysis.describe.original_values import (
-    LEAST_EXCESS,
-    Values,
-    candidate_columns,
-    original_values,
-    ratio_of,
-)
+from ldabcd.analysis.describe.original_values import Values, candidate_columns, original_values, ratio_of
 from ldabcd.engine.core.quality import spaced
 from ldabcd.run.record import Run
 
 _MOST_RATIOS, _ROWS_A_SIDE = 3, 400
-# A ratio is harder to read than a column, so it may misplace at most this share of what the best one does.
-_MOST_MISPLACED = 0.6
+# A ratio is harder to read than a column, so its excess must beat the best column's by this much.
+_LEAST_GAIN = 0.2
 # A divisor of zero gives no ratio, so more zeros than this would leave it true of too few rows.
 _MOST_ZEROS = 0.05
 
@@ -34,10 +28,9 @@ def candidate_values(run: Run, weights: np.ndarray, inside: np.ndarray, outside:
     if len(amounts) < 2:
         return columns
     sides = [spaced(side, _ROWS_A_SIDE) for side in np.split(np.arange(len(rows)), [len(inside)])]
-    alone = max(_excess_alone(values, sides) for values in columns)
-    needed = max(alone + LEAST_EXCESS, 1 - _MOST_MISPLACED * (1 - alone))
+    needed = max(_excess(values, sides) for values in columns) + _LEAST_GAIN
     ratios = [ratio_of(*pair) for pair in combinations(amounts, 2)] if needed <= 1 else []
-    excess = np.array([np.abs(_leads(ratio, sides)).max() for ratio in ratios])
+    excess = np.array([_excess(ratio, sides) for ratio in ratios])
     best = np.argsort(-excess, kind="stable")[:_MOST_RATIOS]
     return columns + [ratios[index] for index in best if excess[index] >= needed]
 
@@ -50,17 +43,13 @@ def _is_amount(values: Values) -> bool:
     return not values.is_stepwise and bool(known.min() >= 0 and (known == 0).mean() <= _MOST_ZEROS)
 
 
-def _leads(values: Values, sides: Sequence[np.ndarray]) -> np.ndarray:
-    """At each value, how much more of the cluster than of the others lies at or below it."""
+def _excess(values: Values, sides: Sequence[np.ndarray]) -> float:
+    """By how much more of the cluster than of the others lies in the best range, or set of levels."""
     own, others = (np.sort(cells[~np.isnan(cells)]) for cells in map(values.cells.take, sides))
     if not len(own) or not len(others):
-        return np.zeros(1)
+        return 0.0
     distinct = np.union1d(own, others)
-    own_share, other_share = (cells.searchsorted(distinct, "right") / len(cells) for cells in (own, others))
-    return np.asarray(own_share - other_share)
-
-
-def _excess_alone(values: Values, sides: Sequence[np.ndarray]) -> float:
-    """By how much more of the cluster than of the others lies in the best range, or set of levels."""
-    leads = _leads(values, sides)
-    return float(np.ptp(leads) if values.levels is None else np.diff(leads, prepend=0).clip(0).sum())
+    lead = own.searchsorted(distinct, "right") / len(own) - others.searchsorted(distinct, "right") / len(
+        others
+    )
+    return float(np.ptp(lead) if values.levels is None else np.diff(lead, prepend=0).clip(0).sum())

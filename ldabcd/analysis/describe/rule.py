@@ -9,9 +9,8 @@ from functools import reduce
 
 import numpy as np
 
-from ldabcd.analysis.describe.contrast import contrasts
+from ldabcd.analysis.describe.contrast import LEAST_EXCESS, contrasts
 from ldabcd.analysis.describe.original_values import (
-    LEAST_EXCESS,
     Quantity,
     Values,
     compared_rows,

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldabcd.analysis.describe.contrast import Contrast
+from ldabcd.analysis.describe.contrast import LEAST_EXCESS, Contrast
 from ldabcd.analysis.describe.original_values import (
-    LEAST_EXCESS,
     Group,
     Quantity,
     Values,

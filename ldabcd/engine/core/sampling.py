@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ldabcd.engine.core.space import Space
+from ldabcd.engine.tuning import FEW_VALUES
 
 # Identical rows count once if fewer than this many such rows are expected by coincidence.
 _COINCIDENCE = 1e-3
@@ -26,7 +27,10 @@ def searched_rows(space: Space, most: int, seed: int, steady: bool = False) -> n
 
 
 def without_copies(values: np.ndarray, persons: np.ndarray | None = None) -> np.ndarray:
-    """Rows with any value, sorted by their values. Repeats stay only if few-valued columns explain them."""
+    """Rows with any value, sorted by their values. Repeats stay only if the columns explain them.
+
+    Few-valued columns do, and so do floors: idle customers all have zeros, where the others' amounts differ.
+    """
     key, known = np.zeros(len(values)), np.zeros(len(values), bool)
     factors = 1 + np.random.default_rng(0).random(len(values.T))
     for factor, column in zip(factors, values.T, strict=True):
@@ -43,11 +47,14 @@ def without_copies(values: np.ndarray, persons: np.ndarray | None = None) -> np.
     counts //= np.gcd.reduce(counts)
     repeated = np.flatnonzero(counts > 1)
     expected = np.full(len(repeated), math.log(counts.sum()))
+    floors = np.zeros(len(repeated))  # the measured columns in which a row lies at an end, less the others
     for column in values.T if len(repeated) else ():
         ordered, copied = np.sort(column[rows]), column[rows[repeated]]
         ties = np.searchsorted(ordered, copied, "right") - np.searchsorted(ordered, copied, "left")
         expected += np.log((ties - 1 + 1e-3) / len(rows))
-    counts[repeated[expected < math.log(_COINCIDENCE)]] = 1
+        if len(distinct := np.unique(ordered[~np.isnan(ordered)])) > FEW_VALUES:
+            floors += np.where(np.isin(copied, distinct[[0, -1]]), 1, -1) * ~np.isnan(copied)
+    counts[repeated[(expected < math.log(_COINCIDENCE)) & (floors <= 0)]] = 1
     return np.repeat(rows, counts)
 
 

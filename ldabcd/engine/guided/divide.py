@@ -33,7 +33,7 @@ def divide(
     view = View.of(sample, rows, sample.salience * used, settings.beta)
     if view is None:
         return None
-    view, rng = unstriped(view, sample.rng(rows, 4)), sample.rng(rows, 2)
+    view, rng = unstriped(view), sample.rng(rows, 2)
     proposals = yield from _proposals(view, sample, rows, settings)
     division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
     # Not where there are groups: real ones would then be divided at every lump.

@@ -39,11 +39,26 @@ def dither_widths(
         share[ends] > tuning.PILE_SHARE, np.maximum(share[ends], tuning.PILE_DITHER), share[ends]
     )
     width = np.maximum(np.maximum(tuning.STEP_DITHER * step, share * spread), tuning.LEAST_DITHER * spread)
-    if known.sum() <= tuning.FEW_VALUES and not _is_even_with_valley(distinct[known], counts[known], is_flat):
+    if known.sum() > tuning.FEW_VALUES:
+        for end in ends[(share[ends] > tuning.PILE_SHARE) & _are_heaps(counts[known])[[0, -1]]]:
+            width[end] = max(width[end], tuning.STEP_DITHER * _step_from_pile(distinct[end], ordered))
+    elif not _is_even_with_valley(distinct[known], counts[known], is_flat):
         width = np.maximum(width, _closing_dips(distinct[known], counts[known]))
     if chance_gap:
         width[known] = np.maximum(width[known], _holding(min(chance_gap, 1), ordered, counts[known]))
     return width[which].astype(np.float32)
+
+
+def _step_from_pile(pile: float, ordered: np.ndarray) -> float:
+    """From a floor or ceiling to the other values, as from "no" to "yes". A wide gap between them stays."""
+    others = ordered[ordered != pile]
+    return float(min(abs(others.mean() - pile), tuning.PILE_REACH * others.std()))
+
+
+def _are_heaps(counts: np.ndarray) -> np.ndarray:
+    """With a standard error to spare: in a small table, five equal values between single ones are chance."""
+    beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
+    return np.asarray(counts > tuning.HEAPED * (beside + np.sqrt(beside)))
 
 
 def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -53,9 +68,7 @@ def _own_steps(distinct: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """
     steps = np.diff(distinct)
     steps = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
-    beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
-    # With a standard error to spare: in a small table, five equal values between two single ones are chance.
-    for heap in np.flatnonzero(counts > tuning.HEAPED * (beside + np.sqrt(beside))):
+    for heap in np.flatnonzero(_are_heaps(counts)):
         distances = np.abs(distinct[tuning.HEAPED * counts >= counts[heap]] - distinct[heap])
         steps[heap] = np.sort(distances)[:2].max()
     return steps

@@ -105,6 +105,14 @@ class View:
         points, axes = self.filled @ turn, self.unit[:, None] * turn
         return replace(self, axes=axes, turn=turn, points=points, dithered=points + noise @ turn)
 
+    def stretched(self, matrix: np.ndarray) -> View:
+        """The same rows and dither at ``points @ matrix``."""
+        matrix = matrix.astype(np.float32)
+        axes, turn, points, dithered = (
+            m @ matrix for m in (self.axes, self.turn, self.points, self.dithered)
+        )
+        return replace(self, axes=axes, turn=turn, points=points, dithered=dithered)
+
     @cached_property
     def graph(self) -> NeighbourGraph:
         return NeighbourGraph.of(self.dithered, self.beta, self.manhattan)

@@ -82,8 +82,8 @@ def test_the_three_most_telling_columns_come_in_order():
 
 
 def test_a_cluster_that_no_single_column_shows_says_so():
-    line = np.linspace(0, 1, 100)
-    text = sentence({"a": line, "b": line}, {"a": line, "b": 1 - line})
+    line = np.linspace(-1, 1, 100)
+    text = sentence({"a": line, "b": line}, {"a": line, "b": -line})
     assert text == "No column alone sets it apart; it was found in a and b together."
 
 

@@ -18,26 +18,21 @@ from ldabcd.engine.evidence.valley import find_saddle, find_valley
 from ldabcd.engine.points.view import View, main_axes
 
 
-def unstriped(view: View, rng: np.random.Generator) -> View:
-    """The view, refocused if it shows thin stripes in few columns. Agents would cut across those."""
-    if view.is_flat and (closer := refocused(view, rng)):
-        stretch = np.linalg.lstsq(view.turn, closer.turn, rcond=None)[0]
-        return closer if np.linalg.cond(stretch) > tuning.STRIPED else view
-    return view
+def unstriped(view: View) -> View:
+    """In few columns, the view with any thin stripes widened. Agents would cut across them."""
+    if not view.is_flat or len(groups := _between_valleys(view, view.dithered)) == 1:
+        return view
+    offsets = _offsets(view.dithered, groups)
+    spreads, axes = np.linalg.eigh(offsets.T @ offsets)
+    thinness = np.sqrt(spreads[-1] / (np.abs(spreads) + 1e-6 * spreads[-1])) / tuning.STRIPED
+    return view.stretched(axes * np.maximum(thinness, 1)) if thinness[0] > 1 else view
 
 
 def refocused(view: View, rng: np.random.Generator) -> View | None:
     """The view in which the groups between its plain valleys are round; None if it has no such valley."""
     noise = np.sqrt(view.dither) * rng.standard_normal(view.dither.shape, np.float32)
     noisy = view.filled + noise
-    lines = np.hstack([noisy, view.dithered, _invariant_coordinates(view.dithered)]).T.astype(float, order="C")
-    groups, waiting = [], [np.arange(len(view.rows))]
-    while waiting:
-        if sides := _across_plainest_valley(view, lines, rows := waiting.pop()):
-            waiting += sides
-        else:
-            groups.append(rows)
-    if len(groups) == 1:
+    if len(groups := _between_valleys(view, np.hstack([noisy, view.dithered]))) == 1:
         return None
     # The view's few axes may have left the valley's columns out, so those count for more in new ones.
     weights = noisy.std(axis=0) / (_offsets(noisy, groups).std(axis=0) + np.float32(1e-6))
@@ -45,6 +40,18 @@ def refocused(view: View, rng: np.random.Generator) -> View | None:
     offsets = _offsets(noisy @ turn, groups)
     spreads, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
     return view.turned(turn @ (axes / np.sqrt(spreads + tuning.RIDGE * spreads.mean())), noise)
+
+
+def _between_valleys(view: View, places: np.ndarray) -> list[np.ndarray]:
+    """The rows, cut at every plain valley that shows along a column of ``places`` or across stripes."""
+    lines = np.hstack([places, _invariant_coordinates(view.dithered)]).T.astype(float, order="C")
+    groups, waiting = [], [np.arange(len(view.rows))]
+    while waiting:
+        if sides := _across_plainest_valley(view, lines, rows := waiting.pop()):
+            waiting += sides
+        else:
+            groups.append(rows)
+    return groups
 
 
 def _invariant_coordinates(points: np.ndarray) -> np.ndarray:

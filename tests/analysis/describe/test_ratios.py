@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from ldabcd.analysis.describe.rule import range_rule
+from ldabcd.analysis.describe.sentence import describe, traits
+from ldabcd.analysis.describe.title import titles
+from ldabcd.plots.distributions import distribution
+from tests.analysis.describe.test_truth import check_ranges
+from tests.planted import planted_run
+
+
+def fuel(n=900):
+    rng = np.random.default_rng(0)
+    tier, litres = rng.integers(3, size=n), rng.lognormal(6, 1, n).round()
+    spend = (litres * rng.lognormal(0.2 + 0.3 * tier, 0.03)).round(2)
+    return pd.DataFrame({"litres": litres, "spend": spend, "age": rng.normal(45, 9, n).round()}), tier
+
+
+def test_price_tiers_are_named_by_their_ratio():
+    table, tier = fuel()
+    run = planted_run(table, *(tier == t for t in range(3)))
+    assert titles(run) == ["Low spend / litres", "Medium spend / litres", "High spend / litres"]
+    for t, cluster in enumerate(run.result.clusters):
+        word, _, figures = describe(run, cluster).removeprefix("spend / litres is ").partition(" (")
+        check_ranges(table.spend / table.litres, tier == t, word, figures.removesuffix(")."))
+        rule = range_rule(run, cluster)
+        assert (table.eval(rule.text.replace("≤", "<=").replace("≥", ">=")) == (tier == t)).all()
+        assert (rule.precision, rule.recall) == (1, 1)
+
+
+def test_a_row_with_a_zero_or_blank_divisor_meets_no_rule():
+    table, tier = fuel()
+    unusable = np.flatnonzero(tier == 2)[:10]
+    table.loc[unusable, "litres"] = [0, np.nan] * 5
+    run = planted_run(table, tier == 2)
+    rule = range_rule(run, run.result.clusters[0])
+    assert rule.text.startswith("spend / litres ≥")
+    assert rule.recall == pytest.approx(1 - 10 / (tier == 2).sum())
+
+
+def test_a_ratio_has_a_chart():
+    table, tier = fuel()
+    run = planted_run(table, tier == 0)
+    cluster = run.result.clusters[0]
+    others, own = distribution(run, cluster, traits(run, cluster)[0].quantity, "#336699").data
+    assert own.x[own.y > 0].max() < 1.45 < others.x[others.y > 0].min()
+
+
+@pytest.mark.parametrize("shift", [-400, 0])
+def test_no_ratio_is_named_where_a_column_will_do_or_values_are_negative(shift):
+    table, tier = fuel()
+    run = planted_run(table.assign(litres=table.litres + shift), tier == 0 if shift else table.spend > 900)
+    cluster = run.result.clusters[0]
+    assert "/" not in describe(run, cluster) + range_rule(run, cluster).text

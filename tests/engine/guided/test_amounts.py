@@ -1,0 +1,65 @@
+"""Spend and usage: long tails, zeros, and totals that grow with a quantity."""
+
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from ldabcd import LDABCD
+from ldabcd.engine.core.sampling import without_copies
+
+
+def agreement(X, labels):
+    return adjusted_rand_score(labels, LDABCD(random_state=0).fit(X).labels_)
+
+
+@pytest.mark.parametrize("tail", [0.8, 1.2, 1.8])
+@pytest.mark.parametrize("seed", range(2))
+def test_price_tiers_are_found_from_quantity_and_total(tail, seed):
+    rng = np.random.default_rng(seed)
+    tier, quantity = rng.integers(3, size=700), rng.lognormal(6, tail, 700)
+    assert agreement(np.c_[quantity, quantity * rng.lognormal(0.5 * tier, 0.06)], tier) > 0.85
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_thin_stripes_on_a_slant_are_told_apart(seed):
+    rng = np.random.default_rng(seed)
+    stripe = rng.integers(4, size=800)
+    X = np.c_[rng.normal(7 * stripe), rng.normal(0, 40, 800)] @ [[1, 1], [-1, 1]]
+    model = LDABCD(random_state=0).fit(X)
+    assert adjusted_rand_score(stripe, model.labels_) > 0.95
+    np.testing.assert_array_equal(model.predict(X), model.labels_)
+
+
+@pytest.mark.parametrize("tail", [0.8, 1.2, 1.8])
+def test_customers_who_buy_different_products_are_told_apart(tail):
+    rng = np.random.default_rng(0)
+    kind = rng.integers(3, size=700)
+    buys = rng.random((700, 9)) < np.where(np.arange(9) % 3 == kind[:, None], 0.9, 0.05)
+    assert agreement((buys * rng.lognormal(3, tail, (700, 9))).round(2), kind) > 0.85
+
+
+@pytest.mark.filterwarnings("ignore:No clear clusters")
+@pytest.mark.parametrize("tail", [0.4, 0.8, 1.8])
+def test_zeros_that_are_unrelated_make_no_cluster(tail):
+    rng = np.random.default_rng(0)
+    X = (rng.random((700, 6)) < np.linspace(0.3, 0.8, 6)) * rng.lognormal(3, tail, (700, 6))
+    assert not LDABCD(random_state=0).fit(X.round(2)).clusters_
+
+
+def test_groups_among_the_other_values_survive_a_pile_of_zeros():
+    rng = np.random.default_rng(0)
+    level = rng.integers(3, size=600)
+    assert agreement(np.c_[rng.normal(100 * level, 10 * (level > 0)), rng.normal(size=600)], level) > 0.95
+
+
+@pytest.mark.parametrize("idle_share", [0.2, 0.6])
+def test_idle_rows_with_zeros_throughout_are_a_cluster(idle_share):
+    rng = np.random.default_rng(0)
+    is_active = rng.random(600) > idle_share
+    assert agreement(is_active[:, None] * rng.lognormal(3, 0.6, (600, 3)), is_active) > 0.95
+
+
+def test_rows_at_the_floor_all_count_and_a_pasted_row_counts_once():
+    X = np.random.default_rng(0).lognormal(size=(100, 3))
+    assert len(without_copies(np.r_[X, np.zeros((50, 3))])) == 150
+    assert len(without_copies(np.r_[X, np.tile(X[X[:, 0].argmin()], (50, 1))])) == 100
