@@ -133,7 +133,7 @@ def read_table(
     header : bool, optional
         Whether the table's first row holds the column names.
     skip_rows, skip_footer : int, optional
-        Lines above the table, and rows of notes or totals below it.
+        Lines above the table, and rows of notes or totals below it. `skip_footer=0` keeps subtotals too.
     comment : str, optional
         What starts a comment line, or "none".
     sheet : str, optional
