@@ -32,6 +32,8 @@ def untidy():
     return table.assign(
         code=[f"{number:05}" for number in 29_999 - 10 * table.id],
         grade=np.where(late, "A", "1"),
+        share=np.where(late, "0,25", "40%"),
+        balance=np.where(late, "2,50 CR", "7,25 DR"),
         price=np.where(late, "1,5", "1,250"),
         region=np.where(table.id >= 2500, "NORTH", np.where(table.id % 2, "North", "Süd")),
         note=np.where(table.id % 3, 'a "long",\nnote', "NA"),
@@ -45,6 +47,10 @@ FILES = {
     "utf-16": TEXT.encode("utf-16"),
     "code page": TEXT.replace("\n", "\r\n").encode("cp1252"),
     "title and total": f"Sales by shop\n\n{TEXT}Total;;;;;;\n".encode(),
+    "subtotals": "".join(
+        f"{rows.to_csv(index=False, header=not group)}{group} Total,{rows.spend.sum()},{rows.visits.sum()},\n"
+        for group, rows in shop().groupby(shop().id // 100)
+    ).encode(),
     "joined": (TEXT + TEXT).encode(),
     "no names": shop().to_csv(index=False, header=False).encode(),
     "old line ends": shop().to_csv(index=False, lineterminator="\r").encode(),

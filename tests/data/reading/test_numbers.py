@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from ldabcd.data.reading import ReadOptions, read
+from ldabcd.data.reading.parsing import Parsing
 from ldabcd.errors import InputError
 
 
@@ -132,3 +133,77 @@ def test_column_options():
     assert column(["1.234", "2.500"], thousands=".") == ([1234, 2500], "")
     with pytest.raises(InputError, match="no column 'z'"):
         column(["1"], text_columns=["z"])
+
+
+def later(first, written):
+    def text(cells):
+        return ("k,x\n" + "".join(f'r{row},"{cell}"\n' for row, cell in enumerate(cells))).encode()
+
+    result = read(text(written), like=Parsing.of_table(read(text(first)).table))
+    return result.table["x"].tolist(), " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("written", "expected", "said"),
+    [
+        (["25%", "0.28", "7 %", "0", "(12%)"], [25, 28, 7, 0, -12], "'0.28' was read as 28 (1 such cell)"),
+        (["0.1", "0.3", "58.1％", "1"], [0.1, 0.3, 0.581, 1], "'58.1％' was read as 0.581"),
+        (["120%", "90%", "1.15"], [120, 90, 115], "one scale"),
+        (["25%", "30%", "25", "0.25"], [25, 30, 25, 0.25], "such as 0.25, which may be fractions"),
+        (["2%", "0.3", "0.4"], [2, 0.3, 0.4], "not converted"),
+        (["25%", "$0.50", "10%"], [25, 0.5, 10], "mixes '$', '%'"),
+    ],
+)
+def test_percentages_beside_fractions_are_converted_or_warned_of(written, expected, said):
+    values, warning = column(written)
+    assert values == expected and said in warning
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        ["25%", "25", "30%", "5"],
+        ["25%", "0", "30%", "0.0"],
+        ["0.5%", "0.4", "0.7%", "0.9"],
+        ["0.2%", "0.3", "45%", "20", "30%", "12"],
+    ],
+)
+def test_percentages_that_only_lack_their_sign_are_as_written(written):
+    assert column(written) == ([float(cell.rstrip("%")) for cell in written], "")
+
+
+def test_a_code_for_no_value_does_not_hide_fractions():
+    assert column(["25%", "30%", "0.2", "-999"], missing=["-999"])[0] == [25, 30, 20, None]
+
+
+@pytest.mark.parametrize(
+    ("first", "written", "expected", "said"),
+    [
+        (["25%", "30%", "0.2"], ["0.1", "0.4"], [10, 40], "had, in the first table, both"),
+        (["25%", "0.3", "0.2"], ["10%", "40%"], [0.1, 0.4], "one scale"),
+        (["25%", "30%"], ["10%", "0.2", "0.4"], [10, 20, 40], "one scale"),
+        (["0.25", "0.3"], ["10%", "20%", "0.4"], [0.1, 0.2, 0.4], "one scale"),
+        (["25%", "0.3", "0.2"], ["10", "40"], [10, 40], "check their scale"),
+        (["25%", "30%"], ["0.1", "0.4"], [0.1, 0.4], "check their scale"),
+    ],
+)
+def test_new_rows_take_the_scale_of_the_first_table(first, written, expected, said):
+    values, warning = later(first, written)
+    assert values == expected and said in warning and warning.count("Column") == 1
+
+
+def test_a_dash_with_a_currency_is_zero():
+    assert column([" $ -   ", "$-", "$   –", "$    5.50", "$ (2.00)", "-"]) == ([0, 0, 0, 5.5, -2, None], "")
+    assert column(["-   €"] * 30 + ["2,50 €"], ";") == ([0] * 30 + [2.5], "")
+    assert column(["$ -", "$0.00", "$5"], missing=["$ -"]) == ([None, 0, 5], "")
+    assert column(["$", "$$", "$ -", "$$$"]) == (["$", "$$", "$ -", "$$$"], "")
+
+
+def test_credits_and_debits_have_opposite_signs():
+    ledger = ["3,161.61 CR", "$20 Dr", "5.00CR", "0.00"]
+    assert column(ledger) == ([-3161.61, 20, -5, 0], "")
+    notes = read(b"k,x\n7,1 CR\n8,2 DR").table.attrs["notes"]
+    assert "Read CR as negative and DR as positive in 'x'." in notes
+    assert later(ledger, ["7.00 CR", "8.00 CR"]) == ([-7, -8], "")
+    assert column(["5 Cr", "12.50 Cr"]) == ([5, 12.5], "")
+    assert column(["2DR", "4DR", "2CR"]) == (["2DR", "4DR", "2CR"], "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ import pyarrow.compute as pc
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
-from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
+from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked, flags, may_hold
 from ldabcd.data.reading.inference import codes, missing, numbers, spelling
 from ldabcd.data.reading.parsing import Known, Parsing
 from ldabcd.data.wording import counted
@@ -22,6 +23,10 @@ from ldabcd.data.wording import counted
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
 _FEW_WORDS = 3
+# The units on record for a column that has both 25% and 0.25. Each names first the scale of the values.
+_MIXED = _AS_PERCENT, _AS_FRACTIONS = "% and fractions", "fractions and %"
+# The unit of a ledger's amounts. Not "2DR", which counts doors.
+_SIDES, _SIDE = "CR and DR", r"(?i)^(?:(.*[.,]\d\d)|(.*\d) ){}\.?$"
 
 
 class _Look(NamedTuple):
@@ -39,7 +44,7 @@ class ColumnReader:
         self.lines, self.options, self.like, self.account = raw.lines, options, like, account
         self._place = raw.place or self._row_and_line
         self.markers = missing.AMONG_NUMBERS if options.missing is None else options.missing
-        self.missing_numbers = numbers.parse(pa.array(options.missing or (), pa.string()), ".", "")
+        self.missing_numbers = missing.as_numbers(options.missing or ())
         self.markers_seen: Counter[str] = Counter()
         self.codes: list[str] = []
         self.dressed: list[str] = []
@@ -50,6 +55,9 @@ class ColumnReader:
 
     def _was_number(self, name: str) -> bool:
         return name in self.like.columns and self.like.columns[name].is_number
+
+    def _unit_before(self, name: str) -> str | None:
+        return self.like.columns[name].unit if self._was_number(name) else None
 
     def _is_forced(self, name: str) -> bool:
         is_settled = self.like.is_settled and self._was_number(name)
@@ -90,14 +98,14 @@ class ColumnReader:
             return look.marks
         absent = look.absent
         if self._was_number(name):
-            return numbers.weigh_marks(_written(cells, absent, 1)[0])
+            return numbers.weigh_marks(self._written(name, cells, absent)[0])
         if (
             absent.all()
             and self.options.missing is None
             and not missing.find(cells.text, missing.AS_BLANK).all()
         ):
             return None
-        written, _ = _written(cells, absent)
+        written, _ = self._written(name, cells, absent)
         if name not in (self.options.number_columns or ()) and len(written) == np.count_nonzero(~absent) > 0:
             sample = numbers.spread(written).to_pylist()[:: 1 + min(len(written), 500) // 100]
             words = [cell for cell in sample if not numbers.looks_numeric(cell)]
@@ -112,9 +120,9 @@ class ColumnReader:
         absent, forced, decimal = look.absent, self._is_forced(name), shown or "."
         if look.plain is not None and decimal == ".":
             self._count_markers(cells, absent)
-            return self._finish(name, look.plain, Known(True, shown))
+            return self._finish(name, cells, look.plain, Known(True, shown))
         was_number = self._was_number(name)
-        written, unit = _written(cells, absent, 1 if was_number else 2)
+        written, unit = self._written(name, cells, absent)
         if not (forced or was_number or marks.decimal or marks.doubtful) and codes.are_codes(written):
             self.codes.append(name)
             return None
@@ -138,7 +146,7 @@ class ColumnReader:
         self._count_markers(cells, absent)
         counts = pc.value_counts(cells.text.take(strays)).to_pylist() if len(strays) else []
         blanks = [item["values"] for item in counts if item["counts"] > 1][:_FEW_WORDS]
-        return self._finish(name, values, Known(True, shown, self._dress(name, written, unit), blanks))
+        return self._finish(name, cells, values, Known(True, shown, self._dress(name, written, unit), blanks))
 
     def text(self, name: str, cells: Cells) -> pd.Series:
         as_written = name in (self.options.text_columns or ())
@@ -197,6 +205,18 @@ class ColumnReader:
             )
             self.account.decide("number_columns", tuple(self.dressed), text)
 
+    def _written(self, name: str, cells: Cells, absent: np.ndarray) -> tuple[numbers.Texts, str]:
+        """The cells that hold a value as text, less the unit that they end with; and that unit."""
+        skip = absent if cells.stored is None else absent | (cells.stored == NUMBER)
+        written = cells.text.filter(~skip) if skip.any() else cells.text
+        was_number = self._was_number(name)
+        if self._unit_before(name) == _SIDES or (not was_number and _has_both_sides(written)):
+            written = pc.replace_substring_regex(written, _SIDE.format("CR"), r"-\1\2")
+            return pc.replace_substring_regex(written, _SIDE.format("DR"), r"\1\2"), _SIDES
+        all_text = len(written) == np.count_nonzero(~absent)
+        unit = numbers.shared_unit(written, 1 if was_number else 2) if all_text else ""
+        return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit
+
     def _admit_other_mark(self, name: str, written: numbers.Texts, parsed: np.ndarray, decimal: str) -> None:
         """Read a 2,5 typed among 2.4 and 2.6."""
         failed = np.flatnonzero(np.isnan(parsed))
@@ -246,29 +266,64 @@ class ColumnReader:
     def _dress(self, name: str, written: numbers.Texts, unit: str) -> str:
         """The unit, currency or percent sign that the numbers were written with."""
         currencies = numbers.currencies(written)
-        if len(currencies) > 1:
-            self.account.warn(f"Column {name!r} mixes {quoted(currencies)}. The amounts were not converted.")
         percent = "%" if pc.any(pc.ends_with(numbers.spread(written), "%")).as_py() else ""
-        if sign := unit.strip() or " and ".join(currencies) or percent:
-            self.dressed.append(name)
-        return sign
+        if len(signs := [*currencies, *percent]) > 1:
+            self.account.warn(f"Column {name!r} mixes {quoted(signs)}. The amounts were not converted.")
+        return unit.strip() or " and ".join(currencies) or percent
+
+    def _on_one_scale(self, name: str, cells: Cells, values: np.ndarray) -> str:
+        """Convert either 25% or 0.25 in place, where a column has both. Returns its unit if so."""
+        before = self._unit_before(name)
+        if before not in _MIXED and not may_hold(cells.text, b"%\x85"):  # the last byte of ％
+            return ""
+        has_sign = flags(pc.match_substring_regex(cells.text, "[%％]"))
+        marked, bare = (np.flatnonzero((np.abs(values) > 0) & side) for side in (has_sign, ~has_sign))
+        are_fractions = _are_fractions(np.abs(values[marked]), np.abs(values[bare]))
+        # Part of a table may have only one of the two forms.
+        if before in _MIXED and (self.like.is_settled or (np.abs(values[bare]) <= 1).all()):
+            are_fractions = True
+        if are_fractions is None:
+            self.account.warn(
+                f"Column {name!r} mixes percentages such as {cells.text[int(marked[0])].as_py()!r} with "
+                f"numbers such as {min(values[bare], key=abs):g}, which may be fractions. They were not "
+                "converted. If they are fractions, write all the cells in one way."
+            )
+        if not are_fractions:
+            return ""
+        as_percent = len(marked) >= len(bare) if before is None else before.startswith("%")
+        if len(rows := bare if as_percent else marked):
+            values[rows] = np.round(values[rows] * (100 if as_percent else 0.01), 12)
+            has = "had, in the first table," if before in _MIXED and not self.like.is_settled else "has"
+            self.account.warn(
+                f"Column {name!r} {has} both percentages and fractions. To put them on one scale, "
+                f"{cells.text[int(rows[0])].as_py()!r} was read as {values[rows[0]]:g} "
+                f"({counted(len(rows), 'such cell')}). If that is wrong, write all the cells in one way."
+            )
+        return _AS_PERCENT if as_percent else _AS_FRACTIONS
 
     def _record(self, name: str, known: Known) -> None:
         self.account.columns[name] = known
         if known.is_number and self._was_number(name) and not self.like.is_settled:
             units = before, now = self.like.columns[name].unit, known.unit
             # A sign that is left off changes nothing, except that 5% may have become 0.05.
-            if before not in (now, None) and (all(units) or "%" in units):
+            if before not in (now, None) and now not in _MIXED and (all(units) or "%" in f"{before}{now}"):
                 self.account.warn(
                     f"Column {name!r} has {now or 'no sign'} where the first table had "
                     f"{before or 'no sign'}. The values were not converted: check their scale."
                 )
 
-    def _finish(self, name: str, values: np.ndarray, known: Known) -> np.ndarray:
-        if not np.isnan(values).all():
-            self._record(name, known)
+    def _finish(self, name: str, cells: Cells, values: np.ndarray, known: Known) -> np.ndarray:
+        is_blank = np.isnan(values).all()
         if len(self.missing_numbers):
             values[np.isin(values, self.missing_numbers)] = np.nan
+        if known.unit in ("", "%") and (unit := self._on_one_scale(name, cells, values)):
+            known = replace(known, unit=unit)
+        elif known.unit == _SIDES:
+            self.account.decide("text_columns", None, f"Read CR as negative and DR as positive in {name!r}.")
+        elif known.unit:
+            self.dressed.append(name)
+        if not is_blank:
+            self._record(name, known)
         self._warn_of_placeholder(name, values)
         return declared.narrowed(values)
 
@@ -302,9 +357,20 @@ def _as_text(column: pd.Series) -> pd.Series:
     return column.astype(str).where(column.notna())
 
 
-def _written(cells: Cells, absent: np.ndarray, least: int = 2) -> tuple[numbers.Texts, str]:
-    """The cells that hold a value as text, less the unit that they all end with; and that unit."""
-    skip = absent if cells.stored is None else absent | (cells.stored == NUMBER)
-    written = cells.text.filter(~skip) if skip.any() else cells.text
-    unit = numbers.shared_unit(written, least) if len(written) == np.count_nonzero(~absent) else ""
-    return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit
+def _has_both_sides(written: numbers.Texts) -> bool:
+    """Alone, CR may be crores or a course's credits. The sample spares other columns a full search."""
+    searches = (numbers.spread(written), "[CD]R"), (written, "CR"), (written, "DR")
+    return all(pc.any(pc.match_substring_regex(text, _SIDE.format(side))).as_py() for text, side in searches)
+
+
+def _are_fractions(marked: np.ndarray, bare: np.ndarray) -> bool | None:
+    """Whether bare numbers are fractions, by their sizes beside those with a percent sign. None if unsure."""
+    if not (len(marked) and len(bare)):
+        return False
+    # The most that a fraction could be, and the size at which either reading is as near to the percentages.
+    most, halfway = max(1, marked.max() / 50), np.median(marked) / 10
+    by_chance = np.mean(marked <= bare.max()) ** len(bare)
+    if bare.max() <= most and np.median(bare) < halfway and by_chance < 0.01 and (bare % 1).any():
+        return True
+    small = min(most, max(halfway, marked.min() / 2))
+    return None if np.mean(bare <= small) > 0.1 + 2 * np.mean(marked <= small) else False

@@ -17,7 +17,7 @@ SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"
 _WORDS = ("?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", "\\N")
 AMONG_WORDS = (*_WORDS, *SPREADSHEET_ERRORS)
 _BY_NUMBERS = ("none", "nil", "missing", "n.a.", "n.a", "n.d.", "n/d", "nd", "k.a.", "#na", "#nv", "-nan")
-_SIGNS = (*"-–—.…:*", "--", "---", "..", "...", "**", "***", "****", "*****", "??", "$-", "$ -")
+_SIGNS = (*"-–—.…:*", "--", "---", "..", "...", "**", "***", "****", "*****", "??")
 AMONG_NUMBERS = frozenset(
     spelling
     for word in (*AMONG_WORDS, *_BY_NUMBERS, *_SIGNS)
@@ -33,6 +33,13 @@ def find(text: pa.ChunkedArray, markers: frozenset[str] | tuple[str, ...]) -> np
     return flags(pc.is_in(text, pa.array(["", *markers], pa.string())))
 
 
+def as_numbers(markers: Sequence[str]) -> np.ndarray:
+    """The numbers among the user's markers. "$ -" names the cells that are written so, not every zero."""
+    written = [marker for marker in markers if any(map(str.isdigit, marker))]
+    values = numbers.parse(pa.array(written, pa.string()), ".", "")
+    return values[~np.isnan(values)]
+
+
 def among_stored(column: pd.Series, markers: Sequence[str]) -> np.ndarray:
     """Which values of a column with a declared type the user's markers name, as words, numbers or dates."""
     if column.dtype.kind == "M":
@@ -42,8 +49,7 @@ def among_stored(column: pd.Series, markers: Sequence[str]) -> np.ndarray:
             .isin(markers)
             .to_numpy(bool)
         )
-    values = numbers.parse(pa.array(markers, pa.string()), ".", "")
-    values = values[~np.isnan(values)].astype(np.float32 if column.dtype == np.float32 else float)
+    values = as_numbers(markers).astype(np.float32 if column.dtype == np.float32 else float)
     return column.isin(values if column.dtype.kind in "iuf" else [*markers, *values]).to_numpy(bool)
 
 

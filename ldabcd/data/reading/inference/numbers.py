@@ -31,11 +31,14 @@ _SAME = {
 _SAME |= {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "\u200e": "", "\u200f": "", "٫": "."}
 _SAME |= {chr(zero + digit): str(digit) for zero in (0xFF10, 0x660, 0x6F0, 0x966) for digit in range(10)}
 _TO_ASCII = str.maketrans(_SAME)
+# As the Accounting format of spreadsheets writes it.
+_ZERO = rf"^(?:{_CURRENCY} *[-–—−]|[-–—−] *{_CURRENCY})$"
 # Applied in order. Each is a pattern and its replacement, in the syntax that Python and Arrow share.
 _UNDRESS = (
     (r"^'", ""),
+    (_ZERO, "0"),
     (r"(\d) ?\*+$", r"\1"),
-    (rf"^([-+(]?) ?{_CURRENCY} ?", r"\1"),
+    (rf"^([-+(]?) ?{_CURRENCY} *", r"\1"),
     (rf" ?(?:{_CURRENCY}|%|‰)(\)|-)?$", r"\1"),
     (r"^\( ?([\d.,' ]*\d) ?\)$", r"-\1"),
     (r"[.,]--?$", ""),
@@ -56,7 +59,7 @@ def _pattern(decimal: str, thousands: str | None = None) -> str:
     return rf"^[-+]?(?:(?:{'|'.join(wholes)})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
 
 
-_EITHER = re.compile(f"{_pattern('.')}|{_pattern(',')}", re.ASCII)
+_EITHER = re.compile(f"{_pattern('.')}|{_pattern(',')}|{_ZERO}", re.ASCII)
 
 
 def looks_numeric(cell: str) -> bool:
