@@ -168,7 +168,8 @@ def _feature_reason(values: Facts) -> str:
 def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int]:
     """A column's role judged alone, the reason, and the strength of its claim to be the label."""
     words = values.name_words
-    is_name_like = values.kind == "text" and values.distinct >= 0.95 * values.count
+    seldom_repeats = values.kind == "text" and values.distinct > 0.8 * values.count
+    is_name_like = seldom_repeats and values.distinct >= max(0.95 * values.count, 0.8 * len(values.column))
     if not values.count:
         return "ignored", "It has no values.", 0
     if values.chosen in COUNTINGS:
@@ -198,6 +199,9 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
         return "identifier", reason, 0
     if is_name_like:
         return "identifier", "It is text that differs in nearly every row.", 0
+    if seldom_repeats and values.count < 0.9 * len(values.column):
+        reason = "It is text that seldom repeats and is often blank. If it heads groups, fill it down."
+        return "ignored", reason, 0
     if values.kind == "text":
         return "ignored", f"It is text with {values.distinct:,} different values, too many for categories.", 0
     return "feature", _feature_reason(values), 0

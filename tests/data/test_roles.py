@@ -45,6 +45,16 @@ def roles_of(table):
         ("age", np.sort(DISTINCT) // 70, "feature"),
         ("year", 2000 + np.arange(N) // 12, "feature"),
         ("who", [f"person {n}" for n in range(N)], "identifier"),
+        ("Region", [None if n % 30 else f"region {n}" for n in range(N)], "ignored"),
+        ("email", [f"{n}@example.org" if n % 10 else None for n in range(N)], "identifier"),
+        *(
+            (name, [f"{n % 9}:{n % 60:02}" for n in DISTINCT], role)
+            for role, names in (
+                ("feature", ("Talk time", "AvgHandleTime", "AHT")),
+                ("ignored", ("Call time", "Avg start time", "on hold since")),
+            )
+            for name in names
+        ),
         ("code", [f"{n:05d}" for n in DISTINCT], "identifier"),
         ("when", DAYS, "ignored"),
         *(("when", DAYS.strftime(form), "ignored") for form in ("%d.%m.%Y", "%b %d, %Y", "%Y-%m", "%FT%TZ")),

@@ -39,7 +39,11 @@ _CATEGORY_WORD = re.compile(
     r"region|channel|type|category|code|colou?r|country|state|city|district|race|ethnicity|religion|origin"
     r"|department|brand|occupation|nationality"
 )
-_DURATION_WORDS = {"duration", "elapsed", "wait", "length", "runtime", "pace", "lap", "spent", "taken"}
+# "Time" alone may be the time of day, and so may "hold" or "travel" alone.
+_DURATION_NAME = re.compile(
+    r"\b(duration|elapsed|wait|length|runtime|pace|lap|spent|taken|aht"
+    r"|(talk|handle|handling|hold|waiting|idle|dwell|travel|reaction|cycle|lead) ?time)\b"
+)
 
 
 def name_words(name: object) -> list[str]:
@@ -192,9 +196,8 @@ class Facts:
         """As against the time of day."""
         if pd.api.types.infer_dtype(self.column) == "timedelta":
             return True
-        return (
-            bool(_DURATION_WORDS & set(self.name_words)) or np.nanmax(times.clock_seconds(self.words)) > DAY
-        )
+        is_named = _DURATION_NAME.search(" ".join(self.name_words))
+        return bool(is_named) or np.nanmax(times.clock_seconds(self.words)) > DAY
 
     def _is_category_code(self) -> bool:
         named = self.name_words and _CATEGORY_WORD.fullmatch(self.name_words[-1])
