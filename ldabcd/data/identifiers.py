@@ -47,11 +47,15 @@ _ROW_NAME = re.compile(
 _BARE_NAME = re.compile(r"x( 1)?|")
 # Sorted measurements take steps about as uneven as they are long, or more so; a key takes even ones.
 _EVEN_STEPS = 0.7
+_POSTCODE = r"plz|postleitzahl|code postal|c[oó]digo postal"
 _CODE_NAME = re.compile(
     r"\b(zip|zipcode|postcode|fips|(zip|post|postal|calling|area) code|"
     rf"(phone|serial|invoice|order|code|interview|questionnaire|{_PERSON}) ?(number|no|nr|num|nummer))$"
-    r"|^(tele)?phone$"
+    rf"|^(tele)?phone$|^(({_PERSON}) )?({_POSTCODE})$"
+    r"|^(artikel|article|material|auftrags|bestell|rechnungs|beleg|konto|telefon) ?(nummer|number|nr|no)$"
 )
+# Over short numbers, these may be a phone bill, or a measurement with the same initials.
+_LONG_CODE_NAME = re.compile(r"(cep|ean|gtin|upc|barcode)( \d+| code)?|tel[eé](f[oó]n[eo]?|phone)")
 # With fewer values, "subject" may be a school's, and "household" its size.
 _LEAST_PERSONS = 13
 _RANK_WORDS = {"rank", "ranking", "position", "place", "standing"}
@@ -86,7 +90,10 @@ def names_a_person(values: Facts) -> bool:
 
 def names_an_area(values: Facts) -> bool:
     return (
-        re.match(rf"(.* )?({_AREA}|city|zip|post(al)?)( ?(id|code|fips?))?$", " ".join(values.name_words))
+        re.match(
+            rf"(.* )?({_AREA}|city|zip|post(al)?|cep|{_POSTCODE})( ?(id|code|fips?))?$",
+            " ".join(values.name_words),
+        )
         is not None
     )
 
@@ -108,7 +115,8 @@ def identifier_reason(values: Facts, has_y: bool = False) -> str | None:
     if len(words) > 1 and words[-1] in _KEY_WORDS and values.distinct > 2 and not _is_property(values):
         return "Its name marks it as a key."
     has_many_codes = values.kind == "number" and MAX_LEVELS < values.distinct <= values.count / 2
-    if (_CODE_NAME.search(name) and values.distinct > 2) or (has_many_codes and _MANY_CODES.fullmatch(name)):
+    is_code = _CODE_NAME.search(name) or (values.low >= 1e6 and _LONG_CODE_NAME.fullmatch(name))
+    if (is_code and values.distinct > 2) or (has_many_codes and _MANY_CODES.fullmatch(name)):
         return "Its name marks it as a code, not a quantity."
     if (
         re.fullmatch(f"({_PERSON})( code| name| email)?", name)
