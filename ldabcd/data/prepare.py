@@ -191,7 +191,7 @@ def _fit_numbers(
 ) -> FittedFeature | None:
     if not len(ordinary) or ordinary[0] == ordinary[-1]:
         return None
-    scale, key = fit_scale(ordinary, scaling)
+    scale, spread, key = fit_scale(ordinary, scaling)
     steps = ordinary[1:] - ordinary[:-1]
     steps = steps[steps > 0]
     priority = _ORDERED if feature.levels else _NUMBER
@@ -201,7 +201,7 @@ def _fit_numbers(
         numbers[rows],
         len(steps) + 1,
         priority,
-        scale.spread,
+        spread,
         float(steps.min()),
     )
 

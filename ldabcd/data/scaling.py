@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.tuning import PILE_REACH, PILE_SHARE
+from ldabcd.engine.tuning import LEAST_ROWS, PILE_REACH, PILE_SHARE
 
 _FITTED_VALUES = 4000
 # Values more than this many standard deviations out are compressed with a logarithm.
@@ -16,8 +17,10 @@ WILD = 5.0
 _SKEWED = {"auto": 1.0, "log": 0.5}
 # A short rating scale is left as it is.
 _LEAST_STEPS = 12
-# A logarithm starts at least this many spreads below the lowest value.
+# A logarithm starts this many spreads below the lowest value, or under a long tail as close as zero.
 _LEAST_SHIFT = 0.05
+_NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
+_MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
 _HALVINGS = 14
 
 
@@ -76,41 +79,64 @@ def ordinary_values(values: np.ndarray) -> np.ndarray:
     ]
 
 
-def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float]:
-    """The scale for ordinary values that are not all the same, and a key to their shape that has no unit."""
+def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float, float]:
+    """The scale for ordinary values that are not all the same, their spread, and a key to their shape."""
     width = float(ordinary[-1] - ordinary[0])
-    unit = (ordinary - ordinary[0]) / width  # squares of the raw values could overflow
-    mean, deviation, skew = _moments(unit)
-    centre, spread, key = float(ordinary[0] + mean * width), deviation * width, mean + deviation
-    if scaling == "range":
-        return Scale(centre, width / math.sqrt(12)), key
-    if abs(skew) < _SKEWED.get(scaling, np.inf) or np.count_nonzero(unit[1:] > unit[:-1]) < _LEAST_STEPS:
-        return Scale(centre, spread), key
-    # A long tail sets the deviation, and a logarithm that started so far out would squeeze most rows
-    # together. So it may start closer, as far as zero.
-    inward, end = (unit, ordinary[0]) if skew > 0 else (1 - unit, ordinary[-1])
-    deviation = min(deviation, max(np.median(inward[inward > 0]), abs(float(end)) / width / _LEAST_SHIFT))
-    scaled = (unit - mean) / deviation
-    if not (bend := math.copysign(_mildest_bend(scaled if skew > 0 else -scaled[::-1]), skew)):
-        return Scale(centre, spread), key
-    bent_centre, bent_spread, _ = _moments(np.log1p(bend * scaled))
-    return Scale(centre, float(deviation * width), bend, bent_centre / bend, bent_spread / abs(bend)), key
+    mean, deviation, _ = _moments((ordinary - ordinary[0]) / width)  # raw squares could overflow
+    scale = Scale(float(ordinary[0] + mean * width), width * (12**-0.5 if scaling == "range" else deviation))
+    for side in (-1, 1) if scaling in _SKEWED else ():
+        rising = _without_refunds(side * ordinary[::side] / width)
+        n_steps = np.count_nonzero(rising[1:] > rising[:-1])
+        if n_steps >= _LEAST_STEPS and _moments(rising)[2] >= _SKEWED[scaling]:
+            origin, knee = _origin_and_knee(rising, deviation)
+            # ``_bent`` has its knee at a fixed share of the spread.
+            centre, spread = max(float(rising.mean()), origin + 2 * knee), 2 * knee / _LEAST_SHIFT
+            bend = side * spread / (centre - origin)
+            bent = _moments(_bent(side * (rising - centre) / spread, bend))[:2]
+            scale = Scale(side * centre * width, spread * width, bend, *bent)
+    return scale, deviation * width, mean + deviation
 
 
-def _mildest_bend(rising: np.ndarray) -> float:
-    """The one that removes the skew, or else the strongest allowed. It must not tear off a pile of zeros."""
-    n_lowest = int(rising.searchsorted(rising[0], "right"))
-    is_piled = n_lowest > PILE_SHARE * len(rising)
-    # Counts get no steeper a logarithm than that of 1 + x. No fitted value reaches ``_bent``'s straight part.
-    shift = max(_LEAST_SHIFT, is_piled * float(rising[n_lowest] - rising[0]))
-    low, high = 0.0, 1 / (shift - float(rising[0]))
+def _without_refunds(rising: np.ndarray) -> np.ndarray:
+    """A few negative values that mirror the others. Small losses stay: they are the tail of the profits."""
+    negative, others = np.split(rising, [rising.searchsorted(0)])
+    if len(negative) > _MOST_REFUNDS * len(rising):
+        return rising
+    return others if len(negative) < LEAST_ROWS or -2 * np.median(negative) > np.median(others) else rising
+
+
+def _origin_and_knee(rising: np.ndarray, deviation: float) -> tuple[float, float]:
+    """Where a logarithm starts, and how far above that it gives way to a line.
+
+    It is the mildest that removes the skew, or else the strongest allowed. Groups that differ by a factor lie
+    side by side only if it starts near zero. So a pile of zeros does not move its start, but raises the knee.
+    """
+    lowest = float(rising[0])
+    above = rising[rising > lowest] - lowest
+    if len(above) >= (1 - PILE_SHARE) * len(rising):
+        # A long tail sets the deviation, and a start so far out would squeeze most rows together.
+        closest = min(_LEAST_SHIFT * deviation, max(_LEAST_SHIFT * float(np.median(above)), abs(lowest)))
+        shift = _least(
+            lambda shift: _moments(np.log(rising - lowest + shift))[2] > 0, closest, _NEARLY_STRAIGHT
+        )
+        return lowest - shift, closest / 2
+    shift = min(abs(lowest), max(_LEAST_SHIFT * deviation, float(above[0])))
+
+    def is_mild(knee: float) -> bool:
+        knees = (np.append(0, above) + shift) / knee
+        bent = np.log(np.maximum(knees, 1)) + np.minimum(knees, 1)
+        mean, spread, skew = _moments(bent[1:] - bent[0])
+        return skew > 0 and mean < PILE_REACH * spread
+
+    return lowest - shift, _least(is_mild, float(above[0]), float(above[-1]) + shift)
+
+
+def _least(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """The least value in a range from which on it holds, or else the highest."""
     for _ in range(_HALVINGS):
-        bent = np.log1p((bend := (low + high) / 2) * rising)
-        is_mild = _moments(bent)[2] > 0
-        if is_mild and is_piled:
-            is_mild = bool(bent[n_lowest:].mean() - bent[0] < PILE_REACH * bent[n_lowest:].std())
-        low, high = (bend, high) if is_mild else (low, bend)
-    return low
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
 
 
 def _moments(values: np.ndarray) -> tuple[float, float, float]:

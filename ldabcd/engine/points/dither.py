@@ -49,6 +49,20 @@ def dither_widths(
     return width[which].astype(np.float32)
 
 
+def idle_cells(values: np.ndarray) -> dict[int, np.ndarray]:
+    """By dimension, a mask of its pile on the floor, if another amount has its pile on the same rows.
+
+    Those rows are idle, as a void order is with no quantity and no total. Their zeros hide no differences.
+    """
+    floors = values == np.fmin.reduce(values, axis=0)
+    piled = np.flatnonzero(floors.mean(axis=0) > tuning.PILE_SHARE)
+    amounts = [d for d in piled if len(np.unique(values[: tuning.MEASURED_ROWS, d])) > tuning.FEW_VALUES]
+    some = floors[: tuning.MEASURED_ROWS, amounts].astype(np.float32)
+    both, sizes = some.T @ some, some.sum(axis=0)
+    are_same = 2 * both > (1 - tuning.SAME_ROWS) * (sizes + sizes[:, None])
+    return {int(d): floors[:, d] for d, same in zip(amounts, are_same, strict=True) if same.sum() > 1}
+
+
 def _step_from_pile(pile: float, ordered: np.ndarray) -> float:
     """From a floor or ceiling to the other values, as from "no" to "yes". A wide gap between them stays."""
     others = ordered[ordered != pile]

@@ -9,7 +9,7 @@ import numpy as np
 from ldabcd.engine.core.kernel import kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import FAR, VectorSpace
-from ldabcd.engine.points.dither import dither_widths
+from ldabcd.engine.points.dither import dither_widths, idle_cells
 from ldabcd.engine.points.units import chance_gaps
 from ldabcd.engine.tuning import FLAT_COLUMNS, LEAST_KNOWN, MEASURED_ROWS, SHIFT_Z, TELLING
 
@@ -50,6 +50,7 @@ class Sample:
         width = len(space.owner)
         centres, stretch, salience = np.zeros(width), np.ones(width), np.zeros(width)
         is_level, gaps = np.bincount(space.owner)[space.owner] > 1, chance_gaps(exact[:MEASURED_ROWS])
+        idle = idle_cells(exact)
         for dimension, column in enumerate(dithered.T):
             ordinary = np.abs(column) <= FAR
             if not ordinary.any() or not np.ptp(column[ordinary]):  # a rare "yes" is far, yet no outlier
@@ -61,6 +62,8 @@ class Sample:
             widths = dither_widths(
                 column, ordinary, np.sqrt(variance), gaps[dimension], width <= FLAT_COLUMNS
             )
+            if dimension in idle:
+                widths = np.where(idle[dimension], widths.min(), widths)
             widths *= 2**0.5 if is_level[dimension] else 1
             column += widths * rng.standard_normal(len(column), np.float32)
             centre, spread = column[ordinary].mean(), max(float(column[ordinary].std()), 1e-12)
