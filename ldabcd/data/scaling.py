@@ -20,7 +20,7 @@ _LEAST_STEPS = 12
 # A logarithm starts this many spreads below the lowest value, or under a long tail as close as zero.
 _LEAST_SHIFT = 0.05
 _NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
-_MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
+MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
 _HALVINGS = 14
 
 
@@ -100,7 +100,7 @@ def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float, float]:
 def _without_refunds(rising: np.ndarray) -> np.ndarray:
     """A few negative values that mirror the others. Small losses stay: they are the tail of the profits."""
     negative, others = np.split(rising, [rising.searchsorted(0)])
-    if len(negative) > _MOST_REFUNDS * len(rising):
+    if len(negative) > MOST_REFUNDS * len(rising):
         return rising
     return others if len(negative) < LEAST_ROWS or -2 * np.median(negative) > np.median(others) else rising
 

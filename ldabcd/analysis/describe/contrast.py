@@ -24,6 +24,7 @@ _TWO_SIDED = 0.5
 # Columns whose ranks correlate this well tell the reader the same thing.
 _NEAR_COPY = 0.9
 _MOST_CONTRASTS = 6
+_ZERO_BONUS = 1.02  # "is 0" says more than "is 1.82 or less", which fits a few rows better
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +126,7 @@ def _contrast(values: Values, n_own: int) -> Contrast | None:
         return Contrast(values, n_own, levels=tuple(values.levels[int(code)] for code in codes))
     # Of equally good cuts, take the one that lets in the fewest other rows.
     lead = lead[:-1].round(9)
+    lead[0] *= _ZERO_BONUS if distinct[0] == 0 else 1
     top, bottom = int(lead.argmax()), len(lead) - 1 - int(lead[::-1].argmin())
     lower, higher = lead[top], -lead[bottom]
     whole = Contrast(values, n_own)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -118,8 +119,17 @@ def ratio_of(top: Values, bottom: Values) -> Values:
     """It is blank where the divisor is zero."""
     with np.errstate(all="ignore"):
         cells = top.cells.astype(float) / bottom.cells
+        # To twelve digits, or one list price would be several values.
+        units = 10 ** (11 - np.floor(np.log10(np.abs(cells)))).clip(0, 22)
+        cells = np.rint(cells * units) / units
     cells[~np.isfinite(cells)] = np.nan
-    return Values(top.position, f"{top.name} / {bottom.name}", cells, divisor=bottom.position)
+    return Values(top.position, f"{_operand(top)} / {_operand(bottom)}", cells, divisor=bottom.position)
+
+
+def _operand(values: Values) -> str:
+    """With brackets around a name that would read as a part of the formula."""
+    name = f"{values.name} in{values.unit}" if values.unit else values.name
+    return f"({name})" if re.search(r"[-+*/×÷−]|^[\d.]+$", name) else name
 
 
 def _column_values(run: Run, position: int, rows: np.ndarray | None) -> Values:
@@ -171,7 +181,7 @@ def share(run: Run, holds: np.ndarray, among: np.ndarray) -> float:
     """Of the rows in the mask ``among``, by their weights if they have any."""
     if (weights := weights_at(run, among)) is None:
         return int(np.count_nonzero(holds & among)) / (int(np.count_nonzero(among)) or 1)
-    return float(weights @ holds[among] / weights.sum())
+    return min(float(weights @ holds[among] / weights.sum()), 1.0)  # the two sums may round apart
 
 
 def weights_at(run: Run, rows: np.ndarray | slice) -> np.ndarray | None:

@@ -8,6 +8,7 @@ from ldabcd.analysis.describe.original_values import measured
 from ldabcd.data.columns.feature import Feature
 from ldabcd.data.columns.times import DAY
 from ldabcd.data.prepare import Preparation
+from ldabcd.data.scaling import Scale
 from ldabcd.data.wording import counted
 from ldabcd.model.scoring.extent import Outside
 from ldabcd.model.scoring.scorer import Scorer
@@ -43,16 +44,23 @@ def _chance(count: int, n_new: int, n_fitted: int) -> float:
 def _range_text(feature: Feature, scaled: np.ndarray) -> str:
     scale = feature.scale
     assert scale is not None
-    # A scale only rises, so halving finds the values again. They are in asinh(spreads), to reach wild ones.
-    low, high = np.full(2, -70.0), np.full(2, 70.0)
-    for _ in range(60):
-        middle = (low + high) / 2
-        ends = scale.centre + scale.spread * np.sinh(middle)
-        short = scale.apply(ends) < scaled
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    ends = _unscaled(scale, scaled)
     if feature.levels:
         return " to ".join(feature.levels[round(end)] for end in sorted(ends))
     if feature.notation not in ("number", "cell-by-cell") and abs(scale.spread) > 10 * DAY:
         ends = DAY * np.round(ends / DAY)  # single precision has lost the seconds
-    values = measured(feature, feature.position, feature.name, np.append(np.sort(ends), abs(scale.spread)))
-    return " to ".join(values.text(end, values.cells[-1] / 1000) for end in values.cells[:2])
+    # Each end is rounded to what a thousandth of a scaled unit is worth there, which a logarithm changes.
+    steps = np.abs(_unscaled(scale, scaled + 1e-3) - _unscaled(scale, scaled))
+    values = measured(feature, feature.position, feature.name, np.append(ends, steps))
+    return " to ".join(values.text(*values.cells[[end, end + 2]]) for end in np.argsort(ends))
+
+
+def _unscaled(scale: Scale, scaled: np.ndarray) -> np.ndarray:
+    """A scale only rises, so halving finds the values again: in asinh(spreads), to reach wild ones."""
+    low, high = np.full(2, -70.0), np.full(2, 70.0)
+    for _ in range(60):
+        middle = (low + high) / 2
+        values = scale.centre + scale.spread * np.sinh(middle)
+        short = scale.apply(values) < scaled
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.asarray(values)

@@ -8,39 +8,45 @@ from itertools import combinations
 import numpy as np
 
 from ldabcd.analysis.describe.original_values import Values, candidate_columns, original_values, ratio_of
+from ldabcd.data.scaling import MOST_REFUNDS
 from ldabcd.engine.core.quality import spaced
 from ldabcd.run.record import Run
 
 _MOST_RATIOS, _ROWS_A_SIDE = 3, 400
-# A ratio is harder to read than a column, so its excess must beat the best column's by this much.
-_LEAST_GAIN = 0.2
-# A divisor of zero gives no ratio, so more zeros than this would leave it true of too few rows.
-_MOST_ZEROS = 0.05
+# A ratio is harder to read than a column, so its excess must beat the best column's by this much, or by half
+# of that if it leaves next to no overlap.
+_LEAST_GAIN, _NO_OVERLAP = 0.2, 0.98
 
 
 def candidate_values(run: Run, weights: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> list[Values]:
     """The columns worth a close look and their telling ratios, with the rows ``inside`` first."""
-    rows = np.concatenate([inside, outside])
-    columns = [original_values(run, p, rows) for p in candidate_columns(run, weights, inside, outside)]
-    # The larger column goes on top, so that every cluster names a ratio the same way round.
-    means = {part.position: part.scale.centre for part in run.preparation.parts if part.scale}
-    amounts = sorted(filter(_is_amount, columns), key=lambda values: -means.get(values.position, 0))
-    if len(amounts) < 2:
+    rows, own = np.concatenate([inside, outside]), candidate_columns(run, weights, inside, outside)
+    columns = [original_values(run, position, rows) for position in own]
+    if not (amounts := list(filter(_is_amount, columns))):
         return columns
     sides = [spaced(side, _ROWS_A_SIDE) for side in np.split(np.arange(len(rows)), [len(inside)])]
-    needed = max(_excess(values, sides) for values in columns) + _LEAST_GAIN
-    ratios = [ratio_of(*pair) for pair in combinations(amounts, 2)] if needed <= 1 else []
+    best = max(_excess(values, sides) for values in columns)
+    if (needed := max(min(best + _LEAST_GAIN, _NO_OVERLAP), best + _LEAST_GAIN / 2)) > 1:
+        return columns
+    # Only another cluster may be tight in a ratio's second column.
+    of_any = np.max([weights, *(cluster.weights for cluster in run.result.clusters)], axis=0)
+    further = [p for p in candidate_columns(run, of_any, inside, outside) if p not in own]
+    amounts += filter(_is_amount, (original_values(run, position, rows) for position in further))
+    # The larger column goes on top, so that every cluster names a ratio the same way round.
+    means = {part.position: part.scale.centre for part in run.preparation.parts if part.scale}
+    pairs = combinations(sorted(amounts, key=lambda values: -means.get(values.position, 0)), 2)
+    ratios = [ratio_of(*pair) for pair in pairs if any(values.position in own for values in pair)]
     excess = np.array([_excess(ratio, sides) for ratio in ratios])
-    best = np.argsort(-excess, kind="stable")[:_MOST_RATIOS]
-    return columns + [ratios[index] for index in best if excess[index] >= needed]
+    ranked = np.argsort(-excess, kind="stable")[:_MOST_RATIOS]
+    return columns + [ratios[index] for index in ranked if excess[index] >= needed]
 
 
 def _is_amount(values: Values) -> bool:
-    """Whether it counts up from zero, as far as its cells show."""
-    if values.levels is not None or values.form != "number" or values.cycle or values.unit:
+    """Whether it counts up from zero, but for a few refunds."""
+    if values.levels is not None or values.form != "number" or values.cycle or not len(values.tally[0]):
         return False
-    known = values.cells[~np.isnan(values.cells)]
-    return not values.is_stepwise and bool(known.min() >= 0 and (known == 0).mean() <= _MOST_ZEROS)
+    distinct, counts = values.tally
+    return not values.is_stepwise and bool(counts[distinct < 0].sum() <= MOST_REFUNDS * counts.sum())
 
 
 def _excess(values: Values, sides: Sequence[np.ndarray]) -> float:
@@ -49,7 +55,6 @@ def _excess(values: Values, sides: Sequence[np.ndarray]) -> float:
     if not len(own) or not len(others):
         return 0.0
     distinct = np.union1d(own, others)
-    lead = own.searchsorted(distinct, "right") / len(own) - others.searchsorted(distinct, "right") / len(
-        others
-    )
-    return float(np.ptp(lead) if values.levels is None else np.diff(lead, prepend=0).clip(0).sum())
+    lead = np.subtract(*(cells.searchsorted(distinct, "right") / len(cells) for cells in (own, others)))
+    excess = np.ptp(lead) if values.levels is None else np.diff(lead, prepend=0).clip(0).sum()
+    return float(excess * len(own) / len(sides[0]))  # members without a value lie in no range

@@ -21,7 +21,7 @@ from ldabcd.analysis.describe.original_values import (
 )
 from ldabcd.analysis.describe.ratios import candidate_values
 from ldabcd.analysis.describe.remembered import remembered
-from ldabcd.analysis.describe.wording import as_printed
+from ldabcd.analysis.describe.wording import ABOVE_ZERO, as_printed
 from ldabcd.data.wording import joined, percent
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
@@ -62,6 +62,8 @@ class Condition:
             return f"{values.name} = {values.text(self.low)}"
         if self.low == -math.inf:
             return f"{values.name} ≤ {values.text(self.high)}"
+        if self.low == ABOVE_ZERO:
+            return f"{values.name} > {values.text(0)}"
         if self.high == math.inf:
             return f"{values.name} ≥ {values.text(self.low)}"
         return f"{values.text(self.low)} ≤ {values.name} ≤ {values.text(self.high)}"

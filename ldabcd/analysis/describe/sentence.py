@@ -83,12 +83,13 @@ def _against_alike(run: Run, cluster: Group) -> str:
 
 
 def _text(wording: Wording) -> str:
+    is_ratio = wording.contrast.values.divisor is not None  # which a divisor of zero leaves without a value
     if wording.word:
         figures = "{}, others mostly {}".format(*wording.ranges)
     else:
         figures = "{}, others {}".format(*map(percent, wording.shares))
-        figures += ", blanks aside" * any(wording.blanks)
+        figures += (", of rows with a ratio" if is_ratio else ", blanks aside") * any(wording.blanks)
     sides = zip(wording.blanks, ("the cluster", "others"), strict=True)
     if blanks := [f"{percent(share)} of {side}" for share, side in sides if share > TAIL]:
-        figures += f"; blank in {joined(blanks)}"
+        figures += f"; {'no ratio' if is_ratio else 'blank'} in {joined(blanks)}"
     return f"{wording.contrast.values.name} is {wording.text} ({figures})"

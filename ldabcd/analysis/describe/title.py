@@ -53,6 +53,11 @@ def _alike(phrases: list[_Phrases]) -> list[list[int]]:
 
 
 def _phrase(wording: Wording, in_figures: bool = False) -> str:
+    """A title has no room for shares, so it says where a finding holds for under half of the cluster."""
+    return "more often " * (not wording.word and wording.shares[0] < 0.5) + _finding(wording, in_figures)
+
+
+def _finding(wording: Wording, in_figures: bool) -> str:
     """``in_figures`` is for what sets a cluster apart from a few others, as "high" means "in the table"."""
     contrast, values, text = wording.contrast, wording.contrast.values, wording.text
     distinct = values.tally[0]

@@ -30,6 +30,8 @@ _CLEAR = 0.5
 # Two ranges look alike if they share this much of their joint length; two figures, at this ratio.
 _NEARLY = 0.75
 _ROWS_FOR_QUARTILES = 400
+# As a low end, it stands for every value above 0.
+ABOVE_ZERO = float(np.finfo(np.float32).tiny)
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,12 @@ def as_printed(contrast: Contrast) -> Contrast:
     first, last = distinct[len(below)], distinct[-1 - len(above)]
     if first == last and is_short(first):
         return replace(contrast, low=first, high=last)
+    if (
+        below.tolist() == [0]
+        and not len(above)
+        and not (first == 1 or values.cycle or values.form != "number")
+    ):
+        return replace(contrast, low=ABOVE_ZERO, high=math.inf)  # the smallest purchase is no threshold
     low = -math.inf if not len(below) else first if is_short(first) else values.plainest_cut(first, below[-1])
     high = math.inf if not len(above) else last if is_short(last) else values.plainest_cut(last, above[0])
     return replace(contrast, low=low, high=high)
@@ -155,6 +163,8 @@ def values_text(contrast: Contrast) -> str:
     values, low, high = contrast.values, contrast.low, contrast.high
     if values.levels is not None:
         return joined(list(contrast.levels), "or")
+    if low == ABOVE_ZERO:
+        return f"above {values.text(0)}"
     if low == -math.inf and not values.cycle:
         return f"{values.text(high)} or {'earlier' if values.is_date else 'less'}"
     if high == math.inf and not values.cycle:

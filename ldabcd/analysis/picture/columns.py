@@ -10,7 +10,7 @@ import numpy as np
 from ldabcd.analysis.describe.original_values import Values, number_text, original_values
 from ldabcd.data.cells import as_codes, as_numbers
 from ldabcd.data.columns.feature import Feature
-from ldabcd.data.scaling import ordinary_values
+from ldabcd.data.scaling import MOST_REFUNDS, ordinary_values
 from ldabcd.errors import InputError
 from ldabcd.run.record import Run
 
@@ -124,7 +124,11 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
     values, is_moment = column.cells, column.form != "number" or column.cycle is not None
     known = values[~np.isnan(values)]
     # Logarithmic where the search compared the column so, and it spans over a factor of ten.
-    is_log = bent and not is_moment and 0 < 10 * float(known.min()) < float(known.max())
+    positive, band = known[known > 0], ["blank"] * (len(known) < len(values))
+    is_amount = bent and not is_moment and len(positive) > 0 and (known < 0).mean() <= MOST_REFUNDS
+    if is_log := bool(is_amount and 10 * float(positive.min()) < float(positive.max())):
+        band += ["≤ 0" if known.min() < 0 else "0"] * (len(positive) < len(known))
+        values, known = np.where(values > 0, values, np.nan), positive
     ordinary = known if is_log else ordinary_values(known)
     low, high = float(ordinary.min()), float(ordinary.max())
     reach = 3 * (high - low)
@@ -148,11 +152,11 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
     limits = (low - margin, high + margin) if len(usual) < len(known) else None
     title = f"{column.name} ({column.unit.strip()})" if column.unit else column.name
     axis = Axis(column.position, title, values, ticks, limits, is_log, is_spread)
-    return _with_blank_band(axis, scatter, 2 * room) if len(known) < len(values) else axis
+    return _with_band(axis, " or ".join(band), scatter, 2 * room) if band else axis
 
 
-def _with_blank_band(axis: Axis, scatter: np.ndarray, least_width: float) -> Axis:
-    """Blank cells get a band of their own below the values, so that no row is left out or made up."""
+def _with_band(axis: Axis, label: str, scatter: np.ndarray, least_width: float) -> Axis:
+    """Cells with no place on the axis get a band below the values, so that no row is left out or made up."""
     ends = np.array(axis.limits or (np.nanmin(axis.places), np.nanmax(axis.places)))
     low, high = axis.evenly(ends)
     width = max(_BAND_WIDTH * (high - low), least_width)
@@ -164,7 +168,7 @@ def _with_blank_band(axis: Axis, scatter: np.ndarray, least_width: float) -> Axi
     return replace(
         axis,
         places=np.where(np.isnan(axis.places), blanks, axis.places),
-        ticks={band[1]: "blank"} | (axis.ticks or _round_ticks(ends[0], ends[1], axis.is_log)),
+        ticks={band[1]: label} | (axis.ticks or _round_ticks(ends[0], ends[1], axis.is_log)),
         limits=axis.limits and (band[3], axis.limits[1]),
         blank_band=(band[0], band[2]),
     )
