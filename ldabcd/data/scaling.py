@@ -21,6 +21,8 @@ _LEAST_STEPS = 12
 _LEAST_SHIFT = 0.05
 _NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
 MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
+# Beside a pile, a logarithm may overshoot this far, as it does on log-normal values without the wild ones.
+_LEFT_SKEW = -0.3
 _HALVINGS = 14
 
 
@@ -126,7 +128,7 @@ def _origin_and_knee(rising: np.ndarray, deviation: float) -> tuple[float, float
         knees = (np.append(0, above) + shift) / knee
         bent = np.log(np.maximum(knees, 1)) + np.minimum(knees, 1)
         mean, spread, skew = _moments(bent[1:] - bent[0])
-        return skew > 0 and mean < PILE_REACH * spread
+        return skew > _LEFT_SKEW and mean < PILE_REACH * spread
 
     return lowest - shift, _least(is_mild, float(above[0]), float(above[-1]) + shift)
 

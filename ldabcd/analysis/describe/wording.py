@@ -147,11 +147,8 @@ def as_printed(contrast: Contrast) -> Contrast:
     first, last = distinct[len(below)], distinct[-1 - len(above)]
     if first == last and is_short(first):
         return replace(contrast, low=first, high=last)
-    if (
-        below.tolist() == [0]
-        and not len(above)
-        and not (first == 1 or values.cycle or values.form != "number")
-    ):
+    is_amount = values.form == "number" and not values.cycle and ABOVE_ZERO < first != 1
+    if is_amount and below.tolist() == [0] and not len(above):
         return replace(contrast, low=ABOVE_ZERO, high=math.inf)  # the smallest purchase is no threshold
     low = -math.inf if not len(below) else first if is_short(first) else values.plainest_cut(first, below[-1])
     high = math.inf if not len(above) else last if is_short(last) else values.plainest_cut(last, above[0])
