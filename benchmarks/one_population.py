@@ -112,6 +112,7 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     "amounts with zeros": lambda rng, n, d: (
         (one_factor(rng, n, d) > rng.normal(0, 0.6, d)) * rng.lognormal(3, rng.uniform(0.5, 1.8), (n, d))
     ).round(2),
+    "profits": lambda rng, n, d: np.exp(one_factor(rng, n, d)) * rng.normal(1, 0.5, (n, d)),
 }
 
 

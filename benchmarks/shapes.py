@@ -61,6 +61,12 @@ def scores(seed: int, noise: float) -> list[float]:
     return [matched_f1(labels, method(X, 0, seed) & (labels >= 0)[:, None]) for method in (ldabcd, hdbscan)]
 
 
+def divides_one_shape(seed: int) -> list[bool]:
+    """Whether ours and HDBSCAN report a cluster in the first shape of a clean scene alone."""
+    X, labels = scene(seed, 0)
+    return [bool(method(X[labels == 0], 0, seed).any()) for method in (ldabcd, hdbscan)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenes", type=int, default=40)
@@ -71,6 +77,7 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for noise in (0, 0.15):
             print_figures(f"{noise:.0%}", np.mean(list(pool.map(scores, seeds, repeat(noise))), axis=0), 2)
+        print_figures("One shape", np.mean(list(pool.map(divides_one_shape, seeds)), axis=0), 2)
 
 
 if __name__ == "__main__":

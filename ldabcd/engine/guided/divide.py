@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import partial
 from typing import Any
 
@@ -28,16 +28,19 @@ def divide(
     used: np.ndarray,
     settings: Settings,
     only_cuts: bool = False,
+    on_vote: Callable[[], None] = lambda: None,
 ) -> Generator[list[Task], list[Any], Group | None]:
     """A tree whose root stands for these rows, under the ``used`` dimensions; None if they are all alike."""
     view = View.of(sample, rows, sample.salience * used, settings.beta)
     if view is None:
         return None
     view, rng = unstriped(view), sample.rng(rows, 2)
+    on_vote()
     proposals = yield from _proposals(view, sample, rows, settings)
     division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
     # Not where there are groups: real ones would then be divided at every lump.
     if not (only_cuts or division) and (closer := refocused(view, rng)):
+        on_vote()
         again = yield from _proposals(closer, sample, rows, settings)
         if division := (yield from ask_panels(closer, again, settings.theta, rng)):
             view, proposals = closer, again

@@ -64,9 +64,14 @@ class GuidedSearch:
                 survey = Survey.of(self._sample, self._rows(source))
                 yield from self._divide(source, survey.telling(self._sample))
         else:
-            self._n_voted += self._settings.n_agents
-            if tree := (yield from divide(self._space, self._sample, rows, telling, self._settings)):
+            dividing = divide(
+                self._space, self._sample, rows, telling, self._settings, on_vote=self._count_vote
+            )
+            if tree := (yield from dividing):
                 group.divide_like(tree)
+
+    def _count_vote(self) -> None:
+        self._n_voted += self._settings.n_agents
 
     @property
     def shared_columns(self) -> list[int]:

@@ -53,3 +53,21 @@ def test_no_ratio_is_named_where_a_column_will_do_or_values_are_negative(shift):
     run = planted_run(table.assign(litres=table.litres + shift), tier == 0 if shift else table.spend > 900)
     cluster = run.result.clusters[0]
     assert "/" not in describe(run, cluster) + range_rule(run, cluster).text
+
+
+@pytest.mark.parametrize("factor, n_odd", [(-1, 1), (0, 80)])
+def test_refunds_and_void_rows_leave_the_ratio(factor, n_odd):
+    table, tier = fuel()
+    table.loc[: n_odd - 1, ["litres", "spend"]] *= factor
+    run = planted_run(table, (tier == 2) & (table.litres > 0))
+    sentence = describe(run, run.result.clusters[0])
+    assert sentence.startswith("spend / litres is high")
+    assert "blank" not in sentence
+    assert (f"no ratio in {n_odd / (900 - run.result.clusters[0].size):.0%}" in sentence) == (factor == 0)
+
+
+def test_an_exact_price_is_one_value_and_a_name_with_a_sign_has_brackets():
+    table, tier = fuel()
+    table["spend"] = (table.litres * np.array([9.99, 14.99, 19.99])[tier]).round(2)
+    run = planted_run(table.rename(columns={"spend": "net + tax"}), tier == 1)
+    assert describe(run, run.result.clusters[0]) == "(net + tax) / litres is 14.99 (100%, others 0%)."

@@ -221,3 +221,9 @@ def test_ranges_that_look_alike_give_way_to_shares():
 def test_a_band_may_end_at_zero():
     inside = [0] * 20 + [*np.linspace(0, 5, 80)]
     assert sentence({"v": inside}, {"v": np.linspace(-20, 80, 101)}).startswith("v is 0 to ")
+
+
+def test_the_smallest_purchase_is_not_quoted_as_a_threshold():
+    spend = np.r_[np.random.default_rng(0).lognormal(3, 1, 100).round(2), np.zeros(300)]
+    run = planted_run(pd.DataFrame({"toys": spend}), np.arange(400) < 125)
+    assert describe(run, run.result.clusters[0]) == "toys is above 0 (80%, others 0%)."

@@ -45,3 +45,10 @@ def test_a_band_that_ends_on_ties_is_quoted_without_single_precision_noise():
     table = pd.DataFrame({"wage": (5.3 + 1.12 * step).astype(np.float32).astype(float)})
     found = titles(planted_run(table, *(step // 6 == fifth for fifth in range(5))))
     assert found == ["Low wage", "Wage 12 to 17.8", "Wage 18.6 to 24.5", "Wage 25.3 to 31.2", "High wage"]
+
+
+def test_a_title_does_not_claim_what_most_members_lack():
+    smokes = np.r_[np.arange(200) < 70, np.zeros(400, bool)]
+    assert titles(planted_run(pd.DataFrame({"smokes": smokes}), np.arange(600) < 200)) == [
+        "More often smokes"
+    ]

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from ldabcd.analysis.picture.columns import column_axis, column_pair
 from ldabcd.analysis.profile import profile
+from ldabcd.data.prepare import prepare
 from tests.planted import planted_run
 
 N = 200
@@ -74,3 +77,13 @@ def test_columns_are_drawn_and_profiled_as_the_search_read_them():
     assert (values["region_east = 1 (share)"], values["region_west = 1 (share)"]) == (1, 0)
     assert values["start (median)"] == sorted(table["start"][third == 0])[33]
     assert values[wait.title.replace("(", "(median, ")] == pytest.approx(np.median(wait.places[third == 0]))
+
+
+@pytest.mark.parametrize("odd, label", [([0, 0], "0"), ([0, -30], "≤ 0"), ([0, np.nan], "blank or 0")])
+def test_a_few_zeros_lie_in_a_band_below_a_logarithmic_axis(odd, label):
+    cells = np.r_[odd, np.random.default_rng(0).lognormal(3, 1.2, N - 2)]
+    run = planted_run(pd.DataFrame({"spend": cells}), np.arange(N) < 50)
+    axis = column_axis(replace(run, preparation=prepare(run.table, [0], "auto", "euclidean")[0]), 0)
+    assert axis.is_log and axis.ticks[min(axis.ticks)] == label
+    np.testing.assert_array_equal(axis.places[2:], cells[2:])
+    assert 0 < axis.places[:2].min() <= axis.places[:2].max() < axis.blank_band[1] < cells[2:].min()
