@@ -96,7 +96,7 @@ OPTION_HELP: dict[str, str] = {
     "thousands": "The mark between thousands: a comma, a point, an apostrophe, space or none.",
     "header": "Whether the table's first row holds the column names.",
     "skip_rows": "How many lines of the file come before the table and its column names.",
-    "skip_footer": "How many rows at the end are notes or totals, not data.",
+    "skip_footer": "How many rows at the end are notes or totals, not data. 0 keeps subtotals too.",
     "comment": "The character that starts a comment line, or none.",
     "sheet": "The name of the worksheet to read.",
     "missing": "The words or numbers that mean a missing value, in place of the usual ones such as NA and ?.",

@@ -1,6 +1,7 @@
 """Subtotals are left out on the evidence of their figures, and rows that only sound like them stay."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ldabcd.data.reading import ReadOptions, read
@@ -28,17 +29,16 @@ def sales_of(text, **options):
         report("{group} Total,,{sum},"),
         report("{group} Total,,{sum},0.3") + f"Grand Total,,{sum(SALES)},0.3\n",
         report("Total for {group},,${sum},"),
-        report("{group},Total,{sum},0.3"),
         report(",Sub-total:,{sum},"),
         report("{group} 小计,,{sum},"),
-        report("Total {group},{sum}", "{group},{sale}", "region,sales"),
+        report("{group} Total,{sum}", "{group},{sale}", "region,sales"),
         report("Zwischensumme;{sum} €;", "7;{sale} €;x", "no;sales;note").replace(".", ","),
     ],
 )
 def test_subtotals_are_left_out(text):
     sales, warning = sales_of(text)
     assert sales == SALES and "were left out (3 such rows), starting with line 5" in warning
-    assert "look like" not in warning and len(sales_of(text, skip_footer=0)[0]) >= len(SALES) + 3
+    assert "were kept" not in warning and len(sales_of(text, skip_footer=0)[0]) >= len(SALES) + 3
 
 
 def test_subtotals_may_be_nested_and_stand_beside_a_customer_called_total():
@@ -50,9 +50,45 @@ def test_subtotals_may_be_nested_and_stand_beside_a_customer_called_total():
     assert sales_of(text)[0] == [10, 25, 7, 9, 3, 8]
 
 
-def test_a_subtotal_that_does_not_add_up_is_kept_with_a_warning():
+@pytest.mark.parametrize("subtotal", ["{group},Total,{sum},0.3", "{group},Total cholesterol,{sum},0.3"])
+def test_full_rows_that_add_up_are_kept_with_a_warning(subtotal):
+    sales, warning = sales_of(report(subtotal))
+    assert len(sales) == len(SALES) + 3 and "may be subtotals were kept (3 such rows)" in warning
+
+
+def test_one_small_sum_proves_nothing():
+    sales, warning = sales_of("region,store,sales\nN,a,2\nN,b,3\nN Total,,5\nS,c,4\nS,d,1")
+    assert sales == [2, 3, 5, 4, 1] and "may be subtotals were kept" in warning
+    foods = "item,sales,fat\nTotal Bran,140,1\nFlakes,100,0\nOats,110,2\nDim Sum,210,2\nKix,110,1"
+    assert sales_of(foods) == ([140, 100, 110, 210, 110], "")
+
+
+def test_rows_of_averages_stay():
     sales, warning = sales_of(report("{group} Average,,{mean},"))
-    assert len(sales) == len(SALES) + 3 and "look like subtotals were kept" in warning
+    assert len(sales) == len(SALES) + 3 and not warning
+
+
+@pytest.mark.parametrize("word", ["Average", "Total", "Total loss", "Lump Sum", "Plan {} Total"])
+def test_no_good_table_loses_a_row(word):
+    for seed in range(120):
+        rng = np.random.default_rng(seed)
+        shape = rng.choice([6, 12, 30, 100, 600]), rng.integers(1, 5)
+        figures = [
+            rng.integers(1, 6, shape),
+            rng.poisson(0.6, shape),
+            rng.integers(-20, 21, shape),
+            rng.choice([10, 20, 30, 50], shape),
+            rng.choice([0, 0, 499, 1299], shape),
+            rng.integers(1, 6, shape).cumsum(axis=0) + 10_000,
+        ][seed % 6]
+        has_word = np.r_[rng.random(shape[0] - 1) < rng.choice([0.1, 0.3, 0.7]), False]
+        table = pd.DataFrame(figures).add_prefix("q")
+        table.insert(0, "kind", [word.format(row) if has else "Other" for row, has in enumerate(has_word)])
+        if rng.random() < 0.5:
+            table["repair"] = np.where(has_word, "", "done")
+        result = read(table.to_csv(index=False).encode())
+        assert len(result.table) == len(table), seed
+        assert "{}" in word or has_word.sum() == 1 or "subtotals" not in str(result.warnings), seed
 
 
 @pytest.mark.parametrize("name", ["Total Energies", "Colgate Total", "Total", "Total {}", "Fat {}, total"])

@@ -6,25 +6,17 @@ import re
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 import pyarrow.compute as pc
 
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account
 from ldabcd.data.reading.grid import Cells, Grid, RawTable, flags, text_cells
 from ldabcd.data.reading.inference.header import Head, Top, filled, is_word
-from ldabcd.data.reading.inference.numbers import parse, parse_plain, weigh_marks
+from ldabcd.data.reading.inference.subtotals import SUMS, find_subtotals
 from ldabcd.data.wording import counted
 from ldabcd.errors import InputError
 
-_SUMS = (
-    r"totals?|totale|totaal|sum|summe|suma|somme|gesamt|insgesamt|gesamtergebnis|average|mean|итого|всего"
-    r"|合计|总计|合計|합계"
-)
-_TOTAL = re.compile(rf"((grand|overall) )?({_SUMS})( general| général| \(.*\))? ?:?", re.IGNORECASE)
-_SUBTOTAL = rf"(?i)(^|[ *(-])(sub|zwischen)?({_SUMS}|ergebnis|итог|小计|小計|汇总|集計|소계)"
-# The most columns that are searched for a subtotal's label or figures, and the most subtotals within one.
-_SEARCHED, _NESTED = 10, 1000
+_TOTAL = re.compile(rf"(?i)((grand|overall) )?({SUMS}|average|mean)( general| général| \(.*\))? ?:?")
 _NOTE = re.compile(r"(sources?|notes?|quelle|fuente|fonte)\b|[*†©(\[]|.*:( |$)|(\S+ ){5}", re.IGNORECASE)
 _TAIL_ROWS = 100
 _UNNAMED = "The extra cells are in unnamed columns at the end."
@@ -33,10 +25,7 @@ _LEFT_OUT = (
     "Subtotals, which would count their rows twice, were left out {}. "
     "If they are data, set the footer rows to skip to 0."
 )
-_UNCONFIRMED = (
-    "Rows that look like subtotals were kept, since their sums could not be confirmed {}. "
-    "If they are not data, delete them from the file."
-)
+_KEPT = "Rows that may be subtotals were kept {}. If they are not data, delete them from the file."
 
 
 def find_table(grid: Grid, options: ReadOptions, account: Account) -> RawTable:
@@ -217,56 +206,14 @@ def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, account:
 
 
 def without_subtotals(grid: Grid, head: Head, options: ReadOptions, account: Account) -> Grid:
-    """A label alone is no evidence, since "Total Energies" is a customer: the figures must add up too."""
-    labels: dict[int, str] = {}
-    for position, column in enumerate(() if options.skip_footer == 0 else grid.columns[:_SEARCHED]):
-        if position == 0 or position not in head.numeric:
-            has = flags(pc.match_substring_regex(column.text, _SUBTOTAL + "([ :*)]|$)"))
-            labels |= zip(np.flatnonzero(has).tolist(), column.text.filter(has).to_pylist(), strict=True)
-    if not labels:
+    if options.skip_footer == 0:
         return grid
-    label = pd.Series(labels, dtype=object).sort_index()
-    rows = label.index.to_numpy()
-    cells = np.column_stack([flags(pc.not_equal(column.text.take(rows), "")) for column in grid.columns])
-    spans = _rows_summed([grid.columns[p] for p in head.numeric if cells[:, p].any()][:_SEARCHED], rows)
-    ends_so = label.str.count(_SUBTOTAL + "[ :*)]*$") > 0
-    is_sparse = pd.Series(cells.sum(axis=1) < head.fill, rows).groupby(label).transform("all")
-    # A few sums match by chance, so half of a label's rows must, and half of the labels on rows of its shape.
-    adds_up, shape = (spans > 0).groupby(label).transform("mean") >= 0.5, [ends_so, [*map(bytes, cells)]]
-    is_usual = adds_up.astype(float).mask(label.duplicated()).groupby(shape).transform("mean") >= 0.5
-    is_usual &= spans.groupby(shape).transform("max") > 1
-    # Together these vouch for a sum that was rounded, or whose rows begin in an earlier part of the file.
-    signs = np.sum([is_usual, ends_so, is_sparse], axis=0) * cells[:, head.numeric].any(axis=1)
-    left_out = (is_usual & adds_up & (spans > 0)).to_numpy() | (signs == 3)
-    for found, text in ((rows[left_out], _LEFT_OUT), (rows[(signs == 2) & ~left_out], _UNCONFIRMED)):
+    sure, likely = find_subtotals(grid, head.numeric)
+    for found, text in ((sure, _LEFT_OUT), (likely, _KEPT)):
         if len(found):
             first = f"line {grid.lines[found[0]]:,}: {_quote(grid.rows(found[0], found[0] + 1)[0])}"
             account.warn(text.format(f"({counted(len(found), 'such row')}), starting with {first}"))
-    return grid.keep(np.delete(np.arange(len(grid)), rows[left_out]))
-
-
-def _rows_summed(columns: list[Cells], rows: np.ndarray) -> pd.Series:
-    """How many rows each of these is the sum of, back to an earlier one of them or to the top; else 0."""
-    # The first figure counts the rows.
-    own, sums = np.ones((len(rows), 1 + len(columns))), np.outer(rows + 1.0, np.ones(1 + len(columns)))
-    for position, column in enumerate(columns, 1):
-        marks = weigh_marks(column.text)
-        decimal = marks.decimal or ("," if marks.among_hundreds and "." in str(marks.doubtful) else ".")
-        values = parse_plain(column.text, decimal)
-        values = parse(column.text, decimal, None) if values is None else values
-        values[~np.isfinite(values)] = 0
-        own[:, position], sums[:, position] = values[rows], values.cumsum()[rows]
-    starts, spans = np.zeros((len(rows) + 1, own.shape[1])), np.zeros(len(rows))
-    left_out = np.zeros(own.shape[1])
-    for index, figures in enumerate(own):
-        if index == _NESTED and np.mean(spans[:index] > 0) < 0.1:
-            break  # the word is a common one in this table
-        blocks = sums[index] - figures - left_out - starts[max(0, index - _NESTED) : index + 1]
-        agree = (np.abs(blocks - figures) < np.abs(figures) / 1000)[:, 1:].sum(axis=1)
-        if 3 * agree.max() >= max(1, np.count_nonzero(figures[1:])):  # the others may be rates or means
-            spans[index], left_out = blocks[agree.argmax(), 0], left_out + figures
-        starts[index + 1] = sums[index] - left_out
-    return pd.Series(spans, rows)
+    return grid.keep(np.delete(np.arange(len(grid)), sure)) if len(sure) else grid
 
 
 def without_repeats(grid: Grid, rows: np.ndarray, names: list[str], account: Account) -> np.ndarray:
