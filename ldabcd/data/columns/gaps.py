@@ -17,6 +17,7 @@ _CODE = re.compile(
 _MOST_CODES = 5
 # Fewer cells than this are a code only if they lie further out than the other values are wide.
 _LEAST_CELLS = 5
+_LEAST_ZEROS = 3
 # With fewer other values than this, they must be the steps of a rating: 19, 49, 99 and 999 are prices.
 _MANY_VALUES = 10
 # A code stands this many of the nearest values' steps away, or is this many times as common as they are.
@@ -24,6 +25,7 @@ _APART = 4
 # Where other values are this common too, a heap in the middle is a usual answer, as 12 years of school are.
 _COARSE_SHARE = 0.08
 _MEAN_ROUNDING = 0.005  # of the standard deviation; a true heap seldom lies this close to the others' mean
+_ROUND_SHARE = 0.2  # by chance, a tenth of the values end in 0
 
 
 @dataclass(frozen=True)
@@ -90,21 +92,37 @@ def filler(numbers: np.ndarray, sample: np.ndarray) -> tuple[str, ...]:
     heap, others = float(values[top]), numbers[numbers != values[top]]
     below, above = others[others < heap], others[others > heap]
     with np.errstate(over="ignore", invalid="ignore"):
-        is_mean = abs(others.mean() - heap) < _MEAN_ROUNDING * sample.std() < np.inf
-    is_median = len(below) and len(above) and below.max() <= np.median(others) <= above.min()
+        mean, median, spread = others.mean(), np.median(others), sample.std()
+        is_mean = abs(mean - heap) < _MEAN_ROUNDING * spread < np.inf
+        is_rounded = any(_rounds_to(heap, centre, spread, others) for centre in (mean, median))
+    is_median = len(below) and len(above) and below.max() <= median <= above.min()
     word = f"{heap:.9g}" if float(f"{heap:.9g}") % 1 else cell_as_word(heap)
-    return (word,) if is_mean or is_median else ()
+    return (word,) if is_mean or is_median or is_rounded else ()
+
+
+def _rounds_to(heap: float, centre: float, spread: float, others: np.ndarray) -> bool:
+    """Whether the heap is the centre, rounded to a unit that few other values are rounded to."""
+    if not 0 < abs(centre - heap) < spread / 2 < np.inf:
+        return False
+    unit = 10 ** np.ceil(np.log10(2 * abs(centre - heap)))
+    ones, tens = (np.abs((np.append(others, heap) / u + 0.5) % 1 - 0.5) < 1e-4 for u in (unit, 10 * unit))
+    is_habit = ones.mean() > _ROUND_SHARE or (tens[-1] and tens.sum() > _LEAST_CELLS + ones.sum() / 4)
+    # A week of 40 hours is no rounded 38: two digits must be left, unless the unit is small for the column.
+    return bool(ones[-1] and not is_habit and unit <= max(abs(centre) / 10, spread / 2))
 
 
 def zeros_apart(numbers: np.ndarray) -> int:
-    """How many cells are 0, if nearly all others lie nearer to their median than to 0, as weights do."""
+    """How many cells are 0, if the other values thin out and end well above 0, as weights do."""
     zeros = int(np.count_nonzero(numbers == 0))
-    if not _LEAST_CELLS <= zeros < len(numbers) / 2 or numbers.min() < 0:
+    if not _LEAST_ZEROS <= zeros < len(numbers) / 2 or numbers.min() < 0:
         return 0
     others = numbers[numbers != 0]
-    low, middle = np.quantile(others, [0.01, 0.5])
-    is_apart = middle > low > middle / 2 and others.min() > middle / 4
-    return zeros if is_apart and len(pd.unique(others)) >= _MANY_VALUES else 0
+    least, (low, tenth, middle) = others.min(), np.quantile(others, [0.01, 0.1, 0.5])
+    is_far = middle > low > middle / 2 and least > middle / 4
+    # True zeros in an amount or count are many, or its values run on down to 0, or start with a heap.
+    is_thinning = zeros < len(numbers) / 10 and low > least > tenth / 3 and low > 0.55 * tenth
+    distinct = len(pd.unique(others))
+    return zeros if (is_far and distinct >= _MANY_VALUES) or (is_thinning and distinct > 30) else 0
 
 
 def _word(value: float) -> str:

@@ -67,6 +67,15 @@ def test_a_filled_in_mean_or_median_counts_as_blank(fill, form):
     assert any("mean or median that filled the blanks" in note for note in notes)
 
 
+@pytest.mark.parametrize(
+    ("mean", "spread", "places", "fill"),
+    [(65.3, 9, 1, 65), (107, 8, 1, 110), (56_400, 15_000, 0, 56_000), (4.3, 3, 2, 4), (0.634, 0.1, 3, 0.63)],
+)
+def test_a_rounded_mean_counts_as_blank(mean, spread, places, fill):
+    cells = np.r_[np.full(100, fill), (mean + spread * (MEASURED - MEASURED.mean()) / 8).round(places)]
+    assert Facts("v", pd.Series(cells)).filler == (str(fill),)
+
+
 def test_a_column_that_is_summed_loses_its_codes_but_keeps_a_heap_at_its_centre():
     cells = pd.Series(np.r_[np.full(150, median := np.median(AGES)), np.full(20, 999), AGES])
     facts = Facts("age", cells, summed=True)
@@ -81,6 +90,9 @@ def test_a_column_that_is_summed_loses_its_codes_but_keeps_a_heap_at_its_centre(
         np.r_[np.full(400, 12), RNG.integers(6, 19, N)],  # years of school
         np.r_[np.zeros(150), MEASURED - MEASURED.mean()],  # days on which a price did not move
         np.r_[np.repeat([30, 40, 50], [100, 150, 100]), RNG.integers(20, 61, N)],  # round answers
+        np.r_[np.full(150, 40), (MEASURED - 13).round()],  # hours a week, whose mean is 37
+        np.r_[np.repeat([40, 50, 60], [20, 150, 20]), MEASURED + 1.5],  # some answers rounded to tens
+        np.r_[np.full(300, 130), np.repeat([110, 120, 140, 150], 30), (2 * MEASURED + 25).round()],
     ],
 )
 def test_a_true_heap_stays(cells):
@@ -103,7 +115,10 @@ def test_filled_in_means_make_no_cluster():
         (MEASURED, None, True),
         (MEASURED, "missing:", False),
         (MEASURED, "missing:0", False),
+        (np.exp(MEASURED / 20 + 8).round(), None, True),  # incomes
         (RNG.lognormal(3, 1, N), None, False),
+        (np.exp(MEASURED / 11).round(2), None, False),  # spending
+        (np.exp(MEASURED / 11).round(2).clip(40), None, False),  # with a least order
         (RNG.poisson(9, N), None, False),
         (RATING, None, False),
     ],
@@ -112,6 +127,11 @@ def test_zeros_far_below_a_measurement_are_doubted_and_kept(values, chosen, is_d
     _, space, notes = prepared(with_codes(values, 0).to_frame("v"), {0: chosen} if chosen else None)
     assert any(note.startswith("Check the zeros in v (20 cells)") for note in notes) == is_doubted
     assert np.isnan(space.values).sum() == 20 * (chosen == "missing:0")
+
+
+def test_a_few_zeros_are_doubted_but_not_many_in_a_wide_column():
+    assert Facts("v", pd.Series(np.r_[np.zeros(4), MEASURED])).doubtful_zeros == 4
+    assert not Facts("v", pd.Series(np.r_[np.zeros(150), np.exp(MEASURED / 20)])).doubtful_zeros
 
 
 @pytest.mark.parametrize(
