@@ -47,7 +47,9 @@ def evidence_text(cluster: Cluster) -> str:
 
 def supporter(run: Run) -> str:
     """What decides the search's own answer: the paper's searches accept by CQ alone."""
-    return "the evidence" if run.settings.is_guided else "the paper's search"
+    if not run.settings.is_guided:
+        return "the paper's search"
+    return "the evidence at this minimum quality" if run.settings.tau_cq else "the evidence"
 
 
 def level_sentence(run: Run) -> str:

@@ -18,6 +18,7 @@ from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, columns_of
 from ldabcd.data.columns.choice import COUNTINGS, ColumnType
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
 from ldabcd.data.identifiers import holds_dates, identifier_reason
+from ldabcd.data.relations.ranks import restated
 from ldabcd.data.relations.totals import totals
 
 Role = Literal["feature", "label", "outcome", "weight", "identifier", "ignored"]
@@ -93,6 +94,11 @@ def suggest_roles(
     features = {position: facts[position] for position, role in enumerate(roles) if role.role == "feature"}
     for position, formula in ({} if keep_totals else totals(features)).items():
         roles[position] = replace(roles[position], role="outcome", reason=f"It follows from {formula}.")
+        del features[position]
+    for position, name in ({} if keep_totals else restated(features)).items():
+        roles[position] = replace(
+            roles[position], role="ignored", reason=f"It only repeats the order of {name}."
+        )
     return roles
 
 

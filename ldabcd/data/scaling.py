@@ -20,6 +20,7 @@ _LEAST_STEPS = 12
 # A logarithm starts this many spreads below the lowest value, or under a long tail as close as zero.
 _LEAST_SHIFT = 0.05
 _NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
+_MOST_SLIPS = 0.05  # of the rows, at either end
 MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
 # Beside a pile, a logarithm may overshoot this far, as it does on log-normal values without the wild ones.
 _LEFT_SKEW = -0.3
@@ -76,9 +77,28 @@ def ordinary_values(values: np.ndarray) -> np.ndarray:
     low, high = float(known[trim]), float(known[-1 - trim])
     if low == high:
         return known
-    return known[
+    known = known[
         known.searchsorted(low - 3 * (high - low)) : known.searchsorted(high + 3 * (high - low), "right")
     ]
+    return known[len(known) - _before_gap(-known[::-1]) : _before_gap(known)]
+
+
+def _before_gap(rising: np.ndarray) -> int:
+    """How many values lie below a few, such as slipped decimal points, that are farther off than all span."""
+    few, steps = int(_MOST_SLIPS * len(rising)), np.diff(rising)
+    if np.count_nonzero(steps[few : len(steps) - few]) < _LEAST_STEPS:
+        return len(rising)
+    gaps = np.flatnonzero((steps > rising[:-1] - rising[few])[len(steps) - few :])
+    return len(rising) - few + int(gaps[0]) if len(gaps) else len(rising)
+
+
+def slipped_points(known: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+    """The values that lie far from a narrow column's others, but among them once the decimal point moves."""
+    if not len(ordinary) or not 0 < ordinary[-1] < 10 * float(ordinary[0]):
+        return known[:0]
+    low, high = float(ordinary[0]), float(ordinary[-1])
+    wild = known[(known > 2 * high) | ((known > 0) & (known < low / 2))]
+    return wild[(np.log10(wild) - math.log10(low)) % 1 <= math.log10(high / low)]
 
 
 def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float, float]:

@@ -15,6 +15,7 @@ from ldabcd.analysis.describe.original_values import (
     original_values,
     weights_at,
 )
+from ldabcd.data.scaling import MOST_REFUNDS
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import REST, plain, shortened, styled, ticks, translucent
 from ldabcd.run.record import Run
@@ -54,14 +55,27 @@ def distribution(run: Run, cluster: Cluster, quantity: Quantity, colour: str) ->
 
 
 def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
-    edges, logarithmic = _edges([cells for _, _, cells, _ in sides if len(cells)], values.is_date)
-    x: Any = (edges * 1000).astype("datetime64[ms]") if values.is_date else edges
+    known = np.concatenate([cells for _, _, cells, _ in sides])
+    positive = [cells[cells > 0] for _, _, cells, _ in sides if (cells > 0).any()]
+    logarithmic = False
+    if positive and not values.cycle and (known < 0).mean() <= MOST_REFUNDS:
+        edges, logarithmic = _edges(positive, values.is_date)
+    if not logarithmic:
+        edges, _ = _edges([cells for _, _, cells, _ in sides if len(cells)], is_even=True)
     figure = go.Figure(layout={"xaxis": {"type": "log", "dtick": 1} if logarithmic else {}})
+    zero, near = 0.0, [f"near {values.text(*at)}" for at in zip(edges, np.gradient(edges) / 10, strict=True)]
+    if logarithmic and known.min() <= 0:  # they get a bar of their own, below the others
+        powers = 10.0 ** np.arange(np.ceil(np.log10(edges[0])), np.log10(edges[-1]))
+        step, label = edges[1] / edges[0], "≤ 0" if known.min() < 0 else "0"
+        zero, near = edges[0] / step**3.5, [f"at {label}"] * 2 + near
+        edges = np.append(edges[0] / step ** np.array([4, 3]), edges)
+        figure.update_xaxes(tickvals=[zero, *powers], ticktext=[label, *(f"{p:g}" for p in powers)])
+    x: Any = (edges * 1000).astype("datetime64[ms]") if values.is_date else edges
     if values.cycle or values.form == "clock":
         marks = (edges[:-1] + edges[1:])[2::6] / 2
         figure.update_xaxes(tickvals=marks, ticktext=[values.text(m, edges[1] - edges[0]) for m in marks])
     for name, colour, cells, weights in sides:
-        shares = np.histogram(cells, edges, weights=weights)[0]
+        shares = np.histogram(np.where(cells > 0, cells, zero) if zero else cells, edges, weights=weights)[0]
         figure.add_scatter(
             x=np.repeat(x, 2),
             y=np.concatenate([[0], np.repeat(shares, 2), [0]]),
@@ -70,18 +84,19 @@ def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
             line={"color": colour, "width": 1.5},
             fill="tozeroy",
             fillcolor=translucent(colour, 0.25 if colour == REST else 0.5),
-            hovertemplate=f"{name}: %{{y:.1%}} near %{{x}}<extra></extra>",
+            hovertext=np.repeat(near, 2),
+            hovertemplate=f"{name}: %{{y:.1%}} %{{hovertext}}<extra></extra>",
         )
     return figure
 
 
-def _edges(sides: list[np.ndarray], is_date: bool) -> tuple[np.ndarray, bool]:
+def _edges(sides: list[np.ndarray], is_even: bool) -> tuple[np.ndarray, bool]:
     """Bin edges that leave out wild values, and whether they are spaced logarithmically."""
     ends = np.array([np.quantile(cells, [0, 0.02, 0.5, 0.98, 1]) for cells in sides])
     usual_low, usual_high = ends[:, 1].min(), ends[:, 3].max()
     reach = (usual_high - usual_low) / 2 or np.inf
     low, high = max(ends[:, 0].min(), usual_low - reach), min(ends[:, 4].max(), usual_high + reach)
-    if not is_date and low > 0 and high > 100 * low and ends[:, 2].min() < high / 20:
+    if not is_even and low > 0 and high > 100 * low and ends[:, 2].min() < high / 20:
         return np.geomspace(low, high, _BINS + 1), True
     if high == low or (high - low < 1e6 and all(np.array_equal(cells, cells.round()) for cells in sides)):
         # Whole numbers need whole bins, or some bins would catch more values than others.

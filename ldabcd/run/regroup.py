@@ -67,19 +67,36 @@ def regrouper_of(run: Run) -> Regrouper:
     return Regrouper(run.space, searched, run.result, run.settings)
 
 
-def keep_names(earlier: Run, run: Run) -> None:
-    """Give a new run of the same table the names that an earlier one has for the very same rows.
+def keep_names(history: Sequence[Run], run: Run) -> None:
+    """Give a new run the names that the same table's last run has for the very same rows.
 
-    After the same search, as when only the label differs, that includes the names at its other levels.
+    ``history`` has the latest first. A run with nothing to name, as under a τ_CQ too high, is passed over.
+    After the same search, as when only the label differs, names are kept at every level. After another, they
+    are kept at the level shown and at the supported one.
     """
-    given = {
-        c.members.tobytes(): name for c, name in zip(earlier.result.clusters, _given(earlier), strict=True)
-    }
-    names = [given.get(cluster.members.tobytes()) for cluster in run.result.clusters]
-    if (earlier.kept_names or any(given.values())) and _is_same_search(earlier, run):
+    earlier = next((one for one in history if supported_result(one).clusters or _has_names(one)), None)
+    if earlier is None or not _has_names(earlier):
+        return
+    regrouping = Regrouping(run)
+    if _is_same_search(earlier, run):
         run.kept_names = Regrouping(earlier).names(earlier)
-        names = [run.kept_names.get(key) for key in Regrouping(run).name_keys(run)]
-    run.names = _distinct(run.result, names)
+    else:
+        given = {
+            cluster.members.tobytes(): name
+            for level in (Regrouping(earlier).with_count(earlier, None), earlier)
+            for cluster, name in zip(level.result.clusters, _given(level), strict=True)
+        }
+        run.kept_names = {
+            key: name
+            for level in (regrouping.with_count(run, None), run)
+            for cluster, key in zip(level.result.clusters, regrouping.name_keys(level), strict=True)
+            if (name := given.get(cluster.members.tobytes())) is not None
+        }
+    run.names = _distinct(run.result, [run.kept_names.get(key) for key in regrouping.name_keys(run)])
+
+
+def _has_names(run: Run) -> bool:
+    return bool(run.kept_names) or any(_given(run))
 
 
 class Regrouping:

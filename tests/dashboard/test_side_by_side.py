@@ -25,3 +25,12 @@ def test_each_measure_has_its_own_threshold_and_shows_its_clusters_or_its_advice
     (table,) = (table.value for table in app.table)
     assert [columns.count("x") for columns in table["Columns"]] == [3] * 4
     assert sorted(table["Commonest class"]) == [f"{name}: 75 of its 75" for name in "ABCD"]
+
+
+def test_a_group_that_both_searches_find_has_one_number():
+    app = shown(AppTest.from_file(APP, default_timeout=120).switch_page("pages/learn.py"))
+    button(app, "Run both searches").click()
+    assert state(shown(app)).jobs["side by side"].wait(120)
+    first, second = (table.value for table in shown(app).table)
+    assert first["Cluster"].tolist() == second["Cluster"].tolist()
+    assert [text[0] for text in first["Commonest class"]] == [text[0] for text in second["Commonest class"]]

@@ -186,15 +186,25 @@ def test_names_outlast_another_count_and_the_file(make):
 def test_names_go_on_to_a_new_run_that_has_the_same_rows():
     run, again, other = searched(), searched(), searched(n_clusters=4, beta=3.0)
     run.names = ["A", "B", "C"]
-    keep_names(run, other)
+    keep_names([run], other)
     kept = [name for name in other.names if name in run.names]
     assert len(kept) == 2 and all(rows_named(other, name) == rows_named(run, name) for name in kept)
 
     seven = Regrouping(run).with_count(run, 7)
     seven.names[0] = "One of seven"
-    keep_names(seven, again)
+    keep_names([seven], again)
     assert again.names == ["A", "B", "C"]
     assert Regrouping(again).with_count(again, 7).names == seven.names
+
+
+def test_names_outlast_a_run_without_clusters_and_another_search_at_another_level():
+    run, none, other = searched(), searched(tau_cq=1.5), searched(n_clusters=2, beta=3.0)
+    run.names = ["A", "B", "C"]
+    assert not none.result.clusters
+    keep_names([run], none)
+    keep_names([none, Regrouping(run).with_count(run, 2)], other)
+    supported = Regrouping(other).with_count(other, None)
+    assert all(rows_named(supported, name) == rows_named(run, name) for name in "ABC")
 
 
 def test_undo_goes_back_step_by_step_and_keeps_later_names():

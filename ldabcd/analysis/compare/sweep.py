@@ -63,10 +63,13 @@ class Sweep:
         overlap = overlaps([track.members for track in self.tracks], found, n_rows)
         explained: set[int] = set()
         own = [cluster.members for cluster in self.run.result.clusters]
-        for position, fate, parts in _fates(own, found, n_rows):
+        fates = list(_fates(own, found, n_rows))
+        for position, fate, parts in fates:
             self.tracks[position].fates[value] = fate
             overlap[position] = 0
-            explained.update(parts)
+            # Where the other part of a merger lives on inside it, the merger is a new cluster.
+            if fate == "split" or sum(theirs == parts for *_, theirs in fates) > 1:
+                explained.update(parts)
         for pair in pair_up(overlap, SAME_CLUSTER):
             if pair.second is None or (pair.first is None and pair.second in explained):
                 continue

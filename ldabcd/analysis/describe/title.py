@@ -54,7 +54,8 @@ def _alike(phrases: list[_Phrases]) -> list[list[int]]:
 
 def _phrase(wording: Wording, in_figures: bool = False) -> str:
     """A title has no room for shares, so it says where a finding holds for under half of the cluster."""
-    return "more often " * (not wording.word and wording.shares[0] < 0.5) + _finding(wording, in_figures)
+    is_minor = not wording.word and wording.shares[0] < 0.5
+    return "more often " * is_minor + _finding(wording, in_figures or is_minor)
 
 
 def _finding(wording: Wording, in_figures: bool) -> str:

@@ -75,7 +75,7 @@ def _caption(run: Run, counts: Sequence[Count]) -> str:
     """What is shown and what is suggested, with nothing said twice."""
     level = level_sentence(run)
     if is_suggested(run):
-        level = "The evidence supports no cluster."
+        level = f"{supporter(run).capitalize()} supports no cluster."
     elif not level and not (counts and counts[0].supported and counts[0].n_groups == len(run.names)):
         level = f"✓ is what {supporter(run)} supports."
     return f"{level} {counts_sentence(run, counts) if counts else ''}".strip()

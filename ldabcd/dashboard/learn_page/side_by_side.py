@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from ldabcd.analysis.compare.matching import compare_runs
 from ldabcd.analysis.describe.alternatives import pc_label
 from ldabcd.dashboard.learn_page.lesson import pick_beta
 from ldabcd.dashboard.shell.dataset import source_title
@@ -25,7 +28,7 @@ from ldabcd.plots.scatter import overview_figure
 from ldabcd.plots.surfaces import MEASURES
 from ldabcd.plots.theme import cluster_colour
 from ldabcd.run.make import make_run
-from ldabcd.run.record import Run, Source
+from ldabcd.run.record import Run, Source, default_name
 
 _JOB = "side by side"
 _OWN = "own"
@@ -89,7 +92,20 @@ def _search_twice(
         runs.append(search(same | {"quality": measure, "tau_cq": bar}, report))
         if runs[-1].result.stopped:
             return []
-    return runs
+    return [runs[0], _numbered_like(*runs)]
+
+
+def _numbered_like(first: Run, second: Run) -> Run:
+    """So that a group that both searches found has one number and one colour."""
+    clusters, spare = list(second.result.clusters), count(len(first.result.clusters))
+    for pair in compare_runs(first, second).pairs:
+        if pair.second is not None:
+            number = next(spare) if pair.first is None else pair.first
+            clusters[pair.second] = replace(clusters[pair.second], number=number)
+    result = replace(second.result, clusters=tuple(clusters))
+    return replace(
+        second, result=result, names=[default_name(result, p, False) for p in range(len(clusters))]
+    )
 
 
 def _show_runs(runs: list[Run]) -> None:
@@ -101,7 +117,7 @@ def _show_runs(runs: list[Run]) -> None:
 
 
 def _show_run(run: Run) -> None:
-    settings, clusters = run.settings, run.result.clusters
+    settings, clusters, number = run.settings, run.result.clusters, run.result.number
     measure = settings.quality.upper()
     st.subheader(f"{measure} ≥ {settings.tau_cq:g}: {counted(len(clusters), 'cluster')}", anchor=False)
     if not clusters:
@@ -109,13 +125,13 @@ def _show_run(run: Run) -> None:
         return
     rows = [
         {
-            "Cluster": f"{dot(cluster_colour(position))} {position + 1}",
+            "Cluster": f"{dot(cluster_colour(number(position)))} {number(position) + 1}",
             "Rows": f"{cluster.size:,}",
             "Columns": md(pc_label(cluster.weights, run.feature_names)),
             measure: f"{cluster.cq:z.2f}",
         }
         | _known_class(run, position)
-        for position, cluster in enumerate(clusters)
+        for position, cluster in sorted(enumerate(clusters), key=lambda pair: number(pair[0]))
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True, alt=f"The clusters under {measure}")
     figure = overview_figure(run, webgl=False)

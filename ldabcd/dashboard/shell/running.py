@@ -86,10 +86,9 @@ def collect_run() -> None:
     if job.result is not None:
         # With names of its own, since a duplicated tab may collect the same job.
         run = replace(job.result, names=list(job.result.names))
-        if earlier := next(
-            (kept for kept in (state.run, *state.history[::-1]) if kept and kept.table is run.table), None
-        ):
-            keep_names(earlier, run)
+        keep_names(
+            [kept for kept in (state.run, *state.history[::-1]) if kept and kept.table is run.table], run
+        )
         if not (is_awaited := state.awaits_search):
             st.toast("The search has ended. Its run is on Compare runs.", duration="long")
         state.add_run(run, is_awaited)

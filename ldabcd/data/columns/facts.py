@@ -30,7 +30,7 @@ from ldabcd.data.columns.gaps import Gaps, filler, placeholders, zeros_apart
 from ldabcd.data.columns.rates import rate_step
 from ldabcd.data.columns.scales import LEAST_STEPS, MOST_STEPS, band_order, usual_order
 from ldabcd.data.columns.times import DAY
-from ldabcd.data.scaling import ordinary_values
+from ldabcd.data.scaling import ordinary_values, slipped_points
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 
@@ -71,7 +71,7 @@ class Facts:
         self.gaps = Gaps(choice.codes or (), choice.blank_is_zero)
         self.column = self.gaps.applied(column)
         self.filler: tuple[str, ...] = ()  # the one among the codes that is a filled-in mean or median
-        self._zeros_apart, self._summed = 0, summed
+        self._zeros_apart, self._summed, self.slips = 0, summed, np.zeros(0)
         self.notation: Notation = "number"
         self.order: tuple[str, ...] = ()
         self.period = choice.period
@@ -134,7 +134,7 @@ class Facts:
         if self.filler:
             known = self._count_as_blank(self.filler)
             self.ordinary = ordinary_values(known)
-        self._zeros_apart = zeros_apart(known)
+        self._zeros_apart, self.slips = zeros_apart(known), slipped_points(known, self.ordinary)
 
     def _count_as_blank(self, codes: tuple[str, ...]) -> np.ndarray:
         """Returns the numbers that are left."""

@@ -10,7 +10,7 @@ import numpy as np
 from ldabcd.data.cells import MAX_LEVELS
 from ldabcd.data.columns.facts import Facts, ranks_in
 from ldabcd.data.columns.feature import Feature
-from ldabcd.data.wording import listed
+from ldabcd.data.wording import counted, listed
 from ldabcd.engine.core.space import VectorSpace
 
 # How the notes that deserve a warning begin.
@@ -88,6 +88,13 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         notes.append(
             f"{DOUBT} zeros in {listed(zeros, 4)}: they lie far below the other values, and can make "
             "clusters of their own. If 0 stands for no value, say so in the column's type (missing:0)."
+        )
+    if slips := [
+        f"{c.name} ({counted(n, 'cell')}, up to {c.slips.max():g})" for _, c in single if (n := len(c.slips))
+    ]:
+        notes.append(
+            f"{DOUBT} decimal point or unit in {listed(slips, 4)}: these values lie a power of ten from the "
+            "others, and can make clusters of their own. If they are errors, correct or blank them."
         )
     return notes + [
         f"{DOUBT} dates in {c.name}: no cell shows whether the day or the month comes first, so they were "

@@ -139,11 +139,12 @@ class View:
 
 
 def _usable(values: np.ndarray) -> np.ndarray:
-    """Positions of the rows to look at. Many far rows may be a group; a few would only bend the axes."""
-    blank, far = np.isnan(values), (np.abs(values) > FAR).any(axis=1)
+    """Positions of the rows to look at. Many far in one column may be a group; a few only bend the axes."""
+    blank, far = np.isnan(values), np.abs(values) > FAR
     usable = ~blank.all(axis=1)
-    if far.sum() < min(LEAST_ROWS, usable.sum() / 4):
-        usable &= ~far
+    lonely = far.any(axis=1) & ~far[:, far.sum(axis=0) >= LEAST_ROWS].any(axis=1)
+    if lonely.sum() < usable.sum() / 4:
+        usable &= ~lonely
     complete = usable & ~blank.any(axis=1)
     enough = complete.sum() >= max(_MOSTLY_COMPLETE * usable.sum(), 2 * LEAST_ROWS)
     return np.flatnonzero(complete if enough else usable)

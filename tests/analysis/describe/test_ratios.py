@@ -71,3 +71,12 @@ def test_an_exact_price_is_one_value_and_a_name_with_a_sign_has_brackets():
     table["spend"] = (table.litres * np.array([9.99, 14.99, 19.99])[tier]).round(2)
     run = planted_run(table.rename(columns={"spend": "net + tax"}), tier == 1)
     assert describe(run, run.result.clusters[0]) == "(net + tax) / litres is 14.99 (100%, others 0%)."
+
+
+def test_zeros_have_a_bar_of_their_own_beside_a_long_tail():
+    spend = np.r_[np.zeros(20), np.random.default_rng(0).lognormal(3, 1.5, 380)]
+    run = planted_run(pd.DataFrame({"spend": spend}), np.arange(400) < 200)
+    figure = distribution(run, run.result.clusters[0], 0, "#336699")
+    own, axis = figure.data[1], figure.layout.xaxis
+    assert (axis.type, axis.ticktext[0]) == ("log", "0")
+    assert own.x[1] < axis.tickvals[0] < own.x[2] and own.y[1] == pytest.approx(0.1) and own.y[3] == 0

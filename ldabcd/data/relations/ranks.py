@@ -1,0 +1,58 @@
+"""Finding a column that only restates another's order, as its rank, percentile or logarithm does.
+
+The two would draw a thin curve, and the rows at its bends look like clusters.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ldabcd.data.cells import MAX_LEVELS, as_numbers
+from ldabcd.data.columns.facts import Facts
+
+_MOST_COLUMNS, _SCREENED_ROWS = 100, 200
+# Of ranks, which ties keep below 1. A profit beside a loss never contradicts it either, yet says more.
+_SAME_ORDER = 0.995
+# Columns that correlate more have no bend to speak of, and may be one measurement in two units.
+_STRAIGHT = 0.995
+_RANK_WORDS = {"rank", "ranking", "percentile", "pct", "position", "place", "standing"}
+
+
+def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
+    """For each such column, by its position: the other's name. A plain, short name marks the original."""
+    amounts = [p for p, c in facts.items() if c.kind == c.notation == "number" and c.distinct > MAX_LEVELS]
+    if not 2 <= len(amounts) <= _MOST_COLUMNS:
+        return {}
+    amounts.sort(key=lambda p: _plainness(facts[p]))
+    columns = [as_numbers(facts[position].column, facts[position].name) for position in amounts]
+    rows = np.random.default_rng(0).choice(
+        n_rows := len(columns[0]), min(n_rows, _SCREENED_ROWS), replace=False
+    )
+    screened = pd.DataFrame(np.transpose([column[rows] for column in columns])).rank().corr().abs().to_numpy()
+    found: dict[int, str] = {}
+    for first, second in np.argwhere(np.triu(screened > 0.98, 1)):
+        original, other = amounts[first], amounts[second]
+        if not (original in found or other in found or facts[other].chosen) and _restates(
+            columns[second], columns[first]
+        ):
+            found[other] = facts[original].name
+    return found
+
+
+def _plainness(column: Facts) -> tuple[bool, int, str]:
+    return bool(_RANK_WORDS.intersection(column.name_words)), len(column.name), column.name
+
+
+def _restates(other: np.ndarray, original: np.ndarray) -> bool:
+    """Whether no two rows are in the opposite order, on a curve, and ``other`` fills no blank."""
+    pair = pd.DataFrame({"original": original, "other": other})[np.isfinite(other)]
+    if not np.isfinite(pair["original"]).all():
+        return False
+    with np.errstate(all="ignore"):
+        straight, ranked = (table["original"].corr(table["other"]) for table in (pair, pair.rank()))
+    pair["other"] *= np.sign(ranked)
+    is_rising = pair.sort_values(["original", "other"])["other"].is_monotonic_increasing
+    return bool(is_rising and abs(ranked) > _SAME_ORDER and abs(straight) < _STRAIGHT)
