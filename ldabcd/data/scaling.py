@@ -22,7 +22,7 @@ _LEAST_SHIFT = 0.05
 _NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
 _MOST_SLIPS = 0.05  # of the rows, at either end
 MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
-# Beside a pile, a logarithm may overshoot this far, as it does on log-normal values without the wild ones.
+# Beside a pile, a logarithm may overshoot this far: log-normal values lean so without their wild ones.
 _LEFT_SKEW = -0.3
 _HALVINGS = 14
 
@@ -144,11 +144,15 @@ def _origin_and_knee(rising: np.ndarray, deviation: float) -> tuple[float, float
         return lowest - shift, closest / 2
     shift = min(abs(lowest), max(_LEAST_SHIFT * deviation, float(above[0])))
 
+    # Values that crowd towards zero, as censored ones do, would be drawn into a hump beside the pile. Their
+    # plain logarithm leans left, and the more it does, the more of their skew they keep.
+    least_skew = _LEFT_SKEW - _moments(np.log(above + shift))[2] / 2
+
     def is_mild(knee: float) -> bool:
         knees = (np.append(0, above) + shift) / knee
         bent = np.log(np.maximum(knees, 1)) + np.minimum(knees, 1)
         mean, spread, skew = _moments(bent[1:] - bent[0])
-        return skew > _LEFT_SKEW and mean < PILE_REACH * spread
+        return skew > least_skew and mean < PILE_REACH * spread
 
     return lowest - shift, _least(is_mild, float(above[0]), float(above[-1]) + shift)
 

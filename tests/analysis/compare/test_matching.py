@@ -82,6 +82,13 @@ def test_a_cluster_that_merged_or_split_has_not_come_back():
     assert "comes back at all 2 values. 2 are merged, at 1 value. 1 is split, at 1 value." in sweep.sentence
 
 
+def test_a_merger_that_one_part_outlives_is_shown_as_a_new_cluster():
+    sweep = sweep_of(large=cluster(0, 45), small=cluster(45, 75))
+    sweep.add(1, [cluster(0, 75), cluster(0, 45)])
+    assert [seen.size for track in sweep.tracks for seen in track.seen.values()] == [45, 75]
+    assert "1 other cluster appears" in sweep.sentence
+
+
 def test_a_cluster_inside_another_is_no_merge_and_no_split():
     sweep = sweep_of(outer=cluster(0, 60), inner=cluster(0, 20))
     sweep.add(1, [cluster(0, 20), cluster(0, 58)])

@@ -4,7 +4,6 @@ from sklearn.metrics import adjusted_rand_score
 
 from ldabcd import LDABCD
 from ldabcd.engine.guided import divide
-from ldabcd.engine.guided.propose.divisions import propose_divisions
 from ldabcd.engine.guided.propose.pursuit import refocused
 from tests.engine.stages import seen
 
@@ -56,11 +55,11 @@ def test_one_cloud_has_no_valley_to_pursue(seed):
     assert refocused(seen(drowned(1, seed)[0])[2], np.random.default_rng(0)) is None
 
 
+@pytest.mark.filterwarnings("ignore:No clear clusters")
 def test_the_second_vote_counts_among_the_pcs_tried(monkeypatch):
-    votes = []
-    monkeypatch.setattr(
-        divide, "propose_divisions", lambda *given: votes.append(1) or propose_divisions(*given)
-    )
-    model = LDABCD(random_state=0, n_jobs=1, n_agents=12).fit(drowned(3)[0])
-    tried = np.diff(model.history_[:, 0], prepend=0)
-    assert len(votes) == 24 == 12 * np.count_nonzero(tried[-6:] == 12)
+    def n_tried():
+        return LDABCD(random_state=0, n_jobs=1, n_agents=12).fit(drowned(3)[0]).history_[-1, 0]
+
+    with_pursuit = n_tried()
+    monkeypatch.setattr(divide, "refocused", lambda *_: None)
+    assert with_pursuit - n_tried() == 12
