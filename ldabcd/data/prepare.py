@@ -15,6 +15,7 @@ from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.feature import Columns, Feature, Indicator
 from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.columns.notes import blank_notes, column_notes, person_note
+from ldabcd.data.columns.wild import ordinary_values
 from ldabcd.data.reading.threads import threaded
 from ldabcd.data.relations.bands import merge_bands
 from ldabcd.data.relations.copies import SCREENED_ROWS, FittedFeature, merge_copies
@@ -22,7 +23,7 @@ from ldabcd.data.relations.indicators import Flags, indicator_sets
 from ldabcd.data.relations.orders import add_shown_orders
 from ldabcd.data.relations.persons import find_person, person_codes
 from ldabcd.data.relations.ties import content_order
-from ldabcd.data.scaling import Scale, fit_scale, ordinary_values
+from ldabcd.data.scaling import Scale, fit_scale
 from ldabcd.data.wording import listed
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import VectorSpace

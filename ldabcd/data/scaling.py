@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldabcd.engine.core.quality import spaced
-from ldabcd.engine.tuning import LEAST_ROWS, PILE_REACH, PILE_SHARE
+from ldabcd.data.columns.wild import without_refunds
+from ldabcd.engine.tuning import PILE_REACH, PILE_SHARE
 
-_FITTED_VALUES = 4000
 # Values more than this many standard deviations out are compressed with a logarithm.
 WILD = 5.0
 _SKEWED = {"auto": 1.0, "log": 0.5}
@@ -20,8 +19,6 @@ _LEAST_STEPS = 12
 # A logarithm starts this many spreads below the lowest value, or under a long tail as close as zero.
 _LEAST_SHIFT = 0.05
 _NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
-_MOST_SLIPS = 0.05  # of the rows, at either end
-MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
 # Beside a pile, a logarithm may overshoot this far: log-normal values lean so without their wild ones.
 _LEFT_SKEW = -0.3
 _HALVINGS = 14
@@ -64,50 +61,13 @@ def bend_floor(bend: float) -> float:
     return min(0.5, abs(bend) * _LEAST_SHIFT / 2)
 
 
-def ordinary_values(values: np.ndarray) -> np.ndarray:
-    """A sorted sample of a column's known values, without wild ones such as a sentinel 99999."""
-    known = np.sort(values)
-    every = known[: known.searchsorted(np.nan)]
-    known = spaced(every, _FITTED_VALUES)
-    if len(known) and known[0] == known[-1]:
-        return np.concatenate([every[:1], known, every[-1:]])
-    if len(known) < 10:
-        return known
-    trim = max(1, len(known) // 50)
-    low, high = float(known[trim]), float(known[-1 - trim])
-    if low == high:
-        return known
-    known = known[
-        known.searchsorted(low - 3 * (high - low)) : known.searchsorted(high + 3 * (high - low), "right")
-    ]
-    return known[len(known) - _before_gap(-known[::-1]) : _before_gap(known)]
-
-
-def _before_gap(rising: np.ndarray) -> int:
-    """How many values lie below a few, such as slipped decimal points, that are farther off than all span."""
-    few, steps = int(_MOST_SLIPS * len(rising)), np.diff(rising)
-    if np.count_nonzero(steps[few : len(steps) - few]) < _LEAST_STEPS:
-        return len(rising)
-    gaps = np.flatnonzero((steps > rising[:-1] - rising[few])[len(steps) - few :])
-    return len(rising) - few + int(gaps[0]) if len(gaps) else len(rising)
-
-
-def slipped_points(known: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
-    """The values that lie far from a narrow column's others, but among them once the decimal point moves."""
-    if not len(ordinary) or not 0 < ordinary[-1] < 10 * float(ordinary[0]):
-        return known[:0]
-    low, high = float(ordinary[0]), float(ordinary[-1])
-    wild = known[(known > 2 * high) | ((known > 0) & (known < low / 2))]
-    return wild[(np.log10(wild) - math.log10(low)) % 1 <= math.log10(high / low)]
-
-
 def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float, float]:
     """The scale for ordinary values that are not all the same, their spread, and a key to their shape."""
     width = float(ordinary[-1] - ordinary[0])
     mean, deviation, _ = _moments((ordinary - ordinary[0]) / width)  # raw squares could overflow
     scale = Scale(float(ordinary[0] + mean * width), width * (12**-0.5 if scaling == "range" else deviation))
     for side in (-1, 1) if scaling in _SKEWED else ():
-        rising = _without_refunds(side * ordinary[::side] / width)
+        rising = without_refunds(side * ordinary[::side] / width)
         n_steps = np.count_nonzero(rising[1:] > rising[:-1])
         if n_steps >= _LEAST_STEPS and _moments(rising)[2] >= _SKEWED[scaling]:
             origin, knee = _origin_and_knee(rising, deviation)
@@ -117,14 +77,6 @@ def fit_scale(ordinary: np.ndarray, scaling: str) -> tuple[Scale, float, float]:
             bent = _moments(_bent(side * (rising - centre) / spread, bend))[:2]
             scale = Scale(side * centre * width, spread * width, bend, *bent)
     return scale, deviation * width, mean + deviation
-
-
-def _without_refunds(rising: np.ndarray) -> np.ndarray:
-    """A few negative values that mirror the others. Small losses stay: they are the tail of the profits."""
-    negative, others = np.split(rising, [rising.searchsorted(0)])
-    if len(negative) > MOST_REFUNDS * len(rising):
-        return rising
-    return others if len(negative) < LEAST_ROWS or -2 * np.median(negative) > np.median(others) else rising
 
 
 def _origin_and_knee(rising: np.ndarray, deviation: float) -> tuple[float, float]:

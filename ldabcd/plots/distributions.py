@@ -15,7 +15,7 @@ from ldabcd.analysis.describe.original_values import (
     original_values,
     weights_at,
 )
-from ldabcd.data.scaling import MOST_REFUNDS
+from ldabcd.data.columns.wild import MOST_REFUNDS
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import REST, plain, shortened, styled, ticks, translucent
 from ldabcd.run.record import Run

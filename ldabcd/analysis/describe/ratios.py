@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from ldabcd.analysis.describe.original_values import Values, candidate_columns, original_values, ratio_of
-from ldabcd.data.scaling import MOST_REFUNDS
+from ldabcd.data.columns.wild import MOST_REFUNDS
 from ldabcd.engine.core.quality import spaced
 from ldabcd.run.record import Run
 

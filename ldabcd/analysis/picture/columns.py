@@ -10,7 +10,7 @@ import numpy as np
 from ldabcd.analysis.describe.original_values import Values, number_text, original_values
 from ldabcd.data.cells import as_codes, as_numbers
 from ldabcd.data.columns.feature import Feature
-from ldabcd.data.scaling import MOST_REFUNDS, ordinary_values
+from ldabcd.data.columns.wild import MOST_REFUNDS, ordinary_values
 from ldabcd.errors import InputError
 from ldabcd.run.record import Run
 

@@ -30,7 +30,7 @@ from ldabcd.data.columns.gaps import Gaps, filler, placeholders, zeros_apart
 from ldabcd.data.columns.rates import rate_step
 from ldabcd.data.columns.scales import LEAST_STEPS, MOST_STEPS, band_order, usual_order
 from ldabcd.data.columns.times import DAY
-from ldabcd.data.scaling import ordinary_values, slipped_points
+from ldabcd.data.columns.wild import ordinary_values, slipped_points
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 

@@ -5,6 +5,7 @@ The two would draw a thin curve, and the rows at its bends look like clusters.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,7 +19,7 @@ _MOST_COLUMNS, _SCREENED_ROWS = 100, 200
 _SAME_ORDER = 0.995
 # Columns that correlate more have no bend to speak of, and may be one measurement in two units.
 _STRAIGHT = 0.995
-_RANK_WORDS = {"rank", "ranking", "percentile", "pct", "position", "place", "standing"}
+_DERIVED_NAME = re.compile(r"^(log|ln|sqrt)|sq$|\b(rank|ranking|percentile|position|place|standing|log)\b")
 
 
 def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
@@ -43,7 +44,7 @@ def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
 
 
 def _plainness(column: Facts) -> tuple[bool, int, str]:
-    return bool(_RANK_WORDS.intersection(column.name_words)), len(column.name), column.name
+    return bool(_DERIVED_NAME.search(" ".join(column.name_words))), len(column.name), column.name
 
 
 def _restates(other: np.ndarray, original: np.ndarray) -> bool:

@@ -1,0 +1,59 @@
+"""Telling a number column's ordinary values from its wild ones, which must not set its scale."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ldabcd.engine.core.quality import spaced
+from ldabcd.engine.tuning import FEW_VALUES, LEAST_ROWS
+
+_FITTED_VALUES = 4000
+_MOST_SLIPS = 0.05  # of the rows, at either end
+MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
+
+
+def ordinary_values(values: np.ndarray) -> np.ndarray:
+    """A sorted sample of a column's known values, without wild ones such as a sentinel 99999."""
+    known = np.sort(values)
+    every = known[: known.searchsorted(np.nan)]
+    known = spaced(every, _FITTED_VALUES)
+    if len(known) and known[0] == known[-1]:
+        return np.concatenate([every[:1], known, every[-1:]])
+    if len(known) < 10:
+        return known
+    trim = max(1, len(known) // 50)
+    low, high = float(known[trim]), float(known[-1 - trim])
+    if low == high:
+        return known
+    known = known[
+        known.searchsorted(low - 3 * (high - low)) : known.searchsorted(high + 3 * (high - low), "right")
+    ]
+    return known[len(known) - _before_gap(-known[::-1]) : _before_gap(known)]
+
+
+def _before_gap(rising: np.ndarray) -> int:
+    """How many values lie below a few, such as slipped decimal points, that are farther off than all span."""
+    few, steps = int(_MOST_SLIPS * len(rising)), np.diff(rising)
+    if np.count_nonzero(steps[few : len(steps) - few]) < FEW_VALUES:
+        return len(rising)
+    gaps = np.flatnonzero((steps > rising[:-1] - rising[few])[len(steps) - few :])
+    return len(rising) - few + int(gaps[0]) if len(gaps) else len(rising)
+
+
+def slipped_points(known: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+    """The values that lie far from a narrow column's others, but among them once the decimal point moves."""
+    if not len(ordinary) or not 0 < ordinary[-1] < 10 * float(ordinary[0]):
+        return known[:0]
+    low, high = float(ordinary[0]), float(ordinary[-1])
+    wild = known[(known > 3 * high) | ((known > 0) & (known < low / 3))]
+    return wild[(np.log10(wild) - math.log10(low)) % 1 <= math.log10(high / low)]
+
+
+def without_refunds(rising: np.ndarray) -> np.ndarray:
+    """Less a few negative values that mirror the others. Small losses stay: they are profits' tail."""
+    negative, others = np.split(rising, [rising.searchsorted(0)])
+    if len(negative) > MOST_REFUNDS * len(rising):
+        return rising
+    return others if len(negative) < LEAST_ROWS or -2 * np.median(negative) > np.median(others) else rising
