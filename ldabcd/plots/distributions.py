@@ -96,7 +96,7 @@ def _edges(sides: list[np.ndarray], is_even: bool) -> tuple[np.ndarray, bool]:
     usual_low, usual_high = ends[:, 1].min(), ends[:, 3].max()
     reach = (usual_high - usual_low) / 2 or np.inf
     low, high = max(ends[:, 0].min(), usual_low - reach), min(ends[:, 4].max(), usual_high + reach)
-    if not is_even and low > 0 and high > 100 * low and ends[:, 2].min() < high / 20:
+    if not is_even and low > 0 and high > 100 * low and ends[:, 2].min() < high / 8:
         return np.geomspace(low, high, _BINS + 1), True
     if high == low or (high - low < 1e6 and all(np.array_equal(cells, cells.round()) for cells in sides)):
         # Whole numbers need whole bins, or some bins would catch more values than others.
