@@ -77,7 +77,11 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for noise in (0, 0.15):
             print_figures(f"{noise:.0%}", np.mean(list(pool.map(scores, seeds, repeat(noise))), axis=0), 2)
-        print_figures("One shape alone: share with a cluster", np.mean(list(pool.map(divides_one_shape, seeds)), axis=0), 2)
+        print_figures(
+            "One shape alone: share with a cluster",
+            np.mean(list(pool.map(divides_one_shape, seeds)), axis=0),
+            2,
+        )
 
 
 if __name__ == "__main__":

@@ -111,7 +111,9 @@ def chosen_roles(table: pd.DataFrame, arguments: Namespace) -> list[ColumnRole]:
             return replace(column, role="ignored", reason=f"It is not named by {claimed[column.role]}.")
         return column
 
-    return [decide(column) for column in suggest_roles(table, _column_types(arguments.column_type, columns))]
+    types = _column_types(arguments.column_type, columns)
+    set_aside = [name for name, (role, _) in wanted.items() if role != "feature"]
+    return [decide(column) for column in suggest_roles(table, types, set_aside=set_aside)]
 
 
 def _column_types(given: list[str], columns: list[str]) -> dict[int, ColumnType]:

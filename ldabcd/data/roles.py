@@ -7,7 +7,7 @@ lose the finding. So a number column is set aside only on plain evidence.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -65,13 +65,17 @@ class ColumnRole:
 
 
 def suggest_roles(
-    table: pd.DataFrame, column_types: Mapping[int, ColumnType] | None = None, keep_totals: bool = False
+    table: pd.DataFrame,
+    column_types: Mapping[int, ColumnType] | None = None,
+    keep_totals: bool = False,
+    set_aside: Collection[str] = (),
 ) -> list[ColumnRole]:
     """One suggestion for each column, in order, with at most one label.
 
     `table.attrs["roles"]` may map column names to the roles that their source declares. A column that
     is given a type, by its position, is a feature unless it is the label. ``keep_totals`` is for rows that
-    will be summed up, after which a total no longer follows from the other columns.
+    will be summed up, after which a total no longer follows from the other columns. Columns that the user has
+    ``set_aside`` will not be searched, so no other repeats them.
     """
     declared = table.attrs.get("roles")
     declared = declared if isinstance(declared, dict) else {}
@@ -95,6 +99,7 @@ def suggest_roles(
     for position, formula in ({} if keep_totals else totals(features)).items():
         roles[position] = replace(roles[position], role="outcome", reason=f"It follows from {formula}.")
         del features[position]
+    features = {position: values for position, values in features.items() if values.name not in set_aside}
     for position, name in ({} if keep_totals else restated(features)).items():
         roles[position] = replace(
             roles[position], role="ignored", reason=f"It only repeats the order of {name}."

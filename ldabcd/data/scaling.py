@@ -21,6 +21,7 @@ _LEAST_SHIFT = 0.05
 _NEARLY_STRAIGHT = 100.0  # a logarithm that starts this many times the values' range below them
 # Beside a pile, a logarithm may overshoot this far: log-normal values lean so without their wild ones.
 _LEFT_SKEW = -0.3
+_LEAST_KNEE = 1e-6  # of the range; below it lie rounding residues and the dozens of decades of p-values
 _HALVINGS = 14
 
 
@@ -90,6 +91,7 @@ def _origin_and_knee(rising: np.ndarray, deviation: float) -> tuple[float, float
     if len(above) >= (1 - PILE_SHARE) * len(rising):
         # A long tail sets the deviation, and a start so far out would squeeze most rows together.
         closest = min(_LEAST_SHIFT * deviation, max(_LEAST_SHIFT * float(np.median(above)), abs(lowest)))
+        closest = max(closest, _LEAST_KNEE)
         shift = _least(
             lambda shift: _moments(np.log(rising - lowest + shift))[2] > 0, closest, _NEARLY_STRAIGHT
         )
@@ -106,7 +108,7 @@ def _origin_and_knee(rising: np.ndarray, deviation: float) -> tuple[float, float
         mean, spread, skew = _moments(bent[1:] - bent[0])
         return skew > least_skew and mean < PILE_REACH * spread
 
-    return lowest - shift, _least(is_mild, float(above[0]), float(above[-1]) + shift)
+    return lowest - shift, _least(is_mild, max(float(above[0]), _LEAST_KNEE), float(above[-1]) + shift)
 
 
 def _least(holds: Callable[[float], bool], low: float, high: float) -> float:

@@ -15,7 +15,7 @@ from ldabcd.analysis.describe.original_values import (
     original_values,
     weights_at,
 )
-from ldabcd.data.columns.wild import MOST_REFUNDS
+from ldabcd.data.columns.wild import suits_log_axis
 from ldabcd.model.cluster import Cluster
 from ldabcd.plots.theme import REST, plain, shortened, styled, ticks, translucent
 from ldabcd.run.record import Run
@@ -58,7 +58,7 @@ def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
     known = np.concatenate([cells for _, _, cells, _ in sides])
     positive = [cells[cells > 0] for _, _, cells, _ in sides if (cells > 0).any()]
     logarithmic = False
-    if positive and not values.cycle and (known < 0).mean() <= MOST_REFUNDS:
+    if not values.cycle and suits_log_axis(known):
         edges, logarithmic = _edges(positive, values.is_date)
     if not logarithmic:
         edges, _ = _edges([cells for _, _, cells, _ in sides if len(cells)], is_even=True)

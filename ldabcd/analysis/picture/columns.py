@@ -10,7 +10,7 @@ import numpy as np
 from ldabcd.analysis.describe.original_values import Values, number_text, original_values
 from ldabcd.data.cells import as_codes, as_numbers
 from ldabcd.data.columns.feature import Feature
-from ldabcd.data.columns.wild import MOST_REFUNDS, ordinary_values
+from ldabcd.data.columns.wild import ordinary_values, suits_log_axis
 from ldabcd.errors import InputError
 from ldabcd.run.record import Run
 
@@ -125,8 +125,12 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
     known = values[~np.isnan(values)]
     # Logarithmic where the search compared the column so, and it spans over a factor of ten.
     positive, band = known[known > 0], ["blank"] * (len(known) < len(values))
-    is_amount = bent and not is_moment and len(positive) > 0 and (known < 0).mean() <= MOST_REFUNDS
-    if is_log := bool(is_amount and 10 * float(positive.min()) < float(positive.max())):
+    if is_log := (
+        bent
+        and not is_moment
+        and suits_log_axis(known)
+        and 10 * float(positive.min()) < float(positive.max())
+    ):
         band += ["≤ 0" if known.min() < 0 else "0"] * (len(positive) < len(known))
         values, known = np.where(values > 0, values, np.nan), positive
     ordinary = known if is_log else ordinary_values(known)

@@ -11,6 +11,7 @@ from ldabcd.engine.tuning import FEW_VALUES, LEAST_ROWS
 
 _FITTED_VALUES = 4000
 _MOST_SLIPS = 0.05  # of the rows, at either end
+_RESIDUE = 1e-6  # of a usual amount; what 0.1 + 0.2 − 0.3 leaves is far less
 MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
 
 
@@ -49,6 +50,13 @@ def slipped_points(known: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
     low, high = float(ordinary[0]), float(ordinary[-1])
     wild = known[(known > 3 * high) | ((known > 0) & (known < low / 3))]
     return wild[(np.log10(wild) - math.log10(low)) % 1 <= math.log10(high / low)]
+
+
+def suits_log_axis(known: np.ndarray) -> bool:
+    """Whether few values are below zero, and none is a rounding residue beside zeros."""
+    if not len(positive := known[known > 0]) or (known < 0).mean() > MOST_REFUNDS:
+        return False
+    return len(positive) == len(known) or bool(positive.min() > _RESIDUE * np.median(positive) > 0)
 
 
 def without_refunds(rising: np.ndarray) -> np.ndarray:

@@ -19,7 +19,10 @@ _MOST_COLUMNS, _SCREENED_ROWS = 100, 200
 _SAME_ORDER = 0.995
 # Columns that correlate more have no bend to speak of, and may be one measurement in two units.
 _STRAIGHT = 0.995
-_DERIVED_NAME = re.compile(r"^(log|ln|sqrt)|sq$|\b(rank|ranking|percentile|position|place|standing|log)\b")
+_EVEN = 0.02  # of the range: how far ties move ranks from even steps, on average
+_DERIVED_NAME = re.compile(
+    r"^(log|ln|sqrt)|sq$|\b(rank|ranking|percentile|pct|pctile|quantile|position|place|standing|log)\b"
+)
 
 
 def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
@@ -43,8 +46,17 @@ def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
     return found
 
 
-def _plainness(column: Facts) -> tuple[bool, int, str]:
-    return bool(_DERIVED_NAME.search(" ".join(column.name_words))), len(column.name), column.name
+def _plainness(column: Facts) -> tuple[bool, bool, int, str]:
+    """Ranks come last whatever their name: they are evenly spread, and so hide every gap."""
+    even = np.linspace(column.low, column.high, len(column.ordinary))
+    is_even = np.abs(column.ordinary - even).mean() < _EVEN * (column.high - column.low)
+    ends_like_ranks = any(0.9 * end <= column.high <= end for end in (1, 100, column.count))
+    return (
+        bool(is_even and ends_like_ranks),
+        bool(_DERIVED_NAME.search(" ".join(column.name_words))),
+        len(column.name),
+        column.name,
+    )
 
 
 def _restates(other: np.ndarray, original: np.ndarray) -> bool:

@@ -80,3 +80,9 @@ def test_zeros_have_a_bar_of_their_own_beside_a_long_tail():
     own, axis = figure.data[1], figure.layout.xaxis
     assert (axis.type, axis.ticktext[0]) == ("log", "0")
     assert own.x[1] < axis.tickvals[0] < own.x[2] and own.y[1] == pytest.approx(0.1) and own.y[3] == 0
+
+
+def test_a_rounding_residue_does_not_start_a_logarithmic_axis():
+    spend = np.r_[0.1 + 0.2 - 0.3, np.zeros(19), np.random.default_rng(0).lognormal(3, 1.5, 380)]
+    run = planted_run(pd.DataFrame({"spend": spend}), np.arange(400) < 200)
+    assert distribution(run, run.result.clusters[0], 0, "#336699").layout.xaxis.type != "log"

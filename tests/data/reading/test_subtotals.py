@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ldabcd import read_table
 from ldabcd.data.reading import ReadOptions, read
 
 GROUPS = {"North": [12.5, 30.25, 7.0], "South": [41.0], "East": [8.5, 19.75]}
@@ -114,3 +115,11 @@ def test_a_label_without_figures_is_no_subtotal():
     for text in (b"k,v\na,x\nNorth Total,y\nb,z\nc,w", b"k,v\na,1\nNorth Total,\nb,2\nc,3"):
         result = read(text)
         assert len(result.table) == 4 and not result.warnings
+
+
+def test_a_row_that_sums_nothing_stays_beside_true_subtotals(tmp_path):
+    lines = ["shop,region,sales,orders", "Golden Dim Sum,,176.35,22", "B,N,310.2,41", "C,N,255.17,37"]
+    lines += ["N Total,,741.72,100", "D,S,120.5,18", "E,S,433.81,52", "F,S,97.4,11", "S Total,,651.71,81"]
+    (path := tmp_path / "shops.csv").write_text("\n".join([*lines, "G,W,201.1,30", "H,W,388.25,44"]))
+    with pytest.warns(UserWarning, match="2 such rows"):
+        assert read_table(path).shop.tolist() == ["Golden Dim Sum", *"BCDEFGH"]

@@ -38,3 +38,13 @@ def test_a_rank_or_logarithm_beside_its_column_is_ignored_in_either_order(name, 
 )
 def test_a_column_that_says_more_or_is_a_plain_copy_stays(first, second):
     assert not ignored(first=first, second=second)
+
+
+def test_the_rank_gives_way_even_under_the_shorter_name():
+    assert list(ignored(annual_income=INCOME, q=INCOME.rank(pct=True))) == ["q"]
+
+
+def test_a_column_repeats_nothing_once_the_other_is_set_aside():
+    table = pd.DataFrame({"income": INCOME, "tax": INCOME**2})
+    assert suggest_roles(table)[0].role == "ignored"
+    assert suggest_roles(table, set_aside=["tax"])[0].role == "feature"

@@ -55,7 +55,7 @@ def rows_below(grid: Grid, layout: Layout, is_last: bool, options: ReadOptions, 
         header = (layout.header + [""] * len(grid.columns))[: len(grid.columns)]
         grid = grid.keep(stages.without_repeats(grid, np.arange(len(grid)), header, account))
     if len(grid):
-        grid = stages.without_subtotals(grid, Head(grid), options, account)
+        grid = stages.without_subtotals(grid, Head(grid), options, account, is_later_part=True)
     stages.check_widths(grid, width, stages.used_columns(grid), account, "The extra cells were left out.")
     for position in sorted(set(range(width)) - set(layout.positions)):
         if filled := pc.sum(pc.not_equal(grid.columns[position].text, "")).as_py():

@@ -205,10 +205,12 @@ def footer_rows(grid: Grid, head: Head, top: Top, options: ReadOptions, account:
     return count
 
 
-def without_subtotals(grid: Grid, head: Head, options: ReadOptions, account: Account) -> Grid:
+def without_subtotals(
+    grid: Grid, head: Head, options: ReadOptions, account: Account, is_later_part: bool = False
+) -> Grid:
     if options.skip_footer == 0:
         return grid
-    sure, likely = find_subtotals(grid, head.numeric)
+    sure, likely = find_subtotals(grid, head.numeric, is_later_part)
     for found, text in ((sure, _LEFT_OUT), (likely, _KEPT)):
         if len(found):
             first = f"line {grid.lines[found[0]]:,}: {_quote(grid.rows(found[0], found[0] + 1)[0])}"

@@ -20,7 +20,7 @@ _SEARCHED, _NESTED = 10, 1000
 _PROOF = 4
 
 
-def find_subtotals(grid: Grid, numeric: list[int]) -> tuple[np.ndarray, np.ndarray]:
+def find_subtotals(grid: Grid, numeric: list[int], is_later_part: bool) -> tuple[np.ndarray, np.ndarray]:
     """The rows that are surely subtotals, and those that add up but may be data, as `Sex = Total` is."""
     label = _labels(grid, numeric)
     rows = label.index.to_numpy(int)
@@ -35,7 +35,9 @@ def find_subtotals(grid: Grid, numeric: list[int]) -> tuple[np.ndarray, np.ndarr
     columns = [_numbers(grid.columns[p]) for p in [p for p in numeric if filled[:, p].any()][:_SEARCHED]]
     if not columns:
         return rows[:0], rows[:0]
-    adds_up, digits = _check_sums(np.column_stack(columns), rows, may_be_cut=is_sparse & ends_so)
+    adds_up, digits = _check_sums(
+        np.column_stack(columns), rows, may_be_cut=is_sparse & ends_so & is_later_part
+    )
     kinds = [is_sparse, np.where(is_sparse, ends_so, is_named)]  # like rows are judged together
     is_proved = pd.Series(np.where(adds_up, digits, -1)).groupby(kinds).transform("sum").to_numpy() >= _PROOF
     is_sure = adds_up & is_proved & (is_sparse | is_named)
