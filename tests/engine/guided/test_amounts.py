@@ -104,9 +104,10 @@ def test_a_long_tail_in_two_currencies_counts_once_and_its_range_has_true_digits
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("decades, every_zero", [(30, 10), (100, 10), (200, 400)])
-def test_p_values_of_many_decades_leave_the_groups(decades, every_zero):
+def test_p_values_of_many_decades_do_not_overflow_or_mix_the_groups(decades, every_zero):
     rng, group = np.random.default_rng(0), np.arange(400) % 2
     p = 10 ** -rng.exponential(decades, 400)
     p[::every_zero] = 0
-    labels, is_tiny = LDABCD(random_state=0).fit(np.c_[rng.normal(8 * group), p]).labels_, p < 1e-8
-    assert adjusted_rand_score(group[is_tiny], labels[is_tiny]) == 1
+    clusters = LDABCD(random_state=0).fit(np.c_[rng.normal(8 * group), p]).clusters_
+    assert sorted(group[cluster.members].mean() for cluster in clusters[:2]) == [0, 1]
+    assert min(cluster.size for cluster in clusters[:2]) > 160
