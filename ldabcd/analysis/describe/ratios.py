@@ -13,8 +13,8 @@ from ldabcd.engine.core.quality import spaced
 from ldabcd.run.record import Run
 
 _MOST_RATIOS, _ROWS_A_SIDE = 3, 400
-# A ratio is harder to read than a column, so its excess must beat the best column's by this much, or by half
-# of that if it leaves next to no overlap.
+# A ratio is harder to read than a column, so its excess must beat that of any column, or pair of them, by
+# this much, or by half of that if it leaves next to no overlap.
 _LEAST_GAIN, _NO_OVERLAP = 0.2, 0.98
 
 
@@ -25,7 +25,7 @@ def candidate_values(run: Run, weights: np.ndarray, inside: np.ndarray, outside:
     if not (amounts := list(filter(_is_amount, columns))):
         return columns
     sides = [spaced(side, _ROWS_A_SIDE) for side in np.split(np.arange(len(rows)), [len(inside)])]
-    best = max(_excess(values, sides) for values in columns)
+    best = max(_excess_of_pair(amounts, sides), *(_excess(values, sides) for values in columns))
     if (needed := max(min(best + _LEAST_GAIN, _NO_OVERLAP), best + _LEAST_GAIN / 2)) > 1:
         return columns
     # Only another cluster may be tight in a ratio's second column.
@@ -47,6 +47,16 @@ def _is_amount(values: Values) -> bool:
         return False
     distinct, counts = values.tally
     return not values.is_stepwise and bool(counts[distinct < 0].sum() <= MOST_REFUNDS * counts.sum())
+
+
+def _excess_of_pair(amounts: Sequence[Values], sides: Sequence[np.ndarray]) -> float:
+    """The largest excess of lying within the cluster's usual ranges of two columns at once."""
+    own, others = (np.array([values.cells[side] for values in amounts]) for side in sides)
+    if not (is_known := ~np.isnan(own).all(axis=1)).any():
+        return 0.0
+    low, high = np.nanquantile(own[is_known], [0.02, 0.98], axis=1, keepdims=True)
+    within = [((low <= cells[is_known]) & (cells[is_known] <= high)).astype(float) for cells in (own, others)]
+    return float(np.subtract(*(side @ side.T / side.shape[1] for side in within)).max())
 
 
 def _excess(values: Values, sides: Sequence[np.ndarray]) -> float:

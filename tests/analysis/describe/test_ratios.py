@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ldabcd import load_sample
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, traits
 from ldabcd.analysis.describe.title import titles
@@ -86,3 +87,9 @@ def test_a_rounding_residue_does_not_start_a_logarithmic_axis():
     spend = np.r_[0.1 + 0.2 - 0.3, np.zeros(19), np.random.default_rng(0).lognormal(3, 1.5, 380)]
     run = planted_run(pd.DataFrame({"spend": spend}), np.arange(400) < 200)
     assert distribution(run, run.result.clusters[0], 0, "#336699").layout.xaxis.type != "log"
+
+
+def test_no_ratio_is_named_where_two_columns_together_will_do():
+    penguins = load_sample("penguins")
+    run = planted_run(penguins.filter(regex="_mm|_g"), penguins.species == "Chinstrap")
+    assert "/" not in describe(run, run.result.clusters[0]) + titles(run)[0]
