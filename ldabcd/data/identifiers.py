@@ -58,7 +58,7 @@ _CODE_NAME = re.compile(
 _LONG_CODE_NAME = re.compile(r"(cep|ean|gtin|upc|barcode)( \d+| code)?|tel[eé](f[oó]n[eo]?|phone)")
 # With fewer values, "subject" may be a school's, and "household" its size.
 _LEAST_PERSONS = 13
-_RANK_WORDS = {"rank", "ranking", "position", "place", "standing"}
+RANK_WORDS = {"rank", "ranking", "position", "place", "standing"}
 _DATE_WORDS = {"date", "timestamp", "datetime", "dob", "birthday"}
 _MOMENT_WORDS = {
     "time",
@@ -142,7 +142,7 @@ def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
         return "It numbers the rows."
     # Every row has a number, but perhaps a line of totals. A rank is blank for those who were not ranked.
     has_blanks = len(values.column) - values.count > max(1, len(values.column) / 100)
-    if has_blanks or (_RANK_WORDS & set(values.name_words) and not values.rising):
+    if has_blanks or (RANK_WORDS & set(values.name_words) and not values.rising):
         return None
     # Measurements collide: so many of them filling a range without one tie does not happen by chance.
     if all_distinct and values.fill == 1 and values.count >= (8 if values.low in (0, 1) else 15):

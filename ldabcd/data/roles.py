@@ -95,12 +95,14 @@ def suggest_roles(
     roles = _with_weight(roles, facts)
     roles = _with_claimed_label(roles, facts, claims) if claims else _with_label_by_place(roles, facts)
     roles = _without_label_copies(roles, facts)
+    if keep_totals:
+        return roles
     features = {position: facts[position] for position, role in enumerate(roles) if role.role == "feature"}
-    for position, formula in ({} if keep_totals else totals(features)).items():
+    for position, formula in totals(features).items():
         roles[position] = replace(roles[position], role="outcome", reason=f"It follows from {formula}.")
         del features[position]
     features = {position: values for position, values in features.items() if values.name not in set_aside}
-    for position, name in ({} if keep_totals else restated(features)).items():
+    for position, name in restated(features).items():
         roles[position] = replace(
             roles[position], role="ignored", reason=f"It only repeats the order of {name}."
         )

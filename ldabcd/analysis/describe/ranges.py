@@ -47,10 +47,10 @@ def _range_text(feature: Feature, scaled: np.ndarray) -> str:
     ends = _unscaled(scale, scaled)
     if feature.levels:
         return " to ".join(feature.levels[round(end)] for end in sorted(ends))
+    # Each end is rounded to what a thousandth of a scaled unit is worth there, which a logarithm changes.
+    steps = np.abs(_unscaled(scale, scaled + 1e-3) - ends)
     if feature.notation not in ("number", "cell-by-cell") and abs(scale.spread) > 10 * DAY:
         ends = DAY * np.round(ends / DAY)  # single precision has lost the seconds
-    # Each end is rounded to what a thousandth of a scaled unit is worth there, which a logarithm changes.
-    steps = np.abs(_unscaled(scale, scaled + 1e-3) - _unscaled(scale, scaled))
     values = measured(feature, feature.position, feature.name, np.append(ends, steps))
     return " to ".join(values.text(*values.cells[[end, end + 2]]) for end in np.argsort(ends))
 

@@ -28,7 +28,7 @@ def candidate_values(run: Run, weights: np.ndarray, inside: np.ndarray, outside:
     best = max(_excess_of_pair(amounts, sides), *(_excess(values, sides) for values in columns))
     if (needed := max(min(best + _LEAST_GAIN, _NO_OVERLAP), best + _LEAST_GAIN / 2)) > 1:
         return columns
-    # Only another cluster may be tight in a ratio's second column.
+    # A ratio's second column may define only another cluster.
     of_any = np.max([weights, *(cluster.weights for cluster in run.result.clusters)], axis=0)
     further = [p for p in candidate_columns(run, of_any, inside, outside) if p not in own]
     amounts += filter(_is_amount, (original_values(run, position, rows) for position in further))

@@ -35,7 +35,7 @@ def ordinary_values(values: np.ndarray) -> np.ndarray:
 
 
 def _before_gap(rising: np.ndarray) -> int:
-    """How many values lie below a few, such as slipped decimal points, that are farther off than all span."""
+    """How many values come before a gap, near the top, that is wider than the values below it span."""
     few, steps = int(_MOST_SLIPS * len(rising)), np.diff(rising)
     if np.count_nonzero(steps[few : len(steps) - few]) < FEW_VALUES:
         return len(rising)
@@ -60,7 +60,7 @@ def suits_log_axis(known: np.ndarray) -> bool:
 
 
 def without_refunds(rising: np.ndarray) -> np.ndarray:
-    """Less a few negative values that mirror the others. Small losses stay: they are profits' tail."""
+    """Drops a few negative values of about the others' size. Many small losses stay, as a tail."""
     negative, others = np.split(rising, [rising.searchsorted(0)])
     if len(negative) > MOST_REFUNDS * len(rising):
         return rising

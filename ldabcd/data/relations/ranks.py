@@ -13,20 +13,21 @@ import pandas as pd
 
 from ldabcd.data.cells import MAX_LEVELS, as_numbers
 from ldabcd.data.columns.facts import Facts
+from ldabcd.data.identifiers import RANK_WORDS
 
 _MOST_COLUMNS, _SCREENED_ROWS = 100, 200
-# Of ranks, which ties keep below 1. A profit beside a loss never contradicts it either, yet says more.
+# The least rank correlation. A profit and a loss column never contradict each other either, yet both count.
 _SAME_ORDER = 0.995
 # Columns that correlate more have no bend to speak of, and may be one measurement in two units.
 _STRAIGHT = 0.995
 _EVEN = 0.02  # of the range: how far ties move ranks from even steps, on average
 _DERIVED_NAME = re.compile(
-    r"^(log|ln|sqrt)|sq$|\b(rank|ranking|percentile|pct|pctile|quantile|position|place|standing|log)\b"
+    rf"^(log|ln|sqrt)|sq$|\b({'|'.join(sorted(RANK_WORDS))}|percentile|pct|pctile|quantile|log)\b"
 )
 
 
 def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
-    """For each such column, by its position: the other's name. A plain, short name marks the original."""
+    """For each such column, by its position: the name of the one that it restates."""
     amounts = [p for p, c in facts.items() if c.kind == c.notation == "number" and c.distinct > MAX_LEVELS]
     if not 2 <= len(amounts) <= _MOST_COLUMNS:
         return {}

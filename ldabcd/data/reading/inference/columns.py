@@ -15,18 +15,14 @@ import pyarrow.compute as pc
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
-from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked, flags, may_hold
-from ldabcd.data.reading.inference import codes, missing, numbers, spelling
+from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, blanked
+from ldabcd.data.reading.inference import codes, missing, numbers, signs, spelling
 from ldabcd.data.reading.parsing import Known, Parsing
 from ldabcd.data.wording import counted
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
 _FEW_WORDS = 3
-# The units on record for a column that has both 25% and 0.25. Each names first the scale of the values.
-_MIXED = _AS_PERCENT, _AS_FRACTIONS = "% and fractions", "fractions and %"
-# The unit of a ledger's amounts. Not "2DR", which counts doors.
-_SIDES, _SIDE = "CR and DR", r"(?i)^(?:(.*[.,]\d\d)|(.*\d) ){}\.?$"
 
 
 class _Look(NamedTuple):
@@ -210,9 +206,8 @@ class ColumnReader:
         skip = absent if cells.stored is None else absent | (cells.stored == NUMBER)
         written = cells.text.filter(~skip) if skip.any() else cells.text
         was_number = self._was_number(name)
-        if self._unit_before(name) == _SIDES or (not was_number and _has_both_sides(written)):
-            written = pc.replace_substring_regex(written, _SIDE.format("CR"), r"-\1\2")
-            return pc.replace_substring_regex(written, _SIDE.format("DR"), r"\1\2"), _SIDES
+        if self._unit_before(name) == signs.SIDES or (not was_number and signs.has_both_sides(written)):
+            return signs.signed(written), signs.SIDES
         all_text = len(written) == np.count_nonzero(~absent)
         unit = numbers.shared_unit(written, 1 if was_number else 2) if all_text else ""
         return (pc.replace_substring_regex(written, re.escape(unit) + "$", "") if unit else written), unit
@@ -267,46 +262,20 @@ class ColumnReader:
         """The unit, currency or percent sign that the numbers were written with."""
         currencies = numbers.currencies(written)
         percent = "%" if pc.any(pc.ends_with(numbers.spread(written), "%")).as_py() else ""
-        if len(signs := [*currencies, *percent]) > 1:
-            self.account.warn(f"Column {name!r} mixes {quoted(signs)}. The amounts were not converted.")
+        if len(seen := [*currencies, *percent]) > 1:
+            self.account.warn(f"Column {name!r} mixes {quoted(seen)}. The amounts were not converted.")
         return unit.strip() or " and ".join(currencies) or percent
-
-    def _on_one_scale(self, name: str, cells: Cells, values: np.ndarray) -> str:
-        """Convert either 25% or 0.25 in place, where a column has both. Returns its unit if so."""
-        before = self._unit_before(name)
-        if before not in _MIXED and not may_hold(cells.text, b"%\x85"):  # the last byte of ％
-            return ""
-        has_sign = flags(pc.match_substring_regex(cells.text, "[%％]"))
-        marked, bare = (np.flatnonzero((np.abs(values) > 0) & side) for side in (has_sign, ~has_sign))
-        are_fractions = _are_fractions(np.abs(values[marked]), np.abs(values[bare]))
-        # Part of a table may have only one of the two forms.
-        if before in _MIXED and (self.like.is_settled or (np.abs(values[bare]) <= 1).all()):
-            are_fractions = True
-        if are_fractions is None:
-            self.account.warn(
-                f"Column {name!r} mixes percentages such as {cells.text[int(marked[0])].as_py()!r} with "
-                f"numbers such as {min(values[bare], key=abs):g}, which may be fractions. They were not "
-                "converted. If they are fractions, write all the cells in one way."
-            )
-        if not are_fractions:
-            return ""
-        as_percent = len(marked) >= len(bare) if before is None else before.startswith("%")
-        if len(rows := bare if as_percent else marked):
-            values[rows] = np.round(values[rows] * (100 if as_percent else 0.01), 12)
-            has = "had, in the first table," if before in _MIXED and not self.like.is_settled else "has"
-            self.account.warn(
-                f"Column {name!r} {has} both percentages and fractions. To put them on one scale, "
-                f"{cells.text[int(rows[0])].as_py()!r} was read as {values[rows[0]]:g} "
-                f"({counted(len(rows), 'such cell')}). If that is wrong, write all the cells in one way."
-            )
-        return _AS_PERCENT if as_percent else _AS_FRACTIONS
 
     def _record(self, name: str, known: Known) -> None:
         self.account.columns[name] = known
         if known.is_number and self._was_number(name) and not self.like.is_settled:
             units = before, now = self.like.columns[name].unit, known.unit
             # A sign that is left off changes nothing, except that 5% may have become 0.05.
-            if before not in (now, None) and now not in _MIXED and (all(units) or "%" in f"{before}{now}"):
+            if (
+                before not in (now, None)
+                and now not in signs.MIXED
+                and (all(units) or "%" in f"{before}{now}")
+            ):
                 self.account.warn(
                     f"Column {name!r} has {now or 'no sign'} where the first table had "
                     f"{before or 'no sign'}. The values were not converted: check their scale."
@@ -316,9 +285,12 @@ class ColumnReader:
         is_blank = np.isnan(values).all()
         if len(self.missing_numbers):
             values[np.isin(values, self.missing_numbers)] = np.nan
-        if known.unit in ("", "%") and (unit := self._on_one_scale(name, cells, values)):
+        earlier = self._unit_before(name), self.like.is_settled
+        if known.unit in ("", "%") and (
+            unit := signs.on_one_scale(name, cells, values, *earlier, self.account)
+        ):
             known = replace(known, unit=unit)
-        elif known.unit == _SIDES:
+        elif known.unit == signs.SIDES:
             self.account.decide("text_columns", None, f"Read CR as negative and DR as positive in {name!r}.")
         elif known.unit:
             self.dressed.append(name)
@@ -355,22 +327,3 @@ def _as_text(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     return column.astype(str).where(column.notna())
-
-
-def _has_both_sides(written: numbers.Texts) -> bool:
-    """Alone, CR may be crores or a course's credits. The sample spares other columns a full search."""
-    searches = (numbers.spread(written), "[CD]R"), (written, "CR"), (written, "DR")
-    return all(pc.any(pc.match_substring_regex(text, _SIDE.format(side))).as_py() for text, side in searches)
-
-
-def _are_fractions(marked: np.ndarray, bare: np.ndarray) -> bool | None:
-    """Whether bare numbers are fractions, by their sizes beside those with a percent sign. None if unsure."""
-    if not (len(marked) and len(bare)):
-        return False
-    # The most that a fraction could be, and the size at which either reading is as near to the percentages.
-    most, halfway = max(1, marked.max() / 50), np.median(marked) / 10
-    by_chance = np.mean(marked <= bare.max()) ** len(bare)
-    if bare.max() <= most and np.median(bare) < halfway and by_chance < 0.01 and (bare % 1).any():
-        return True
-    small = min(most, max(halfway, marked.min() / 2))
-    return None if np.mean(bare <= small) > 0.1 + 2 * np.mean(marked <= small) else False
