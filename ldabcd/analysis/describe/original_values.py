@@ -15,7 +15,9 @@ from ldabcd.data.cells import as_codes, column_kind, has_number_dtype
 from ldabcd.data.columns.cycles import Cycle
 from ldabcd.data.columns.facts import ranks_in
 from ldabcd.data.columns.feature import Feature
+from ldabcd.data.columns.gaps import slack
 from ldabcd.data.columns.times import DAY
+from ldabcd.data.scaling import Scale
 from ldabcd.run.record import Run
 
 # A column's position, or the positions of two columns for the first one's ratio to the second.
@@ -80,10 +82,17 @@ class Values:
         """Which cells have one of these levels."""
         return np.isin(self.cells, [code for code, level in enumerate(self.levels or ()) if level in levels])
 
-    def text(self, value: float, step: float = 0.0) -> str:
-        """A value as people write it, to the nearest ``step`` or finer (exactly, if that is 0)."""
+    def text(self, value: float, step: float = 0.0, outward: int = 0) -> str:
+        """A value as people write it, to the nearest ``step`` or finer (exactly, if that is 0).
+
+        With ``outward`` -1 or 1 it is rounded down or up, as the end of a range that must hold it.
+        """
         if self.cycle:
             value = round(float(self.cycle.rolled(np.array(value))), 9)
+        if outward and step:
+            unit = 60 if self.form == "clock" and step >= 6 else 10.0 ** math.floor(math.log10(step))
+            unit = 1 if self.is_date else unit  # a printed day holds all its seconds
+            value = outward * unit * math.ceil(outward * value / unit - min(slack(value) / unit + 1e-9, 0.01))
         if self.form == "number":
             return number_text(value, step) + self.unit
         return _date_text(value, step) if self.is_date else _clock_text(value, step)
@@ -155,11 +164,24 @@ def measured(feature: Feature, position: int, name: str, cells: np.ndarray) -> V
     """A feature's numbers, with the form and the unit in which people read them."""
     notation = "number" if feature.notation == "cell-by-cell" else feature.notation
     if notation == "duration" and feature.scale:
-        usual = max(abs(feature.scale.centre), abs(feature.scale.spread))
+        # Not from the cells, since every subset of the rows must get the same unit.
+        middle, above = unscaled(feature.scale, np.array([0.0, 1.0]))
+        usual = max(abs(middle), abs(above - middle))
         seconds, unit = next((pair for pair in _DURATION_UNITS if usual >= 2 * pair[0]), _DURATION_UNITS[-1])
         return Values(position, name, cells / seconds, unit=unit)
     form = notation if notation in ("number", "clock") else "date"
     return Values(position, name, cells, form=form, cycle=feature.cycle)
+
+
+def unscaled(scale: Scale, scaled: np.ndarray) -> np.ndarray:
+    """A scale only rises, so halving finds the values again: in asinh(spreads), to reach wild ones."""
+    low, high = np.full(2, -70.0), np.full(2, 70.0)
+    for _ in range(60):
+        middle = (low + high) / 2
+        values = scale.centre + scale.spread * np.sinh(middle)
+        short = scale.apply(values) < scaled
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.asarray(values)
 
 
 def _reading_of(run: Run, position: int) -> Feature:

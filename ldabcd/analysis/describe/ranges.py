@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ldabcd.analysis.describe.original_values import measured
+from ldabcd.analysis.describe.original_values import measured, unscaled
 from ldabcd.data.columns.feature import Feature
 from ldabcd.data.columns.times import DAY
 from ldabcd.data.prepare import Preparation
-from ldabcd.data.scaling import Scale
 from ldabcd.data.wording import counted
 from ldabcd.model.scoring.extent import Outside
 from ldabcd.model.scoring.scorer import Scorer
@@ -44,23 +43,13 @@ def _chance(count: int, n_new: int, n_fitted: int) -> float:
 def _range_text(feature: Feature, scaled: np.ndarray) -> str:
     scale = feature.scale
     assert scale is not None
-    ends = _unscaled(scale, scaled)
+    ends = unscaled(scale, scaled)
     if feature.levels:
         return " to ".join(feature.levels[round(end)] for end in sorted(ends))
     # Each end is rounded to what a thousandth of a scaled unit is worth there, which a logarithm changes.
-    steps = np.abs(_unscaled(scale, scaled + 1e-3) - ends)
-    if feature.notation not in ("number", "cell-by-cell") and abs(scale.spread) > 10 * DAY:
-        ends = DAY * np.round(ends / DAY)  # single precision has lost the seconds
+    steps = np.abs(unscaled(scale, scaled + 1e-3) - ends)
+    if feature.notation not in ("number", "cell-by-cell"):
+        # Single precision has lost the seconds of an end that is so coarse.
+        ends = np.where(steps > DAY / 100, DAY * np.round(ends / DAY), ends)
     values = measured(feature, feature.position, feature.name, np.append(ends, steps))
     return " to ".join(values.text(*values.cells[[end, end + 2]]) for end in np.argsort(ends))
-
-
-def _unscaled(scale: Scale, scaled: np.ndarray) -> np.ndarray:
-    """A scale only rises, so halving finds the values again: in asinh(spreads), to reach wild ones."""
-    low, high = np.full(2, -70.0), np.full(2, 70.0)
-    for _ in range(60):
-        middle = (low + high) / 2
-        values = scale.centre + scale.spread * np.sinh(middle)
-        short = scale.apply(values) < scaled
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.asarray(values)

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from ldabcd.analysis.describe.original_values import Values, candidate_columns, original_values, ratio_of
-from ldabcd.data.columns.wild import MOST_REFUNDS
+from ldabcd.analysis.describe.remembered import remembered
+from ldabcd.data.columns.wild import MOST_REFUNDS, ordinary_values
 from ldabcd.engine.core.quality import spaced
 from ldabcd.run.record import Run
 
@@ -33,12 +34,16 @@ def candidate_values(run: Run, weights: np.ndarray, inside: np.ndarray, outside:
     further = [p for p in candidate_columns(run, of_any, inside, outside) if p not in own]
     amounts += filter(_is_amount, (original_values(run, position, rows) for position in further))
     # The larger column goes on top, so that every cluster names a ratio the same way round.
-    means = {part.position: part.scale.centre for part in run.preparation.parts if part.scale}
-    pairs = combinations(sorted(amounts, key=lambda values: -means.get(values.position, 0)), 2)
+    pairs = combinations(sorted(amounts, key=lambda values: -_mean(run, values.position)), 2)
     ratios = [ratio_of(*pair) for pair in pairs if any(values.position in own for values in pair)]
     excess = np.array([_excess(ratio, sides) for ratio in ratios])
     ranked = np.argsort(-excess, kind="stable")[:_MOST_RATIOS]
     return columns + [ratios[index] for index in ranked if excess[index] >= needed]
+
+
+@remembered
+def _mean(run: Run, position: int) -> float:
+    return float(ordinary_values(original_values(run, position).cells).mean())
 
 
 def _is_amount(values: Values) -> bool:

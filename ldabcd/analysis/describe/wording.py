@@ -178,13 +178,15 @@ def _quantiles(cells: np.ndarray, weights: np.ndarray | None, shares: tuple[floa
 
 
 def _range_text(values: Values, low: float, high: float) -> str:
-    """The range to three digits, and closer where it is narrow or a small end would round to zero."""
+    """The range to three digits, and closer where it is narrow or a small end would round to zero.
+
+    It is rounded outwards, since most of the rows may lie on one end.
+    """
     if low == high:
         return values.text(low, 0.0 if values.is_date or float(low).is_integer() else abs(low) * 1e-6)
     step = (high - low) / 20
     if values.form != "number":
-        return f"{values.text(low, step)} to {values.text(high, step)}"
+        return f"{values.text(low, step, -1)} to {values.text(high, step, 1)}"
     step = min(step, max(abs(low), abs(high)) / 100)
-    crosses_zero = low < 0 < high
-    ends = [values.text(end, step if crosses_zero else min(step, abs(end) / 10)) for end in (low, high)]
-    return f"{ends[0].removesuffix(values.unit)} to {ends[1]}"
+    steps = [step if low < 0 < high else min(step, abs(end) / 10) for end in (low, high)]
+    return f"{values.text(low, steps[0], -1).removesuffix(values.unit)} to {values.text(high, steps[1], 1)}"

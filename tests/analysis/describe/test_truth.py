@@ -84,7 +84,8 @@ def check_ranges(column, inside, word, figures):
     own, others = column[inside], column[~inside]
     for cells, side, (low, high) in ((own, "the cluster", ends[:2]), (others, "others", ends[2:])):
         usual = cells.quantile([0.05, 0.95], interpolation="nearest").to_numpy()
-        assert [number(low), number(high or low)] == pytest.approx(usual, abs=np.ptp(usual) / 40 + 1e-5)
+        assert [number(low), number(high or low)] == pytest.approx(usual, abs=np.ptp(usual) / 20 + 1e-5)
+        assert number(low) - 1e-5 <= usual[0] and usual[1] <= number(high or low) + 1e-5
         if side in named:
             check_percent(named[side], cells.isna().mean())
         else:
