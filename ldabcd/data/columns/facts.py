@@ -34,6 +34,8 @@ from ldabcd.data.columns.wild import ordinary_values, slipped_points
 from ldabcd.data.wording import listed
 from ldabcd.errors import InputError
 
+# Relations are screened among all pairs or triples of columns. Among more, a few of them matter little.
+MOST_RELATED, _SCREENED_ROWS = 100, 200
 COUNT_WORDS = {"n", "num", "number", "count", "of", "per", "total", "on", "in", "to", "at", "by", "from"}
 _CATEGORY_WORD = re.compile(
     r"region|channel|type|category|code|colou?r|country|state|city|district|race|ethnicity|religion|origin"
@@ -154,6 +156,21 @@ class Facts:
     def ordinary(self) -> np.ndarray:
         """A sorted sample of a measured column, without wild values."""
         return ordinary_values(as_numbers(self.column, self.name, self.notation))
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """A measured column's values, or another's codes; NaN where blank. Do not write to them."""
+        if self.kind == "number":
+            return as_numbers(self.column, self.name, self.notation)
+        return np.where(self.codes[0] < 0, np.nan, self.codes[0])
+
+    @cached_property
+    def screened(self) -> np.ndarray:
+        """The ``numbers`` of a few random rows, the same in every column, to screen for relations on."""
+        n_rows = len(self.column)
+        return self.numbers[
+            np.random.default_rng(0).choice(n_rows, min(n_rows, _SCREENED_ROWS), replace=False)
+        ]
 
     @cached_property
     def step(self) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import as_codes, cell_as_word, has_number_dtype
+from ldabcd.data.cells import MAX_LEVELS, as_codes, cell_as_word, has_number_dtype
 
 # What surveys and instruments write. Zero is never among them: it is too often a real amount.
 _CODE = re.compile(
@@ -26,6 +26,12 @@ _APART = 4
 _COARSE_SHARE = 0.08
 _MEAN_ROUNDING = 0.005  # of the standard deviation; a true heap seldom lies this close to the others' mean
 _ROUND_SHARE = 0.2  # by chance, a tenth of the values end in 0
+# Zeros stand apart if the others' first percentile and least value exceed these shares of their median.
+_FAR_LOW, _FAR_LEAST = 1 / 2, 1 / 4
+# Or if they are few, and those two exceed these shares of the others' first decile: a tail that dies out.
+_FEW_ZEROS, _THIN_LOW, _THIN_LEAST = 0.1, 0.55, 1 / 3
+_LONG_CODE = 99  # shorter codes, such as 9 or -1, are too often real values to be told by distance alone
+_FAR_WIDTHS = 10  # a few values show little of their range, so a rare code must lie this many widths out
 
 
 @dataclass(frozen=True)
@@ -118,11 +124,12 @@ def zeros_apart(numbers: np.ndarray) -> int:
         return 0
     others = numbers[numbers != 0]
     least, (low, tenth, middle) = others.min(), np.quantile(others, [0.01, 0.1, 0.5])
-    is_far = middle > low > middle / 2 and least > middle / 4
+    is_far = middle > low > _FAR_LOW * middle and least > _FAR_LEAST * middle
     # True zeros in an amount or count are many, or its values run on down to 0, or start with a heap.
-    is_thinning = zeros < len(numbers) / 10 and low > least > tenth / 3 and low > 0.55 * tenth
+    is_thinning = zeros < _FEW_ZEROS * len(numbers) and low > least > _THIN_LEAST * tenth
+    is_thinning &= low > _THIN_LOW * tenth
     distinct = len(pd.unique(others))
-    return zeros if (is_far and distinct >= _MANY_VALUES) or (is_thinning and distinct > 30) else 0
+    return zeros if (is_far and distinct >= _MANY_VALUES) or (is_thinning and distinct > MAX_LEVELS) else 0
 
 
 def _word(value: float) -> str:
@@ -154,12 +161,14 @@ def _set_apart(values: np.ndarray, counts: np.ndarray, most: int, other_end: int
 def _are_codes(codes: np.ndarray, cells: int, rest: np.ndarray, rest_counts: np.ndarray) -> bool:
     gap, width = abs(codes[-1] - rest[0]), abs(rest[0] - rest[-1])
     if cells < _LEAST_CELLS:
-        return bool(gap > width and abs(codes[-1]) >= 99 and (len(rest) >= _MANY_VALUES or gap > 10 * width))
+        return bool(
+            abs(codes[-1]) >= _LONG_CODE and gap > width * (1 if len(rest) >= _MANY_VALUES else _FAR_WIDTHS)
+        )
     if rest.min() in (0, 1) and width == len(rest) - 1 <= _MANY_VALUES and (rest % 1 == 0).all():
         # A rating. An engine's 8 cylinders are no code, and nor is the −1 of a scale from −1 to 1.
         return bool(gap > 1 and codes[0] not in (7, 8))
     if len(rest) < _MANY_VALUES or 0 < codes[0] < 10:
-        return bool(codes[-1] <= -99 and gap > width)
+        return bool(codes[-1] <= -_LONG_CODE and gap > width)
     if codes[0] < 0 <= rest.min() and cells > _APART * rest_counts[:_APART].mean():
         return True
     step = abs(rest[0] - rest[_APART]) / _APART

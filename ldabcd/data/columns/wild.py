@@ -11,6 +11,10 @@ from ldabcd.engine.tuning import FEW_VALUES, LEAST_ROWS
 
 _FITTED_VALUES = 4000
 _MOST_SLIPS = 0.05  # of the rows, at either end
+# One value in fifty at either end may be wild; ten values are the fewest that show what is ordinary.
+_ONE_WILD_IN, _LEAST_VALUES = 50, 10
+# A wild value lies this many widths beyond the others, or times their size: about half a power of ten.
+_FAR = 3
 _RESIDUE = 1e-6  # of a usual amount; what 0.1 + 0.2 − 0.3 leaves is far less
 MOST_REFUNDS = 0.1  # of the rows; more negative values are a part of the distribution
 
@@ -22,15 +26,14 @@ def ordinary_values(values: np.ndarray) -> np.ndarray:
     known = spaced(every, _FITTED_VALUES)
     if len(known) and known[0] == known[-1]:
         return np.concatenate([every[:1], known, every[-1:]])
-    if len(known) < 10:
+    if len(known) < _LEAST_VALUES:
         return known
-    trim = max(1, len(known) // 50)
+    trim = max(1, len(known) // _ONE_WILD_IN)
     low, high = float(known[trim]), float(known[-1 - trim])
     if low == high:
         return known
-    known = known[
-        known.searchsorted(low - 3 * (high - low)) : known.searchsorted(high + 3 * (high - low), "right")
-    ]
+    reach = _FAR * (high - low)
+    known = known[known.searchsorted(low - reach) : known.searchsorted(high + reach, "right")]
     return known[len(known) - _before_gap(-known[::-1]) : _before_gap(known)]
 
 
@@ -48,7 +51,7 @@ def slipped_points(known: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
     if not len(ordinary) or not 0 < ordinary[-1] < 10 * float(ordinary[0]):
         return known[:0]
     low, high = float(ordinary[0]), float(ordinary[-1])
-    wild = known[(known > 3 * high) | ((known > 0) & (known < low / 3))]
+    wild = known[(known > _FAR * high) | ((known > 0) & (known < low / _FAR))]
     return wild[(np.log10(wild) - math.log10(low)) % 1 <= math.log10(high / low)]
 
 

@@ -11,11 +11,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ldabcd.data.cells import MAX_LEVELS, as_numbers
-from ldabcd.data.columns.facts import Facts
+from ldabcd.data.cells import MAX_LEVELS
+from ldabcd.data.columns.facts import MOST_RELATED, Facts
 from ldabcd.data.identifiers import RANK_WORDS
 
-_MOST_COLUMNS, _SCREENED_ROWS = 100, 200
 # The least rank correlation. A profit and a loss column never contradict each other either, yet both count.
 _SAME_ORDER = 0.995
 # Columns that correlate more have no bend to speak of, and may be one measurement in two units.
@@ -29,19 +28,15 @@ _DERIVED_NAME = re.compile(
 def restated(facts: Mapping[int, Facts]) -> dict[int, str]:
     """For each such column, by its position: the name of the one that it restates."""
     amounts = [p for p, c in facts.items() if c.kind == c.notation == "number" and c.distinct > MAX_LEVELS]
-    if not 2 <= len(amounts) <= _MOST_COLUMNS:
+    if not 2 <= len(amounts) <= MOST_RELATED:
         return {}
     amounts.sort(key=lambda p: _plainness(facts[p]))
-    columns = [as_numbers(facts[position].column, facts[position].name) for position in amounts]
-    rows = np.random.default_rng(0).choice(
-        n_rows := len(columns[0]), min(n_rows, _SCREENED_ROWS), replace=False
-    )
-    screened = pd.DataFrame(np.transpose([column[rows] for column in columns])).rank().corr().abs().to_numpy()
+    screened = pd.DataFrame(np.transpose([facts[p].screened for p in amounts])).rank().corr().abs().to_numpy()
     found: dict[int, str] = {}
     for first, second in np.argwhere(np.triu(screened > 0.98, 1)):
         original, other = amounts[first], amounts[second]
         if not (original in found or other in found or facts[other].chosen) and _restates(
-            columns[second], columns[first]
+            facts[other].numbers, facts[original].numbers
         ):
             found[other] = facts[original].name
     return found

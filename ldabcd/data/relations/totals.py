@@ -9,12 +9,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from ldabcd.data.cells import MAX_LEVELS, as_numbers
-from ldabcd.data.columns.facts import Facts
+from ldabcd.data.cells import MAX_LEVELS
+from ldabcd.data.columns.facts import MOST_RELATED, Facts
 
-# All triples are screened, and among more columns three of them matter little.
-_MOST_COLUMNS = 100
-_SCREENED_ROWS, _LEAST_ROWS = 200, 20
+_LEAST_ROWS = 20
 # What rounding may leave unexplained, as a share of either part's spread.
 _ROUNDING = 0.02
 
@@ -22,10 +20,10 @@ _ROUNDING = 0.02
 def totals(facts: Mapping[int, Facts]) -> dict[int, str]:
     """For each column that follows from two others, by its position: their formula."""
     positions = [p for p, column in facts.items() if column.kind == "number" and column.notation == "number"]
-    if not 3 <= len(positions) <= _MOST_COLUMNS:
+    if not 3 <= len(positions) <= MOST_RELATED:
         return {}
     positions.sort(key=lambda position: facts[position].name)
-    columns = [as_numbers(facts[position].column, facts[position].name) for position in positions]
+    columns = [facts[position] for position in positions]
     found: dict[int, str] = {}
     parts: set[int] = set()
     with np.errstate(all="ignore"):
@@ -42,12 +40,10 @@ def totals(facts: Mapping[int, Facts]) -> dict[int, str]:
 
 
 def _sums(
-    columns: list[np.ndarray], additive: Callable[[np.ndarray], np.ndarray]
+    columns: list[Facts], additive: Callable[[np.ndarray], np.ndarray]
 ) -> Iterator[tuple[int, int, int]]:
     """Triples in which, but for a constant, the first is the sum of a column of few values and another."""
-    n_rows = len(columns[0])
-    rows = np.random.default_rng(0).choice(n_rows, min(n_rows, _SCREENED_ROWS), replace=False)
-    sample = additive(np.array([column[rows] for column in columns]))
+    sample = additive(np.array([column.screened for column in columns]))
     sample[np.isinf(sample)] = np.nan
     changes, known = np.diff(sample), [values[~np.isnan(values)] for values in sample]
     n_values = np.array([len(np.unique(values)) for values in known])
@@ -58,7 +54,7 @@ def _sums(
         errors = np.abs(moves[finer, None] - moves - moves[steps]) / (5 * _ROUNDING * known[steps].std())
         for place, other in np.argwhere((errors <= 1).sum(axis=2) > 4 * (errors > 1).sum(axis=2) + 2):
             triple = int(finer[place]), steps, int(other)
-            if len(set(triple)) == 3 and _adds_up(*(additive(columns[index]) for index in triple)):
+            if len(set(triple)) == 3 and _adds_up(*(additive(columns[index].numbers) for index in triple)):
                 yield triple
 
 

@@ -14,6 +14,10 @@ from ldabcd.data.wording import counted
 MIXED = _AS_PERCENT, _AS_FRACTIONS = "% and fractions", "fractions and %"
 # The unit of a ledger's amounts. Not "2DR", which counts doors.
 SIDES, _SIDE = "CR and DR", r"(?i)^(?:(.*[.,]\d\d)|(.*\d) ){}\.?$"
+_HEADROOM = 2  # a fraction may stand for up to twice the largest percentage, as growth rates over 100% do
+_BY_CHANCE = 0.01  # that percentages which lack their sign would all be so small
+# Small bare numbers raise a doubt if their share exceeds twice that of small percentages by this much.
+_DOUBTFUL_SHARE = 0.1
 
 
 def has_both_sides(written: numbers.Texts) -> bool:
@@ -68,9 +72,9 @@ def _are_fractions(marked: np.ndarray, bare: np.ndarray) -> bool | None:
     if not (len(marked) and len(bare)):
         return False
     # The most that a fraction could be, and the size at which either reading is as near to the percentages.
-    most, halfway = max(1, marked.max() / 50), np.median(marked) / 10
+    most, halfway = max(1, _HEADROOM * marked.max() / 100), np.median(marked) / 10
     by_chance = np.mean(marked <= bare.max()) ** len(bare)
-    if bare.max() <= most and np.median(bare) < halfway and by_chance < 0.01 and (bare % 1).any():
+    if bare.max() <= most and np.median(bare) < halfway and by_chance < _BY_CHANCE and (bare % 1).any():
         return True
     small = min(most, max(halfway, marked.min() / 2))
-    return None if np.mean(bare <= small) > 0.1 + 2 * np.mean(marked <= small) else False
+    return None if np.mean(bare <= small) > _DOUBTFUL_SHARE + 2 * np.mean(marked <= small) else False
