@@ -21,6 +21,11 @@ from ldabcd.data.relations.copies import FittedFeature, as_steps, is_beyond_chan
 _WIDEST_CUT = 0.1
 # A value with no more of the rows may lie in two bands, since it may have been rounded after the cut.
 _ROUNDED_SHARE = 0.05
+# Slips may put this share of a band's rows in another. They lie anywhere, while natural groups mix at their
+# border: half of their strays lie within about twice as many rows of it as there are strays.
+_MOST_STRAYS, _DEPTH = 0.1, 5
+# Nor may a cut lie in a valley, where rows spread this many times as wide as beside it. Few rows hide one.
+_VALLEY, _LEAST_ROWS = 1.5, 200
 
 
 def merge_bands(
@@ -44,9 +49,13 @@ def merge_bands(
 def _likely_pairs(
     numbers: list[FittedFeature], few: list[FittedFeature]
 ) -> Iterator[tuple[FittedFeature, Feature]]:
-    """Each number, finest first, with the features that take each value once as it rises."""
+    """Each number, finest first, with the features that take each value once as it rises, but for strays."""
     codes = np.array([pd.factorize(f.sample)[0] for f in few], np.int16).T
     n_bands = np.array([f.n_values for f in few])
+    # Each stray adds two changes, and a rare flag has few rows to stray.
+    rest = np.array([1 - pd.Series(f.sample).value_counts(normalize=True).max() for f in few])
+    stray_changes = 2 * _MOST_STRAYS * np.minimum(2 * rest, 1)
+    nearly = []
     for number in sorted(numbers, key=lambda f: (-f.n_values, f.key, f.feature.name)):
         if not (is_coarser := is_much_coarser(n_bands, number.n_values)).any():
             break
@@ -57,9 +66,38 @@ def _likely_pairs(
         rising = codes[rows[is_compared]]
         before, after = rising[:-1], rising[1:]
         changes = np.count_nonzero((before != after) & (np.minimum(before, after) >= 0), axis=0)
-        for index in np.flatnonzero(is_coarser & (changes < n_bands)):
+        for index in np.flatnonzero(is_coarser & (changes < n_bands + 2 + stray_changes * len(rising))):
             if len(_stretches(number.sample, codes[:, index])):
                 yield number, few[index].feature
+            elif _without_strays(number.sample, codes[:, index]).max() >= 0:
+                nearly.append((number, few[index].feature))
+    yield from nearly  # last, so that bands go to the number that they fit exactly
+
+
+def _without_strays(numbers: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """The codes, blank where they are out of order; all blank unless those look like slips."""
+    both = ~np.isnan(numbers) & (codes >= 0)
+    distinct, values, ties = np.unique(numbers[both], return_inverse=True, return_counts=True)
+    _, own, counts = np.unique(codes[both], return_inverse=True, return_counts=True)
+    ranks, kept = (ties.cumsum() - ties / 2)[values], np.full(len(codes), -1)
+    bands = np.argsort(np.argsort(np.bincount(own, ranks) / counts))[own]
+    # Each cut lies where the fewest rows are on its wrong side.
+    leads = [np.bincount(values, np.where(bands < band, 1, -1)).cumsum() for band in range(1, len(counts))]
+    cuts = ties.cumsum()[[lead.argmax() for lead in leads]]
+    is_stray = np.sort(cuts).searchsorted(ranks) != bands
+    if (
+        len(own) < _LEAST_ROWS
+        or not is_stray.any()
+        or (np.bincount(own, is_stray) > _MOST_STRAYS * counts).any()
+    ):
+        return kept
+    depths = np.abs(ranks[is_stray, None] - cuts).min(axis=1)
+    marks = np.sort(numbers[both])[cuts + np.array([[-3], [-1], [1], [3]]) * (counts.min() // 5)]
+    below, around, above = np.diff(marks, axis=0)
+    in_valley = around > np.diff(distinct).min() + _VALLEY * np.maximum(below, above)
+    if np.median(depths) > _DEPTH * len(depths) / len(cuts) and not in_valley.any():
+        kept[both] = np.where(is_stray, -1, codes[both])
+    return kept
 
 
 def _stretches(numbers: np.ndarray, codes: np.ndarray) -> np.ndarray:
@@ -80,7 +118,8 @@ def _stretches(numbers: np.ndarray, codes: np.ndarray) -> np.ndarray:
 def _as_bands(number: FittedFeature, other: Feature, columns: Columns, n_pairs: int) -> Feature | None:
     """``other`` as ordered words that give about the number's matrix column, if it was cut from that."""
     numbers, (codes, words) = _numbers(number.feature, columns), other.codes(columns)
-    order, low, high = _stretches(numbers, codes).T
+    exact = _stretches(numbers, codes)
+    order, low, high = (exact if len(exact) else _stretches(numbers, _without_strays(numbers, codes))).T
     # A word that never meets a number says something of its own.
     if not len(order) == len(np.unique(codes[codes >= 0])) <= MOST_STEPS:
         return None

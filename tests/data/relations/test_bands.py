@@ -95,3 +95,26 @@ def test_a_saved_run_places_rows_by_their_band(tmp_path):
     ends = table.iloc[[table.age.argmin(), table.age.argmax()]]
     placed = load_run(tmp_path / "run.ldabcd").model.predict(ends.assign(age=np.nan))
     assert placed.tolist() == model.labels_[ends.index].tolist() and placed[0] != placed[1]
+
+
+@pytest.mark.parametrize("slips", [1, 25])
+@pytest.mark.parametrize("digits", [0, 3])
+def test_a_flag_with_a_few_slips_is_still_a_band(slips, digits):
+    nodes = np.random.default_rng(0).lognormal(1, 0.9, 900).round(digits)
+    preparation, _, notes = prepared(
+        pd.DataFrame({"nodes": nodes, "over 4": (nodes > 4) ^ (np.arange(900) < slips)})
+    )
+    assert len(preparation.features) == 1 and any("(nearly) follow" in note for note in notes)
+
+
+@pytest.mark.parametrize("apart", [3, 4, 5, 6, 12])
+def test_natural_groups_with_a_slip_keep_their_category(apart):
+    group = np.arange(N) % 2
+    table = people().assign(score=lambda t: t.score + apart * group, kind=GENERATIONS[np.r_[1, group[1:]]])
+    assert len(prepared(table)[0].features) == 3
+
+
+def test_bands_go_to_the_number_that_they_fit_exactly():
+    table = people().assign(old=lambda t: t.age > 40, guess=lambda t: t.age + np.arange(N) / N)
+    table.loc[:9, "guess"] = 100 - table.guess[:10]
+    assert [0, 2] in [f.positions for f in prepared(table)[0].features]
