@@ -27,7 +27,8 @@ def rate_step(values: np.ndarray) -> float:
     low, high = values[0], values[-1]
     if low < 0 or not 2 <= np.count_nonzero(values[1:] != values[:-1]) < len(values) - _LEAST_CELLS:
         return 0.0
-    if 1 < high <= 100 and _are_piled(values / 100):
+    # Where one in three is common, none or two in three occur too. Speeds of 33, 50 and 66 are no shares.
+    if 1 < high <= 100 and _are_piled(values / 100) and (low == 0 or (values.round() == 67).any()):
         return 25.0
     if values[3 * len(values) // 4] - values[len(values) // 4] > _WIDEST_MIDDLE or not _are_piled(values):
         return _step_of_fractions(values) if high <= 1 else 0.0

@@ -230,6 +230,7 @@ def test_an_even_circle_is_cut_where_other_columns_change():
         (RNG.binomial(6, 0.5, N) / 6, 0),
         (RNG.integers(3, 16, N) / 3, 0),
         (RNG.integers(0, 5, N) * 25, 0),
+        (np.resize([25, 33, 33, 50, 66, 75, 100], N), 0),
         (np.resize([0, 1 / 11, 2 / 13, 3 / 13, 1 / 17, 2 / 19], N).round(4), 1 / 13),
         (RNG.random(N).round(4), 0),
         (RNG.integers(0, 21, N) / 20, 0),

@@ -207,3 +207,15 @@ def test_credits_and_debits_have_opposite_signs():
     assert later(ledger, ["7.00 CR", "8.00 CR"]) == ([-7, -8], "")
     assert column(["5 Cr", "12.50 Cr"]) == ([5, 12.5], "")
     assert column(["2DR", "4DR", "2CR"]) == (["2DR", "4DR", "2CR"], "")
+
+
+def test_a_few_values_that_are_mostly_words_stay_text():
+    cells = [*map(str, range(12)), *["some"] * 10, *["none"] * 20]
+    loaded = read("\n".join(["least,x", *(f"{cell},1" for cell in cells)]).encode())
+    assert loaded.table.least.tolist() == cells and "kept as text" in loaded.warnings[0]
+
+
+def test_a_warning_on_stray_words_also_names_the_markers():
+    cells = [*map(str, range(60)), "some", *["none"] * 20]
+    loaded = read("\n".join(["least,x", *(f"{cell},1" for cell in cells)]).encode())
+    assert "read as missing, like 'none' in 20 cells" in loaded.warnings[0]

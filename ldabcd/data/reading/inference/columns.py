@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ldabcd.data.cells import MAX_LEVELS
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
@@ -232,18 +233,27 @@ class ColumnReader:
         rare = share <= _STRAY_SHARE or (len(strays) == 1 and len(good) >= 2)
         # "0, 1, 2, 3+" is a set of categories, while "unknown" among measurements is a blank.
         is_level = levels <= _FEW_LEVELS and len(strays) > 2 * len(words) and share > 0.02
-        accept = forced or (rare and not is_level) or (len(words) <= _FEW_WORDS and levels > _FEW_LEVELS)
+        # Blanks would make one of "none" and "some". Where such words fill most cells, they are answers too.
+        marked = np.isnan(values) & (np.asarray(pc.binary_length(cells.text)) > 0)
+        marked[strays] = False
+        markers = pc.unique(cells.text.filter(marked)).to_pylist()
+        is_worded = (
+            len(strays) + marked.sum() > len(good) and 1 < len(words) + len(markers) <= MAX_LEVELS - levels
+        )
+        are_blanks = len(words) <= _FEW_WORDS and levels > _FEW_LEVELS
+        accept = forced or (rare and not is_level) or (are_blanks and not is_worded)
         if self._was_number(name):
             accept |= rare or set(words.to_pylist()) <= set(self.like.columns[name].blanks)
         shown = [f"{cells.text[int(row)].as_py()[:40]!r} in {self._place(row)}" for row in strays[:3]]
         found = ", ".join(shown) + (f" and {len(strays) - 3:,} more" if len(strays) > 3 else "")
         if accept:
             verb = "It was" if len(strays) == 1 else "They were"
+            also = f", like {quoted(markers)} in {counted(int(marked.sum()), 'cell')}" if markers else ""
             self.account.warn(
-                f"Column {name!r} holds numbers, except {found}. {verb} read as missing. "
+                f"Column {name!r} holds numbers, except {found}. {verb} read as missing{also}. "
                 "Mend the file, or add the column to the text columns."
             )
-        elif share <= 0.5:
+        elif share <= 0.5 or are_blanks:
             self.account.warn(
                 f"Column {name!r} mixes numbers with text: {found}. It was kept as text. "
                 "Add it to the number columns to read that text as missing."
