@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
 from ldabcd.data.cells import MAX_LEVELS, as_numbers
-from ldabcd.data.columns.facts import COUNT_WORDS, Facts
+from ldabcd.data.columns.facts import COUNT_WORDS, MOST_RELATED, Facts
 from ldabcd.data.columns.times import DAY
+from ldabcd.engine.core.quality import spaced
 
 _PERSON = (
     r"respondent|resp|participant|subject|subj|patient|customer|cust|client|user|member|person|student|pupil"
@@ -51,7 +53,7 @@ _POSTCODE = r"plz|postleitzahl|code postal|c[oó]digo postal"
 _CODE_NAME = re.compile(
     r"\b(zip|zipcode|postcode|fips|(zip|post|postal|calling|area) code|"
     rf"(phone|serial|invoice|order|code|interview|questionnaire|{_PERSON}) ?(number|no|nr|num|nummer))$"
-    rf"|^(tele)?phone$|^(({_PERSON}) )?({_POSTCODE})$"
+    rf"|^(tele)?phone$|^(msisdn|imsi|imei)$|^(({_PERSON}) )?({_POSTCODE})$"
     r"|^(artikel|article|material|auftrags|bestell|rechnungs|beleg|konto|telefon) ?(nummer|number|nr|no)$"
 )
 # Over short numbers, these may be a phone bill, or a measurement with the same initials.
@@ -74,9 +76,16 @@ _MOMENT_WORDS = {
     "login",
 }
 _PERIOD = re.compile(r"\w*(year|yr|quarter|month|week|day|period|time)s?|t")
+# Not "years" or "hours per week", which are amounts.
+_TIME_INDEX = re.compile(r"(year|yr|quarter|month|week|day|period|wave|trend|time)( ?of \w+)?")
+# Fewer periods are as plain in a description as any category. Durations repeat less often than periods.
+_LEAST_PERIODS, _MANY_ROWS = 5, 10
 # The share of a key's values that have the same number of rows. Sorted measurements stay far below it: of
 # the running numbers in 1,020 public tables, only keys and periods reach it.
 _BALANCED = 0.9
+_DENSE, _PROBED_KEYS = 0.8, 200  # a running number fills this share of its range, though some drop out
+_BY_CHANCE = 1e-6  # that a column is constant within a key; up to 10,000 pairs are tried
+_JUMPING = 0.25  # of neighbouring keys; a flag such as "over 0" changes only once
 # Seconds since 1970: the years 1973 to 2100 under a name that suggests a time, and 2005 to 2035 under any.
 _NAMED_EPOCH, _ANY_EPOCH = (1e8, 4.1e9), (1.1e9, 2.05e9)
 
@@ -100,6 +109,48 @@ def names_an_area(values: Facts) -> bool:
 
 def names_a_period(values: Facts) -> bool:
     return any(map(_PERIOD.fullmatch, values.name_words))
+
+
+def dates_the_rows(values: Facts) -> bool:
+    """Whether a number is a calendar year, or counts periods that many rows share."""
+    if values.kind != "number" or values.period or values.distinct < _LEAST_PERIODS:
+        return False
+    if {"year", "yr", "date"} & set(values.name_words) and 1800 <= values.low <= values.high <= 2100:
+        return True
+    is_shared = values.fill >= 0.5 and values.count >= _MANY_ROWS * values.distinct
+    return is_shared and _TIME_INDEX.fullmatch(" ".join(values.name_words)) is not None
+
+
+def has_few_codes(values: Facts) -> bool:
+    """Whether a key has so few values, in so many rows each, that it is a category."""
+    is_few = values.distinct < _LEAST_PERSONS and values.count >= _MANY_ROWS * values.distinct
+    return is_few and not names_a_person(values) and values.name_words != ["id"]
+
+
+def is_joined_key(values: Facts, others: Collection[Facts]) -> bool:
+    """Whether a running number repeats, and other columns with it, as a family's own facts do."""
+    is_dense = values.fill >= _DENSE and _LEAST_PERSONS <= values.distinct < values.count
+    if values.chosen or not is_dense or len(others) > MOST_RELATED:
+        return False
+    if names_a_period(values) or dates_the_rows(values) or (RANK_WORDS | {"age"}) & set(values.name_words):
+        return False
+    rows = spaced(np.flatnonzero(values.numbers < values.low + _PROBED_KEYS), 10 * _PROBED_KEYS)
+    rows = rows[np.argsort(values.numbers[rows])]
+    own = [_is_own_fact(values.numbers[rows], other.numbers[rows]) for other in others if other is not values]
+    return sum(own) >= 2
+
+
+def _is_own_fact(keys: np.ndarray, cells: np.ndarray) -> bool:
+    """Whether cells are constant within each of the sorted keys, not by chance, and jump between them."""
+    known = ~np.isnan(cells)
+    is_tied, steps = np.diff(keys[known]) == 0, np.diff(cells[known])
+    if is_tied.all() or steps[is_tied].any():
+        return False
+    each = cells[known][np.append(True, ~is_tied)]
+    tying = np.square(np.unique(each, return_counts=True)[1] / len(each)).sum()
+    # Unrelated values differ by twice their variance; bands or a smooth function of a quantity by far less.
+    jumps = np.mean(np.diff(each) != 0) > _JUMPING and np.square(np.diff(each)).mean() > each.var() / 2
+    return bool(jumps and tying ** is_tied.sum() < _BY_CHANCE)
 
 
 def identifier_reason(values: Facts, has_y: bool = False) -> str | None:

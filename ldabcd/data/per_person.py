@@ -11,7 +11,7 @@ import pandas as pd
 from ldabcd.data.cells import as_flags, as_numbers, columns_of
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.times import DAY
-from ldabcd.data.identifiers import calendar_days, epoch_unit, holds_dates
+from ldabcd.data.identifiers import calendar_days, epoch_unit, holds_dates, identifier_reason
 from ldabcd.data.inputs import as_table, named_features
 from ldabcd.data.relations.persons import person_codes
 from ldabcd.data.roles import ColumnRole, suggest_roles
@@ -111,7 +111,7 @@ def _form(facts: Facts, role: ColumnRole, varies: bool) -> str | None:
         return _DAYS
     if not varies:
         return _SAME
-    if role.role == "identifier":
+    if role.role == "identifier" or (role.role == "ignored" and identifier_reason(facts)):
         return _COUNT
     if facts.is_yes_no:
         return _SHARE

@@ -17,7 +17,7 @@ import pandas as pd
 from ldabcd.data.cells import MAX_LEVELS, Kind, as_numbers, columns_of
 from ldabcd.data.columns.choice import COUNTINGS, ColumnType
 from ldabcd.data.columns.facts import COUNT_WORDS, Facts
-from ldabcd.data.identifiers import holds_dates, identifier_reason
+from ldabcd.data.identifiers import has_few_codes, holds_dates, identifier_reason, is_joined_key
 from ldabcd.data.relations.ranks import restated
 from ldabcd.data.relations.totals import totals
 
@@ -31,7 +31,8 @@ _CLASS_WORD = re.compile(
 # Only as the whole name: "type" may be the answer, while "fuel_type" is a property.
 _WEAK_CLASS_NAME = re.compile(r"y|group|type|kind|category|segment|response|result|status")
 _OUTCOME_NAME = re.compile(
-    r"((is|has|did|customer) )?(churn(ed)?|attrition|exited|converted|defaulted)( (flag|label|value))?"
+    r"((is|has|did|customer) )?(churn(ed)?|attrition|exited|converted|default(ed)?"
+    r"|left|survived|died|dead|death)( (flag|label|value))?"
 )
 _TARGET_NAME = re.compile(r"target|label|outcome")
 # In plain words, or as the large public surveys name theirs.
@@ -44,6 +45,7 @@ _WEIGHT_WORDS = {"weight", "weights", "wt", "wgt", "wght", "gewicht", "poids", "
 _BODY_WORDS = {"height", "length", "width", "diameter", "bmi", "size", "volume", "kg", "g", "lb", "lbs"}
 # Design weights are scaled to a mean of 1, which dropping some rows moves a little.
 _MEAN_WEIGHT_SLACK = 0.1
+_LOPSIDED = 0.9  # of the rows in one class
 CHOSEN = "You chose this."
 # How strongly a column claims to be the label.
 _DECLARED, _NAMED, _HINTED = 3, 2, 1
@@ -85,9 +87,10 @@ def suggest_roles(
         for p, (n, c) in enumerate(zip(table.columns, columns_of(table), strict=True))
     ]
     has_y = any(values.name_words == ["y"] for values in facts)
+    has_outcome = any(_is_outcome(" ".join(values.name_words), values) for values in facts)
     roles, claims = [], {}
     for position, (name, values) in enumerate(zip(table.columns, facts, strict=True)):
-        role, reason, claim = _judge(values, declared.get(str(name)), has_y)
+        role, reason, claim = _judge(values, declared.get(str(name)), has_y, has_outcome)
         kind = values.kind if values.count else "empty"
         roles.append(ColumnRole(name, role, reason, kind, values.order, values.chosen))
         if claim:
@@ -95,9 +98,13 @@ def suggest_roles(
     roles = _with_weight(roles, facts)
     roles = _with_claimed_label(roles, facts, claims) if claims else _with_label_by_place(roles, facts)
     roles = _without_label_copies(roles, facts)
+    features = {position: facts[position] for position, role in enumerate(roles) if role.role == "feature"}
+    for position in [p for p, values in features.items() if is_joined_key(values, features.values())]:
+        reason = "It is a running number with which other columns repeat, as with a key."
+        roles[position] = replace(roles[position], role="identifier", reason=reason)
+        del features[position]
     if keep_totals:
         return roles
-    features = {position: facts[position] for position, role in enumerate(roles) if role.role == "feature"}
     for position, formula in totals(features).items():
         roles[position] = replace(roles[position], role="outcome", reason=f"It follows from {formula}.")
         del features[position]
@@ -166,7 +173,7 @@ def _feature_reason(values: Facts) -> str:
     if values.gaps.codes:
         return f"It holds numbers, and {' and '.join(values.gaps.codes)} for no value."
     if values.step:
-        return "It holds rates of small counts, which are rounded."
+        return "Its values pile up at simple fractions, and are rounded."
     if values.period:
         return "Its values go round."
     if values.order:
@@ -178,7 +185,7 @@ def _feature_reason(values: Facts) -> str:
     return "It holds a few categories."
 
 
-def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int]:
+def _judge(values: Facts, declared: object, has_y: bool, has_outcome: bool) -> tuple[Role, str, int]:
     """A column's role judged alone, the reason, and the strength of its claim to be the label."""
     words = values.name_words
     seldom_repeats = values.kind == "text" and values.distinct > 0.8 * values.count
@@ -206,9 +213,12 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
         return "ignored", "It holds dates or times.", 0
     if _is_outcome(" ".join(words), values):
         return "outcome", "Its name suggests a result to compare the clusters on.", 0
-    if claim := _class_claim(words, values):
+    # Beside "survived", a passenger's class is a property, and not the answer.
+    if (claim := _class_claim(words, values)) and not (has_outcome and words[1:][-1:] == ["class"]):
         return "label", "Its name and values suggest known classes.", claim
     if reason := identifier_reason(values, has_y):
+        if has_few_codes(values):
+            return "ignored", "It holds a few codes. To search them, give it the type category.", 0
         return "identifier", reason, 0
     if is_name_like:
         return "identifier", "It is text that differs in nearly every row.", 0
@@ -299,7 +309,14 @@ def _class_claim(words: list[str], values: Facts) -> int:
         # A count of species, or a sales target, is a measurement.
         return _NAMED if values.coded and values.distinct <= max(3, min(10, values.count / 10)) else 0
     few = values.kind == "category" or (values.coded and values.distinct <= (3 if words == ["y"] else 10))
-    return _HINTED if few and _WEAK_CLASS_NAME.fullmatch(" ".join(words)) else 0
+    if not (few and _WEAK_CLASS_NAME.fullmatch(" ".join(words))):
+        return 0
+    # A result may well be rare, but a "type" that says little of most rows is no set of known classes.
+    is_poor = (
+        2 * values.count < len(values.column)
+        or np.bincount(values.codes[0] + 1)[1:].max() > _LOPSIDED * values.count
+    )
+    return 0 if is_poor and words[0] in ("type", "kind", "category") else _HINTED
 
 
 def _is_exported(name: str, values: Facts) -> bool:

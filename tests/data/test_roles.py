@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 from sklearn import datasets
 
+from ldabcd import one_row_per
 from ldabcd.data.cells import column_kind
+from ldabcd.data.prepare import prepare
 from ldabcd.data.reading import read
 from ldabcd.data.roles import given_role, suggest_roles
 
@@ -35,7 +37,16 @@ def roles_of(table):
         ("n", RNG.permutation(N) + 1001.0, "identifier"),
         ("n", RNG.choice(150, N, replace=False), "identifier"),
         ("CustomerID", DISTINCT, "identifier"),
-        ("store_id", CODES, "identifier"),
+        ("store_id", CODES, "ignored"),
+        ("area_code", CODES + 414, "ignored"),
+        ("store_id", np.arange(N) % 20, "identifier"),
+        ("patient_id", CODES, "identifier"),
+        ("msisdn", 447_700_900_000 + DISTINCT, "identifier"),
+        *((name, CODES > 1, "outcome") for name in ("left", "Survived", "died")),
+        ("left", DISTINCT, "feature"),
+        ("type", np.where(np.arange(N) % 4, None, WORDS), "feature"),
+        ("type", np.where(np.arange(N) % 12, "red", WORDS), "feature"),
+        ("status", np.where(np.arange(N) % 12, "red", WORDS), "label"),
         ("ZIP Code", DISTINCT, "identifier"),
         *((name, DISTINCT, "identifier") for name in ("PLZ", "Postleitzahl", "Code postal", "Artikelnummer")),
         *((name, 10**7 + DISTINCT * 99, "identifier") for name in ("CEP", "EAN13", "Telefon")),
@@ -64,7 +75,7 @@ def roles_of(table):
         ("when", DAYS.date, "ignored"),
         ("order_date", 44000 + DISTINCT, "ignored"),
         ("Customer Key", 10_000 + DISTINCT, "identifier"),
-        ("store_key", CODES * 100, "identifier"),
+        ("store_key", CODES * 100, "ignored"),
         ("ProductSK", DISTINCT, "identifier"),
         ("userid", DISTINCT, "identifier"),
         *((name, DISTINCT, "identifier") for name in ("studyid", "schoolid", "idno")),
@@ -246,3 +257,48 @@ def test_ids_too_large_for_floats_are_still_told_apart():
 def test_a_panels_key_and_a_month_are_told_from_quantities(name, values, role):
     table = pd.DataFrame({name: values, "v": np.random.default_rng(1).normal(size=360)})
     assert suggest_roles(table)[0].role == role
+
+
+def test_a_passengers_class_beside_an_outcome_is_a_feature():
+    table = table_with("passengerClass", WORDS).assign(survived=FRACTIONS[:, 0] > 0)
+    assert roles_of(table) == ["feature"] * 4 + ["outcome"]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("sector", "category"), ("Diet", "category"), ("healthy diet", "number")]
+)
+def test_a_factors_codes_are_categories(name, kind):
+    assert suggest_roles(table_with(name, CODES))[1].kind == kind
+
+
+def test_a_few_codes_are_counted_for_each_person_and_can_be_searched():
+    table = table_with("store_id", CODES).assign(customer_id=np.arange(N) // 4)
+    assert "store_id_count" in one_row_per(table, "customer_id")
+    assert suggest_roles(table, {1: "category"})[1].role == "feature"
+
+
+def families(father, mother):
+    rng = np.random.default_rng(0)
+    family = rng.integers(60, size=300)
+    return pd.DataFrame(
+        {"family": family, "f": father[family], "m": mother[family], "v": rng.normal(size=300)}
+    )
+
+
+def test_a_number_with_which_others_repeat_is_a_key_and_is_counted_once():
+    table = families(*FRACTIONS.T[:2].round(1))
+    assert roles_of(table) == ["identifier", "feature", "feature", "feature"]
+    assert prepare(table, [1, 2, 3], "auto", "euclidean")[0].person == 0
+    assert roles_of(table.rename(columns={"family": "week"}))[0] == "feature"
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        pytest.param((np.sin(np.arange(60) / 5), np.cos(np.arange(60) / 5)), id="smooth functions"),
+        pytest.param((np.arange(60) > 0, np.arange(60) // 20), id="bands"),
+        pytest.param((FRACTIONS[:, 0], np.arange(60) > 30), id="one column alone"),
+    ],
+)
+def test_a_quantity_with_columns_that_follow_from_it_is_no_key(pair):
+    assert roles_of(families(*pair))[0] == "feature"

@@ -39,8 +39,10 @@ MOST_RELATED, _SCREENED_ROWS = 100, 200
 COUNT_WORDS = {"n", "num", "number", "count", "of", "per", "total", "on", "in", "to", "at", "by", "from"}
 _CATEGORY_WORD = re.compile(
     r"region|channel|type|category|code|colou?r|country|state|city|district|race|ethnicity|religion|origin"
-    r"|department|brand|occupation|nationality"
+    r"|department|brand|occupation|nationality|sector"
 )
+# An experiment's factors, only as the whole name: "healthy diet" may be a rating.
+_FACTOR_NAME = re.compile(r"diet|treatment|trt|site|block|batch")
 # "Time" alone may be the time of day, and so may "hold" or "travel" alone.
 _DURATION_NAME = re.compile(
     r"\b(duration|elapsed|wait|length|runtime|pace|lap|spent|taken|aht"
@@ -189,9 +191,9 @@ class Facts:
     def may_have_order(self) -> bool:
         """Whether these are words whose order is left for other columns to show."""
         is_open = self.kind == "category" and not (self.order or self.choice.form)
-        return (
-            is_open and self.column.dtype.kind not in "iuf" and LEAST_STEPS <= len(self.words) <= MOST_STEPS
-        )
+        if not is_open or self.column.dtype.kind in "iuf" or not LEAST_STEPS <= len(self.words) <= MOST_STEPS:
+            return False
+        return not {"other", "others"} & set(map(str.lower, self.words))  # no scale has such a step
 
     @property
     def meaning(self) -> tuple[object, ...]:
@@ -218,8 +220,9 @@ class Facts:
 
     def _is_category_code(self) -> bool:
         named = self.name_words and _CATEGORY_WORD.fullmatch(self.name_words[-1])
+        is_factor = _FACTOR_NAME.fullmatch(self.name.lower()) and self.distinct > 2
         return bool(
-            named
+            (named or is_factor)
             and not COUNT_WORDS & set(self.name_words)
             and self.coded
             and self.count >= 4 * self.distinct

@@ -10,6 +10,7 @@ import numpy as np
 from ldabcd.data.cells import MAX_LEVELS
 from ldabcd.data.columns.facts import Facts, ranks_in
 from ldabcd.data.columns.feature import Feature
+from ldabcd.data.identifiers import dates_the_rows
 from ldabcd.data.wording import counted, listed
 from ldabcd.engine.core.space import VectorSpace
 
@@ -49,7 +50,7 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
             f"{code} in {c.name}" for c in facts.values() for code in c.filler
         ],
         "Blanks counted as zero in": [c.name for c in facts.values() if c.gaps.blank_is_zero],
-        "Rounded because they are rates of small counts": [
+        "Rounded because they pile up at simple fractions, as rates of small counts do": [
             f"{f.name} (to {f.step:.3g})" for f in features if f.step
         ],
         "Compared round a circle": [
@@ -73,7 +74,7 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Indicator columns that count as one category with one weight": [
             f"({names([i.position for i in f.indicators])})" for f in features if f.indicators
         ],
-        "Columns that say the same thing or follow from the first, and count as one feature": [
+        "Columns that say the same thing or (nearly) follow from the first, and count as one feature": [
             f"({listed([part.label for part in (f, *f.copies)], 4)})" for f in features if f.copies
         ],
         f"Only the {MAX_LEVELS} commonest categories are told apart in": [
@@ -84,6 +85,11 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Dates read with the day first": [f.name for f, c in single if c.notation == "day-first"],
     }
     notes = [f"{opening}: {listed(items)}." for opening, items in lists.items() if items]
+    if periods := [c.name for p, c in facts.items() if p in used and dates_the_rows(c)]:
+        notes.append(
+            f"Time is searched too ({listed(periods, 4)}), so clusters may be mere periods. To compare rows "
+            "whatever their time, leave it out of the features."
+        )
     if zeros := [f"{f.name} ({count:,} cells)" for f, c in single if (count := c.doubtful_zeros)]:
         notes.append(
             f"{DOUBT} zeros in {listed(zeros, 4)}: they lie far below the other values, and can make "
@@ -124,8 +130,8 @@ def person_note(name: str, space: VectorSpace) -> str:
 
 def shared_note(names: Sequence[str]) -> str:
     return (
-        "Only wide gaps count in these columns, because their values repeat as the figures of stores or "
-        f"regions would: {listed(names)}."
+        "Only wide gaps count in these columns, because their values repeat, as rounded answers, list prices "
+        f"or the figures of stores or regions would: {listed(names)}."
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ldabcd.data.columns.facts import Facts
 from ldabcd.data.identifiers import (
     holds_dates,
     identifier_reason,
+    is_joined_key,
     names_a_period,
     names_a_person,
     names_an_area,
@@ -56,7 +57,10 @@ def repeats(column: pd.Series) -> bool:
 
 
 def find_person(
-    columns: list[pd.Series], features: Collection[int], types: Mapping[int, ColumnType], space: VectorSpace
+    columns: list[pd.Series],
+    features: Mapping[int, Facts],
+    types: Mapping[int, ColumnType],
+    space: VectorSpace,
 ) -> int | None:
     """The position of the column to count by: the chosen one, or the coarsest whose rows are alike."""
     if chosen := [position for position, given in types.items() if given == "person"]:
@@ -68,7 +72,7 @@ def find_person(
         if position in features or position in types or not repeats(column):
             continue
         is_person = names_a_person(facts := Facts(column.name, column))
-        is_identifier = bool(identifier_reason(facts))
+        is_identifier = bool(identifier_reason(facts)) or is_joined_key(facts, features.values())
         if not (is_identifier or facts.kind == "text") or _GROUP_WORDS & set(facts.name_words):
             continue
         if facts.distinct >= (_LEAST_PERSONS if is_person else _LEAST_OTHERS):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from ldabcd import LDABCD
+from ldabcd.data.prepare import prepare
 
 RNG = np.random.default_rng(0)
 DAYS = pd.date_range("2020-01-01", periods=400)
@@ -42,3 +43,21 @@ def test_drift_is_doubted_in_any_order_of_rows(days, n_clusters):
 def test_other_dated_tables_are_not_doubted(table):
     model = LDABCD(random_state=0).fit(table)
     assert model.clusters_ and not any("Check the" in note for note in model.notes_)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_noted"),
+    [
+        ("year", 1970 + np.arange(400) % 9, True),
+        ("trend", np.arange(400) // 20, True),
+        ("WeekofPurchase", 227 + np.arange(400) % 30, True),
+        ("year", 2007 + np.arange(400) % 3, False),
+        ("years", np.arange(400) % 20, False),
+        ("hours per week", np.arange(400) % 20, False),
+        ("time", RNG.integers(5000, size=400), False),
+        ("month", 1 + np.arange(400) % 12, False),
+    ],
+)
+def test_a_searched_period_is_noted(name, values, is_noted):
+    notes = prepare(STATES.assign(**{name: values}), range(5), "auto", "euclidean")[2]
+    assert any(f"Time is searched too ({name})" in note for note in notes) == is_noted

@@ -62,3 +62,7 @@ def test_three_plans_with_different_spending_stay_categories():
     rng = np.random.default_rng(0)
     plan = rng.integers(3, size=N)
     assert not any(orders(pd.DataFrame({"plan": WORDS[plan], "spend": rng.normal(2 * plan)})))
+
+
+def test_words_that_include_other_are_no_scale():
+    assert not any(orders(pd.DataFrame(np.array(["afam", "cauc", "Other"])[answers(3)])))
