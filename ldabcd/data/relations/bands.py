@@ -25,7 +25,7 @@ _ROUNDED_SHARE = 0.05
 # border: half of their strays lie within about twice as many rows of it as there are strays.
 _MOST_STRAYS, _DEPTH = 0.1, 5
 # Nor may a cut lie in a valley, where rows spread this many times as wide as beside it. Few rows hide one.
-_VALLEY, _LEAST_ROWS = 1.5, 200
+_VALLEY, _LEAST_ROWS, _LEAST_IN_BAND = 1.5, 200, 20
 
 
 def merge_bands(
@@ -87,6 +87,7 @@ def _without_strays(numbers: np.ndarray, codes: np.ndarray) -> np.ndarray:
     is_stray = np.sort(cuts).searchsorted(ranks) != bands
     if (
         len(own) < _LEAST_ROWS
+        or counts.min() < _LEAST_IN_BAND
         or not is_stray.any()
         or (np.bincount(own, is_stray) > _MOST_STRAYS * counts).any()
     ):

@@ -118,3 +118,10 @@ def test_bands_go_to_the_number_that_they_fit_exactly():
     table = people().assign(old=lambda t: t.age > 40, guess=lambda t: t.age + np.arange(N) / N)
     table.loc[:9, "guess"] = 100 - table.guess[:10]
     assert [0, 2] in [f.positions for f in prepared(table)[0].features]
+
+
+def test_a_rare_category_does_not_hide_the_valley_between_two_others():
+    pay = np.r_[np.linspace(15, 60, 200), 1500, np.linspace(40_000, 150_000, 200)]
+    period = np.array(["hour"] * 200 + ["week"] + ["year"] * 200)
+    period[50] = "year"
+    assert len(prepared(pd.DataFrame({"pay": pay, "period": period}))[0].features) == 2
