@@ -96,7 +96,8 @@ def _without_strays(numbers: np.ndarray, codes: np.ndarray) -> np.ndarray:
     marks = np.sort(numbers[both])[cuts + np.array([[-3], [-1], [1], [3]]) * (counts.min() // 5)]
     below, around, above = np.diff(marks, axis=0)
     in_valley = around > np.diff(distinct).min() + _VALLEY * np.maximum(below, above)
-    if np.median(depths) > _DEPTH * len(depths) / len(cuts) and not in_valley.any():
+    marks_a_pile = np.isin([ties[0], len(own) - ties[-1]], cuts).any()  # such as all who spend nothing
+    if np.median(depths) > _DEPTH * len(depths) / len(cuts) and not (in_valley.any() or marks_a_pile):
         kept[both] = np.where(is_stray, -1, codes[both])
     return kept
 

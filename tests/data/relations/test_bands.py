@@ -125,3 +125,11 @@ def test_a_rare_category_does_not_hide_the_valley_between_two_others():
     period = np.array(["hour"] * 200 + ["week"] + ["year"] * 200)
     period[50] = "year"
     assert len(prepared(pd.DataFrame({"pay": pay, "period": period}))[0].features) == 2
+
+
+def test_a_flag_that_nearly_marks_a_pile_stays_apart():
+    spend = np.random.default_rng(0).lognormal(4, 1, N).round() * (np.arange(N) % 4 > 0)
+    assert (
+        len(prepared(pd.DataFrame({"spend": spend, "card": (spend > 0) | (np.arange(N) < 40)}))[0].features)
+        == 2
+    )
