@@ -37,15 +37,15 @@ def divide(
     view, rng = unstriped(view), sample.rng(rows, 2)
     on_vote()
     proposals = yield from _proposals(view, sample, rows, settings)
-    division = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
+    agreement = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
     # Not where there are groups: real ones would then be divided at every lump.
-    if not (only_cuts or division) and (closer := refocused(view, rng)):
+    if not (only_cuts or agreement) and (closer := refocused(view, rng)):
         on_vote()
         again = yield from _proposals(closer, sample, rows, settings)
-        if division := (yield from ask_panels(closer, again, settings.theta, rng)):
+        if agreement := (yield from ask_panels(closer, again, settings.theta, rng)):
             view, proposals = closer, again
     ballots = Ballots(proposals)
-    tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, ballots).fitted(division)
+    tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, ballots).fitted(agreement)
     return tree if tree.halves else None
 
 

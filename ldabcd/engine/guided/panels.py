@@ -6,6 +6,7 @@ One nesting is greedy, so a slightly different vote can end in other groups. Man
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -19,9 +20,26 @@ from ldabcd.engine.points.view import View
 from ldabcd.engine.runners.runner import Task
 
 
+@dataclass(frozen=True)
+class Agreement:
+    """The ``division`` that stands, among those of all the panels that were ``asked``."""
+
+    division: Division
+    asked: Sequence[Division]
+
+    def votes(self, groups: Sequence[int], theta: float) -> float:
+        """The share of panels with a group within θ of one of its own, or with a union within θ of several.
+
+        That is about the share of other seeds that find it too. One agent's parts foretell that less well.
+        """
+        rows = np.flatnonzero(np.isin(self.division.labels, groups))
+        ballots = Ballots([division.labels[None] for division in self.asked if division.borders])
+        return int(ballots.finders(rows, theta, joined=len(groups) > 1).sum()) / len(self.asked)
+
+
 def ask_panels(
     view: View, proposals: Sequence[np.ndarray], theta: float, rng: np.random.Generator
-) -> Generator[list[Task], list[Any], Division | None]:
+) -> Generator[list[Task], list[Any], Agreement | None]:
     """A panel is an agent and the next few. If some that hardly overlap agree, the others are not asked."""
     test, ring, size = BorderTest(view, theta), [*proposals, *proposals], min(tuning.PANEL, len(proposals))
     tasks: list[Task] = [
@@ -32,7 +50,8 @@ def ask_panels(
     del tasks[:: tuning.PANEL - 1]
     if tasks and not _are_alike(divisions):
         divisions += yield tasks
-    return agreed(divisions)
+    division = agreed(divisions)
+    return division and Agreement(division, divisions)
 
 
 def agreed(divisions: Sequence[Division]) -> Division | None:

@@ -13,6 +13,7 @@ from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.core.walk import Walker
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.nest import Division, Join, ward_tree
+from ldabcd.engine.guided.panels import Agreement
 from ldabcd.engine.guided.settle import redrawn, relabelled
 from ldabcd.engine.guided.vote import Ballots
 from ldabcd.engine.hierarchy.descent import Step
@@ -41,38 +42,36 @@ class TreeBuilder:
     rng: np.random.Generator
     ballots: Ballots | None = None
 
-    def fitted(self, division: Division | None) -> Group:
+    def fitted(self, agreement: Agreement | None) -> Group:
         """One classifier tells all the division's groups apart. Each cut below them has its own.
 
         A mixture often settles on better groups than the vote's. It must not settle where no border stands.
         """
         root = Group()
         leaves = [(root, np.arange(len(self.places)))]
-        if division:
-            division = redrawn(division, self.view, self.settings.theta)
+        if agreement:
+            division = redrawn(agreement.division, self.view, self.settings.theta)
             winds = any(evidence.test == "winding" for evidence in division.borders.values())
             fits = dividers_for(self.space, self.view, division.labels, tuning.SETTLING_STEPS, winds=winds)
             for divider, labels in fits:
                 settled = relabelled(division, labels, self.view, self.settings.theta)
                 if any(evidence.strong for evidence in settled.borders.values()):
-                    root, leaves = self.above(settled, divider)
+                    root, leaves = self.above(settled, divider, agreement)
                 if settled.stands:
                     break
         self._cut(leaves)
         return root
 
-    def above(self, division: Division, divider: Divider) -> tuple[Group, list[_Leaf]]:
+    def above(
+        self, division: Division, divider: Divider, agreement: Agreement | None = None
+    ) -> tuple[Group, list[_Leaf]]:
         """The tree down to the division's groups, and its leaves in their order."""
         leaves = {}
-        finders = [self._finders(rows, division.evidence_for({g})) for g, rows in enumerate(division.groups)]
 
         def made(join: Join) -> Group:
             evidence = division.evidence_for(join.pieces)
-            found = self._finders(join.rows, evidence) if join.halves else finders[join.pieces[0]]
-            if 2 * len(join.rows) > len(division.labels):
-                # Agents seldom leave most rows in one part. Whoever found all other groups found the rest.
-                found = found | np.all(np.delete(finders, join.pieces, axis=0), axis=0)
-            group = self._group(Step(divider, frozenset(join.pieces)), join.rows, evidence, found)
+            votes = agreement.votes(join.pieces, self.settings.theta) if agreement else math.nan
+            group = self._group(Step(divider, frozenset(join.pieces)), join.rows, evidence, votes)
             if join.halves:
                 group.halves, group.supported = (made(join.halves[0]), made(join.halves[1])), True
                 group.priority = self._priority(join.cost)
@@ -100,8 +99,10 @@ class TreeBuilder:
             fits = dividers_for(self.space, self.view, voted, tuning.SMOOTHING_STEPS, rows)
             if voted.any() and (fit := next(fits, None)):
                 halves = [rows[fit[1] == side] for side in (0, 1)]
+                # The halves of a whole table are one finding: whoever found the smaller found the rest.
+                voted_on = [min(halves, key=len)] * 2 if len(rows) == len(self.places) else halves
                 first, second = (
-                    self._group(Step(fit[0], frozenset([side])), own, Evidence(), self._finders(own))
+                    self._group(Step(fit[0], frozenset([side])), own, Evidence(), self._votes(voted_on[side]))
                     for side, own in enumerate(halves)
                 )
                 group.halves, group.priority = (first, second), self._priority(max(gain, 0))
@@ -114,15 +115,11 @@ class TreeBuilder:
     def _walker(self) -> Walker:
         return Walker(self.view.graph.affinity, self.view.pc, self.settings.tau_energy, self.rng)
 
-    def _group(self, step: Step, rows: np.ndarray, evidence: Evidence, finders: np.ndarray) -> Group:
+    def _group(self, step: Step, rows: np.ndarray, evidence: Evidence, votes: float) -> Group:
         allowed = np.bincount(rows, minlength=len(self.view.rows)) > 0
         walk = self._walker.walk(allowed, self.settings.walk_size or tuning.WALKED_ROWS, tuning.RESTART)
-        votes = float(finders.mean()) if self.ballots else math.nan
         return Group(step, evidence, walk.among(self.view.rows), votes=votes)
 
-    def _finders(self, rows: np.ndarray, border: Evidence | None = None) -> np.ndarray:
-        """Agents cut a ring or a large group into parts. Behind a sure border, those parts are the group."""
-        if self.ballots is None:
-            return np.zeros(1, bool)
-        is_sure = border and (border.kind == "gap" or (border.strong and border.score >= tuning.BEYOND_DOUBT))
-        return self.ballots.finders(rows, self.settings.theta, joined=bool(is_sure))
+    def _votes(self, rows: np.ndarray) -> float:
+        """No panel reports a segment, so there the agents' own parts count."""
+        return self.ballots.votes(rows, self.settings.theta) if self.ballots else math.nan

@@ -89,8 +89,10 @@ class Sample:
         np.maximum.at(weights, self.owner, per_dimension)
         return weights / weights.max() if weights.any() else weights
 
-    def take(self, rows: np.ndarray) -> Sample:
-        exact, dithered, dither = (m.T.take(rows, axis=1).T for m in (self.exact, self.dithered, self.dither))
+    def resampled(self, rows: np.ndarray, rng: np.random.Generator) -> Sample:
+        """These rows, with another draw of the dither."""
+        exact, dither = (m.T.take(rows, axis=1).T for m in (self.exact, self.dither))
+        dithered = exact + dither * rng.standard_normal(dither.T.shape, np.float32).T
         return replace(self, exact=exact, dithered=dithered, dither=dither)
 
     def others(self, rows: np.ndarray) -> np.ndarray:

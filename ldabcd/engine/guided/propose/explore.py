@@ -60,18 +60,18 @@ def look_inside(
 
 
 def find_again(sample: Sample, balls: Sequence[Candidate], settings: Settings, seed: list[int]) -> list[bool]:
-    """For each ball, whether a walk from one of its rows leads back to it on a resample."""
+    """For each ball, whether a walk from one of its rows finds it again, with evidence, on a resample."""
     rng, found = np.random.default_rng(seed), []
     for ball in balls:
         # Enough rows to hold some hundreds of the ball's own.
         size = round(tuning.RESAMPLE * sample.n_rows * min(1, tuning.PROBES / ball.size))
         rows = rng.choice(sample.n_rows, size, replace=False, shuffle=False)
-        resample, members = sample.take(rows), ball.members[rows]
+        resample, members = sample.resampled(rows, rng), ball.members[rows]
         starts, again = np.flatnonzero(members)[:_LOCAL_ROWS], None
         if len(starts) > 1:
             walk = _walk(resample, starts, ball.weights[sample.owner], settings, rng)
             again = fit_ball(resample, np.unique(walk.rows))
-        found.append(again is not None and same(again.members, members, settings.theta))
+        found.append(bool(again and same(again.members, members, settings.theta) and again.evidence().strong))
     return found
 
 
