@@ -19,7 +19,6 @@ from ldabcd.run.saved.file import SUFFIX
 # More features than this are left unlisted, if they are the ones that would be chosen anyway.
 _MOST_LISTED = 12
 _LINE = 88
-_STOPPED = "# This run was stopped early. Run to its end, it may find other clusters.\n"
 
 
 def is_reopened_to_repeat(run: Run) -> bool:
@@ -43,6 +42,16 @@ def _why_reopened(run: Run) -> str:
     return f"# {cause}, so no setting repeats them.\n# This reopens the saved run instead.\n"
 
 
+def _caveats(run: Run) -> str:
+    """Comments on how the repeat may differ."""
+    said = "# This run was stopped early. Run to its end, it may find other clusters.\n" * run.result.stopped
+    numbers = [run.result.number(position) + 1 for position in range(len(run.names))]
+    if numbers != list(range(1, len(numbers) + 1)):
+        here = ", ".join(map(str, numbers))
+        said += f"# This numbers the clusters by size. Largest first, they are this run's {here}.\n"
+    return said
+
+
 def python_code(run: Run) -> str:
     """A script that leaves the same clusters in ``model``, when run in the folder of the table's file."""
     if is_reopened_to_repeat(run):
@@ -53,7 +62,7 @@ def python_code(run: Run) -> str:
             repr(word) for word in shlex.split(shell_command(run).replace("\\\n", ""), comments=True)
         ]
         return (
-            f"{_STOPPED if run.result.stopped else ''}import subprocess\n\nfrom ldabcd import load_run\n\n"
+            f"{_caveats(run)}import subprocess\n\nfrom ldabcd import load_run\n\n"
             "# The table was read in parts, which the command does.\n"
             f"command = [{', '.join(arguments)}]\n"
             'subprocess.run([*command, "--save", "repeated.ldabcd"], check=True)\n'
@@ -67,7 +76,7 @@ def python_code(run: Run) -> str:
     if types := _column_types(run):
         settings.append(f"column_types={types!r}")
     return (
-        f"{_STOPPED if run.result.stopped else ''}from ldabcd import {imports}\n\n{loading}\n"
+        f"{_caveats(run)}from ldabcd import {imports}\n\n{loading}\n"
         f"{_call('model = LDABCD', settings)}.fit(table{_weight_argument(run)})\n"
     )
 
@@ -126,7 +135,7 @@ def shell_command(run: Run) -> str:
             lines.append("   ")
         lines[-1] += f" {flag}"
     piped = "# The table came from no file: give the same text on standard input.\n" * has_no_file(run)
-    return piped + (_STOPPED if run.result.stopped else "") + " \\\n".join(lines)
+    return piped + _caveats(run) + " \\\n".join(lines)
 
 
 def _read_options(run: Run) -> dict[str, Any]:

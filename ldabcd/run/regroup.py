@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ldabcd.data.wording import unused_name
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.hierarchy.branch import Branch
 from ldabcd.errors import InputError
-from ldabcd.model.choosing import among, lies_inside, lineage, numbered, showing, with_count
+from ldabcd.model.choosing import among, lies_inside, lineage, showing, with_count
 from ldabcd.model.cluster import Result
 from ldabcd.model.counts import Count
 from ldabcd.model.fit import rows_to_search
@@ -122,12 +123,19 @@ class Regrouping:
         return "_tree" in vars(self) and "counts" in vars(self._tree)
 
     def with_count(self, run: Run, n_clusters: int | str | None) -> Run:
-        """The level that a search with this ``n_clusters`` gives. InputError if there is none."""
+        """The groups that a search with this ``n_clusters`` gives, in its order. InputError if none."""
         with self._lock:
             tree, leftover = self._tree, run.parameters["assign_leftover"]
             if n_clusters is None:
                 return self._moved(run, tree.supported, None)
-            return self._moved(run, tree.result_for(n_clusters, leftover=leftover), n_clusters)
+            result = tree.result_for(n_clusters, leftover=leftover)
+            return self._moved(run, self._renumbered(result, run), n_clusters)
+
+    def numbered_as_found(self, run: Run) -> Run:
+        """A new search's run at a count, numbered as if the count had been chosen afterwards."""
+        if run.result.supported is None:
+            return run
+        return self._moved(run, self._renumbered(run.result, None), run.parameters["n_clusters"])
 
     def counts(self) -> tuple[Count, ...]:
         """The numbers of groups worth comparing, best first."""
@@ -151,14 +159,10 @@ class Regrouping:
                 keys = [k for each in keys if (k := among(own, each)) is not None]
                 if set(keys) == set(own):
                     return self.with_count(run, None)
+            elif set(keys) == set(with_count(tree.root, len(keys), tree.halves)):
+                return self.with_count(run, len(keys))
             keys.sort(key=lambda each: -len(tree.rows(each, covering)))
-            before = {each: run.result.number(position) for position, each in enumerate(self.keys(run))}
-            numbers = numbered(keys, before, own)
-            if covering and set(keys) == set(with_count(tree.root, len(keys), tree.halves)):
-                counted = tree.result_for(len(keys), leftover=leftover)
-                if numbers == {cluster.key: position for position, cluster in enumerate(counted.clusters)}:
-                    return self._moved(run, counted, len(keys))
-            return self._moved(run, tree.result_by_hand(numbers, covering, leftover), None)
+            return self._moved(run, tree.result_by_hand(self._numbers(keys, run), covering, leftover), None)
 
     def undo(self, run: Run) -> Run:
         """The level before the last move, with the names as they now are."""
@@ -176,14 +180,7 @@ class Regrouping:
             ]
 
     def name_keys(self, run: Run) -> list[str]:
-        """A cluster beside the tree shares its name with the leaf that it hangs at, if it fills that."""
-
-        def name_key(key: str) -> str:
-            if not key.endswith(")") or not (leaf := lineage(key)[-2]):
-                return key
-            return leaf if lies_inside(self._tree.rows(leaf), self._tree.rows(key)) else key
-
-        return [name_key(key) for key in self.keys(run)]
+        return [self._name_key(key) for key in self.keys(run)]
 
     def names(self, run: Run) -> dict[str, str]:
         """The names that the user gave, at every level."""
@@ -215,6 +212,34 @@ class Regrouping:
     def _tree(self) -> Regrouper:
         return regrouper_of(self._first)
 
+    def _name_key(self, key: str) -> str:
+        """A cluster beside the tree shares its name and number with the leaf that it fills, if any."""
+        if not key.endswith(")") or not (leaf := lineage(key)[-2]):
+            return key
+        return leaf if lies_inside(self._tree.rows(leaf), self._tree.rows(key)) else key
+
+    def _numbers(self, keys: Sequence[str], left: Run | None) -> dict[str, int]:
+        """A number for each node, given largest first. One that was in the level ``left`` keeps its own.
+
+        Any other takes that of a group that it is, holds or is part of, or else one that none will want back.
+        """
+        own = dict(enumerate(map(self._name_key, self._tree.own)))
+        before = {key: left.result.number(p) for p, key in enumerate(self.keys(left))} if left else {}
+        numbers = {key: before[key] for key in keys if key in before}
+        for number, other in (*sorted((number, key) for key, number in before.items()), *own.items()):
+            heirs = [key for key in keys if key not in numbers and _are_nested(key, other)]
+            if heirs and number not in numbers.values():
+                # Of a merged group's parts, the one that it had its number from.
+                numbers[max(heirs, key=lambda key: _are_nested(key, own.get(number, "")))] = number
+        spare = (number for number in count(len(own)) if number not in numbers.values())
+        return numbers | {key: next(spare) for key in keys if key not in numbers}
+
+    def _renumbered(self, result: Result, left: Run | None) -> Result:
+        numbers = self._numbers([str(cluster.key) for cluster in result.clusters], left)
+        return replace(
+            result, clusters=tuple(replace(c, number=numbers[str(c.key)]) for c in result.clusters)
+        )
+
     def _moved(self, run: Run, result: Result, n_clusters: Any) -> Run:
         # The rest of a larger table is not at hand, so its counts hold only at the level they were made at.
         first, whole = self._first, self._first.whole
@@ -236,6 +261,10 @@ def _covers(run: Run) -> bool:
     """Whether its groups come from a count, and so share out every row, and not from the search's own."""
     regions = [cluster.region for cluster in run.result.clusters]
     return run.result.supported is not None and all(isinstance(region, Branch) for region in regions)
+
+
+def _are_nested(one: str, other: str) -> bool:
+    return one.startswith(other) or other.startswith(one)
 
 
 def _place(key: str) -> str:

@@ -10,6 +10,7 @@ from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.runners.runner import run_in_turn
 from ldabcd.errors import InputError
 from ldabcd.export.labelled import labelled_table
+from ldabcd.export.reproduce import python_code, shell_command
 from ldabcd.model.assemble import extended, nest
 from ldabcd.model.choosing import merge_target
 from ldabcd.model.cluster import best_labels
@@ -219,12 +220,37 @@ def test_undo_goes_back_step_by_step_and_keeps_later_names():
     assert not levels.earlier
 
 
-def test_clusters_are_numbered_largest_first_at_every_count():
+def test_clusters_are_labelled_largest_first_at_every_count():
     table = TABLE.drop(index=[*range(15), *range(80, 85)])
     run = make_run(table, suggest_roles(table), Source("t.csv"), {"random_state": 0, "n_jobs": 1})
     assert [len(rows) for rows in members(run)] == [40, 35, 25]
     sizes = [len(rows) for rows in members(Regrouping(run).with_count(run, 6))]
     assert sizes == sorted(sizes, reverse=True)
+
+
+@pytest.mark.parametrize("make", [balls, searched], ids=["balls", "tree"])
+def test_an_unchanged_group_keeps_its_number_at_any_count_and_in_the_file(make):
+    run = make()
+    own, kept = {str(rows): number for number, rows in cards(run).values()}, 0
+    for step in (7, 5, "split", 6, 2, "split", 4, 9, None):
+        levels = Regrouping(run)
+        moved = levels.split(run, levels.keys(run)[0]) if step == "split" else levels.with_count(run, step)
+        before = own | {str(rows): number for number, rows in cards(run).values()}
+        same = [(before[str(rows)], number) for number, rows in cards(moved).values() if str(rows) in before]
+        assert all(old == new for old, new in same)
+        run, kept = read_run(run_bytes(moved)), kept + len(same)
+        assert cards(run) == cards(moved)
+    assert kept > 9
+
+
+def test_a_search_at_a_count_is_numbered_like_that_count_and_the_code_says_how():
+    run, direct = searched(), searched(n_clusters=4)
+    moved = Regrouping(run).with_count(run, 4)
+    assert cards(Regrouping(direct).numbered_as_found(direct)) == cards(moved)
+    for code in (python_code, shell_command):
+        numbers = ", ".join(name.split()[1] for name in moved.names)
+        assert (f"this run's {numbers}." in code(moved)) == (moved.names != direct.names)
+        assert code(moved).endswith(code(direct)) and "#" not in code(direct)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -18,7 +18,7 @@ from ldabcd.errors import InputError
 from ldabcd.plots.progress import mean_cq_curve
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Run
-from ldabcd.run.regroup import keep_names
+from ldabcd.run.regroup import Regrouping, keep_names
 from ldabcd.run.suggestion import lacks_groups, suggestion
 
 _JOB = "run"
@@ -54,7 +54,7 @@ def start_run() -> None:
             pass
         job.report(0, f"Preparing {title}…")
         run = make_run(dataset.table, dataset.roles, dataset.source, settings, report)
-        return suggestion(run) or run
+        return suggestion(run) or Regrouping(run).numbered_as_found(run)
 
     state.start_job(_JOB, work)
     state.awaits_search = True
