@@ -39,7 +39,7 @@ _TABLE = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=Tru
 {% for name, colour, size, cells in rows %}
 <tr style="font-weight: {{ 600 if loop.last else 400 }}">
 <th scope="row" style="{{ cell }} padding-left: .2rem; text-align: left;
-  font-weight: inherit; white-space: nowrap">
+  font-weight: inherit; min-width: {{ [name | length + 3, 22] | min }}ch">
 {%- if not loop.last %}<span style="color: {{ colour }}">●</span> {% endif %}{{ name }}</th>
 <td style="{{ number }}">{{ "{:,}".format(size) }}</td>
 {% for text, shade in cells %}<td style="{{ number }} background: {{ shade }}">{{ text }}</td>{% endfor %}
@@ -63,13 +63,13 @@ def profile_html(run: Run, profile: Profile) -> str:
     """One table element, in which all of the user's text is escaped."""
     colours = [cluster_colour(run.result.number(position)) for position in profile.clusters] + [REST] * 2
     heads = [
-        (key, shortened(s.feature, 30), s.measure if s.level is None else f"is {shortened(s.level, 20)}")
+        (key, shortened(s.feature, 30), s.measure if s.level is None else f"is {shortened(s.level, 24)}")
         for key, s in profile.statistics.items()
     ]
     texts = zip(*map(profile.texts, profile.statistics), strict=True)
     shades = [[translucent(*_shade(step)) for step in row] for row in _steps(profile)]
     rows = [
-        (shortened(name, 44), colour, size, zip(cells, row_shades, strict=True))
+        (shortened(name, 60), colour, size, zip(cells, row_shades, strict=True))
         for (name, size), colour, cells, row_shades in zip(
             profile.values["rows"].items(), colours, texts, shades, strict=False
         )

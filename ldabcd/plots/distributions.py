@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -17,11 +16,12 @@ from ldabcd.analysis.describe.original_values import (
 )
 from ldabcd.data.columns.wild import suits_log_axis
 from ldabcd.model.cluster import Cluster
-from ldabcd.plots.theme import REST, plain, shortened, styled, ticks, translucent
+from ldabcd.plots.theme import REST, name_axis, plain, styled, translucent, wrapped
 from ldabcd.run.record import Run
 
 _BINS = 24
 _MOST_LEVELS = 6
+_SHARES = {"tickformat": ".0%", "fixedrange": True, "rangemode": "tozero", "nticks": 4}
 
 # A legend entry, a colour, the known cells, and the share of the side that each stands for.
 _Side = tuple[str, str, np.ndarray, np.ndarray]
@@ -36,33 +36,23 @@ def distribution(run: Run, cluster: Cluster, quantity: Quantity, colour: str) ->
         weights = np.ones(rows.sum()) if (given := weights_at(run, rows)) is None else given
         sides.append((name, ink, values.cells[rows], weights / (weights.sum() or 1)))
     figure = _histograms(values, sides) if values.levels is None else _bars(values.levels, sides)
-    lines = textwrap.wrap(shortened(values.name, 52), 30)
+    title = wrapped(values.name, 30, 52)
     return styled(
         figure,
         220,
         showlegend=False,
-        title={
-            "text": "<br>".join(map(plain, lines)),
-            "font": {"size": 13},
-            "x": 0,
-            "y": 0.93,
-            "yanchor": "top",
-        },
-        margin={"l": 48, "r": 16, "t": 16 + 16 * len(lines), "b": 40},
+        title={"text": title, "font": {"size": 13}, "x": 0, "y": 0.93, "yanchor": "top"},
+        margin={"l": 48, "r": 16, "t": 32 + 16 * title.count("<br>"), "b": 40},
         xaxis_fixedrange=True,
-        yaxis={"tickformat": ".0%", "fixedrange": True, "rangemode": "tozero", "nticks": 4},
     )
 
 
 def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
     known = np.concatenate([cells for _, _, cells, _ in sides])
-    positive = [cells[cells > 0] for _, _, cells, _ in sides if (cells > 0).any()]
-    logarithmic = False
-    if not values.cycle and suits_log_axis(known):
-        edges, logarithmic = _edges(positive, values.is_date)
-    if not logarithmic:
-        edges, _ = _edges([cells for _, _, cells, _ in sides if len(cells)], is_even=True)
-    figure = go.Figure(layout={"xaxis": {"type": "log", "dtick": 1} if logarithmic else {}})
+    filled = [cells for _, _, cells, _ in sides if len(cells)]
+    log_edges = None if values.cycle or values.is_date or not suits_log_axis(known) else _log_edges(filled)
+    logarithmic, edges = log_edges is not None, _even_edges(filled) if log_edges is None else log_edges
+    figure = go.Figure(layout={"xaxis": {"type": "log", "dtick": 1} if logarithmic else {}, "yaxis": _SHARES})
     zero, near = 0.0, [f"near {values.text(*at)}" for at in zip(edges, np.gradient(edges) / 10, strict=True)]
     if logarithmic and known.min() <= 0:  # they get a bar of their own, below the others
         powers = 10.0 ** np.arange(np.ceil(np.log10(edges[0])), np.log10(edges[-1]))
@@ -90,31 +80,44 @@ def _histograms(values: Values, sides: list[_Side]) -> go.Figure:
     return figure
 
 
-def _edges(sides: list[np.ndarray], is_even: bool) -> tuple[np.ndarray, bool]:
-    """Bin edges that leave out wild values, and whether they are spaced logarithmically."""
-    ends = np.array([np.quantile(cells, [0, 0.02, 0.5, 0.98, 1]) for cells in sides])
-    usual_low, usual_high = ends[:, 1].min(), ends[:, 3].max()
+def _span(sides: list[np.ndarray]) -> tuple[float, float]:
+    """The range of the cells, leaving out wild values."""
+    ends = np.array([np.quantile(cells, [0, 0.02, 0.98, 1]) for cells in sides])
+    usual_low, usual_high = ends[:, 1].min(), ends[:, 2].max()
     reach = (usual_high - usual_low) / 2 or np.inf
-    low, high = max(ends[:, 0].min(), usual_low - reach), min(ends[:, 4].max(), usual_high + reach)
-    if not is_even and low > 0 and high > 100 * low and ends[:, 2].min() < high / 8:
-        return np.geomspace(low, high, _BINS + 1), True
+    return max(ends[:, 0].min(), usual_low - reach), min(ends[:, 3].max(), usual_high + reach)
+
+
+def _log_edges(sides: list[np.ndarray]) -> np.ndarray | None:
+    """None unless even bins would crowd a side's positive values into the first few."""
+    low, high = _span(positive := [cells[cells > 0] for cells in sides if (cells > 0).any()])
+    is_crowded = high > 100 * low and min(map(np.median, positive)) < high / 8
+    return np.geomspace(low, high, _BINS + 1) if is_crowded else None
+
+
+def _even_edges(sides: list[np.ndarray]) -> np.ndarray:
+    low, high = _span(sides)
     if high == low or (high - low < 1e6 and all(np.array_equal(cells, cells.round()) for cells in sides)):
         # Whole numbers need whole bins, or some bins would catch more values than others.
         step = np.ceil((high - low + 1) / _BINS)
-        return np.floor(low) - 0.5 + step * np.arange(np.ceil((high - np.floor(low) + 1) / step) + 1), False
-    return np.linspace(low, high, _BINS + 1), False
+        return np.floor(low) - 0.5 + step * np.arange(np.ceil((high - np.floor(low) + 1) / step) + 1)
+    return np.linspace(low, high, _BINS + 1)
 
 
 def _bars(levels: tuple[str, ...], sides: list[_Side]) -> go.Figure:
     shares = np.array([np.bincount(c.astype(int), weights, len(levels)) for *_, c, weights in sides])
     top = np.argsort(-shares.max(axis=0), kind="stable")[:_MOST_LEVELS]
-    figure = go.Figure(layout={"xaxis": ticks([plain(levels[level], 14) for level in top])})
+    # The bars lie flat, so that long categories have room to be read.
+    labels = [wrapped(levels[level], 18, 26) for level in top]
+    names = name_axis(labels) | {"ticktext": labels, "tickfont": {"size": 11}, "ticklabelstandoff": 4}
+    figure = go.Figure(layout={"xaxis": _SHARES, "yaxis": names})
     for (name, colour, *_), share in zip(sides, shares, strict=True):
         figure.add_bar(
-            y=share[top],
+            x=share[top],
+            orientation="h",
             name=name,
             marker_color=translucent(colour, 0.5) if colour == REST else colour,
             hovertext=[plain(levels[level], 80) for level in top],
-            hovertemplate=f"%{{hovertext}}<br>{name}: %{{y:.1%}}<extra></extra>",
+            hovertemplate=f"%{{hovertext}}<br>{name}: %{{x:.1%}}<extra></extra>",
         )
     return figure

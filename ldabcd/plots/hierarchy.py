@@ -9,11 +9,11 @@ import plotly.graph_objects as go
 
 from ldabcd.analysis.levels import kind_text, supporter
 from ldabcd.data.wording import percent
-from ldabcd.plots.theme import ACCENT, INK, REST, cluster_colour, plain, styled, translucent
+from ldabcd.plots.theme import ACCENT, INK, REST, cluster_colour, styled, translucent, wrapped
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Node
 
-_ROW_PIXELS = 44
+_ROW_PIXELS, _LINE_PIXELS = 44, 17
 # The share of the width that the tree takes; its groups' names take the rest.
 _TREE_WIDTH = 0.5
 _LINES = {
@@ -66,10 +66,11 @@ def hierarchy_tree(run: Run, nodes: Sequence[Node], labels: Sequence[str]) -> go
         "showarrow": False,
         "font_size": 13,
     }
+    wraps = max([1, *(text.count("<br>") for _, text in names)]) - 1
     hidden = {"visible": False, "fixedrange": True}
     return styled(
         go.Figure([*traces, dots]),
-        70 + _ROW_PIXELS * max(len(ends), 2),
+        70 + (_ROW_PIXELS + _LINE_PIXELS * wraps) * max(len(ends), 2),
         xaxis=hidden | {"range": [-0.04 * right, right / _TREE_WIDTH]},
         yaxis=hidden | {"range": [len(ends) - 0.4, -0.7]},
         annotations=[{"y": places[node.place][1], "text": text, **beside} for node, text in names],
@@ -121,7 +122,7 @@ def _name(run: Run, node: Node, labels: Sequence[str]) -> str:
     facts = f"{cluster.size:,} rows · {kind_text(cluster.evidence).lower()}"
     # A merged group's name stands beside its parts, far from its own dot.
     dot = f'<span style="color:{_colour(run, node)}">●</span>'
-    return f"<b>{plain(labels[node.position], 70)}</b> {dot}<br>{facts}"
+    return f"<b>{wrapped(labels[node.position], 48, 84)}</b> {dot}<br>{facts}"
 
 
 def _hover(run: Run, node: Node, labels: Sequence[str], is_end: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -90,8 +91,10 @@ def shortened(text: object, most: int | None) -> str:
     line = " ".join(str(text).split())
     if most is None or len(line) <= most:
         return line
-    tail = most // 3
-    return f"{line[: most - tail - 1]}…{line[len(line) - tail :]}"
+    # Words are kept whole, unless one would take most of the room.
+    tail = line[-(most // 2) - 1 :].partition(" ")[2] or line[len(line) - most // 3 :]
+    head = line[: most - len(tail)]
+    return f"{head.rpartition(' ')[0] if ' ' in head[len(head) // 2 :] else head[:-1]}…{tail}"
 
 
 def plain(text: object, most: int | None = 32) -> str:
@@ -100,3 +103,9 @@ def plain(text: object, most: int | None = 32) -> str:
     Two shortened names may be alike, so place them on an axis by ``tickvals``, not as categories.
     """
     return shortened(text, most).translate(_ENTITIES)
+
+
+def wrapped(text: object, width: int, most: int) -> str:
+    """As ``plain``, on lines of at most ``width`` characters."""
+    lines = textwrap.wrap(shortened(text, most).replace("…", "… "), width)
+    return "<br>".join(plain(line, None) for line in lines)
