@@ -5,7 +5,7 @@ from __future__ import annotations
 import plotly.graph_objects as go
 
 from ldabcd.analysis.compare.sweep import Sweep
-from ldabcd.plots.theme import INK, REST, cluster_colour, name_axis, plain, styled, ticks
+from ldabcd.plots.theme import INK, REST, cluster_colour, name_axis, plain, shortened, styled, ticks, wrapped
 
 MOST_TRACKS = 24
 
@@ -19,7 +19,7 @@ def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
         colour = REST if track.origin is None else cluster_colour(sweep.run.result.number(track.origin))
         columns = "<br>".join(plain(sweep.run.feature_names[column]) for column in track.features[:5])
         notes = [
-            f"<b>{plain(name)}</b>: {a.size:,} rows<br>{a.overlap:.0%} overlap with its first "
+            f"<b>{plain(name, 120)}</b>: {a.size:,} rows<br>{a.overlap:.0%} overlap with its first "
             f"appearance, which was in:<br>{columns}"
             if a
             else ""
@@ -50,10 +50,12 @@ def persistence_chart(sweep: Sweep, axis_title: str) -> go.Figure:
             hovertext=[track.fates.get(values[position], "not found").capitalize() for position in missing],
             hoverinfo="text",
         )
-        labels.append(f"{name} · {len(track.seen)} of {len(values)}")
+        parts = name.split(" + ")  # each of a merger's names must show
+        brief = " + ".join(shortened(part, max(66 // len(parts), 12)) for part in parts)
+        labels.append(wrapped(f"{brief} · {len(track.seen)} of {len(values)}", 48, 84))
     xaxis = ticks([f"{value:g}" for value in values]) | {
         "title": axis_title,
         "range": [-0.4, len(values) - 0.6],
     }
-    yaxis = name_axis(labels, 40) | {"range": [len(labels) - 0.5, -0.8]}
+    yaxis = name_axis(labels) | {"ticktext": labels, "range": [len(labels) - 0.5, -0.8]}
     return styled(figure, 100 + 42 * len(tracks), xaxis=xaxis, yaxis=yaxis, showlegend=False)

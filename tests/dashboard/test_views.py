@@ -198,7 +198,7 @@ def test_a_second_seed_is_offered_and_compared():
     page = Page("compare", run).show().press("Run with another seed").finish_jobs()
     assert "seed 0 against 1" in page.text
     assert "**2 clusters are in both**" in page.text
-    assert page.app.dataframe[0].value["random_state"].tolist() == ["1", "0"]
+    assert page.app.table[0].value["Seed"].tolist() == ["1", "0"]
 
 
 def test_runs_that_differ_in_a_column_s_type_or_role_say_so():

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -19,18 +19,27 @@ NEARLY_IDENTICAL = 0.9
 _RELATED = 0.2
 
 
+class Fate(NamedTuple):
+    """The clusters at the positions ``sources`` were "merged" or "split" ``into`` those of another run."""
+
+    word: str
+    sources: list[int]
+    into: list[int]
+
+
 @dataclass(frozen=True)
 class Pair:
-    """Positions of a cluster in each run; None on the side that has no match for it."""
+    """Positions of a cluster in each run; None on the side that has no match. ``fate`` is the first's."""
 
     first: int | None
     second: int | None
     overlap: float = 0.0
+    fate: str = ""
 
     @property
     def verdict(self) -> str:
-        if self.first is None or self.second is None:
-            return "no match"
+        if self.fate or self.first is None or self.second is None:
+            return self.fate or "no match"
         if self.overlap == 1:
             return "identical"
         if self.overlap >= NEARLY_IDENTICAL:
@@ -79,6 +88,26 @@ def pair_up(overlap: np.ndarray, least: float) -> list[Pair]:
     return pairs + [Pair(None, j) for j in range(overlap.shape[1]) if j not in partner.values()]
 
 
+def fates(own: list[np.ndarray], found: list[np.ndarray], n_rows: int) -> dict[int, Fate]:
+    """By position, those of ``own`` that were merged or split among the ``found`` clusters."""
+
+    def mostly_in(inner: list[np.ndarray], outer: list[np.ndarray]) -> np.ndarray:
+        sizes = np.array([len(rows) for rows in inner])
+        return shared_rows(inner, outer, n_rows) > SAME_CLUSTER * sizes[:, None]
+
+    if not own or not found:
+        return {}
+    held, parts, met = mostly_in(own, found), mostly_in(found, own).T, {}
+    # A cluster that lies inside another is neither its partner nor its other half.
+    own_apart, found_apart = (~(nested | nested.T) for nested in (mostly_in(s, s) for s in (own, found)))
+    for position, match in enumerate(overlaps(own, found, n_rows).argmax(axis=1)):
+        if held[position, match] and (held[:, match] & own_apart[position]).any():
+            met[position] = Fate("merged", [*np.flatnonzero(held[:, match])], [match])
+        elif parts[position, match] and (others := parts[position] & found_apart[match]).any():
+            met[position] = Fate("split", [position], [match, *np.flatnonzero(others)])
+    return met
+
+
 def compare_runs(first: Run, second: Run) -> Comparison:
     ours, theirs = ([cluster.members for cluster in run.result.clusters] for run in (first, second))
     basis: Literal["rows", "carried"] = "rows"
@@ -89,4 +118,7 @@ def compare_runs(first: Run, second: Run) -> Comparison:
             return Comparison("none", tuple(pair_up(np.zeros((len(ours), len(theirs))), _RELATED)))
         carried = first.scorer.memberships(space)
         ours, basis = [np.flatnonzero(column) for column in carried.T], "carried"
-    return Comparison(basis, tuple(pair_up(overlaps(ours, theirs, len(second.table)), _RELATED)))
+    pairs = pair_up(overlaps(ours, theirs, len(second.table)), _RELATED)
+    for position, fate in fates(ours, theirs, len(second.table)).items():
+        pairs[position] = replace(pairs[position], fate=fate.word)
+    return Comparison(basis, tuple(pairs))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 
 from ldabcd.analysis.compare.history import steering_settings
-from ldabcd.analysis.compare.matching import SAME_CLUSTER, overlaps, pair_up, shared_rows
+from ldabcd.analysis.compare.matching import SAME_CLUSTER, fates, overlaps, pair_up
 from ldabcd.analysis.describe.alternatives import heaviest_first
-from ldabcd.data.wording import counted
+from ldabcd.data.wording import counted, unused_name
 from ldabcd.model.cluster import Cluster
 from ldabcd.run.record import Run
 
@@ -41,11 +42,13 @@ class Track:
     """One cluster across a sweep. ``origin`` is its position in the starting run, or None if it is new.
 
     ``fates`` has "merged" or "split" for the values at which its rows were grouped, but not as one.
+    ``sources`` are the starting run's clusters that merged into it, or the one that it is a part of.
     """
 
     members: np.ndarray
     features: list[int]
     origin: int | None
+    sources: Sequence[int] = ()
     seen: dict[float, Appearance] = field(default_factory=dict)
     fates: dict[float, str] = field(default_factory=dict)
 
@@ -61,30 +64,33 @@ class Sweep:
     def add(self, value: float, clusters: Sequence[Cluster]) -> None:
         found, n_rows = [cluster.members for cluster in clusters], self.run.result.n_rows
         overlap = overlaps([track.members for track in self.tracks], found, n_rows)
-        explained: set[int] = set()
-        own = [cluster.members for cluster in self.run.result.clusters]
-        fates = list(_fates(own, found, n_rows))
-        for position, fate, parts in fates:
-            self.tracks[position].fates[value] = fate
+        sources: list[Sequence[int]] = [()] * len(found)
+        for position, fate in fates([c.members for c in self.run.result.clusters], found, n_rows).items():
+            self.tracks[position].fates[value] = fate.word
             overlap[position] = 0
-            # Where the other part of a merger lives on inside it, the merger is a new cluster.
-            if fate == "split" or sum(theirs == parts for *_, theirs in fates) > 1:
-                explained.update(parts)
+            for part in fate.into:
+                sources[part] = fate.sources
+        for row, track in zip(overlap, self.tracks, strict=True):
+            if track.origin is None:  # its name must hold at every value
+                row *= [theirs == track.sources for theirs in sources]
         for pair in pair_up(overlap, SAME_CLUSTER):
-            if pair.second is None or (pair.first is None and pair.second in explained):
+            if pair.second is None:
                 continue
             cluster = clusters[pair.second]
             if pair.first is None:
-                self.tracks.append(_track(cluster, None))
+                self.tracks.append(_track(cluster, None, sources[pair.second]))
             track = self.tracks[-1 if pair.first is None else pair.first]
             track.seen[value] = Appearance(cluster.size, pair.overlap or 1.0)
         self.values.append(value)
 
     def named_tracks(self) -> list[tuple[str, Track]]:
-        """The starting run's clusters under their names, then the new ones, the most persistent first."""
-        new = sorted((t for t in self.tracks if t.origin is None), key=lambda track: -len(track.seen))
-        own = [(self.run.names[t.origin], t) for t in self.tracks if t.origin is not None]
-        return own + [(f"New {number}", track) for number, track in enumerate(new, start=1)]
+        """The starting run's clusters under their names, then the others, the most persistent first."""
+        names, numbers = self.run.names, count(1)
+        named = {names[t.origin]: t for t in self.tracks if t.origin is not None}
+        for track in sorted((t for t in self.tracks if t.origin is None), key=lambda t: -len(t.seen)):
+            name = "Part of " * (len(track.sources) == 1) + " + ".join(names[p] for p in track.sources)
+            named[unused_name(name or f"New {next(numbers)}", named)] = track
+        return list(named.items())
 
     @property
     def sentence(self) -> str:
@@ -97,11 +103,11 @@ class Sweep:
         elif len(own) == 1:
             opening = f"The run's one cluster {'comes' if lasting else 'does not come'} back at {tried}."
         else:
-            count = {0: "None of the", len(own): "All of the" if len(own) > 2 else "Both of the"}.get(
+            share = {0: "None of the", len(own): "All of the" if len(own) > 2 else "Both of the"}.get(
                 lasting, f"{lasting} of the"
             )
             verb = "comes" if lasting <= 1 else "come"
-            opening = f"{count} run's {len(own)} clusters {verb} back at {tried}."
+            opening = f"{share} run's {len(own)} clusters {verb} back at {tried}."
         others = {0: "No other cluster appears", 1: "1 other cluster appears"}
         for fate in ("merged", "split"):
             if changed := [track for track in own if fate in track.fates.values()]:
@@ -111,26 +117,5 @@ class Sweep:
         return f"{opening} {others.get(new, f'{new} other clusters appear')} along the way."
 
 
-def _fates(
-    own: list[np.ndarray], found: list[np.ndarray], n_rows: int
-) -> Iterator[tuple[int, str, list[int]]]:
-    """Each of ``own`` that was merged or split, with the ``found`` clusters that its rows went to."""
-
-    def mostly_in(inner: list[np.ndarray], outer: list[np.ndarray]) -> np.ndarray:
-        sizes = np.array([len(rows) for rows in inner])
-        return shared_rows(inner, outer, n_rows) > SAME_CLUSTER * sizes[:, None]
-
-    if not own or not found:
-        return
-    held, parts = mostly_in(own, found), mostly_in(found, own).T
-    # A cluster that lies inside another is neither its partner nor its other half.
-    own_apart, found_apart = (~(nested | nested.T) for nested in (mostly_in(s, s) for s in (own, found)))
-    for position, match in enumerate(overlaps(own, found, n_rows).argmax(axis=1)):
-        if held[position, match] and (held[:, match] & own_apart[position]).any():
-            yield position, "merged", [match]
-        elif parts[position, match] and (others := parts[position] & found_apart[match]).any():
-            yield position, "split", [match, *np.flatnonzero(others)]
-
-
-def _track(cluster: Cluster, origin: int | None) -> Track:
-    return Track(cluster.members, heaviest_first(cluster.weights), origin)
+def _track(cluster: Cluster, origin: int | None, sources: Sequence[int] = ()) -> Track:
+    return Track(cluster.members, heaviest_first(cluster.weights), origin, sources)

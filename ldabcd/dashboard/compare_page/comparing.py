@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from ldabcd.analysis.compare.history import differences, setting_label, setting_text, unusual_settings
+from ldabcd.analysis.compare.history import differences, setting_text, unusual_settings
 from ldabcd.analysis.compare.matching import SAME_CLUSTER, Comparison, compare_runs
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.describe.summary import column_names
@@ -19,7 +19,7 @@ from ldabcd.dashboard.shell.widgets import kept, show_figure, show_picture_notes
 from ldabcd.data.wording import counted, listed, percent
 from ldabcd.parameters import PARAMETERS
 from ldabcd.plots.scatter import cluster_scatter
-from ldabcd.plots.theme import cluster_colour, shortened
+from ldabcd.plots.theme import cluster_colour
 from ldabcd.run.record import Run
 
 _LISTED_SETTINGS = ("tau_cq", "beta", "theta", "n_agents", "random_state")
@@ -28,37 +28,23 @@ _UNSCROLLED_PAIRS = 8
 
 
 def show_history() -> None:
-    state, column = visit(), st.column_config
+    state = visit()
     rows = [
         {
-            "Run": shortened(state.title(run), 40) + " (stopped)" * run.result.stopped,
-            "Rows": len(run.table),
-            "Features": len(run.features),
-            "Clusters": len(run.result.clusters),
-            "In a cluster": 100 * _covered_share(run),
-            **{name: setting_text(run, name) for name in _LISTED_SETTINGS},
-            "Other settings": unusual_settings(run, besides=_LISTED_SETTINGS) or "defaults",
+            "Run": md(state.title(run), 40) + " (stopped)" * run.result.stopped,
+            "Rows": f"{len(run.table):,}",
+            "Features": f"{len(run.features):,}",
+            "Clusters": f"{len(run.result.clusters):,}",
+            "In a cluster": percent(_covered_share(run)),
+            **{
+                md(PARAMETERS[n].symbol or PARAMETERS[n].label): setting_text(run, n)
+                for n in _LISTED_SETTINGS
+            },
+            "Other settings": md(unusual_settings(run, besides=_LISTED_SETTINGS)) or "defaults",
         }
         for run in reversed(state.history)
     ]
-    formats = {
-        name: column.TextColumn(
-            PARAMETERS[name].symbol or PARAMETERS[name].label,
-            help=md(setting_label(name)),
-        )
-        for name in _LISTED_SETTINGS
-    }
-    formats |= {
-        "Rows": column.NumberColumn(format="%,d"),
-        "In a cluster": column.NumberColumn(format="%.0f%%"),
-    }
-    st.dataframe(
-        pd.DataFrame(rows),
-        hide_index=True,
-        height="content",
-        column_config=formats,
-        alt="The runs of this visit",
-    )
+    st.table(pd.DataFrame(rows), border="horizontal", hide_index=True, alt="The runs of this visit")
     st.caption(
         f"Newest first; up to {MOST_RUNS} are kept. τ\\_CQ is the minimum cluster quality, β the sharpness "
         "and θ the merge tolerance."
@@ -123,10 +109,15 @@ def _headline(first: Run, second: Run, comparison: Comparison) -> str:
     found = f"The first run has {counted(counts[0], 'cluster')} and the second {counts[1]}."
     if comparison.basis == "none":
         return f"{found} They are on **different tables with different columns**, so they cannot be matched."
-    same = sum(pair.overlap >= SAME_CLUSTER for pair in comparison.pairs)
+    same = sum(pair.overlap >= SAME_CLUSTER and not pair.fate for pair in comparison.pairs)
     if any(counts):
         count = {0: "No cluster is", 1: "1 cluster is"}.get(same, f"{same} clusters are")
         found += f" **{count} in both**, with an overlap of at least {SAME_CLUSTER:.0%}."
+    for fate in ("merged", "split"):
+        if changed := sum(pair.fate == fate for pair in comparison.pairs):
+            found += (
+                f" {changed:,} of the first run's {'is' if changed == 1 else 'are'} {fate} in the second."
+            )
     if comparison.basis == "carried":
         found += (
             " The tables differ, so the first run's clusters were applied to the second table's rows, "
@@ -150,7 +141,7 @@ def _show_pairs(first: Run, second: Run, comparison: Comparison) -> None:
     rows = [
         (
             cell(first, pair.first),
-            f"**{percent(pair.overlap)}** {pair.verdict}" if pair.overlap else pair.verdict,
+            f"**{percent(pair.overlap)}** · {pair.verdict}" if pair.overlap else pair.verdict,
             cell(second, pair.second),
         )
         for pair in comparison.pairs

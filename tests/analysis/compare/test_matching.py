@@ -78,8 +78,26 @@ def test_a_cluster_that_merged_or_split_has_not_come_back():
         "large": ([2], {1: "merged"}),
         "small": ([2], {1: "merged"}),
         "third": ([1], {2: "split"}),
+        "large + small": ([1], {}),
+        "Part of third": ([2], {}),
+        "Part of third (2)": ([2], {}),
     }
     assert "comes back at all 2 values. 2 are merged, at 1 value. 1 is split, at 1 value." in sweep.sentence
+
+
+def test_a_merger_s_name_holds_at_every_value():
+    sweep = sweep_of(a=cluster(0, 50), b=cluster(50, 90), c=cluster(90, 100))
+    for value, end in enumerate([90, 100, 88]):
+        sweep.add(value, [cluster(0, end)])
+    seen = {name: list(track.seen) for name, track in sweep.named_tracks()[3:]}
+    assert seen == {"a + b": [0, 2], "a + b + c": [1]}
+    assert "2 other clusters appear" in sweep.sentence
+
+
+def test_two_runs_call_a_merger_what_a_sweep_calls_it(run):
+    merged = replace(run, result=replace(run.result, clusters=(cluster(0, 40), cluster(40, 150))))
+    assert [pair.verdict for pair in compare_runs(run, merged).pairs] == ["merged", "merged", "identical"]
+    assert [pair.verdict for pair in compare_runs(merged, run).pairs[:2]] == ["identical", "split"]
 
 
 def test_a_merger_that_one_part_outlives_is_shown_as_a_new_cluster():
