@@ -26,13 +26,38 @@ def counts_table(counts: Sequence[Count]) -> pd.DataFrame:
     return pd.DataFrame([[getattr(count, name) for name in _COLUMNS] for count in counts], index, _COLUMNS)
 
 
+def mixes_tree_and_balls(run: Run) -> bool:
+    """Whether the search's answer has clusters beside its tree, so that no count gives the same groups."""
+    found = supported_result(run)
+    return any(c.key is None for c in found.clusters) and any(c.key for c in (*found.clusters, *found.weak))
+
+
+def is_own_answer(run: Run, count: Count) -> bool:
+    is_as_many = count.n_groups == len(supported_result(run).clusters)
+    return count.supported and is_as_many and not mixes_tree_and_balls(run)
+
+
+def joined_sentence(run: Run) -> str:
+    """Which of the search's clusters stand for finer groups because of τ_CQ. Empty at any other level."""
+    root, least = run.result.hierarchy, run.settings.tau_cq
+    if root is None or run.result.supported or not least:
+        return ""
+    return " ".join(
+        f"{name} joins {n_groups} groups that the evidence tells apart, because at least one of them falls "
+        f"short of the minimum quality of {least:g}."
+        for name, cluster in zip(run.names, run.result.clusters, strict=True)
+        if cluster.key and (n_groups := len(list(root.path(cluster.key)[-1].supported_leaves()))) > 1
+    )
+
+
 def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
     """Why the first is suggested, as far as the figures bear it out."""
     first, others = counts[0], best_counts(counts)[1:]
-    if first.supported and first.n_groups == len(supported_result(run).clusters):
+    if is_own_answer(run, first):
         why = f"it is the division that {supporter(run)} supports"
     elif first.supported:  # the clusters are then not all groups of the tree
         why = "it follows the borders that the search found"
+        why += ", and gives other groups than ✓" * (first.n_groups == len(supported_result(run).clusters))
     elif not first.merit > 0:
         why = "no number stands out"
     else:

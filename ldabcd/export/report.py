@@ -13,6 +13,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from ldabcd.analysis.compare.agreement import contingency, purity
+from ldabcd.analysis.counts import joined_sentence
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe, traits
 from ldabcd.analysis.describe.summary import (
@@ -81,6 +82,7 @@ def report_html(run: Run) -> str:
         suggested=is_suggested(run),
         headline=headline(run),
         level=level_sentence(run),
+        joined=joined_sentence(run),
         doubts=run.result.doubts,
         clusters=clusters,
         weak=[_cluster(run, name, c, WEAK, charted=False) for name, c in named_clusters(run, weak=True)],

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from ldabcd import LDABCD
-from ldabcd.analysis.counts import best_counts, counts_sentence
+from ldabcd.analysis.counts import best_counts, counts_sentence, joined_sentence
 from ldabcd.analysis.levels import evidence_text, standing_text, votes_text
 from ldabcd.engine.evidence.verdict import Evidence
+from ldabcd.engine.hierarchy.tree import Group
 from ldabcd.model.counts import Count
 from ldabcd.plots.counts import counts_chart
 from tests.planted import blobs_run
@@ -32,6 +33,25 @@ RUN = blobs_run()
 def test_the_reason_given_is_true_of_the_figures(first, why):
     others = [Count(5, 0.8, 0.3, 0.4, False), Count(4, 0.1, 0.5, 0.1, False)]
     assert f"{first.n_groups} is suggested: {why}" in counts_sentence(RUN, [first, *others])
+
+
+def keyed(*keys, tau_cq=0.75):
+    """RUN's two clusters at these nodes of a tree whose supported groups are 00, 01 and 1."""
+    root = Group(halves=(Group(halves=(Group(), Group()), supported=True), Group()), supported=True)
+    clusters = tuple(replace(c, key=key) for c, key in zip(RUN.result.clusters, keys, strict=True))
+    result = replace(RUN.result, clusters=clusters, hierarchy=root)
+    return replace(RUN, result=result, parameters=RUN.parameters | {"tau_cq": tau_cq}, names=["A", "B"])
+
+
+def test_as_many_groups_are_not_called_the_same_division():
+    said = counts_sentence(keyed("0", None), [Count(2, 1, 0.5, 0.3, True)])
+    assert "supports" not in said and "other groups than ✓" in said
+
+
+def test_groups_that_a_minimum_quality_joined_are_named():
+    said = joined_sentence(keyed("0", "1"))
+    assert said.startswith("A joins 2 groups") and said.endswith("quality of 0.75.") and "B " not in said
+    assert joined_sentence(keyed("00", "1")) == joined_sentence(keyed("0", "1", tau_cq=0)) == ""
 
 
 def test_the_best_of_unsteady_counts_is_not_praised():

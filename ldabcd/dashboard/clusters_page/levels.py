@@ -8,7 +8,7 @@ from functools import partial
 
 import streamlit as st
 
-from ldabcd.analysis.counts import counts_sentence
+from ldabcd.analysis.counts import counts_sentence, is_own_answer, mixes_tree_and_balls
 from ldabcd.analysis.levels import level_sentence, supporter
 from ldabcd.dashboard.clusters_page.naming import suggestions
 from ldabcd.dashboard.shell.state import cached, visit
@@ -76,7 +76,7 @@ def _caption(run: Run, counts: Sequence[Count]) -> str:
     level = level_sentence(run)
     if is_suggested(run):
         level = f"{supporter(run).capitalize()} supports no cluster."
-    elif not level and not (counts and counts[0].supported and counts[0].n_groups == len(run.names)):
+    elif not level and not (counts and is_own_answer(run, counts[0])):
         level = f"✓ is what {supporter(run)} supports."
     return f"{level} {counts_sentence(run, counts) if counts else ''}".strip()
 
@@ -89,7 +89,7 @@ def _show_control(run: Run) -> None:
     counts = {*counts, count} - {supported, 0}
     current: int | str = count if run.result.supported else _SUPPORTED
     # As many groups as the evidence supports need not be the same groups.
-    if current == supported:
+    if current == supported or mixes_tree_and_balls(run):
         counts.add(supported)
     labels: dict[int | str, str] = {k: f"{k:,}" for k in counts} | {_SUPPORTED: f"{supported or 'None'} ✓"}
     options = sorted(labels, key=lambda option: supported - 0.5 if option == _SUPPORTED else float(option))

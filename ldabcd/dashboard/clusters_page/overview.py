@@ -6,6 +6,7 @@ import streamlit as st
 
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.compare.overlaps import coverage
+from ldabcd.analysis.counts import joined_sentence
 from ldabcd.analysis.levels import no_groups_text
 from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.clusters_page.cards import show_card
@@ -33,6 +34,8 @@ def show_overview(run: Run) -> None:
     with cards:
         for doubt in run.result.doubts:
             st.warning(md(doubt), icon=":material/warning:")
+        if joined := joined_sentence(run):
+            st.info(f"{md(joined)} **Split** takes them apart.", icon=":material/call_merge:")
         if is_suggested(run):
             st.info(md(no_groups_text(run)), icon=":material/pie_chart:")
         if not run.result.clusters:
