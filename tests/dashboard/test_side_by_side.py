@@ -24,6 +24,9 @@ def test_each_measure_has_its_own_threshold_and_shows_its_clusters_or_its_advice
     assert "No cluster reached the minimum quality of 1.1 (the best reached 0.9" in text(app)
     (table,) = (table.value for table in app.table)
     assert [columns.count("x") for columns in table["Columns"]] == [3] * 4
+    assert table["True columns"].tolist() == table["Columns"].str.replace("\\", "").tolist()
+    assert "**CQ2 wins here.** Of the 4 planted clusters, CQ2 finds 4 with exactly" in text(app)
+    assert "the same rows" not in text(app)
     assert sorted(table["Commonest class"]) == [f"{name}: 75 of its 75" for name in "ABCD"]
 
 

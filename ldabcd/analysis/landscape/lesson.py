@@ -217,7 +217,11 @@ def cautions(lesson: Lesson, either_column: dict[str, Picks]) -> dict[str, str]:
             f"highest CQ2 comes with a noise column for {second.noisy} of {second.total} clusters, and the "
             f"highest CQ1 for {first.noisy}. So weights that only add noise are listed last."
         )
-    past = f"Here it reaches {max(highs):.2f}" if max(highs) >= 1.005 else "Here it does not; try a low β"
+    past = "It does not for the two sets above; try a low β"
+    if max(highs) >= 1.005:
+        past = f"Here it reaches {max(highs):.2f}"
+    elif lesson.cloud.cq2 >= 1.005:
+        past = f"That half of a cloud gets {lesson.cloud.cq2:.2f}"
     found["CQ2 can pass 1."] = (
         f"{past}. The paper's lower bound, 1 − λ₂, is twice what Cheeger's inequality promises, so a set "
         "can beat it. Scores are not clipped, because that would tie the best weights."

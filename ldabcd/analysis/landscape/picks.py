@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldabcd.analysis.compare.matching import SAME_CLUSTER, overlaps, pair_up
 from ldabcd.data.generators import Design
 from ldabcd.engine.core.graph import Graph
 from ldabcd.engine.core.quality import Quality
 from ldabcd.engine.core.space import VectorSpace
+from ldabcd.run.record import Run
 
 
 class Picks(NamedTuple):
@@ -20,6 +22,28 @@ class Picks(NamedTuple):
     exact: int
     noisy: int
     total: int
+
+
+def true_columns(run: Run, design: Design) -> list[tuple[int, ...]]:
+    """For each cluster of a run on the design's table, the columns of the planted one that it is, if any."""
+    planted = [np.flatnonzero(design.members(label)) for label in range(len(design.features))]
+    overlap = overlaps([cluster.members for cluster in run.result.clusters], planted, len(design.X))
+    pairs = pair_up(overlap, SAME_CLUSTER)[: len(overlap)]
+    return [() if pair.second is None else design.features[pair.second] for pair in pairs]
+
+
+def contest_sentence(runs: Iterable[Run], design: Design) -> str:
+    """Which of two runs, each under its own measure, gives more planted clusters exactly their columns."""
+    right = {}
+    for run in runs:
+        pairs = zip(run.result.clusters, true_columns(run, design), strict=True)
+        exact = sum(tuple(cluster.features) == columns for cluster, columns in pairs)
+        right[run.settings.quality.upper()] = exact
+    (loser, least), (winner, most) = sorted(right.items(), key=lambda item: item[1])
+    return (
+        f"**{winner if most > least else 'Neither'} wins here.** Of the {len(design.features)} planted "
+        f"clusters, {winner} finds {most} with exactly the true columns, and {loser} finds {least}."
+    )
 
 
 def count_picks(generate: Callable[[int], Design], seeds: Iterable[int], beta: float) -> dict[str, Picks]:

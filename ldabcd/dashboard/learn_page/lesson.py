@@ -43,7 +43,8 @@ def show_lesson() -> None:
     st.markdown(
         "Link every two rows by how alike they are. A set's **conductance** (φ) is the share of its links' "
         "weight that leads outside it (measured from the smaller side). **CQ1** is 1 − "
-        "φ. **CQ2** asks how close φ comes to the best that any set could reach in the same graph."
+        "φ. **CQ2** asks how close φ comes to the best that any set could reach in the same graph: it is "
+        "1 − (φ − lower) / (upper − lower), where lower and upper are bounds on that best."
     )
     st.markdown(
         "Each choice of column weights gives another graph. **CQ2 can be compared from one graph to the "
@@ -107,7 +108,7 @@ def _show_choice(lesson: Lesson) -> None:
     show_figure(figure, "choice", "The cluster's CQ1 and CQ2 under every choice of columns")
     st.caption(
         f"All {len(scores.pcs)} choices of columns, from the highest CQ2 to the lowest. The counts are over "
-        f"{_DRAWS} draws of this table."
+        f"{_DRAWS} draws of this table." + " ▼ stands for a CQ2 below 0." * bool((scores.cq2 < 0).any())
     )
 
 

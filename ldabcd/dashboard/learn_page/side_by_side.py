@@ -13,12 +13,14 @@ import streamlit as st
 
 from ldabcd.analysis.compare.matching import compare_runs
 from ldabcd.analysis.describe.alternatives import pc_label
+from ldabcd.analysis.landscape.picks import contest_sentence, true_columns
 from ldabcd.dashboard.learn_page.lesson import pick_beta
 from ldabcd.dashboard.shell.dataset import source_title
 from ldabcd.dashboard.shell.jobs import Job
 from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import dot, md, with_labels
 from ldabcd.dashboard.shell.widgets import kept, show_figure, show_job, start_button
+from ldabcd.data.generators import Design, equivalent_columns, noisy_columns, stripes
 from ldabcd.data.roles import suggest_roles
 from ldabcd.data.samples import SAMPLES, load_sample
 from ldabcd.data.wording import counted
@@ -32,7 +34,8 @@ from ldabcd.run.record import Run, Source, default_name
 
 _JOB = "side by side"
 _OWN = "own"
-_TABLES = ("noisy_columns", "equivalent_columns", "stripes", "iris", "wine", "nothing_to_find")
+_DESIGNS = {"noisy_columns": noisy_columns, "equivalent_columns": equivalent_columns, "stripes": stripes}
+_TABLES = (*_DESIGNS, "iris", "wine", "nothing_to_find")
 
 
 def show_side_by_side() -> None:
@@ -109,25 +112,33 @@ def _numbered_like(first: Run, second: Run) -> Run:
 
 
 def _show_runs(runs: list[Run]) -> None:
-    st.caption(f"{md(source_title(runs[0].source), 60)}, at β = {runs[0].settings.beta:g}.")
+    source, pairs = runs[0].source, compare_runs(*runs).pairs
+    design = _DESIGNS[source.name]() if source.is_sample and source.name in _DESIGNS else None
+    said = contest_sentence(runs, design) if design else "No true columns are known here, so neither wins."
+    if pairs and all(pair.overlap == 1 for pair in pairs):
+        said += " Both find the same rows, so compare their columns, not their pictures."
+    st.markdown(said)
+    st.caption(f"{md(source_title(source), 60)}, at β = {runs[0].settings.beta:g}.")
     with st.grid(2, min_column_width=420):
         for run in runs:
             with st.container(border=True):
-                _show_run(run)
+                _show_run(run, design)
 
 
-def _show_run(run: Run) -> None:
+def _show_run(run: Run, design: Design | None) -> None:
     settings, clusters, number = run.settings, run.result.clusters, run.result.number
     measure = settings.quality.upper()
     st.subheader(f"{measure} ≥ {settings.tau_cq:g}: {counted(len(clusters), 'cluster')}", anchor=False)
     if not clusters:
         st.markdown(md(with_labels(run.result.advice)))
         return
+    truth = [" + ".join(run.columns[c] for c in own) for own in true_columns(run, design)] if design else []
     rows = [
         {
             "Cluster": f"{dot(cluster_colour(number(position)))} {number(position) + 1}",
             "Rows": f"{cluster.size:,}",
             "Columns": md(pc_label(cluster.weights, run.feature_names)),
+            **({"True columns": truth[position] or "none"} if truth else {}),
             measure: f"{cluster.cq:z.2f}",
         }
         | _known_class(run, position)

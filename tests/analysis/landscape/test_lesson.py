@@ -40,7 +40,8 @@ def test_the_text_is_true_of_the_numbers(design, beta):
 
     said, shown = cautions(lesson, NEVER_NOISY), np.array([chosen.surface.cq2, random.surface.cq2])
     highest, lowest = round(np.nanmax(shown), 2), round(np.nanmin(shown), 2)
-    assert numbers_in(said["CQ2 can pass 1."]) == ([highest] if highest > 1 else [])
+    past = [score for score in (highest, round(lesson.cloud.cq2, 2)) if score > 1]
+    assert numbers_in(said["CQ2 can pass 1."]) == past[:1]
     assert numbers_in(said["CQ2 can fall far below 0."]) == ([lowest] if lowest < 0 else [])
     assert ("CQ2 can flatter a random set." in said) == (np.nanmax(random.surface.cq2) >= 0.9)
 
