@@ -252,6 +252,19 @@ def test_a_stopped_sweep_keeps_only_the_finished_values(monkeypatch):
     assert page.visit.jobs["sweep"].result.values == [0]
 
 
+def test_a_cluster_s_columns_can_be_set_aside_with_their_copies():
+    first = run_on(5)
+    table = first.table.assign(copy=first.table["c1"] * 2)
+    roles = [replace(column, role="feature") for column in suggest_roles(table)]
+    run = make_run(table, roles, first.source, first.parameters)
+    own = [replace(c, weights=np.array([1.0, 1, 1, 0, 0, 0])) for c in run.result.clusters]
+    run.result = replace(run.result, clusters=tuple(own))
+    page = Page("clusters", run)
+    page.visit.view = "One cluster"
+    page.show().press("Search again without these columns").finish_jobs()
+    assert page.visit.history[0] is run and page.visit.run.preparation.positions == [3, 4]
+
+
 def test_cards_come_in_order_and_titles_become_names():
     rows = np.arange(120)
     run = planted_run(blobs(), rows < 10, rows >= 80, rows < 80, features=["x", "y"])

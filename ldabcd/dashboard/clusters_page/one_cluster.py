@@ -16,11 +16,12 @@ from ldabcd.dashboard.clusters_page.downloads import offer_rows
 from ldabcd.dashboard.clusters_page.naming import rename
 from ldabcd.dashboard.clusters_page.scatter import own_picture
 from ldabcd.dashboard.shell.navigation import link_to
+from ldabcd.dashboard.shell.running import running_job, start_run
 from ldabcd.dashboard.shell.state import cached, visit
 from ldabcd.dashboard.shell.text import dot, md
 from ldabcd.dashboard.shell.widgets import Choice, pick_cluster, pick_page, show_figure, show_picture_notes
 from ldabcd.dashboard.weights_page.subject import Subject
-from ldabcd.data.wording import percent
+from ldabcd.data.wording import listed, percent
 from ldabcd.plots.distributions import distribution
 from ldabcd.plots.scatter import MOST_SVG_POINTS, cluster_scatter
 from ldabcd.plots.theme import REST
@@ -44,9 +45,32 @@ def show_one_cluster(run: Run) -> None:
         st.caption(f"As seen in its own columns (its PC): {cards.columns_text(run, choice.cluster, 110)}.")
         show_picture_notes(run, picture)
         link_to("weights", "Would other columns do as well?")
+        _offer_search_without(run, choice)
     _distributions(run, choice)
     show_examples(run, choice)
     offer_rows(run, choice.cluster.members, "Its rows", choice.name)
+
+
+def _offer_search_without(run: Run, choice: Choice) -> None:
+    state, weights = visit(), choice.cluster.weights
+    # Copies of a column go with it, or they would give the same cluster again.
+    aside = [p for f in run.preparation.features if weights[f.position] for p in f.positions]
+    if not (rest := set(run.preparation.positions) - set(aside)):
+        return
+
+    def search() -> None:
+        state.dataset = state.dataset and state.dataset.with_role("feature", rest)
+        start_run()
+
+    st.button(
+        "Search again without these columns",
+        type="tertiary",
+        icon=":material/search:",
+        help=f"Sets aside {listed([md(run.columns[p], 40) for p in aside])}. This run stays on Compare runs.",
+        on_click=search,
+        # The search would take in the changes too, or be of another table.
+        disabled=running_job() is not None or bool(state.changes_since(run)),
+    )
 
 
 def _finding(run: Run, choice: Choice) -> None:
