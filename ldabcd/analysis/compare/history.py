@@ -69,14 +69,14 @@ def differences(first: Run, second: Run) -> list[str]:
 def column_differences(
     first: Sequence[ColumnRole], second: Sequence[ColumnRole]
 ) -> list[tuple[ColumnRole, ColumnRole]]:
-    """The columns of the same name that have another role or, if they are searched, another type."""
+    """The columns of the same name with another role or, if searched or outcomes, another type."""
     theirs = {column.name: column for column in second}
     pairs = [(one, theirs[one.name]) for one in first if one.name in theirs]
     return [pair for pair in pairs if _use(pair[0]) != _use(pair[1])]
 
 
 def _use(column: ColumnRole) -> object:
-    return replace(column, reason="") if shapes_search(column) else column.role
+    return replace(column, reason="") if shapes_search(column) or column.role == "outcome" else column.role
 
 
 def shapes_search(column: ColumnRole) -> bool:

@@ -1,4 +1,4 @@
-"""How a searched column is compared, and which of its cells mean no value."""
+"""How a column is compared, and which of its cells mean no value."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ldabcd.dashboard.shell.state import visit
 from ldabcd.dashboard.shell.text import md, short_names
 from ldabcd.dashboard.shell.widgets import bound
 from ldabcd.data.cells import MAX_LEVELS, column_kind
-from ldabcd.data.columns.choice import DATE_ORDERS, Choice
+from ldabcd.data.columns.choice import COUNTINGS, DATE_ORDERS, Choice
 from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.scales import band_order, usual_order
 from ldabcd.data.prepare import column_facts
@@ -30,6 +30,8 @@ _TYPE_WORDS = {
     "day-first": "Day first",
     "month-first": "Month first",
     "year-first": "Year first",
+    "clock": "Times of day",
+    "duration": "Durations",
     "date": "Dates",
     "text": "Text",
     "empty": "Empty",
@@ -54,9 +56,11 @@ def type_words(dataset: Dataset, position: int) -> str:
 
 
 def choose_type(dataset: Dataset) -> None:
-    if not (features := dataset.positions("feature")):
+    # The type of a column that says how rows are counted is chosen with the roles.
+    offered = [p for role in ("feature", "outcome", "ignored") for p in dataset.positions(role)]
+    if not (offered := [p for p in offered if dataset.roles[p].chosen_type not in COUNTINGS]):
         return
-    for position in features:
+    for position in dataset.positions("feature"):
         if dataset.roles[position].kind == "date" and (facts := _facts(dataset, position)).is_guess:
             st.warning(
                 f"No date in **{md(facts.name)}** shows whether the day or the month comes first, so they "
@@ -65,7 +69,7 @@ def choose_type(dataset: Dataset) -> None:
             )
     with st.expander("Change a column's type", icon=":material/category:", key="types"):
         names = short_names([column.name for column in dataset.roles])
-        position = st.selectbox("Column", features, format_func=names.__getitem__, key="typed_column")
+        position = st.selectbox("Column", offered, format_func=names.__getitem__, key="typed_column")
         facts = _facts(dataset, position)
         if len(options := _options(facts)) < 2:
             st.caption(f"This column can only be compared as {type_words(dataset, position).lower()}.")
@@ -99,6 +103,8 @@ def _facts(dataset: Dataset, position: int) -> Facts:
 def _options(facts: Facts) -> list[str]:
     if facts.notation in DATE_ORDERS:
         return list(DATE_ORDERS)
+    if facts.notation == "clock" and Facts(facts.name, facts.column).period:
+        return ["clock", "duration"]
     if facts.kind == "empty" or facts.notation != "number":
         return []
     usual, few = Facts(facts.name, facts.column), facts.distinct <= MAX_LEVELS
@@ -111,6 +117,7 @@ def _options(facts: Facts) -> list[str]:
 
 def _form(facts: Facts, options: list[str]) -> str:
     forms = ["cycle" * bool(facts.period), "ordered" * bool(facts.order), "rate" * bool(facts.step)]
+    forms.append("duration" * (facts.kind == "number"))
     return next(
         form
         for form in (*forms, facts.notation * (facts.kind == "date"), facts.kind, options[0])
@@ -126,8 +133,9 @@ def _take_form(position: int, facts: Facts, form: str) -> None:
         span = numbers.high - numbers.low
         _keep(position, facts, form=None, period=next((p for p in _USUAL_PERIODS if span <= p), span))
     else:
-        # A rate, and words that go round, are what the column is taken for when nothing is said.
-        _keep(position, facts, form=None if form in ("rate", "cycle") else form, period=0)
+        # A rate, a time of day and words that go round are what the column is taken for when nothing is said.
+        said = {"rate": None, "cycle": None, "clock": None, "duration": "number"}.get(form, form)
+        _keep(position, facts, form=said, period=0)
 
 
 def _choose_gaps(facts: Facts, position: int) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
+from ldabcd.analysis.outcomes import run_outcomes
 from ldabcd.dashboard.shell.dataset import Dataset
 from tests.dashboard import driving
 from tests.planted import blobs
@@ -73,6 +74,25 @@ def test_each_guess_can_be_overruled_and_a_log_summed_up():
     app.button(key="one_row_per").click().run()
     dataset = app.session_state["visit"].dataset
     assert (len(dataset.table), dataset.source.one_row_per) == (50, "user_id") and not app.exception
+
+
+def test_an_outcome_read_as_a_time_of_day_can_be_made_a_duration_with_no_new_search():
+    table = blobs().assign(calls=[f"0:{n % 50:02}:10" for n in range(120)], empty=None, note="same")
+    app = driving.new_session()
+    driving.upload(app, "calls.csv", table.to_csv(index=False).encode())
+    app.multiselect(key="outcomes").set_value([calls := table.columns.get_loc("calls")]).run()
+    driving.go(driving.search(app), "data")
+    for position in (calls + 2, calls + 1, calls):
+        assert not app.selectbox(key="typed_column").set_value(position).run().exception
+    assert app.radio(key="column_type").value == "clock"
+    assert (
+        app.radio(key="column_type").set_value("duration").run().radio(key="column_type").value == "duration"
+    )
+    (run,) = driving.state(driving.search(app)).history
+    assert [outcome.name for outcome in run_outcomes(run)] == ["calls (seconds)"]
+    driving.go(app, "data").selectbox(key="typed_column").set_value(calls).run()
+    app.radio(key="column_type").set_value("clock").run()
+    assert driving.state(app).dataset.roles[calls].chosen_type is None
 
 
 def test_a_name_that_the_search_counted_by_can_be_overruled():
