@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, count
+from itertools import accumulate
 
 import numpy as np
 
@@ -82,20 +82,3 @@ def merge_target(keys: Collection[str], key: str) -> str:
     """The lowest node that holds this one and another; the root's empty key if no lower one does."""
     shared = (k for k in reversed(lineage(key)) if sum(other.startswith(k) for other in keys) > 1)
     return next(shared, "")
-
-
-def numbered(keys: Sequence[str], before: Mapping[str, int], own: Sequence[str]) -> dict[str, int]:
-    """A number for each node, given largest first.
-
-    One that stays keeps its number, and one made of ``own`` clusters takes the lowest of theirs. Any other
-    takes over from a node that went, or else takes a number that no own cluster will want back.
-    """
-    numbers = {key: before[key] for key in keys if key in before}
-    for key in keys:
-        if held := [position for position, other in enumerate(own) if other.startswith(key)]:
-            numbers.setdefault(key, held[0])
-    for key in keys:
-        taken = set(numbers.values())
-        went = sorted(set(before.values()) - taken)
-        numbers.setdefault(key, went[0] if went else next(n for n in count(len(own)) if n not in taken))
-    return numbers
