@@ -4,7 +4,8 @@
 
 Each table is searched whole and on three resamples, each time with another seed. Steadiness is the adjusted
 Rand index between two answers, on the rows that both had. Two empty answers are not counted, and an empty one
-agrees with no other. The tables are those of Rdatasets with 150 to 8,000 rows and 6 to 30 columns, in the
+agrees with no other. A cluster is found again if another answer has one within the default θ.
+The tables are those of Rdatasets with 150 to 8,000 rows and 6 to 30 columns, in the
 order of a hash of their names, and only one of each shape.
 """
 
@@ -16,7 +17,8 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
-from itertools import combinations, islice
+from itertools import chain, combinations, islice, pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,8 +27,11 @@ from peers import print_figures, print_row
 from sklearn.metrics import adjusted_rand_score
 
 from ldabcd import LDABCD
+from ldabcd.engine.guided.candidate import same
+from ldabcd.parameters import DEFAULTS
 
 SEARCHES = 4
+VOTES = (0, 0.25, 0.5, 0.75, 1, np.inf)  # the bands' lower ends
 
 
 def tables() -> Iterator[pd.DataFrame]:
@@ -38,6 +43,18 @@ def tables() -> Iterator[pd.DataFrame]:
         if table is not None and table.shape not in shapes:
             shapes.add(table.shape)
             yield table.drop(columns="rownames", errors="ignore")
+
+
+def recurrences(table: pd.DataFrame) -> list[tuple[float, float]]:
+    """For each cluster that a seed finds in the whole table: its votes, and how often others find it."""
+    warnings.simplefilter("ignore")
+    fits = [LDABCD(random_state=seed, n_jobs=1).fit(table).clusters_ for seed in range(SEARCHES)]
+    masks = {c: np.isin(np.arange(len(table)), c.members) for clusters in fits for c in clusters}
+
+    def share(mask: np.ndarray, others: list[Any]) -> float:
+        return float(np.mean([any(same(mask, masks[c], DEFAULTS["theta"]) for c in fit) for fit in others]))
+
+    return [(c.votes, share(masks[c], fits[:i] + fits[i + 1 :])) for i, fit in enumerate(fits) for c in fit]
 
 
 def measured(table: pd.DataFrame) -> tuple[float, float, bool]:
@@ -60,11 +77,17 @@ def measured(table: pd.DataFrame) -> tuple[float, float, bool]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", type=int, default=360)
+    chosen = list(islice(tables(), parser.parse_args().tables))
     with ProcessPoolExecutor() as pool:
-        figures = np.array(list(pool.map(measured, islice(tables(), parser.parse_args().tables))))
+        figures = np.array(list(pool.map(measured, chosen)))
+        votes, again = np.array(list(chain.from_iterable(pool.map(recurrences, chosen)))).T
     print_row("Tables", "Steadiness", "Searches with clusters", "Tables that gain or lose all", header=True)
     for name, half in zip(("First half", "Second half"), np.array_split(figures, 2), strict=True):
         print_figures(name, np.nanmean(half, axis=0), 2)
+    print_row("Votes", "Clusters", "Found again with another seed", header=True)
+    for low, high in pairwise(VOTES):
+        band = again[(low <= votes) & (votes < high)]
+        print_row(f"From {low:.0%}", f"{len(band):,}", f"{band.mean():.0%}")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from ldabcd.run.regroup import is_hand_made, supported_result
 _KINDS = {"gap": "Has a gap", "overlap": "Touches others", "cut": "Segment"}
 # A group recurs if at least three agents in four found it.
 _RECURS = 0.75
+_UNSTEADY = "But under three agents in four found it, so another seed may join, split or lose it."
 
 
 def kind_text(evidence: Evidence) -> str:
@@ -23,10 +24,15 @@ def recurs(cluster: Cluster) -> bool:
     return cluster.votes >= _RECURS
 
 
+def is_unsteady(cluster: Cluster) -> bool:
+    """Whether it has evidence, yet other seeds often draw it otherwise. False without a vote."""
+    return cluster.evidence.strong and cluster.votes < _RECURS
+
+
 def standing_text(cluster: Cluster) -> str:
     """How far it can be relied on, in a few words that follow its kind."""
     if cluster.evidence.strong:
-        return f"{cluster.evidence.verdict} evidence"
+        return f"{cluster.evidence.verdict} evidence" + ", but unsteady" * is_unsteady(cluster)
     return "recurs, but no gap shown" if recurs(cluster) else "may be chance"
 
 
@@ -39,7 +45,9 @@ def votes_text(run: Run, cluster: Cluster) -> str:
 
 
 def evidence_text(cluster: Cluster) -> str:
-    """The evidence in a sentence or two, which give a steady segment its due."""
+    """The evidence in a sentence or two, with what the votes add to it."""
+    if is_unsteady(cluster):
+        return f"{cluster.evidence.sentence} {_UNSTEADY}"
     if cluster.evidence.strong or not recurs(cluster):
         return cluster.evidence.sentence
     return "It recurs, but no gap could be shown at its edge: take it as a segment, not a natural group."

@@ -85,7 +85,7 @@ def _against_alike(run: Run, cluster: Group) -> str:
 def _text(wording: Wording) -> str:
     is_ratio = wording.contrast.values.divisor is not None  # which a divisor of zero leaves without a value
     if wording.word:
-        figures = "{}, others mostly {}".format(*wording.ranges)
+        figures = "mostly {}, others {}".format(*wording.ranges)
     else:
         figures = "{}, others {}".format(*map(percent, wording.shares))
         figures += (", of rows with a ratio" if is_ratio else ", blanks aside") * any(wording.blanks)

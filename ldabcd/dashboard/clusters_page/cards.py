@@ -25,8 +25,8 @@ from ldabcd.run.record import Run
 # The colour and icon for each kind of evidence.
 _BADGES = {"gap": ("green", "verified"), "overlap": ("blue", "join_inner"), "cut": ("orange", "pie_chart")}
 VOTING = (
-    "Each agent searches on its own. It has found a group if one of its own has nearly the same rows, within "
-    "the merge tolerance θ. That shows how steady the group is, and is no test against chance."
+    "How many agents arrived at nearly the same rows, within the merge tolerance θ. About that share of "
+    "searches with another seed would find the group too. It is no test against chance."
 )
 
 

@@ -20,10 +20,10 @@ _GUIDED_STEPS = (
     "agents most often keep together. That gives the hierarchy.",
     "**Test the borders.** Two groups stay apart if the border between them is emptier than one population "
     "would leave it. A valley shallower than θ is no border. A border that could be chance alone counts only "
-    "if another cannot, or if the groups are tighter than those of random tables like this one.",
+    "if most agents found both groups, and they agree that the table has groups.",
     "**Look inside.** Unless the explorer share is 1, agents look for finer clusters within those found.",
-    "**Count the votes.** An agent has found a cluster if one of its own is within θ of it. Each card says "
-    "how many did.",
+    "**Count the votes.** Each agent nests and tests with three others, and the most typical answer stands. "
+    "Each card says how many agents arrived within θ of its cluster.",
 )
 _PAPER = (
     "In **the paper's {name} search**, agents walk among similar rows under different column weights, and "

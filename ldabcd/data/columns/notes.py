@@ -129,10 +129,7 @@ def person_note(name: str, space: VectorSpace) -> str:
 
 
 def shared_note(names: Sequence[str]) -> str:
-    return (
-        "Only wide gaps count in these columns, because their values repeat, as rounded answers, list prices "
-        f"or the figures of stores or regions would: {listed(names)}."
-    )
+    return f"Only wide gaps count in these columns, because many rows repeat their values: {listed(names)}."
 
 
 def series_doubt(name: str) -> str:

@@ -24,25 +24,25 @@ def sentence(inside, outside):
 @pytest.mark.parametrize(
     ("inside", "outside", "expected"),
     [
-        (np.arange(200, 301), np.arange(101), "v is high (205 to 295, others mostly 5 to 95)."),
-        (np.arange(101), np.arange(200, 301), "v is low (5 to 95, others mostly 205 to 295)."),
+        (np.arange(200, 301), np.arange(101), "v is high (mostly 205 to 295, others 5 to 95)."),
+        (np.arange(101), np.arange(200, 301), "v is low (mostly 5 to 95, others 205 to 295)."),
         (
             np.linspace(49, 51, 101),
             np.arange(101),
-            "v is in a narrow middle band (49.1 to 50.9, others mostly 5 to 95).",
+            "v is in a narrow middle band (mostly 49.1 to 50.9, others 5 to 95).",
         ),
         (
             np.arange(101),
             np.linspace(49, 51, 101),
-            "v is spread widely (5 to 95, others mostly 49.1 to 50.9).",
+            "v is spread widely (mostly 5 to 95, others 49.1 to 50.9).",
         ),
-        (np.arange(30, 131), np.arange(101), "v is somewhat high (35 to 125, others mostly 5 to 95)."),
+        (np.arange(30, 131), np.arange(101), "v is somewhat high (mostly 35 to 125, others 5 to 95)."),
         (
             np.linspace(24, 26, 101),
             np.arange(101),
             "v is 24.1 to 25.9 (90%, others 1%).",
         ),
-        (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (2850, others mostly 3250 to 7750)."),
+        (np.full(20, 2850), np.arange(3000, 8001, 50), "v is low (mostly 2850, others 3250 to 7750)."),
     ],
 )
 def test_a_number_column_is_placed_against_the_other_rows(inside, outside, expected):
@@ -50,14 +50,14 @@ def test_a_number_column_is_placed_against_the_other_rows(inside, outside, expec
 
 
 def test_a_small_end_of_a_wide_range_is_not_rounded_to_zero():
-    assert "(3.2 to 31,800, " in sentence(
+    assert "(mostly 3.2 to 31,800, " in sentence(
         {"v": np.geomspace(1.93, 53_000, 101)}, {"v": np.arange(1e6, 2e6, 1e4)}
     )
 
 
 def test_ranges_are_in_the_original_units_however_small():
     text = sentence({"v": np.arange(200, 301) * 1e-12}, {"v": np.arange(101) * 1e-12})
-    assert text == "v is high (2.05e-10 to 2.95e-10, others mostly 5e-12 to 9.5e-11)."
+    assert text == "v is high (mostly 2.05e-10 to 2.95e-10, others 5e-12 to 9.5e-11)."
 
 
 def test_categories_appear_by_name():
@@ -68,7 +68,7 @@ def test_categories_appear_by_name():
 def test_dates_appear_as_dates():
     days = pd.date_range("2020-01-01", periods=202)
     text = sentence({"when": days[101:]}, {"when": days[:101]})
-    assert text == "when is late (2020-04-16 to 2020-07-15, others mostly 2020-01-06 to 2020-04-05)."
+    assert text == "when is late (mostly 2020-04-16 to 2020-07-15, others 2020-01-06 to 2020-04-05)."
 
 
 def test_the_three_most_telling_columns_come_in_order():
@@ -91,7 +91,7 @@ def test_blank_and_infinite_cells_are_named_beside_a_range():
     inside = [*range(200, 301), *[np.nan] * 30, *[np.inf] * 30]
     assert (
         sentence({"v": inside}, {"v": np.arange(101)})
-        == "v is high (205 to 295, others mostly 5 to 95; blank in 37% of the cluster)."
+        == "v is high (mostly 205 to 295, others 5 to 95; blank in 37% of the cluster)."
     )
 
 
@@ -125,7 +125,7 @@ def test_numbers_read_as_people_write_them():
         (
             pd.to_timedelta(np.arange(101), "m"),
             pd.to_timedelta(np.arange(101), "m") + pd.Timedelta(110, "m"),
-            "v is low (5 to 95 min, others mostly 115 to 205 min).",
+            "v is low (mostly 5 to 95 min, others 115 to 205 min).",
         ),
     ],
 )

@@ -78,7 +78,7 @@ def check_shares(column, inside, words, figures):
 
 
 def check_ranges(column, inside, word, figures):
-    *ends, blanks = re.fullmatch(rf"{RANGE}, others mostly {RANGE}(?:; blank in (.*))?", figures).groups()
+    *ends, blanks = re.fullmatch(rf"mostly {RANGE}, others {RANGE}(?:; blank in (.*))?", figures).groups()
     named = {side: share for share, side in re.findall(r"(\d+%) of (the cluster|others)", blanks or "")}
     assert ends[:2] != ends[2:]
     own, others = column[inside], column[~inside]

@@ -6,7 +6,7 @@ import pytest
 from ldabcd import LDABCD
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.nest import Division
-from ldabcd.engine.guided.panels import agreed, ask_panels
+from ldabcd.engine.guided.panels import Agreement, agreed, ask_panels
 from ldabcd.engine.tuning import NATS
 from tests.engine.stages import normal_groups, seen
 
@@ -38,6 +38,19 @@ def test_a_small_group_counts_for_more_than_a_few_rows_on_a_large_ones_border():
 def test_a_shallow_border_needs_nearly_all_panels_and_a_plain_one_needs_several(z, finders, stands):
     divisions = [division(THIRDS, z)] * finders + [UNDIVIDED] * (12 - finders)
     assert (agreed(divisions) is not None) == stands
+
+
+def test_votes_are_the_share_of_panels_that_reported_a_group():
+    panels = [division(THIRDS), division(2 - THIRDS), division(THIRDS // 2), UNDIVIDED]
+    three, two = Agreement(panels[0], panels), Agreement(panels[2], panels)
+    assert [three.votes([group], 0.15) for group in range(3)] == [0.5, 0.5, 0.75]
+    assert three.votes([0, 1], 0.15) == 0.75  # a node above the groups is found in its parts too
+    assert two.votes([0], 0.15) == 0.25  # a reported group is not
+
+
+def test_a_panel_that_found_no_groups_has_not_found_one_that_holds_most_rows():
+    most = division((np.arange(300) < 20) * 1)
+    assert Agreement(most, [most, UNDIVIDED]).votes([0], 0.15) == 0.5
 
 
 def asked(answers):

@@ -53,7 +53,7 @@ def test_stores_figures_neither_make_nor_hide_groups(groups_among, seed):
     second = store % 2 if groups_among == "stores" else np.arange(1200) % 2
     table[:, {"nothing": [], "sales": [3, 4], "stores": [0, 1]}[groups_among]] += 6 * second[:, None]
     model = LDABCD(random_state=0, n_jobs=1).fit(table)
-    assert model.notes_[-1].endswith("stores or regions would: x0, x1, x2.")
+    assert model.notes_[-1].endswith("repeat their values: x0, x1, x2.")
     found = {frozenset(c.members) for c in model.clusters_}
     groups = [] if groups_among == "nothing" else [set(np.flatnonzero(second == side)) for side in (0, 1)]
     assert len(found) == len(groups)
