@@ -50,6 +50,14 @@ def bent_throughout(rng: Rng, n: int, d: int) -> np.ndarray:
     return trait * rng.normal(size=d) + trait**2 * rng.normal(0, 0.5, d) + rng.normal(0, 0.6, (n, d))
 
 
+def thin_curve(rng: Rng, n: int, d: int) -> np.ndarray:
+    """Rows lie evenly along an arc, a parabola or a V: as near to a valley as one cloud gets."""
+    t = rng.uniform(-1, 1, n)
+    angle = t * rng.uniform(1.2, np.pi)
+    curve = ((np.cos(angle), np.sin(angle)), (t, t**2 * rng.uniform(0.7, 2)), (t, np.abs(t)))[rng.integers(3)]
+    return rng.normal(np.transpose(curve) @ ortho_group.rvs(d, random_state=rng)[:2], rng.uniform(0.04, 0.2))
+
+
 def bounded_trait(rng: Rng, n: int, d: int) -> np.ndarray:
     return rng.uniform(-1.7, 1.7, (n, 1)) * rng.uniform(0.5, 2, d) + rng.normal(size=(n, d))
 
@@ -113,6 +121,7 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
         (one_factor(rng, n, d) > rng.normal(0, 0.6, d)) * rng.lognormal(3, rng.uniform(0.5, 1.8), (n, d))
     ).round(2),
     "profits": lambda rng, n, d: np.exp(one_factor(rng, n, d)) * rng.normal(1, 0.5, (n, d)),
+    "thin, even curve": thin_curve,
 }
 
 

@@ -29,7 +29,12 @@ def unstriped(view: View) -> View:
 
 
 def refocused(view: View, rng: np.random.Generator) -> View | None:
-    """The view in which the groups between its plain valleys are round; None if it has no such valley."""
+    """The view in which the groups between its plain valleys are round; None if it has no such valley.
+
+    In few columns nothing drowns a valley, and a stretch would only turn a bend into one.
+    """
+    if view.is_flat:
+        return None
     noise = np.sqrt(view.dither) * rng.standard_normal(view.dither.shape, np.float32)
     noisy = view.filled + noise
     if len(groups := _between_valleys(view, np.hstack([noisy, view.dithered]))) == 1:

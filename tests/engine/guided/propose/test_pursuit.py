@@ -55,6 +55,13 @@ def test_one_cloud_has_no_valley_to_pursue(seed):
     assert refocused(seen(drowned(1, seed)[0])[2], np.random.default_rng(0)) is None
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_piles_at_a_bend_in_two_columns_are_not_pursued(seed):
+    rng = np.random.default_rng(seed)
+    angles = rng.uniform(0, 2 * np.pi, 1000)
+    assert refocused(seen(rng.normal(np.c_[np.cos(angles), np.sin(angles)], 0.05))[2], rng) is None
+
+
 @pytest.mark.filterwarnings("ignore:No clear clusters")
 def test_the_second_vote_counts_among_the_pcs_tried(monkeypatch):
     def n_tried():
