@@ -71,11 +71,8 @@ class BallSearch:
                 self._take(ball)
 
     def beside(self, groups: Sequence[Candidate]) -> list[Candidate]:
-        """The groups, and the balls that add to them. A group that is only such balls and noise is left out.
-
-        Groups know round shapes better, so beside them only a plain subspace ball counts.
-        """
-        balls = [ball for ball in self.found if not groups or (ball.is_plain and ball.in_subspace)]
+        """The groups, and the balls that add to them. A group that is only balls and noise is left out."""
+        balls = self.found
         free = ~union_of(balls, self._sample.n_rows)
         real = [g for g in groups if not (balls and is_background(self._sample, g.members & free))]
         new = [b for b in balls if not any(same(b.members, g.members, self._settings.theta) for g in real)]
@@ -96,8 +93,8 @@ class BallSearch:
             if balls and self._explain_the_table(balls):
                 self.found = balls
                 return True
-        # A division knows round groups better: a ball leaves out their tails.
-        self.found = [ball for ball in self.found if ball.in_subspace]
+        # A division knows round groups better, and unless noise surrounds it, a faint ball may be a bend.
+        self.found = [ball for ball in self.found if ball.in_subspace and ball.is_plain]
         return False
 
     def _explain_the_table(self, balls: list[Candidate]) -> bool:

@@ -2,6 +2,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
+import pytest
 
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.guided.balls import BallSearch
@@ -23,10 +24,10 @@ def ball(start, end, columns, **changes):
     return replace(Candidate(mask_of(range(start, end), 600), pc, pc, 2 * pc, CLEAR, (), True), **changes)
 
 
-def beside(balls, groups):
+def search_with(balls):
     search = BallSearch(SAMPLE, Survey.of(SAMPLE, np.arange(600)), np.ones(6, bool), SETTINGS)
     search.found = balls
-    return search.beside(groups)
+    return search
 
 
 def test_a_near_copy_and_a_core_add_nothing_in_any_order():
@@ -48,15 +49,21 @@ def test_a_loose_union_gives_way_to_its_parts():
     assert select([union, *parts]) == parts
 
 
-def test_beside_groups_only_a_subspace_ball_counts():
-    group, hidden = ball(0, 200, [0, 1], in_subspace=False, key="0"), ball(300, 400, [2, 3])
-    assert beside([hidden], [group]) == [group, hidden]
-    assert beside([replace(hidden, in_subspace=False)], [group]) == [group]
+@pytest.mark.parametrize("n_groups", [0, 1])
+@pytest.mark.parametrize("change", [{}, {"in_subspace": False}, {"evidence": replace(CLEAR, kind="overlap")}])
+def test_where_the_other_rows_are_no_noise_only_a_plain_subspace_ball_counts(change, n_groups):
+    groups, hidden = (
+        [ball(0, 200, [0, 1], in_subspace=False, key="0")] * n_groups,
+        ball(300, 400, [2, 3], **change),
+    )
+    search = search_with([hidden])
+    assert not search.settle()
+    assert search.beside(groups) == groups + [hidden] * (not change)
 
 
 def test_a_group_that_is_only_noise_around_balls_is_left_out():
     hidden, rest = ball(0, 200, [0, 1]), ball(200, 600, [], in_subspace=False, key="1")
-    assert beside([hidden], [rest]) == [hidden]
+    assert search_with([hidden]).beside([rest]) == [hidden]
 
 
 def test_near_copies_become_the_better_one_and_a_nested_set_stays():
