@@ -119,7 +119,7 @@ def _compile_dividing() -> None:
     view = View.of(sample, rows := np.arange(60), sample.salience, 1.0)
     assert view is not None
     fit_mixture(view.points, k_means(view.points, 2, rng)[0], view.floor, 1)
-    find_saddle(discriminant(view, rows, 30).ridge, 0.0, 1.0)
+    find_saddle(discriminant(view, rows, 30).ordered, 0.0, 1.0)
 
 
 _PARTS = {"search": _compile_search, "dividing": _compile_dividing}

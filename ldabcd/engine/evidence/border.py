@@ -59,9 +59,9 @@ class BorderTest:
         kept = min(1 - left_first / len(first), (n_high - left_first) / len(second))
         if kept <= 0.5 or min(n_high, len(rows) - n_high) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        saddle = find_saddle(line.ridge, 0.0, tuning.SADDLE_FULLEST)
+        saddle = find_saddle(line.ordered, 0.0, tuning.SADDLE_FULLEST, line.piling)
         evidence = evidence_of("saddle", saddle, log_tries)
-        if not evidence.strong and self._is_close_call(rows, high, line.ridge, saddle):
+        if not evidence.strong and self._is_close_call(rows, high, line.ordered, saddle):
             evidence = replace(evidence, kind="overlap", strong=True)
         if not (evidence.strong and view.is_flat) or (is_broken and evidence.score >= 0):
             return evidence
@@ -84,24 +84,24 @@ class BorderTest:
         return along_paths < tuning.UNFOLDED * straight
 
     def _is_close_call(
-        self, rows: np.ndarray, is_high: np.ndarray, ridge: np.ndarray, saddle: Valley
+        self, rows: np.ndarray, is_high: np.ndarray, ordered: np.ndarray, saddle: Valley
     ) -> bool:
-        """Whether two humps with a dip between them lie on the ridge.
+        """Whether two humps with a dip between them lie on the line.
 
         In many columns nearly every group has some such texture, so there it must explain much of the table.
         """
         view = self._view
         if not saddle.z >= tuning.CLOSE_Z[view.is_flat]:
             return False
-        low, high = ridge[ridge <= 0], ridge[ridge > 0]
+        low, high = ordered[ordered <= 0], ordered[ordered > 0]
         (low_mean, low_spread), (high_mean, high_spread) = _mean_and_spread(low), _mean_and_spread(high)
         apart = 2 * (high_mean - low_mean) / (high_spread + low_spread)
-        if (apart - _NORMAL_HALVES) * len(ridge) ** 0.5 < tuning.CLOSE_HUMPS[view.is_flat]:
+        if (apart - _NORMAL_HALVES) * len(rows) ** 0.5 < tuning.CLOSE_HUMPS[view.is_flat]:
             return False
         if view.is_flat:
             return min(len(low), len(high)) >= 3 * tuning.LEAST_ROWS
         shift = view.points[rows[~is_high]].mean(axis=0) - view.points[rows[is_high]].mean(axis=0)
-        return bool(shift @ shift * len(low) * len(high) / len(ridge) >= tuning.MAJOR_SHARE * self._scatter)
+        return bool(shift @ shift * len(low) * len(high) / len(rows) >= tuning.MAJOR_SHARE * self._scatter)
 
     def is_convex(self, rows: np.ndarray) -> bool:
         """Whether the midpoints between a group's rows lie among its rows. In many columns they always do."""

@@ -11,27 +11,28 @@ from scipy.constants import golden
 from scipy.special import ndtri
 
 from ldabcd.engine import tuning
-from ldabcd.engine.core.kernel import brief_kernel, fast_kernel
+from ldabcd.engine.core.kernel import fast_kernel
+from ldabcd.engine.evidence.bend import fit_parabola, widening
+from ldabcd.engine.evidence.valley import saddle_windows
 from ldabcd.engine.points.view import View
 
 _REDRAWS = 12
 _DRAWS = 6  # of the dither, for each row
-_EVEN_SQUARE = 0.8  # the variance of a standardised position's square, for rows spread evenly along a line
 
 
 @dataclass(frozen=True)
 class Line:
     """Some rows' positions ``along`` a direction, and the boundary between their two sides.
 
-    The rows' ridge is a parabola over the line. ``ridge`` has their distances from the boundary along it, in
-    order, as the dither leaves them on average. On the line itself the ends of an arc would pile up, and one
-    draw of dither would add its own dips.
+    ``ordered`` has their distances from the boundary, as the dither leaves them on average: one draw of it
+    would add its own dips. A bend makes them ``piling`` times as dense at the sides' medians.
     """
 
     direction: np.ndarray
     along: np.ndarray
     boundary: float
-    ridge: np.ndarray
+    ordered: np.ndarray
+    piling: float
 
 
 @cache
@@ -49,16 +50,21 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     out, so only the coarsest one's dither is kept. Shared figures keep theirs: they repeat together.
     """
     along, direction = np.empty(len(rows)), np.empty(view.points.shape[1])
-    draws, ridge = np.empty(len(rows) * _DRAWS, np.float32), np.empty(len(rows))
+    draws, across = np.empty(len(rows) * _DRAWS, np.float32), np.zeros(len(rows))
     dither = view.dither, view.turn, view.dither_by_dimension, view.is_shared | view.is_flat, _even_normals()
     n_axes = max(4, len(rows) // tuning.ROWS_AN_AXIS)
-    boundary, curvature = _fit(
-        view.points, rows, n_first, view.floor, n_axes, dither, along, direction, draws
+    boundary, curvature, blur = _fit(
+        view.points, rows, n_first, view.floor, n_axes, dither, along, across, direction, draws
     )
     draws.sort()
-    # Few columns show their shapes to the neighbour graph, and tied values bend with no ridge to follow.
-    _arc_lengths(draws, 0.0 if view.is_flat else view.measured_share * curvature, ridge)
-    return Line(direction, along, boundary, ridge)
+    ordered, piling = draws[_DRAWS // 2 :: _DRAWS].astype(float), 1.0
+    if not view.is_flat:  # few columns show their bends to the neighbour graph
+        low, high, reach = saddle_windows(ordered, 0.0)
+        # A parabola's slant is known from few rows, and the widths from many, for any curve.
+        curvature *= view.measured_share  # tied values bend with no ridge to follow
+        slant = math.sqrt(math.hypot(1, curvature * low) * math.hypot(1, curvature * high))
+        piling = max(slant, widening(along - boundary, across, blur, low, high, reach))
+    return Line(direction, along, boundary, ordered, piling)
 
 
 @fast_kernel
@@ -70,10 +76,11 @@ def _fit(
     n_axes: int,
     dither: tuple[np.ndarray, ...],
     along: np.ndarray,
+    across: np.ndarray,
     direction: np.ndarray,
     draws: np.ndarray,
-) -> tuple[float, float]:
-    """Fill in the last three, and return the boundary and the curvature.
+) -> tuple[float, float, float]:
+    """Fill in the last four, and return the boundary, the curvature and the dither's variance ``across``.
 
     It is one call, since the panels' threads would queue for the GIL between several short ones.
     """
@@ -91,7 +98,14 @@ def _fit(
                 inverse[a, b] += axes[a, axis] * axes[b, axis] / (spreads[axis] + 1e-6 * spreads[-1] + 1e-30)
     boundary = _redraw(centred, inverse, n_first, along, direction)
     _draw(rows, along, boundary, direction, dither, draws)
-    return boundary, _curvature(centred, along)
+    normal, blur = np.zeros(width), 0.0
+    curvature = fit_parabola(centred, inverse, along, normal)
+    for a in range(width):
+        for i in range(len(rows)):
+            across[i] += normal[a] * centred[a, i]
+        for b in range(width):
+            blur += 2 * normal[a] * floor[a, b] * normal[b]
+    return boundary, curvature, blur
 
 
 @fast_kernel
@@ -144,44 +158,6 @@ def _draw(
             variance += own[dimension] * weights[dimension]
         for draw in range(_DRAWS):
             draws[i * _DRAWS + draw] = along[i] - boundary + math.sqrt(variance) * normals[i, draw]
-
-
-@brief_kernel
-def _arc_lengths(ordered: np.ndarray, curvature: float, lengths: np.ndarray) -> None:
-    """Along a parabola, for the middle one of every ``_DRAWS`` positions."""
-    for i in range(len(lengths)):
-        lengths[i] = ordered[i * _DRAWS + _DRAWS // 2]
-        if curvature:
-            slope = lengths[i] * curvature
-            lengths[i] = (slope * math.sqrt(1 + slope**2) + math.asinh(slope)) / (2 * curvature)
-
-
-@fast_kernel
-def _curvature(points: np.ndarray, along: np.ndarray) -> float:
-    """Of the parabola that fits centred points (axes × rows) best, less what their scatter would give.
-
-    Rows at two places say little about a curve between them, so the emptier the middle, the less it counts.
-    """
-    m, mean, variance, skew, squares = len(along), 0.0, 0.0, 0.0, 0.0
-    for i in range(m):
-        mean += along[i] / m
-    for i in range(m):
-        variance += (along[i] - mean) ** 2 / m
-        skew += (along[i] - mean) ** 3 / m
-    spread, line, square = math.sqrt(variance) + 1e-30, np.empty(m), np.empty(m)
-    for i in range(m):
-        line[i] = (along[i] - mean) / spread
-        square[i] = line[i] ** 2 - 1 - line[i] * skew / spread**3
-        squares += square[i] ** 2
-    speed, turning, bending, scatter, scale = 1e-30, 0.0, 0.0, 0.0, max(squares, _EVEN_SQUARE * m)
-    for a in range(len(points)):
-        heading = bend = 0.0
-        for i in range(m):
-            heading, bend = heading + points[a, i] * line[i] / m, bend + points[a, i] * square[i] / scale
-            scatter += points[a, i] ** 2 / m
-        speed, turning, bending = speed + heading**2, turning + heading * bend, bending + bend**2
-    across = bending - turning**2 / speed - (scatter - speed) * squares / scale**2
-    return 2 * math.sqrt(max(across, 0.0) / speed) / spread
 
 
 @fast_kernel

@@ -16,6 +16,7 @@ _NARROWER = 4
 _BINS, _SPAN = 200, 2
 # Half the width of the three fixed windows, as a share of the distance between two groups' centres.
 _SADDLE_WINDOW = 0.24
+_BOX = 2 / 3  # the width of a box with such a window's area, as a share of the window's
 
 _Measured = tuple[float, float, float, float]
 
@@ -34,14 +35,21 @@ class Valley:
     tested: int = 0
 
 
-def find_saddle(ordered: np.ndarray, boundary: float, fullest: float) -> Valley:
+def find_saddle(ordered: np.ndarray, boundary: float, fullest: float, piling: float = 1.0) -> Valley:
     """The density at the boundary, against the least that one mode allows between the sides' medians.
 
     With three windows fixed beforehand there is little to allow for, which suits small, touching groups.
     The least is a power mean (−½) of the medians' densities: true of tails as heavy as Cauchy's.
+    A bend may have raised those densities by a factor, its ``piling``.
     """
-    measured: _Measured = _saddle(ordered, float(boundary), fullest)
-    return Valley(*measured, len(ordered))
+    z, observed, expected, fullness = _saddle(ordered, float(boundary), fullest / piling)
+    return Valley(z, observed, expected / piling, fullness * piling, len(ordered))
+
+
+def saddle_windows(ordered: np.ndarray, boundary: float) -> tuple[float, float, float]:
+    """The two sides' medians, and how far from them a saddle's rows are counted."""
+    low, high = _medians(ordered, boundary)
+    return low, high, _BOX * _SADDLE_WINDOW * (high - low)
 
 
 def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:
@@ -77,7 +85,7 @@ def _saddle(x: np.ndarray, boundary: float, fullest: float) -> _Measured:
         window, place, scale, count, boxed = windows[w], places[w], 1 / width, 0.0, 0
         for i in range(len(x)):
             window[i] = max(1 - ((x[i] - place) * scale) ** 2, 0.0)
-            boxed += abs(x[i] - place) < 2 / 3 * width  # a box with the window's area
+            boxed += abs(x[i] - place) < _BOX * width
         for weight in window:
             count += weight
         counts[w], whole_rows[w] = count, boxed

@@ -98,4 +98,13 @@ def test_two_tilted_groups_are_not_taken_for_the_ends_of_an_arc():
     X[:, 1] += 4 * (np.abs(X[:, 0]) - 6)
     view = seen(X)[2]
     line = discriminant(view, np.concatenate(sides(labels[view.rows] == 0)), 25)
-    assert np.ptp(line.ridge) < 1.2 * np.ptp(line.along)
+    assert line.piling < 1.2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_even_arc_in_many_columns_shows_no_dip_though_its_ends_pile_up_on_a_line(seed):
+    rng = np.random.default_rng(seed)
+    angles = rng.uniform(-2, 2, 3000)
+    X = rng.normal(np.c_[np.sin(angles), np.cos(angles), np.zeros((3000, 4))], 0.2)
+    assert np.mean(np.abs(X[:, 0]) < 0.2) < 0.7 * np.mean(np.abs(X[:, 0] - 0.8) < 0.2)
+    assert not border(X, angles < 0).strong
