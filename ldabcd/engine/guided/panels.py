@@ -51,7 +51,7 @@ def ask_panels(
     if tasks and not _are_alike(divisions):
         divisions += yield tasks
     division = agreed(divisions)
-    return division and Agreement(division, divisions)
+    return Agreement(division, divisions) if division else None
 
 
 def agreed(divisions: Sequence[Division]) -> Division | None:
