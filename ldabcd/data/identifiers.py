@@ -77,7 +77,7 @@ _MOMENT_WORDS = {
 }
 _PERIOD = re.compile(r"\w*(year|yr|quarter|month|week|day|period|time)s?|t")
 # Not "years" or "hours per week", which are amounts.
-_TIME_INDEX = re.compile(r"(year|yr|quarter|month|week|day|period|wave|trend|time)( ?of \w+)?")
+_TIME_INDEX = re.compile(r"(year|yr|quarter|month|week|day)( ?of \w+)?|period|wave|trend|time")
 # Fewer periods are as plain in a description as any category. Durations repeat less often than periods.
 _LEAST_PERIODS, _MANY_ROWS = 5, 10
 # The share of a key's values that have the same number of rows. Sorted measurements stay far below it: of
@@ -115,6 +115,8 @@ def dates_the_rows(values: Facts) -> bool:
     """Whether a number is a calendar year, or counts periods that many rows share."""
     if values.kind != "number" or values.period or values.distinct < _LEAST_PERIODS:
         return False
+    if {"per", "birth", "born"} & set(values.name_words):  # a rate, or an age
+        return False
     if {"year", "yr", "date"} & set(values.name_words) and 1800 <= values.low <= values.high <= 2100:
         return True
     is_shared = values.fill >= 0.5 and values.count >= _MANY_ROWS * values.distinct
@@ -136,11 +138,11 @@ def is_joined_key(values: Facts, others: Collection[Facts]) -> bool:
         return False
     rows = spaced(np.flatnonzero(values.numbers < values.low + _PROBED_KEYS), 10 * _PROBED_KEYS)
     rows = rows[np.argsort(values.numbers[rows])]
-    own = [_is_own_fact(values.numbers[rows], other.numbers[rows]) for other in others if other is not values]
-    return sum(own) >= 2
+    keys, rivals = values.numbers[rows], (other for other in others if other is not values)
+    return sum(_is_own_fact(keys, other.numbers[rows], other.kind == "number") for other in rivals) >= 2
 
 
-def _is_own_fact(keys: np.ndarray, cells: np.ndarray) -> bool:
+def _is_own_fact(keys: np.ndarray, cells: np.ndarray, is_measured: bool) -> bool:
     """Whether cells are constant within each of the sorted keys, not by chance, and jump between them."""
     known = ~np.isnan(cells)
     is_tied, steps = np.diff(keys[known]) == 0, np.diff(cells[known])
@@ -148,9 +150,13 @@ def _is_own_fact(keys: np.ndarray, cells: np.ndarray) -> bool:
         return False
     each = cells[known][np.append(True, ~is_tied)]
     tying = np.square(np.unique(each, return_counts=True)[1] / len(each)).sum()
+    changes = np.diff(each) != 0
     # Unrelated values differ by twice their variance; bands or a smooth function of a quantity by far less.
-    jumps = np.mean(np.diff(each) != 0) > _JUMPING and np.square(np.diff(each)).mean() > each.var() / 2
-    return bool(jumps and tying ** is_tied.sum() < _BY_CHANCE)
+    # Words have no distances, but a quantity's names or bands never come back.
+    jumps = (
+        np.square(np.diff(each)).mean() > each.var() / 2 if is_measured else changes.sum() >= len(set(each))
+    )
+    return bool(changes.mean() > _JUMPING and jumps and tying ** is_tied.sum() < _BY_CHANCE)
 
 
 def identifier_reason(values: Facts, has_y: bool = False) -> str | None:

@@ -31,9 +31,10 @@ _CLASS_WORD = re.compile(
 # Only as the whole name: "type" may be the answer, while "fuel_type" is a property.
 _WEAK_CLASS_NAME = re.compile(r"y|group|type|kind|category|segment|response|result|status")
 _OUTCOME_NAME = re.compile(
-    r"((is|has|did|customer) )?(churn(ed)?|attrition|exited|converted|default(ed)?"
-    r"|left|survived|died|dead|death)( (flag|label|value))?"
+    r"((is|has|did|customer) )?(churn(ed)?|attrition|exited|converted|defaulted"
+    r"|survived|died|dead|death)( (flag|label|value))?"
 )
+_TRAVEL_CLASS = re.compile(r"(passenger|ticket|cabin|travel) class")  # a property, and not the answer
 _TARGET_NAME = re.compile(r"target|label|outcome")
 # In plain words, or as the large public surveys name theirs.
 _DESIGN_WEIGHT = re.compile(
@@ -87,10 +88,9 @@ def suggest_roles(
         for p, (n, c) in enumerate(zip(table.columns, columns_of(table), strict=True))
     ]
     has_y = any(values.name_words == ["y"] for values in facts)
-    has_outcome = any(_is_outcome(" ".join(values.name_words), values) for values in facts)
     roles, claims = [], {}
     for position, (name, values) in enumerate(zip(table.columns, facts, strict=True)):
-        role, reason, claim = _judge(values, declared.get(str(name)), has_y, has_outcome)
+        role, reason, claim = _judge(values, declared.get(str(name)), has_y)
         kind = values.kind if values.count else "empty"
         roles.append(ColumnRole(name, role, reason, kind, values.order, values.chosen))
         if claim:
@@ -185,7 +185,7 @@ def _feature_reason(values: Facts) -> str:
     return "It holds a few categories."
 
 
-def _judge(values: Facts, declared: object, has_y: bool, has_outcome: bool) -> tuple[Role, str, int]:
+def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int]:
     """A column's role judged alone, the reason, and the strength of its claim to be the label."""
     words = values.name_words
     seldom_repeats = values.kind == "text" and values.distinct > 0.8 * values.count
@@ -213,12 +213,11 @@ def _judge(values: Facts, declared: object, has_y: bool, has_outcome: bool) -> t
         return "ignored", "It holds dates or times.", 0
     if _is_outcome(" ".join(words), values):
         return "outcome", "Its name suggests a result to compare the clusters on.", 0
-    # Beside "survived", a passenger's class is a property, and not the answer.
-    if (claim := _class_claim(words, values)) and not (has_outcome and words[1:][-1:] == ["class"]):
+    if (claim := _class_claim(words, values)) and not _TRAVEL_CLASS.fullmatch(" ".join(words)):
         return "label", "Its name and values suggest known classes.", claim
     if reason := identifier_reason(values, has_y):
         if has_few_codes(values):
-            return "ignored", "It holds a few codes. To search them, give it the type category.", 0
+            return "ignored", "It holds a few codes. They can be searched as a category.", 0
         return "identifier", reason, 0
     if is_name_like:
         return "identifier", "It is text that differs in nearly every row.", 0

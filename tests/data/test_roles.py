@@ -42,7 +42,8 @@ def roles_of(table):
         ("store_id", np.arange(N) % 20, "identifier"),
         ("patient_id", CODES, "identifier"),
         ("msisdn", 447_700_900_000 + DISTINCT, "identifier"),
-        *((name, CODES > 1, "outcome") for name in ("left", "Survived", "died")),
+        *((name, CODES > 1, "outcome") for name in ("Survived", "died")),
+        *((name, CODES > 1, "feature") for name in ("left", "default")),
         ("left", DISTINCT, "feature"),
         ("type", np.where(np.arange(N) % 4, None, WORDS), "feature"),
         ("type", np.where(np.arange(N) % 12, "red", WORDS), "feature"),
@@ -262,10 +263,17 @@ def test_a_panels_key_and_a_month_are_told_from_quantities(name, values, role):
 def test_a_passengers_class_beside_an_outcome_is_a_feature():
     table = table_with("passengerClass", WORDS).assign(survived=FRACTIONS[:, 0] > 0)
     assert roles_of(table) == ["feature"] * 4 + ["outcome"]
+    assert roles_of(table.rename(columns={"passengerClass": "true_class"}))[1] == "label"
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [("sector", "category"), ("Diet", "category"), ("healthy diet", "number")]
+    ("name", "kind"),
+    [
+        ("sector", "category"),
+        ("Diet", "category"),
+        ("healthy diet", "number"),
+        ("trust private sector", "number"),
+    ],
 )
 def test_a_factors_codes_are_categories(name, kind):
     assert suggest_roles(table_with(name, CODES))[1].kind == kind
@@ -302,3 +310,10 @@ def test_a_number_with_which_others_repeat_is_a_key_and_is_counted_once():
 )
 def test_a_quantity_with_columns_that_follow_from_it_is_no_key(pair):
     assert roles_of(families(*pair))[0] == "feature"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_grade_with_its_name_and_its_band_is_no_key_in_any_order_of_rows(seed):
+    grades = np.random.default_rng(seed).integers(1, 17, 400)
+    names, bands = np.array(list("qwertyuiopasdfghj"))[grades], np.array(list("vwxyzab"))[grades // 3]
+    assert roles_of(pd.DataFrame({"grade": grades, "title": names, "band": bands}))[0] == "feature"

@@ -188,5 +188,5 @@ def _range_text(values: Values, low: float, high: float) -> str:
     if values.form != "number":
         return f"{values.text(low, step, -1)} to {values.text(high, step, 1)}"
     step = min(step, max(abs(low), abs(high)) / 100)
-    steps = [step if low < 0 < high else min(step, abs(end) / 10) for end in (low, high)]
+    steps = [min(step, abs(end) / 10) for end in (low, high)]
     return f"{values.text(low, steps[0], -1).removesuffix(values.unit)} to {values.text(high, steps[1], 1)}"

@@ -201,6 +201,6 @@ def _keep(position: int, facts: Facts, **parts: Any) -> None:
         st.toast(md(str(error)), icon=":material/error:")
         return
     if choice == Choice("category"):
-        untyped = dataset.with_type(position, None)
+        untyped = state.dataset.with_type(position, None)
         if type_words(untyped, position) == _TYPE_WORDS["category"]:
             state.dataset = untyped

@@ -39,10 +39,10 @@ MOST_RELATED, _SCREENED_ROWS = 100, 200
 COUNT_WORDS = {"n", "num", "number", "count", "of", "per", "total", "on", "in", "to", "at", "by", "from"}
 _CATEGORY_WORD = re.compile(
     r"region|channel|type|category|code|colou?r|country|state|city|district|race|ethnicity|religion|origin"
-    r"|department|brand|occupation|nationality|sector"
+    r"|department|brand|occupation|nationality"
 )
-# An experiment's factors, only as the whole name: "healthy diet" may be a rating.
-_FACTOR_NAME = re.compile(r"diet|treatment|trt|site|block|batch")
+# Only as the whole name: "healthy diet" may be a rating.
+_FACTOR_NAME = re.compile(r"diet|treatment|trt|site|batch|sector")
 # "Time" alone may be the time of day, and so may "hold" or "travel" alone.
 _DURATION_NAME = re.compile(
     r"\b(duration|elapsed|wait|length|runtime|pace|lap|spent|taken|aht"

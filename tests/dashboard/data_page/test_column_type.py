@@ -52,6 +52,11 @@ def test_reading_the_file_again_keeps_the_types_that_still_fit():
     assert [column.chosen_type for column in again.roles] == [None, None, None, "category"]
 
 
+def test_an_ignored_column_is_searched_once_it_has_a_type():
+    dataset = Dataset.of_file("shops.csv", CONTENT.replace(b"floor", b"store_id"), {})
+    assert [d.roles[3].role for d in (dataset, dataset.with_type(3, "category"))] == ["ignored", "feature"]
+
+
 def test_each_guess_can_be_overruled_and_a_log_summed_up():
     rng = np.random.default_rng(0)
     steps = np.digitize(rng.normal(size=(300, 1)) + rng.normal(0, 0.5, (300, 3)), [-0.8, 0, 0.8])
