@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
-from ldabcd.engine.core.kernel import fast_kernel
+from ldabcd.engine.core.kernel import brief_kernel, fast_kernel
 
 _EVEN_SQUARE = 0.8  # the variance of a standardised position's square, for rows spread evenly along a line
-_LEAST_ROWS = 5  # in a window, for a slope and a spread around it
+# In a window. The bend's direction is fitted to the same rows, so a few can seem a third as wide as they are.
+_LEAST_ROWS = 15
 
 
 @fast_kernel
@@ -43,7 +44,15 @@ def fit_parabola(points: np.ndarray, inverse: np.ndarray, along: np.ndarray, nor
     return 2 * math.sqrt(max(across, 0.0) / speed) / spread
 
 
-@fast_kernel
+@brief_kernel
+def arc_lengths(signed: np.ndarray, curvature: float) -> None:
+    """Turn distances from a parabola's vertex on a line into distances along the parabola."""
+    for i in range(len(signed) if curvature else 0):
+        slope = signed[i] * curvature
+        signed[i] = (slope * math.sqrt(1 + slope**2) + math.asinh(slope)) / (2 * curvature)
+
+
+@brief_kernel
 def widening(
     signed: np.ndarray, across: np.ndarray, blur: float, low: float, high: float, reach: float
 ) -> float:

@@ -86,7 +86,7 @@ class BorderTest:
     def _is_close_call(
         self, rows: np.ndarray, is_high: np.ndarray, ordered: np.ndarray, saddle: Valley
     ) -> bool:
-        """Whether two humps with a dip between them lie on the line.
+        """Whether two humps with a dip between them lie in the ``ordered`` distances.
 
         In many columns nearly every group has some such texture, so there it must explain much of the table.
         """

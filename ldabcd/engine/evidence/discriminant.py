@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import fast_kernel
-from ldabcd.engine.evidence.bend import fit_parabola, widening
+from ldabcd.engine.evidence.bend import arc_lengths, fit_parabola, widening
 from ldabcd.engine.evidence.valley import saddle_windows
 from ldabcd.engine.points.view import View
 
@@ -24,8 +24,9 @@ _DRAWS = 6  # of the dither, for each row
 class Line:
     """Some rows' positions ``along`` a direction, and the boundary between their two sides.
 
-    ``ordered`` has their distances from the boundary, as the dither leaves them on average: one draw of it
-    would add its own dips. A bend makes them ``piling`` times as dense at the sides' medians.
+    ``ordered`` has their distances from the boundary along a parabola through them, as the dither leaves them
+    on average: one draw of it would add its own dips. A bend that is no parabola may still make them
+    ``piling`` times as dense at the sides' medians.
     """
 
     direction: np.ndarray
@@ -60,10 +61,10 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     ordered, piling = draws[_DRAWS // 2 :: _DRAWS].astype(float), 1.0
     if not view.is_flat:  # few columns show their bends to the neighbour graph
         low, high, reach = saddle_windows(ordered, 0.0)
-        # A parabola's slant is known from few rows, and the widths from many, for any curve.
         curvature *= view.measured_share  # tied values bend with no ridge to follow
         slant = math.sqrt(math.hypot(1, curvature * low) * math.hypot(1, curvature * high))
-        piling = max(slant, widening(along - boundary, across, blur, low, high, reach))
+        piling = max(widening(along - boundary, across, blur, low, high, reach) / slant, 1.0)
+        arc_lengths(ordered, curvature)
     return Line(direction, along, boundary, ordered, piling)
 
 

@@ -98,6 +98,7 @@ def test_two_tilted_groups_are_not_taken_for_the_ends_of_an_arc():
     X[:, 1] += 4 * (np.abs(X[:, 0]) - 6)
     view = seen(X)[2]
     line = discriminant(view, np.concatenate(sides(labels[view.rows] == 0)), 25)
+    assert np.ptp(line.ordered) < 1.2 * np.ptp(line.along)
     assert line.piling < 1.2
 
 
