@@ -27,7 +27,7 @@ from peers import print_figures, print_row
 from sklearn.metrics import adjusted_rand_score
 
 from ldabcd import LDABCD
-from ldabcd.engine.guided.candidate import same
+from ldabcd.engine.guided.candidate import mask_of, same
 from ldabcd.parameters import DEFAULTS
 
 SEARCHES = 4
@@ -49,7 +49,7 @@ def recurrences(table: pd.DataFrame) -> list[tuple[float, float]]:
     """For each cluster that a seed finds in the whole table: its votes, and how often others find it."""
     warnings.simplefilter("ignore")
     fits = [LDABCD(random_state=seed, n_jobs=1).fit(table).clusters_ for seed in range(SEARCHES)]
-    masks = {c: np.isin(np.arange(len(table)), c.members) for clusters in fits for c in clusters}
+    masks = {c: mask_of(c.members, len(table)) for clusters in fits for c in clusters}
 
     def share(mask: np.ndarray, others: list[Any]) -> float:
         return float(np.mean([any(same(mask, masks[c], DEFAULTS["theta"]) for c in fit) for fit in others]))

@@ -40,8 +40,8 @@ def fit_parabola(points: np.ndarray, inverse: np.ndarray, along: np.ndarray, nor
         speed, turning, bending = speed + heading**2, turning + heading * bend, bending + bend**2
         for b in range(len(points)):
             normal[b] += inverse[a, b] * bend
-    across = bending - turning**2 / speed - (scatter - speed) * squares / scale**2
-    return 2 * math.sqrt(max(across, 0.0) / speed) / spread
+    sideways = bending - turning**2 / speed - (scatter - speed) * squares / scale**2
+    return 2 * math.sqrt(max(sideways, 0.0) / speed) / spread
 
 
 @brief_kernel

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -27,14 +27,17 @@ class Agreement:
     division: Division
     asked: Sequence[Division]
 
+    @cached_property
+    def _ballots(self) -> Ballots:
+        return Ballots([division.labels[None] for division in self.asked if division.borders])
+
     def votes(self, groups: Sequence[int], theta: float) -> float:
-        """The share of panels with a group within θ of one of its own, or with a union within θ of several.
+        """The share of panels that reported these groups, within θ: one as a group, several as any union.
 
         That is about the share of other seeds that find it too. One agent's parts foretell that less well.
         """
         rows = np.flatnonzero(np.isin(self.division.labels, groups))
-        ballots = Ballots([division.labels[None] for division in self.asked if division.borders])
-        return int(ballots.finders(rows, theta, joined=len(groups) > 1).sum()) / len(self.asked)
+        return int(self._ballots.finders(rows, theta, joined=len(groups) > 1).sum()) / len(self.asked)
 
 
 def ask_panels(
