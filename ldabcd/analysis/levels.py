@@ -13,7 +13,7 @@ from ldabcd.run.regroup import is_hand_made, supported_result
 _KINDS = {"gap": "Has a gap", "overlap": "Touches others", "cut": "Segment"}
 # A group recurs if at least three agents in four found it.
 _RECURS = 0.75
-_UNSTEADY = "But under three agents in four found it, so another seed may join, split or lose it."
+_UNSTEADY = "But fewer than three in four agents found it, so another seed may join, split or lose it."
 
 
 def kind_text(evidence: Evidence) -> str:

@@ -25,8 +25,8 @@ from ldabcd.run.record import Run
 # The colour and icon for each kind of evidence.
 _BADGES = {"gap": ("green", "verified"), "overlap": ("blue", "join_inner"), "cut": ("orange", "pie_chart")}
 VOTING = (
-    "How many agents arrived at nearly the same rows, within the merge tolerance θ. About that share of "
-    "searches with another seed would find the group too. It is no test against chance."
+    "How many agents arrived at nearly the same rows, within the merge tolerance θ. The more did, the "
+    "likelier another seed is to find the group too. It is no test against chance."
 )
 
 

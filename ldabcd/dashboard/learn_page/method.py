@@ -22,8 +22,8 @@ _GUIDED_STEPS = (
     "would leave it. A valley shallower than θ is no border. A border that could be chance alone counts only "
     "if most agents found both groups, and they agree that the table has groups.",
     "**Look inside.** Unless the explorer share is 1, agents look for finer clusters within those found.",
-    "**Count the votes.** Each agent nests and tests with three others, and the most typical answer stands. "
-    "Each card says how many agents arrived within θ of its cluster.",
+    "**Count the votes.** Each agent leads a panel of four, which joins pieces and tests borders by itself. "
+    "The answer most like the others stands. Each card says how many agents found its cluster, within θ.",
 )
 _PAPER = (
     "In **the paper's {name} search**, agents walk among similar rows under different column weights, and "
