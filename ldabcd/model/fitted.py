@@ -24,6 +24,7 @@ from ldabcd.engine.core.object_spaces import ObjectSpace, StackSpace
 from ldabcd.engine.core.own_metric import OwnMetric, is_own
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.rounds import Callback
+from ldabcd.engine.runners.blas import one_blas_thread
 from ldabcd.engine.runners.runner import open_runner
 from ldabcd.errors import InputError
 from ldabcd.model.cluster import Result
@@ -79,6 +80,8 @@ class Fitted:
             return memberships(space, regions, run, self.parameters["assign_leftover"])
 
 
+# From the start: after a product, BLAS's own threads spin for about 0.1 s, on cores that the agents need.
+@one_blas_thread
 def fit(
     X: Any,
     parameters: Mapping[str, Any],

@@ -21,9 +21,9 @@ _YEAR_AND_PART = re.compile(r"(?i)(\d{4})[ -]?[qmw](\d\d?)")
 
 def drifting_dates(table: pd.DataFrame, space: VectorSpace, labels: np.ndarray) -> str | None:
     """The name of a date in whose order most features drift, even within the clusters of ``labels``."""
-    rows = slice(MEASURED_ROWS)
-    for position, column in enumerate(columns_of(table.iloc[rows])):
-        if position in space.owner or (times := _times(facts := Facts(column.name, column))) is None:
+    unsearched = np.setdiff1d(np.arange(table.shape[1]), space.owner)
+    for column in columns_of(table.iloc[:MEASURED_ROWS, unsearched]):
+        if (times := _times(facts := Facts(column.name, column))) is None:
             continue
         # Rows of one date have no order, but for the file's.
         moments, order = np.unique(times, return_index=True)

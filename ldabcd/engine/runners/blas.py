@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from contextlib import ContextDecorator
 from functools import cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 
-class _OneBlasThread:
+class _OneBlasThread(ContextDecorator):
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
