@@ -120,7 +120,6 @@ NECK_SCALES = (2, 6, 16, 40)  # neighbours counted: the small ones see breaks, t
 CORE, BODY = 0.2, 0.5  # the share of a group whose density a path is held to; more would take in noise
 THINNING_Z = 0.7  # between cores
 BROKEN_Z = 1.2  # between bodies: at the finest scale, or on average
-UNFOLDED = 0.7  # the share of a saddle's z that must remain along the paths; blobs keep nearly all
 HOLLOW = 0.06  # a group is convex if fewer of the midpoints between its rows lie in empty space
 
 # Classifiers.

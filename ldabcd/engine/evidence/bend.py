@@ -1,4 +1,8 @@
-"""How far a bend piles rows up on a line. It meets an arc's ends at a slant, and finds more rows there."""
+"""How far a bend piles rows up on a line.
+
+A line crosses the middle of an arc squarely, and meets its ends at a slant. It finds more rows there, but
+they are spread wider. So rows are compared by how many neighbours they have across the line too.
+"""
 
 from __future__ import annotations
 
@@ -6,72 +10,104 @@ import math
 
 import numpy as np
 
-from ldabcd.engine.core.kernel import brief_kernel, fast_kernel
+from ldabcd.engine import tuning
+from ldabcd.engine.core.kernel import fast_kernel
+from ldabcd.engine.evidence.discriminant import Line
+from ldabcd.engine.evidence.valley import saddle_windows
+from ldabcd.engine.points.view import View
 
-_EVEN_SQUARE = 0.8  # the variance of a standardised position's square, for rows spread evenly along a line
-# In a window. The bend's direction is fitted to the same rows, so a few can seem a third as wide as they are.
-_LEAST_ROWS = 15
+_BINS, _BINS_A_DEVIATION = 64, 8  # for the rows' places across the line
+_NEAR = 0.44  # standard deviations across: about as far as a saddle's window reaches along the line
+_POWER_STEPS = 12
+
+
+def piling(view: View, rows: np.ndarray, line: Line) -> float:
+    """How many times wider the rows lie at the two sides' medians than at the boundary; at least 1."""
+    windows = saddle_windows(line.ordered, 0.0)
+    return float(_piling(view.points, view.floor, rows, line.along - line.boundary, windows))
 
 
 @fast_kernel
-def fit_parabola(points: np.ndarray, inverse: np.ndarray, along: np.ndarray, normal: np.ndarray) -> float:
-    """The curvature of centred points (axes × rows) over a line, less what their scatter would give.
-
-    Rows at two places say little about a curve between them, so the emptier the middle, the less it counts.
-    ``normal`` gets the direction that shows the bend best, going by the ``inverse`` of the scatter.
-    """
-    m, mean, variance, skew, squares = len(along), 0.0, 0.0, 0.0, 0.0
-    for i in range(m):
-        mean += along[i] / m
-    for i in range(m):
-        variance += (along[i] - mean) ** 2 / m
-        skew += (along[i] - mean) ** 3 / m
-    spread, line, square = math.sqrt(variance) + 1e-30, np.empty(m), np.empty(m)
-    for i in range(m):
-        line[i] = (along[i] - mean) / spread
-        square[i] = line[i] ** 2 - 1 - line[i] * skew / spread**3
-        squares += square[i] ** 2
-    speed, turning, bending, scatter, scale = 1e-30, 0.0, 0.0, 0.0, max(squares, _EVEN_SQUARE * m)
-    for a in range(len(points)):
-        heading = bend = 0.0
-        for i in range(m):
-            heading, bend = heading + points[a, i] * line[i] / m, bend + points[a, i] * square[i] / scale
-            scatter += points[a, i] ** 2 / m
-        speed, turning, bending = speed + heading**2, turning + heading * bend, bending + bend**2
-        for b in range(len(points)):
-            normal[b] += inverse[a, b] * bend
-    sideways = bending - turning**2 / speed - (scatter - speed) * squares / scale**2
-    return 2 * math.sqrt(max(sideways, 0.0) / speed) / spread
-
-
-@brief_kernel
-def arc_lengths(signed: np.ndarray, curvature: float) -> None:
-    """Turn distances from a parabola's vertex on a line into distances along the parabola."""
-    for i in range(len(signed) if curvature else 0):
-        slope = signed[i] * curvature
-        signed[i] = (slope * math.sqrt(1 + slope**2) + math.asinh(slope)) / (2 * curvature)
-
-
-@brief_kernel
-def widening(
-    signed: np.ndarray, across: np.ndarray, blur: float, low: float, high: float, reach: float
+def _piling(
+    points: np.ndarray,
+    floor: np.ndarray,
+    rows: np.ndarray,
+    signed: np.ndarray,
+    windows: tuple[float, float, float],
 ) -> float:
-    """How many times wider rows lie ``across`` near ``low`` and ``high`` than near 0, less a standard error.
+    """An arc shows in the direction in which the rows bend, and a ring in that where its middle is widest."""
+    width, m = points.shape[1], len(rows)
+    rest, squared, across, middle, squares = np.empty((width, m)), np.empty(m), np.empty(m), 0.0, 1e-30
+    for i in range(m):
+        middle += signed[i] / m
+    for i in range(m):
+        across[i] = squared[i] = (signed[i] - middle) ** 2
+        squares += squared[i]
+    for a in range(width):
+        mean = slope = 0.0
+        for i in range(m):
+            rest[a, i] = points[rows[i], a]
+            mean, slope = mean + rest[a, i] / m, slope + rest[a, i] * (signed[i] - middle) / squares
+        for i in range(m):
+            rest[a, i] -= mean + slope * (signed[i] - middle)
+    blur = _turn_towards(rest, floor, across)
+    most = _log_widening(signed, across, blur, windows)
+    for _ in range(_POWER_STEPS):  # towards the main axis of the rows in the middle
+        for i in range(m):
+            across[i] *= squared[i] < squares / m
+        blur = _turn_towards(rest, floor, across)
+    return math.exp(max(most, _log_widening(signed, across, blur, windows), 0.0))
 
-    ``blur`` is the variance that the dither adds.
+
+@fast_kernel
+def _turn_towards(columns: np.ndarray, floor: np.ndarray, places: np.ndarray) -> float:
+    """Replace ``places`` by standardised ones in the direction in which the rows vary most with them.
+
+    Returns the variance that the dither adds there.
     """
+    direction, variance, blur = np.zeros(len(columns)), 1e-300, 0.0
+    for a in range(len(columns)):
+        for i in range(len(places)):
+            direction[a] += columns[a, i] * places[i]
+    for i in range(len(places)):
+        places[i] = 0
+    for a in range(len(columns)):
+        for i in range(len(places)):
+            places[i] += direction[a] * columns[a, i]
+        for b in range(len(columns)):
+            blur += 2 * direction[a] * floor[a, b] * direction[b]
+    for place in places:
+        variance += place**2 / len(places)
+    for i in range(len(places)):
+        places[i] /= math.sqrt(variance)
+    return blur / variance
+
+
+@fast_kernel
+def _log_widening(
+    signed: np.ndarray, across: np.ndarray, blur: float, windows: tuple[float, float, float]
+) -> float:
+    """From the share of a window's pairs of rows that are neighbours ``across``, less a standard error."""
+    low, high, reach = windows
+    # Two rows' dither widens a neighbourhood, whose weights have a fifth of its squared radius as variance.
+    radius = _BINS_A_DEVIATION * math.sqrt(_NEAR**2 + 5 * 2 * blur)
     log_ratio = variance = 0.0
-    for place, weight in ((low, 0.5), (0.0, -1.0), (high, 0.5)):
-        n = x = y = xx = xy = yy = 0.0
+    for place, power in ((low, -0.5), (0.0, 1.0), (high, -0.5)):
+        held, squares, near = np.zeros(_BINS), np.zeros(_BINS), np.zeros(_BINS)
+        count = total = own = pairs = 0.0
         for i in range(len(signed)):
-            step = signed[i] - place
-            if abs(step) < reach:
-                n, x, y = n + 1, x + step, y + across[i]
-                xx, xy, yy = xx + step**2, xy + step * across[i], yy + across[i] ** 2
-        if n < _LEAST_ROWS:
-            return 1.0
-        # Around the rows' own course through the window. Over n − 3, its logarithm has next to no bias.
-        scatter = yy - y * y / n - (xy - x * y / n) ** 2 / (xx - x * x / n + 1e-9 * reach**2)
-        log_ratio += weight * math.log(max(scatter, 0) / (n - 3) + blur + 1e-30) / 2
-        variance += weight**2 / (2 * (n - 3))
-    return math.exp(log_ratio - math.sqrt(variance))
+            weight = 1 - ((signed[i] - place) / reach) ** 2
+            if weight > 0:
+                slot = int(min(max(across[i] * _BINS_A_DEVIATION + _BINS / 2, 0), _BINS - 1))
+                held[slot], squares[slot] = held[slot] + weight, squares[slot] + weight**2
+                count, total, own = count + 1, total + weight, own + weight**2
+        for slot in range(_BINS):
+            for other in range(_BINS if held[slot] else 0):
+                near[slot] += held[other] * max(1 - ((other - slot) / radius) ** 2, 0.0)
+            pairs += held[slot] * near[slot]
+        if count < tuning.LEAST_ROWS or pairs - own < 1e-6:
+            return 0.0
+        log_ratio += power * math.log((pairs - own) / (total**2 - own))
+        for slot in range(_BINS):  # as for any mean over pairs
+            variance += squares[slot] * (2 * power * (near[slot] - pairs / total) / (pairs - own)) ** 2
+    return log_ratio - math.sqrt(variance)

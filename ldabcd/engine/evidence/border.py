@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ldabcd.engine import tuning
+from ldabcd.engine.evidence.bend import piling
 from ldabcd.engine.evidence.calibration import evidence_of
-from ldabcd.engine.evidence.discriminant import Line, discriminant
+from ldabcd.engine.evidence.discriminant import discriminant
 from ldabcd.engine.evidence.neck import Necks
-from ldabcd.engine.evidence.unfolding import unfolded
 from ldabcd.engine.evidence.valley import Valley, find_saddle, find_valley
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.points.neighbours import nearest
@@ -59,7 +59,10 @@ class BorderTest:
         kept = min(1 - left_first / len(first), (n_high - left_first) / len(second))
         if kept <= 0.5 or min(n_high, len(rows) - n_high) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
-        saddle = find_saddle(line.ordered, 0.0, tuning.SADDLE_FULLEST, line.piling)
+        saddle = find_saddle(line.ordered, 0.0, tuning.SADDLE_FULLEST)
+        # In few columns the graph shows whether the rows bend at all.
+        if saddle.z > 0 and not (view.is_flat and self.is_convex(np.sort(rows))):
+            saddle = find_saddle(line.ordered, 0.0, tuning.SADDLE_FULLEST, piling(view, rows, line))
         evidence = evidence_of("saddle", saddle, log_tries)
         if not evidence.strong and self._is_close_call(rows, high, line.ordered, saddle):
             evidence = replace(evidence, kind="overlap", strong=True)
@@ -68,20 +71,7 @@ class BorderTest:
         # Without a break, only blobs have a saddle. A line shows one between the arms of a shape as well.
         sides = np.sort(rows[~high]), np.sort(rows[high])
         are_blobs = self._necks.thins(*sides) and all(map(self.is_convex, sides))
-        return evidence if are_blobs and not self._is_bend(rows, line) else Evidence()
-
-    def _is_bend(self, rows: np.ndarray, line: Line) -> bool:
-        """Whether the rows form a shape, and the saddle fades when distances are taken along it."""
-        if self.is_convex(np.sort(rows)):
-            return False
-        view = self._view
-        # Paths run among dithered rows, so the line must measure those too.
-        signed = line.along - line.boundary + (view.dithered[rows] - view.points[rows]) @ line.direction
-        straight, along_paths = (
-            find_saddle(ordered, 0.0, tuning.SADDLE_FULLEST).z
-            for ordered in (np.sort(signed), unfolded(view, rows, signed))
-        )
-        return along_paths < tuning.UNFOLDED * straight
+        return evidence if are_blobs else Evidence()
 
     def _is_close_call(
         self, rows: np.ndarray, is_high: np.ndarray, ordered: np.ndarray, saddle: Valley

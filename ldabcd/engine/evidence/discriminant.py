@@ -12,8 +12,6 @@ from scipy.special import ndtri
 
 from ldabcd.engine import tuning
 from ldabcd.engine.core.kernel import fast_kernel
-from ldabcd.engine.evidence.bend import arc_lengths, fit_parabola, widening
-from ldabcd.engine.evidence.valley import saddle_windows
 from ldabcd.engine.points.view import View
 
 _REDRAWS = 12
@@ -24,16 +22,14 @@ _DRAWS = 6  # of the dither, for each row
 class Line:
     """Some rows' positions ``along`` a direction, and the boundary between their two sides.
 
-    ``ordered`` has their distances from the boundary along a parabola through them, as the dither leaves them
-    on average: one draw of it would add its own dips. A bend that is no parabola may still make them
-    ``piling`` times as dense at the sides' medians.
+    ``ordered`` has their distances from the boundary, as the dither leaves them on average: one draw of it
+    would add its own dips.
     """
 
     direction: np.ndarray
     along: np.ndarray
     boundary: float
     ordered: np.ndarray
-    piling: float
 
 
 @cache
@@ -51,21 +47,12 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     out, so only the coarsest one's dither is kept. Shared figures keep theirs: they repeat together.
     """
     along, direction = np.empty(len(rows)), np.empty(view.points.shape[1])
-    draws, across = np.empty(len(rows) * _DRAWS, np.float32), np.zeros(len(rows))
+    draws = np.empty(len(rows) * _DRAWS, np.float32)
     dither = view.dither, view.turn, view.dither_by_dimension, view.is_shared | view.is_flat, _even_normals()
     n_axes = max(4, len(rows) // tuning.ROWS_AN_AXIS)
-    boundary, curvature, blur = _fit(
-        view.points, rows, n_first, view.floor, n_axes, dither, along, across, direction, draws
-    )
+    boundary = _fit(view.points, rows, n_first, view.floor, n_axes, dither, along, direction, draws)
     draws.sort()
-    ordered, piling = draws[_DRAWS // 2 :: _DRAWS].astype(float), 1.0
-    if not view.is_flat:  # few columns show their bends to the neighbour graph
-        low, high, reach = saddle_windows(ordered, 0.0)
-        curvature *= view.measured_share  # tied values bend with no ridge to follow
-        slant = math.sqrt(math.hypot(1, curvature * low) * math.hypot(1, curvature * high))
-        piling = max(widening(along - boundary, across, blur, low, high, reach) / slant, 1.0)
-        arc_lengths(ordered, curvature)
-    return Line(direction, along, boundary, ordered, piling)
+    return Line(direction, along, boundary, draws[_DRAWS // 2 :: _DRAWS].astype(float))
 
 
 @fast_kernel
@@ -77,11 +64,10 @@ def _fit(
     n_axes: int,
     dither: tuple[np.ndarray, ...],
     along: np.ndarray,
-    across: np.ndarray,
     direction: np.ndarray,
     draws: np.ndarray,
-) -> tuple[float, float, float]:
-    """Fill in the last four, and return the boundary, the curvature and the dither's variance ``across``.
+) -> float:
+    """Fill in the last three, and return the boundary.
 
     It is one call, since the panels' threads would queue for the GIL between several short ones.
     """
@@ -99,14 +85,7 @@ def _fit(
                 inverse[a, b] += axes[a, axis] * axes[b, axis] / (spreads[axis] + 1e-6 * spreads[-1] + 1e-30)
     boundary = _redraw(centred, inverse, n_first, along, direction)
     _draw(rows, along, boundary, direction, dither, draws)
-    normal, blur = np.zeros(width), 0.0
-    curvature = fit_parabola(centred, inverse, along, normal)
-    for a in range(width):
-        for i in range(len(rows)):
-            across[i] += normal[a] * centred[a, i]
-        for b in range(width):
-            blur += 2 * normal[a] * floor[a, b] * normal[b]
-    return boundary, curvature, blur
+    return boundary
 
 
 @fast_kernel

@@ -49,7 +49,7 @@ def find_saddle(ordered: np.ndarray, boundary: float, fullest: float, piling: fl
 def saddle_windows(ordered: np.ndarray, boundary: float) -> tuple[float, float, float]:
     """The two sides' medians, and how far from them a saddle's rows are counted."""
     low, high = _medians(ordered, boundary)
-    return low, high, _BOX * _SADDLE_WINDOW * (high - low)
+    return low, high, _SADDLE_WINDOW * (high - low)
 
 
 def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_width: float = 0.0) -> Valley:

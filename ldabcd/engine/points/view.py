@@ -127,11 +127,6 @@ class View:
         """The least covariance of a mixture's component, or it would shrink onto a tied value."""
         return self.dither_by_dimension.T @ self.dither_by_dimension / 2
 
-    @cached_property
-    def measured_share(self) -> float:
-        """1 where columns are measured finely, down to 0 where the dither has half the points' variance."""
-        return max(0.0, 1 - float(4 * self.floor.trace() / self.points.var(axis=0).sum()))
-
     @property
     def is_flat(self) -> bool:
         """Whether neighbours trace the shapes of groups, as they do in few columns."""

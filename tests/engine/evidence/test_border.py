@@ -4,7 +4,6 @@ from sklearn.datasets import make_circles
 
 from ldabcd.engine.core.space import VectorSpace
 from ldabcd.engine.evidence.border import BorderTest
-from ldabcd.engine.evidence.discriminant import discriminant
 from ldabcd.engine.points.sample import Sample
 from ldabcd.engine.points.view import View
 from tests.engine.stages import normal_groups, seen, sides
@@ -91,15 +90,6 @@ def test_an_arc_with_one_mode_shows_no_dip_between_its_ends(seed):
     trait = rng.normal(size=1000)
     X = np.cos(trait[:, None] + np.arange(8) * np.pi / 4) + rng.normal(0, 0.2, (1000, 8))
     assert border(X, trait < 0).z < 0
-
-
-def test_two_tilted_groups_are_not_taken_for_the_ends_of_an_arc():
-    X, labels = normal_groups(np.outer([-6, 6], np.eye(5)[0]), 25)
-    X[:, 1] += 4 * (np.abs(X[:, 0]) - 6)
-    view = seen(X)[2]
-    line = discriminant(view, np.concatenate(sides(labels[view.rows] == 0)), 25)
-    assert np.ptp(line.ordered) < 1.2 * np.ptp(line.along)
-    assert line.piling < 1.2
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import entr
 
 from ldabcd.engine import tuning
+from ldabcd.engine.evidence.bend import piling
 from ldabcd.engine.evidence.calibration import evidence_of
 from ldabcd.engine.evidence.discriminant import discriminant
 from ldabcd.engine.evidence.valley import find_saddle, find_valley
@@ -80,9 +81,10 @@ def _across_plainest_valley(view: View, lines: np.ndarray, rows: np.ndarray) -> 
         ordered, signed = rows[order], signed[order]
         # A discriminant turns towards a slanted valley, but away from one of several in a row.
         line = discriminant(view, ordered, int(np.count_nonzero(signed < 0)))
+        fullest = tuning.SADDLE_FULLEST / piling(view, ordered, line)
         for places, is_high in ((signed, signed > 0), (line.ordered, line.along > line.boundary)):
             for test, find in (("saddle", find_saddle), ("winding", find_valley)):
-                score = evidence_of(test, find(places, 0.0, tuning.SADDLE_FULLEST), log_tries).score
+                score = evidence_of(test, find(places, 0.0, fullest), log_tries).score
                 if score > best and 0 < is_high.sum() < len(rows):
                     best, sides = score, [ordered[is_high], ordered[~is_high]]
     return sides
