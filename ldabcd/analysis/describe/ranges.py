@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from ldabcd.analysis.describe.original_values import measured, unscaled
+from ldabcd.data.columns.choice import DATE_ORDERS
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.columns.feature import Feature
 from ldabcd.data.columns.times import DAY
+from ldabcd.data.identifiers import holds_dates
 from ldabcd.data.prepare import Preparation
 from ldabcd.data.wording import counted
 from ldabcd.model.scoring.extent import Outside
@@ -14,6 +18,8 @@ from ldabcd.model.scoring.scorer import Scorer
 
 # Any new batch has a few rows just outside. A warning takes more than chance gives this often.
 _BY_CHANCE = 1e-3
+_UNIT = "Check the column's unit, or search again with newer rows."
+_OTHER_PERIODS = "search again without this column, or with an age in its place, such as days since the date."
 
 
 def range_warnings(preparation: Preparation, scorer: Scorer, outside: Outside) -> list[str]:
@@ -23,12 +29,18 @@ def range_warnings(preparation: Preparation, scorer: Scorer, outside: Outside) -
         below, above = int(outside.below[column]), int(outside.above[column])
         chance = _chance(below + above, outside.n_rows, scorer.n_fitted)
         if feature.scale and (outside.far[column] or chance < _BY_CHANCE):
-            fitted = _range_text(feature, np.array([scorer.extent.low[column], scorer.extent.high[column]]))
-            side = "outside" if (below and above) or feature.cycle else "below" if below else "above"
+            ends = np.array([scorer.extent.low[column], scorer.extent.high[column]])
+            fitted, lower, higher, remedy = _range_text(feature, ends), "below", "above", _UNIT
+            if feature.notation in ("date", *DATE_ORDERS):
+                lower, higher = "before", "after"
+                remedy = f"The run saw no such dates. To place rows of other periods, {_OTHER_PERIODS}"
+            elif holds_dates(Facts(feature.name, pd.Series(unscaled(feature.scale, ends)))):
+                remedy += f" If it holds dates, {_OTHER_PERIODS}"
+            side = "outside" if (below and above) or feature.cycle else lower if below else higher
             found[feature.position] = (
                 f"{feature.name} is {side} the fitted range ({fitted}) in {below + above:,} of "
                 f"{counted(outside.n_rows, 'new row')}. Such rows are placed as if at the end of that range, "
-                "or in no cluster. Check the column's unit, or search again with newer rows."
+                f"or in no cluster. {remedy}"
             )
         column += feature.width
     return [found[position] for position in sorted(found)]

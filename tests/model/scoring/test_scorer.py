@@ -150,5 +150,23 @@ def test_warnings_name_each_column_that_leaves_its_range_and_spare_like_rows():
     days, seen = warnings(table, table[narrow == 1].assign(days=700, seen=pd.Timestamp("2020-01-01")))
     fitted = f"{table.days.min():.0f} to {table.days.max():.0f}"
     assert days.startswith(f"days is above the fitted range ({fitted}) in 300 of 900 new rows.")
-    assert seen.startswith("seen is below the fitted range (2024-01-01 to 2024-07-18) in 300 of")
+    assert seen.startswith("seen is before the fitted range (2024-01-01 to 2024-07-18) in 300 of")
     assert "in 1 of 601" in warnings(table, table[:1].assign(other=50))[0]
+
+
+@pytest.mark.parametrize(
+    ("written", "side", "remedy"),
+    [
+        (lambda days: days, "after", "The run saw no such dates"),
+        (lambda days: days.strftime("%d/%m/%Y"), "after", "The run saw no such dates"),
+        (lambda days: days.strftime("%Y%m%d").astype(int), "above", "If it holds dates"),
+    ],
+)
+def test_the_warning_on_next_periods_dates_says_to_search_without_them(written, side, remedy):
+    table, narrow = wide_and_narrow()
+    days = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.arange(600) % 200, "D")
+    run = divided_run(table.assign(date=written(days)), narrow)
+    later = run.preparation.space(table.assign(date=written(days + pd.Timedelta(days=366))))
+    (warning,) = range_warnings(run.preparation, scorer := scorer_of(run), scorer.outside(later))
+    assert warning.startswith(f"date is {side} the fitted range") and remedy in warning
+    assert "search again without this column" in warning and ("unit" in warning) == (side == "above")
