@@ -3,7 +3,7 @@ import json
 import signal
 import socket
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import pandas as pd
 import pytest
@@ -192,3 +192,15 @@ def test_experiments_are_listed_and_run(ldabcd):
     (report,) = json.loads(ldabcd("experiments", "surfaces", "--seeds", "1", "--json").out).values()
     assert report["n_seeds"] == 1
     assert report["tables"]
+
+
+def test_exports_call_a_cluster_unsteady_where_the_text_does(ldabcd):
+    run = blobs_run()
+    voted = (replace(c, votes=votes) for c, votes in zip(run.result.clusters, (8 / 12, 9 / 12), strict=True))
+    write_run("voted.ldabcd", replace(run, result=replace(run.result, clusters=tuple(voted))))
+    said = ["very strong evidence, but unsteady", "very strong evidence"]
+    assert f"; {said[0]}; " in ldabcd("show", "voted.ldabcd", "--out", "out").out
+    for table in (pd.read_csv("out/clusters.csv"), pd.read_excel("out/results.xlsx", "Clusters")):
+        assert table["standing"].tolist() == said and set(table["evidence"]) == {"very strong"}
+    found = json.loads(ldabcd("show", "voted.ldabcd", "--json").out)
+    assert [cluster["standing"] for cluster in found["clusters"]] == said

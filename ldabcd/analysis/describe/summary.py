@@ -9,7 +9,7 @@ from ldabcd.analysis.describe.alternatives import is_own
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.sufficient import leading_features
-from ldabcd.analysis.levels import no_groups_text
+from ldabcd.analysis.levels import no_groups_text, standing_text
 from ldabcd.data.wording import percent, unused_name
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.run.record import Run
@@ -27,6 +27,7 @@ _SUMMARY = (
     "estimated",
     "evidence kind",
     "votes",
+    "standing",
 )
 _PCS = ("cluster", "rank", "columns", "defining", "CQ1", "CQ2", "recovery")
 
@@ -131,6 +132,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             bool(cluster.estimated),
             cluster.evidence.kind,
             cluster.votes,
+            standing_text(cluster),
         )
         for (name, cluster), size in zip(named, sizes, strict=True)
     ]

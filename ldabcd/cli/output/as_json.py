@@ -15,7 +15,7 @@ from ldabcd.analysis.describe.alternatives import heaviest_first
 from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.summary import named_clusters, share_of, whole_size
-from ldabcd.analysis.levels import evidence_text
+from ldabcd.analysis.levels import evidence_text, standing_text
 from ldabcd.analysis.outcomes import group_names, outcome_table, run_outcomes
 from ldabcd.data.reading import Reading
 from ldabcd.model.cluster import PC, Cluster, best_labels
@@ -109,6 +109,7 @@ def _cluster(run: Run, name: str, cluster: Cluster) -> dict[str, Any]:
             "text": evidence_text(cluster),
         },
         "votes": _number(cluster.votes),
+        "standing": standing_text(cluster),
         "rule": {"text": rule.text, "precision": rule.precision, "recall": rule.recall},
         "purity": agreement and {"label": agreement.label, "share": agreement.share},
         "inside": [int(outer) for outer in cluster.inside],

@@ -32,6 +32,7 @@ def test_the_summary_has_a_row_for_each_cluster():
         "defining columns": "x, y",
         "inside": "outer",
         "estimated": True,
+        "standing": "very strong evidence",
     }
     assert headline(nested_run()) == "2 clusters. 40 rows are in none (33%)."
 
@@ -45,7 +46,7 @@ def test_the_pc_table_names_columns_and_weights():
 
 def test_a_run_without_clusters_gives_empty_tables_with_their_headers():
     run = planted_run(blobs(), weak=[np.arange(120) < 9], label="kind")
-    assert summary_table(run).shape == (0, 11)
+    assert summary_table(run).shape == (0, 12)
     assert pc_table(run).shape == (0, 7)
     assert summary_table(run, weak=True).name.tolist() == ["Weak candidate 1"]
 
