@@ -7,6 +7,7 @@ import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 from ldabcd.analysis.outcomes import run_outcomes
+from ldabcd.dashboard.data_page.column_type import type_words
 from ldabcd.dashboard.shell.dataset import Dataset
 from tests.dashboard import driving
 from tests.planted import blobs
@@ -111,3 +112,13 @@ def test_a_name_that_the_search_counted_by_can_be_overruled():
     driving.go(app, "data").radio(key="counting").set_value("rows").run()
     driving.search(driving.go(app, "run"), "Run")
     assert driving.state(app).run.preparation.person is None
+
+
+def test_times_of_day_are_not_called_dates_and_may_be_durations():
+    table = TABLE.assign(
+        hold=["00:00:00", "00:00:00", "00:12:31"] * 40, day=["2024-01-31", "2024-02-01"] * 60
+    )
+    dataset = Dataset.of_file("calls.csv", table.to_csv(index=False).encode(), {})
+    assert [type_words(dataset, position) for position in (4, 5)] == ["Times of day", "Dates"]
+    assert ["durations" in column.reason for column in dataset.roles[4:]] == [True, False]
+    assert dataset.with_type(4, "number").roles[4].role == "feature"
