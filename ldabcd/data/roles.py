@@ -122,7 +122,7 @@ def _with_claimed_label(
     label = max(claims, key=lambda position: (claims[position], facts[position].kind != "number", position))
     for position in claims.keys() - {label}:
         rival = roles[position]
-        if claims[position] == _HINTED:
+        if claims[position] == _HINTED or rival.chosen_type:
             roles[position] = replace(rival, role="feature", reason=_feature_reason(facts[position]))
         else:
             roles[position] = replace(rival, role="ignored", reason="It looks like a second class column.")
@@ -154,12 +154,14 @@ def given_role(table: pd.DataFrame, position: int, column: ColumnRole, role: Rol
 
 
 def typed_role(table: pd.DataFrame, position: int, role: ColumnRole, chosen: ColumnType | None) -> ColumnRole:
-    """The same role, with the type that the user chose. A type that changes nothing leaves no trace."""
+    """With the type that the user chose, which leaves no trace if usual. An ignored column is judged anew."""
     column, summed = table.iloc[:, position], role.role == "outcome"
     facts, usual = (Facts(role.name, column, given, summed) for given in (chosen, None))
     is_usual = facts.meaning == usual.meaning and not usual.may_have_order and chosen not in COUNTINGS
+    is_reopened = role.role == "ignored" and chosen and chosen not in COUNTINGS
     return replace(
         role,
+        role=_judge(facts, "ignored", False)[0] if is_reopened else role.role,
         reason=CHOSEN,
         kind=facts.kind if facts.count else "empty",
         order=facts.order,
@@ -200,7 +202,7 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
         return "weight", "Its source declares it as the rows' weight.", 0
     if declared == "label":
         return "label", "Its source declares it as the class.", _DECLARED
-    if values.chosen and _class_claim(words, values) < _NAMED:
+    if values.chosen and (declared == "ignored" or _class_claim(words, values) < _NAMED):
         return "feature", _feature_reason(values), 0
     if declared in ("ignored", "identifier"):
         names_rows = is_name_like or declared == "identifier"

@@ -98,10 +98,8 @@ class Dataset:
         return replace(self, roles=tuple(roles))
 
     def with_type(self, position: int, chosen: ColumnType | None) -> Dataset:
-        """The same table, with this column compared as chosen. An ignored one is then searched."""
+        """The same table, with this column compared as chosen."""
         roles = list(self.roles)
-        if chosen and roles[position].role == "ignored":
-            roles[position] = replace(roles[position], role="feature")
         roles[position] = typed_role(self.table, position, roles[position], chosen)
         return replace(self, roles=tuple(roles))
 

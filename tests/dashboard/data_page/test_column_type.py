@@ -4,11 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from streamlit.testing.v1 import AppTest
 
 from ldabcd.analysis.outcomes import run_outcomes
 from ldabcd.dashboard.data_page.column_type import type_words
 from ldabcd.dashboard.shell.dataset import Dataset
+from ldabcd.data.roles import suggest_roles
+from ldabcd.run.record import Source
 from tests.dashboard import driving
 from tests.planted import blobs
 
@@ -122,3 +125,13 @@ def test_times_of_day_are_not_called_dates_and_may_be_durations():
     assert [type_words(dataset, position) for position in (4, 5)] == ["Times of day", "Dates"]
     assert ["durations" in column.reason for column in dataset.roles[4:]] == [True, False]
     assert dataset.with_type(4, "number").roles[4].role == "feature"
+
+
+@pytest.mark.parametrize("declared", [{}, {"class": "ignored"}])
+def test_a_type_gives_an_ignored_column_the_same_role_as_in_the_command(declared):
+    table = TABLE.iloc[:, [0, 1, 3, 2]].set_axis(["x", "y", "class", "species"], axis=1)
+    table.attrs["roles"] = declared
+    dataset = Dataset(table, tuple(suggest_roles(table)), Source("shops.csv"))
+    assert dataset.positions("ignored") == [2]
+    by_command = suggest_roles(table, {2: "category"})
+    assert dataset.with_type(2, "category").roles[2].role == by_command[2].role == "feature"
