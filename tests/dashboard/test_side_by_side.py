@@ -1,7 +1,10 @@
 """The same search under CQ1 and under CQ2, on the How it works page."""
 
+from unittest.mock import Mock
+
 from streamlit.testing.v1 import AppTest
 
+from ldabcd.dashboard.learn_page import side_by_side
 from tests.dashboard.driving import APP, button, state, text
 
 
@@ -30,10 +33,12 @@ def test_each_measure_has_its_own_threshold_and_shows_its_clusters_or_its_advice
     assert sorted(table["Commonest class"]) == [f"{name}: 75 of its 75" for name in "ABCD"]
 
 
-def test_a_group_that_both_searches_find_has_one_number():
+def test_a_group_that_both_searches_find_has_one_number_from_one_comparison(monkeypatch):
+    monkeypatch.setattr(side_by_side, "compare_runs", compare := Mock(wraps=side_by_side.compare_runs))
     app = shown(AppTest.from_file(APP, default_timeout=120).switch_page("pages/learn.py"))
     button(app, "Run both searches").click()
     assert state(shown(app)).jobs["side by side"].wait(120)
     first, second = (table.value for table in shown(app).table)
+    assert compare.call_count == 1
     assert first["Cluster"].tolist() == second["Cluster"].tolist()
     assert [text[0] for text in first["Commonest class"]] == [text[0] for text in second["Commonest class"]]

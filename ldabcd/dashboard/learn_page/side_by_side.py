@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from ldabcd.analysis.compare.matching import compare_runs
+from ldabcd.analysis.compare.matching import Comparison, compare_runs
 from ldabcd.analysis.describe.alternatives import pc_label
 from ldabcd.analysis.landscape.picks import contest_sentence, true_columns
 from ldabcd.dashboard.learn_page.lesson import pick_beta
@@ -36,6 +36,7 @@ _JOB = "side by side"
 _OWN = "own"
 _DESIGNS = {"noisy_columns": noisy_columns, "equivalent_columns": equivalent_columns, "stripes": stripes}
 _TABLES = (*_DESIGNS, "iris", "wine", "nothing_to_find")
+_Contest = tuple[list[Run], Comparison]
 
 
 def show_side_by_side() -> None:
@@ -59,7 +60,7 @@ def show_side_by_side() -> None:
         st.rerun()
     if job and show_job(job, "side_by_side", "The searches"):
         if job.result:
-            _show_runs(job.result)
+            _show_runs(*job.result)
         else:
             st.info("The searches were stopped before both had finished.", icon=":material/stop:")
 
@@ -81,8 +82,8 @@ def _searcher(name: str) -> Callable[..., Run]:
 
 
 def _search_twice(
-    search: Callable[..., Run], beta: float, bars: Mapping[str, float], job: Job[list[Run]]
-) -> list[Run]:
+    search: Callable[..., Run], beta: float, bars: Mapping[str, float], job: Job[_Contest | None]
+) -> _Contest | None:
     runs: list[Run] = []
 
     def report(progress: Progress) -> bool:
@@ -94,14 +95,15 @@ def _search_twice(
     for measure, bar in bars.items():
         runs.append(search(same | {"quality": measure, "tau_cq": bar}, report))
         if runs[-1].result.stopped:
-            return []
-    return [runs[0], _numbered_like(*runs)]
+            return None
+    comparison = compare_runs(*runs)
+    return [runs[0], _numbered_like(runs[0], runs[1], comparison)], comparison
 
 
-def _numbered_like(first: Run, second: Run) -> Run:
+def _numbered_like(first: Run, second: Run, comparison: Comparison) -> Run:
     """So that a group that both searches found has one number and one colour."""
     clusters, spare = list(second.result.clusters), count(len(first.result.clusters))
-    for pair in compare_runs(first, second).pairs:
+    for pair in comparison.pairs:
         if pair.second is not None:
             number = next(spare) if pair.first is None else pair.first
             clusters[pair.second] = replace(clusters[pair.second], number=number)
@@ -111,8 +113,8 @@ def _numbered_like(first: Run, second: Run) -> Run:
     )
 
 
-def _show_runs(runs: list[Run]) -> None:
-    source, pairs = runs[0].source, compare_runs(*runs).pairs
+def _show_runs(runs: list[Run], comparison: Comparison) -> None:
+    source, pairs = runs[0].source, comparison.pairs
     design = _DESIGNS[source.name]() if source.is_sample and source.name in _DESIGNS else None
     said = contest_sentence(runs, design) if design else "No true columns are known here, so neither wins."
     if pairs and all(pair.overlap == 1 for pair in pairs):
