@@ -1,11 +1,13 @@
 """The same search under CQ1 and under CQ2, on the How it works page."""
 
+import math
 from unittest.mock import Mock
 
 from streamlit.testing.v1 import AppTest
 
 from ldabcd.dashboard.learn_page import side_by_side
-from tests.dashboard.driving import APP, button, state, text
+from ldabcd.engine import tuning
+from tests.dashboard.driving import APP, button, new_session, state, text
 
 
 def shown(app):
@@ -42,3 +44,8 @@ def test_a_group_that_both_searches_find_has_one_number_from_one_comparison(monk
     assert compare.call_count == 1
     assert first["Cluster"].tolist() == second["Cluster"].tolist()
     assert [text[0] for text in first["Commonest class"]] == [text[0] for text in second["Commonest class"]]
+
+
+def test_the_method_says_how_many_agents_a_close_call_needs():
+    assert (tuning.PANEL, math.ceil(tuning.FOUND * tuning.PANEL)) == (4, 3)
+    assert "at least three of the panel's four agents found both groups" in text(new_session("learn"))

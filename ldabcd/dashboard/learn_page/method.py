@@ -16,14 +16,15 @@ _GUIDED_STEPS = (
     "and noise explain the table, no division is needed.",
     "**Divide.** Each agent divides its own resample of the rows, under its own column weights: by k-means "
     "and Gaussian mixtures, or by the slow modes of a graph of near neighbours that short walks tile.",
-    "**Vote.** Rows that nearly all divisions keep together form pieces. The pieces join, first those that "
-    "agents most often keep together. That gives the hierarchy.",
+    "**Vote.** Each agent leads a panel of four. Rows that nearly all of a panel's divisions keep together "
+    "form pieces. The pieces join, first those most often kept together. That gives the hierarchy.",
     "**Test the borders.** Two groups stay apart if the border between them is emptier than one population "
     "would leave it. A valley shallower than θ is no border. A border that could be chance alone counts only "
-    "if most agents found both groups, and they agree that the table has groups.",
+    "if at least three of the panel's four agents found both groups, and the panels together find that the "
+    "table has groups.",
     "**Look inside.** Unless the explorer share is 1, agents look for finer clusters within those found.",
-    "**Count the votes.** Each agent leads a panel of four, which joins pieces and tests borders by itself. "
-    "The answer most like the others stands. Each card says how many agents found its cluster, within θ.",
+    "**Count the votes.** Each panel joins pieces and tests borders by itself. The answer most like the "
+    "others stands. Each card says how many agents found its cluster, within θ.",
 )
 _PAPER = (
     "In **the paper's {name} search**, agents walk among similar rows under different column weights, and "
