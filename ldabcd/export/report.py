@@ -20,6 +20,7 @@ from ldabcd.analysis.describe.summary import (
     column_names,
     defining_columns,
     headline,
+    minority_text,
     named_clusters,
     share_of,
 )
@@ -81,6 +82,7 @@ def report_html(run: Run) -> str:
         credit=sample.credit if sample else "",
         suggested=is_suggested(run),
         headline=headline(run),
+        minority=minority_text(run),
         level=level_sentence(run),
         joined=joined_sentence(run),
         doubts=run.result.doubts,

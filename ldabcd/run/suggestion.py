@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from ldabcd.errors import InputError
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import Regrouping, supported_result
@@ -17,6 +19,14 @@ def lacks_groups(run: Run) -> bool:
     found = supported_result(run)
     hidden = found.stopped or any(candidate.evidence.strong for candidate in found.weak)
     return run.settings.is_guided and not found.clusters and not hidden
+
+
+def leaves_most_out(run: Run) -> bool:
+    """Whether most rows are in none of its clusters, not counting the blank ones that no group could take."""
+    if not (run.result.clusters and run.has_rows):
+        return False
+    left = run.counts.n_unassigned / run.n_rows
+    return left > 0.5 and bool(left - np.isnan(run.space.values).all(axis=1).mean() > 0.5)
 
 
 def is_suggested(run: Run) -> bool:

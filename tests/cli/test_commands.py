@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 import pandas as pd
 import pytest
 
-from ldabcd import load_run
+from ldabcd import load_run, read_table
 from ldabcd.cli import run as run_command
 from ldabcd.cli.arguments import flag
 from ldabcd.data.reading import ReadOptions
@@ -17,7 +17,7 @@ from ldabcd.export.files import EXPORTS
 from ldabcd.parameters import PARAMETERS
 from ldabcd.run.record import Source
 from ldabcd.run.saved.file import write_run
-from tests.planted import blobs, blobs_run
+from tests.planted import blobs, blobs_run, planted_run
 
 
 def test_run_prints_the_clusters_and_writes_the_files(ldabcd, folder):
@@ -200,7 +200,20 @@ def test_exports_call_a_cluster_unsteady_where_the_text_does(ldabcd):
     write_run("voted.ldabcd", replace(run, result=replace(run.result, clusters=tuple(voted))))
     said = ["very strong evidence, but unsteady", "very strong evidence"]
     assert f"; {said[0]}; " in ldabcd("show", "voted.ldabcd", "--out", "out").out
-    for table in (pd.read_csv("out/clusters.csv"), pd.read_excel("out/results.xlsx", "Clusters")):
+    for table in (pd.read_csv("out/clusters.csv"), read_table("out/results.xlsx", sheet="Clusters")):
         assert table["standing"].tolist() == said and set(table["evidence"]) == {"very strong"}
     found = json.loads(ldabcd("show", "voted.ldabcd", "--json").out)
     assert [cluster["standing"] for cluster in found["clusters"]] == said
+
+
+@pytest.mark.parametrize(("size", "blank", "is_offered"), [(40, 0, True), (60, 0, False), (40, 70, False)])
+def test_clusters_that_leave_most_rows_out_point_to_the_suggested_groups(
+    ldabcd, folder, size, blank, is_offered
+):
+    table = blobs().drop(columns="kind")
+    table.iloc[len(table) - blank :] = None
+    write_run("few.ldabcd", planted_run(table, table.index < size))
+    printed = " ".join(ldabcd("show", "few.ldabcd", "--out", "out").out.split())
+    report = (folder / "out/report.html").read_text("utf-8")
+    for text, remedy in ((printed, "search with --n-clusters auto"), (report, "To get them, set <code>n_cl")):
+        assert ("As most rows are in no cluster" in text) == (remedy in text) == is_offered

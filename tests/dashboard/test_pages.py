@@ -179,3 +179,13 @@ def test_the_charts_counts_can_be_chosen_beside_many_clusters(app):
     upload(app, "grid.csv", table.to_csv(index=False).encode())
     search(app)
     assert {"2", "10", "19", "20 ✓", "21"} <= set(app.segmented_control("n_groups").options)
+
+
+def test_a_cluster_that_leaves_most_rows_out_comes_with_an_offer_to_divide_them_all(app):
+    rng = np.random.default_rng(0)
+    values = rng.uniform(size=(600, 6))
+    values[:120, :3] = rng.normal(0.5, 0.01, (120, 3))
+    upload(app, "ball.csv", pd.DataFrame(values, columns=list("abcdef")).to_csv(index=False).encode())
+    assert "As most rows are in no cluster" in text(search(app))
+    next(b for b in app.button if "suggested groups" in b.label).click().run()
+    assert "every row in a group" in text(app) and "As most rows" not in text(app)

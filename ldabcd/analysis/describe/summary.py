@@ -13,7 +13,7 @@ from ldabcd.analysis.levels import no_groups_text, standing_text
 from ldabcd.data.wording import percent, unused_name
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.run.record import Run
-from ldabcd.run.suggestion import is_suggested
+from ldabcd.run.suggestion import is_suggested, leaves_most_out
 
 _SUMMARY = (
     "name",
@@ -92,6 +92,14 @@ def whole_headline(run: Run) -> str:
     noun = group_noun(run.result)
     opening = no_groups_text(run) if is_suggested(run) else f"{count} {noun}{'s' * (count > 1)}."
     return f"{opening} {rows if left else f'Every row is in a {noun}.'}{early}"
+
+
+def minority_text(run: Run) -> str:
+    """The way on from clusters that leave most rows out, else empty. Each front end adds how to take it."""
+    return leaves_most_out(run) * (
+        f"As most rows are in no {group_noun(run.result)}, you may prefer the suggested groups. They divide "
+        "the whole table, but may be mere segments."
+    )
 
 
 def group_noun(result: Result) -> str:

@@ -13,6 +13,7 @@ from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.summary import (
     alternatives,
     defining_columns,
+    minority_text,
     named_clusters,
     share_of,
     whole_headline,
@@ -45,6 +46,8 @@ def print_run(run: Run, reading: Reading | None, with_weak: bool, with_examples:
     if shown is not run:
         of_sample = f"They are of a sample of {len(run.table):,} rows. " if run.whole else ""
         say(f"{of_sample}To save them, or to assign rows to them, search with --n-clusters auto.")
+    elif minority := minority_text(run):
+        say(f"{minority} To get them, search with --n-clusters auto.")
     for label, (name, cluster) in enumerate(named_clusters(shown)):
         _print_cluster(shown, name, cluster)
         if with_examples:

@@ -122,10 +122,10 @@ def _show_control(run: Run) -> None:
             )
 
 
-def offer_segments(run: Run) -> None:
+def offer_segments(run: Run, noun: str = "segments") -> None:
     if counts := visit().regrouping(run).counts():
         st.button(
-            f"Show the {counts[0].n_groups} suggested segments",
+            f"Show the {counts[0].n_groups} suggested {noun}",
             type="primary",
             icon=":material/pie_chart:",
             help="Segments are described, exported and assigned like clusters, but may be mere cuts.",

@@ -7,6 +7,7 @@ import streamlit as st
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.counts import joined_sentence
+from ldabcd.analysis.describe.summary import minority_text
 from ldabcd.analysis.levels import no_groups_text
 from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.clusters_page.cards import show_card
@@ -44,7 +45,12 @@ def show_overview(run: Run) -> None:
             with st.container(horizontal=True):
                 link_to("data", "Choose other columns")
                 link_to("run", "Change the settings")
+        if minority := cached(run, "minority", lambda: minority_text(run)):
+            (offer := st.container()).info(minority, icon=":material/pie_chart:")
         _cards(run, [choice for choice in choices(run) if not choice.cluster.weak], "clusters")
+        if minority:  # the cards must not wait for the count on its button
+            with offer:
+                offer_segments(run, "groups")
         _weak_candidates(run)
     if run.result.clusters:
         _labels(run)
