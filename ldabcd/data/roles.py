@@ -212,7 +212,7 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
     if values.distinct == 1 and len(values.column) > 1:
         return "ignored", "It has only one value.", 0
     if values.kind == "date" and values.notation == "clock":
-        return "ignored", "It looks like times of day. If they are durations, set its type.", 0
+        return "ignored", "If it holds durations, set its type. It is read as times of day.", 0
     if holds_dates(values):
         return "ignored", "It holds dates or times.", 0
     if _is_outcome(" ".join(words), values):

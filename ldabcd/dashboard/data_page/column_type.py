@@ -54,7 +54,7 @@ def type_words(dataset: Dataset, position: int) -> str:
     column = dataset.roles[position]
     if column.kind == "date":
         first_cells = dataset.table.iloc[:, position].dropna().iloc[:1000]
-        if Facts(column.name, first_cells, column.chosen_type).notation == "clock":
+        if Facts(column.name, first_cells).notation == "clock":
             return _TYPE_WORDS["clock"]
     return _TYPE_WORDS["ordered" if column.order or position in shown_orders(dataset) else column.kind]
 
