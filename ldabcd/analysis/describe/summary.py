@@ -9,11 +9,11 @@ from ldabcd.analysis.describe.alternatives import is_own
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.sufficient import leading_features
-from ldabcd.analysis.levels import no_groups_text
+from ldabcd.analysis.levels import no_groups_text, standing_text
 from ldabcd.data.wording import percent, unused_name
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.run.record import Run
-from ldabcd.run.suggestion import is_suggested
+from ldabcd.run.suggestion import is_suggested, leaves_most_out
 
 _SUMMARY = (
     "name",
@@ -27,6 +27,7 @@ _SUMMARY = (
     "estimated",
     "evidence kind",
     "votes",
+    "standing",
 )
 _PCS = ("cluster", "rank", "columns", "defining", "CQ1", "CQ2", "recovery")
 
@@ -93,6 +94,14 @@ def whole_headline(run: Run) -> str:
     return f"{opening} {rows if left else f'Every row is in a {noun}.'}{early}"
 
 
+def minority_text(run: Run) -> str:
+    """The way on from clusters that leave most rows out, else empty. Each front end adds how to take it."""
+    return leaves_most_out(run) * (
+        f"As most rows are in no {group_noun(run.result)}, you may prefer the suggested groups. They divide "
+        "the whole table, but may be mere segments."
+    )
+
+
 def group_noun(result: Result) -> str:
     """A chosen level may hold mere cuts, so only the search's own are called clusters."""
     return "segment" if result.is_segmented else "group" if result.supported else "cluster"
@@ -131,6 +140,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             bool(cluster.estimated),
             cluster.evidence.kind,
             cluster.votes,
+            standing_text(cluster),
         )
         for (name, cluster), size in zip(named, sizes, strict=True)
     ]
