@@ -18,6 +18,7 @@ from ldabcd.engine.points.view import View
 
 _BINS, _BINS_A_DEVIATION = 64, 8  # for the rows' places across the line
 _NEAR = 0.44  # standard deviations across: about as far as a saddle's window reaches along the line
+_ASIDE = 0.7  # standard deviations across, from which a middle lies wholly to one side
 _POWER_STEPS = 12
 
 
@@ -91,23 +92,26 @@ def _log_widening(
     low, high, reach = windows
     # Two rows' dither widens a neighbourhood, whose weights have a fifth of its squared radius as variance.
     radius = _BINS_A_DEVIATION * math.sqrt(_NEAR**2 + 5 * 2 * blur)
-    log_ratio = variance = 0.0
+    log_ratio = variance = aside = 0.0
     for place, power in ((low, -0.5), (0.0, 1.0), (high, -0.5)):
         held, squares, near = np.zeros(_BINS), np.zeros(_BINS), np.zeros(_BINS)
-        count = total = own = pairs = 0.0
+        count = total = own = pairs = offset = 0.0
         for i in range(len(signed)):
             weight = 1 - ((signed[i] - place) / reach) ** 2
             if weight > 0:
                 slot = int(min(max(across[i] * _BINS_A_DEVIATION + _BINS / 2, 0), _BINS - 1))
                 held[slot], squares[slot] = held[slot] + weight, squares[slot] + weight**2
                 count, total, own = count + 1, total + weight, own + weight**2
+                offset += weight * across[i] ** 2
         for slot in range(_BINS):
             for other in range(_BINS if held[slot] else 0):
                 near[slot] += held[other] * max(1 - ((other - slot) / radius) ** 2, 0.0)
             pairs += held[slot] * near[slot]
         if count < tuning.LEAST_ROWS or pairs - own < 1e-6:
             return 0.0
+        aside = min(offset / total / _ASIDE**2, 1.0) if power > 0 else aside
         log_ratio += power * math.log((pairs - own) / (total**2 - own))
         for slot in range(_BINS):  # as for any mean over pairs
             variance += squares[slot] * (2 * power * (near[slot] - pairs / total) / (pairs - own)) ** 2
-    return log_ratio - math.sqrt(variance)
+    # A bend's middle lies to one side. A narrow one that lies among the others is a neck between two groups.
+    return aside * (log_ratio - math.sqrt(variance))

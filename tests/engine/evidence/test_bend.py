@@ -47,3 +47,9 @@ def test_a_gap_in_an_arc_stays_a_valley():
     rng = np.random.default_rng(0)
     angle = rng.uniform(0.4, 2.2, 1000) * rng.choice([-1, 1], 1000)
     assert measured(rng.normal(np.c_[np.sin(angle), np.cos(angle), np.zeros((1000, 4))], 0.15))[2] > 6
+
+
+def test_a_thin_bridge_between_two_blobs_is_no_bend():
+    X, _ = normal_groups([[-3.5, 0], [3.5, 0]], 500)
+    X[::20] = np.c_[np.linspace(-2.5, 2.5, 50), np.zeros(50)]
+    assert measured(X)[2] > 3
