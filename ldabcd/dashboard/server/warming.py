@@ -108,6 +108,7 @@ def _compile_dividing() -> None:
     import numpy as np
 
     from ldabcd.engine.core.space import VectorSpace
+    from ldabcd.engine.evidence.bend import piling
     from ldabcd.engine.evidence.discriminant import discriminant
     from ldabcd.engine.evidence.valley import find_saddle
     from ldabcd.engine.points.mixture import fit_mixture, k_means
@@ -119,7 +120,8 @@ def _compile_dividing() -> None:
     view = View.of(sample, rows := np.arange(60), sample.salience, 1.0)
     assert view is not None
     fit_mixture(view.points, k_means(view.points, 2, rng)[0], view.floor, 1)
-    find_saddle(discriminant(view, rows, 30).ordered, 0.0, 1.0)
+    line = discriminant(view, rows, 30)
+    find_saddle(line.ordered, 0.0, 1.0, piling(view, rows, line))
 
 
 _PARTS = {"search": _compile_search, "dividing": _compile_dividing}

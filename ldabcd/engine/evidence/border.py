@@ -54,14 +54,14 @@ class BorderTest:
     def _straight(self, first: np.ndarray, second: np.ndarray, log_tries: float, is_broken: bool) -> Evidence:
         view, rows = self._view, np.concatenate([first, second])
         line = discriminant(view, rows, len(first))
-        high = line.along > line.boundary
+        high = line.signed > 0
         n_high, left_first = np.count_nonzero(high), np.count_nonzero(high[: len(first)])
         kept = min(1 - left_first / len(first), (n_high - left_first) / len(second))
         if kept <= 0.5 or min(n_high, len(rows) - n_high) < tuning.LEAST_ROWS:
             return Evidence()  # the line that parts them is another border
         saddle = find_saddle(line.ordered, 0.0, tuning.SADDLE_FULLEST)
         # In few columns the graph shows whether the rows bend at all.
-        if saddle.z > 0 and not (view.is_flat and self.is_convex(np.sort(rows))):
+        if saddle.z > 0 and saddle.observed and not (view.is_flat and self.is_convex(np.sort(rows))):
             saddle = find_saddle(line.ordered, 0.0, tuning.SADDLE_FULLEST, piling(view, rows, line))
         evidence = evidence_of("saddle", saddle, log_tries)
         if not evidence.strong and self._is_close_call(rows, high, line.ordered, saddle):

@@ -20,15 +20,12 @@ _DRAWS = 6  # of the dither, for each row
 
 @dataclass(frozen=True)
 class Line:
-    """Some rows' positions ``along`` a direction, and the boundary between their two sides.
+    """Some rows' ``signed`` distances from the boundary between their two sides.
 
-    ``ordered`` has their distances from the boundary, as the dither leaves them on average: one draw of it
-    would add its own dips.
+    ``ordered`` has them as the dither leaves them on average: one draw of it would add its own dips.
     """
 
-    direction: np.ndarray
-    along: np.ndarray
-    boundary: float
+    signed: np.ndarray
     ordered: np.ndarray
 
 
@@ -46,13 +43,12 @@ def discriminant(view: View, rows: np.ndarray, n_first: int) -> Line:
     by a fit that leaves it out, or the fit itself would open a gap. Many columns' steps even each other
     out, so only the coarsest one's dither is kept. Shared figures keep theirs: they repeat together.
     """
-    along, direction = np.empty(len(rows)), np.empty(view.points.shape[1])
-    draws = np.empty(len(rows) * _DRAWS, np.float32)
+    signed, draws = np.empty(len(rows)), np.empty(len(rows) * _DRAWS, np.float32)
     dither = view.dither, view.turn, view.dither_by_dimension, view.is_shared | view.is_flat, _even_normals()
     n_axes = max(4, len(rows) // tuning.ROWS_AN_AXIS)
-    boundary = _fit(view.points, rows, n_first, view.floor, n_axes, dither, along, direction, draws)
+    _fit(view.points, rows, n_first, view.floor, n_axes, dither, signed, draws)
     draws.sort()
-    return Line(direction, along, boundary, draws[_DRAWS // 2 :: _DRAWS].astype(float))
+    return Line(signed, draws[_DRAWS // 2 :: _DRAWS].astype(float))
 
 
 @fast_kernel
@@ -63,11 +59,10 @@ def _fit(
     floor: np.ndarray,
     n_axes: int,
     dither: tuple[np.ndarray, ...],
-    along: np.ndarray,
-    direction: np.ndarray,
+    signed: np.ndarray,
     draws: np.ndarray,
-) -> float:
-    """Fill in the last three, and return the boundary.
+) -> None:
+    """Fill in the last two.
 
     It is one call, since the panels' threads would queue for the GIL between several short ones.
     """
@@ -83,9 +78,11 @@ def _fit(
         for a in range(width):
             for b in range(width):
                 inverse[a, b] += axes[a, axis] * axes[b, axis] / (spreads[axis] + 1e-6 * spreads[-1] + 1e-30)
-    boundary = _redraw(centred, inverse, n_first, along, direction)
-    _draw(rows, along, boundary, direction, dither, draws)
-    return boundary
+    direction = np.empty(width)
+    boundary = _redraw(centred, inverse, n_first, signed, direction)
+    for i in range(len(rows)):
+        signed[i] -= boundary
+    _draw(rows, signed, direction, dither, draws)
 
 
 @fast_kernel
@@ -111,8 +108,7 @@ def _scatter(
 @fast_kernel
 def _draw(
     rows: np.ndarray,
-    along: np.ndarray,
-    boundary: float,
+    signed: np.ndarray,
     direction: np.ndarray,
     dither: tuple[np.ndarray, ...],
     draws: np.ndarray,
@@ -137,7 +133,7 @@ def _draw(
         for dimension in range(len(weights)):
             variance += own[dimension] * weights[dimension]
         for draw in range(_DRAWS):
-            draws[i * _DRAWS + draw] = along[i] - boundary + math.sqrt(variance) * normals[i, draw]
+            draws[i * _DRAWS + draw] = signed[i] + math.sqrt(variance) * normals[i, draw]
 
 
 @fast_kernel

@@ -62,7 +62,7 @@ def find_valley(ordered: np.ndarray, boundary: float, fullest: float, least_widt
     return Valley(*measured, len(ordered))
 
 
-@kernel
+@brief_kernel
 def _medians(x: np.ndarray, boundary: float) -> tuple[float, float]:
     """Of the sorted values below the boundary, and of those above; equal if either side has under two."""
     split = 0

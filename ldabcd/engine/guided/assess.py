@@ -30,6 +30,6 @@ def assess(space: Space, members: np.ndarray, weights: np.ndarray, settings: Set
         sides = np.flatnonzero(inside), np.flatnonzero(~inside)
         line = discriminant(view, np.concatenate(sides), len(sides[0]))
         # The test redraws a straight border, and one that it has to move far is not this one.
-        if same(line.along <= line.boundary, np.arange(len(view.rows)) < len(sides[0]), settings.theta):
+        if same(line.signed <= 0, np.arange(len(view.rows)) < len(sides[0]), settings.theta):
             found.append(BorderTest(view, settings.theta)(*sides))
     return max(found, key=lambda evidence: (evidence.strong, evidence.score))

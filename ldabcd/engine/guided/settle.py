@@ -20,8 +20,7 @@ def redrawn(division: Division, view: View, theta: float) -> Division:
     for pair in (pair for pair, evidence in division.borders.items() if evidence.test == "saddle"):
         small, large = _by_size(labels, pair)
         rows = np.concatenate([small, large])
-        line = discriminant(view, rows, len(small))
-        is_low = line.along <= line.boundary
+        is_low = discriminant(view, rows, len(small)).signed <= 0
         if not same(is_low, np.arange(len(rows)) < len(small), theta) and test(small, large, shared=1).strong:
             labels[rows] = np.where(is_low, labels[small[0]], labels[large[0]])
     followed = relabelled(division, labels, view, theta)

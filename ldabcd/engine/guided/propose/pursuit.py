@@ -82,7 +82,7 @@ def _across_plainest_valley(view: View, lines: np.ndarray, rows: np.ndarray) -> 
         # A discriminant turns towards a slanted valley, but away from one of several in a row.
         line = discriminant(view, ordered, int(np.count_nonzero(signed < 0)))
         fullest = tuning.SADDLE_FULLEST / piling(view, ordered, line)
-        for places, is_high in ((signed, signed > 0), (line.ordered, line.along > line.boundary)):
+        for places, is_high in ((signed, signed > 0), (line.ordered, line.signed > 0)):
             for test, find in (("saddle", find_saddle), ("winding", find_valley)):
                 score = evidence_of(test, find(places, 0.0, fullest), log_tries).score
                 if score > best and 0 < is_high.sum() < len(rows):
