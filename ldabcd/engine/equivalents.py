@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ldabcd.engine.core.kernel import kernel
+from ldabcd.engine.core.kernel import brief_kernel
 from ldabcd.engine.core.quality import spaced
 from ldabcd.engine.core.space import Space
 from ldabcd.engine.rounds import Discovery
@@ -170,7 +170,7 @@ class Recovery:
         return float(2 * held / (held + self._voting_mass * strangers + members))
 
 
-@kernel
+@brief_kernel
 def _best_ball(squares: np.ndarray, weights: np.ndarray, n_members: int, mass: float) -> float:
     """``squares`` is dimensions × rows, members first. The best ball ends at a member."""
     radius, best = np.zeros(squares.shape[1]), 0.0
@@ -188,7 +188,7 @@ def _best_ball(squares: np.ndarray, weights: np.ndarray, n_members: int, mass: f
     return best
 
 
-@kernel
+@brief_kernel
 def _kth_nearest(distances: np.ndarray, start: int, end: int, k: int) -> np.ndarray:
     """Each row's distance to its k-th nearest other row from ``start`` up to ``end``.
 
