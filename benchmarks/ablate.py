@@ -55,7 +55,7 @@ PARTS: dict[str, dict[str, Any]] = {
     "proof": {"tuning.AGREED_Z": 1e-9},
     "winding": {"tuning.UNBROKEN": (0, 0)},
     "necks": {"evidence.neck.Necks.thins": _always(True), "evidence.neck.Necks.is_broken": _always(True)},
-    "bends": {"evidence.border.BorderTest._is_bend": _always(False)},
+    "bends": {"evidence.border.piling": _always(1.0), "guided.propose.pursuit.piling": _always(1.0)},
     "balls": {"guided.propose.explore.fit_ball": _always(None)},
     "inside-balls": {"guided.balls.BallSearch.look_inside": _always(())},
     "slices": {"guided.propose.ball.Ball.is_slice": _always(False)},
