@@ -87,8 +87,8 @@ RIDGE = 0.02  # of the mean variance, added to every direction of a component
 # The vote.
 
 PANEL = 4  # agents who nest their own vote: with two each nesting is worse, and with all they are all alike
-# The panels' mean z from which a table has groups. At 1, over 2% of tables without any would get a cluster.
-AGREED_Z = 1.2
+# The panels' mean z from which a table has groups. At 0.8, over 2% of tables without any get a cluster.
+AGREED_Z = 0.9
 STARTS = 8  # of k-means for a cut; with fewer it depends on the seed
 READY_CUTS = 11  # made from the same vote, beyond the supported groups
 

@@ -31,7 +31,7 @@ def assert_same(restored, original, path="run"):
     elif dataclasses.is_dataclass(original):
         assert type(restored) is type(original), path
         for field in dataclasses.fields(original):
-            if field.name not in ("kept_scorer", "score"):  # a score only compares tests during a search
+            if field.name not in ("kept_scorer", "score", "fullness"):  # the last two serve only the search
                 assert_same(
                     getattr(restored, field.name), getattr(original, field.name), f"{path}.{field.name}"
                 )

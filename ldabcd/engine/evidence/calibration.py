@@ -20,16 +20,18 @@ _CALIBRATION = json.loads(TABLE.read_text("utf-8"))
 def evidence_of(test: str, valley: Valley, log_tries: float) -> Evidence:
     """``log_tries`` allows for the choices that were made for this one set of rows."""
     score = max(valley.z, 0) ** 2 / 2 - tuning.NATS[test] - log_tries
+    expected = round(valley.expected, 0)
     return Evidence(
-        kind="cut" if score < 0 else "gap" if valley.fullness < tuning.GAP_FULLEST else "overlap",
+        kind="cut" if score < 0 else "gap" if valley.observed < tuning.GAP_FULLEST * expected else "overlap",
         z=valley.z,
         chance=chance_of(score),
         observed=valley.observed,
-        expected=round(valley.expected, 0),
+        expected=expected,
         strong=score >= 0,
         test=test,
         tested=valley.tested,
         score=score,
+        fullness=valley.fullness,
     )
 
 

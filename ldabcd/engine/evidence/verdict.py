@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from ldabcd.engine.tuning import BEYOND_DOUBT
+from ldabcd.engine.tuning import BEYOND_DOUBT, GAP_FULLEST
 
 # The search may report a cluster in at most this share of the tables that hold one population.
 FALSE_ALARM_LEVEL = 0.02
@@ -32,12 +32,14 @@ class Evidence:
     strong: bool = False
     test: str = ""
     tested: int = 0
-    # Nats beyond what the test asks, which compare the tests during a search. Saved runs do not keep it.
+    # For the search alone, so saved runs keep neither: the nats beyond what the test asks, and the valley's
+    # density as a share of the peaks beside it. Those may be narrower than the stretches behind ``expected``.
     score: float = -math.inf
+    fullness: float = 1.0
 
     @property
     def is_plain_gap(self) -> bool:
-        return self.kind == "gap" and self.score >= BEYOND_DOUBT
+        return self.strong and self.fullness < GAP_FULLEST and self.score >= BEYOND_DOUBT
 
     def as_cut(self) -> Evidence:
         """The same measurements, for a border that does not stand."""

@@ -38,12 +38,13 @@ def divide(
     on_vote()
     proposals = yield from _proposals(view, sample, rows, settings)
     agreement = None if only_cuts else (yield from ask_panels(view, proposals, settings.theta, rng))
-    # Not where there are groups: real ones would then be divided at every lump.
-    if not (only_cuts or agreement) and (closer := refocused(view, rng)):
+    # Not where there are clear groups: real ones would then be divided at every lump.
+    if not (only_cuts or (agreement and agreement.is_clear)) and (closer := refocused(view, rng)):
         on_vote()
         again = yield from _proposals(closer, sample, rows, settings)
-        if agreement := (yield from ask_panels(closer, again, settings.theta, rng)):
-            view, proposals = closer, again
+        second = yield from ask_panels(closer, again, settings.theta, rng)
+        if second and (second.is_clear or not agreement):
+            view, proposals, agreement = closer, again, second
     ballots = Ballots(proposals)
     tree = TreeBuilder(space, view, ballots.places(rng), len(rows), settings, rng, ballots).fitted(agreement)
     return tree if tree.halves else None

@@ -27,6 +27,11 @@ class Agreement:
     division: Division
     asked: Sequence[Division]
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether some border is more than a close call."""
+        return any(evidence.score >= 0 for evidence in self.division.borders.values())
+
     @cached_property
     def _ballots(self) -> Ballots:
         return Ballots([division.labels[None] for division in self.asked if division.borders])

@@ -33,7 +33,7 @@ def test_a_small_group_counts_for_more_than_a_few_rows_on_a_large_ones_border():
 
 @pytest.mark.parametrize(
     ("z", "finders", "stands"),
-    [(1.5, 12, True), (1.5, 6, False), (0.9, 12, False), (50, 2, False), (5, 6, True)],
+    [(1.0, 12, True), (1.5, 6, False), (0.8, 12, False), (50, 2, False), (5, 3, True)],
 )
 def test_a_shallow_border_needs_nearly_all_panels_and_a_plain_one_needs_several(z, finders, stands):
     divisions = [division(THIRDS, z)] * finders + [UNDIVIDED] * (12 - finders)

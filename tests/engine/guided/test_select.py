@@ -11,7 +11,7 @@ from ldabcd.engine.guided.propose.leads import Survey
 from ldabcd.engine.guided.select import select
 from tests.engine.stages import SETTINGS, seen
 
-CLEAR = Evidence("gap", 9.0, 1e-9, 0, 50, True, "ball", score=20.0)
+CLEAR = Evidence("gap", 9.0, 1e-9, 0, 50, True, "ball", score=20.0, fullness=0.0)
 RNG = np.random.default_rng(0)
 # The first 200 rows are a group in columns 0 and 1; the rest are spread evenly.
 X = RNG.random((600, 6))
@@ -50,7 +50,7 @@ def test_a_loose_union_gives_way_to_its_parts():
 
 
 @pytest.mark.parametrize("n_groups", [0, 1])
-@pytest.mark.parametrize("change", [{}, {"in_subspace": False}, {"evidence": replace(CLEAR, kind="overlap")}])
+@pytest.mark.parametrize("change", [{}, {"in_subspace": False}, {"evidence": replace(CLEAR, fullness=0.3)}])
 def test_where_the_other_rows_are_no_noise_only_a_plain_subspace_ball_counts(change, n_groups):
     groups, hidden = (
         [ball(0, 200, [0, 1], in_subspace=False, key="0")] * n_groups,
