@@ -8,9 +8,11 @@ import pytest
 from sklearn.datasets import make_moons
 
 from ldabcd.data.columns.cycles import Cycle
+from ldabcd.data.columns.feature import Feature, Indicator
 from ldabcd.data.columns.gaps import Gaps
 from ldabcd.data.prepare import prepare
 from ldabcd.data.roles import suggest_roles
+from ldabcd.data.scaling import Scale
 from ldabcd.engine.hierarchy.descent import Step
 from ldabcd.errors import InputError
 from ldabcd.export.sql import expression
@@ -144,6 +146,41 @@ def test_every_kind_of_column_is_prepared_as_in_python(engine):
     total = " + ".join(f"{slope} * COALESCE({name}, 50)" for slope, name in zip(slopes, names, strict=True))
     got = engine[1](new, sql.written(sql.let(f"CAST(round(1000 * ({total})) AS INTEGER)")))
     assert got == pytest.approx(1000 * np.nan_to_num(expected, nan=50) @ slopes, abs=1)
+
+
+@pytest.mark.parametrize("engine", ["duckdb", "postgresql"], indirect=True)
+@pytest.mark.parametrize("words", ["yes no", "Y N", "t f", "YES No", "On Off", "1 0", "True False"])
+@pytest.mark.parametrize("kind", ["category", "third", "ordered", "coded", "indicators"])
+def test_words_that_the_database_holds_as_booleans_keep_their_meaning(engine, words, kind):
+    yes, no = words.split()
+    if (kind, yes) == ("indicators", "On"):
+        pytest.skip("on/off makes no indicator")
+    flags = pd.DataFrame({"a": [True, False, False], "b": [False, True, False]})
+    feature = {
+        "category": Feature(0, "a", levels=(no, yes)),
+        "third": Feature(0, "a", levels=("maybe", yes, no)),
+        "ordered": Feature(0, "a", Scale(0, 1), (no, "maybe", yes)),
+        "coded": Feature(0, "a", levels=(no, yes), gaps=Gaps(("n",))),
+        "indicators": Feature(
+            0, "a", levels=("0", "1", "none"), indicators=(Indicator(0, "a", 0.5), Indicator(1, "b", 0.5))
+        ),
+    }[kind]
+    expected = feature.encode([flags[name].map({True: yes, False: no}) for name in flags])
+    sql = Statement(engine[0], list(flags))
+    total = " + ".join(f"{10**at} * COALESCE({name}, 7)" for at, name in enumerate(encoded(sql, feature)))
+    got = engine[1](flags, sql.written(sql.let(f"CAST(round(100 * ({total})) AS INTEGER)")))
+    assert got == pytest.approx(100 * expected @ 10 ** np.arange(feature.width), abs=1)
+
+
+def test_duckdb_reading_a_csv_of_yes_and_no_gives_predicts_labels(tmp_path):
+    rng, group = np.random.default_rng(0), np.arange(150) % 3
+    table = pd.DataFrame({"x": rng.normal(group, 1), "owner": np.where(group == 1, "yes", "no")})
+    run = divided_run(table, group)
+    table.to_csv(path := tmp_path / "new.csv", index=False)
+    sql = sql_expression(run.preparation, scorer_of(run), "duckdb").text
+    with pytest.importorskip("duckdb").connect() as database:
+        got = database.execute(f"SELECT {sql} FROM read_csv(?)", [str(path)]).fetchall()
+    assert (np.ravel(got) == best_labels(scorer_of(run).memberships(run.space))).all()
 
 
 def test_guessed_kinds_of_column_give_predicts_labels(engine):

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ldabcd.data.cells import NO, YES
-from ldabcd.data.columns.feature import Feature
+from ldabcd.data.columns.feature import Feature, levels_of
 from ldabcd.data.columns.gaps import slack
 from ldabcd.data.scaling import WILD, Scale, bend_floor
 from ldabcd.export.sql.statement import Statement, chained, number, real
 
 _SPACES = " \t\r\n\xa0"
+# What a database prints for a word that it loaded as a boolean.
+_TRUTHS = dict.fromkeys((*YES, "on", "1"), "true") | dict.fromkeys((*NO, "off", "0"), "false")
 
 
 def encoded(sql: Statement, feature: Feature) -> list[str]:
@@ -44,7 +46,8 @@ def _cell(sql: Statement, feature: Feature) -> str:
     if feature.gaps.blank_is_zero:
         word = sql.let(f"COALESCE({word}, '0')")
     if feature.gaps.codes:
-        codes = (spelling for code in feature.gaps.codes for spelling in _spellings(code))
+        taken = {spelling for level in feature.levels for spelling in _spellings(level)}
+        codes = (s for code in feature.gaps.codes for s in _spellings(code) if s == code or s not in taken)
         word = sql.let(f"CASE WHEN {word} NOT IN {_listed(sql, codes)} THEN {word} END")
     return word
 
@@ -54,7 +57,8 @@ def _spellings(word: str) -> list[str]:
     if word.lower() in ("true", "false"):
         digit = "1" if word.lower() == "true" else "0"
         return [word, word.lower(), word.title(), word.upper(), digit, f"{digit}.0"]
-    return [word, f"{word}.0", f"{word}.00"] if re.fullmatch(r"-?\d+", word) else [word]
+    decimals = [f"{word}.0", f"{word}.00"] if re.fullmatch(r"-?\d+", word) else []
+    return [word, *decimals, _TRUTHS.get(word.lower(), word)]
 
 
 def _listed(sql: Statement, words: Iterable[str]) -> str:
@@ -121,7 +125,10 @@ def _scaled(sql: Statement, value: str, scale: Scale) -> str:
 
 def _levels(sql: Statement, feature: Feature) -> list[str]:
     word, levels = _indicated(sql, feature) if feature.indicators else _cell(sql, feature), feature.levels
-    spelt = [[s for s in _spellings(level) if s == level or s not in levels] for level in levels]
+    spelt = [
+        [s for s in _spellings(level) if s == level or levels_of(levels, [s])[0] in (at, -1)]
+        for at, level in enumerate(levels)
+    ]
     cases = [f"WHEN {word} IN {_listed(sql, spellings)} THEN {at}" for at, spellings in enumerate(spelt)]
     if feature.scale:
         cases += [
