@@ -139,7 +139,7 @@ def prepare(
     features = content_order([f.feature for f in fitted], [f.key for f in fitted], columns)
     preparation = Preparation(names, tuple(features), metric)
     space = preparation._encoded(columns, len(table))
-    notes = column_notes(preparation.features, facts) + blank_notes(space, names)
+    notes = column_notes(preparation.features, facts) + blank_notes(space, features, columns, names)
     if (person := find_person(columns, facts, types, space)) is not None:
         preparation = replace(preparation, person=person)
         space = replace(space, persons=person_codes(columns[person]))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ldabcd.data.cells import MAX_LEVELS
+from ldabcd.data.cells import MAX_LEVELS, as_flags
 from ldabcd.data.columns.facts import Facts, ranks_in
-from ldabcd.data.columns.feature import Feature
+from ldabcd.data.columns.feature import Columns, Feature
 from ldabcd.data.identifiers import dates_the_rows
 from ldabcd.data.wording import counted, listed
 from ldabcd.engine.core.space import VectorSpace
@@ -140,17 +141,33 @@ def series_doubt(name: str) -> str:
     )
 
 
-def blank_notes(space: VectorSpace, names: Sequence[str]) -> list[str]:
+def _blank_cells(space: VectorSpace, feature: Feature, columns: Columns) -> Iterator[np.ndarray]:
+    """A mask for each of its columns. In the space, columns that count as one have become one."""
+    for part in (feature, *feature.copies):
+        if part.indicators:
+            yield from (np.isnan(as_flags(columns[i.position], i.name, i.cut)) for i in part.indicators)
+        elif feature.copies:
+            yield np.isnan(replace(part, copies=()).encode(columns)[:, 0])
+        else:
+            yield np.isnan(space.values[:, np.argmax(space.owner == part.position)])
+
+
+def blank_notes(
+    space: VectorSpace, features: Sequence[Feature], columns: Columns, names: Sequence[str]
+) -> list[str]:
+    blanks = np.zeros(space.n_rows, np.int32)
+    for feature in features:
+        for mask in _blank_cells(space, feature, columns):
+            blanks += mask
+    if not blanks.any():
+        return []
     firsts = np.unique(space.owner, return_index=True)[1]
     with_blanks = firsts[np.isnan(space.values.sum(axis=0))[firsts]]
-    if not len(with_blanks):
-        return []
-    blanks = sum(np.isnan(space.values[:, first]).astype(np.int32) for first in with_blanks)
     note = (
         f"Missing or infinite cells: {np.sum(blanks):,}, in {np.count_nonzero(blanks):,} of {space.n_rows:,} "
         "rows. No row was dropped: each is compared on the columns that it has."
     )
-    if empty := np.count_nonzero(blanks == len(firsts)):
+    if empty := len(with_blanks) == len(firsts) and np.isnan(space.values).all(axis=1).sum():
         note += f" Rows with no value in any feature, which cannot be placed: {empty:,}."
     return [note, *_stacking_notes(space, with_blanks[:_MOST_COMPARED], names)]
 

@@ -262,3 +262,14 @@ def test_a_saved_run_keeps_every_meaning(tmp_path):
     saved = load_run(tmp_path / "run.ldabcd").model
     assert saved.column_types == types and fitted_of(saved).preparation == fitted_of(model).preparation
     assert np.array_equal(saved.predict(table.drop(columns="user_id")), model.labels_)
+
+
+def test_missing_cells_are_counted_in_each_of_the_columns_that_count_as_one():
+    rng = np.random.default_rng(0)
+    x, region = rng.normal(size=200), rng.integers(3, size=200)
+    table = pd.DataFrame({"x": x, "copy": 2 * x} | {f"region_{r}": 1.0 * (region == r) for r in range(3)})
+    table.loc[:2, "x"], table.loc[2:5, "copy"] = np.nan, np.nan
+    table.loc[10:11, ["region_0", "region_1", "region_2"]] = np.nan
+    preparation, _, notes = prepare(table, range(5), "auto", "euclidean")
+    assert len(preparation.features) == 2
+    assert any(note.startswith("Missing or infinite cells: 13, in 8 of 200 rows") for note in notes)
