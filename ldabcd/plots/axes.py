@@ -49,6 +49,8 @@ def _column_axis(axis: Axis) -> dict[str, Any]:
         layout |= {
             "tickvals": list(axis.ticks),
             "ticktext": [plain(text, 16) for text in axis.ticks.values()],
+            # Plotly would hide a slanted last label, rather than widen the margin for it.
+            "ticklabeloverflow": "allow",
         }
     return layout | ({"range": axis.limits} if axis.limits else {})
 

@@ -1,6 +1,11 @@
+import numpy as np
+import pandas as pd
+
+from ldabcd.analysis.picture.columns import column_pair
 from ldabcd.export.report import report_html
+from ldabcd.plots.scatter import cluster_scatter
 from ldabcd.run.record import Source
-from tests.planted import blobs, blobs_run
+from tests.planted import blobs, blobs_run, planted_run
 
 MARKUP = "</script><img src=x><b>$a$</b>\"'"
 
@@ -30,3 +35,22 @@ def test_the_report_draws_offline_and_shows_users_text_literally(browser, tmp_pa
         assert page.locator("img").count() == 0
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
     assert not errors
+
+
+def test_every_category_on_a_narrow_scatter_has_its_whole_label(browser):
+    rows = np.arange(140)
+    table = pd.DataFrame({"school": [f"{row % 7} years of school" for row in rows], "x": np.sin(rows)})
+    run = planted_run(table, rows < 70)
+    figure = cluster_scatter(run, column_pair(run, 0, 1, rows)).update_layout(width=480)
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.set_content(figure.to_html())
+        page.wait_for_function(
+            """() => {
+                const edge = document.querySelector('.main-svg')?.getBoundingClientRect().right;
+                const ticks = [...document.querySelectorAll('.xtick text')];
+                const boxes = ticks.map(tick => tick.getBoundingClientRect());
+                return boxes.filter(box => box.width && box.right <= edge + 1).length === 7;
+            }""",
+            timeout=10_000,
+        )
