@@ -195,6 +195,12 @@ class Regrouping:
             # A cluster is drawn in place of the leaf that it hangs at.
             keys = {_place(k): _place(k) if covering else k for key in hanging for k in lineage(key)}
             keys = {place[:-1] + side: place[:-1] + side for place in keys if place for side in "01"} | keys
+            # A leaf that is much more than the cluster that hangs at it has none of its evidence.
+            own = {
+                _place(key)
+                for key, cluster in tree.own.items()
+                if not covering or tree.group(_place(key)).evidence.kind == cluster.evidence.kind
+            }
             return [
                 Node(
                     place,
@@ -203,7 +209,7 @@ class Regrouping:
                     tree.group(key).evidence,
                     shown.index(key) if key in shown else None,
                     on_request=bool(place) and not tree.group(keys[place[:-1]]).supported,
-                    is_supported=bool(place) and place in map(_place, tree.own),
+                    is_supported=bool(place) and place in own,
                 )
                 for place, key in sorted(keys.items())
             ]

@@ -292,3 +292,12 @@ def test_rows_that_are_all_alike_cannot_be_split():
         levels.split(levels.with_count(run, 2), "0")
     with pytest.raises(InputError, match="at most 2"):
         levels.with_count(run, 3)
+
+
+def test_a_segment_is_not_ringed_as_supported_because_a_ball_lies_in_it():
+    rows = np.arange(120)
+    run = planted_run(TABLE, rows < 25, rows >= 80)
+    levels = Regrouping(run)
+    assert sum(node.is_supported for node in levels.outline(run)) == 2
+    nodes = levels.outline(levels.with_count(run, 2))
+    assert all(node.evidence.kind != "cut" for node in nodes if node.is_supported)
