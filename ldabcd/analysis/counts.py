@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ldabcd.analysis.levels import supporter
+from ldabcd.engine.tuning import SAME_ROWS
 from ldabcd.model.counts import Count
 from ldabcd.run.record import Run
 from ldabcd.run.regroup import supported_result
@@ -26,15 +27,24 @@ def counts_table(counts: Sequence[Count]) -> pd.DataFrame:
     return pd.DataFrame([[getattr(count, name) for name in _COLUMNS] for count in counts], index, _COLUMNS)
 
 
-def mixes_tree_and_balls(run: Run) -> bool:
-    """Whether the search's answer has clusters beside its tree, so that no count gives the same groups."""
+def _has_own_tree(run: Run) -> bool:
     found = supported_result(run)
-    return any(c.key is None for c in found.clusters) and any(c.key for c in (*found.clusters, *found.weak))
+    return any(c.key for c in (*found.clusters, *found.weak))
+
+
+def differs_from_tree(run: Run) -> bool:
+    """Whether no count gives the search's clusters: some lie beside its tree, or they are no division."""
+    found = supported_result(run)
+    if all(c.key is not None for c in found.clusters):
+        return False
+    # A tree that is built around balls moves each row that lies in none of them, or in several.
+    moved = (found.memberships().sum(axis=1) != 1).sum()
+    return _has_own_tree(run) or bool(moved > SAME_ROWS * min(c.size for c in found.clusters))
 
 
 def is_own_answer(run: Run, count: Count) -> bool:
     is_as_many = count.n_groups == len(supported_result(run).clusters)
-    return count.supported and is_as_many and not mixes_tree_and_balls(run)
+    return count.supported and is_as_many and not differs_from_tree(run)
 
 
 def joined_sentence(run: Run) -> str:
@@ -57,6 +67,8 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
         why = f"it is the division that {supporter(run)} supports"
     elif first.supported:  # the clusters are then not all groups of the tree
         why = "it follows the borders that the search found"
+        if differs_from_tree(run) and not _has_own_tree(run):
+            why = "it puts each row with the likeliest of the clusters found"
         why += ", and gives other groups than ✓" * (first.n_groups == len(supported_result(run).clusters))
     elif not first.merit > 0:
         why = "no number stands out"

@@ -22,6 +22,7 @@ from ldabcd.analysis.describe.summary import (
     headline,
     minority_text,
     named_clusters,
+    outer_names,
     share_of,
 )
 from ldabcd.analysis.describe.title import titles
@@ -125,7 +126,7 @@ def _cluster(run: Run, name: str, cluster: Cluster, colour: str, charted: bool) 
         "votes": votes_text(run, cluster),
         "kind": kind_text(cluster.evidence),
         "evidence": evidence_text(cluster),
-        "inside": [run.names[outer] for outer in cluster.inside],
+        "inside": outer_names(run, cluster),
         "rule": range_rule(run, cluster),
         "purity": (agreement := purity(run, cluster)),
         "purity_caveat": agreement and agreement.caveat(cluster),

@@ -39,7 +39,7 @@ class Cluster:
 
     ``members`` are row positions. ``weights`` is the defining PC, under which ``cq``, ``cq1`` and ``cq2``
     were measured (on a sample, if ``estimated``). ``pcs`` are the equivalent PCs, best first, the
-    defining one among them. ``inside`` gives the positions of the clusters that this one lies within.
+    defining one among them. ``inside`` gives the positions of larger clusters with at least 80% of its rows.
     """
 
     members: np.ndarray = field(repr=False)

@@ -17,8 +17,9 @@ _MEASURED_ROWS = 600
 class Count:
     """A division into ``n_groups``, which is ``supported`` if it is the evidence's own.
 
-    ``steadiness`` is the share of agents that found a group, averaged over the groups; NaN if they did not
-    vote on these. ``separation`` is the mean silhouette, and ``smallest`` the smallest group's share of rows.
+    ``steadiness`` is the share of agents that found a group, averaged over the groups; NaN unless they
+    voted on each. ``separation`` is the mean silhouette, and ``smallest`` the smallest group's share of rows.
+    ``known_votes`` is that average over the groups that have votes, or 1. It only serves to rank.
     """
 
     n_groups: int
@@ -26,12 +27,14 @@ class Count:
     separation: float
     smallest: float
     supported: bool
+    known_votes: float = 1.0
 
     @property
     def merit(self) -> float:
         """Splitting off a few odd rows always raises separation, so an uneven division counts for less."""
         evenness = (self.smallest * self.n_groups) ** 0.5
-        return float(np.nan_to_num(self.steadiness, nan=1) * max(self.separation, 0) * evenness)
+        votes = np.nan_to_num(self.steadiness, nan=self.known_votes)
+        return float(votes * max(self.separation, 0) * evenness)
 
 
 def compared(
@@ -45,9 +48,9 @@ def compared(
     for groups in divisions:
         members = np.array([np.isin(np.arange(len(measured)), rows) for rows, _ in groups])
         sizes, votes = np.array([(len(rows), votes) for rows, votes in groups]).T
-        steadiness = float(np.nanmean(votes)) if np.isfinite(votes).any() else np.nan
+        steadiness, known = float(votes.mean()), float(np.nanmean(votes)) if np.isfinite(votes).any() else 1.0
         separation, smallest = _silhouette(distances, members), float(sizes.min() / sizes.sum())
-        counts.append(Count(len(groups), steadiness, separation, smallest, len(groups) == n_supported))
+        counts.append(Count(len(groups), steadiness, separation, smallest, len(groups) == n_supported, known))
     return tuple(sorted(counts, key=lambda count: (not count.supported, -count.merit, count.n_groups)))
 
 

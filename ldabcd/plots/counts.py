@@ -48,6 +48,6 @@ def counts_chart(counts: Sequence[Count]) -> str:
 
 def _bar(value: float, form: str, colour: str) -> str:
     if math.isnan(value):
-        return '<td title="The agents did not vote on these groups">–</td>'
+        return '<td title="The agents did not vote on all of these groups">–</td>'
     fill = f"linear-gradient(to right, {colour} {max(value, 0):.0%}, {translucent(REST, 0.2)} 0)"
     return f'<td style="background-image: {fill}">{value:z{form}}</td>'

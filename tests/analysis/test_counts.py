@@ -11,11 +11,11 @@ from ldabcd.analysis.counts import best_counts, counts_sentence, joined_sentence
 from ldabcd.analysis.levels import evidence_text, standing_text, votes_text
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.hierarchy.tree import Group
-from ldabcd.model.counts import Count
+from ldabcd.model.counts import Count, compared
 from ldabcd.plots.counts import counts_chart
-from tests.planted import blobs_run
+from tests.planted import blobs, planted_run
 
-RUN = blobs_run()
+RUN = planted_run(blobs(), np.arange(120) < 40, np.arange(120) >= 40, features=["x", "y"])
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,20 @@ def keyed(*keys, tau_cq=0.75):
 def test_as_many_groups_are_not_called_the_same_division():
     said = counts_sentence(keyed("0", None), [Count(2, 1, 0.5, 0.3, True)])
     assert "supports" not in said and "other groups than ✓" in said
+
+
+def test_overlapping_balls_are_not_called_the_division_that_is_suggested():
+    rows = np.arange(120)
+    run = planted_run(blobs(), rows < 80, rows >= 40, features=["x", "y"])
+    said = counts_sentence(run, [Count(2, 1, 0.5, 0.3, True)])
+    assert "supports" not in said and "borders" not in said and "other groups than ✓" in said
+
+
+def test_steadiness_is_absent_unless_every_group_has_votes_but_the_known_ones_still_rank():
+    values = np.repeat([[0.0], [5], [9]], 10, axis=0)
+    groups = zip(np.split(np.arange(30), 3), [0.5, math.nan, math.nan], strict=True)
+    (count,) = compared(values, [list(groups)], 1)
+    assert math.isnan(count.steadiness) and count.merit == pytest.approx(0.5 * count.separation)
 
 
 def test_groups_that_a_minimum_quality_joined_are_named():

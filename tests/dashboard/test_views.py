@@ -21,6 +21,8 @@ from ldabcd.dashboard.shell.state import Visit
 from ldabcd.dashboard.shell.text import md
 from ldabcd.data.roles import suggest_roles
 from ldabcd.engine.core.quality import Scorer
+from ldabcd.export.report import report_html
+from ldabcd.model.assemble import nest
 from ldabcd.run.make import make_run
 from ldabcd.run.record import Source
 from ldabcd.run.saved.file import read_run
@@ -275,6 +277,24 @@ def test_cards_come_in_order_and_titles_become_names():
     assert page.press("Use as name").visit.run.names == [titles(run)[0], "Cluster 2", "Cluster 3"]
     assert page.press("Use all titles as names").visit.run.names == titles(run)
     assert "Use as name" not in [button.label for button in page.app.button]
+
+
+def test_mostly_is_said_on_every_page_of_a_cluster_with_rows_outside():
+    rows = np.arange(120)
+    run = planted_run(blobs(), rows < 10, (rows >= 62) & (rows < 82), rows < 80, features=["x", "y"])
+    run.result = replace(run.result, clusters=tuple(nest(list(run.result.clusters))))
+    for text in (Page("clusters", run).show().text, report_html(run)):
+        assert (text.count("Lies inside"), text.count("Cluster 3 (mostly)")) == (2, 1)
+
+
+def test_overlapping_balls_get_a_count_of_their_own_and_the_tree_says_who_shares_rows():
+    rows = np.arange(120)
+    run = planted_run(blobs(), rows < 44, (rows >= 40) & (rows < 80), rows >= 90, features=["x", "y"])
+    page = Page("clusters", run)
+    page.visit.view = "Hierarchy"
+    assert "shares rows with another of them: Cluster 1, Cluster 2." in page.show().text
+    assert "each fork divides" not in page.text
+    assert {"3", "3 ✓"} <= set(page.app.segmented_control("n_groups").options)
 
 
 def test_a_selection_accounts_for_every_cluster_that_it_meets(monkeypatch):

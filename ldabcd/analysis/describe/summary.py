@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -37,6 +39,15 @@ def named_clusters(run: Run, weak: bool = False) -> list[tuple[str, Cluster]]:
     if weak:
         return [(f"Weak candidate {number}", cluster) for number, cluster in enumerate(run.result.weak, 1)]
     return list(zip(run.names, run.result.clusters, strict=True))
+
+
+def outer_names(run: Run, cluster: Cluster, written: Callable[[str], str] = str) -> str:
+    """The clusters that it lies inside. A sample cannot show that all of its rows do."""
+    names = []
+    for outer in cluster.inside:
+        holds_all = not run.whole and np.isin(cluster.members, run.result.clusters[outer].members).all()
+        names.append(written(run.names[outer]) + ("" if holds_all else " (mostly)"))
+    return ", ".join(names)
 
 
 def column_names(run: Run, weights: np.ndarray) -> list[str]:

@@ -15,6 +15,7 @@ from ldabcd.analysis.describe.summary import (
     defining_columns,
     minority_text,
     named_clusters,
+    outer_names,
     share_of,
     whole_headline,
     whole_size,
@@ -96,7 +97,7 @@ def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:
         else "",
         "Evidence": evidence_text(cluster),
         "Quality": f"CQ {cluster.cq:.2f}{' (estimated on a sample)' if cluster.estimated else ''}",
-        "Inside": ", ".join(run.names[outer] for outer in cluster.inside),
+        "Inside": outer_names(run, cluster),
     }
     if agreement := purity(run, cluster):
         facts["Label"] = f"{percent(agreement.share)} {agreement.label}{of_sample}{agreement.caveat(cluster)}"

@@ -9,7 +9,7 @@ import streamlit as st
 
 from ldabcd.analysis.describe.sentence import Trait, describe, traits
 from ldabcd.analysis.describe.sufficient import leading_features
-from ldabcd.analysis.describe.summary import column_names, full_names, share_of
+from ldabcd.analysis.describe.summary import column_names, full_names, outer_names, share_of
 from ldabcd.analysis.levels import evidence_text, kind_text, recurs, standing_text, votes_text
 from ldabcd.dashboard.acting.outcomes import show_outcome_lines
 from ldabcd.dashboard.clusters_page.levels import offer_split_and_merge
@@ -139,4 +139,4 @@ def columns_text(run: Run, cluster: Cluster, room: int = 70) -> str:
 
 
 def nesting_text(run: Run, cluster: Cluster) -> str:
-    return "Lies inside " + ", ".join(md(run.names[outer], 30) for outer in cluster.inside)
+    return "Lies inside " + outer_names(run, cluster, lambda name: md(name, 30))

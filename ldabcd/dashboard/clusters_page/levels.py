@@ -8,7 +8,8 @@ from functools import partial
 
 import streamlit as st
 
-from ldabcd.analysis.counts import counts_sentence, is_own_answer, mixes_tree_and_balls
+from ldabcd.analysis.compare.overlaps import coverage
+from ldabcd.analysis.counts import counts_sentence, differs_from_tree, is_own_answer
 from ldabcd.analysis.levels import level_sentence, supporter
 from ldabcd.dashboard.clusters_page.naming import suggestions
 from ldabcd.dashboard.shell.state import cached, visit
@@ -89,7 +90,7 @@ def _show_control(run: Run) -> None:
     counts = {*counts, count} - {supported, 0}
     current: int | str = count if run.result.supported else _SUPPORTED
     # As many groups as the evidence supports need not be the same groups.
-    if current == supported or mixes_tree_and_balls(run):
+    if current == supported or (supported > 1 and differs_from_tree(run)):
         counts.add(supported)
     labels: dict[int | str, str] = {k: f"{k:,}" for k in counts} | {_SUPPORTED: f"{supported or 'None'} ✓"}
     options = sorted(labels, key=lambda option: supported - 0.5 if option == _SUPPORTED else float(option))
@@ -169,8 +170,8 @@ def show_hierarchy(run: Run) -> None:
     outside = [name for position, name in enumerate(run.names) if position not in shown.values()]
     if len(nodes) > 1:
         st.caption(
-            "All rows start at the left, and each fork divides a group in two. Click a coloured dot to split "
-            "its group, or a grey one to show that as one group."
+            f"{_tree_text(run, sorted(shown.values()))} Click a coloured dot to split its group, or a grey "
+            "one to show that as one group."
         )
         titles, key = suggestions(run), f"tree_{state.mark(run)}"
         labels = [f"{name} · {titles[p]}" if p in titles else name for p, name in enumerate(run.names)]
@@ -191,6 +192,17 @@ def show_hierarchy(run: Run) -> None:
             f"Outside the hierarchy: {listed([md(name, 40) for name in outside], 8)}. Such a cluster was "
             "found on its own, and can share rows with the tree's groups."
         )
+
+
+def _tree_text(run: Run, drawn: Sequence[int]) -> str:
+    shared = cached(run, "coverage", lambda: coverage(run.result)).shared
+    sharing = [md(run.names[p], 40) for p in drawn if any(shared[p, q] for q in drawn if q != p)]
+    if not sharing:
+        return "All rows start at the left, and each fork divides a group in two."
+    return (
+        "All rows start at the left, and each cluster stands on the branch that it fits best. Though drawn "
+        f"apart, each of these shares rows with another of them: {listed(sharing, len(sharing))}."
+    )
 
 
 def _move(run: Run, step: Callable[..., Run], *to: object) -> None:
