@@ -18,7 +18,9 @@ from ldabcd.engine.points.view import View
 
 _BINS, _BINS_A_DEVIATION = 64, 8  # for the rows' places across the line
 _NEAR = 0.44  # standard deviations across: about as far as a saddle's window reaches along the line
-_ASIDE = 0.7  # standard deviations across, from which a middle lies wholly to one side
+# An arc's middle lies this many standard deviations to one side. One in line with the centres may be that of
+# an S, which piles rows up at most this much. If it is narrower still, it is a neck between two groups.
+_ASIDE, _MOST_IN_LINE = 0.7, 2.4
 _POWER_STEPS = 12
 
 
@@ -109,9 +111,9 @@ def _log_widening(
             pairs += held[slot] * near[slot]
         if count < tuning.LEAST_ROWS or pairs - own < 1e-6:
             return 0.0
-        aside = min(offset / total / _ASIDE**2, 1.0) if power > 0 else aside
+        aside = math.sqrt(offset / total) if power > 0 else aside
         log_ratio += power * math.log((pairs - own) / (total**2 - own))
         for slot in range(_BINS):  # as for any mean over pairs
             variance += squares[slot] * (2 * power * (near[slot] - pairs / total) / (pairs - own)) ** 2
-    # A bend's middle lies to one side. A narrow one that lies among the others is a neck between two groups.
-    return aside * (log_ratio - math.sqrt(variance))
+    wider = log_ratio - math.sqrt(variance)
+    return wider if aside > _ASIDE else min(wider, math.log(_MOST_IN_LINE))

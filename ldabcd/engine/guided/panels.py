@@ -29,8 +29,8 @@ class Agreement:
 
     @property
     def is_clear(self) -> bool:
-        """Whether some border is more than a close call."""
-        return any(evidence.score >= 0 for evidence in self.division.borders.values())
+        """Whether the division, and most panels, have a border that is more than a close call."""
+        return _is_clear(self.division) and 2 * sum(map(_is_clear, self.asked)) > len(self.asked)
 
     @cached_property
     def _ballots(self) -> Ballots:
@@ -84,6 +84,10 @@ def _are_alike(divisions: Sequence[Division]) -> bool:
         other.n_groups == first.n_groups and _overlap(first, other) >= 1 - tuning.SAME_ROWS
         for other in others
     )
+
+
+def _is_clear(division: Division) -> bool:
+    return any(evidence.score >= 0 for evidence in division.borders.values())
 
 
 def _clearest_z(division: Division) -> float:

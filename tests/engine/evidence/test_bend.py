@@ -53,3 +53,12 @@ def test_a_thin_bridge_between_two_blobs_is_no_bend():
     X, _ = normal_groups([[-3.5, 0], [3.5, 0]], 500)
     X[::20] = np.c_[np.linspace(-2.5, 2.5, 50), np.zeros(50)]
     assert measured(X)[2] > 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_turns_of_a_zigzag_are_no_groups_though_its_middle_lies_in_line(seed):
+    rng = np.random.default_rng(seed)
+    along = rng.uniform(-1, 1, 400)
+    X = rng.normal(np.c_[0.4 * along + 0.6 * np.sin(np.pi * along / 1.4), np.sin(2 * np.pi * along)], 0.05)
+    factor, straight, allowed = measured(X)
+    assert factor > 1.3 and allowed < straight - 1
