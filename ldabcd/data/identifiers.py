@@ -113,14 +113,14 @@ def names_a_period(values: Facts) -> bool:
 
 def dates_the_rows(values: Facts) -> bool:
     """Whether a number is a calendar year, or counts periods that many rows share."""
-    if values.kind != "number" or values.period or values.distinct < _LEAST_PERIODS:
+    words = set(values.name_words)
+    if values.kind != "number" or values.period or {"per", "birth", "born"} & words:  # a rate, or an age
         return False
-    if {"per", "birth", "born"} & set(values.name_words):  # a rate, or an age
-        return False
-    if {"year", "yr", "date"} & set(values.name_words) and 1800 <= values.low <= values.high <= 2100:
-        return True
-    is_shared = values.fill >= 0.5 and values.count >= _MANY_ROWS * values.distinct
-    return is_shared and _TIME_INDEX.fullmatch(" ".join(values.name_words)) is not None
+    # The name comes first, since counting a long column's values is slow.
+    if {"year", "yr", "date"} & words and 1800 <= values.low <= values.high <= 2100:
+        return values.distinct >= _LEAST_PERIODS
+    is_index = _TIME_INDEX.fullmatch(" ".join(values.name_words)) and values.distinct >= _LEAST_PERIODS
+    return bool(is_index and values.fill >= 0.5 and values.count >= _MANY_ROWS * values.distinct)
 
 
 def has_few_codes(values: Facts) -> bool:

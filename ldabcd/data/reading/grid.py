@@ -177,6 +177,10 @@ def may_hold(texts: Texts, signs: bytes) -> bool:
     return any((block.view(np.uint8) == sign).any() for block in _bytes_of(texts) for sign in signs)
 
 
+def may_hold_letters(texts: Texts) -> bool:
+    return any(block.view(np.uint8).max() >= ord("A") for block in _bytes_of(texts))
+
+
 def _bytes_of(texts: Texts) -> Iterator[np.ndarray]:
     buffers = (chunk.buffers()[2] for chunk in getattr(texts, "chunks", [texts]))
     return (np.frombuffer(buffer, np.int8) for buffer in buffers if buffer)

@@ -117,7 +117,7 @@ class ColumnReader:
         absent, forced, decimal = look.absent, self._is_forced(name), shown or "."
         if look.plain is not None and decimal == ".":
             self._count_markers(cells, absent)
-            return self._finish(name, cells, look.plain, Known(True, shown))
+            return self._finish(name, cells, look.plain, Known(True, shown), is_plain=True)
         was_number = self._was_number(name)
         written, unit = self._written(name, cells, absent)
         if not (forced or was_number or marks.decimal or marks.doubtful) and codes.are_codes(written):
@@ -291,14 +291,15 @@ class ColumnReader:
                     f"{before or 'no sign'}. The values were not converted: check their scale."
                 )
 
-    def _finish(self, name: str, cells: Cells, values: np.ndarray, known: Known) -> np.ndarray:
+    def _finish(
+        self, name: str, cells: Cells, values: np.ndarray, known: Known, is_plain: bool = False
+    ) -> np.ndarray:
         is_blank = np.isnan(values).all()
         if len(self.missing_numbers):
             values[np.isin(values, self.missing_numbers)] = np.nan
         earlier = self._unit_before(name), self.like.is_settled
-        if known.unit in ("", "%") and (
-            unit := signs.on_one_scale(name, cells, values, *earlier, self.account)
-        ):
+        may_mix = known.unit in ("", "%") and (not is_plain or earlier[0] in signs.MIXED)
+        if may_mix and (unit := signs.on_one_scale(name, cells, values, *earlier, self.account)):
             known = replace(known, unit=unit)
         elif known.unit == signs.SIDES:
             self.account.decide("text_columns", None, f"Read CR as negative and DR as positive in {name!r}.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ldabcd.data.reading.grid import Cells, Grid, flags
+from ldabcd.data.reading.grid import Cells, Grid, flags, may_hold_letters
 from ldabcd.data.reading.inference.numbers import parse, parse_plain, weigh_marks
 
 SUMS = (
@@ -49,7 +49,7 @@ def _labels(grid: Grid, numeric: list[int]) -> pd.Series:
     """The cells that have a word for a sum, by row."""
     labels: dict[int, str] = {}
     for position, column in enumerate(grid.columns[:_SEARCHED]):
-        if position == 0 or position not in numeric:
+        if (position == 0 or position not in numeric) and may_hold_letters(column.text):
             has = flags(pc.match_substring_regex(column.text, _WORD + "([ :*)]|$)"))
             labels |= zip(np.flatnonzero(has).tolist(), column.text.filter(has).to_pylist(), strict=True)
     return pd.Series(labels, dtype=object).sort_index()
