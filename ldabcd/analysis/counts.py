@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -78,9 +77,12 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
             for word, name in (("steadiest", "steadiness"), ("best separated", "separation"))
             if all(getattr(first, name) >= getattr(other, name) for other in counts)
         ]
-        balanced = "separation" if math.isnan(first.steadiness) else "steadiness, separation"
+        is_voted = first.steadiness >= 0 or first.known_votes < 1
+        balanced = "steadiness, separation" if is_voted else "separation"
         why = f"it is the {' and '.join(leads)}" if leads else f"it best balances {balanced} and even sizes"
         if first.steadiness < 0.5:
             why += ", though on average fewer than half of the agents found its groups"
+        elif first.known_votes < 0.5:
+            why += ", though on average fewer than half of the agents found the groups that they voted on"
     rest = f" Next best: {' and '.join(map(str, others))}." if others else ""
     return f"{first.n_groups} is suggested: {why}.{rest}"

@@ -102,7 +102,7 @@ UNBROKEN = 0.02, 0.1  # above this conductance no empty band runs between two gr
 ROWS_AN_AXIS = 20  # a straight border is fitted on no more axes: with enough, any rows show a gap
 # How full a valley may be. A winding border can pick a cloud's emptiest path, so it must be emptier.
 WINDING_FULLEST, SADDLE_FULLEST = 0.5, 0.9
-GAP_FULLEST = 0.2  # an emptier valley is called a gap; a fuller one, an overlap
+GAP_FULLEST = 0.2  # a valley with less of the expected rows is a gap; with less of the peaks' density, plain
 LARGER = 1.3  # a group this much larger than its neighbour may be several of its like
 FACING_NATS = 2.0  # for a second look at a border, against only the near half of such a group
 
@@ -137,7 +137,7 @@ NEW_ROWS, OWN_ROWS = 0.6, 0.35  # the share of its rows that no rival may hold: 
 NEW_GAIN, NEW_SHARE = 0.7, 0.1  # or it must add this many nats to theirs, and this share of its own
 GAIN_NOISE = 0.2  # gains in one column that differ by less are one gain, measured on different rows
 WITHIN = 0.8  # a set lies in another that holds this share of it
-PLAIN_GAIN = 1.0  # nats; a ball with a clear gap is plain if it is this narrow somewhere
+PLAIN_GAIN = 1.0  # nats; a ball with a plain valley is plain if it is this narrow somewhere
 LEFTOVER_SHARE = 0.05  # balls that leave fewer rows explain the whole table
 AS_TIGHT = 0.7  # a ball inside a cluster must be this tight in a column of its own, relative to that one
 SAME_ROWS = 0.025  # sets that are within this θ of each other are one

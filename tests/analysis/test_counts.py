@@ -27,6 +27,10 @@ RUN = planted_run(blobs(), np.arange(120) < 40, np.arange(120) >= 40, features=[
         (Count(3, 0.9, 0.4, 0.3, False), "it is the steadiest. "),
         (Count(3, 0.7, 0.45, 0.3, False), "it best balances steadiness, separation and even sizes."),
         (Count(3, math.nan, 0.4, 0.3, False), "it best balances separation and even sizes."),
+        (
+            Count(3, math.nan, 0.4, 0.3, False, 0.45),
+            "it best balances steadiness, separation and even sizes,",
+        ),
         (Count(3, 0.9, -0.1, 0.3, False), "no number stands out."),
     ],
 )

@@ -300,4 +300,6 @@ def test_a_segment_is_not_ringed_as_supported_because_a_ball_lies_in_it():
     levels = Regrouping(run)
     assert sum(node.is_supported for node in levels.outline(run)) == 2
     nodes = levels.outline(levels.with_count(run, 2))
-    assert all(node.evidence.kind != "cut" for node in nodes if node.is_supported)
+    leaves = [node for node in nodes if node.key]
+    assert "cut" in [node.evidence.kind for node in leaves]
+    assert [node.is_supported for node in leaves] == [node.evidence.kind != "cut" for node in leaves]

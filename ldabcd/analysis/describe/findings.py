@@ -22,4 +22,5 @@ def findings_table(run: Run) -> pd.DataFrame:
     table["rule"] = [rule.text for rule in rules]
     table["precision"] = [rule.precision for rule in rules]
     table["recall"] = [rule.recall for rule in rules]
+    table["standing"] = table.pop("standing")  # released columns keep their places
     return table.rename_axis("label")

@@ -29,7 +29,6 @@ _SUMMARY = (
     "estimated",
     "evidence kind",
     "votes",
-    "standing",
 )
 _PCS = ("cluster", "rank", "columns", "defining", "CQ1", "CQ2", "recovery")
 
@@ -151,7 +150,6 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
             bool(cluster.estimated),
             cluster.evidence.kind,
             cluster.votes,
-            standing_text(cluster),
         )
         for (name, cluster), size in zip(named, sizes, strict=True)
     ]
@@ -160,6 +158,7 @@ def summary_table(run: Run, weak: bool = False) -> pd.DataFrame:
         table["size in sample"] = [cluster.size for _, cluster in named]
         if weak:
             table["size"] = np.nan
+    table["standing"] = [standing_text(cluster) for _, cluster in named]
     return table
 
 

@@ -27,7 +27,7 @@ _POWER_STEPS = 12
 def piling(view: View, rows: np.ndarray, line: Line) -> float:
     """How many times wider the rows lie at the two sides' medians than at the boundary; at least 1."""
     windows = saddle_windows(line.ordered, 0.0)
-    return float(_piling(view.points, view.floor, rows, line.signed, windows))
+    return float(_piling(view.points, view.floor, rows, line.signed, windows)) if windows[2] else 1.0
 
 
 @fast_kernel

@@ -45,7 +45,7 @@ class BorderTest:
         if must_break and not is_broken:
             return Evidence()
         evidence = self._straight(first, second, log_tries, is_broken)
-        if not evidence.is_plain_gap and (is_broken if view.is_flat else is_parted):
+        if not evidence.is_plain_valley and (is_broken if view.is_flat else is_parted):
             winding = evidence_of("winding", self._winding(first, second), log_tries)
             evidence = _best(evidence, winding)
         is_deep = evidence.observed <= (1 - self._theta) * evidence.expected

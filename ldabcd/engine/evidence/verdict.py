@@ -38,7 +38,7 @@ class Evidence:
     fullness: float = 1.0
 
     @property
-    def is_plain_gap(self) -> bool:
+    def is_plain_valley(self) -> bool:
         return self.strong and self.fullness < GAP_FULLEST and self.score >= BEYOND_DOUBT
 
     def as_cut(self) -> Evidence:

@@ -49,7 +49,7 @@ class Candidate:
     @property
     def is_plain(self) -> bool:
         """Whether it is narrow in some column, with a gap that is beyond doubt."""
-        return bool(self.evidence.is_plain_gap and self.gain.max() >= tuning.PLAIN_GAIN)
+        return bool(self.evidence.is_plain_valley and self.gain.max() >= tuning.PLAIN_GAIN)
 
     @property
     def score(self) -> float:
@@ -98,7 +98,7 @@ def merge_into(known: list[Candidate], new: Candidate, theta: float) -> bool:
     growth = 1 if new.in_subspace else new.size / old.size
     nested = min(new.size, old.size) < tuning.WITHIN * max(new.size, old.size)
     better = new.size > old.size if nested else new.score * growth > old.score
-    if new.evidence.is_plain_gap != old.evidence.is_plain_gap:
-        better = new.evidence.is_plain_gap
+    if new.evidence.is_plain_valley != old.evidence.is_plain_valley:
+        better = new.evidence.is_plain_valley
     known[place] = replace(new if better else old, walks=(old.walks + new.walks)[:_MOST_WALKS])
     return False

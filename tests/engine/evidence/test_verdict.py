@@ -74,5 +74,5 @@ def test_only_a_nearly_empty_valley_is_called_a_gap(test, observed, kind, words)
 @pytest.mark.parametrize(("observed", "kind"), [(10, "gap"), (64, "overlap")])
 def test_a_gap_is_one_by_the_figures_shown_however_narrow_the_peaks_beside_it(observed, kind):
     evidence = evidence_of("ball", Valley(9.0, observed, 90, 0.1, 2000), 0.0)
-    assert (evidence.kind, evidence.is_plain_gap) == (kind, True)
+    assert (evidence.kind, evidence.is_plain_valley) == (kind, True)
     assert ("in the gap" in evidence.sentence) == (kind == "gap")

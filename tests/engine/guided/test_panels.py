@@ -40,6 +40,14 @@ def test_a_shallow_border_needs_nearly_all_panels_and_a_plain_one_needs_several(
     assert (agreed(divisions) is not None) == stands
 
 
+@pytest.mark.parametrize(
+    ("winner", "others", "is_clear"), [(6, [6, 6, 0], True), (6, [6, 1.5, 0], False), (1.5, [6, 6, 6], False)]
+)
+def test_groups_are_clear_if_the_winner_and_most_panels_have_more_than_close_calls(winner, others, is_clear):
+    panels = [division(THIRDS, z) if z else UNDIVIDED for z in (winner, *others)]
+    assert Agreement(panels[0], panels).is_clear == is_clear
+
+
 def test_votes_are_the_share_of_panels_that_reported_a_group():
     panels = [division(THIRDS), division(2 - THIRDS), division(THIRDS // 2), UNDIVIDED]
     three, two = Agreement(panels[0], panels), Agreement(panels[2], panels)

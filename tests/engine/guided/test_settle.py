@@ -25,5 +25,5 @@ def test_a_group_that_moves_is_tested_anew_and_one_that_hardly_does_keeps_its_ev
 def test_part_of_a_group_is_not_credited_with_the_valley_around_the_whole():
     part = (TRUE == 1) & (X[:, 1] > 0.5)
     evidence = BorderTest(VIEW, 0.15)(*sides(part), shared=1)
-    assert evidence.is_plain_gap
+    assert evidence.is_plain_valley
     np.testing.assert_array_equal(redrawn(Division(part * 1, {(0, 1): evidence}), VIEW, 0.15).labels, TRUE)
