@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator, ViewportSize, expect, sync_playwright
+from playwright.sync_api import Browser, Error, Locator, ViewportSize, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 # Generous, since only a failure ever waits this long.
@@ -142,8 +142,12 @@ class Dashboard:
         # Plotly replaces the area when it draws again. Unlike scrolling to it, hovering then starts over.
         box = None
         while box is None:
-            area.hover(force=True)
-            box = area.bounding_box()
+            try:
+                area.hover(force=True)
+                box = area.bounding_box()
+            except Error as error:
+                if "not visible" not in error.message:  # it was replaced while being scrolled to
+                    raise
         corners = [(left, 0.5), (left, 0.005), (right, 0.005), (right, 0.995), (left, 0.995), (left, 0.55)]
         for number, (across, down) in enumerate(corners):
             self.page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
