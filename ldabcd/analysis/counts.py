@@ -36,9 +36,11 @@ def differs_from_tree(run: Run) -> bool:
     found = supported_result(run)
     if all(c.key is not None for c in found.clusters):
         return False
+    if _has_own_tree(run):
+        return True
     # A tree that is built around balls moves each row that lies in none of them, or in several.
     moved = (found.memberships().sum(axis=1) != 1).sum()
-    return _has_own_tree(run) or bool(moved > SAME_ROWS * min(c.size for c in found.clusters))
+    return bool(moved > SAME_ROWS * min(c.size for c in found.clusters))
 
 
 def is_own_answer(run: Run, count: Count) -> bool:
@@ -66,7 +68,7 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
         why = f"it is the division that {supporter(run)} supports"
     elif first.supported:  # the clusters are then not all groups of the tree
         why = "it follows the borders that the search found"
-        if differs_from_tree(run) and not _has_own_tree(run):
+        if not _has_own_tree(run) and differs_from_tree(run):
             why = "it puts each row with the likeliest of the clusters found"
         why += ", and gives other groups than ✓" * (first.n_groups == len(supported_result(run).clusters))
     elif not first.merit > 0:

@@ -48,7 +48,7 @@ class Candidate:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is narrow in some column, with a gap that is beyond doubt."""
+        """Whether it is narrow in some column, with a plain valley around it."""
         return bool(self.evidence.is_plain_valley and self.gain.max() >= tuning.PLAIN_GAIN)
 
     @property
