@@ -183,7 +183,8 @@ def _medians(
         medians = column.cycle.rolled(medians) if column.cycle else medians
         return Statistic(column.name, unit=column.unit.strip()), medians, differences
     if column.form == "clock":
-        texts = [None if np.isnan(median) else column.text(float(median)) for median in medians]
+        step = 0 if (everyone % 60).any() else 60
+        texts = [None if np.isnan(median) else column.text(float(median), step) for median in medians]
         return Statistic(column.name), texts, differences
     # The time of day is noise among dates that are months apart.
     unit = "s" if (everyone % DAY).any() and np.ptp(everyone) < 60 * DAY else "D"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Protocol
 
@@ -46,7 +46,7 @@ class Values:
 
     Durations count in their ``unit``. With ``is_ordered``, the levels run from low to high. A column that
     goes round is unrolled by its ``cycle``, and rolled up again in texts. With a ``divisor``, the cells
-    are the column's ratio to the column at that position.
+    are the column's ratio to the column at that position. A clock ``with_seconds`` also writes :00.
     """
 
     position: int
@@ -58,6 +58,7 @@ class Values:
     is_ordered: bool = False
     cycle: Cycle | None = None
     divisor: int | None = None
+    with_seconds: bool = False
 
     @property
     def quantity(self) -> Quantity:
@@ -95,7 +96,7 @@ class Values:
             value = outward * unit * math.ceil(outward * value / unit - min(slack(value) / unit + 1e-9, 0.01))
         if self.form == "number":
             return number_text(value, step) + self.unit
-        return _date_text(value, step) if self.is_date else _clock_text(value, step)
+        return _date_text(value, step) if self.is_date else _clock_text(value, step, self.with_seconds)
 
     def span(self, low: float, high: float) -> str:
         """The values between two ends. One may be endless only in a cycle, where it stands for the cut."""
@@ -157,15 +158,20 @@ def _column_values(run: Run, position: int, rows: np.ndarray | None) -> Values:
         return Values(position, name, cells, levels, is_ordered=feature.scale is not None)
     if feature.notation == "cell-by-cell" and column_kind(column.dropna().iloc[:200]) == "date":
         return Values(position, name, feature.numbers(column), form="date")
-    return measured(feature, position, name, feature.numbers(column))
+    values = measured(feature, position, name, feature.numbers(column))
+    if values.form == "clock" and not values.cycle:
+        # As the table writes them: 0:08 for 0:08:00 reads as seconds, and its own 1:30 may mean minutes.
+        written = run.table.iloc[:, position].dropna().iloc[:200]
+        return replace(values, with_seconds=any(str(cell).count(":") > 1 for cell in written))
+    return values
 
 
 def measured(feature: Feature, position: int, name: str, cells: np.ndarray) -> Values:
     """A feature's numbers, with the form and the unit in which people read them."""
     notation = "number" if feature.notation == "cell-by-cell" else feature.notation
-    if notation == "duration" and feature.scale:
+    if notation == "duration":
         # Not from the cells, since every subset of the rows must get the same unit.
-        middle, above = unscaled(feature.scale, np.array([0.0, 1.0]))
+        middle, above = unscaled(feature.scale, np.array([0.0, 1.0])) if feature.scale else (0, 0)
         usual = max(abs(middle), abs(above - middle))
         seconds, unit = next((pair for pair in _DURATION_UNITS if usual >= 2 * pair[0]), _DURATION_UNITS[-1])
         return Values(position, name, cells / seconds, unit=unit)
@@ -277,11 +283,13 @@ def number_text(value: float, step: float = 0.0) -> str:
 
 def _date_text(seconds: float, step: float) -> str:
     moment = np.datetime64(round(seconds), "s")
-    whole_days = step >= DAY / 10 or seconds % DAY == 0
+    whole_days = step >= DAY / 5 or seconds % DAY == 0
     return str(moment.astype("datetime64[D]") if whole_days else moment).replace("T", " ")
 
 
-def _clock_text(seconds: float, step: float) -> str:
-    minutes, rest = divmod(round(seconds / 60) * 60 if step >= 6 else seconds, 60)
+def _clock_text(seconds: float, step: float, with_seconds: bool) -> str:
+    # Rounded before it is divided, or 59.7 seconds would be written :60.
+    digits = -math.floor(math.log10(step or 1e-6))
+    minutes, rest = divmod(round(seconds / 60) * 60 if step >= 6 else round(float(seconds), digits), 60)
     text = f"{int(minutes // 60)}:{int(minutes % 60):02}"
-    return text + (f":{'0' * (rest < 10)}{number_text(rest, step or 1e-6)}" if rest else "")
+    return text + (f":{rest:09.6f}".rstrip("0").rstrip(".") if rest or with_seconds else "")

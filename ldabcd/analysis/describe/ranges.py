@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -64,4 +66,5 @@ def _range_text(feature: Feature, scaled: np.ndarray) -> str:
         # Single precision has lost the seconds of an end that is so coarse.
         ends = np.where(steps > DAY / 100, DAY * np.round(ends / DAY), ends)
     values = measured(feature, feature.position, feature.name, np.append(ends, steps))
+    values = replace(values, with_seconds=not feature.cycle and bool((ends.round() % 60).any()))
     return " to ".join(values.text(*values.cells[[end, end + 2]]) for end in np.argsort(ends))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ldabcd.analysis.describe.original_values import Values, number_text, original_values
+from ldabcd.analysis.describe.original_values import Values, measured, number_text, original_values
 from ldabcd.data.cells import as_codes, as_numbers
 from ldabcd.data.columns.feature import Feature
 from ldabcd.data.columns.wild import ordinary_values, suits_log_axis
@@ -20,6 +20,8 @@ _MOST_TICKS = 12
 _SPREAD = 0.3
 # As shares of the values' range: the band for blank cells, and the space at the ends of an axis.
 _BAND_WIDTH, _MARGIN = 0.08, 0.04
+# Seconds, minutes and hours, for the ticks of a logarithmic axis.
+_ROUND_DURATIONS = np.outer((1, 60, 3600, 360_000), (1, 2, 5, 10, 20)).ravel().tolist()
 
 
 @dataclass(frozen=True)
@@ -92,11 +94,11 @@ def _values(run: Run, position: int, feature: Feature | None) -> Values:
         return Values(position, name, np.where(codes < 0, np.nan, codes), levels)
     if position in run.preparation.positions:
         return original_values(run, position)
-    if (kind := run.roles[position].kind) in ("number", "date"):
+    if run.roles[position].kind in ("number", "date"):
         with suppress(InputError):
-            cells = as_numbers(column, name, "cell-by-cell")
-            if not np.isnan(cells).all():
-                return Values(position, name, cells, form="date" if kind == "date" else "number")
+            notation = run.facts(position).notation
+            if not np.isnan(cells := as_numbers(column, name, notation)).all():
+                return measured(Feature(position, name, notation=notation), position, name, cells)
     codes, words = as_codes(column)
     order = np.argsort(np.array(words, object))
     return Values(position, name, np.append(np.argsort(order), np.nan)[codes], tuple(words[i] for i in order))
@@ -127,7 +129,7 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
     positive, band = known[known > 0], ["blank"] * (len(known) < len(values))
     if is_log := (
         bent
-        and not is_moment
+        and not (column.is_date or column.cycle)
         and suits_log_axis(known)
         and 10 * float(positive.min()) < float(positive.max())
     ):
@@ -144,7 +146,10 @@ def _number_axis(column: Values, scatter: np.ndarray, bent: bool) -> Axis:
         room = _SPREAD * (np.diff(steps).min() if len(steps) > 1 else max(1.0, abs(low) / 100))
         values, low, high = values + room * scatter, low - room, high + room
     ticks = {}
-    if is_moment:
+    if is_moment and is_log:
+        marks = [mark for mark in _ROUND_DURATIONS if low <= mark <= high]
+        ticks = {mark: column.text(mark) for mark in marks[:: 1 + len(marks) // 7]}
+    elif is_moment:
         step = 0.0 if is_spread else (high - low) / 20
         even = _round_ticks(low, high, False) if column.form == "number" else np.linspace(low, high, 5)
         ticks = {m: column.text(float(m), step) for m in (steps if is_spread else even)}
