@@ -78,12 +78,14 @@ _MOMENT_WORDS = {
 _PERIOD = re.compile(r"\w*(year|yr|quarter|month|week|day|period|time)s?|t")
 # Not "years" or "hours per week", which are amounts.
 _TIME_INDEX = re.compile(r"(year|yr|quarter|month|week|day)( ?of \w+)?|period|wave|trend|time")
+_PARTS = {"day": {"week": 7, "month": 31, "year": 366}, "week": {"year": 53}, "month": {"year": 12}}
 # Fewer periods are as plain in a description as any category. Durations repeat less often than periods.
 _LEAST_PERIODS, _MANY_ROWS = 5, 10
 # The share of a key's values that have the same number of rows. Sorted measurements stay far below it: of
 # the running numbers in 1,020 public tables, only keys and periods reach it.
 _BALANCED = 0.9
 _DENSE, _PROBED_KEYS = 0.8, 200  # a running number fills this share of its range, though some drop out
+_NEARLY_ALL = 0.95
 _BY_CHANCE = 1e-6  # that a column is constant within a key; up to 10,000 pairs are tried
 _JUMPING = 0.25  # of neighbouring keys; a flag such as "over 0" changes only once
 # Seconds since 1970: the years 1973 to 2100 under a name that suggests a time, and 2005 to 2035 under any.
@@ -121,6 +123,13 @@ def dates_the_rows(values: Facts) -> bool:
         return values.distinct >= _LEAST_PERIODS
     is_index = _TIME_INDEX.fullmatch(" ".join(values.name_words)) and values.distinct >= _LEAST_PERIODS
     return bool(is_index and values.fill >= 0.5 and values.count >= _MANY_ROWS * values.distinct)
+
+
+def is_part_of_date(values: Facts, columns: Collection[Facts]) -> bool:
+    """Whether it starts anew in each longer period, as a day does that stands beside its month."""
+    part, _, whole = "".join(values.name_words).partition("of")
+    wholes = {whole.removeprefix("the"), *("".join(column.name_words) for column in columns)}
+    return any(values.high <= most for longer, most in _PARTS.get(part, {}).items() if longer in wholes)
 
 
 def has_few_codes(values: Facts) -> bool:
@@ -197,6 +206,11 @@ def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
     named = _ROW_NAME.fullmatch(name)
     if all_distinct and values.count >= 5 and named and (values.rising or values.fill > 0.2):
         return "It numbers the rows."
+    # As "bib_num". A count, such as "orders_num", has ties.
+    is_numbered = re.search(r"\b(number|num|no|nr|nummer)$", name) and values.low >= 0
+    is_unique = values.distinct > max(MAX_LEVELS, _NEARLY_ALL * values.count)
+    if is_numbered and is_unique and not COUNT_WORDS & set(values.name_words[:-1]):
+        return "Its name suggests a number that names a row, and it hardly repeats."
     # Every row has a number, but perhaps a line of totals. A rank is blank for those who were not ranked.
     has_blanks = len(values.column) - values.count > max(1, len(values.column) / 100)
     if has_blanks or (RANK_WORDS & set(values.name_words) and not values.rising):

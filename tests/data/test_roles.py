@@ -317,3 +317,18 @@ def test_a_grade_with_its_name_and_its_band_is_no_key_in_any_order_of_rows(seed)
     grades = np.random.default_rng(seed).integers(1, 17, 400)
     names, bands = np.array(list("qwertyuiopasdfghj"))[grades], np.array(list("vwxyzab"))[grades // 3]
     assert roles_of(pd.DataFrame({"grade": grades, "title": names, "band": bands}))[0] == "feature"
+
+
+@pytest.mark.parametrize(
+    ("name", "most", "role"),
+    [
+        ("bib_num", 9000, "identifier"),
+        ("Ticket No.", 9000, "identifier"),
+        ("orders_num", 90, "feature"),
+        ("num_orders", 9000, "feature"),
+        ("total_number", 9000, "feature"),
+    ],
+)
+def test_a_number_by_name_that_hardly_repeats_is_an_identifier(name, most, role):
+    table = pd.DataFrame({name: np.random.default_rng(0).integers(most, size=300)})
+    assert suggest_roles(table)[0].role == role

@@ -11,7 +11,7 @@ import numpy as np
 from ldabcd.data.cells import MAX_LEVELS, as_flags
 from ldabcd.data.columns.facts import Facts, ranks_in
 from ldabcd.data.columns.feature import Columns, Feature
-from ldabcd.data.identifiers import dates_the_rows
+from ldabcd.data.identifiers import dates_the_rows, is_part_of_date
 from ldabcd.data.wording import counted, listed
 from ldabcd.engine.core.space import VectorSpace
 
@@ -86,7 +86,8 @@ def column_notes(features: Sequence[Feature], facts: Mapping[int, Facts]) -> lis
         "Dates read with the day first": [f.name for f, c in single if c.notation == "day-first"],
     }
     notes = [f"{opening}: {listed(items)}." for opening, items in lists.items() if items]
-    if periods := [c.name for p, c in facts.items() if p in used and dates_the_rows(c)]:
+    times = [c for p, c in facts.items() if p in used and dates_the_rows(c)]
+    if periods := [c.name for c in times if not is_part_of_date(c, facts.values())]:
         notes.append(
             f"Time is searched too ({listed(periods, 4)}), so clusters may be mere periods. To compare rows "
             "whatever their time, leave it out of the features."

@@ -64,3 +64,12 @@ def test_other_dated_tables_are_not_doubted(table):
 def test_a_searched_period_is_noted(name, values, is_noted):
     notes = prepare(STATES.assign(**{name: values}), range(5), "auto", "euclidean")[2]
     assert any(f"Time is searched too ({name})" in note for note in notes) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("name", "beside", "is_noted"), [("day", "month", False), ("DayOfMonth", "z", False), ("day", "z", True)]
+)
+def test_the_day_of_a_month_is_no_period(name, beside, is_noted):
+    table = pd.DataFrame({name: 1 + np.arange(400) % 31, beside: 1 + np.arange(400) % 12})
+    notes = prepare(table, range(2), "auto", "euclidean")[2]
+    assert any("Time is searched too" in note for note in notes) == is_noted
