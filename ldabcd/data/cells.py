@@ -22,6 +22,8 @@ MAX_LEVELS = 30
 YES, NO = {"yes", "y", "true", "t"}, {"no", "n", "false", "f"}
 _SAMPLE_SIZE = 2000
 _LONG_CODE = re.compile(r"0\d+|\d{16,}")
+WITH_UNIT = re.compile(r"[-+]?[\d.,]*\d( [^\W\d_][^\s\d]{0,11}| ?(?:[kmµ]?g|[kcm]m|ml|lbs?|m²|°[CF]?))")
+_MOST_UNITS = 4  # more are words, as the streets after house numbers are
 _EXPECTED = {"number": "numbers", "cell-by-cell": "numbers", "duration": "durations", "clock": "times"}
 
 
@@ -70,6 +72,15 @@ def mostly(pattern: re.Pattern[str], words: Sequence[str]) -> bool:
     return sum(pattern.fullmatch(word) is not None for word in some) >= 0.9 * len(some)
 
 
+def mixed_units(words: Sequence[str]) -> str:
+    """The cause and its remedy, if most of these are amounts in a few different units; else empty."""
+    found = [match for word in words[:_SAMPLE_SIZE] if (match := WITH_UNIT.fullmatch(word))]
+    examples = list({match[1].strip(): match[0] for match in found}.values())
+    if not 1 < len(examples) <= _MOST_UNITS or 2 * len(found) <= len(words[:_SAMPLE_SIZE]):
+        return ""
+    return f"mixes units, as in {examples[0]!r} and {examples[1]!r}. Convert its cells to one unit."
+
+
 def _are_numbers(words: list[str]) -> bool:
     try:
         float(words[0])
@@ -109,7 +120,7 @@ def as_words(column: pd.Series) -> pd.Series:
 def as_numbers(column: pd.Series, name: str, notation: Notation = "number") -> np.ndarray:
     """Floats, with NaN for blank and infinite cells; dates and durations in seconds. Do not write to them."""
     if not _suits(column, notation) and column.count():
-        raise _misfit(column, name, notation, int(column.notna().argmax()))
+        raise _misfit(column, name, notation, column.notna().to_numpy())
     if isinstance(dtype := column.dtype, np.dtype) and dtype.kind in "iufb":
         values = column.values.astype(float, copy=False)
         if dtype.kind != "f":
@@ -138,11 +149,15 @@ def _suits(column: pd.Series, notation: Notation) -> bool:
     return notation in (("duration", "clock") if column.dtype.kind == "m" else ("number",))
 
 
-def _misfit(column: pd.Series, name: str, notation: Notation, row: int) -> InputError:
+def _misfit(column: pd.Series, name: str, notation: Notation, wrong: np.ndarray) -> InputError:
+    row, more = int(wrong.argmax()), np.count_nonzero(wrong) - 1
+    if notation == "number" and (cause := mixed_units(as_codes(column[wrong])[1])):
+        return InputError(f"Column {name!r} {cause}")
+    cells = f"that cell and the {more:,} more like it" if more else "that cell"
     expected = _EXPECTED.get(notation, "dates" if notation == "date" else f"{notation} dates")
     return InputError(
         f"Column {name!r} should hold {expected}, but row {row + 1} has {cell_as_text(column.iloc[row])!r}. "
-        "Correct or empty that cell."
+        f"Correct or empty {cells}."
     )
 
 
@@ -175,7 +190,7 @@ def _from_text(column: pd.Series, name: str, notation: Notation) -> np.ndarray:
     else:
         numbers = _parsed(words, notation)
     if len(failed := np.flatnonzero(np.isnan(numbers))):
-        raise _misfit(column, name, notation, int(np.argmax(codes == failed[0])))
+        raise _misfit(column, name, notation, np.isin(codes, failed))
     return np.append(numbers, np.nan)[codes]
 
 

@@ -57,6 +57,7 @@ _UNITS = {
     "years?|yrs?|jahre?|ans?|años?|anos?": 360,
 }
 _ABOVE = re.compile(r"[+>≥]|more|over|above|plus")
+_BELOW = re.compile(r"<|less|fewer|under|below")
 
 
 def _two_sided(opposites: str) -> dict[str, int]:
@@ -100,9 +101,10 @@ def band_order(words: Sequence[str]) -> tuple[str, ...]:
     spans = {word: _span(text) for word, text in steps.items()}
     if len(spans) < LEAST_STEPS or not all(1 <= len(span) <= 2 for span in spans.values()):
         return ()
-    places = {word: (span[0], span[-1], bool(_ABOVE.search(steps[word]))) for word, span in spans.items()}
+    sides = {word: 1 if _ABOVE.search(text) else -bool(_BELOW.search(text)) for word, text in steps.items()}
+    places = {word: (span[0], span[-1], sides[word]) for word, span in spans.items()}
     order = sorted(places, key=places.__getitem__)
-    are_bands = any(low < high or above for low, high, above in places.values())
+    are_bands = any(low < high or side > 0 for low, high, side in places.values())
     are_numbered = all(map(str.isdigit, order[1:-1])) and not all(map(str.isdigit, order))
     in_turn = all(a < b and a[0] <= a[1] <= b[0] <= b[1] for a, b in pairwise(map(places.__getitem__, order)))
     return tuple(order) if in_turn and (are_bands or are_numbered) else ()

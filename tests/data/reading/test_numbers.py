@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from ldabcd.data.cells import as_numbers
+from ldabcd.data.columns.facts import Facts
 from ldabcd.data.reading import ReadOptions, read
 from ldabcd.data.reading.parsing import Parsing
 from ldabcd.errors import InputError
@@ -17,6 +19,7 @@ def column(written, separator=",", **options):
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
+        (["2", "2.0", "2.00", "2.50"], [2, 2, 2, 2.5]),
         (["1,234.5", "12", "1,000,000"], [1234.5, 12, 1e6]),
         (["1.234,5", "12", "1.000"], [1234.5, 12, 1000]),
         (["1 234,5", "1\u00a0000", "2\u202f000"], [1234.5, 1000, 2000]),
@@ -107,7 +110,7 @@ def test_a_frequent_word_among_measurements_is_missing():
 def test_a_top_category_is_not_thrown_away():
     written = ["0", "1", "2"] * 20 + ["3+"] * 4
     values, warning = column(written)
-    assert values == written and "kept as text" in warning
+    assert values == written and not warning
     assert column(written, number_columns=["x"])[0] == [0, 1, 2] * 20 + [None] * 4
 
 
@@ -116,7 +119,8 @@ def test_a_top_category_is_not_thrown_away():
     [
         (["1.5", "2,5", "3.5"], [1.5, 2.5, 3.5], "mixes decimal points and commas"),
         (["$1", "€2"], [1, 2], "not converted"),
-        (["1", "-999", "3"], [1, -999, 3], "missing markers"),
+        (["1", "-999", "300"], [1, -999, 300], "missing markers"),
+        (["2.1", "2.10", "2.9"], [2.1, 2.1, 2.9], "both '2.1' and '2.10'"),
     ],
 )
 def test_suspicious_columns_are_read_with_a_warning(written, expected, message):
@@ -219,3 +223,60 @@ def test_a_warning_on_stray_words_also_names_the_markers():
     cells = [*map(str, range(60)), "some", *["none"] * 20]
     loaded = read("\n".join(["least,x", *(f"{cell},1" for cell in cells)]).encode())
     assert "read as missing, like 'none' in 20 cells" in loaded.warnings[0]
+
+
+def test_a_code_that_the_search_will_count_as_blank_is_warned_of_only_in_new_rows():
+    cells = [*map(str, range(20, 60)), "-999"]
+    values, warning = column(cells)
+    assert Facts("x", pd.Series(values)).gaps.codes == ("-999",) and not warning
+    assert "missing markers" in later(cells[:-1], cells)[1]
+
+
+MASSES = [f"{100 + n} g" if n % 2 else f"{n / 10} kg" for n in range(60)]
+
+
+def test_mixed_units_are_named_however_the_column_is_read():
+    values, warning = column(MASSES)
+    assert values == MASSES and "mixes units" in warning and "one unit" in warning
+    with pytest.raises(InputError, match="mixes units"):
+        column([*MASSES, "5"], number_columns=["x"])
+    with pytest.raises(InputError, match="mixes units"):
+        as_numbers(pd.Series(MASSES), "x")
+
+
+@pytest.mark.parametrize("words", [("min", "hours"), ("Main", "High", "Mill", "Park", "Elm")])
+def test_durations_and_addresses_are_not_mixed_units(words):
+    assert not column([f"{n} {words[n % len(words)]}" for n in range(60)])[1]
+
+
+def test_a_whole_column_is_not_blanked_or_blamed_on_one_cell():
+    with pytest.raises(InputError, match="holds no number"):
+        column(["red", "green", "blue"], number_columns=["x"])
+    with pytest.raises(InputError, match="that cell and the 2 more"):
+        as_numbers(pd.Series(["red", "green", "blue"]), "x")
+
+
+def test_numbers_with_open_ends_are_ordered():
+    order = ("<5", "5", "6", "7", "10+")
+    values, warning = column(order * 9)
+    assert Facts("x", pd.Series(values)).order == order and not warning
+
+
+@pytest.mark.parametrize(
+    ("written", "advice"),
+    [
+        (["<1", "1", "2", "3", "4", "4", "4", "5+", "do not watch"] * 9, "from low to high"),
+        ([*map(str, range(40, 90)), "90+"], "write each bound as a number"),
+    ],
+)
+def test_no_advice_erases_the_extremes(written, advice):
+    warning = column(written)[1]
+    assert advice in warning and "number columns" not in warning
+
+
+def test_yes_and_no_take_one_spelling_each_but_other_short_codes_keep_theirs():
+    answers = ["Y", "Y", "y", "Yes", "N", "N", "No"] * 3
+    values, warning = column(answers)
+    assert values == list("YYYYNNN") * 3 and "several ways" in warning
+    assert later(answers, ["yes", "n"]) == (["Y", "N"], "")
+    assert column(["Y", "y", "X"] * 3) == (["Y", "y", "X"] * 3, "")

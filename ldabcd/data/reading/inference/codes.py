@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
+from ldabcd.data.cells import MAX_LEVELS
 from ldabcd.data.reading.formats.declared import EXACT_WHOLE
 from ldabcd.data.reading.grid import NUMBER, Cells, Texts, flags
 
@@ -35,3 +38,13 @@ def would_merge(written: Texts, parsed: np.ndarray, cells: Cells) -> bool:
         whole = long[flags(pc.match_substring_regex(written.take(long), r"^-?\d+$"))]
         written, parsed = written.take(whole), parsed[whole]
     return pc.count_distinct(written).as_py() > len(np.unique(parsed))
+
+
+def versions(cells: Cells, values: np.ndarray) -> str:
+    """Two cells such as 2.1 and 2.10, if the column has few values; else empty."""
+    few = np.unique(values[:1000])
+    if len(few) > MAX_LEVELS or not (few % 1 > 0).any():
+        return ""
+    words = set(pc.unique(cells.text).to_pylist())
+    padded = [word for word in words if re.fullmatch(r"\d+\.\d*[1-9]0+", word) and word.rstrip("0") in words]
+    return f"{min(padded).rstrip('0')!r} and {min(padded)!r}" if padded else ""

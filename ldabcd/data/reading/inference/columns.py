@@ -12,7 +12,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldabcd.data.cells import MAX_LEVELS
+from ldabcd.data.cells import MAX_LEVELS, mixed_units, mostly
+from ldabcd.data.columns import times
+from ldabcd.data.columns.gaps import placeholders
+from ldabcd.data.columns.scales import band_order
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, quoted
 from ldabcd.data.reading.formats import declared
@@ -20,10 +23,12 @@ from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, bl
 from ldabcd.data.reading.inference import codes, missing, numbers, signs, spelling
 from ldabcd.data.reading.parsing import Known, Parsing
 from ldabcd.data.wording import counted
+from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
 _FEW_WORDS = 3
+_BOUND = re.compile(r"[<>≤≥]=? ?-?[\d.,]+|[\d.,]+ ?\+")
 
 
 class _Look(NamedTuple):
@@ -107,6 +112,10 @@ class ColumnReader:
             sample = numbers.spread(written).to_pylist()[:: 1 + min(len(written), 500) // 100]
             words = [cell for cell in sample if not numbers.looks_numeric(cell)]
             if len(words) > 0.9 * len(sample) or (len(words) > len(sample) / 2 and len(set(words)) > 3):
+                # Durations, and a few values as categories, are searched as they are.
+                is_lost = len(set(words)) > MAX_LEVELS and not mostly(times.DURATION, words)
+                if is_lost and (cause := mixed_units(words)):
+                    self.account.warn(f"Column {name!r} {cause} Until then it is text.")
                 return None
         return numbers.weigh_marks(written)
 
@@ -246,17 +255,30 @@ class ColumnReader:
             accept |= rare or set(words.to_pylist()) <= set(self.like.columns[name].blanks)
         shown = [f"{cells.text[int(row)].as_py()[:40]!r} in {self._place(row)}" for row in strays[:3]]
         found = ", ".join(shown) + (f" and {len(strays) - 3:,} more" if len(strays) > 3 else "")
+        some = words[:100].to_pylist()
+        if forced and not (self._was_number(name) or self.like.is_settled):
+            cause = share > 0.5 and mixed_units(some)
+            if cause or not len(good):
+                cause = cause or f"holds no number: {found}. Correct it, or take it off the number columns."
+                raise InputError(f"Column {name!r} {cause}")
+        # Such as "<5" and "90+". They are the extremes, so blanks in their place would bias the column.
+        has_bounds = any(map(_BOUND.fullmatch, some))
+        keep = "To keep the extremes, write each bound as a number."
         if accept:
             verb = "It was" if len(strays) == 1 else "They were"
             also = f", like {quoted(markers)} in {counted(int(marked.sum()), 'cell')}" if markers else ""
             self.account.warn(
                 f"Column {name!r} holds numbers, except {found}. {verb} read as missing{also}. "
-                "Mend the file, or add the column to the text columns."
+                + (keep if has_bounds else "Mend the file, or add the column to the text columns.")
             )
         elif share <= 0.5 or are_blanks:
+            remedy = keep if has_bounds else "Add it to the number columns to read that text as missing."
+            if has_bounds and levels + len(words) <= MAX_LEVELS:
+                if band_order(pc.unique(cells.text.filter(np.isfinite(values))).to_pylist() + some):
+                    return False  # it will be compared in order, and the run's notes say so
+                remedy = "To compare its values in order, list them from low to high as the column's type."
             self.account.warn(
-                f"Column {name!r} mixes numbers with text: {found}. It was kept as text. "
-                "Add it to the number columns to read that text as missing."
+                f"Column {name!r} mixes numbers with text: {found}. It was kept as text. {remedy}"
             )
         return accept
 
@@ -308,11 +330,20 @@ class ColumnReader:
         if not is_blank:
             self._record(name, known)
         self._warn_of_placeholder(name, values)
+        if not (self._was_number(name) or self._is_forced(name)) and (pair := codes.versions(cells, values)):
+            self.account.warn(
+                f"Column {name!r} has both {pair}, which were read as one number. If they differ, as "
+                "versions do, add it to the text columns and set its type to category."
+            )
         return declared.narrowed(values)
 
     def _warn_of_placeholder(self, name: str, values: np.ndarray) -> None:
         low = np.fmin.reduce(values)
         if low in missing.SENTINELS and np.any(values > low) and values[values > low].min() > low / 2:
+            # A search counts such a code as blank, and says so. New rows get only the first table's codes.
+            is_new = self._was_number(name) and not self.like.is_settled
+            if not is_new and f"{low:g}" in placeholders(values[np.isfinite(values)].astype(float)):
+                return
             self.account.warn(
                 f"Column {name!r} holds {low:g}, far below its other values. If that means "
                 '"no value", add it to the missing markers.'

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ldabcd.data.cells import WITH_UNIT
 from ldabcd.data.reading.grid import Texts, flags, may_hold
 
 _SYMBOLS = "$€£¥₹₩₽₺₪₫₱₦฿¢￥"
@@ -47,7 +48,6 @@ _UNDRESS = (
     (r"(\.\d+)[dD]([-+]\d+)$", r"\1e\2"),
 )
 _UNDRESS_ONE = [(re.compile(pattern), replacement) for pattern, replacement in _UNDRESS]
-_UNIT = re.compile(r"[-+]?[\d.,]*\d( [^\W\d_][^\s\d]{0,11}| ?(?:[kmµ]?g|[kcm]m|ml|lbs?|m²|°[CF]?))")
 _SAMPLE_SIZE = 500
 
 
@@ -86,7 +86,7 @@ def spread(texts: Texts) -> Texts:
 
 def shared_unit(texts: Texts, least: int = 2) -> str:
     """The unit, such as " kg", that ends every one of at `least` so many cells, or ""."""
-    found = _UNIT.fullmatch(texts[0].as_py()) if len(texts) >= least else None
+    found = WITH_UNIT.fullmatch(texts[0].as_py()) if len(texts) >= least else None
     return found[1] if found and pc.all(pc.ends_with(texts, found[1])).as_py() else ""
 
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ldabcd.data.cells import NO, YES
+
 if TYPE_CHECKING:
     from ldabcd.data.reading.account import Account
 
@@ -29,18 +31,25 @@ def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def as_known(text: pa.ChunkedArray, categories: Sequence[str]) -> pa.ChunkedArray:
     """The text with other spellings of these categories replaced by them."""
-    usual = {key: category for category in categories if (key := _key(category))}
+    yes_no = _are_yes_no(categories)
+    usual = {key: category for category in categories if (key := _key(category, yes_no))}
     if not usual:
         return text
     found = pc.unique(text).drop_null()
     return _respelled(
-        text, found, [c if c in categories else usual.get(_key(c), c) for c in found.to_pylist()]
+        text, found, [c if c in categories else usual.get(_key(c, yes_no), c) for c in found.to_pylist()]
     )
 
 
-def _key(written: str) -> str:
+def _are_yes_no(spellings: Sequence[str]) -> bool:
+    return all(written.casefold() in YES | NO for written in spellings)
+
+
+def _key(written: str, yes_no: bool) -> str:
     """What a category's spellings share. Empty for short codes, whose case has meaning: Co and CO."""
     key = unicodedata.normalize("NFKC", written).casefold().removesuffix(".")
+    if yes_no and key in YES | NO:
+        return key[0]
     return key if len(key) >= 4 or key in ("yes", "no") else ""
 
 
@@ -55,14 +64,15 @@ def unified(name: str, text: pa.ChunkedArray, account: Account) -> pa.ChunkedArr
     counts = pc.value_counts(text.drop_null())
     if len(counts) > min(MOST_SPELLINGS, len(text) / 2):
         return text
+    spellings = counts.field("values")
+    yes_no = _are_yes_no(spellings.to_pylist())
     commonest: dict[str, str] = {}
     replaced: dict[str, str] = {}
     for item in sorted(counts.to_pylist(), key=lambda item: (-item["counts"], item["values"])):
         written = item["values"]
-        if (key := _key(written)) and commonest.setdefault(key, written) != written:
+        if (key := _key(written, yes_no)) and commonest.setdefault(key, written) != written:
             replaced[written] = commonest[key]
     if replaced:
-        spellings = counts.field("values")
         text = _respelled(text, spellings, [replaced.get(cell, cell) for cell in spellings.to_pylist()])
         changed = [f"{written!r} as {usual!r}" for written, usual in replaced.items()]
         account.warn(
