@@ -75,7 +75,7 @@ def mostly(pattern: re.Pattern[str], words: Sequence[str]) -> bool:
 def mixed_units(words: Sequence[str]) -> str:
     """The cause and its remedy, if most of these are amounts in a few different units; else empty."""
     found = [match for word in words[:_SAMPLE_SIZE] if (match := WITH_UNIT.fullmatch(word))]
-    examples = list({match[1].strip(): match[0] for match in found}.values())
+    examples = list({match[1].strip(): match[0] for match in reversed(found)}.values())
     if not 1 < len(examples) <= _MOST_UNITS or 2 * len(found) <= len(words[:_SAMPLE_SIZE]):
         return ""
     return f"mixes units, as in {examples[0]!r} and {examples[1]!r}. Convert its cells to one unit."
