@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ from ldabcd.run.record import Run
 
 MOST_FEATURES = 200
 _MOST_LEVELS = 30
+_SLIGHT = 0.1
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,20 @@ class Profile:
     clusters: tuple[int, ...]
 
     def most_telling(self, count: int) -> Profile:
-        """Only this many statistics: each cluster in turn names the one in which it differs most."""
+        """At most this many statistics: each cluster in turn names the one in which it differs most."""
+        if len(self.statistics) <= count:
+            return self
         strengths = self.differences.iloc[: max(len(self.clusters), 1)].fillna(0).to_numpy()
         # That a level is common in a cluster says more than that another is rare.
         is_share = np.array([statistic.level is not None for statistic in self.statistics.values()])
         strengths = np.where(is_share & (strengths < 0), -strengths / 2, np.abs(strengths))
-        by_turn = np.argsort(-strengths, axis=1, kind="stable").T
-        chosen = sorted(list(dict.fromkeys(chain.from_iterable(by_turn)))[:count])
+        # Spare room is not filled with slight differences, or with what chance gives so few rows.
+        sizes = self.values["rows"].to_numpy()
+        chance = 3 * np.sqrt(1 / sizes[: len(strengths), None].clip(1) - 1 / sizes[-1])
+        is_telling = strengths >= np.minimum(np.maximum(chance, _SLIGHT), strengths.max() / 2)
+        ranked = np.argsort(-strengths, axis=1, kind="stable")
+        by_turn = ranked.T[np.take_along_axis(is_telling, ranked, axis=1).T]
+        chosen = sorted(list(dict.fromkeys(by_turn))[:count])
         keys = list(self.differences.columns[chosen])
         return replace(
             self,
@@ -183,7 +190,7 @@ def _medians(
         medians = column.cycle.rolled(medians) if column.cycle else medians
         return Statistic(column.name, unit=column.unit.strip()), medians, differences
     if column.form == "clock":
-        step = 0 if (everyone % 60).any() else 60
+        step = next((unit for unit in (60, 1) if not (everyone % unit).any()), 0)
         texts = [None if np.isnan(median) else column.text(float(median), step) for median in medians]
         return Statistic(column.name), texts, differences
     # The time of day is noise among dates that are months apart.

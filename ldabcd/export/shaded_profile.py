@@ -55,7 +55,7 @@ def profile_caption(shown: Profile, whole: Profile) -> str:
         "all rows and blue is below it; the deeper the shade, the further."
     )
     if (count := len(shown.statistics)) < len(whole.statistics):
-        caption += f" Of {len(whole.statistics):,} such figures, these {count} set the clusters apart most."
+        caption += f" Showing the {count} of {len(whole.statistics):,} figures where clusters differ most."
     return caption
 
 

@@ -8,7 +8,7 @@ import xlsxwriter
 
 from ldabcd.analysis.profile import profile
 from ldabcd.export.shaded_profile import profile_html, shade_sheet
-from tests.planted import planted_run
+from tests.planted import blobs, blobs_run, planted_run
 
 GROUP = np.repeat([0, 1, 2], [20, 60, 20])
 
@@ -86,3 +86,9 @@ def test_a_sheet_is_shaded_cell_by_cell(run):
         return np.sign(red - blue), style.numFmt and style.numFmt.formatCode
 
     assert [look(cell) for cell in ("C3", "C4", "C5", "E3")] == [(-1, None), (1, None), (0, None), (-1, "0%")]
+
+
+def test_spare_room_is_not_filled_with_noise():
+    agents = np.random.default_rng(0).choice(list("abcdefghijklmnop"), 600)
+    whole = profile(blobs_run(blobs(200).assign(agent=agents), features=["x", "y", "agent"]))
+    assert list(whole.most_telling(10).statistics) == ["x (median)", "y (median)"]

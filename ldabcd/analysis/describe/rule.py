@@ -210,7 +210,10 @@ class _RuleSearch:
         if len(chosen) == len(distinct):
             return None
         if values.levels is not None:
-            return Condition(quantity, levels=tuple(values.levels[int(c)] for c in np.sort(distinct[chosen])))
+            codes = sorted(distinct[chosen])
+            if not values.is_ordered:
+                codes.sort(key=lambda code: -np.count_nonzero(self._hits[values.cells == code]))
+            return Condition(quantity, levels=tuple(values.levels[int(code)] for code in codes))
         return self._range(values, distinct[chosen[0]], distinct[chosen[-1]], distinct, others)
 
     def _range(

@@ -100,3 +100,9 @@ def test_no_alternative_is_a_sliver_of_a_range():
     table = pd.DataFrame(np.random.default_rng(0).random((1000, 2)), columns=list("ab"))
     rule = rule_for(table, (table.a >= 0.8) | table.b.between(0.5, 0.55))
     assert rule.text == "a ≥ 0.8"
+
+
+def test_a_rule_lists_the_clusters_commonest_category_first():
+    towns = np.repeat(["Aix", "Bern", "Oslo", "Riga", "Rome"], [5, 20, 40, 50, 50])
+    run = planted_run(pd.DataFrame({"town": towns}), np.arange(165) < 65)
+    assert range_rule(run, run.result.clusters[0]).text == "town is Oslo, Bern or Aix"
