@@ -36,7 +36,7 @@ from ldabcd.run.record import Run, has_default_name
 MOST_SVG_POINTS = 1200
 _MOST_LEVELS = 8
 _MOST_LOADINGS = 8
-# Past this many clusters the colours repeat, so their numbers stand on the points.
+# Past this many clusters colours are hard to tell apart, so their numbers stand on the points.
 _MOST_COLOURS = 8
 
 # A legend entry, the picture's points that it covers (a mask), and their marker.

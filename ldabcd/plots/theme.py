@@ -9,7 +9,8 @@ from typing import Any
 import plotly.graph_objects as go
 
 # After Okabe and Ito's and Paul Tol's colour-blind-safe sets, keeping those that show on white and on black.
-_COLOURS = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#999933", "#56b4e9", "#aa4499")
+_SAFE = ("#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#999933", "#56b4e9", "#aa4499")
+_COLOURS = (*_SAFE, "#8a63d2", "#96613d", "#e8486b", "#6fbf3b")  # less safe, but better than a repeat
 _SYMBOLS = ("circle", "diamond", "square", "cross", "x")
 _OPEN_SYMBOLS = ("circle-open", "diamond-open", "square-open")
 ACCENT = "#6370e0"
@@ -45,7 +46,7 @@ def cluster_colour(position: int) -> str:
 
 
 def cluster_symbol(position: int) -> str:
-    """A marker shape, so that colour is never the only sign and clusters past the eighth still differ."""
+    """A marker shape, so that colour is never the only sign and clusters past the twelfth still differ."""
     symbols = _SYMBOLS if position < len(_COLOURS) * len(_SYMBOLS) else _OPEN_SYMBOLS
     return symbols[max(position, 0) % len(symbols)]
 

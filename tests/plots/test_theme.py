@@ -1,6 +1,6 @@
 import pytest
 
-from ldabcd.plots.theme import shortened, wrapped
+from ldabcd.plots.theme import cluster_colour, shortened, wrapped
 
 
 @pytest.mark.parametrize(
@@ -18,3 +18,7 @@ def test_a_long_name_keeps_both_ends_and_whole_words(text, short):
 
 def test_wrapped_text_stays_text():
     assert wrapped("<b>one</b> costs $5", 10, 40) == "&lt;b&gt;one&lt;/b&gt;<br>costs &#36;5"
+
+
+def test_a_dozen_clusters_have_a_colour_each():
+    assert len(set(map(cluster_colour, range(12)))) == 12

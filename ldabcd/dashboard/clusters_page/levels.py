@@ -38,6 +38,7 @@ _MEANING = (
 # with a new name starts anew.
 _STYLE = """<style>
 .st-key-level, .st-key-levels {{ row-gap: 0.25rem }}
+.st-key-n_groups button {{ padding-inline: 0.625rem }}
 /* Room for the chart, which comes last. */
 [data-testid=stHorizontalBlock].st-key-levels {{ min-height: 5.75rem }}
 .st-key-levels > :first-child {{ min-width: min(100%, 32rem) }}
