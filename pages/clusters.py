@@ -37,9 +37,11 @@ facts = [counted(result.n_rows, "row"), f"{counted(len(run.preparation.positions
 if run.whole:
     facts[0] = f"a sample of {result.n_rows:,} of {run.whole.n_rows:,} rows"
 if result.clusters:
-    left_out = cached(run, "coverage", lambda: coverage(result)).in_none
+    covered = cached(run, "coverage", lambda: coverage(result))
+    left_out = covered.in_none
     share = f"{counted(left_out, 'row')} ({percent(left_out / result.n_rows)}) in no {noun}"
     facts.append(share if left_out else f"every row in a {noun}")
+    facts += [f"{counted(covered.in_several, 'row')} in more than one"] * bool(covered.in_several)
 facts.append(f"run {state.number(run)}")
 with st.container(key="headline", gap=None):
     st.title(f"{found} in {md(source_title(run.source), 50)}", anchor=False)

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
+from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.levels import supporter
+from ldabcd.data.wording import counted, joined
 from ldabcd.engine.tuning import SAME_ROWS
 from ldabcd.model.counts import Count
 from ldabcd.run.record import Run
@@ -70,7 +73,6 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
         why = "it follows the borders that the search found"
         if not _has_own_tree(run) and differs_from_tree(run):
             why = "it puts each row with the likeliest of the clusters found"
-        why += ", and gives other groups than ✓" * (first.n_groups == len(supported_result(run).clusters))
     elif not first.merit > 0:
         why = "no number stands out"
     else:
@@ -87,4 +89,18 @@ def counts_sentence(run: Run, counts: Sequence[Count]) -> str:
         elif first.known_votes < 0.5:
             why += ", though on average fewer than half of the agents found the groups that they voted on"
     rest = f" Next best: {' and '.join(map(str, others))}." if others else ""
-    return f"{first.n_groups} is suggested: {why}.{rest}"
+    return f"{first.n_groups} is suggested: {why}.{rest}{_twin_sentence(run)}"
+
+
+def _twin_sentence(run: Run) -> str:
+    """What differs, where the search's own number is also offered without ✓."""
+    found = supported_result(run)
+    if (count := len(found.clusters)) < 2 or not differs_from_tree(run):
+        return ""
+    covered, n_blank = coverage(found), np.isnan(run.space.values).all(axis=1).sum()
+    parts = [f"{counted(covered.in_none, 'row')} in none"] * bool(covered.in_none > n_blank)
+    parts += [f"{counted(covered.in_several, 'row')} in more than one"] * bool(covered.in_several)
+    if not parts:
+        return f" The plain {count} takes all its groups from the hierarchy, while {count} ✓ does not."
+    rows = "every row that has a value" if n_blank else "every row"
+    return f" The plain {count} puts {rows} in exactly one group, while {count} ✓ has {joined(parts)}."

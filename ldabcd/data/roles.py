@@ -47,7 +47,7 @@ _BODY_WORDS = {"height", "length", "width", "diameter", "bmi", "size", "volume",
 # Design weights are scaled to a mean of 1, which dropping some rows moves a little.
 _MEAN_WEIGHT_SLACK = 0.1
 _LOPSIDED = 0.9  # of the rows in one class
-CHOSEN = "You chose this."
+CHOSEN, DATED = "You chose this.", "It holds dates or times."
 # How strongly a column claims to be the label.
 _DECLARED, _NAMED, _HINTED = 3, 2, 1
 
@@ -214,7 +214,7 @@ def _judge(values: Facts, declared: object, has_y: bool) -> tuple[Role, str, int
     if values.kind == "date" and values.notation == "clock":
         return "ignored", "If it holds durations, set its type. It is read as times of day.", 0
     if holds_dates(values):
-        return "ignored", "It holds dates or times.", 0
+        return "ignored", DATED, 0
     if _is_outcome(" ".join(words), values):
         return "outcome", "Its name suggests a result to compare the clusters on.", 0
     if (claim := _class_claim(words, values)) and not _TRAVEL_CLASS.fullmatch(" ".join(words)):

@@ -49,14 +49,21 @@ def keyed(*keys, tau_cq=0.75):
 
 def test_as_many_groups_are_not_called_the_same_division():
     said = counts_sentence(keyed("0", None), [Count(2, 1, 0.5, 0.3, True)])
-    assert "supports" not in said and "other groups than ✓" in said
+    assert "supports" not in said and "The plain 2 takes all its groups from the hierarchy" in said
 
 
 def test_overlapping_balls_are_not_called_the_division_that_is_suggested():
     rows = np.arange(120)
     run = planted_run(blobs(), rows < 80, rows >= 40, features=["x", "y"])
     said = counts_sentence(run, [Count(2, 1, 0.5, 0.3, True)])
-    assert "supports" not in said and "borders" not in said and "other groups than ✓" in said
+    assert "supports" not in said and "borders" not in said
+    assert "The plain 2 puts every row in exactly one group, while 2 ✓ has 40 rows in more than one." in said
+
+
+def test_the_two_buttons_with_one_number_are_explained_whichever_count_is_suggested():
+    rows = np.arange(120)
+    run = planted_run(blobs(), rows < 40, rows >= 80, features=["x", "y"])
+    assert "2 ✓ has 40 rows in none." in counts_sentence(run, [Count(3, 1, 0.5, 0.3, True)])
 
 
 def test_steadiness_is_absent_unless_every_group_has_votes_but_the_known_ones_still_rank():

@@ -217,3 +217,12 @@ def test_clusters_that_leave_most_rows_out_point_to_the_suggested_groups(
     report = (folder / "out/report.html").read_text("utf-8")
     for text, remedy in ((printed, "search with --n-clusters auto"), (report, "To get them, set <code>n_cl")):
         assert ("As most rows are in no cluster" in text) == (remedy in text) == is_offered
+
+
+@pytest.mark.parametrize(("form", "order"), [("%d.%m.%Y", "day-first"), ("%Y-%m-%d", "year-first")])
+def test_a_date_that_is_left_out_comes_with_the_flag_that_searches_it(ldabcd, form, order):
+    days = pd.date_range("2024-01-01", periods=120).strftime(form)
+    blobs().assign(**{"last order": days}).to_csv("dated.csv", index=False)
+    assert f"--column-type 'last order={order}'" in ldabcd("run", "dated.csv").out
+    printed = ldabcd("run", "dated.csv", "--column-type", f"last order={order}").out
+    assert "Features: x, y, last order" in printed and "Dates were left out" not in printed

@@ -1,6 +1,7 @@
 """The Data, Run and Clusters pages, without a browser."""
 
 import gzip
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,9 @@ from streamlit.testing.v1 import AppTest
 
 from ldabcd import load_sample
 from ldabcd.dashboard.shell.navigation import PAGES
+from ldabcd.data.roles import suggest_roles
 from ldabcd.parameters import PARAMETERS
-from ldabcd.run.saved.file import write_run
+from ldabcd.run.saved.file import run_bytes, write_run
 from tests.dashboard.driving import (
     APP,
     button,
@@ -24,7 +26,7 @@ from tests.dashboard.driving import (
     text,
     upload,
 )
-from tests.planted import blobs
+from tests.planted import blobs, planted_run
 
 PENGUINS = load_sample("penguins")
 
@@ -189,3 +191,12 @@ def test_a_cluster_that_leaves_most_rows_out_comes_with_an_offer_to_divide_them_
     assert "As most rows are in no cluster" in text(search(app))
     next(b for b in app.button if "suggested groups" in b.label).click().run()
     assert "every row in a group" in text(app) and "As most rows" not in text(app)
+
+
+def test_the_overview_names_overlaps_and_the_columns_that_were_left_out(app):
+    table = blobs().assign(bought=pd.date_range("2024-01-01", periods=120))
+    run = planted_run(table, table.index < 50, table.index < 80, features=["x", "y"])
+    upload(app, "dated.ldabcd", run_bytes(replace(run, roles=(*run.roles[:3], suggest_roles(table)[3]))))
+    said = text(go(app, "clusters"))
+    assert "50 rows in more than one · " in said and "Ignored: kind." in said
+    assert "Dates were left out (bought)" in said and "add it to the features" in said

@@ -7,12 +7,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.describe.alternatives import is_own
 from ldabcd.analysis.describe.original_values import heaviest_features
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.sufficient import leading_features
 from ldabcd.analysis.levels import no_groups_text, standing_text
-from ldabcd.data.wording import percent, unused_name
+from ldabcd.data.roles import DATED, ROLE_TITLES
+from ldabcd.data.wording import counted, listed, percent, unused_name
 from ldabcd.model.cluster import Cluster, Result
 from ldabcd.run.record import Run
 from ldabcd.run.suggestion import is_suggested, leaves_most_out
@@ -101,7 +103,34 @@ def whole_headline(run: Run) -> str:
     early = " The search was stopped early, so there may be more." if run.result.stopped else ""
     noun = group_noun(run.result)
     opening = no_groups_text(run) if is_suggested(run) else f"{count} {noun}{'s' * (count > 1)}."
-    return f"{opening} {rows if left else f'Every row is in a {noun}.'}{early}"
+    text = f"{opening} {rows if left else f'Every row is in a {noun}.'}"
+    if run.has_rows and (several := coverage(run.result).in_several):
+        text += (
+            f" {counted(several, 'sampled row' if run.whole else 'row')} {'is' if several == 1 else 'are'} "
+            "in more than one: sizes count such a row in each, the exported cluster column only in its first."
+        )
+    return text + early
+
+
+def role_lines(run: Run) -> list[str]:
+    """The columns that were not searched, by role and reason."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for role, title in ROLE_TITLES.items():
+        for column in run.roles:
+            if column.role == role != "feature":
+                names.setdefault((title, column.reason), []).append(str(column.name))
+    return [f"{title}: {listed(alike, 12)}. {reason}" for (title, reason), alike in names.items()]
+
+
+def left_out_dates(run: Run) -> list[int]:
+    """Those that were set aside by default, and can be searched as moments in time."""
+    return [p for p, c in enumerate(run.roles) if (c.role, c.reason, c.kind) == ("ignored", DATED, "date")]
+
+
+def dates_text(run: Run) -> str:
+    """Empty if none was left out. Each front end adds how to search one."""
+    names = listed([run.columns[position] for position in left_out_dates(run)], 4)
+    return names and f"Dates were left out ({names}), though one may tell recent rows from lapsed ones."
 
 
 def minority_text(run: Run) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 
 import pandas as pd
@@ -12,10 +13,13 @@ from ldabcd.analysis.describe.rule import range_rule
 from ldabcd.analysis.describe.sentence import describe
 from ldabcd.analysis.describe.summary import (
     alternatives,
+    dates_text,
     defining_columns,
+    left_out_dates,
     minority_text,
     named_clusters,
     outer_names,
+    role_lines,
     share_of,
     whole_headline,
     whole_size,
@@ -23,8 +27,8 @@ from ldabcd.analysis.describe.summary import (
 from ldabcd.analysis.levels import evidence_text, kind_text, standing_text, votes_text
 from ldabcd.analysis.outcomes import outcome_notes, outcome_texts, run_outcomes
 from ldabcd.cli.terminal import harmless, say, say_table
+from ldabcd.data.columns.times import date_order
 from ldabcd.data.reading import Reading
-from ldabcd.data.roles import ROLE_TITLES
 from ldabcd.data.wording import listed, percent
 from ldabcd.export.labelled import example_rows
 from ldabcd.model.cluster import Cluster
@@ -69,15 +73,13 @@ def _print_table(run: Run, reading: Reading | None) -> None:
     if reading and reading.decisions:
         say(" ".join(decision.text for decision in reading.decisions), _INDENT)
     say(f"Features: {listed(run.preparation.searched, _MOST_NAMES)}.", _INDENT, 2)
-    for role, title in ROLE_TITLES.items():
-        by_reason: dict[str, list[str]] = {}
-        for column in run.roles:
-            if column.role == role != "feature":
-                by_reason.setdefault(column.reason, []).append(str(column.name))
-        for reason, names in by_reason.items():
-            say(f"{title}: {listed(names, _MOST_NAMES)}. {reason}", _INDENT, 2)
-    for note in run.result.notes:
+    for note in (*role_lines(run), *run.result.notes):
         say(note, _INDENT, 2)
+    if run.has_rows and (dates := left_out_dates(run)):
+        cells = run.table.iloc[:, dates[-1]].dropna()
+        order = date_order(list(map(str, cells.iloc[:: 1 + len(cells) // 1000])))[0] or "year-first"
+        flag = f"--column-type {shlex.quote(f'{run.columns[dates[-1]]}={order}')}"
+        say(f"{dates_text(run)} To search one, give its order, as in {flag}.", _INDENT, 2)
 
 
 def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:

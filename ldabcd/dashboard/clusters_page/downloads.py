@@ -24,7 +24,7 @@ from ldabcd.run.saved.file import run_bytes
 
 # Each export's button, and what it holds.
 _FILES = {
-    "rows.csv": ("Rows (CSV)", "Your table, row for row, with each row's clusters added."),
+    "rows.csv": ("Rows (CSV)", "Your table with each row's `clusters` added. `cluster` has only the first."),
     "clusters.csv": ("Clusters (CSV)", "A line for each cluster: size, quality, evidence, description."),
     "pcs.csv": ("Column weights (CSV)", "Every set of column weights (PC) that recovers each cluster."),
     "results.xlsx": ("Workbook (Excel)", "The three tables above and the profile, a sheet each."),

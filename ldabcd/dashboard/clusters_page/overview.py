@@ -7,7 +7,7 @@ import streamlit as st
 from ldabcd.analysis.compare.agreement import contingency
 from ldabcd.analysis.compare.overlaps import coverage
 from ldabcd.analysis.counts import joined_sentence
-from ldabcd.analysis.describe.summary import minority_text
+from ldabcd.analysis.describe.summary import dates_text, minority_text, role_lines
 from ldabcd.analysis.levels import no_groups_text
 from ldabcd.analysis.order import reading_order
 from ldabcd.dashboard.clusters_page.cards import show_card
@@ -32,6 +32,8 @@ def show_overview(run: Run) -> None:
         figure = cached(run, ("overview", *run.names), lambda: overview_figure(run))
         show_figure(figure, "overview_scatter", "The rows, coloured by cluster")
         st.caption(f"{md(figure.layout.meta)} The Scatter tab has other axes.")
+        if dates := dates_text(run):
+            st.caption(f"{md(dates)} To search one, add it to the features on the **Data** page.")
     with cards:
         for doubt in run.result.doubts:
             st.warning(md(doubt), icon=":material/warning:")
@@ -107,6 +109,6 @@ def _overlaps(run: Run) -> None:
 
 
 def _notes(run: Run) -> None:
-    if notes := [note for note in run.result.notes if note not in run.result.doubts]:
+    if notes := [note for note in (*role_lines(run), *run.result.notes) if note not in run.result.doubts]:
         st.subheader("What was done to the data", anchor=False)
         st.markdown("\n".join(f"- {md(note)}" for note in notes))

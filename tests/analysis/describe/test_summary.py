@@ -6,6 +6,7 @@ import pandas as pd
 
 from ldabcd.analysis.compare.agreement import Purity, contingency, purity
 from ldabcd.analysis.describe.summary import headline, pc_table, summary_table
+from ldabcd.run.record import Whole
 from tests.planted import blobs, blobs_run, planted_run
 
 
@@ -34,7 +35,12 @@ def test_the_summary_has_a_row_for_each_cluster():
         "estimated": True,
         "standing": "very strong evidence",
     }
-    assert headline(nested_run()) == "2 clusters. 40 rows are in none (33%)."
+
+
+def test_the_headline_counts_rows_in_no_cluster_and_in_several():
+    assert headline(blobs_run()) == "2 clusters. 40 rows are in none (33%)."
+    assert "50 rows are in more than one" in headline(nested_run())
+    assert "50 sampled rows are in" in headline(replace(nested_run(), whole=Whole(1200, (500, 800), 400)))
 
 
 def test_the_pc_table_names_columns_and_weights():
