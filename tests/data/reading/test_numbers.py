@@ -238,8 +238,7 @@ MASSES = [f"{100 + n} g" if n % 2 else f"{n / 10} kg" for n in range(60)]
 def test_mixed_units_are_named_however_the_column_is_read():
     values, warning = column(MASSES)
     assert values == MASSES and "mixes units" in warning and "one unit" in warning
-    with pytest.raises(InputError, match="mixes units"):
-        column([*MASSES, "5"], number_columns=["x"])
+    assert "mixes units" in column([*MASSES, "5"], number_columns=["x"])[1]
     with pytest.raises(InputError, match="mixes units"):
         as_numbers(pd.Series(MASSES), "x")
 
@@ -249,9 +248,8 @@ def test_durations_and_addresses_are_not_mixed_units(words):
     assert not column([f"{n} {words[n % len(words)]}" for n in range(60)])[1]
 
 
-def test_a_whole_column_is_not_blanked_or_blamed_on_one_cell():
-    with pytest.raises(InputError, match="holds no number"):
-        column(["red", "green", "blue"], number_columns=["x"])
+def test_a_whole_column_is_not_blanked_silently_or_blamed_on_one_cell():
+    assert "holds no number, only 'red'" in column(["red", "green", "blue"], number_columns=["x"])[1]
     with pytest.raises(InputError, match="that cell and the 2 more"):
         as_numbers(pd.Series(["red", "green", "blue"]), "x")
 

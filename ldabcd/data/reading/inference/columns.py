@@ -23,7 +23,6 @@ from ldabcd.data.reading.grid import DATE, DURATION, NUMBER, Cells, RawTable, bl
 from ldabcd.data.reading.inference import codes, missing, numbers, signs, spelling
 from ldabcd.data.reading.parsing import Known, Parsing
 from ldabcd.data.wording import counted
-from ldabcd.errors import InputError
 
 _STRAY_SHARE = 0.1
 _FEW_LEVELS = 10
@@ -256,21 +255,16 @@ class ColumnReader:
         shown = [f"{cells.text[int(row)].as_py()[:40]!r} in {self._place(row)}" for row in strays[:3]]
         found = ", ".join(shown) + (f" and {len(strays) - 3:,} more" if len(strays) > 3 else "")
         some = words[:100].to_pylist()
-        if forced and not (self._was_number(name) or self.like.is_settled):
-            cause = share > 0.5 and mixed_units(some)
-            if cause or not len(good):
-                cause = cause or f"holds no number: {found}. Correct it, or take it off the number columns."
-                raise InputError(f"Column {name!r} {cause}")
         # Such as "<5" and "90+". They are the extremes, so blanks in their place would bias the column.
         has_bounds = any(map(_BOUND.fullmatch, some))
         keep = "To keep the extremes, write each bound as a number."
         if accept:
             verb = "It was" if len(strays) == 1 else "They were"
             also = f", like {quoted(markers)} in {counted(int(marked.sum()), 'cell')}" if markers else ""
-            self.account.warn(
-                f"Column {name!r} holds numbers, except {found}. {verb} read as missing{also}. "
-                + (keep if has_bounds else "Mend the file, or add the column to the text columns.")
-            )
+            holds = "holds numbers, except" if len(good) else "holds no number, only"
+            remedy = keep if has_bounds else "Mend the file, or add the column to the text columns."
+            remedy = f"The column {cause}" if (cause := mixed_units(some)) else remedy
+            self.account.warn(f"Column {name!r} {holds} {found}. {verb} read as missing{also}. {remedy}")
         elif share <= 0.5 or are_blanks:
             remedy = keep if has_bounds else "Add it to the number columns to read that text as missing."
             if has_bounds and levels + len(words) <= MAX_LEVELS:

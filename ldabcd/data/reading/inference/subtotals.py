@@ -50,7 +50,9 @@ def _labels(grid: Grid, numeric: list[int]) -> pd.Series:
     labels: dict[int, str] = {}
     for position, column in enumerate(grid.columns[:_SEARCHED]):
         if (position == 0 or position not in numeric) and may_hold_letters(column.text):
-            has = flags(pc.match_substring_regex(column.text, _WORD + "([ :*)]|$)"))
+            distinct = pc.unique(column.text)
+            named = distinct.filter(pc.match_substring_regex(distinct, _WORD + "([ :*)]|$)"))
+            has = flags(pc.is_in(column.text, named))
             labels |= zip(np.flatnonzero(has).tolist(), column.text.filter(has).to_pylist(), strict=True)
     return pd.Series(labels, dtype=object).sort_index()
 
