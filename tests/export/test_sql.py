@@ -172,6 +172,23 @@ def test_words_that_the_database_holds_as_booleans_keep_their_meaning(engine, wo
     assert got == pytest.approx(100 * expected @ 10 ** np.arange(feature.width), abs=1)
 
 
+@pytest.mark.parametrize(
+    ("levels", "written", "expected"),
+    [
+        (("North", "South"), ["north", "SOUTH", "North", "east"], [-1, 1, -1, 7]),
+        (("No", "Yes"), ["Y", "y", "N", "NO"], [1, 1, -1, -1]),
+        (("Co", "Ni"), ["CO", "Ni"], [7, 1]),
+    ],
+)
+def test_spellings_that_the_reader_makes_one_are_one_in_the_database(engine, levels, written, expected):
+    sql = Statement(engine[0], ["a"])
+    (name,) = encoded(sql, Feature(0, "a", levels=levels))
+    got = engine[1](
+        pd.DataFrame({"a": written}), sql.written(sql.let(f"CAST(COALESCE({name}, 7) AS INTEGER)"))
+    )
+    assert list(got) == expected
+
+
 def test_duckdb_reading_a_csv_of_yes_and_no_gives_predicts_labels(tmp_path):
     rng, group = np.random.default_rng(0), np.arange(150) % 3
     table = pd.DataFrame({"x": rng.normal(group, 1), "owner": np.where(group == 1, "yes", "no")})

@@ -11,6 +11,7 @@ import pandas as pd
 from ldabcd.data.cells import NO, YES
 from ldabcd.data.columns.feature import Feature, levels_of
 from ldabcd.data.columns.gaps import slack
+from ldabcd.data.reading.inference.spelling import other_spellings
 from ldabcd.data.scaling import WILD, Scale, bend_floor
 from ldabcd.export.sql.statement import Statement, chained, number, real
 
@@ -129,6 +130,9 @@ def _levels(sql: Statement, feature: Feature) -> list[str]:
         [s for s in _spellings(level) if s == level or levels_of(levels, [s])[0] in (at, -1)]
         for at, level in enumerate(levels)
     ]
+    # The database may hold the file as it was written, before the reader made "north" and "North" one.
+    for other, category in other_spellings(levels).items():
+        spelt[levels.index(category)].append(other)
     cases = [f"WHEN {word} IN {_listed(sql, spellings)} THEN {at}" for at, spellings in enumerate(spelt)]
     if feature.scale:
         cases += [

@@ -41,6 +41,14 @@ def as_known(text: pa.ChunkedArray, categories: Sequence[str]) -> pa.ChunkedArra
     )
 
 
+def other_spellings(categories: Sequence[str]) -> dict[str, str]:
+    """The usual ways to write these categories otherwise, each with the category that it is read as."""
+    cases = str.lower, str.upper, str.title, str.capitalize
+    others = sorted({case(word) for word in (*categories, *YES, *NO) for case in cases} - set(categories))
+    read = as_known(pa.chunked_array([others], pa.string()), categories).to_pylist()
+    return {other: category for other, category in zip(others, read, strict=True) if other != category}
+
+
 def _are_yes_no(spellings: Sequence[str]) -> bool:
     return all(written.casefold() in YES | NO for written in spellings)
 
