@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, ndtr
 from scipy.stats import ortho_group
 
 from ldabcd import LDABCD
@@ -60,6 +61,15 @@ def thin_curve(rng: Rng, n: int, d: int) -> np.ndarray:
 
 def bounded_trait(rng: Rng, n: int, d: int) -> np.ndarray:
     return rng.uniform(-1.7, 1.7, (n, 1)) * rng.uniform(0.5, 2, d) + rng.normal(size=(n, d))
+
+
+def shoulders(rng: Rng, n: int, d: int) -> np.ndarray:
+    """Each column falls from a peak to a level stretch, as ages in a survey do."""
+    places, shares = np.linspace(0, 1, 400), ndtr(one_factor(rng, n, d))
+    edge, height, tail = rng.uniform((0.25, 0.3, 0.05), (0.5, 0.7, 0.4), (d, 3)).T[..., None]
+    density = (height + (1 - height) * expit((edge - places) / 0.05)) * np.minimum((1 - places) / tail, 1)
+    below = density.cumsum(axis=1) / density.sum(axis=1, keepdims=True)
+    return np.transpose([np.interp(share, own, places) for share, own in zip(shares.T, below, strict=True)])
 
 
 def survey(rng: Rng, n: int, d: int) -> np.ndarray:
@@ -122,6 +132,7 @@ KINDS: dict[str, Callable[[Rng, int, int], Any]] = {
     ).round(2),
     "profits": lambda rng, n, d: np.exp(one_factor(rng, n, d)) * rng.normal(1, 0.5, (n, d)),
     "thin, even curve": thin_curve,
+    "shoulders": shoulders,
 }
 
 

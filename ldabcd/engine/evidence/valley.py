@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ldabcd.engine.core.kernel import brief_kernel, kernel
+from ldabcd.engine.tuning import DIP_FULLEST, SHOULDER_Z
 
 # Window widths fall by √2 each; a side's window may be this many steps narrower than the valley's.
 _WIDTHS = 14
@@ -17,6 +18,7 @@ _BINS, _SPAN = 200, 2
 # Half the width of the three fixed windows, as a share of the distance between two groups' centres.
 _SADDLE_WINDOW = 0.24
 _BOX = 2 / 3  # the width of a box with such a window's area, as a share of the window's
+_ROOT_VARIANCE = 0.2  # of the square root of the count in such a window
 
 _Measured = tuple[float, float, float, float]
 
@@ -40,7 +42,8 @@ def find_saddle(ordered: np.ndarray, boundary: float, fullest: float, piling: fl
 
     With three windows fixed beforehand there is little to allow for, which suits small, touching groups.
     The least is a power mean (−½) of the medians' densities: true of tails as heavy as Cauchy's.
-    A bend may have raised those densities by a factor, its ``piling``.
+    A bend may have raised those densities by a factor, its ``piling``. A cloud with a shoulder falls below
+    that mean too, so z is at most a little above that of a real dip, below the emptier side.
     """
     z, observed, expected, fullness = _saddle(ordered, float(boundary), fullest / piling)
     return Valley(z, observed, expected / piling, fullness * piling, len(ordered))
@@ -101,8 +104,14 @@ def _saddle(x: np.ndarray, boundary: float, fullest: float) -> _Measured:
     variance = 0.0
     for i in range(len(x)):
         variance += (slopes[0] * windows[0, i] + slopes[1] * windows[1, i] + slopes[2] * windows[2, i]) ** 2
-    variance = max(variance, 0.2 + 0.2 * (slopes[0] ** 2 * counts[0] + slopes[2] ** 2 * counts[2]))
+    variance = max(variance, _ROOT_VARIANCE * (1 + slopes[0] ** 2 * counts[0] + slopes[2] ** 2 * counts[2]))
     z = (math.sqrt(level) - math.sqrt(counts[1] + 1)) / math.sqrt(variance)
+    # Beside a larger group, the lowest place lies towards the smaller one.
+    emptier, aside = 0 if counts[0] < counts[2] else 2, 0.0
+    for value in x:
+        aside += max(1 - ((value - (boundary + places[emptier]) / 2) / width) ** 2, 0.0)
+    dip = math.sqrt(DIP_FULLEST * fullest * counts[emptier]) - math.sqrt(min(counts[1], aside))
+    z = min(z, SHOULDER_Z + dip / math.sqrt(2 * _ROOT_VARIANCE))
     least = ((1 - along) / math.sqrt(whole_rows[0]) + along / math.sqrt(whole_rows[2])) ** -2
     return z, whole_rows[1], least, counts[1] * fullest / level
 

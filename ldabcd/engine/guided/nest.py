@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -14,7 +14,7 @@ from ldabcd.engine.evidence.border import BorderTest
 from ldabcd.engine.evidence.calibration import chance_of
 from ldabcd.engine.evidence.verdict import Evidence
 from ldabcd.engine.points.mixture import centres_of
-from ldabcd.engine.points.neighbours import links
+from ldabcd.engine.points.neighbours import links, spacing
 from ldabcd.engine.points.view import View
 
 
@@ -98,13 +98,24 @@ def _nest(
         evidence = test(small.rows, large.rows, shared(small, large))
         if evidence.score < 0 and not (found(small) and found(large)):
             evidence = Evidence()
-        if evidence.strong or not found(small) or len(large.rows) < tuning.LARGER * len(small.rows):
+        if evidence.strong or len(large.rows) < tuning.LARGER * len(small.rows) or not found(small):
             return evidence
-        # No valley shows beside a wide group of several lumps, so the small one faces each in turn.
-        faced = [border(small, half) for half in large.halves or () if shared(small, half)]
-        weakest = min(faced, key=lambda border: (border.strong, border.score), default=evidence)
-        score = weakest.score - tuning.FACING_NATS
-        return replace(weakest, score=score, chance=chance_of(score))
+        faced = min(facing(small, large), key=lambda border: (border.strong, border.score), default=evidence)
+        score = faced.score - tuning.FACING_NATS
+        return replace(faced, score=score, chance=chance_of(score))
+
+    def facing(small: Join, large: Join) -> list[Evidence]:
+        """No valley shows beside a wide group of several lumps, so the small one faces a part of it.
+
+        A lump to one side leaves a notch, which passes for a valley. Only in few columns do necks tell.
+        """
+        if view.is_flat:
+            return [border(small, half) for half in large.halves or () if shared(small, half)]
+        for near in _nearer_halves(view.points, small.rows, large.rows):
+            faced = test(small.rows, near, shared(small, large))
+            if faced.strong and faced.z**2 / 2 > tuning.FACING_NATS:
+                return [faced]
+        return []
 
     linked = (between > 0) | _spanning_pairs(centres_of(view.points, forest.labels))
     standing = np.zeros(between.shape, bool)
@@ -118,6 +129,14 @@ def _nest(
     left, labels = np.unique(forest.labels, return_inverse=True)
     pairs = np.argwhere(standing[np.ix_(left, left)]).tolist()
     return Division(labels, {(a, b): border(forest.trees[left[a]], forest.trees[left[b]]) for a, b in pairs})
+
+
+def _nearer_halves(points: np.ndarray, small: np.ndarray, large: np.ndarray) -> Iterator[np.ndarray]:
+    """The half of the large group that is nearest to the small one, then half of that, down to its size."""
+    count = len(large)
+    order = np.argsort(spacing(points[large], points[small[: tuning.PROBES]], 1))
+    while (count := count // 2) >= len(small):
+        yield large[np.sort(order[:count])]
 
 
 def _spanning_pairs(centres: np.ndarray) -> np.ndarray:

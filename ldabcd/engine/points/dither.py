@@ -65,8 +65,11 @@ def idle_cells(values: np.ndarray) -> dict[int, np.ndarray]:
 
 def _step_from_pile(pile: float, ordered: np.ndarray) -> float:
     """From a floor or ceiling to the other values, as from "no" to "yes". A wide gap between them stays."""
-    others = ordered[ordered != pile]
-    return float(min(abs(others.mean() - pile), tuning.PILE_REACH * others.std()))
+    steps = np.sort(np.abs(ordered[ordered != pile] - pile))
+    # The others may hold groups of their own, so the gap is held against the nearest quarter of the values.
+    if steps[0] > np.quantile(np.unique(steps), 0.25) - steps[0]:
+        return 0.0
+    return float(min(steps.mean(), tuning.PILE_REACH * steps.std()))
 
 
 def _are_heaps(counts: np.ndarray) -> np.ndarray:

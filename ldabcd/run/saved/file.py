@@ -29,7 +29,7 @@ FORMAT = "ldabcd-run"
 # Each version adds keys and changes none, so one reader serves them all.
 VERSION = 3
 # Raise it when the guided search changes its answers, so that older runs stop offering code to repeat them.
-_SEARCH_REVISION = 10
+_SEARCH_REVISION = 11
 
 
 def write_run(path: str | PathLike[str], run: Run) -> None:

@@ -79,3 +79,16 @@ def test_one_mode_shows_no_valley_or_saddle_however_many_rows(draw):
     for boundary in np.quantile(x, [0.5, 0.8]):
         assert find_valley(x, boundary, 0.7).z < 2
         assert find_saddle(x, boundary, 0.9).z < 2
+
+
+def test_a_peak_beside_a_level_stretch_is_no_saddle_until_the_stretch_dips():
+    peak, level = np.linspace(-1, -0.3, 4000), np.linspace(-0.3, 1.5, 3000)
+    assert find_saddle(np.r_[peak, level], 0.0, 0.9).z < 0.8
+    dipped = level[(level > 0.3) | (np.arange(3000) % 2 == 0)]
+    assert find_saddle(np.r_[peak, dipped], 0.0, 0.9).z > 5
+
+
+def test_the_dip_beside_a_small_group_counts_though_the_boundary_misses_it():
+    rng = np.random.default_rng(0)
+    x = np.sort(np.r_[rng.normal(0, 1, 7000), rng.normal(4.5, 1, 1000)])
+    assert find_saddle(x, 1.9, 0.9).z > 3

@@ -51,8 +51,9 @@ def test_zeros_that_are_unrelated_make_no_cluster(tail):
     assert not LDABCD(random_state=0).fit(X.round(2)).clusters_
 
 
-def test_groups_among_the_other_values_survive_a_pile_of_zeros():
-    rng = np.random.default_rng(0)
+@pytest.mark.parametrize("seed", range(4))
+def test_groups_among_the_other_values_survive_a_pile_of_zeros(seed):
+    rng = np.random.default_rng(seed)
     level = rng.integers(3, size=600)
     assert agreement(np.c_[rng.normal(100 * level, 10 * (level > 0)), rng.normal(size=600)], level) > 0.95
 

@@ -62,3 +62,17 @@ def test_a_group_has_the_evidence_of_its_weakest_outer_border():
     division = Division(np.arange(3), {(0, 1): faint, (1, 2): clear})
     assert list(map(division.evidence_for, ({0}, {1}, {2}, {0, 1}))) == [faint, faint, clear, clear]
     assert not division.evidence_for({0, 1, 2}).strong
+
+
+def test_a_small_group_faces_the_nearest_rows_of_a_large_one_and_never_fewer_than_its_own():
+    view = seen(np.linspace(0, 20, 450)[:, None] + np.random.default_rng(0).normal(size=(450, 5)))[2]
+    order, faced = np.argsort(view.points[:, 0]), []
+    pieces = np.isin(np.arange(450), order[50:]).astype(int)
+
+    def test(small, large, shared):
+        faced.append(set(large))
+        return Evidence()
+
+    nest(view, view.points, pieces, Mock(side_effect=test), lambda rows: 1.0)
+    assert list(map(len, faced)) == [400, 200, 100, 50]
+    assert all(rows <= set(order[50 : 90 + len(rows)]) for rows in faced)

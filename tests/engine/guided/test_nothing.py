@@ -25,6 +25,16 @@ def test_one_mode_gives_no_cluster(kind, fit):
         assert set(model.labels_) == {-1}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_survey_with_more_young_people_than_old_is_not_divided_by_age(seed, fit):
+    rng = np.random.default_rng(seed)
+    ages = np.arange(18, 80)
+    shares = np.interp(ages, [18, 35, 42, 70, 80], [1, 1, 0.4, 0.4, 0])
+    age = rng.choice(ages, 4000, p=shares / shares.sum())
+    others = rng.normal(age[:, None] * [0.04, 0.02, -0.02, 0], 1)
+    assert fit(np.c_[age, others]).clusters_ == []
+
+
 def test_an_empty_result_warns_and_keeps_weak_candidates():
     with pytest.warns(UserWarning, match="No clear clusters.*weak candidates"):
         model = LDABCD(random_state=0).fit(np.random.default_rng(0).random((300, 4)))
