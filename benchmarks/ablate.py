@@ -49,7 +49,7 @@ PARTS: dict[str, dict[str, Any]] = {
     "pursuit": {"guided.divide.refocused": _always(None), "tuning.STRIPED": math.inf},
     "units": {"points.sample.chance_gaps": lambda values: np.zeros(values.shape[1])},
     "close-calls": {"evidence.border.BorderTest._is_close_call": _always(False)},
-    "facing-halves": {"tuning.FACING_NATS": math.inf},
+    "facing": {"tuning.LARGER": math.inf},
     "strict-pass": {"guided.panels.nest": _nest_as_if_convex},
     "panels": {"tuning.PANEL": 10**6},  # each then has all agents
     "proof": {"tuning.AGREED_Z": 1e-9},

@@ -23,7 +23,7 @@ YES, NO = {"yes", "y", "true", "t"}, {"no", "n", "false", "f"}
 _SAMPLE_SIZE = 2000
 _LONG_CODE = re.compile(r"0\d+|\d{16,}")
 WITH_UNIT = re.compile(r"[-+]?[\d.,]*\d( [^\W\d_][^\s\d]{0,11}| ?(?:[kmµ]?g|[kcm]m|ml|lbs?|m²|°[CF]?))")
-_MOST_UNITS = 4  # more are words, as the streets after house numbers are
+_MEASURE = re.compile(r"[kmµ]?g|[kcm]?m|[mc]?l|lbs?|oz|t|ft|in|mi|[kmgt]b|k?wh?|°[cf]", re.IGNORECASE)
 _EXPECTED = {"number": "numbers", "cell-by-cell": "numbers", "duration": "durations", "clock": "times"}
 
 
@@ -75,8 +75,9 @@ def mostly(pattern: re.Pattern[str], words: Sequence[str]) -> bool:
 def mixed_units(words: Sequence[str]) -> str:
     """The cause and its remedy, if most of these are amounts in a few different units; else empty."""
     found = [match for word in words[:_SAMPLE_SIZE] if (match := WITH_UNIT.fullmatch(word))]
+    found = [match for match in found if _MEASURE.fullmatch(match[1].strip())]
     examples = list({match[1].strip(): match[0] for match in reversed(found)}.values())
-    if not 1 < len(examples) <= _MOST_UNITS or 2 * len(found) <= len(words[:_SAMPLE_SIZE]):
+    if len(examples) < 2 or 2 * len(found) <= len(words[:_SAMPLE_SIZE]):
         return ""
     return f"mixes units, as in {examples[0]!r} and {examples[1]!r}. Convert its cells to one unit."
 
@@ -151,7 +152,11 @@ def _suits(column: pd.Series, notation: Notation) -> bool:
 
 def _misfit(column: pd.Series, name: str, notation: Notation, wrong: np.ndarray) -> InputError:
     row, more = int(wrong.argmax()), np.count_nonzero(wrong) - 1
-    if notation == "number" and (cause := mixed_units(as_codes(column[wrong])[1])):
+    if (
+        notation == "number"
+        and 2 * more > column.count()
+        and (cause := mixed_units(as_codes(column[wrong])[1]))
+    ):
         return InputError(f"Column {name!r} {cause}")
     cells = f"that cell and the {more:,} more like it" if more else "that cell"
     expected = _EXPECTED.get(notation, "dates" if notation == "date" else f"{notation} dates")

@@ -85,7 +85,7 @@ _LEAST_PERIODS, _MANY_ROWS = 5, 10
 # the running numbers in 1,020 public tables, only keys and periods reach it.
 _BALANCED = 0.9
 _DENSE, _PROBED_KEYS = 0.8, 200  # a running number fills this share of its range, though some drop out
-_NEARLY_ALL = 0.95
+_NEARLY_ALL, _SPARSE = 0.95, 0.02  # of a numbering's values differ, and it fills at least this of its range
 _BY_CHANCE = 1e-6  # that a column is constant within a key; up to 10,000 pairs are tried
 _JUMPING = 0.25  # of neighbouring keys; a flag such as "over 0" changes only once
 # Seconds since 1970: the years 1973 to 2100 under a name that suggests a time, and 2005 to 2035 under any.
@@ -206,8 +206,10 @@ def _numbering_reason(name: str, values: Facts, has_y: bool) -> str | None:
     named = _ROW_NAME.fullmatch(name)
     if all_distinct and values.count >= 5 and named and (values.rising or values.fill > 0.2):
         return "It numbers the rows."
-    # As "bib_num". A count, such as "orders_num", has ties.
-    is_numbered = re.search(r"\b(number|num|no|nr|nummer)$", name) and values.low >= 0
+    # As "bib_num". A count, such as "orders_num", has ties, or a long tail that it fills thinly.
+    is_numbered = (
+        re.search(r"\b(number|num|no|nr|nummer)$", name) and values.low >= 0 and values.fill > _SPARSE
+    )
     is_unique = values.distinct > max(MAX_LEVELS, _NEARLY_ALL * values.count)
     if is_numbered and is_unique and not COUNT_WORDS & set(values.name_words[:-1]):
         return "Its name suggests a number that names a row, and it hardly repeats."

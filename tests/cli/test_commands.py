@@ -226,3 +226,10 @@ def test_a_date_that_is_left_out_comes_with_the_flag_that_searches_it(ldabcd, fo
     assert f"--column-type 'last order={order}'" in ldabcd("run", "dated.csv").out
     printed = ldabcd("run", "dated.csv", "--column-type", f"last order={order}").out
     assert "Features: x, y, last order" in printed and "Dates were left out" not in printed
+
+
+def test_the_order_of_dates_is_not_guessed_for_the_user(ldabcd):
+    days = pd.date_range("2014-01-01", periods=120, freq="MS").strftime("%d/%m/%Y")
+    blobs().assign(joined=days).to_csv("dated.csv", index=False)
+    printed = " ".join(ldabcd("run", "dated.csv").out.split())
+    assert "joined=day-first or --column-type joined=month-first" in printed

@@ -332,3 +332,8 @@ def test_a_grade_with_its_name_and_its_band_is_no_key_in_any_order_of_rows(seed)
 def test_a_number_by_name_that_hardly_repeats_is_an_identifier(name, most, role):
     table = pd.DataFrame({name: np.random.default_rng(0).integers(most, size=300)})
     assert suggest_roles(table)[0].role == role
+
+
+def test_a_long_tailed_count_is_no_identifier_whatever_its_name():
+    table = pd.DataFrame({"votes_no": np.random.default_rng(0).lognormal(10, 1, 300).round()})
+    assert suggest_roles(table)[0].role == "feature"

@@ -158,10 +158,13 @@ def _column_values(run: Run, position: int, rows: np.ndarray | None) -> Values:
         return Values(position, name, cells, levels, is_ordered=feature.scale is not None)
     if feature.notation == "cell-by-cell" and column_kind(column.dropna().iloc[:200]) == "date":
         return Values(position, name, feature.numbers(column), form="date")
-    values = measured(feature, position, name, feature.numbers(column))
+    return as_written(run, measured(feature, position, name, feature.numbers(column)))
+
+
+def as_written(run: Run, values: Values) -> Values:
+    """Durations keep the table's form: 0:08 for 0:08:00 reads as seconds, and its own 1:30 may be minutes."""
     if values.form == "clock" and not values.cycle:
-        # As the table writes them: 0:08 for 0:08:00 reads as seconds, and its own 1:30 may mean minutes.
-        written = run.table.iloc[:, position].dropna().iloc[:200]
+        written = run.table.iloc[:, values.position].dropna().iloc[:200]
         return replace(values, with_seconds=any(str(cell).count(":") > 1 for cell in written))
     return values
 

@@ -7,7 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ldabcd.analysis.describe.original_values import Values, measured, number_text, original_values
+from ldabcd.analysis.describe.original_values import (
+    Values,
+    as_written,
+    measured,
+    number_text,
+    original_values,
+)
 from ldabcd.data.cells import as_codes, as_numbers
 from ldabcd.data.columns.feature import Feature
 from ldabcd.data.columns.wild import ordinary_values, suits_log_axis
@@ -98,7 +104,9 @@ def _values(run: Run, position: int, feature: Feature | None) -> Values:
         with suppress(InputError):
             notation = run.facts(position).notation
             if not np.isnan(cells := as_numbers(column, name, notation)).all():
-                return measured(Feature(position, name, notation=notation), position, name, cells)
+                return as_written(
+                    run, measured(Feature(position, name, notation=notation), position, name, cells)
+                )
     codes, words = as_codes(column)
     order = np.argsort(np.array(words, object))
     return Values(position, name, np.append(np.argsort(order), np.nan)[codes], tuple(words[i] for i in order))

@@ -76,10 +76,11 @@ def _print_table(run: Run, reading: Reading | None) -> None:
     for note in (*role_lines(run), *run.result.notes):
         say(note, _INDENT, 2)
     if run.has_rows and (dates := left_out_dates(run)):
-        cells = run.table.iloc[:, dates[-1]].dropna()
-        order = date_order(list(map(str, cells.iloc[:: 1 + len(cells) // 1000])))[0] or "year-first"
-        flag = f"--column-type {shlex.quote(f'{run.columns[dates[-1]]}={order}')}"
-        say(f"{dates_text(run)} To search one, give its order, as in {flag}.", _INDENT, 2)
+        cells = run.table.iloc[:, dates[-1]].dropna().unique()[:5000]
+        order, is_guess = date_order(list(map(str, cells)))
+        orders = ("day-first", "month-first") if is_guess else (order or "year-first",)
+        flags = " or ".join(f"--column-type {shlex.quote(f'{run.columns[dates[-1]]}={o}')}" for o in orders)
+        say(f"{dates_text(run)} To search one, give its order, as in {flags}.", _INDENT, 2)
 
 
 def _print_cluster(run: Run, name: str, cluster: Cluster) -> None:

@@ -119,7 +119,7 @@ def test_a_top_category_is_not_thrown_away():
     [
         (["1.5", "2,5", "3.5"], [1.5, 2.5, 3.5], "mixes decimal points and commas"),
         (["$1", "€2"], [1, 2], "not converted"),
-        (["1", "-999", "300"], [1, -999, 300], "missing markers"),
+        (["1", "-999", "3"], [1, -999, 3], "missing markers"),
         (["2.1", "2.10", "2.9"], [2.1, 2.1, 2.9], "both '2.1' and '2.10'"),
     ],
 )
@@ -225,11 +225,8 @@ def test_a_warning_on_stray_words_also_names_the_markers():
     assert "read as missing, like 'none' in 20 cells" in loaded.warnings[0]
 
 
-def test_a_code_that_the_search_will_count_as_blank_is_warned_of_only_in_new_rows():
-    cells = [*map(str, range(20, 60)), "-999"]
-    values, warning = column(cells)
-    assert Facts("x", pd.Series(values)).gaps.codes == ("-999",) and not warning
-    assert "missing markers" in later(cells[:-1], cells)[1]
+def test_open_ends_beside_a_sign_for_no_value_get_advice():
+    assert "list them from low to high" in column(["<5", "5", "6", "7+", "-", "5", "6"] * 12)[1]
 
 
 MASSES = [f"{100 + n} g" if n % 2 else f"{n / 10} kg" for n in range(60)]
@@ -243,7 +240,10 @@ def test_mixed_units_are_named_however_the_column_is_read():
         as_numbers(pd.Series(MASSES), "x")
 
 
-@pytest.mark.parametrize("words", [("min", "hours"), ("Main", "High", "Mill", "Park", "Elm")])
+@pytest.mark.parametrize(
+    "words",
+    [("min", "hours"), ("Spring", "Fall"), ("item", "items"), ("Main", "High", "Mill", "Park", "Elm")],
+)
 def test_durations_and_addresses_are_not_mixed_units(words):
     assert not column([f"{n} {words[n % len(words)]}" for n in range(60)])[1]
 

@@ -14,7 +14,6 @@ import pyarrow.compute as pc
 
 from ldabcd.data.cells import MAX_LEVELS, mixed_units, mostly
 from ldabcd.data.columns import times
-from ldabcd.data.columns.gaps import placeholders
 from ldabcd.data.columns.scales import band_order
 from ldabcd.data.read_options import ReadOptions
 from ldabcd.data.reading.account import Account, quoted
@@ -268,7 +267,8 @@ class ColumnReader:
         elif share <= 0.5 or are_blanks:
             remedy = keep if has_bounds else "Add it to the number columns to read that text as missing."
             if has_bounds and levels + len(words) <= MAX_LEVELS:
-                if band_order(pc.unique(cells.text.filter(np.isfinite(values))).to_pylist() + some):
+                kept = [*some, *(marker for marker in markers if marker not in missing.AMONG_WORDS)]
+                if band_order(pc.unique(cells.text.filter(np.isfinite(values))).to_pylist() + kept):
                     return False  # it will be compared in order, and the run's notes say so
                 remedy = "To compare its values in order, list them from low to high as the column's type."
             self.account.warn(
@@ -334,13 +334,9 @@ class ColumnReader:
     def _warn_of_placeholder(self, name: str, values: np.ndarray) -> None:
         low = np.fmin.reduce(values)
         if low in missing.SENTINELS and np.any(values > low) and values[values > low].min() > low / 2:
-            # A search counts such a code as blank, and says so. New rows get only the first table's codes.
-            is_new = self._was_number(name) and not self.like.is_settled
-            if not is_new and f"{low:g}" in placeholders(values[np.isfinite(values)].astype(float)):
-                return
             self.account.warn(
                 f"Column {name!r} holds {low:g}, far below its other values. If that means "
-                '"no value", add it to the missing markers.'
+                '"no value", and no note says that it counts as blank, add it to the missing markers.'
             )
 
 

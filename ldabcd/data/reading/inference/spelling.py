@@ -31,7 +31,8 @@ def composed(text: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def as_known(text: pa.ChunkedArray, categories: Sequence[str]) -> pa.ChunkedArray:
     """The text with other spellings of these categories replaced by them."""
-    yes_no = _are_yes_no(categories)
+    # Where Y and Yes were fitted as two categories, they stay two.
+    yes_no = _are_yes_no(categories) and len(categories) <= 2
     usual = {key: category for category in categories if (key := _key(category, yes_no))}
     if not usual:
         return text
