@@ -103,7 +103,7 @@ ROWS_AN_AXIS = 20  # a straight border is fitted on no more axes: with enough, a
 # How full a valley may be. A winding border can pick a cloud's emptiest path, so it must be emptier.
 WINDING_FULLEST, SADDLE_FULLEST = 0.5, 0.9
 # A saddle's real dip is held to this share of its fullest, and its z may exceed the dip's by SHOULDER_Z. So a
-# shoulder is a close call in a few hundred rows, and nothing in thousands. At 1 and 2, half of those stood.
+# shoulder is a close call in a few hundred rows, and seldom in thousands. At 1 and 2, many of those stood.
 DIP_FULLEST, SHOULDER_Z = 0.9, 2.4
 GAP_FULLEST = 0.2  # a valley with less of the expected rows is a gap; with less of the peaks' density, plain
 LARGER = 1.3  # a group this much larger than its neighbour may be several of its like
