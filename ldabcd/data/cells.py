@@ -73,7 +73,7 @@ def mostly(pattern: re.Pattern[str], words: Sequence[str]) -> bool:
 
 
 def mixed_units(words: Sequence[str]) -> str:
-    """The cause and its remedy, if most of these are amounts in a few different units; else empty."""
+    """The cause and its remedy, if most of these are amounts, in two or more known units; else empty."""
     found = [match for word in words[:_SAMPLE_SIZE] if (match := WITH_UNIT.fullmatch(word))]
     found = [match for match in found if _MEASURE.fullmatch(match[1].strip())]
     examples = list({match[1].strip(): match[0] for match in reversed(found)}.values())

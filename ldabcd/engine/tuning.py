@@ -107,7 +107,7 @@ WINDING_FULLEST, SADDLE_FULLEST = 0.5, 0.9
 DIP_FULLEST, SHOULDER_Z = 0.9, 2.4
 GAP_FULLEST = 0.2  # a valley with less of the expected rows is a gap; with less of the peaks' density, plain
 LARGER = 1.3  # a group this much larger than its neighbour may be several of its like
-FACING_NATS = 2.0  # for a second look at a border, against only the near half of such a group
+FACING_NATS = 2.0  # for a second look at a border, against only a part of such a group
 
 # Close calls: borders that could be chance alone. Pairs are as above.
 

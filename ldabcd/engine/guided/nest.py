@@ -134,6 +134,8 @@ def _nest(
 def _nearer_halves(points: np.ndarray, small: np.ndarray, large: np.ndarray) -> Iterator[np.ndarray]:
     """The half of the large group that is nearest to the small one, then half of that, down to its size."""
     count = len(large)
+    if count // 2 < len(small):
+        return
     order = np.argsort(spacing(points[large], points[small[: tuning.PROBES]], 1))
     while (count := count // 2) >= len(small):
         yield large[np.sort(order[:count])]
